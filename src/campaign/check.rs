@@ -1,0 +1,165 @@
+//! `sim check` for one case: which searches it takes, and their verdicts.
+
+use super::Memory;
+use crate::engine::Pulse;
+use crate::engine::explorer::{Assignment, Counterexample, CrashSets, Findings, Limits};
+use crate::model::{Failures, Model};
+use crate::parallel;
+use crate::protocol::{Faults, Properties, Property};
+use crate::scenario::Case;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(crate) const DEFAULT_MAX_STATES: u64 = 10_000_000;
+/// A state has room for counts up to this.
+const MAX_NODES: u32 = 1 << 12;
+const MAX_BYTES: u64 = 4 << 30;
+/// All searches of a case together may see this many times the states that one may.
+const SEARCHES_AT_THE_LIMIT: u64 = 10;
+/// Jobs run in waves of a fixed size, so that the point of giving up does not depend on threads.
+const WAVE: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    pub trials: u64,
+    pub max_states: u64,
+    pub reduce: bool,
+    pub threads: usize,
+}
+
+/// How much there is to search.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub crash_sets: u64,
+    /// 1 for a protocol that rolls no dice.
+    pub seeds: u64,
+}
+
+impl Extent {
+    pub fn of(case: &Case, model: &Model, options: Options) -> Self {
+        let crash_sets = if tries_every_set(model) { 1u64.checked_shl(model.nodes - 1).unwrap_or(u64::MAX) } else { 1 };
+        Self { crash_sets, seeds: if case.family.is_randomized() { options.trials } else { 1 } }
+    }
+
+    pub fn searches(self) -> u64 {
+        self.crash_sets.saturating_mul(self.seeds)
+    }
+}
+
+fn tries_every_set(model: &Model) -> bool {
+    model.failures.kind() == Faults::Initial && !matches!(model.failures, Failures::None | Failures::Nodes(_))
+}
+
+/// If a case is plainly too large, a number of nodes that is not.
+pub(crate) fn smaller_size(case: &Case, options: Options) -> Option<u32> {
+    let model = &case.model;
+    let is_reduced = options.reduce && case.family.calls_once(model);
+    let is_small = |nodes: u32, hardest_work: u64, most_unordered: u32| {
+        let searches = Extent::of(case, &Model { nodes, ..model.clone() }, options).searches();
+        // In `Rounds` the orders merge again after each round, unless crashes come between.
+        let is_ordered = is_reduced || (model.timing.in_rounds && model.failures.kind() == Faults::Initial);
+        let work = searches.saturating_mul(u64::from(nodes).pow(if is_reduced { 1 } else { 2 }));
+        work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
+    };
+    // What is suggested is well inside what is accepted, so that it also ends soon.
+    let comfortable = if case.family.is_tree_like(model) { 8 } else { 3 };
+    let suggestion = || (1..model.nodes.min(MAX_NODES + 1)).rev().find(|&nodes| is_small(nodes, 1 << 23, comfortable)).unwrap_or(1);
+    (!is_small(model.nodes, 1 << 30, 24)).then(suggestion)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Verdict {
+    Holds,
+    Violated,
+    Inconclusive,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Violated => "violated",
+            Self::Inconclusive => "inconclusive",
+        }
+    }
+}
+
+pub(crate) struct Checked {
+    pub extent: Extent,
+    pub findings: Findings,
+    pub judged: Properties,
+}
+
+impl Checked {
+    pub fn counterexample(&self, property: Property) -> Option<&Counterexample> {
+        self.findings.counterexamples[property as usize].as_ref()
+    }
+
+    pub fn verdict(&self, property: Property) -> Verdict {
+        match self.counterexample(property) {
+            Some(_) => Verdict::Violated,
+            None if self.findings.is_cut => Verdict::Inconclusive,
+            None => Verdict::Holds,
+        }
+    }
+
+    pub fn is_broken(&self, property: Property) -> bool {
+        self.counterexample(property).is_some_and(|found| found.breaks_promise)
+    }
+
+    /// Whether it is promised for every crash set, or at least for the one that violates it.
+    pub fn is_promised(&self, property: Property) -> bool {
+        !self.findings.unpromised_somewhere.contains(property) || self.is_broken(property)
+    }
+
+    /// Whether it is promised for some crash sets only, and held for all of those.
+    pub fn holds_where_promised(&self, property: Property) -> bool {
+        !self.is_promised(property) && self.findings.promised_somewhere.contains(property) && !self.findings.is_cut
+    }
+}
+
+/// Reports one unit to the pulse for each search.
+pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse) -> Checked {
+    let (model, installed) = (&case.model, case.install());
+    let extent = Extent::of(case, model, options);
+    let sets_per_job = (extent.crash_sets / WAVE).clamp(1, 1 << 12);
+    let jobs_per_seed = extent.crash_sets / sets_per_job;
+    let jobs = jobs_per_seed * extent.seeds;
+    // Threads give way before the limit on memory does, so that they cannot change a verdict.
+    let threads = memory.threads_for("", options.threads, |threads| threads as u64 * MAX_BYTES).unwrap_or(1);
+    let threads = if options.reduce && case.family.calls_once(model) { options.threads } else { threads };
+    let limits = Limits { states: options.max_states, bytes: memory.share(threads).min(MAX_BYTES) };
+    let assignment = |job: u64| {
+        let first = job % jobs_per_seed * sets_per_job;
+        let crash_sets = match &model.failures {
+            Failures::Nodes(listed) => CrashSets::One(listed.to_vec()),
+            _ if tries_every_set(model) => CrashSets::Numbered(first..first + sets_per_job),
+            _ => CrashSets::One(Vec::new()),
+        };
+        Assignment { crash_sets, limits, reduce: options.reduce }
+    };
+
+    let (mut findings, mut done) = (Findings::default(), 0);
+    while done < jobs && !findings.is_cut {
+        // The first waves are small, to learn early if single searches are already huge.
+        let (wave, first_cut) = ((jobs - done).min(done.clamp(2, WAVE)), AtomicU64::new(u64::MAX));
+        let results = parallel::map(threads, wave as usize, |offset| {
+            let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
+            let found = installed.explore(job / jobs_per_seed, &assignment(job), pulse);
+            first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
+            pulse.beat(sets_per_job);
+            Some(found)
+        });
+        for found in results.into_iter().flatten() {
+            if !findings.is_cut {
+                findings.absorb(found);
+            }
+        }
+        done += wave;
+        findings.is_cut |= done < jobs && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
+    }
+    // A search that gave up has not met the largest crash sets, for which least is promised.
+    if tries_every_set(model) {
+        findings.unpromised_somewhere = findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
+    }
+    Checked { extent, findings, judged: Properties::judged(model.timing.in_rounds) }
+}

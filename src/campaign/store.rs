@@ -1,0 +1,114 @@
+//! The journals in a folder: starting, resuming and gathering them.
+
+use super::{Folder, Journal, Manifest};
+use crate::problem::{Problem, Result, shorten};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// The trials behind the folder's results.
+pub(crate) const FINISHED: &str = "trials.journal";
+/// The trials of a run that is going on or was interrupted. Earlier results stay whole beside it.
+const UNFINISHED: &str = "unfinished.journal";
+/// An interrupted run that a new one started over.
+const SET_ASIDE: &str = "abandoned.journal";
+
+/// The journal to run into, and a warning if an interrupted run had to make way for it.
+pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Result<(Journal, Option<Problem>)> {
+    let path = folder.path.join(UNFINISHED);
+    let earlier = if resume { resumable(folder, manifest)? } else { None };
+    let earlier = match earlier {
+        Some(journal) if journal.path == path && Journal::header(&journal.manifest) == Journal::header(manifest) => return Ok((journal, None)),
+        other => other,
+    };
+    let mut staged = folder.stage(UNFINISHED)?;
+    staged.write(&Journal::header(manifest))?;
+    if let Some(earlier) = &earlier {
+        for block in (0..manifest.scenario.cases.len()).flat_map(|case| earlier.raw_blocks(case)) {
+            staged.write(&block?)?;
+        }
+    }
+    let is_in_the_way = earlier.is_none_or(|earlier| earlier.path != path) && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
+    if is_in_the_way {
+        std::fs::rename(&path, folder.path.join(SET_ASIDE)).map_err(|error| Problem::io("move", &path, &error))?;
+    }
+    folder.publish(vec![staged], |_| false)?;
+    let warning = Problem::new(format!("starting over; the interrupted run in {} is kept as {SET_ASIDE} until this one ends", folder.path.display()));
+    let warning = warning.remedy(format!("to go on with it instead, stop now, rename it to {UNFINISHED}, and use --resume"));
+    let journal = Journal::open(&path)?.ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
+    Ok((journal, is_in_the_way.then_some(warning)))
+}
+
+/// Removes the journals that published results have made needless.
+pub(crate) fn end(folder: &Folder) -> Result<()> {
+    folder.remove(UNFINISHED).and_then(|()| folder.remove(SET_ASIDE))
+}
+
+/// The stored run that this one can go on from; an error if there is only another run.
+fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
+    let mut refusal = None;
+    for name in [UNFINISHED, FINISHED] {
+        let Some(journal) = Journal::open(&folder.path.join(name))? else { continue };
+        let (stored, wanted) = (&journal.manifest, manifest);
+        let mut differences = stored.differences(wanted);
+        differences.extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
+        differences.extend((stored.scenario.trials > wanted.scenario.trials).then(|| format!("{} trials, not just {}", stored.scenario.trials, wanted.scenario.trials)));
+        if differences.is_empty() {
+            return Ok(Some(journal));
+        }
+        let problem = Problem::new(format!("cannot resume: the run in {} has {}", folder.path.display(), differences.join("; ")));
+        refusal.get_or_insert(problem.remedy("undo the change, or leave out --resume to start over, or name another folder with --out"));
+    }
+    refusal.map_or(Ok(None), Err)
+}
+
+/// The journals of all shards of one run, in order. The error names every shard that does not fit.
+pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
+    let (mut faults, mut found) = (Vec::new(), Vec::new());
+    for folder in folders {
+        match Journal::open(&folder.join(UNFINISHED))?.map_or_else(|| Journal::open(&folder.join(FINISHED)), |journal| Ok(Some(journal)))? {
+            Some(journal) => found.push((folder.as_path(), journal)),
+            None if folder.is_dir() => faults.push(format!("{} holds no {FINISHED}", folder.display())),
+            None => faults.push(format!("{} is not a folder", folder.display())),
+        }
+    }
+    let mut shards: BTreeMap<u32, (&Path, Journal)> = BTreeMap::new();
+    if let Some(run) = most_common_run(&found) {
+        for (folder, journal) in found {
+            let (name, differences) = (format!("shard {} in {}", journal.manifest.shard, folder.display()), foreignness(&journal.manifest, &run));
+            if !differences.is_empty() {
+                faults.push(format!("{name} is foreign: it has {}", differences.join("; ")));
+            } else if let Some((first, _)) = shards.get(&journal.manifest.shard.index) {
+                faults.push(format!("{name} is repeated: it is also in {}", first.display()));
+            } else {
+                faults.extend((!journal.is_complete()).then(|| format!("{name} is unfinished")));
+                shards.insert(journal.manifest.shard.index, (folder, journal));
+            }
+        }
+        let missing = (0..run.shard.count).filter(|index| !shards.contains_key(index));
+        faults.extend(missing.map(|index| format!("shard {index}/{} is missing", run.shard.count)));
+    }
+    if faults.is_empty() {
+        return Ok(shards.into_values().map(|(_, journal)| journal).collect());
+    }
+    let problem = Problem::new(format!("the shards do not fit together: {}", shorten(&faults.join("; "), 20_000)));
+    Err(problem.remedy("name each shard's folder once; run what is missing or unfinished with --shard I/N --resume"))
+}
+
+fn foreignness(shard: &Manifest, run: &Manifest) -> Vec<String> {
+    let mut differences = shard.differences(run);
+    differences.extend((shard.shard.count != run.shard.count).then(|| format!("{} shards in all, not {}", shard.shard.count, run.shard.count)));
+    differences.extend((shard.scenario.trials != run.scenario.trials).then(|| format!("{} trials, not {}", shard.scenario.trials, run.scenario.trials)));
+    differences
+}
+
+/// The run that most shards belong to, so that the odd one out is named as foreign.
+fn most_common_run(found: &[(&Path, Journal)]) -> Option<Manifest> {
+    let mut runs: Vec<(&Manifest, usize)> = Vec::new();
+    for (_, Journal { manifest, .. }) in found {
+        match runs.iter_mut().find(|(run, _)| foreignness(manifest, run).is_empty()) {
+            Some((_, shards)) => *shards += 1,
+            None => runs.push((manifest, 1)),
+        }
+    }
+    runs.into_iter().rev().max_by_key(|&(_, shards)| shards).map(|(run, _)| run.clone())
+}

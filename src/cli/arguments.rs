@@ -1,0 +1,171 @@
+//! The command line.
+
+use crate::campaign::check::DEFAULT_MAX_STATES;
+use crate::campaign::{EngineChoice, Shard};
+use crate::scenario::{MAX_TRIALS, parse_count};
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  sim new mine                            write a starter scenario, mine.ron
+  sim mine.ron                            run it; results go to output/mine/
+  sim mine.ron --trials 1e5 --resume      add trials to those already there
+  sim replay mine.ron --case 1 --trial 7  draw one trial
+  sim check small.ron                     try every order of events
+
+Exit codes:
+  0 every promise held   1 a promise broke   2 bad input or a file error
+  3 inconclusive         130 interrupted";
+
+/// Simulates, checks and charts fault-tolerant rumor spreading without a global clock
+#[derive(Parser)]
+#[command(name = "sim", version, after_help = EXAMPLES, arg_required_else_help = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run every case of a scenario (the same as `sim FILE`)
+    Run(Run),
+    /// Explore every order of events, and show counterexamples
+    #[command(after_help = "Example:\n  sim check scenarios/check-gp.ron")]
+    Check(Check),
+    /// Run one trial again, and list and draw its calls
+    #[command(after_help = "Example:\n  sim replay mine.ron --case 1 --trial 7")]
+    Replay(Replay),
+    /// Join shards into the files that one run would have written
+    #[command(after_help = "Example:\n  sim merge output/mine/shard-* --out output/mine")]
+    Merge(Merge),
+    /// Print or submit a Slurm job array that runs a scenario in shards and merges them
+    #[command(after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 --cpus-per-task=8")]
+    Slurm(Slurm),
+    /// Write a commented starter scenario
+    New {
+        /// The file to write; `.ron` is added if it is missing
+        name: PathBuf,
+    },
+    /// List the protocols with their parameters and promises
+    Protocols,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(sim completions bash)")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Reads a whole number, also one such as `1e6`.
+fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
+    move |text| parse_count(text).filter(|count| (min..=max).contains(count)).ok_or_else(|| format!("use a whole number from {min} to {max}"))
+}
+
+/// Which trials to take.
+#[derive(Args, Clone)]
+pub(super) struct Input {
+    /// The scenario, a RON file
+    #[arg(required = true, value_hint = clap::ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// Use this seed in place of the scenario's
+    #[arg(long, value_name = "S", value_parser = count(0, u64::MAX))]
+    pub seed: Option<u64>,
+    /// Use this many trials for each case in place of the scenario's number
+    #[arg(long, value_name = "N", value_parser = count(1, MAX_TRIALS))]
+    pub trials: Option<u64>,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct Output {
+    /// The folder for results [default: output/<the file's stem>]
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// The number of threads, which never changes a result [default: all cores]
+    #[arg(long, value_name = "T", value_parser = count(1, 4096))]
+    pub threads: Option<u64>,
+    /// Write no charts and no page
+    #[arg(long)]
+    pub no_charts: bool,
+    /// Print only warnings, errors and broken promises
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    /// The engine; all give the same results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub engine: EngineChoice,
+    /// Keep the trials that are already in the folder, and run only the rest
+    #[arg(long)]
+    pub resume: bool,
+    /// Run only share I of N, counting from 0
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    /// Give up on a search after this many states
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES, value_parser = count(1, 400_000_000))]
+    pub max_states: u64,
+    /// Visit every state, even where one order can stand for all
+    #[arg(long)]
+    pub no_reduction: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Replay {
+    #[command(flatten)]
+    pub input: Input,
+    /// The case, as numbered in the table
+    #[arg(long, value_name = "C", default_value_t = 0, value_parser = count(0, u32::MAX.into()))]
+    pub case: u64,
+    /// The trial, counting from 0
+    #[arg(long, value_name = "T", default_value_t = 0, value_parser = count(0, u64::MAX))]
+    pub trial: u64,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+#[command(mut_arg("out", |out| out.required(true).help("The folder for the merged results")))]
+pub(super) struct Merge {
+    /// The folders of all the shards
+    #[arg(required = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    pub shards: Vec<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+#[command(mut_arg("threads", |threads| threads.help("The threads of each task [default: its CPUs]")))]
+pub(super) struct Slurm {
+    #[command(flatten)]
+    pub input: Input,
+    /// The number of tasks in the array
+    #[arg(long, value_name = "N", value_parser = count(1, Shard::MAX_COUNT.into()))]
+    pub shards: u64,
+    /// Submit the jobs with `sbatch` instead of printing the script
+    #[arg(long)]
+    pub submit: bool,
+    #[command(flatten)]
+    pub output: Output,
+    /// The engine; all give the same results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub engine: EngineChoice,
+    /// Further options for `sbatch`
+    #[arg(last = true, value_name = "SBATCH_OPTION")]
+    pub sbatch: Vec<String>,
+}

@@ -1,0 +1,74 @@
+//! The terminal: output that survives a closed pipe, colours, the progress bar and Ctrl-C.
+
+use crate::engine::Pulse;
+use crate::parallel;
+use crate::problem::{Problem, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::Duration;
+
+const INTERRUPTED: u8 = 130;
+/// After Ctrl-C, work that cannot look at the pulse, such as shuffling a billion ids, gets this long.
+const GRACE: Duration = Duration::from_millis(1500);
+
+pub(super) static PULSE: Pulse = Pulse::new();
+static WAY_ON: Mutex<String> = Mutex::new(String::new());
+
+/// A reader that has gone away, such as `head`, is no error.
+pub(super) fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::new(format!("cannot write to standard output: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn tell(line: &str) {
+    _ = writeln!(io::stderr(), "{line}");
+}
+
+fn wants_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub(super) fn error(problem: &Problem) {
+    tell(&problem.as_error(wants_colour()));
+}
+
+pub(super) fn warn(problem: &Problem) {
+    tell(&problem.as_warning(wants_colour()));
+}
+
+/// Ctrl-C, and the signals that batch systems send, stop the pulse.
+pub(super) fn catch_interrupts() {
+    // Without a handler the signal ends the process at once, which loses nothing that is on disk.
+    _ = ctrlc::try_set_handler(|| {
+        PULSE.stop();
+        std::thread::sleep(GRACE);
+        std::process::exit(say_interrupted().into());
+    });
+}
+
+/// What to tell the user if the job is interrupted from now on.
+pub(super) fn on_interrupt(way_on: String) {
+    if let Ok(mut stored) = WAY_ON.lock() {
+        *stored = way_on;
+    }
+}
+
+pub(super) fn say_interrupted() -> u8 {
+    tell(format!("Interrupted. {}", WAY_ON.lock().as_deref().map_or("", String::as_str)).trim_end());
+    INTERRUPTED
+}
+
+/// Shows how much of `total` the pulse gains during `work`, if standard error is a terminal.
+pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T) -> T {
+    if quiet || !io::stderr().is_terminal() {
+        return work();
+    }
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ").expect("the template is valid");
+    let (bar, before) = (ProgressBar::new(total).with_style(style), PULSE.done());
+    let result = parallel::while_ticking(Duration::from_millis(150), || bar.set_position(PULSE.done().saturating_sub(before)), work);
+    bar.finish_and_clear();
+    result
+}

@@ -1,0 +1,166 @@
+//! The commands: arguments, progress and exit codes.
+
+mod arguments;
+mod check;
+mod console;
+mod guide;
+mod replay;
+mod run;
+mod shell;
+mod slurm;
+
+use crate::problem::{Problem, Result, nearest};
+use crate::protocol::Family;
+use crate::report::Standing;
+use crate::scenario::{Catalog, Scenario};
+use arguments::{Arguments, Command, Input, Output};
+use clap::{CommandFactory, Parser};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// The `sim` command, with the built-in protocols and any of your own.
+#[derive(Clone, Default)]
+pub struct Simulator {
+    catalog: Catalog,
+}
+
+impl Simulator {
+    /// With the built-in protocols.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets scenarios name one more protocol. It replaces a built-in one of the same name.
+    #[must_use]
+    pub fn with<F: Family>(mut self) -> Self {
+        self.catalog.add::<F>();
+        self
+    }
+
+    /// Does what the process's command line says, and stops cleanly at Ctrl-C.
+    pub fn main(&self) -> ExitCode {
+        console::catch_interrupts();
+        let mut words = std::env::args_os();
+        let program = words.next().unwrap_or_else(|| "sim".into());
+        ExitCode::from(self.execute(program, words.collect()))
+    }
+
+    /// Does what `sim` would with these arguments, and returns its exit code. Signals are left alone.
+    pub fn run(&self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+        self.execute("sim".into(), arguments.into_iter().map(Into::into).collect())
+    }
+
+    fn execute(&self, program: OsString, words: Vec<OsString>) -> u8 {
+        let invocation = Invocation { catalog: &self.catalog, program: program.into(), words };
+        match invocation.dispatch() {
+            Ok(Ending::Done(Standing::Held)) => 0,
+            Ok(Ending::Done(Standing::Broken)) => 1,
+            Ok(Ending::Misused) => 2,
+            Ok(Ending::Done(Standing::Inconclusive)) => 3,
+            Ok(Ending::Interrupted) => console::say_interrupted(),
+            Err(problem) => {
+                console::error(&problem);
+                2
+            }
+        }
+    }
+}
+
+enum Ending {
+    Done(Standing),
+    Interrupted,
+    /// The parser of arguments has said what is wrong.
+    Misused,
+}
+
+const SUCCESS: Ending = Ending::Done(Standing::Held);
+
+/// One use of the program.
+struct Invocation<'a> {
+    catalog: &'a Catalog,
+    /// As it was typed, so that the commands that we print work when pasted.
+    program: PathBuf,
+    words: Vec<OsString>,
+}
+
+impl Invocation<'_> {
+    fn dispatch(&self) -> Result<Ending> {
+        self.catch_mistyped_command()?;
+        let arguments = match Arguments::try_parse_from([self.program.as_os_str()].into_iter().chain(self.words.iter().map(OsString::as_os_str))) {
+            Ok(arguments) => arguments,
+            Err(message) => {
+                _ = message.print();
+                return Ok(if message.use_stderr() { Ending::Misused } else { SUCCESS });
+            }
+        };
+        match arguments.command.unwrap_or(Command::Run(arguments.run)) {
+            Command::Run(arguments) => run::run(self, &arguments),
+            Command::Merge(arguments) => run::merge(self, &arguments),
+            Command::Check(arguments) => check::check(self, &arguments),
+            Command::Replay(arguments) => replay::replay(self, &arguments),
+            Command::Slurm(arguments) => slurm::slurm(self, &arguments),
+            Command::New { name } => guide::new_scenario(self, &name),
+            Command::Protocols => console::print(&guide::protocols(self.catalog)).map(|()| SUCCESS),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), self.program_name(), &mut script);
+                console::print(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
+            }
+        }
+    }
+
+    /// The parser would take a mistyped command for the name of a scenario.
+    fn catch_mistyped_command(&self) -> Result<()> {
+        let Some(word) = self.words.first().and_then(|word| word.to_str()) else { return Ok(()) };
+        let command = Arguments::command();
+        let names: Vec<_> = command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
+        let could_be_command = !word.contains(['.', '/', '-']) && !names.contains(&word) && !Path::new(word).is_file() && !Path::new(word).with_extension("ron").exists();
+        match nearest(word, names).filter(|_| could_be_command) {
+            Some(meant) => Err(Problem::new(format!("`{word}` is neither a command nor a file")).remedy(format!("did you mean `{} {meant}`?", self.program_name()))),
+            None => Ok(()),
+        }
+    }
+
+    fn program_name(&self) -> String {
+        self.program.file_stem().map_or("sim".into(), |name| name.to_string_lossy().into_owned())
+    }
+
+    fn load(&self, input: &Input) -> Result<Scenario> {
+        let mut scenario = Scenario::load(input.path(), self.catalog)?;
+        if let Some(seed) = input.seed {
+            scenario.set_seed(seed);
+        }
+        scenario.description.trials = input.trials.unwrap_or(scenario.description.trials);
+        scenario.warnings.iter().for_each(console::warn);
+        Ok(scenario)
+    }
+}
+
+impl Input {
+    fn path(&self) -> &Path {
+        self.file.as_deref().expect("the parser requires a file")
+    }
+
+    /// The options that chose other trials than the file's, to repeat in a command.
+    fn overrides(&self) -> String {
+        [("seed", self.seed), ("trials", self.trials)].iter().filter_map(|(name, value)| Some(format!(" --{name} {}", (*value)?))).collect()
+    }
+}
+
+impl Output {
+    fn folder(&self, input: &Input) -> PathBuf {
+        // The stem of "...ron" would lead out of the folder.
+        let stem = input.path().file_stem().filter(|stem| *stem != ".." && *stem != ".").unwrap_or("scenario".as_ref());
+        self.out.clone().unwrap_or_else(|| Path::new("output").join(stem))
+    }
+
+    fn thread_count(&self) -> usize {
+        self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |threads| threads as usize)
+    }
+
+    /// Prints to standard output, unless asked to be quiet.
+    fn say(&self, text: &str) -> Result<()> {
+        if self.quiet { Ok(()) } else { console::print(text) }
+    }
+}

@@ -1,0 +1,97 @@
+//! Lists made of small pooled chunks, so that memory follows the number of events and not the number of lists.
+
+use std::collections::VecDeque;
+
+const CHUNK: usize = 64;
+
+/// Empty chunks waiting to be used again.
+pub(super) struct Pool<T>(Vec<Vec<T>>);
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> Pool<T> {
+    #[inline(always)]
+    pub fn recycle(&mut self, mut chunk: Vec<T>) {
+        if chunk.capacity() > 0 {
+            chunk.clear();
+            self.0.push(chunk);
+        }
+    }
+}
+
+/// A list that grows at the back and is taken apart from the front, a chunk at a time.
+pub(super) struct Chain<T> {
+    newest: Vec<T>,
+    older: VecDeque<Vec<T>>,
+}
+
+impl<T> Default for Chain<T> {
+    fn default() -> Self {
+        Self { newest: Vec::new(), older: VecDeque::new() }
+    }
+}
+
+impl<T> Chain<T> {
+    pub fn len(&self) -> usize {
+        self.older.len() * CHUNK + self.newest.len()
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: T, pool: &mut Pool<T>) {
+        if self.newest.len() == self.newest.capacity() {
+            self.grow(pool);
+        }
+        self.newest.push(item);
+    }
+
+    fn grow(&mut self, pool: &mut Pool<T>) {
+        let full = std::mem::replace(&mut self.newest, pool.0.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+        if !full.is_empty() {
+            self.older.push_back(full);
+        }
+    }
+
+    /// The oldest items. Give the chunk back to the pool afterwards.
+    #[inline(always)]
+    pub fn take_chunk(&mut self) -> Option<Vec<T>> {
+        self.older.pop_front().or_else(|| Some(std::mem::take(&mut self.newest)).filter(|chunk| !chunk.is_empty()))
+    }
+
+    pub fn chunks(&self) -> impl Iterator<Item = &Vec<T>> {
+        self.older.iter().chain([&self.newest])
+    }
+}
+
+/// First in, first out.
+pub(super) struct Line<T> {
+    /// The front chunk, reversed.
+    front: Vec<T>,
+    pub back: Chain<T>,
+}
+
+impl<T> Default for Line<T> {
+    fn default() -> Self {
+        Self { front: Vec::new(), back: Chain::default() }
+    }
+}
+
+impl<T> Line<T> {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.front.is_empty() && self.back.newest.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self, pool: &mut Pool<T>) -> Option<T> {
+        if self.front.is_empty() {
+            let chunk = self.back.take_chunk()?;
+            pool.recycle(std::mem::replace(&mut self.front, chunk));
+            self.front.reverse();
+        }
+        self.front.pop()
+    }
+}

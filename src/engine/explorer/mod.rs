@@ -1,0 +1,104 @@
+//! The explorer: the same protocol code, run through every order of events.
+
+mod cycles;
+mod moves;
+mod search;
+mod state;
+mod story;
+
+pub(crate) use story::{Counterexample, StepKind};
+
+use super::pulse::Pulse;
+use crate::model::World;
+use crate::protocol::{NodeId, Properties, Property, Protocol};
+use moves::Stepper;
+use search::Path;
+use std::ops::Range;
+
+/// The crash sets that one job searches, one after the other.
+#[derive(Clone)]
+pub(crate) enum CrashSets {
+    One(Vec<NodeId>),
+    /// Bit i of a number stands for node i + 1.
+    Numbered(Range<u64>),
+}
+
+/// Where a search of one crash set gives up.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub states: u64,
+    pub bytes: u64,
+}
+
+pub(crate) struct Assignment {
+    pub crash_sets: CrashSets,
+    pub limits: Limits,
+    /// Whether one order may stand for all that are equivalent to it.
+    pub reduce: bool,
+}
+
+/// What some searches found, taken together.
+#[derive(Clone, Default)]
+pub(crate) struct Findings {
+    pub states: u64,
+    /// The states of searches that could not be reduced to one order.
+    pub unreduced_states: u64,
+    /// Whether a search gave up.
+    pub is_cut: bool,
+    /// Promised for at least one crash set.
+    pub promised_somewhere: Properties,
+    /// Not promised for at least one crash set.
+    pub unpromised_somewhere: Properties,
+    /// For each property, the shortest way to violate it; one that breaks a promise goes before all that do not.
+    pub counterexamples: [Option<Counterexample>; Property::ALL.len()],
+}
+
+impl Findings {
+    pub fn absorb(&mut self, other: Self) {
+        self.states += other.states;
+        self.unreduced_states += other.unreduced_states;
+        self.is_cut |= other.is_cut;
+        self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
+        self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
+        for (property, found) in Property::ALL.into_iter().zip(other.counterexamples) {
+            if found.as_ref().is_some_and(|found| self.would_improve(property, found.breaks_promise, found.steps.len())) {
+                self.counterexamples[property as usize] = found;
+            }
+        }
+    }
+
+    fn would_improve(&self, property: Property, breaks_promise: bool, steps: usize) -> bool {
+        self.counterexamples[property as usize].as_ref().is_none_or(|best| (!breaks_promise, steps) < (!best.breaks_promise, best.steps.len()))
+    }
+}
+
+/// `promised` tells the promises for a number of crashed nodes.
+pub(super) fn explore<P: Protocol>(protocol: &P, world: &World, trial: u64, assignment: &Assignment, promised: &dyn Fn(u32) -> Properties, pulse: &Pulse) -> Findings {
+    let (mut stepper, mut findings) = (Stepper::new(protocol, world), Findings::default());
+    let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
+        CrashSets::One(set) => Box::new(std::iter::once(set)),
+        CrashSets::Numbered(numbers) => Box::new(numbers.map(|bits| (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect())),
+    };
+    for crashed in sets {
+        let promised = promised(crashed.len() as u32 + stepper.midrun_crashes());
+        let reduced = assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
+        let is_reduced = reduced.is_some();
+        let result = reduced.unwrap_or_else(|| search::every_order(&mut stepper, &crashed, assignment.limits, pulse));
+        findings.states += result.states;
+        findings.unreduced_states += if is_reduced { 0 } else { result.states };
+        findings.promised_somewhere = findings.promised_somewhere | promised;
+        findings.unpromised_somewhere = findings.unpromised_somewhere | Properties::ALL.without(promised);
+        for (property, path) in result.violations {
+            let (breaks_promise, Path { moves, .. }) = (promised.contains(property), &path);
+            // The start is a step of the story too.
+            if findings.would_improve(property, breaks_promise, moves.len() + 1) {
+                findings.counterexamples[property as usize] = Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
+            }
+        }
+        findings.is_cut = result.is_cut || pulse.is_stopped();
+        if findings.is_cut {
+            break;
+        }
+    }
+    findings
+}

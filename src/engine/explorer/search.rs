@@ -1,0 +1,144 @@
+//! Searching the orders of events for one crash set.
+
+use super::Limits;
+use super::cycles::Graph;
+use super::moves::{Move, Stepper};
+use super::state::{Content, Visited};
+use crate::engine::pulse::Pulse;
+use crate::protocol::{NodeId, Properties, Property, Protocol};
+
+/// A way from the start to a violation.
+#[derive(Clone)]
+pub(super) struct Path {
+    pub crashed: Vec<NodeId>,
+    pub moves: Vec<Move>,
+    /// How many of the last moves lead back to the state before them.
+    pub cycle: usize,
+}
+
+pub(super) struct Searched {
+    pub states: u64,
+    pub is_cut: bool,
+    pub violations: Vec<(Property, Path)>,
+}
+
+/// The properties that the present state shows to be violated.
+fn judge<P: Protocol>(stepper: &Stepper<P>) -> Properties {
+    let (state, is_silent) = (&stepper.state, stepper.is_silent());
+    if !is_silent && !stepper.is_stopped() {
+        return state.violated;
+    }
+    let fails = |property, holds: bool| Properties::of(&[property]).only_if(!holds);
+    state.violated
+        | fails(Property::AllInformed, state.all_informed())
+        | fails(Property::Terminates, is_silent)
+        | fails(Property::MinimalRequests, state.requests == stepper.model.nodes - 1)
+}
+
+/// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have one.
+///
+/// If each node but the source is called at most once and otherwise hears only the outcomes of
+/// its own calls, then each of its inputs is caused by the one before. Every order gives each
+/// node the same inputs in the same sequence, and ends in the same state after as many moves.
+pub(super) fn one_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<Searched> {
+    if P::ALL_START || P::ENDLESS || !stepper.model.setting(0).as_in_paper() {
+        return None;
+    }
+    let (mut moves, mut choices) = (Vec::with_capacity(2 * stepper.model.nodes as usize), Vec::new());
+    stepper.start(crashed);
+    while let Some(&newest) = stepper.state.items.last() {
+        let mut chosen = Move::Deliver(newest);
+        if stepper.model.timing.in_rounds {
+            stepper.list_moves(&mut choices);
+            chosen = *choices.first()?;
+        }
+        let is_orderly = |&number: &u32| match stepper.item(number) {
+            item if matches!(item.content, Content::Request { .. }) => item.to != NodeId::SOURCE,
+            item => matches!(item.content, Content::Outcome { .. }),
+        };
+        // A violation in mid-run has a shortest way that only the full search finds.
+        if !stepper.state.violated.is_empty() || !stepper.state.items.iter().all(is_orderly) {
+            return None;
+        }
+        stepper.apply(chosen);
+        moves.push(chosen);
+    }
+    let states = moves.len() as u64 + 1;
+    let violations = judge(stepper).iter().map(|property| (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 }));
+    Some(Searched { states, is_cut: false, violations: violations.collect() })
+}
+
+/// The crash sets that a search starts from.
+///
+/// Where all nodes start at once, a crash in mid-run may also come before the start.
+fn first_crashes<P: Protocol>(stepper: &Stepper<P>, crashed: &[NodeId]) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
+    let (nodes, most) = (stepper.model.nodes, if P::ALL_START { stepper.midrun_crashes() } else { 0 });
+    let mut waiting = vec![crashed.to_vec()];
+    std::iter::from_fn(move || {
+        let set = waiting.pop()?;
+        if set.len() < most as usize {
+            waiting.extend((set.last().map_or(1, |id| id.0 + 1)..nodes).map(|id| [&set[..], &[NodeId(id)]].concat()));
+        }
+        Some(set)
+    })
+}
+
+/// Breadth first through every state, so that the first way to a violation is a shortest one.
+pub(super) fn every_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId], limits: Limits, pulse: &Pulse) -> Searched {
+    let (mut visited, mut graph) = (Visited::new(stepper.model.nodes), Graph::default());
+    let (mut roots, mut witnesses, mut violated) = (Vec::new(), Vec::new(), Properties::NONE);
+    let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
+        let (number, is_new) = visited.insert(&stepper.state);
+        if is_new {
+            graph.add_state(parent, stepper.state.all_informed());
+            let news = judge(stepper).without(violated);
+            witnesses.extend(news.iter().map(|property| (property, number)));
+            violated = violated | news;
+        }
+        number
+    };
+    // Growing a list can take twice its size for a moment, and finding cycles takes a few words a state.
+    let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
+        visited.len() as u64 > limits.states || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes || pulse.is_stopped()
+    };
+
+    for set in first_crashes(stepper, crashed) {
+        if is_over(stepper, &visited, &graph) && !roots.is_empty() {
+            break;
+        }
+        stepper.start(&set);
+        discover(stepper, &mut visited, &mut graph, None);
+        roots.push(set);
+    }
+    let mut moves = Vec::new();
+    while graph.expanded() < visited.len() && !is_over(stepper, &visited, &graph) {
+        let number = graph.expanded() as u32;
+        visited.load(number, &mut stepper.state);
+        stepper.list_moves(&mut moves);
+        for &chosen in &moves {
+            visited.load(number, &mut stepper.state);
+            stepper.apply(chosen);
+            let successor = discover(stepper, &mut visited, &mut graph, Some(number));
+            graph.add_edge(successor);
+        }
+        graph.finish_state();
+    }
+
+    let mut walks: Vec<_> = witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
+    if !pulse.is_stopped() {
+        let loops = graph.loops();
+        for (property, lasso) in [(Property::Terminates, loops.any), (Property::AllInformed, loops.trapped)] {
+            walks.extend(lasso.map(|lasso| (property, lasso.states, lasso.cycle)));
+        }
+    }
+    let mut violations = Vec::new();
+    for (property, states, cycle) in walks {
+        let step = |pair: &[u32]| {
+            visited.load(pair[0], &mut stepper.state);
+            stepper.list_moves(&mut moves);
+            moves[graph.edge_index(pair[0], pair[1])]
+        };
+        violations.push((property, Path { crashed: roots[states[0] as usize].clone(), moves: states.windows(2).map(step).collect(), cycle }));
+    }
+    Searched { states: visited.len() as u64, is_cut: graph.expanded() < visited.len(), violations }
+}

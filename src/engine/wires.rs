@@ -1,0 +1,255 @@
+//! The sending side of the timed engine: it turns a node's effects into future events.
+
+use super::alarms::{Alarm, Alarms};
+use super::event::{Call, CallOf, Event, EventOf, Stage};
+use super::monitor::Monitor;
+use super::node::{Answer, Network, NewCall};
+use super::queue::Queue;
+use super::trace::Trace;
+use crate::bits::BitSet;
+use crate::model::{Legs, World};
+use crate::protocol::{Faults, NodeId, Protocol};
+use crate::random::Key;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+/// What is kept from one trial to the next for the sake of its memory.
+pub(super) struct Buffers<P: Protocol> {
+    pub queue: Queue<EventOf<P>>,
+    called: BitSet,
+    /// When each node's open call left. Only timeouts and sleeping nodes need it.
+    sent: Vec<f64>,
+    /// Requests that were scheduled ahead of their departure, which an endless protocol may not live to see.
+    leaving: Vec<(f64, NodeId)>,
+}
+
+impl<P: Protocol> Buffers<P> {
+    pub fn new(world: &World) -> Self {
+        let (nodes, setting) = (world.model.nodes as usize, world.model.setting(0));
+        let needs_departures = !setting.reliable || setting.faults == Faults::Asleep;
+        Self { queue: Queue::new(), called: BitSet::new(nodes), sent: vec![0.0; if needs_departures { nodes } else { 0 }], leaving: Vec::new() }
+    }
+}
+
+pub(super) struct Wires<'a, P: Protocol> {
+    pub protocol: &'a P,
+    pub world: &'a World<'a>,
+    pub now: f64,
+    pub buffers: &'a mut Buffers<P>,
+    pub alarms: Alarms,
+    pub monitor: Monitor,
+    pub trace: Option<&'a mut Trace>,
+    /// Events after this time are not handled any more.
+    pub closing_time: f64,
+    pub hit_limit: bool,
+    /// Whether closing dropped something that would still have happened.
+    pub cut_short: bool,
+    pub deferred_calls: usize,
+    deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
+    requests_left: u64,
+    pub crashes_midrun: bool,
+}
+
+impl<'a, P: Protocol> Wires<'a, P> {
+    pub fn new(protocol: &'a P, world: &'a World, buffers: &'a mut Buffers<P>, monitor: Monitor, trace: Option<&'a mut Trace>) -> Self {
+        buffers.queue.reset();
+        buffers.called.clear();
+        buffers.leaving.clear();
+        Self {
+            protocol,
+            world,
+            now: 0.0,
+            buffers,
+            alarms: Alarms::default(),
+            monitor,
+            trace,
+            closing_time: f64::INFINITY,
+            hit_limit: false,
+            cut_short: false,
+            deferred_calls: 0,
+            deferred: FxHashMap::default(),
+            requests_left: world.model.max_requests,
+            crashes_midrun: world.model.failures.kind() == Faults::Midrun,
+        }
+    }
+
+    #[cold]
+    pub fn give_up(&mut self) {
+        (self.hit_limit, self.closing_time) = (true, f64::NEG_INFINITY);
+    }
+
+    /// Whether a node that was alive at the start has crashed by `time`.
+    #[inline(always)]
+    pub fn has_died(&self, node: NodeId, time: f64) -> bool {
+        self.crashes_midrun && self.world.crash_time(node) <= time
+    }
+
+    #[inline(always)]
+    fn schedule(&mut self, time: f64, call: CallOf<P>) {
+        self.buffers.queue.push(time, Event::Call(call));
+    }
+
+    #[inline(always)]
+    fn failed(&self) -> Stage<P::Reply> {
+        if self.world.timing().timeout().is_some() { Stage::TimesOut } else { Stage::Fails }
+    }
+
+    /// Sends a request at `sent`, and schedules what comes of it.
+    ///
+    /// Usually that is known when the call begins, which saves an event for the departure. It is
+    /// not done `ahead` if something would come of it in the same instant, as departures go last.
+    #[inline(always)]
+    pub fn transmit(&mut self, call: CallOf<P>, sent: f64, carries_rumor: bool, ahead: bool) {
+        let (world, leg) = (self.world, call.leg());
+        let transfer = if carries_rumor { world.transfer(|| self.protocol.appended_bits(&call.request)) } else { 0.0 };
+        let [arrival] = world.arrivals(&leg, [sent], [transfer]);
+        let (is_lost, crash) = (world.loses_request(&leg), world.crash_time(call.callee));
+        let is_delivered = !is_lost && arrival < crash;
+        let awaited = is_delivered && world.timing().timeout().is_none_or(|patience| arrival <= sent + patience);
+        let (next, stage) = if awaited {
+            (arrival, Stage::Arrives { carries_rumor, awaited })
+        } else {
+            (world.failures(&leg, [sent], crash, || world.replies(&leg, [arrival], 0.0))[0], self.failed())
+        };
+        if ahead && next == sent {
+            return self.schedule(sent, call.at(Stage::Leaves));
+        }
+        if self.requests_left == 0 {
+            return self.give_up();
+        }
+        self.requests_left -= 1;
+        if P::ENDLESS && ahead { self.count_when_sent(sent, call.callee) } else { count(&mut self.monitor, &mut self.buffers.called, call.callee) }
+        if let Some(departure) = self.buffers.sent.get_mut(call.caller.index()) {
+            *departure = sent;
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.sent(leg, sent, (!is_lost).then_some(arrival), ahead);
+        }
+        if is_delivered && !awaited {
+            self.schedule(arrival, call.clone().at(Stage::Arrives { carries_rumor, awaited }));
+        }
+        self.schedule(next, call.at(stage));
+    }
+
+    #[inline(always)]
+    fn count_when_sent(&mut self, sent: f64, callee: NodeId) {
+        if self.buffers.leaving.len() == self.buffers.leaving.capacity() {
+            self.count_departed(self.now);
+            self.buffers.leaving.reserve(self.buffers.leaving.len().max(256));
+        }
+        self.buffers.leaving.push((sent, callee));
+    }
+
+    /// Counts the requests that left before `time`.
+    pub fn count_departed(&mut self, time: f64) {
+        let Buffers { leaving, called, .. } = self.buffers;
+        leaving.retain(|&(sent, callee)| {
+            if sent < time {
+                count(&mut self.monitor, called, callee);
+            }
+            sent >= time
+        });
+    }
+
+    /// Sends a reply, unless the caller's timeout comes first.
+    #[inline(always)]
+    pub fn reply(&mut self, call: CallOf<P>, Answer { reply, carries_rumor }: Answer<P::Reply>) {
+        let (world, leg) = (self.world, call.leg());
+        let [back] = world.replies(&leg, [self.now], if carries_rumor { world.transfer(|| 0) } else { 0.0 });
+        if let Some(patience) = world.timing().timeout() {
+            let deadline = self.buffers.sent[call.caller.index()] + patience;
+            if back > deadline || world.loses_reply(&leg) {
+                return self.schedule(deadline, call.at(Stage::TimesOut));
+            }
+        }
+        self.schedule(back, call.at(Stage::Answered { reply, carries_rumor }));
+    }
+
+    /// Fails a call that its callee has just slept through.
+    pub fn miss(&mut self, call: CallOf<P>) {
+        let (world, leg, sent) = (self.world, call.leg(), self.buffers.sent[call.caller.index()]);
+        let [noticed] = world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
+        self.schedule(noticed, call.at(self.failed()));
+    }
+
+    pub fn arm(&mut self) {
+        if let Some(time) = self.alarms.ring_needed() {
+            self.buffers.queue.push(time, Event::Ring);
+        }
+    }
+}
+
+#[inline(always)]
+fn count(monitor: &mut Monitor, called: &mut BitSet, callee: NodeId) {
+    monitor.requests += 1;
+    monitor.called_twice |= !called.insert(callee.index());
+}
+
+impl<P: Protocol> Network<P> for Wires<'_, P> {
+    #[inline(always)]
+    fn nodes(&self) -> u32 {
+        self.world.model.nodes
+    }
+
+    #[inline(always)]
+    fn in_rounds(&self) -> bool {
+        self.world.timing().in_rounds
+    }
+
+    #[inline(always)]
+    fn dice(&self) -> Key {
+        self.world.dice
+    }
+
+    #[inline(always)]
+    fn begin_call(&mut self, NewCall { caller, callee, serial, request, caller_has_rumor }: NewCall<P::Request>) {
+        if P::ENDLESS && self.closing_time <= self.now {
+            self.cut_short = true;
+            return;
+        }
+        let call = Call { caller, callee, serial, request, stage: Stage::Leaves };
+        let [sent] = self.world.departures(&call.leg(), [self.now]);
+        if self.has_died(caller, sent) {
+            return;
+        }
+        let pushes = self.protocol.pushes(&call.request);
+        if pushes && !caller_has_rumor {
+            // The caller may yet get the rumor before the request leaves.
+            self.schedule(sent, call);
+        } else {
+            self.transmit(call, sent, pushes, true);
+        }
+    }
+
+    #[cold]
+    fn defer_call(&mut self, caller: NodeId, callee: NodeId, request: P::Request) {
+        self.deferred_calls += 1;
+        self.deferred.entry(caller).or_default().push_back((callee, request));
+    }
+
+    #[cold]
+    fn take_deferred(&mut self, caller: NodeId) -> Option<(NodeId, P::Request)> {
+        self.deferred.get_mut(&caller)?.pop_front().inspect(|_| self.deferred_calls -= 1)
+    }
+
+    fn send(&mut self, sender: NodeId, serial: u32, receiver: NodeId, message: P::Message) {
+        let delivery = self.world.delivery(&Legs::one(sender, receiver, serial), self.now);
+        if let Some(time) = delivery.filter(|&time| time < self.world.crash_time(receiver)) {
+            self.buffers.queue.push(time, Event::Message { sender, receiver, message });
+        }
+    }
+
+    fn set_timer(&mut self, node: NodeId, ticks: u64) {
+        self.alarms.set(Alarm::Timer(node), self.now + self.world.timer(node, ticks, self.protocol.tick()));
+        self.arm();
+    }
+
+    fn set_watch(&mut self, watcher: NodeId, crashed: NodeId, is_on: bool) {
+        if !is_on {
+            self.alarms.cancel(Alarm::Notice { watcher, crashed });
+        } else if let Some(time) = self.world.notice(watcher, crashed, self.now) {
+            self.alarms.set(Alarm::Notice { watcher, crashed }, time);
+            self.arm();
+        }
+    }
+}

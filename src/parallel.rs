@@ -1,0 +1,49 @@
+//! Fork and join on scoped threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+/// Runs `work(0)` to `work(threads - 1)` side by side.
+///
+/// A share whose thread the system refuses runs on this one, so that a tight limit slows the work but does not end it.
+pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let work = &work;
+    thread::scope(|scope| {
+        let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || work(index));
+        let others: Vec<_> = (1..threads).map(|index| (index, spawn(index))).collect();
+        let mut results = vec![work(0)];
+        results.extend(others.into_iter().map(|(index, spawned)| match spawned {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(index),
+        }));
+        results
+    })
+}
+
+/// Runs `work`, and meanwhile `tick` at every `interval`.
+pub(crate) fn while_ticking<T>(interval: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
+    thread::scope(|scope| {
+        let (_until_dropped, done) = mpsc::channel::<()>();
+        // The work matters more than the ticks, so it goes on even if there is no thread for them.
+        _ = thread::Builder::new().spawn_scoped(scope, move || {
+            while done.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
+                tick();
+            }
+        });
+        work()
+    })
+}
+
+/// The results of `work(0)` to `work(jobs - 1)`, in order, computed on up to `threads` threads.
+pub(crate) fn map<T: Send>(threads: usize, jobs: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let shares = on_threads(threads.min(jobs), |_| {
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        claimed.take_while(|&job| job < jobs).map(|job| (job, work(job))).collect::<Vec<_>>()
+    });
+    let mut results: Vec<_> = shares.into_iter().flatten().collect();
+    results.sort_unstable_by_key(|(job, _)| *job);
+    results.into_iter().map(|(_, result)| result).collect()
+}

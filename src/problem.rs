@@ -1,0 +1,130 @@
+//! What went wrong, where, and what to do about it.
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use std::ops::Range;
+use std::path::Path;
+
+/// Of a longer line, only this many bytes on each side of the place are shown.
+const CONTEXT: usize = 200;
+
+pub(crate) type Result<T> = std::result::Result<T, Problem>;
+
+/// An error or a warning for the user.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    message: String,
+    remedy: Option<String>,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, Debug)]
+struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+    /// The line, or a part of it if `is_excerpt`.
+    text: String,
+    is_excerpt: bool,
+    marked: Range<usize>,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), remedy: None, place: None }
+    }
+
+    /// A failure to `action` a file, such as "read" or "write".
+    pub fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
+        use std::io::ErrorKind::*;
+        let problem = Self::new(format!("cannot {action} {}: {error}", path.display()));
+        match error.kind() {
+            StorageFull | QuotaExceeded | FileTooLarge => problem.remedy("free some space, then run the same command with --resume"),
+            PermissionDenied | ReadOnlyFilesystem => problem.remedy("check its permissions; --out names another folder for results"),
+            NotADirectory | AlreadyExists => problem.remedy("a file is in the way; move it, or name another folder with --out"),
+            IsADirectory => problem.remedy("a folder is where a file should be"),
+            _ => problem,
+        }
+    }
+
+    pub fn remedy(self, remedy: impl Into<String>) -> Self {
+        Self { remedy: Some(remedy.into()), ..self }
+    }
+
+    /// Marks these bytes of a file's text, unless the problem has a place already.
+    pub fn at(mut self, file: &str, text: &str, span: Range<usize>) -> Self {
+        let boundary = |index: usize| (0..=index.min(text.len())).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0);
+        let start = boundary(span.start);
+        let line = text[..start].rfind('\n').map_or(0, |end| end + 1)..text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let shown = boundary(line.start.max(start.saturating_sub(CONTEXT)))..boundary(line.end.min(start + CONTEXT));
+        self.place.get_or_insert_with(|| {
+            Box::new(Place {
+                file: file.into(),
+                line: 1 + text[..start].matches('\n').count(),
+                column: 1 + text[line.start..start].chars().count(),
+                text: text[shown.clone()].into(),
+                is_excerpt: shown.start > line.start,
+                marked: start - shown.start..boundary(span.end.clamp(start, shown.end)) - shown.start,
+            })
+        });
+        self
+    }
+
+    pub fn as_error(&self, colour: bool) -> String {
+        self.render(Level::ERROR, colour)
+    }
+
+    pub fn as_warning(&self, colour: bool) -> String {
+        self.render(Level::WARNING, colour)
+    }
+
+    fn render(&self, level: Level, colour: bool) -> String {
+        let title = match self.place.as_deref() {
+            // The snippet would count columns from the start of the excerpt.
+            Some(place) if place.is_excerpt => format!("{}:{}:{}: {}", place.file, place.line, place.column, self.message),
+            _ => self.message.clone(),
+        };
+        let snippet = self.place.as_deref().map(|place| {
+            let snippet = Snippet::source(&place.text).line_start(place.line).path((!place.is_excerpt).then_some(&place.file));
+            snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()))
+        });
+        let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy)));
+        let group = annotate_snippets::Group::with_title(level.primary_title(title)).elements(snippet).elements(remedy);
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+/// Text with nothing in it that a terminal would obey or that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// At most `letters` of a text, with an ellipsis if that is not all.
+pub(crate) fn shorten(text: &str, letters: usize) -> String {
+    if text.chars().count() <= letters { text.into() } else { text.chars().take(letters.saturating_sub(1)).chain(['…']).collect() }
+}
+
+/// A name as it is compared: without case or underscores.
+pub(crate) fn fold(name: &str) -> String {
+    name.chars().filter(|&letter| letter != '_').flat_map(char::to_lowercase).collect()
+}
+
+/// The candidate that was probably meant.
+pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = fold(&shorten(typed, 100));
+    let likeness = |candidate: &str| {
+        let candidate = fold(&shorten(candidate, 100));
+        let is_part = typed.len().min(candidate.len()) >= 3 && (candidate.contains(&typed) || typed.contains(&candidate));
+        strsim::normalized_damerau_levenshtein(&typed, &candidate) + if is_part { 0.35 } else { 0.0 }
+    };
+    let scored = candidates.into_iter().map(|candidate| (likeness(candidate), candidate));
+    scored.filter(|(likeness, _)| *likeness >= 0.6).max_by(|left, right| left.0.total_cmp(&right.0)).map(|(_, candidate)| candidate)
+}
+
+/// "did you mean …?" if a candidate is near, else the list.
+pub(crate) fn suggest(typed: &str, candidates: &[&str]) -> String {
+    let listed = shorten(&candidates.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", "), 400);
+    match nearest(typed, candidates.iter().copied()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("choose from {listed}"),
+    }
+}

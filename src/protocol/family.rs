@@ -1,0 +1,55 @@
+//! A protocol as a scenario names it: its parameters, promises and set-up.
+
+use super::{NodeId, Properties, Protocol, Setting};
+use crate::random::Dice;
+use std::ops::RangeInclusive;
+
+/// A protocol with its parameters, for networks of any size.
+#[allow(unused_variables)]
+pub trait Family: Sized + Send + Sync + 'static {
+    /// The program that the nodes run.
+    type Protocol: Protocol;
+
+    /// Its name in scenario files.
+    const NAME: &'static str;
+    /// One line for `sim protocols`.
+    const ABOUT: &'static str;
+    /// Whether it rolls dice. If not, `sim check` need not try several seeds.
+    const RANDOMIZED: bool = true;
+
+    /// Takes its parameters from the scenario.
+    fn read(parameters: &mut dyn Parameters) -> Self;
+
+    /// The properties that must hold in this setting. A trial that breaks one fails the run.
+    fn promises(&self, setting: &Setting) -> Properties;
+
+    /// Prepares a network of `nodes`, and returns what sets up each trial.
+    ///
+    /// The dice `stored` are the same in all trials; those that the closure gets are new in each.
+    fn install(&self, nodes: u32, stored: Dice) -> impl Fn(Dice) -> Self::Protocol + Send + Sync;
+
+    /// The `count` nodes that a `Targeted` adversary crashes, if it can do better than the first ones.
+    fn weak_spots(&self, nodes: u32, stored: Dice, count: u32) -> Option<Vec<NodeId>> {
+        None
+    }
+
+    /// Roughly the bytes that a trial allocates by itself, so that one too large is refused in time.
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        0
+    }
+}
+
+/// The named values after a protocol's name, such as `k` in `Mongering(k: 2)`.
+///
+/// Each method returns `None` if the value is not given. Wrong values, and names
+/// that nobody asks for, are reported to the user with their place in the file.
+pub trait Parameters: super::sealed::Sealed {
+    /// A whole number.
+    fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64>;
+
+    /// Any number.
+    fn number(&mut self, name: &'static str, allowed: RangeInclusive<f64>) -> Option<f64>;
+
+    /// One of the given words.
+    fn choice(&mut self, name: &'static str, allowed: &[&'static str]) -> Option<&'static str>;
+}

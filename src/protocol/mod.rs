@@ -1,0 +1,153 @@
+//! What a protocol is: a state machine for one node, and a family that sets it up.
+
+mod family;
+mod property;
+
+pub use family::{Family, Parameters};
+pub use property::{Faults, Properties, Property, Setting};
+
+use crate::random::Dice;
+use std::hash::Hash;
+
+/// A node's name, from 0 to n − 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    /// The node that has the rumor at the start and never fails.
+    pub const SOURCE: Self = Self(0);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl std::fmt::Display for NodeId {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// How a call ended, as far as the caller can tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Outcome<Reply> {
+    /// The callee replied.
+    Answered(Reply),
+    /// The detector gave up on the callee, rightly or not.
+    Failed,
+}
+
+/// Plain data that `sim check` can copy and compare. `#[derive(Clone, PartialEq, Eq, Hash)]` gives it.
+pub trait Data: Clone + Eq + Hash + Send + Sync {}
+
+impl<T: Clone + Eq + Hash + Send + Sync> Data for T {}
+
+/// The program of one node.
+///
+/// `self` is what all nodes know beforehand, and must not change during a trial.
+/// A handler gets the node's own state and a [`Context`], and nothing that tells
+/// the time, another node's state or who has crashed.
+///
+/// The rumor itself is kept by the simulator: a protocol only says which
+/// requests and replies take it along.
+#[allow(unused_variables)]
+pub trait Protocol: Sized + Sync + 'static {
+    /// What one node remembers.
+    type State: Data + Default;
+    /// What a call says. The caller gets it back with the outcome.
+    type Request: Data;
+    /// What the callee answers.
+    type Reply: Data;
+    /// A one-way message. It is no request and never carries the rumor.
+    type Message: Data;
+
+    /// Whether every node runs [`on_start`](Self::on_start), and not only the source.
+    const ALL_START: bool = false;
+    /// Whether it never stops by itself. A trial then ends when the last live node is informed.
+    const ENDLESS: bool = false;
+    /// Whether, under initial crashes, it does nothing but push the rumor to each node at most once.
+    ///
+    /// This allows faster engines. They verify it, and start over the slow way if it is untrue.
+    const CALLS_ONCE: bool = false;
+
+    /// Time 0.
+    fn on_start(&self, state: &mut Self::State, node: &mut impl Context<Self>);
+
+    /// A request has arrived. The reply leaves at once.
+    fn on_request(&self, state: &mut Self::State, caller: NodeId, request: &Self::Request, node: &mut impl Context<Self>) -> Self::Reply;
+
+    /// This node's open call has ended.
+    fn on_outcome(&self, state: &mut Self::State, callee: NodeId, request: &Self::Request, outcome: Outcome<Self::Reply>, node: &mut impl Context<Self>);
+
+    /// A one-way message has arrived.
+    fn on_message(&self, state: &mut Self::State, sender: NodeId, message: &Self::Message, node: &mut impl Context<Self>) {}
+
+    /// This node's timer has run out.
+    fn on_timer(&self, state: &mut Self::State, node: &mut impl Context<Self>) {}
+
+    /// A node that this one watches has crashed.
+    fn on_crash(&self, state: &mut Self::State, crashed: NodeId, node: &mut impl Context<Self>) {}
+
+    /// Whether this request takes the rumor along, if the caller has it when the request leaves.
+    fn pushes(&self, request: &Self::Request) -> bool {
+        true
+    }
+
+    /// Whether this reply takes the rumor along, if the callee [knew it](Context::knew_rumor).
+    fn pulls(&self, reply: &Self::Reply) -> bool {
+        false
+    }
+
+    /// The length of what this request appends to the rumor.
+    fn appended_bits(&self, request: &Self::Request) -> u64 {
+        0
+    }
+
+    /// How long a tick of the timer lasts in `Async` at speed 1. In `Rounds` a tick is a round.
+    fn tick(&self) -> f64 {
+        1.0
+    }
+}
+
+pub(crate) mod sealed {
+    /// Keeps `Context` to this crate, so that it can gain methods.
+    pub trait Sealed {}
+}
+
+/// All that a node can see and do.
+///
+/// Naming a node that does not exist is a bug in the protocol, and panics.
+pub trait Context<P: Protocol>: sealed::Sealed {
+    /// This node.
+    fn id(&self) -> NodeId;
+
+    /// The number of nodes, crashed ones included.
+    fn nodes(&self) -> u32;
+
+    /// Whether this node has the rumor.
+    fn has_rumor(&self) -> bool;
+
+    /// Whether it had the rumor before this input; in `Rounds`, before this round.
+    fn knew_rumor(&self) -> bool;
+
+    /// Whether this node is waiting for the outcome of a call.
+    fn is_calling(&self) -> bool;
+
+    /// Fresh random choices, private to this node.
+    fn dice(&mut self) -> Dice;
+
+    /// Calls a node. One call is open at a time; further ones wait their turn.
+    fn call(&mut self, callee: NodeId, request: P::Request);
+
+    /// Sends a one-way message at once.
+    fn send(&mut self, receiver: NodeId, message: P::Message);
+
+    /// Sets this node's one timer, or moves it, to run out after so many [ticks](Protocol::tick).
+    fn set_timer(&mut self, ticks: u64);
+
+    /// Asks to be told, once, if `other` crashes or has crashed.
+    fn watch(&mut self, other: NodeId);
+
+    /// Withdraws [`watch`](Self::watch).
+    fn unwatch(&mut self, other: NodeId);
+}

@@ -1,0 +1,85 @@
+//! The arithmetic progressions that GP's lists are.
+
+use crate::bits::ceil_log2;
+use crate::protocols::appendix::Sink;
+
+const EXPONENT_BITS: u32 = 8;
+
+/// The positions first, first + 2^exponent, … with no end of their own: every list runs to the end of its order.
+///
+/// Both numbers share one word to keep events small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Positions(u64);
+
+impl Positions {
+    pub const ALL: Self = Self::new(1, 0);
+
+    pub const fn new(first: u64, exponent: u32) -> Self {
+        Self(first << EXPONENT_BITS | exponent as u64)
+    }
+
+    #[inline(always)]
+    pub fn first(self) -> u64 {
+        self.0 >> EXPONENT_BITS
+    }
+
+    #[inline(always)]
+    fn exponent(self) -> u32 {
+        (self.0 % (1 << EXPONENT_BITS)) as u32
+    }
+
+    /// All but the first.
+    #[inline(always)]
+    pub fn rest(self) -> Self {
+        Self(self.0 + (1 << EXPONENT_BITS << self.exponent()))
+    }
+
+    /// The first, the third, and so on.
+    #[inline(always)]
+    pub fn odd(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    /// The second, the fourth, and so on.
+    #[inline(always)]
+    pub fn even(self) -> Self {
+        self.rest().odd()
+    }
+
+    #[inline(always)]
+    pub fn count_up_to(self, end: u64) -> u64 {
+        (end + (1 << self.exponent())).saturating_sub(self.first()) >> self.exponent()
+    }
+
+    pub fn up_to(self, end: u64) -> impl Iterator<Item = u64> {
+        (0..self.count_up_to(end)).map(move |index| self.first() + (index << self.exponent()))
+    }
+
+    pub fn is_part_of(self, whole: Self) -> bool {
+        let on_grid = |offset: u64| offset.trailing_zeros() >= whole.exponent();
+        self.exponent() >= whole.exponent() && self.first().checked_sub(whole.first()).is_some_and(on_grid)
+    }
+
+    /// Writes a handed list as its first position, 0 if it is empty, and its exponent.
+    #[inline(always)]
+    pub fn encode(self, end: u64, sink: &mut impl Sink) {
+        let is_empty = self.first() > end;
+        let (first_width, exponent_width) = widths(end);
+        sink.put(first_width, if is_empty { 0 } else { self.first() });
+        sink.put(exponent_width, if is_empty { 0 } else { u64::from(self.exponent()) - 1 });
+    }
+
+    #[cfg(test)]
+    pub fn decode(end: u64, wire: &mut crate::protocols::appendix::Wire) -> Self {
+        let (first_width, exponent_width) = widths(end);
+        let (first, exponent) = (wire.take(first_width), wire.take(exponent_width) as u32 + 1);
+        Self::new(if first == 0 { end + 1 } else { first }, exponent)
+    }
+}
+
+/// A handed list has been halved at least once, and its step never exceeds its first
+/// position, so its exponent lies between 1 and ⌊log end⌋.
+#[inline(always)]
+fn widths(end: u64) -> (u32, u32) {
+    (ceil_log2(end + 1), ceil_log2((end | 1).ilog2().into()))
+}

@@ -1,0 +1,128 @@
+//! `GpStored`: one of t random permutations that all nodes hold (paper, section 5).
+
+use super::{List, Order, Splitting, shuffled_nodes};
+use crate::bits::ceil_log2;
+use crate::protocol::{Family, NodeId, Parameters, Properties, Setting};
+use crate::protocols::appendix::Sink;
+use crate::random::{Dice, Key};
+
+pub(crate) struct GpStored {
+    pub(super) permutations: Option<u64>,
+}
+
+impl GpStored {
+    fn shelf(&self, nodes: u32, mut stored: Dice) -> Shelf {
+        Shelf { nodes, permutations: self.permutations.unwrap_or(nodes.into()), key: stored.roll() }
+    }
+}
+
+impl Family for GpStored {
+    type Protocol = Splitting<Indexed>;
+
+    const NAME: &str = "GpStored";
+    const ABOUT: &str = "Gp along one of several random permutations that all nodes have stored";
+
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        Self { permutations: parameters.count("permutations", 1..=u64::MAX) }
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        super::promises(setting)
+    }
+
+    fn install(&self, nodes: u32, stored: Dice) -> impl Fn(Dice) -> Self::Protocol {
+        let shelf = self.shelf(nodes, stored);
+        move |mut dice| Splitting(shelf.take(dice.roll().below(shelf.permutations)))
+    }
+
+    fn weak_spots(&self, nodes: u32, stored: Dice, count: u32) -> Option<Vec<NodeId>> {
+        Some(self.shelf(nodes, stored).leading_entries(count as usize))
+    }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        u64::from(nodes) * 4
+    }
+}
+
+/// The stored permutations. Each is derived from its index when needed, so memory stays O(n).
+#[derive(Clone, Copy)]
+pub(super) struct Shelf {
+    nodes: u32,
+    permutations: u64,
+    key: Key,
+}
+
+impl Shelf {
+    pub(super) fn take(self, index: u64) -> Indexed {
+        Indexed { shelf: self, index, order: shuffled_nodes(self.nodes, self.key.at(index).dice()) }
+    }
+
+    /// The first `count` distinct nodes among the first entries of all permutations, then the second, and so on.
+    fn leading_entries(self, count: usize) -> Vec<NodeId> {
+        let mut scratch: Vec<_> = (1..self.nodes).map(NodeId).collect();
+        // For each node, its earliest place, and the first permutation that has it there.
+        let mut earliest = vec![None; self.nodes as usize];
+        let (mut found, mut depth) = (Vec::new(), 1);
+        while found.len() < count {
+            for index in 0..self.permutations {
+                let mut dice = self.key.at(index).dice();
+                let origins: Vec<_> = (0..depth).map(|place| dice.fill_place(&mut scratch, place)).collect();
+                for (place, origin) in origins.into_iter().enumerate().rev() {
+                    let (node, sighting) = (scratch[place], (place as u32, index));
+                    let best = earliest[node.index()].get_or_insert_with(|| {
+                        found.push(node);
+                        sighting
+                    });
+                    *best = sighting.min(*best);
+                    scratch.swap(place, origin);
+                }
+                // Later first entries cannot come before these, however many permutations remain.
+                if depth == 1 && found.len() >= count {
+                    break;
+                }
+            }
+            depth = scratch.len().min(2 * depth);
+        }
+        found.sort_unstable_by_key(|node| earliest[node.index()]);
+        found.truncate(count);
+        found
+    }
+}
+
+pub(crate) struct Indexed {
+    pub(super) shelf: Shelf,
+    index: u64,
+    pub(super) order: Vec<NodeId>,
+}
+
+impl Order for Indexed {
+    type Shuffle = ();
+
+    #[inline(always)]
+    fn end(&self, _: &()) -> u64 {
+        self.order.len() as u64
+    }
+
+    #[inline(always)]
+    fn node(&self, _: &(), position: u64) -> Option<NodeId> {
+        Some(self.order[position as usize - 1])
+    }
+
+    /// Index, first position, exponent and length. The length is redundant, but the paper sends it.
+    #[inline(always)]
+    fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
+        let end = self.end(&());
+        sink.put(ceil_log2(self.shelf.permutations), self.index);
+        list.positions.encode(end, sink);
+        sink.put(ceil_log2(end / 2 + 1), list.positions.count_up_to(end));
+    }
+}
+
+#[cfg(test)]
+pub(super) fn decode(shelf: Shelf, wire: &mut crate::protocols::appendix::Wire) -> Vec<NodeId> {
+    let end = u64::from(shelf.nodes) - 1;
+    let order = shelf.take(wire.take(ceil_log2(shelf.permutations))).order;
+    let positions = super::Positions::decode(end, wire).up_to(u64::from(u32::MAX));
+    let length = wire.take(ceil_log2(end / 2 + 1)) as usize;
+    positions.take(length).map(|position| order[position as usize - 1]).collect()
+}

@@ -1,0 +1,122 @@
+//! `GpUniform`: a uniformly random order, sent along explicitly (paper, section 4).
+
+use super::{List, Order, Positions, Splitting, shuffled_nodes};
+use crate::bits::{BitSet, ceil_log2};
+use crate::protocol::{Family, NodeId, Parameters, Properties, Setting};
+use crate::protocols::appendix::Sink;
+use crate::random::Dice;
+use std::sync::Arc;
+
+pub(crate) struct GpUniform {
+    pub(super) incidence: bool,
+}
+
+impl Family for GpUniform {
+    type Protocol = Splitting<Explicit>;
+
+    const NAME: &str = "GpUniform";
+    const ABOUT: &str = "Gp along a uniformly random permutation, with the list itself appended";
+
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        Self { incidence: parameters.choice("encoding", &["List", "Incidence"]) == Some("Incidence") }
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        super::promises(setting)
+    }
+
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
+        let (incidence, id_width) = (self.incidence, ceil_log2(nodes.into()));
+        move |dice| Splitting(Explicit { order: shuffled_nodes(nodes, dice), incidence, id_width })
+    }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        u64::from(nodes) * if self.incidence { 16 } else { 4 }
+    }
+}
+
+pub(crate) struct Explicit {
+    /// The source's permutation. Lists point into it instead of being copied; a node reads only its own entries.
+    order: Vec<NodeId>,
+    incidence: bool,
+    id_width: u32,
+}
+
+/// The order of a node that was handed a bare set and shuffled it.
+type OwnOrder = Option<Arc<Vec<NodeId>>>;
+
+impl Explicit {
+    #[inline(always)]
+    fn order<'a>(&'a self, own: &'a OwnOrder) -> &'a [NodeId] {
+        own.as_deref().unwrap_or(&self.order)
+    }
+
+    #[inline(always)]
+    fn length(&self, list: &List<OwnOrder>) -> u64 {
+        list.positions.count_up_to(self.end(&list.shuffle))
+    }
+
+    fn members<'a>(&'a self, list: &'a List<OwnOrder>) -> impl Iterator<Item = NodeId> {
+        let order = self.order(&list.shuffle);
+        list.positions.up_to(order.len() as u64).map(|position| order[position as usize - 1])
+    }
+
+    #[inline(always)]
+    fn travels_as_vector(&self, list: &List<OwnOrder>) -> bool {
+        self.incidence && (self.order.len() as u64) < (self.length(list) + 1) * u64::from(self.id_width)
+    }
+}
+
+impl Order for Explicit {
+    type Shuffle = OwnOrder;
+
+    #[inline(always)]
+    fn end(&self, own: &OwnOrder) -> u64 {
+        self.order(own).len() as u64
+    }
+
+    #[inline(always)]
+    fn node(&self, own: &OwnOrder, position: u64) -> Option<NodeId> {
+        Some(self.order(own)[position as usize - 1])
+    }
+
+    /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says which.
+    #[inline(always)]
+    fn encode(&self, list: &List<OwnOrder>, sink: &mut impl Sink) {
+        let as_vector = self.travels_as_vector(list);
+        sink.put(self.incidence.into(), as_vector.into());
+        if as_vector {
+            let last = self.order.len();
+            sink.put_all(last as u64, 1, || {
+                let members = BitSet::of(last + 1, self.members(list).map(NodeId::index));
+                (1..=last).map(move |id| members.contains(id).into())
+            });
+        } else {
+            sink.put_all(self.length(list), self.id_width, || self.members(list).map(|id| id.0.into()));
+            sink.put(self.id_width, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn adopt(&self, list: List<OwnOrder>, dice: impl FnOnce() -> Dice) -> List<OwnOrder> {
+        if !self.travels_as_vector(&list) {
+            return list;
+        }
+        // Sorting forgets the sender's order, which the vector does not carry.
+        let mut members: Vec<_> = self.members(&list).collect();
+        members.sort_unstable();
+        dice().shuffle(&mut members);
+        List { shuffle: Some(Arc::new(members)), positions: Positions::ALL }
+    }
+}
+
+#[cfg(test)]
+pub(super) fn decode(nodes: u32, incidence: bool, wire: &mut crate::protocols::appendix::Wire, mut dice: Dice) -> Vec<NodeId> {
+    if incidence && wire.take(1) == 1 {
+        let mut members: Vec<_> = (1..nodes).filter(|_| wire.take(1) == 1).map(NodeId).collect();
+        dice.shuffle(&mut members);
+        return members;
+    }
+    let ids = std::iter::repeat_with(|| NodeId(wire.take(ceil_log2(nodes.into())) as u32));
+    ids.take_while(|&id| id != NodeId::SOURCE).collect()
+}

@@ -1,0 +1,53 @@
+//! `Wakeup`: as `Gp`, but a failed call is repeated (paper, section 3.1).
+
+use super::plain::ById;
+use super::{List, Splitting};
+use crate::protocol::{Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::random::Dice;
+
+pub(crate) struct Wakeup;
+
+impl Family for Wakeup {
+    type Protocol = Insisting;
+
+    const NAME: &str = "Wakeup";
+    const ABOUT: &str = "as Gp, but repeats a failed call until it succeeds";
+    const RANDOMIZED: bool = false;
+
+    fn read(_: &mut dyn Parameters) -> Self {
+        Self
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        Properties::ALL.only_if(setting.faultless()) | Properties::of(&[Property::AllInformed]).only_if(setting.faults == Faults::Asleep)
+    }
+
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Insisting {
+        move |_| Insisting(Splitting::by_id(nodes))
+    }
+}
+
+pub(crate) struct Insisting(Splitting<ById>);
+
+impl Protocol for Insisting {
+    type State = ();
+    type Request = List<()>;
+    type Reply = ();
+    type Message = ();
+
+    fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
+        self.0.call_first(List::whole(), node);
+    }
+
+    fn on_request(&self, _: &mut (), _: NodeId, list: &List<()>, node: &mut impl Context<Self>) {
+        self.0.call_first(list.handed(), node);
+    }
+
+    fn on_outcome(&self, _: &mut (), _: NodeId, list: &List<()>, outcome: Outcome<()>, node: &mut impl Context<Self>) {
+        self.0.call_first(if outcome == Outcome::Failed { *list } else { list.kept() }, node);
+    }
+
+    fn appended_bits(&self, list: &List<()>) -> u64 {
+        self.0.appended_bits(list)
+    }
+}

@@ -1,0 +1,58 @@
+//! `Xor`: broadcast along the hypercube (paper, section 1.1).
+
+use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting};
+use crate::random::Dice;
+
+pub(crate) struct Xor;
+
+impl Family for Xor {
+    type Protocol = Self;
+
+    const NAME: &str = "Xor";
+    const ABOUT: &str = "hypercube broadcast that infers the round from the sender's id; not fault-tolerant";
+    const RANDOMIZED: bool = false;
+
+    fn read(_: &mut dyn Parameters) -> Self {
+        Self
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        Properties::ALL.only_if(setting.faultless())
+    }
+
+    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
+        |_| Self
+    }
+}
+
+/// Calls the node whose id differs in `bit`, if there is one.
+#[inline(always)]
+pub(super) fn call_across<P: Protocol<Request = ()>>(bit: u32, node: &mut impl Context<P>) {
+    let partner = node.id().0 ^ bit;
+    if partner < node.nodes() {
+        node.call(NodeId(partner), ());
+    }
+}
+
+impl Protocol for Xor {
+    type State = ();
+    type Request = ();
+    type Reply = ();
+    type Message = ();
+
+    const CALLS_ONCE: bool = true;
+
+    fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
+        call_across(1, node);
+    }
+
+    #[inline(always)]
+    fn on_request(&self, _: &mut (), caller: NodeId, _: &(), node: &mut impl Context<Self>) {
+        call_across((caller.0 ^ node.id().0) << 1, node);
+    }
+
+    #[inline(always)]
+    fn on_outcome(&self, _: &mut (), callee: NodeId, _: &(), _: Outcome<()>, node: &mut impl Context<Self>) {
+        call_across((callee.0 ^ node.id().0) << 1, node);
+    }
+}

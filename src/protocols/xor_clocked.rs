@@ -1,0 +1,63 @@
+//! `XorClocked`: hypercube broadcast that trusts each node's own clock, and so needs a global one.
+
+use super::xor::call_across;
+use crate::bits::ceil_log2;
+use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting};
+use crate::random::Dice;
+
+#[derive(Clone, Copy)]
+pub(crate) struct XorClocked {
+    round: f64,
+}
+
+impl Family for XorClocked {
+    type Protocol = Self;
+
+    const NAME: &str = "XorClocked";
+    const ABOUT: &str = "hypercube broadcast that counts rounds on each node's timer; needs a global clock";
+    const RANDOMIZED: bool = false;
+
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        Self { round: super::read_round(parameters) }
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        Properties::ALL.only_if(setting.faultless() && setting.in_rounds)
+    }
+
+    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
+        |_| *self
+    }
+}
+
+impl Protocol for XorClocked {
+    /// The ticks so far.
+    type State = u32;
+    type Request = ();
+    type Reply = ();
+    type Message = ();
+
+    const ALL_START: bool = true;
+
+    fn on_start(&self, ticks: &mut u32, node: &mut impl Context<Self>) {
+        self.on_timer(ticks, node);
+    }
+
+    fn on_timer(&self, ticks: &mut u32, node: &mut impl Context<Self>) {
+        if node.has_rumor() && !node.is_calling() {
+            call_across(1 << *ticks, node);
+        }
+        *ticks += 1;
+        if *ticks < ceil_log2(node.nodes().into()) {
+            node.set_timer(1);
+        }
+    }
+
+    fn on_request(&self, _: &mut u32, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
+
+    fn on_outcome(&self, _: &mut u32, _: NodeId, _: &(), _: Outcome<()>, _: &mut impl Context<Self>) {}
+
+    fn tick(&self) -> f64 {
+        self.round
+    }
+}

@@ -1,0 +1,162 @@
+//! The distributions of delays and speeds.
+
+use super::key::{Generator, Key};
+use super::lanes;
+use rand::RngExt;
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+use std::sync::Arc;
+
+/// Samples are capped here, so that sums of times and their squares stay finite.
+pub(crate) const MAX_SAMPLE: f64 = 1e60;
+
+/// A distribution whose parameters have been checked. Samples are finite and not negative.
+#[derive(Clone, Debug)]
+pub(crate) enum Distribution {
+    Constant(f64),
+    Uniform { min: f64, max: f64 },
+    Exponential { mean: f64 },
+    Normal { mean: f64, std_dev: f64 },
+    LogNormal { median: f64, sigma: f64 },
+    Pareto { min: f64, shape: f64 },
+    Weibull { scale: f64, shape: f64 },
+    Gamma(rand_distr::Gamma<f64>),
+    /// Each part follows the running sum of the normalised weights up to and including its own.
+    Mixture(Arc<[(f64, Distribution)]>),
+    Samples(Arc<[f64]>),
+}
+
+impl Distribution {
+    /// Takes parts with positive weights.
+    pub fn mixture(parts: Vec<(f64, Distribution)>) -> Self {
+        let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
+        let mut running = 0.0;
+        let parts = parts.into_iter().map(|(weight, part)| {
+            running += weight;
+            (running / total, part)
+        });
+        Self::Mixture(parts.collect())
+    }
+
+    /// A sample in each lane. Keys come from a closure because a constant needs none.
+    #[inline(always)]
+    pub fn sample_lanes<const N: usize>(&self, key: impl Fn(usize) -> Key) -> [f64; N] {
+        match *self {
+            Self::Constant(value) => [value; N],
+            Self::Uniform { min, max } => lanes(#[inline(always)] |i| min + (max - min) * key(i).unit()),
+            Self::Exponential { mean } => lanes(#[inline(always)] |i| mean * standard_exponential(key(i))),
+            _ => lanes(|i| self.sample_rare(key(i))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn sample(&self, key: Key) -> f64 {
+        self.sample_lanes::<1>(|_| key)[0]
+    }
+
+    /// The kinds that are too long to inline into the engines.
+    fn sample_rare(&self, key: Key) -> f64 {
+        let mut generator = Generator(key.dice());
+        let mut normal = || generator.sample::<f64, _>(rand_distr::StandardNormal);
+        let sample = match self {
+            Self::Constant(_) | Self::Uniform { .. } | Self::Exponential { .. } => self.sample(key),
+            // The mean is not negative, so at least every second draw is kept.
+            Self::Normal { mean, std_dev } => loop {
+                let sample = mean + std_dev * normal();
+                if sample >= 0.0 {
+                    break sample;
+                }
+            },
+            Self::LogNormal { median, sigma } => median * libm::exp(sigma * normal()),
+            Self::Pareto { min, shape } => min * libm::exp(standard_exponential(key) / shape),
+            Self::Weibull { scale, shape } => scale * libm::pow(standard_exponential(key), shape.recip()),
+            Self::Gamma(gamma) => generator.sample(gamma),
+            Self::Mixture(parts) => {
+                let part = parts.partition_point(|(running, _)| *running < key.unit());
+                parts[part.min(parts.len() - 1)].1.sample(key.at(1))
+            }
+            Self::Samples(values) => values[key.below(values.len() as u64) as usize],
+        };
+        sample.min(MAX_SAMPLE)
+    }
+
+    /// Whether zero is a sample or the stated lower end, which rules it out as a speed.
+    pub fn reaches_zero(&self) -> bool {
+        match self {
+            Self::Constant(low) | Self::Uniform { min: low, .. } | Self::Exponential { mean: low } => *low == 0.0,
+            Self::Normal { mean, std_dev } => *mean == 0.0 && *std_dev == 0.0,
+            Self::Mixture(parts) => parts.iter().any(|(_, part)| part.reaches_zero()),
+            Self::Samples(values) => values.contains(&0.0),
+            Self::LogNormal { .. } | Self::Pareto { .. } | Self::Weibull { .. } | Self::Gamma(_) => false,
+        }
+    }
+}
+
+#[inline(always)]
+fn standard_exponential(key: Key) -> f64 {
+    -logarithm(key.unit())
+}
+
+/// The natural logarithm of a positive normal number.
+///
+/// Unlike the platform's, it has no branch and uses only IEEE arithmetic: it
+/// vectorises, and gives the same bits on every machine and in every lane.
+#[inline(always)]
+fn logarithm(value: f64) -> f64 {
+    // value = 2^exponent · mantissa, with the mantissa within a factor √2 of 1.
+    let exponent = (value.to_bits() as i64 - FRAC_1_SQRT_2.to_bits() as i64) >> 52;
+    let mantissa = f64::from_bits((value.to_bits() as i64 - (exponent << 52)) as u64);
+    // ln m = 2 artanh s = 2 (s + s³/3 + s⁵/5 + …), summed in a tree to shorten the wait.
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let s2 = s * s;
+    let s4 = s2 * s2;
+    let s8 = s4 * s4;
+    let two_terms = |odd: f64| 2.0 / odd + s2 * (2.0 / (odd + 2.0));
+    let low = two_terms(1.0) + s4 * two_terms(5.0);
+    let high = two_terms(9.0) + s4 * two_terms(13.0) + s8 * two_terms(17.0);
+    f64::from(exponent as i32) * LN_2 + s * (low + s8 * high)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Distribution::*;
+    use super::*;
+
+    #[test]
+    fn the_logarithm_agrees_with_the_standard_library() {
+        for index in 0..200_000 {
+            let value = Key::of_trial(2, index).unit().powi(1 + index as i32 % 4);
+            let error = (logarithm(value) / value.ln() - 1.0).abs();
+            assert!(error < 1e-15, "ln {value} is off by {error}");
+        }
+    }
+
+    #[test]
+    fn samples_follow_the_textbook_distribution_functions() {
+        let gamma = rand_distr::Gamma::new(2.0, 3.0).unwrap();
+        let mixture = Distribution::mixture(vec![(3.0, Constant(1.0)), (1.0, Uniform { min: 2.0, max: 4.0 })]);
+        // A distribution, a point, and the probability of a sample up to that point.
+        let table = [
+            (Uniform { min: 1.0, max: 3.0 }, 1.5, 0.25),
+            (Exponential { mean: 2.0 }, 1.0, 0.39347),
+            (Normal { mean: 1.0, std_dev: 1.0 }, 1.0, 0.34134 / 0.84134),
+            (LogNormal { median: 2.0, sigma: 0.5 }, 2.0 * 0.5f64.exp(), 0.84134),
+            (Pareto { min: 2.0, shape: 2.0 }, 4.0, 0.75),
+            (Weibull { scale: 2.0, shape: 2.0 }, 1.0, 0.22120),
+            (Gamma(gamma), 3.0, 0.26424),
+            (mixture, 3.0, 0.875),
+            (Samples([1.0, 5.0, 9.0, 9.0].into()), 5.0, 0.5),
+        ];
+        for (distribution, point, expected) in table {
+            let samples = (0..100_000).map(|index| distribution.sample(Key::of_trial(3, index)));
+            let share = samples.filter(|sample| (0.0..=point).contains(sample)).count() as f64 / 1e5;
+            assert!((share - expected).abs() < 0.0064, "{distribution:?}: {share}");
+        }
+    }
+
+    #[test]
+    fn the_heaviest_tails_stay_finite() {
+        for wild in [Pareto { min: 1.0, shape: 1e-9 }, LogNormal { median: 1.0, sigma: 1e9 }] {
+            assert!((0..1000).all(|index| wild.sample(Key::of_trial(4, index)) <= MAX_SAMPLE));
+        }
+    }
+}

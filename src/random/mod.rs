@@ -1,0 +1,24 @@
+//! Keyed randomness: a draw is a function of what it is for, never of when it is made.
+
+mod distribution;
+mod key;
+
+pub(crate) use distribution::{Distribution, MAX_SAMPLE};
+pub use key::Dice;
+pub(crate) use key::{Key, Purpose};
+
+/// Raised whenever a seed would give other trials than before, so that stored
+/// trials are never mixed with ones drawn differently.
+pub(crate) const SAMPLING_VERSION: u32 = 1;
+
+/// Builds an array in a loop that the compiler can vectorise.
+///
+/// The model is written over `N` lanes: the event queue uses one, the walk many.
+#[inline(always)]
+pub(crate) fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
+    for (index, value) in values.iter_mut().enumerate() {
+        *value = lane(index);
+    }
+    values
+}

@@ -1,0 +1,40 @@
+//! `cost.svg`: requests per node, and appended bits, against the swept quantity.
+
+use super::against_sweep;
+use super::layout::{Layout, thin};
+use crate::campaign::Figures;
+use crate::report::draw::Panel;
+
+/// Each row has three panels already.
+const MAX_ROWS: usize = 3;
+
+/// From a case's figures and its number of nodes.
+type Measure = fn(&Figures, f64) -> f64;
+
+const MEASURES: [(&str, Measure); 3] = [
+    ("requests per node", |figures, nodes| figures.requests_mean / nodes),
+    ("longest appendix (bits)", |figures, _| figures.max_bits as f64),
+    ("appended bits per node", |figures, nodes| figures.total_bits_mean / nodes),
+];
+
+pub(super) fn draw(layout: &Layout) -> String {
+    let mut sheet = layout.sheet();
+    against_sweep::explain_series(layout, &mut sheet);
+    sheet.note("Requests include failed ones. Bits are those appended to the rumor, on calls that a live node took.");
+    let all_groups: Vec<_> = layout.groups.iter().collect();
+    let points: usize = all_groups.iter().map(|group| group.all_cases().count()).sum();
+    let groups = thin(&all_groups, if points > 150 { 1 } else { MAX_ROWS });
+    if groups.len() < all_groups.len() {
+        sheet.note(format!("{} of {} settings are drawn.", groups.len(), all_groups.len()));
+    }
+    let mut panels = Vec::new();
+    for group in &groups {
+        for (title, measure) in MEASURES {
+            let value = |case: usize, figures: &Figures| measure(figures, layout.results.scenario.cases[case].nodes.into());
+            let values: Vec<_> = groups.iter().flat_map(|group| group.all_cases()).filter_map(|case| Some(value(case, layout.summary(case).finished.as_ref()?))).collect();
+            let (marks, y) = (against_sweep::marks(layout, group, value, &mut sheet), against_sweep::y_axis(title.into(), &values, &[], &mut sheet));
+            panels.push(Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse: against_sweep::excuse(layout, group) });
+        }
+    }
+    super::render(&sheet, &panels, MEASURES.len())
+}

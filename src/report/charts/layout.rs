@@ -1,0 +1,150 @@
+//! Which dimension of a sweep goes along the x axis, which makes the series, and which the panels.
+
+use crate::campaign::Summary;
+use crate::report::draw::{Axis, Sheet, Style};
+use crate::report::sweep::{Dimension, NODES, PROTOCOL};
+use crate::report::{Results, time_unit, with_unit};
+use indexmap::IndexMap;
+
+/// More than these could not be read, and would swell the files.
+const MAX_PANELS: usize = 9;
+const MAX_SERIES: usize = 16;
+const MAX_NAMES: usize = 16;
+const MAX_POINTS: usize = 450;
+
+pub(super) struct Layout<'a> {
+    pub results: &'a Results<'a>,
+    pub x: &'a Dimension,
+    pub x_is_protocol: bool,
+    /// The values of `x` that are drawn, from left to right.
+    pub x_values: Vec<usize>,
+    pub series: Vec<Series>,
+    pub groups: Vec<Group>,
+    /// What had to be left out.
+    pub omission: Option<String>,
+}
+
+#[derive(Clone)]
+pub(super) struct Series {
+    pub name: String,
+    pub style: Style,
+}
+
+/// The cases of one panel.
+pub(super) struct Group {
+    pub title: String,
+    /// For each series, and each of `x_values`, the case if there is one.
+    pub cases: Vec<Vec<Option<usize>>>,
+}
+
+impl Group {
+    pub fn all_cases(&self) -> impl Iterator<Item = usize> {
+        self.cases.iter().flatten().flatten().copied()
+    }
+}
+
+/// At most `most` of the items, evenly spaced, with the first and the last among them.
+pub(super) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
+    match most {
+        _ if items.len() <= most => items.to_vec(),
+        0 | 1 => items[items.len() - 1..].to_vec(),
+        _ => (0..most).map(|index| items[index * (items.len() - 1) / (most - 1)].clone()).collect(),
+    }
+}
+
+impl<'a> Layout<'a> {
+    pub fn of(results: &'a Results) -> Self {
+        let (sweep, labels) = (&results.sweep, &results.scenario.cases);
+        let protocols = &sweep.dimensions[PROTOCOL];
+        let mixes_units = labels.iter().any(|label| label.in_rounds() != labels[0].in_rounds());
+        // The longest sweep over a number, else one over names. Rounds and other time units share no axis.
+        let merit = |&(index, dimension): &(usize, &Dimension)| {
+            let is_number = dimension.quantity.is_some();
+            (is_number, !(mixes_units && dimension.name == "timing"), is_number || index != PROTOCOL, if is_number { dimension.values.len() } else { 0 }, std::cmp::Reverse(index))
+        };
+        let is_alone = |&(_, dimension): &(usize, &Dimension)| mixes_units && dimension.name == "timing" && dimension.values.len() > 2;
+        let (x_index, x) = sweep.varying().max_by_key(merit).filter(|chosen| !is_alone(chosen) || protocols.values.len() == 1).unwrap_or((PROTOCOL, protocols));
+        let x_is_protocol = x_index == PROTOCOL;
+
+        // A sweep over one protocol's parameter is one series.
+        let is_one_series = x_is_protocol && x.quantity.is_some();
+        let names: Vec<String> = if is_one_series { vec![crate::scenario::name_of(&x.values[0]).into()] } else { protocols.values.iter().take(MAX_SERIES).cloned().collect() };
+        let series: Vec<_> = Style::of_protocols(&names).into_iter().zip(names).map(|(style, name)| Series { name, style }).collect();
+
+        let others: Vec<_> = sweep.varying().filter(|&(index, _)| index != PROTOCOL && index != x_index).map(|(_, dimension)| dimension).collect();
+        let mut members: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
+        (0..labels.len()).for_each(|case| members.entry(others.iter().map(|dimension| dimension.of_case[case]).collect()).or_default().push(case));
+        let members = thin(&Vec::from_iter(members), MAX_PANELS);
+
+        let mut x_values: Vec<_> = (0..x.values.len()).collect();
+        match &x.quantity {
+            Some(quantity) => x_values.sort_by(|&left, &right| quantity.numbers[left].total_cmp(&quantity.numbers[right])),
+            None => x_values.truncate(MAX_NAMES),
+        }
+        let x_values = thin(&x_values, MAX_POINTS / members.len() / if x_is_protocol { 1 } else { series.len() });
+
+        let group = |(values, cases): (Vec<usize>, Vec<usize>)| {
+            let mut grid = vec![vec![None; x_values.len()]; series.len()];
+            for case in cases {
+                let row = grid.get_mut(if is_one_series { 0 } else { protocols.of_case[case] });
+                if let (Some(row), Some(column)) = (row, x_values.iter().position(|&value| value == x.of_case[case])) {
+                    row[column].get_or_insert(case);
+                }
+            }
+            Group { title: others.iter().zip(values).map(|(dimension, value)| dimension.phrase(value)).collect::<Vec<_>>().join(", "), cases: grid }
+        };
+        let groups: Vec<_> = members.into_iter().map(group).collect();
+        let drawn: usize = groups.iter().map(|group| group.all_cases().count()).sum();
+        let omission = (drawn < labels.len()).then(|| format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len()));
+        Self { results, x, x_is_protocol, x_values, series, groups, omission }
+    }
+
+    pub fn sheet(&self) -> Sheet {
+        Sheet { notes: Vec::from_iter(self.omission.clone()), ..super::sheet(self.results) }
+    }
+
+    pub fn summary(&self, case: usize) -> &'a Summary {
+        &self.results.summaries[case]
+    }
+
+    pub fn are_all_rounds(&self, cases: impl IntoIterator<Item = usize>) -> bool {
+        cases.into_iter().all(|case| self.results.scenario.cases[case].in_rounds())
+    }
+
+    /// A quantity of time with the unit that these cases have.
+    pub fn time_title(&self, quantity: &str, cases: impl IntoIterator<Item = usize>) -> String {
+        let scenario = self.results.scenario;
+        let units: std::collections::BTreeSet<_> = cases.into_iter().map(|case| time_unit(scenario, scenario.cases[case].in_rounds())).collect();
+        let named = units.iter().map(|&unit| if unit.is_empty() && units.len() > 1 { "time" } else { unit });
+        with_unit(quantity, &named.collect::<Vec<_>>().join(" or "))
+    }
+
+    pub fn x_axis(&self) -> Axis {
+        let Some(quantity) = &self.x.quantity else {
+            let names = self.x_values.iter().map(|&value| self.x.values[value].clone());
+            return Axis::named(if self.x_is_protocol { String::new() } else { self.x.name.replace('_', " ") }, names);
+        };
+        let numbers: Vec<_> = self.x_values.iter().map(|&value| quantity.numbers[value]).collect();
+        let title = with_unit(&quantity.title, if quantity.is_time { &self.results.scenario.time_unit } else { "" });
+        let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
+        if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= 30.0 * numbers[0]) {
+            let axis = Axis::logarithmic(title, numbers.iter().copied());
+            if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis }
+        } else {
+            Axis::linear(title, numbers.iter().copied()).whole(numbers.iter().all(|number| number.fract() == 0.0)).padded(0.03, 0.03)
+        }
+    }
+
+    /// Where a series has its point in a column. Under a name, the series stand side by side.
+    pub fn x_of(&self, series: usize, column: usize) -> f64 {
+        match &self.x.quantity {
+            Some(quantity) => quantity.numbers[self.x_values[column]],
+            None => column as f64 + (series as f64 - (self.series.len() - 1) as f64 / 2.0) * if self.x_is_protocol { 0.0 } else { self.slot_width() },
+        }
+    }
+
+    /// The room that one series has under a name.
+    pub fn slot_width(&self) -> f64 {
+        if self.x_is_protocol { 0.3 } else { (0.7 / self.series.len() as f64).min(0.2) }
+    }
+}

@@ -1,0 +1,49 @@
+//! The charts of a run, chosen from the shape of its sweep.
+
+mod against_sweep;
+mod completion;
+mod cost;
+mod layout;
+mod over_time;
+
+use super::draw::{Panel, Sheet, draw_panels, panels_width};
+use super::{Results, table};
+use layout::Layout;
+
+pub(crate) const FILES: [&str; 4] = ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
+
+pub(crate) struct Chart {
+    pub file: &'static str,
+    pub heading: &'static str,
+    pub svg: String,
+}
+
+pub(crate) fn draw_all(results: &Results) -> Vec<Chart> {
+    let layout = Layout::of(results);
+    let charts = [
+        ("Completion time", completion::draw(&layout)),
+        ("Distribution of completion time", over_time::distribution(&layout)),
+        ("Spread over time", over_time::spread(&layout)),
+        ("Cost", cost::draw(&layout)),
+    ];
+    FILES.into_iter().zip(charts).map(|(file, (heading, svg))| Chart { file, heading, svg }).collect()
+}
+
+fn sheet(results: &Results) -> Sheet {
+    Sheet { title: results.scenario.title.clone(), subtitle: table::setting(results), ..Sheet::default() }
+}
+
+/// `columns` is the wish; long names may leave room for fewer.
+fn render(sheet: &Sheet, panels: &[Panel], columns: usize) -> String {
+    let grid = panels_width(panels, columns);
+    sheet.render(grid.0, |canvas, top| draw_panels(canvas, top, panels, grid, if panels.len() == 1 { 320.0 } else { 240.0 }))
+}
+
+/// Columns that leave the last row of so many panels as full as can be.
+fn columns_for(panels: usize) -> usize {
+    match panels {
+        0 | 1 => 1,
+        2 | 4 => 2,
+        _ => 3,
+    }
+}

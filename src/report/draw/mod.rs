@@ -1,0 +1,13 @@
+//! Drawing that knows nothing of rumors: a canvas, styles, axes, plots, and the sheet around them.
+
+mod axis;
+mod canvas;
+mod plot;
+mod sheet;
+mod style;
+
+pub(super) use axis::Axis;
+pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
+pub(super) use plot::{Mark, Panel, draw_panels, panels_width};
+pub(super) use sheet::{Key, Sheet};
+pub(super) use style::{BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, Pen, Style, WHITE};

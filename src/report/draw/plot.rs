@@ -1,0 +1,149 @@
+//! Panels of marks between two axes, laid out in a grid.
+
+use super::axis::Axis;
+use super::canvas::{Align, Canvas, Font, Point, text_width, wrap};
+use super::sheet::MARGIN;
+use super::style::{GREY, Marker, PALE, Pen, WHITE};
+use plotters::style::RGBColor;
+
+const GAP: f64 = 18.0;
+const MAX_WIDTH: f64 = 1500.0;
+
+/// Something to draw, in the units of the axes.
+pub(in crate::report) enum Mark {
+    /// A translucent area.
+    Band(Vec<Point>, RGBColor),
+    Bar { from: f64, to: f64, height: f64, colour: RGBColor },
+    Line(Vec<Point>, Pen),
+    Arrow(Point, Point, Pen),
+    Whisker { x: f64, low: f64, high: f64, colour: RGBColor },
+    Marker(Point, Marker, RGBColor),
+    /// Small text above a point.
+    Caption(Point, String),
+}
+
+impl Mark {
+    /// Higher layers are drawn later.
+    fn layer(&self) -> u8 {
+        match self {
+            Self::Band(..) | Self::Bar { .. } => 0,
+            Self::Line(..) | Self::Arrow(..) | Self::Whisker { .. } => 1,
+            Self::Marker(..) | Self::Caption(..) => 2,
+        }
+    }
+}
+
+pub(in crate::report) struct Panel {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub marks: Vec<Mark>,
+    /// Written in the middle of a panel that has nothing to show.
+    pub excuse: Option<&'static str>,
+}
+
+impl Panel {
+    fn left_margin(&self) -> f64 {
+        28.0 + self.y.ticks.iter().map(|(_, label)| text_width(label, Font::TICK)).fold(0.0, f64::max)
+    }
+
+    /// The width at which no word of a name on the x axis has to be broken.
+    fn width_for_names(&self) -> f64 {
+        let words = self.x.ticks.iter().flat_map(|(_, name)| name.split([' ', '(']));
+        let widest = words.map(|word| text_width(word, Font::TICK) + 10.0).fold(0.0, f64::max).min(130.0);
+        if self.x.is_named { self.left_margin() + widest * self.x.ticks.len() as f64 + GAP + 8.0 } else { 0.0 }
+    }
+
+    /// The labels of the x axis, in lines. Numbers that would touch their neighbour are left out.
+    fn x_labels(&self, width: f64) -> Vec<(f64, Vec<String>)> {
+        let ticks = &self.x.ticks;
+        if self.x.is_named {
+            return ticks.iter().map(|(tick, name)| (*tick, wrap(name, Font::TICK, width / ticks.len() as f64 - 4.0, 5))).collect();
+        }
+        let half = |tick: &(f64, String)| text_width(&tick.1, Font::TICK) / 2.0 + 3.0;
+        let are_apart = |left, right| half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0));
+        let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
+        let mut kept = (1..=3).map(every).find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1]))).unwrap_or_else(|| every(1));
+        kept.dedup_by(|right, left| !are_apart(left, right));
+        kept.into_iter().map(|(tick, label)| (*tick, vec![label.clone()])).collect()
+    }
+
+    /// Draws the panel with its plot in the given box, and returns where its labels end.
+    fn draw(&self, canvas: &mut Canvas, outer_left: f64, (left, top): Point, (width, height): Point) -> f64 {
+        let (right, bottom) = (left + width, top + height);
+        let at = |(x, y): Point| (left + width * self.x.place(x), bottom - height * self.y.place(y));
+        let (grid, frame) = (Pen::new(PALE, 0.75), Pen::new(GREY, 1.0));
+        for (tick, label) in &self.y.ticks {
+            let (_, y) = at((0.0, *tick));
+            canvas.line([(left, y), (right, y)], grid);
+            canvas.text((left - 6.0, y), label, Font::TICK, Align::Right);
+        }
+        let mut labels_end = bottom + 6.0;
+        for (tick, lines) in self.x_labels(width) {
+            let (x, _) = at((tick, 0.0));
+            canvas.line([(x, bottom), (x, bottom + 4.0)], frame);
+            let half = lines.iter().map(|line| text_width(line, Font::TICK) / 2.0).fold(0.0, f64::max);
+            labels_end = labels_end.max(canvas.paragraph((x.min(right + GAP - half), bottom + 6.0), &lines, Font::TICK, Align::Centre));
+        }
+        canvas.line([(left, top), (left, bottom), (right, bottom)], frame);
+        canvas.text((outer_left + 7.0, top + height / 2.0), &wrap(&self.y.title, Font::LABEL, height + 30.0, 1).concat(), Font::LABEL, Align::Upright);
+        if let Some(excuse) = self.excuse {
+            canvas.text((left + width / 2.0, top + height / 2.0), excuse, Font::LABEL, Align::Centre);
+        }
+        for mark in (0..=2).flat_map(|layer| self.marks.iter().filter(move |mark| mark.layer() == layer)) {
+            draw_mark(canvas, mark, at);
+        }
+        canvas.paragraph((left + width / 2.0, labels_end + 3.0), &wrap(&self.x.title, Font::LABEL, width + 20.0, 2), Font::LABEL, Align::Centre)
+    }
+}
+
+fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: impl Fn(Point) -> Point) {
+    let path = |points: &[Point]| points.iter().map(|&point| at(point)).collect::<Vec<_>>();
+    match *mark {
+        Mark::Band(ref outline, colour) => canvas.area(path(outline), colour, 0.16),
+        Mark::Line(ref points, pen) => canvas.line(path(points), pen),
+        Mark::Arrow(from, to, pen) => canvas.arrow(at(from), at(to), pen),
+        Mark::Marker(point, marker, colour) => canvas.marker(at(point), marker, colour),
+        Mark::Caption(point, ref text) => canvas.text((at(point).0, at(point).1 - 16.0), text, Font::NOTE, Align::Centre),
+        Mark::Bar { from, to, height, colour } => {
+            let outline = path(&[(from, 0.0), (from, height), (to, height), (to, 0.0)]);
+            canvas.area(outline.clone(), colour, 0.8);
+            canvas.line(outline[2..].to_vec(), Pen::new(WHITE, 0.75));
+        }
+        Mark::Whisker { x, low, high, colour } => {
+            let ((x, low), (_, high)) = (at((x, low)), at((x, high)));
+            // A shorter one would hide behind its marker.
+            if low - high > 5.0 {
+                canvas.line([(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)], Pen::new(colour, 1.25));
+            }
+        }
+    }
+}
+
+/// The width of the sheet, and how many of the `wanted` columns fit in it.
+pub(in crate::report) fn panels_width(panels: &[Panel], wanted: usize) -> (f64, usize) {
+    let for_names = panels.iter().map(Panel::width_for_names).fold(0.0, f64::max);
+    let columns = (1..=wanted).rfind(|&columns| for_names * columns as f64 <= 1100.0).unwrap_or(1);
+    let usual = [640.0, 400.0, 340.0][columns.min(3) - 1];
+    ((2.0 * MARGIN + for_names.max(usual) * columns as f64).min(MAX_WIDTH), columns)
+}
+
+/// Draws rows of panels from `top` down, each plot `height` high, and returns where they end.
+pub(in crate::report) fn draw_panels(canvas: &mut Canvas, mut top: f64, panels: &[Panel], (width, columns): (f64, usize), height: f64) -> f64 {
+    let cell = (width - 2.0 * MARGIN) / columns as f64;
+    let margin = |column: usize| panels.iter().skip(column).step_by(columns).map(Panel::left_margin).fold(0.0, f64::max);
+    for row in panels.chunks(columns) {
+        let plot_width = |column| cell - margin(column) - GAP;
+        let titles: Vec<_> = row.iter().enumerate().map(|(column, panel)| wrap(&panel.title, Font::HEADING, plot_width(column), 3)).collect();
+        let plot_top = top + 10.0 + titles.iter().map(Vec::len).max().unwrap_or(0) as f64 * Font::HEADING.line_height();
+        let mut bottom = top;
+        for (column, (panel, title)) in row.iter().zip(&titles).enumerate() {
+            let outer_left = MARGIN + cell * column as f64;
+            let left = outer_left + margin(column);
+            canvas.paragraph((left, top), title, Font::HEADING, Align::Left);
+            bottom = bottom.max(panel.draw(canvas, outer_left, (left, plot_top), (plot_width(column), height)));
+        }
+        top = bottom + 10.0;
+    }
+    top - 6.0
+}

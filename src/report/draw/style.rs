@@ -1,0 +1,117 @@
+//! Colours, dashes and markers. A series always has all three, so that it survives printing in grey.
+
+use crate::scenario::name_of;
+use plotters::style::RGBColor;
+
+pub(in crate::report) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
+pub(in crate::report) const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
+pub(in crate::report) const PALE: RGBColor = RGBColor(0xe2, 0xe2, 0xe2);
+pub(in crate::report) const WHITE: RGBColor = RGBColor(0xff, 0xff, 0xff);
+
+// Okabe and Ito's palette for colour-blind readers, and after it Paul Tol's "muted" one.
+pub(in crate::report) const ORANGE: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
+pub(in crate::report) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
+pub(in crate::report) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
+const PINK: RGBColor = RGBColor(0xcc, 0x79, 0xa7);
+const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
+const SKY: RGBColor = RGBColor(0x56, 0xb4, 0xe9);
+const INDIGO: RGBColor = RGBColor(0x33, 0x22, 0x88);
+const WINE: RGBColor = RGBColor(0x88, 0x22, 0x55);
+const OLIVE: RGBColor = RGBColor(0x99, 0x99, 0x33);
+const FOREST: RGBColor = RGBColor(0x11, 0x77, 0x33);
+const TEAL: RGBColor = RGBColor(0x44, 0xaa, 0x99);
+const PURPLE: RGBColor = RGBColor(0xaa, 0x44, 0x99);
+const ROSE: RGBColor = RGBColor(0xcc, 0x66, 0x77);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::report) enum Dash {
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::report) enum Marker {
+    Disc,
+    Square,
+    Triangle,
+    Diamond,
+    Wedge,
+    Star,
+    Arrowhead,
+    Bowtie,
+    /// These three are strokes, and are kept for warnings and theory.
+    Ring,
+    Cross,
+    Plus,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::report) struct Pen {
+    pub colour: RGBColor,
+    pub width: f64,
+    pub dash: Dash,
+}
+
+impl Pen {
+    pub const fn new(colour: RGBColor, width: f64) -> Self {
+        Self { colour, width, dash: Dash::Solid }
+    }
+
+    pub const fn with(self, dash: Dash) -> Self {
+        Self { dash, ..self }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::report) struct Style {
+    pub colour: RGBColor,
+    pub marker: Marker,
+}
+
+const MARKERS: [Marker; 8] = [Marker::Disc, Marker::Square, Marker::Triangle, Marker::Diamond, Marker::Wedge, Marker::Star, Marker::Arrowhead, Marker::Bowtie];
+
+/// A protocol's name, or the start of a variant's text, with its colour and the index of its marker.
+const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
+    ("GpUniform(encoding: Incidence)", SKY, 4),
+    ("GpKwise(max_crashed", PINK, 3),
+    ("Gp", ORANGE, 0),
+    ("GpUniform", BLUE, 1),
+    ("GpStored", GREEN, 2),
+    ("GpKwise", WINE, 5),
+    ("Wakeup", INDIGO, 3),
+    ("GpRepair", TEAL, 4),
+    ("Xor", OLIVE, 6),
+    ("XorClocked", PURPLE, 7),
+    ("Push", AMBER, 2),
+    ("Pull", FOREST, 4),
+    ("PushPull", INDIGO, 5),
+    ("Mongering", ROSE, 6),
+    ("Merging", GREY, 7),
+    ("Expander", TEAL, 3),
+];
+
+impl Style {
+    /// For series that are not protocols.
+    pub fn numbered(index: usize) -> Self {
+        const COLOURS: [RGBColor; 9] = [BLUE, ORANGE, GREEN, PINK, AMBER, SKY, INDIGO, OLIVE, WINE];
+        Self { colour: COLOURS[index % COLOURS.len()], marker: MARKERS[index % MARKERS.len()] }
+    }
+
+    /// A protocol keeps its colour in every chart. Where two would look alike, the later takes another marker.
+    pub fn of_protocols<'a>(protocols: impl IntoIterator<Item = &'a String>) -> Vec<Self> {
+        let mut styles: Vec<Self> = Vec::new();
+        for protocol in protocols {
+            let is_it = |entry: &&(&str, _, _)| entry.0 == name_of(protocol) || (entry.0.contains('(') && protocol.starts_with(entry.0));
+            let own = || ([INK, PURPLE, OLIVE, FOREST][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 4], 3);
+            let (colour, first) = PROTOCOLS.iter().find(is_it).map_or_else(own, |&(_, colour, marker)| (colour, marker));
+            let mut candidates = (first..first + MARKERS.len()).map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
+            styles.push(candidates.find(|style| !styles.contains(style)).unwrap_or(Self::numbered(styles.len())));
+        }
+        styles
+    }
+
+    pub fn pen(self) -> Pen {
+        Pen::new(self.colour, 1.75)
+    }
+}

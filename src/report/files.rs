@@ -1,0 +1,181 @@
+//! `trials.csv`, `summary.csv` and `summary.json`. Equal runs give equal bytes.
+
+use super::Results;
+use crate::campaign::{FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block};
+use crate::engine::{Pulse, Record};
+use crate::parallel;
+use crate::problem::Result;
+use crate::protocol::Property;
+use crate::scenario::DataFile;
+use serde::Serialize;
+use std::io::Write;
+
+const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
+/// The trials in a block of the final journal.
+const BLOCK: usize = 4096;
+const BLOCKS_AT_ONCE: usize = 16;
+
+/// Writes all trials in order, as text and as a journal, and sums up each case on the way.
+///
+/// `sources` are all the shards of `manifest`'s share. Returns `None` if the pulse is stopped first.
+pub(crate) fn write_trials(manifest: &Manifest, sources: &[Journal], [csv, journal]: [&mut Staged; 2], threads: usize, pulse: &Pulse) -> Result<Option<Vec<Summary>>> {
+    csv.write(TRIAL_COLUMNS.as_bytes())?;
+    journal.write(&Journal::header(manifest))?;
+    let (shard, mut summaries, mut records) = (manifest.shard, Vec::new(), Vec::new());
+    for (case, label) in manifest.scenario.cases.iter().enumerate() {
+        let share = shard.share(case, manifest.scenario.trials);
+        let mut tally = Tally::new(label.nodes, share);
+        let mut readers: Vec<_> = sources.iter().map(|source| source.records(case)).collect();
+        for start in (0..share).step_by(BLOCK * BLOCKS_AT_ONCE) {
+            records.clear();
+            for trial in (start..share).take(BLOCK * BLOCKS_AT_ONCE).map(|position| shard.trial(case, position)) {
+                let record = readers[Shard::owner(sources.len(), case, trial)]()?;
+                tally.add(trial, &record);
+                records.push(record);
+            }
+            let blocks: Vec<_> = records.chunks(BLOCK).zip((start..).step_by(BLOCK)).collect();
+            for (rows, block) in parallel::map(threads, blocks.len(), |index| {
+                let (records, first) = blocks[index];
+                (trial_rows(case, (first..).map(|position| shard.trial(case, position)).zip(records)), encode_block(case, first, records))
+            }) {
+                csv.write(&rows)?;
+                journal.write(&block)?;
+            }
+            if pulse.is_stopped() {
+                return Ok(None);
+            }
+        }
+        summaries.push(tally.finish());
+    }
+    Ok(Some(summaries))
+}
+
+/// No cell here can hold a comma or a quote, so none needs quoting.
+fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for (trial, Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. }) in trials {
+        let written = match times {
+            Some(times) => writeln!(rows, "{case},{trial},finished,{crashed},{informed},{requests},{},{},{max_bits},{total_bits},{failed}", times.completion, times.spread),
+            None => writeln!(rows, "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},"),
+        };
+        written.expect("memory takes every write");
+    }
+    rows
+}
+
+#[derive(Serialize)]
+struct SummaryRow<'a> {
+    case: usize,
+    protocol: &'a str,
+    nodes: u32,
+    failures: &'a str,
+    timing: &'a str,
+    trials: u64,
+    unfinished: u64,
+    broken: u64,
+    completion_mean: Option<f64>,
+    completion_ci95: Option<f64>,
+    completion_p50: Option<f64>,
+    completion_p95: Option<f64>,
+    completion_p99: Option<f64>,
+    completion_max: Option<f64>,
+    spread_mean: Option<f64>,
+    informed_share: Option<f64>,
+    requests_mean: Option<f64>,
+    max_bits: Option<u64>,
+    total_bits_mean: Option<f64>,
+}
+
+fn summary_rows<'a>(results: &'a Results) -> impl Iterator<Item = SummaryRow<'a>> {
+    results.scenario.cases.iter().zip(&results.summaries).enumerate().map(|(case, (label, summary))| {
+        let figures = summary.finished.as_ref();
+        SummaryRow {
+            case,
+            protocol: &label.protocol,
+            nodes: label.nodes,
+            failures: &label.failures,
+            timing: &label.timing,
+            trials: summary.trials,
+            unfinished: summary.unfinished.count,
+            broken: summary.broken.count,
+            completion_mean: figures.map(|figures| figures.mean),
+            completion_ci95: figures.and_then(|figures| figures.ci95),
+            completion_p50: figures.map(|figures| figures.p50),
+            completion_p95: figures.map(|figures| figures.p95),
+            completion_p99: figures.map(|figures| figures.p99),
+            completion_max: figures.map(|figures| figures.max),
+            spread_mean: figures.map(|figures| figures.spread_mean),
+            informed_share: figures.map(|figures| figures.informed_share),
+            requests_mean: figures.map(|figures| figures.requests_mean),
+            max_bits: figures.map(|figures| figures.max_bits),
+            total_bits_mean: figures.map(|figures| figures.total_bits_mean),
+        }
+    })
+}
+
+/// The header comes from the rows' field names, so there must be a row.
+pub(super) fn to_csv(rows: impl IntoIterator<Item = impl Serialize>, with_header: bool) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().has_headers(with_header).from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.serialize(row).expect("a row is flat"));
+    writer.into_inner().expect("memory takes every write")
+}
+
+pub(crate) fn summary_csv(results: &Results) -> Vec<u8> {
+    to_csv(summary_rows(results), true)
+}
+
+pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
+    #[derive(Serialize)]
+    struct File<'a> {
+        format_version: u32,
+        program_version: &'a str,
+        sampling_version: u32,
+        seed: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        shard: Option<Shard>,
+        scenario: Resolved<'a>,
+        cases: Vec<SummaryRow<'a>>,
+    }
+    #[derive(Serialize)]
+    struct Resolved<'a> {
+        title: &'a str,
+        protocol: Vec<&'a str>,
+        nodes: Vec<u32>,
+        failures: Vec<&'a str>,
+        timing: Vec<&'a str>,
+        trials: u64,
+        seed: u64,
+        rumor_bits: u64,
+        time_unit: &'a str,
+        require: Vec<&'a str>,
+        max_requests: Option<u64>,
+        data_files: &'a [DataFile],
+    }
+    fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> Vec<T> {
+        values.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+    let (scenario, cases) = (results.scenario, &results.scenario.cases);
+    let file = File {
+        format_version: FORMAT_VERSION,
+        program_version: env!("CARGO_PKG_VERSION"),
+        sampling_version: manifest.sampling_version,
+        seed: scenario.seed,
+        shard: Some(manifest.shard).filter(|&shard| shard != Shard::WHOLE),
+        scenario: Resolved {
+            title: &scenario.title,
+            protocol: distinct(cases.iter().map(|case| case.protocol.as_str())),
+            nodes: distinct(cases.iter().map(|case| case.nodes)),
+            failures: distinct(cases.iter().map(|case| case.failures.as_str())),
+            timing: distinct(cases.iter().map(|case| case.timing.as_str())),
+            trials: scenario.trials,
+            seed: scenario.seed,
+            rumor_bits: scenario.rumor_bits,
+            time_unit: &scenario.time_unit,
+            require: scenario.require.iter().map(Property::name).collect(),
+            max_requests: scenario.max_requests,
+            data_files: &scenario.data,
+        },
+        cases: summary_rows(results).collect(),
+    };
+    serde_json::to_string_pretty(&file).expect("a summary is plain data") + "\n"
+}

@@ -1,0 +1,111 @@
+//! The table of cases and the verdict, for the terminal and for the page.
+
+use super::numbers::{percent, ranges, rounded};
+use super::{Results, Standing, counted};
+use crate::problem::{printable, shorten};
+use crate::campaign::{Figures, Summary};
+use crate::protocol::Property;
+use indexmap::IndexMap;
+
+pub(crate) struct Table {
+    pub columns: Vec<Column>,
+}
+
+pub(crate) struct Column {
+    pub title: String,
+    pub is_numeric: bool,
+    pub cells: Vec<String>,
+}
+
+impl Column {
+    pub fn text(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
+        Self { title: title.into(), is_numeric: false, cells: cells.into_iter().collect() }
+    }
+
+    pub fn numbers(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
+        Self { is_numeric: true, ..Self::text(title, cells) }
+    }
+}
+
+impl Table {
+    /// The case number, what varies, and the main figures.
+    pub fn of(results: &Results) -> Self {
+        let summaries = &results.summaries;
+        let mut columns = vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
+        columns.extend(results.sweep.varying().map(|(_, dimension)| {
+            let column = Column::text(&dimension.name, dimension.of_case.iter().map(|&value| shorten(&dimension.values[value], 60)));
+            Column { is_numeric: dimension.name == "nodes", ..column }
+        }));
+        let figure = |title, cell: &dyn Fn(&Figures) -> String| Column::numbers(title, summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)));
+        columns.extend([
+            figure("completion", &|figures| rounded(figures.mean, 4)),
+            figure("±95%", &|figures| figures.ci95.map_or("–".into(), |half| rounded(half, 2))),
+            figure("p99", &|figures| rounded(figures.p99, 4)),
+            figure("informed", &|figures| percent(figures.informed_share)),
+            figure("requests", &|figures| rounded(figures.requests_mean, 4)),
+            figure("max bits", &|figures| figures.max_bits.to_string()),
+        ]);
+        let verdict = |summary: &Summary| match (summary.broken.count, summary.unfinished.count) {
+            (0, 0) if summary.trials == 0 => "no trials".into(),
+            (0, 0) if summary.failed().is_empty() => "ok".into(),
+            (0, 0) => "ok*".into(),
+            (0, unfinished) => format!("{unfinished} unfinished"),
+            (broken, _) => format!("{broken} BROKEN"),
+        };
+        columns.push(Column::text("verdict", summaries.iter().map(verdict)));
+        Self { columns }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.columns[0].cells.len()
+    }
+
+    pub fn to_text(&self) -> String {
+        let mut lines = vec![String::new(); 1 + self.rows()];
+        for column in &self.columns {
+            let cells = || [&column.title].into_iter().chain(&column.cells);
+            let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0);
+            for (line, cell) in lines.iter_mut().zip(cells()) {
+                *line += &if column.is_numeric { format!("{cell:>width$}  ") } else { format!("{cell:<width$}  ") };
+            }
+        }
+        lines.iter().map(|line| printable(line.trim_end()) + "\n").collect()
+    }
+}
+
+/// What all cases share, with the trials and the seed.
+pub(crate) fn setting(results: &Results) -> String {
+    let mut parts: Vec<_> = results.sweep.constants().iter().map(|part| shorten(part, 120)).collect();
+    parts.extend((results.scenario.rumor_bits > 0).then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))));
+    parts.push(format!("{}, seed {}", counted(results.scenario.trials, "trial"), results.scenario.seed));
+    parts.join(" · ")
+}
+
+pub(crate) fn verdict(results: &Results) -> String {
+    let total = |count: fn(&Summary) -> u64| results.summaries.iter().map(count).sum::<u64>();
+    let trials = counted(total(|summary| summary.trials), "trial");
+    match results.standing() {
+        Standing::Held => format!("Every promise held in {trials}."),
+        Standing::Inconclusive => format!("Inconclusive: {} of {trials} did not finish. Every promise held in the others.", total(|summary| summary.unfinished.count)),
+        Standing::Broken => format!("A promise broke in {} of {trials}.", total(|summary| summary.broken.count)),
+    }
+}
+
+/// The properties that failed without having been promised, a line for each set of cases that share them.
+pub(crate) fn findings(results: &Results) -> Vec<String> {
+    let mut cases_by_finding: IndexMap<String, Vec<usize>> = IndexMap::new();
+    for (case, summary) in results.summaries.iter().enumerate() {
+        let finished = summary.trials - summary.unfinished.count;
+        let phrase = |property: Property| match summary.failures[property as usize] {
+            count if count == finished => property.to_string(),
+            count => format!("{property} ({} of trials)", percent(count as f64 / finished as f64)),
+        };
+        let phrases: Vec<_> = summary.failed().without(summary.broken_properties).iter().map(phrase).collect();
+        if !phrases.is_empty() {
+            cases_by_finding.entry(phrases.join(", ")).or_default().push(case);
+        }
+    }
+    cases_by_finding.iter().map(|(finding, cases)| format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases))).collect()
+}
+
+pub(crate) const FINDINGS_HEADING: &str = "* Failed without having been promised, which is a result and no error:";

@@ -1,0 +1,61 @@
+//! Reading `failures`.
+
+use super::distributions::Distributions;
+use super::syntax::Value;
+use super::values::{Form, Spelled};
+use crate::model::Failures;
+use crate::problem::Result;
+use crate::protocol::NodeId;
+use std::collections::BTreeSet;
+
+const FORMS: [&str; 8] = [
+    "None",
+    "Random(0.1)",
+    "Exactly(0.1)",
+    "First(0.25)",
+    "Nodes([2, 3])",
+    "Targeted(0.25)",
+    "Asleep(0.5)",
+    "Midrun(fraction: 0.1, at: Uniform(min: 0, max: 10))",
+];
+
+/// `fewest_nodes` is the smallest network of the sweep.
+pub(super) fn read(value: &Value, fewest_nodes: u32, distributions: &mut Distributions) -> Result<Spelled<Failures>> {
+    let form = value.form("a failure model", &FORMS)?;
+    let with_fraction = |model: fn(f64) -> Failures| {
+        let fraction = form.only()?.fraction(&format!("the value of `{}`", form.name))?;
+        Ok(Spelled::new(model(fraction), format!("{}({fraction:?})", form.name)))
+    };
+    match form.name {
+        "Random" => with_fraction(Failures::Random),
+        "Exactly" => with_fraction(Failures::Exactly),
+        "First" => with_fraction(Failures::First),
+        "Targeted" => with_fraction(Failures::Targeted),
+        "Asleep" => with_fraction(Failures::Asleep),
+        "Nodes" => read_nodes(&form, fewest_nodes),
+        "Midrun" => {
+            form.allow_only(&["fraction", "at"])?;
+            let fraction = form.required("fraction")?.fraction("`fraction`")?;
+            let at = distributions.read(form.required("at")?, "`at`")?;
+            Ok(Spelled::new(Failures::Midrun { fraction, at: at.value }, format!("Midrun(fraction: {fraction:?}, at: {})", at.text)))
+        }
+        _ => form.fields([]).map(|[]| Spelled::new(Failures::None, form.name)),
+    }
+}
+
+fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
+    let list = form.only().map_err(|_| form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`"))?;
+    let mut ids = BTreeSet::new();
+    for item in list.items() {
+        let id = item.count("a node", 0..=u32::MAX.into())? as u32;
+        if id == 0 {
+            return Err(item.problem("node 0 is the source, which never fails").remedy("list nodes from 1 to n − 1"));
+        }
+        if id >= fewest_nodes {
+            return Err(item.problem(format!("there is no node {id} among {fewest_nodes} nodes")).remedy(format!("nodes are numbered from 0 to {}; remove it, or raise `nodes`", fewest_nodes - 1)));
+        }
+        ids.insert(id);
+    }
+    let text = format!("Nodes({:?})", Vec::from_iter(&ids));
+    Ok(Spelled::new(Failures::Nodes(ids.into_iter().map(NodeId).collect()), text))
+}

@@ -1,0 +1,120 @@
+//! RON text to a tree in which every value knows its place.
+//!
+//! `ron` does the parsing, one level at a time through `RawValue`, since its own
+//! tree forgets both names and places.
+
+use super::slips;
+use super::text::Text;
+use crate::problem::Result;
+use ron::value::RawValue;
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+
+#[derive(Clone)]
+pub(super) struct Value<'a> {
+    pub file: &'a Text,
+    /// The value as written.
+    pub text: &'a str,
+    pub kind: Kind<'a>,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind<'a> {
+    Number(f64),
+    String(String),
+    List(Vec<Value<'a>>),
+    /// `Name`, `Name(…)`, or `(…)` with an empty name.
+    Form { name: &'a str, arguments: Vec<Argument<'a>> },
+    /// Valid RON that no scenario has a use for.
+    Other,
+}
+
+#[derive(Clone)]
+pub(super) struct Argument<'a> {
+    pub name: Option<&'a str>,
+    pub value: Value<'a>,
+}
+
+pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
+    slips::check_brackets(file)?;
+    // `ron` wants a line comment to end before the file does.
+    let code = slips::without_trailing_comments(&file.content);
+    let whole: &RawValue = ron::from_str(code).map_err(|error| slips::explain(file, code, &error))?;
+    build(file, whole)
+}
+
+fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
+    let text = raw.trim().get_ron();
+    let (name, rest) = text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()));
+    let kind = if let Some(number) = number(text) {
+        Kind::Number(number)
+    } else if let Ok(string) = ron::from_str(text) {
+        Kind::String(string)
+    } else if text.starts_with('[') {
+        let items: Vec<&RawValue> = ron::from_str(text).map_err(|error| slips::explain(file, text, &error))?;
+        Kind::List(items.into_iter().map(|item| build(file, item)).collect::<Result<_>>()?)
+    } else if rest.is_empty() {
+        Kind::Form { name, arguments: Vec::new() }
+    } else if let Some(parts) = split_arguments(rest) {
+        let arguments = parts.into_iter().map(|(name, value)| Ok(Argument { name, value: build(file, value)? }));
+        match (name, &mut arguments.collect::<Result<Vec<_>>>()?) {
+            ("Some", arguments) if arguments.len() == 1 => return Ok(arguments.remove(0).value),
+            (_, arguments) => Kind::Form { name, arguments: std::mem::take(arguments) },
+        }
+    } else {
+        Kind::Other
+    };
+    Ok(Value { file, text, kind })
+}
+
+fn number(text: &str) -> Option<f64> {
+    let looks_numeric = text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter)) || ["NaN", "inf"].contains(&text);
+    looks_numeric.then(|| ron::from_str::<f64>(text).ok().or_else(|| Some(ron::from_str::<u64>(text).ok()? as f64))).flatten()
+}
+
+type RawArguments<'a> = Vec<(Option<&'a str>, &'a RawValue)>;
+
+/// The contents of `(a: 1, b: 2)` or `(1, 2)`.
+fn split_arguments(parenthesised: &str) -> Option<RawArguments<'_>> {
+    let parser = || ron::Deserializer::from_str(parenthesised).ok();
+    let named = parser()?.deserialize_struct("", &[], Arguments).ok();
+    named.or_else(|| parser()?.deserialize_tuple(0, Arguments).ok())
+}
+
+struct Arguments;
+
+impl<'a> Visitor<'a> for Arguments {
+    type Value = RawArguments<'a>;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("values in parentheses")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).map(|entry| entry.map(|(Name(name), value)| (Some(name), value))).collect()
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut sequence: A) -> std::result::Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| sequence.next_element().transpose()).map(|value| value.map(|value| (None, value))).collect()
+    }
+}
+
+/// A field's name, borrowed so that it keeps its place.
+struct Name<'a>(&'a str);
+
+impl<'a> de::Deserialize<'a> for Name<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        deserializer.deserialize_identifier(Name(""))
+    }
+}
+
+impl<'a> Visitor<'a> for Name<'a> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("a name")
+    }
+
+    fn visit_borrowed_str<E>(self, name: &'a str) -> std::result::Result<Self, E> {
+        Ok(Self(name))
+    }
+}

@@ -1,0 +1,105 @@
+//! Reading `timing`, and unfolding the sweeps inside `Async`.
+
+use super::distributions::Distributions;
+use super::syntax::{Kind, Value};
+use super::values::{Spelled, spell};
+use super::{MAX_CASES, too_many_cases};
+use crate::model::{Detector, Timing};
+use crate::problem::{Result, fold};
+
+/// In the order of sweeping: the first varies slowest.
+pub(super) const FIELDS: [&str; 7] = ["link_delay", "jitter", "speed", "processing", "detector", "bandwidth", "loss"];
+
+/// A timing, and the fields that were given for it as they are spelled.
+#[derive(Clone)]
+pub(super) struct Timed {
+    pub timing: Timing,
+    pub fields: Vec<(String, String)>,
+}
+
+impl Timed {
+    pub fn plain(timing: Timing) -> Self {
+        Self { timing, fields: Vec::new() }
+    }
+
+    pub fn text(&self) -> String {
+        match (self.timing.in_rounds, self.fields.is_empty()) {
+            (true, _) => "Rounds".into(),
+            (false, true) => "Async()".into(),
+            (false, false) => spell("Async", &self.fields),
+        }
+    }
+}
+
+pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
+    let form = value.form("a timing", &["Rounds", "Async(link_delay: 1.0)"])?;
+    if form.name == "Rounds" {
+        return form.fields([]).map(|[]| vec![Timed::plain(Timing::rounds())]);
+    }
+    let [link_delay, jitter, speed, processing, detector, bandwidth, loss] = form.fields(FIELDS)?;
+    let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
+    sweep.vary("link_delay", link_delay, |value| distributions.link_delay(value), |timing| &mut timing.link_delay)?;
+    sweep.vary("jitter", jitter, |value| distributions.read(value, "`jitter`"), |timing| &mut timing.jitter)?;
+    sweep.vary("speed", speed, |value| read_speed(value, distributions), |timing| &mut timing.speed)?;
+    sweep.vary("processing", processing, |value| distributions.read(value, "`processing`"), |timing| &mut timing.processing)?;
+    sweep.vary("detector", detector, |value| read_detector(value, distributions), |timing| &mut timing.detector)?;
+    sweep.vary("bandwidth", bandwidth, read_bandwidth, |timing| &mut timing.bandwidth)?;
+    sweep.vary("loss", loss, |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, format!("{loss:?}"))), |timing| &mut timing.loss)?;
+    match loss {
+        Some(loss) if sweep.0.iter().any(|Timed { timing, .. }| timing.loss > 0.0 && timing.timeout().is_none()) => {
+            Err(loss.problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message").remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"))
+        }
+        _ => Ok(sweep.0),
+    }
+}
+
+struct Sweep(Vec<Timed>);
+
+impl Sweep {
+    /// Combines every timing so far with each value of a field.
+    fn vary<T: Clone>(&mut self, name: &str, given: Option<&Value>, read: impl FnMut(&Value) -> Result<Spelled<T>>, field: fn(&mut Timing) -> &mut T) -> Result<()> {
+        let Some(given) = given else { return Ok(()) };
+        if self.0.len() * given.items().len() > MAX_CASES {
+            return Err(too_many_cases(given));
+        }
+        let choices = given.each(name, read)?;
+        let combine = |(before, choice): (&Timed, &Spelled<T>)| {
+            let mut timed = before.clone();
+            *field(&mut timed.timing) = choice.value.clone();
+            timed.fields.push((name.into(), choice.text.clone()));
+            timed
+        };
+        self.0 = self.0.iter().flat_map(|before| choices.iter().map(move |choice| (before, choice))).map(combine).collect();
+        Ok(())
+    }
+}
+
+fn read_speed(value: &Value, distributions: &mut Distributions) -> Result<Spelled<crate::random::Distribution>> {
+    let speed = distributions.read(value, "`speed`")?;
+    if speed.value.reaches_zero() {
+        return Err(value.problem("`speed` must be above zero, or a node would never finish its work").remedy("use a positive speed or lower end; for nodes that do nothing, use `failures`"));
+    }
+    Ok(speed)
+}
+
+fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spelled<Detector>> {
+    let form = value.form("a detector", &["RoundTrip", "After(5.0)", "Timeout(5.0)"])?;
+    Ok(match form.name {
+        "After" => {
+            let delay = distributions.read(form.only()?, "the delay")?;
+            Spelled::new(Detector::After(delay.value), format!("After({})", delay.text))
+        }
+        "Timeout" => {
+            let patience = form.only()?.positive("a `Timeout`")?;
+            Spelled::new(Detector::Timeout(patience), format!("Timeout({patience:?})"))
+        }
+        _ => form.fields([]).map(|[]| Spelled::new(Detector::RoundTrip, form.name))?,
+    })
+}
+
+fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
+    match value.kind {
+        Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => Ok(Spelled::new(None, "Unlimited")),
+        _ => value.positive("`bandwidth`").map(|bandwidth| Spelled::new(Some(bandwidth), format!("{bandwidth:?}"))),
+    }
+}

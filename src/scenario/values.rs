@@ -1,0 +1,214 @@
+//! Reading numbers, names and fields from the tree, with errors that show the right form.
+
+use super::syntax::{Argument, Kind, Value};
+use crate::problem::{Problem, Result, fold, shorten, suggest};
+use std::ops::RangeInclusive;
+
+/// The largest number in a scenario or data file, and the inverse of the smallest that may be divided by.
+pub(super) const MAX_NUMBER: f64 = 1e30;
+
+/// A value with its RON text in the standard spelling, which is how results name it.
+#[derive(Clone)]
+pub(super) struct Spelled<T> {
+    pub value: T,
+    pub text: String,
+}
+
+impl<T> Spelled<T> {
+    pub fn new(value: T, text: impl Into<String>) -> Self {
+        Self { value, text: text.into() }
+    }
+
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Spelled<U> {
+        Spelled { value: change(self.value), text: self.text }
+    }
+}
+
+/// The name at the start of a form such as `Uniform(min: 1, max: 3)`.
+pub(crate) fn name_of(form: &str) -> &str {
+    form.split('(').next().unwrap_or(form)
+}
+
+/// A whole number, perhaps written like `1e6`.
+pub(crate) fn parse_count(text: &str) -> Option<u64> {
+    let digits = text.replace('_', "");
+    let whole = |number: f64| (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64);
+    digits.parse().ok().or_else(|| ron::from_str(text).ok()).or_else(|| whole(digits.parse().ok()?))
+}
+
+impl<'a> Value<'a> {
+    pub fn problem(&self, message: impl Into<String>) -> Problem {
+        self.file.problem(self.text, message)
+    }
+
+    fn expected(&self, what: &str, wanted: &str, example: &str) -> Problem {
+        let remedy = match &self.kind {
+            Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
+            Kind::List(_) => "only `protocol`, `nodes`, `failures`, `timing` and the fields of `Async` take a list, and lists do not nest".into(),
+            Kind::Form { name: "", arguments } if arguments.len() > 1 => "a list goes in square brackets: [1, 2]".into(),
+            _ => format!("write it as in `{example}`"),
+        };
+        self.problem(format!("{what} must be {wanted}")).remedy(remedy)
+    }
+
+    /// One value, or each of a list.
+    pub fn each<T>(&self, what: &str, read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
+        match &self.kind {
+            Kind::List(items) if items.is_empty() => Err(self.problem(format!("the list for `{what}` is empty, so there is nothing to run")).remedy("give at least one value")),
+            Kind::List(items) => items.iter().map(read).collect(),
+            _ => std::iter::once(self).map(read).collect(),
+        }
+    }
+
+    /// The items of a list that is one value, not a sweep.
+    pub fn items(&self) -> &[Self] {
+        match &self.kind {
+            Kind::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn number(&self, what: &str, allowed: RangeInclusive<f64>) -> Result<f64> {
+        let (min, max) = (*allowed.start(), *allowed.end());
+        let Kind::Number(number) = self.kind else {
+            return Err(self.expected(what, "a number", if max <= 1.0 { "0.25" } else { "1.5" }));
+        };
+        let range = format!("use a number from {min:?} to {max:?}");
+        let (complaint, remedy) = match number {
+            // Adding zero turns −0 into 0.
+            _ if allowed.contains(&number) => return Ok(number + 0.0),
+            _ if !number.is_finite() => ("must be a finite number".into(), range),
+            1.0..=100.0 if max == 1.0 => ("must be a fraction between 0 and 1".into(), format!("for {number}% write {}", (number * 1e7).round() / 1e9)),
+            ..=0.0 if min > 0.0 => ("must be above zero".into(), range),
+            ..0.0 if min == 0.0 => ("cannot be negative".into(), range),
+            _ => (format!("is out of range at {}", shorten(self.text, 30)), range),
+        };
+        Err(self.problem(format!("{what} {complaint}")).remedy(remedy))
+    }
+
+    pub fn fraction(&self, what: &str) -> Result<f64> {
+        self.number(what, 0.0..=1.0)
+    }
+
+    pub fn amount(&self, what: &str) -> Result<f64> {
+        self.number(what, 0.0..=MAX_NUMBER)
+    }
+
+    pub fn positive(&self, what: &str) -> Result<f64> {
+        self.number(what, 1.0 / MAX_NUMBER..=MAX_NUMBER)
+    }
+
+    pub fn count(&self, what: &str, allowed: RangeInclusive<u64>) -> Result<u64> {
+        let Kind::Number(_) = self.kind else {
+            return Err(self.expected(what, "a whole number", "100"));
+        };
+        // "1.000" is a thousand to half of the world.
+        if self.text.split_once('.').is_some_and(|(_, decimals)| decimals == "000") {
+            return Err(self.problem(format!("{what} is ambiguous with a point in it")).remedy("write a thousand as 1000, 1_000 or 1e3"));
+        }
+        parse_count(self.text).filter(|count| allowed.contains(count)).ok_or_else(|| {
+            let problem = self.problem(format!("{what} cannot be {}", shorten(self.text, 30)));
+            problem.remedy(format!("use a whole number from {} to {}", allowed.start(), allowed.end()))
+        })
+    }
+
+    pub fn string(&self, what: &str) -> Result<String> {
+        match &self.kind {
+            Kind::String(string) => Ok(string.clone()),
+            _ => Err(self.problem(format!("{what} must be text")).remedy(format!("put it in double quotes: \"{}\"", shorten(self.text, 30)))),
+        }
+    }
+
+    /// Which of some forms this is, by its name. Each form is written as an example.
+    pub fn form<'f>(&self, what: &str, forms: &[&'f str]) -> Result<Form<'_, 'a, 'f>> {
+        let Kind::Form { name, arguments } = &self.kind else {
+            return Err(self.expected(what, "a name", forms[forms.len().min(2) - 1]));
+        };
+        match forms.iter().find(|form| fold(name_of(form)) == fold(name)) {
+            Some(example) => Ok(Form { value: self, arguments, name: name_of(example), example }),
+            None if name.is_empty() => Err(self.expected(what, "a name", forms[0])),
+            None => {
+                let names: Vec<_> = forms.iter().map(|form| name_of(form)).collect();
+                Err(self.file.problem(name, format!("`{}` is not {what}", shorten(name, 40))).remedy(suggest(name, &names)))
+            }
+        }
+    }
+
+    /// One of some bare names.
+    pub fn word<'f>(&self, what: &str, words: &[&'f str]) -> Result<&'f str> {
+        let form = self.form(what, words)?;
+        form.fields([]).map(|[]| form.name)
+    }
+}
+
+/// A value whose name is known.
+pub(super) struct Form<'v, 'a, 'f> {
+    pub value: &'v Value<'a>,
+    pub arguments: &'v [Argument<'a>],
+    pub name: &'f str,
+    pub example: &'f str,
+}
+
+impl<'v, 'a> Form<'v, 'a, '_> {
+    fn misshapen(&self, complaint: &str) -> Problem {
+        self.value.problem(format!("`{}` {complaint}", self.name)).remedy(format!("write it as in `{}`", self.example))
+    }
+
+    /// The one value in `Name(value)`.
+    pub fn only(&self) -> Result<&'v Value<'a>> {
+        match self.arguments {
+            [Argument { name: None, value }] => Ok(value),
+            [whole, decimals] if [whole, decimals].iter().all(|part| part.name.is_none() && part.value.text.bytes().all(|byte| byte.is_ascii_digit())) => {
+                let remedy = format!("write decimals with a point: `{}({}.{})`", self.name, whole.value.text, decimals.value.text);
+                Err(self.misshapen("takes one value, and the comma makes this two").remedy(remedy))
+            }
+            _ => Err(self.misshapen("takes one value, without a name")),
+        }
+    }
+
+    pub fn field(&self, name: &str) -> Option<&'v Value<'a>> {
+        self.arguments.iter().find(|argument| argument.name.is_some_and(|given| fold(given) == fold(name))).map(|argument| &argument.value)
+    }
+
+    /// Makes sure that each argument has one of these names, once.
+    pub fn allow_only(&self, names: &[&str]) -> Result<()> {
+        for (index, argument) in self.arguments.iter().enumerate() {
+            let Some(given) = argument.name.filter(|_| !names.is_empty()) else {
+                return Err(self.misshapen(if names.is_empty() { "takes no values" } else { "needs a name before each value" }));
+            };
+            let problem = |complaint: String| self.value.file.problem(given, complaint);
+            if !names.iter().any(|name| fold(name) == fold(given)) {
+                let remedy = misplaced(given, self.name).unwrap_or_else(|| suggest(given, names));
+                return Err(problem(format!("`{}` has no field `{}`", self.name, shorten(given, 40))).remedy(remedy));
+            }
+            if self.arguments[..index].iter().any(|earlier| earlier.name.map(fold) == Some(fold(given))) {
+                return Err(problem(format!("`{given}` is given twice")).remedy("keep one; a sweep takes its values as a list, as in `nodes: [8, 16]`"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn fields<const N: usize>(&self, names: [&str; N]) -> Result<[Option<&'v Value<'a>>; N]> {
+        self.allow_only(&names)?;
+        Ok(names.map(|name| self.field(name)))
+    }
+
+    pub fn required(&self, name: &str) -> Result<&'v Value<'a>> {
+        self.field(name).ok_or_else(|| self.misshapen(&format!("needs `{name}`")))
+    }
+}
+
+/// Where a field belongs, if it is known but stands in the wrong place.
+fn misplaced(given: &str, owner: &str) -> Option<String> {
+    let find = |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
+    match owner {
+        "Scenario" => find(&super::timing::FIELDS).map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),
+        _ => find(&super::FIELDS).map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`")),
+    }
+}
+
+/// `Name`, or `Name(field: text, …)`.
+pub(super) fn spell(name: &str, fields: &[(impl AsRef<str>, String)]) -> String {
+    let fields: Vec<_> = fields.iter().map(|(field, text)| format!("{}: {text}", field.as_ref())).collect();
+    if fields.is_empty() { name.into() } else { format!("{name}({})", fields.join(", ")) }
+}
