@@ -105,10 +105,12 @@ impl Law {
     /// Works with the chance that a list is *not* done, or the tails would drown in rounding.
     fn solve_within(length: u32, failure: f64, dropped: u32, rounds: usize) -> Option<Self> {
         // Within so many rounds, only lengths a little below length / 2^j can come up.
-        let near = |halvings: u32| (length >> halvings).saturating_sub(dropped * rounds as u32 + 2)..=(length >> halvings);
+        let near =
+            |halvings: u32| (length >> halvings).saturating_sub(dropped * rounds as u32 + 2)..=(length >> halvings);
         let lengths: Vec<u32> = (0..32).flat_map(near).collect::<BTreeSet<_>>().into_iter().collect();
         let place = |length: u32| lengths.partition_point(|&other| other < length);
-        let sequels = |&length: &u32| [length.saturating_sub(dropped), length / 2, length.saturating_sub(1) / 2].map(place);
+        let sequels =
+            |&length: &u32| [length.saturating_sub(dropped), length / 2, length.saturating_sub(1) / 2].map(place);
         let sequels: Vec<_> = lengths.iter().map(sequels).collect();
         let mut undone: Vec<f64> = lengths.iter().map(|&length| f64::from(length > 0)).collect();
         let mut tails = Vec::new();
@@ -145,7 +147,12 @@ mod tests {
         ];
         for (law, mean, std_dev) in table {
             let law = law.unwrap();
-            assert!((law.mean() - mean).abs() < 1e-4 && (law.std_dev() - std_dev).abs() < 1e-3, "{} ± {}", law.mean(), law.std_dev());
+            assert!(
+                (law.mean() - mean).abs() < 1e-4 && (law.std_dev() - std_dev).abs() < 1e-3,
+                "{} ± {}",
+                law.mean(),
+                law.std_dev()
+            );
         }
         assert!(Law::of_wakeup(2, 1.0).is_none());
     }
@@ -157,6 +164,9 @@ mod tests {
         assert!((random.probability - 0.6682).abs() < 1e-4);
         // ε = 0.08228
         assert!((adversary_bound(1025, 256, 3.5).unwrap().rounds - 57.659).abs() < 1e-3);
-        assert_eq!([adversary_bound(1025, 1000, 3.5), adversary_bound(1, 0, 3.5), random_crash_bound(9, 1.0, 3.5)], [None; 3]);
+        assert_eq!(
+            [adversary_bound(1025, 1000, 3.5), adversary_bound(1, 0, 3.5), random_crash_bound(9, 1.0, 3.5)],
+            [None; 3]
+        );
     }
 }

@@ -41,6 +41,18 @@ impl BitSet {
         is_new
     }
 
+    /// Returns whether all the indices are new.
+    #[inline(always)]
+    pub fn insert_all(&mut self, indices: &[u32]) -> bool {
+        let (words, mut repeated) = (&mut self.0[..], 0);
+        for &index in indices {
+            let (word, bit) = (&mut words[index as usize / 64], 1 << (index % 64));
+            repeated |= *word & bit;
+            *word |= bit;
+        }
+        repeated == 0
+    }
+
     /// Whether two of the sets share an index, looking at one of `parts` shares of the indices.
     pub fn overlap(sets: &[&Self], part: usize, parts: usize) -> bool {
         const BLOCK: usize = 1024;

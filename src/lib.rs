@@ -23,5 +23,7 @@ mod scenario;
 mod tests;
 
 pub use cli::Simulator;
-pub use protocol::{Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+pub use protocol::{
+    Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 pub use random::Dice;

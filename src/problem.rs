@@ -38,9 +38,15 @@ impl Problem {
         use std::io::ErrorKind::*;
         let problem = Self::new(format!("cannot {action} {}: {error}", path.display()));
         match error.kind() {
-            StorageFull | QuotaExceeded | FileTooLarge => problem.remedy("free some space, then run the same command with --resume"),
-            PermissionDenied | ReadOnlyFilesystem => problem.remedy("check its permissions; --out names another folder for results"),
-            NotADirectory | AlreadyExists => problem.remedy("a file is in the way; move it, or name another folder with --out"),
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                problem.remedy("free some space, then run the same command with --resume")
+            }
+            PermissionDenied | ReadOnlyFilesystem => {
+                problem.remedy("check its permissions; --out names another folder for results")
+            }
+            NotADirectory | AlreadyExists => {
+                problem.remedy("a file is in the way; move it, or name another folder with --out")
+            }
             IsADirectory => problem.remedy("a folder is where a file should be"),
             _ => problem,
         }
@@ -52,9 +58,11 @@ impl Problem {
 
     /// Marks these bytes of a file's text, unless the problem has a place already.
     pub fn at(mut self, file: &str, text: &str, span: Range<usize>) -> Self {
-        let boundary = |index: usize| (0..=index.min(text.len())).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0);
+        let boundary =
+            |index: usize| (0..=index.min(text.len())).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0);
         let start = boundary(span.start);
-        let line = text[..start].rfind('\n').map_or(0, |end| end + 1)..text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let line = text[..start].rfind('\n').map_or(0, |end| end + 1)
+            ..text[start..].find('\n').map_or(text.len(), |length| start + length);
         let shown = boundary(line.start.max(start.saturating_sub(CONTEXT)))..boundary(line.end.min(start + CONTEXT));
         self.place.get_or_insert_with(|| {
             Box::new(Place {
@@ -80,11 +88,14 @@ impl Problem {
     fn render(&self, level: Level, colour: bool) -> String {
         let title = match self.place.as_deref() {
             // The snippet would count columns from the start of the excerpt.
-            Some(place) if place.is_excerpt => format!("{}:{}:{}: {}", place.file, place.line, place.column, self.message),
+            Some(place) if place.is_excerpt => {
+                format!("{}:{}:{}: {}", place.file, place.line, place.column, self.message)
+            }
             _ => self.message.clone(),
         };
         let snippet = self.place.as_deref().map(|place| {
-            let snippet = Snippet::source(&place.text).line_start(place.line).path((!place.is_excerpt).then_some(&place.file));
+            let snippet =
+                Snippet::source(&place.text).line_start(place.line).path((!place.is_excerpt).then_some(&place.file));
             snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()))
         });
         let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy)));
@@ -100,7 +111,11 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// At most `letters` of a text, with an ellipsis if that is not all.
 pub(crate) fn shorten(text: &str, letters: usize) -> String {
-    if text.chars().count() <= letters { text.into() } else { text.chars().take(letters.saturating_sub(1)).chain(['…']).collect() }
+    if text.chars().count() <= letters {
+        text.into()
+    } else {
+        text.chars().take(letters.saturating_sub(1)).chain(['…']).collect()
+    }
 }
 
 /// A name as it is compared: without case or underscores.
@@ -113,11 +128,15 @@ pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a 
     let typed = fold(&shorten(typed, 100));
     let likeness = |candidate: &str| {
         let candidate = fold(&shorten(candidate, 100));
-        let is_part = typed.len().min(candidate.len()) >= 3 && (candidate.contains(&typed) || typed.contains(&candidate));
+        let is_part =
+            typed.len().min(candidate.len()) >= 3 && (candidate.contains(&typed) || typed.contains(&candidate));
         strsim::normalized_damerau_levenshtein(&typed, &candidate) + if is_part { 0.35 } else { 0.0 }
     };
     let scored = candidates.into_iter().map(|candidate| (likeness(candidate), candidate));
-    scored.filter(|(likeness, _)| *likeness >= 0.6).max_by(|left, right| left.0.total_cmp(&right.0)).map(|(_, candidate)| candidate)
+    scored
+        .filter(|(likeness, _)| *likeness >= 0.6)
+        .max_by(|left, right| left.0.total_cmp(&right.0))
+        .map(|(_, candidate)| candidate)
 }
 
 /// "did you mean …?" if a candidate is near, else the list.

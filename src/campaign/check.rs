@@ -62,7 +62,8 @@ pub(crate) fn smaller_size(case: &Case, options: Options) -> Option<u32> {
     };
     // What is suggested is well inside what is accepted, so that it also ends soon.
     let comfortable = if case.family.is_tree_like(model) { 8 } else { 3 };
-    let suggestion = || (1..model.nodes.min(MAX_NODES + 1)).rev().find(|&nodes| is_small(nodes, 1 << 23, comfortable)).unwrap_or(1);
+    let suggestion =
+        || (1..model.nodes.min(MAX_NODES + 1)).rev().find(|&nodes| is_small(nodes, 1 << 23, comfortable)).unwrap_or(1);
     (!is_small(model.nodes, 1 << 30, 24)).then(suggestion)
 }
 
@@ -155,11 +156,13 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse
             }
         }
         done += wave;
-        findings.is_cut |= done < jobs && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
+        findings.is_cut |=
+            done < jobs && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
     }
     // A search that gave up has not met the largest crash sets, for which least is promised.
     if tries_every_set(model) {
-        findings.unpromised_somewhere = findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
+        findings.unpromised_somewhere =
+            findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
     }
     Checked { extent, findings, judged: Properties::judged(model.timing.in_rounds) }
 }

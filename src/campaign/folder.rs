@@ -21,10 +21,12 @@ pub(crate) struct Folder {
 impl Folder {
     pub fn lock(path: &Path, job: &'static str) -> Result<Self> {
         fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error))?;
-        let lock = File::create(path.join(format!(".{job}.lock"))).map_err(|error| Problem::io("write to", path, &error))?;
+        let lock =
+            File::create(path.join(format!(".{job}.lock"))).map_err(|error| Problem::io("write to", path, &error))?;
         // Some network file systems have no locks. That is no reason to refuse them.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Problem::new(format!("another {job} is writing to {}", path.display())).remedy("wait for it to end, or name another folder with --out"));
+            return Err(Problem::new(format!("another {job} is writing to {}", path.display()))
+                .remedy("wait for it to end, or name another folder with --out"));
         }
         let folder = Self { path: path.into(), job, _lock: lock };
         let is_leftover = |name: &String| name.starts_with(&format!(".{job}.")) && name.ends_with(PARTIAL);
@@ -47,7 +49,8 @@ impl Folder {
     /// Starts a file that stays hidden until it is published.
     pub fn stage(&self, name: &str) -> Result<Staged> {
         let (target, hidden) = (self.path.join(name), self.path.join(format!(".{}.{name}{PARTIAL}", self.job)));
-        let created = if target.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { File::create(&hidden) };
+        let created =
+            if target.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { File::create(&hidden) };
         let writer = BufWriter::new(created.map_err(|error| Problem::io("write", &target, &error))?);
         Ok(Staged { writer: Some(writer), hidden, target })
     }
@@ -77,7 +80,9 @@ impl Folder {
 
 fn is_signed(path: &Path) -> bool {
     let mut top = Vec::new();
-    path.is_file() && File::open(path).and_then(|file| file.take(512).read_to_end(&mut top)).is_ok() && String::from_utf8_lossy(&top).contains(SIGNATURE)
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(512).read_to_end(&mut top)).is_ok()
+        && String::from_utf8_lossy(&top).contains(SIGNATURE)
 }
 
 /// A file on its way. Dropping it unpublished removes it.
@@ -95,7 +100,10 @@ impl Staged {
 
     fn close(&mut self) -> Result<()> {
         let Some(mut writer) = self.writer.take() else { return Ok(()) };
-        writer.flush().and_then(|()| writer.get_ref().sync_data()).map_err(|error| Problem::io("write", &self.target, &error))
+        writer
+            .flush()
+            .and_then(|()| writer.get_ref().sync_data())
+            .map_err(|error| Problem::io("write", &self.target, &error))
     }
 }
 

@@ -53,15 +53,31 @@ impl Journal {
             reader.by_ref().take(limit).read_until(b'\n', &mut bytes).map(|_| bytes).map_err(unreadable)
         };
         let (first, second) = (line(64)?, line(MAX_MANIFEST_BYTES)?);
-        let damaged = || Problem::new(format!("{} is damaged, or is not a journal of trials", path.display())).remedy("run the scenario again without --resume");
-        let version: u32 = String::from_utf8_lossy(&first).strip_prefix(MAGIC).and_then(|version| version.trim().parse().ok()).ok_or_else(damaged)?;
+        let damaged = || {
+            Problem::new(format!("{} is damaged, or is not a journal of trials", path.display()))
+                .remedy("run the scenario again without --resume")
+        };
+        let version: u32 = String::from_utf8_lossy(&first)
+            .strip_prefix(MAGIC)
+            .and_then(|version| version.trim().parse().ok())
+            .ok_or_else(damaged)?;
         if version != FORMAT_VERSION {
-            let message = format!("{} has format version {version}, and this program reads version {FORMAT_VERSION}", path.display());
+            let message = format!(
+                "{} has format version {version}, and this program reads version {FORMAT_VERSION}",
+                path.display()
+            );
             return Err(Problem::new(message).remedy("use the newer rumorsim that wrote it"));
         }
-        let is_sound = |manifest: &Manifest| manifest.shard.is_valid() && !manifest.scenario.cases.is_empty() && second.ends_with(b"\n");
+        let is_sound = |manifest: &Manifest| {
+            manifest.shard.is_valid() && !manifest.scenario.cases.is_empty() && second.ends_with(b"\n")
+        };
         let manifest: Manifest = serde_json::from_slice(&second).ok().filter(is_sound).ok_or_else(damaged)?;
-        let mut journal = Self { path: path.into(), blocks: vec![Vec::new(); manifest.scenario.cases.len()], manifest, end: (first.len() + second.len()) as u64 };
+        let mut journal = Self {
+            path: path.into(),
+            blocks: vec![Vec::new(); manifest.scenario.cases.len()],
+            manifest,
+            end: (first.len() + second.len()) as u64,
+        };
         while let Some(block) = read_block(&mut reader).map_err(unreadable)? {
             if journal.index(&block).is_none() {
                 break;
@@ -73,7 +89,8 @@ impl Journal {
     /// Notes a block that now ends the file. Returns `None` if it cannot be one of this run.
     fn index(&mut self, block: &[u8]) -> Option<()> {
         let (case, positions) = Fields(&block[FRAME..]).heading()?;
-        let (share, blocks) = (self.manifest.shard.share(case, self.manifest.scenario.trials), self.blocks.get_mut(case)?);
+        let (share, blocks) =
+            (self.manifest.shard.share(case, self.manifest.scenario.trials), self.blocks.get_mut(case)?);
         let place = blocks.partition_point(|other| other.positions.end <= positions.start);
         if positions.end > blocks.get(place).map_or(share, |next| next.positions.start) {
             return None;
@@ -176,7 +193,9 @@ pub(crate) fn encode_block(case: usize, first: u64, records: &[Record]) -> Vec<u
         block.extend([record.times.is_some().into(), record.failed.0, record.broken.0, record.curve.len() as u8]);
         block.extend(record.crashed.to_le_bytes());
         block.extend(record.informed.to_le_bytes());
-        for word in [record.requests, record.max_bits, record.total_bits, times.completion.to_bits(), times.spread.to_bits()] {
+        for word in
+            [record.requests, record.max_bits, record.total_bits, times.completion.to_bits(), times.spread.to_bits()]
+        {
             block.extend(word.to_le_bytes());
         }
         for milestone in &record.curve {
@@ -230,7 +249,9 @@ impl Fields<'_> {
             times: Some(Times { completion: self.time()?, spread: self.time()? }).filter(|_| is_finished == 1),
             failed: Properties(failed),
             broken: Properties(broken),
-            curve: (0..milestones).map(|_| Some(Milestone { time: self.time()?, informed: self.u32()? })).collect::<Option<_>>()?,
+            curve: (0..milestones)
+                .map(|_| Some(Milestone { time: self.time()?, informed: self.u32()? }))
+                .collect::<Option<_>>()?,
         })
     }
 }

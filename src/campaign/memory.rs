@@ -21,7 +21,8 @@ impl Memory {
         let mut system = sysinfo::System::new();
         system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
         let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-        let (address_space, data) = (ulimit_left("Max address space", "VmSize:"), ulimit_left("Max data size", "VmData:"));
+        let (address_space, data) =
+            (ulimit_left("Max address space", "VmSize:"), ulimit_left("Max data size", "VmData:"));
         let free = [machine, cgroup_left(), address_space, data].into_iter().flatten().min().unwrap_or(u64::MAX);
         // The allocator reserves 64 MB of addresses for each thread, including the two that only wait.
         let per_thread = if address_space.is_some() { 68 } else { 4 } * MEGABYTE;
@@ -35,9 +36,16 @@ impl Memory {
 
     /// The most threads, up to `wanted`, whose `bytes` fit. If not even one does, the error gives the estimate.
     pub fn threads_for(self, what: &str, wanted: usize, bytes: impl Fn(usize) -> u64) -> Result<usize> {
-        (1..=wanted).rev().find(|&threads| bytes(threads).saturating_add((threads as u64 - 1) * self.per_thread) <= self.free).ok_or_else(|| {
-            Problem::new(format!("{what} needs about {} of memory, and {} is available", size(bytes(1)), size(self.free)))
-        })
+        (1..=wanted)
+            .rev()
+            .find(|&threads| bytes(threads).saturating_add((threads as u64 - 1) * self.per_thread) <= self.free)
+            .ok_or_else(|| {
+                Problem::new(format!(
+                    "{what} needs about {} of memory, and {} is available",
+                    size(bytes(1)),
+                    size(self.free)
+                ))
+            })
     }
 
     /// What each of so many threads may use.

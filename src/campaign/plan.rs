@@ -34,33 +34,56 @@ pub(crate) struct Plan {
 impl Plan {
     /// Makes sure that the chosen engine can run every case.
     pub fn check_engine(scenario: &Scenario, choice: EngineChoice) -> Result<()> {
-        let mut obstacles = scenario.cases.iter().enumerate().filter_map(|(number, case)| Some((number, case.family.walk_obstacle(&case.model)?)));
+        let mut obstacles = scenario
+            .cases
+            .iter()
+            .enumerate()
+            .filter_map(|(number, case)| Some((number, case.family.walk_obstacle(&case.model)?)));
         match obstacles.next().filter(|_| choice == EngineChoice::Walk) {
             Some((number, obstacle)) => {
-                let problem = Problem::new(format!("the walk cannot run {}: {obstacle}", scenario.description.name_case(number)));
+                let problem =
+                    Problem::new(format!("the walk cannot run {}: {obstacle}", scenario.description.name_case(number)));
                 Err(problem.remedy("use --engine auto, which takes the event queue where it must"))
             }
             None => Ok(()),
         }
     }
 
-    pub fn new(scenario: &Scenario, shard: Shard, choice: EngineChoice, threads: usize, memory: Memory) -> Result<Self> {
+    pub fn new(
+        scenario: &Scenario,
+        shard: Shard,
+        choice: EngineChoice,
+        threads: usize,
+        memory: Memory,
+    ) -> Result<Self> {
         Self::check_engine(scenario, choice)?;
         let description = &scenario.description;
         // Percentiles need all completion times of a case.
-        let statistics = memory.threads_for(&format!("summing up {} trials", description.trials), 1, |_| 8 * shard.share(0, description.trials));
+        let statistics = memory.threads_for(&format!("summing up {} trials", description.trials), 1, |_| {
+            8 * shard.share(0, description.trials)
+        });
         statistics.map_err(|problem| problem.remedy("run fewer trials"))?;
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new() };
         for (number, case) in scenario.cases.iter().enumerate() {
             let name = description.name_case(number);
             let obstacle = case.family.walk_obstacle(&case.model);
-            let (walks, trials) = (choice != EngineChoice::Queue && obstacle.is_none(), shard.share(number, description.trials));
+            let (walks, trials) =
+                (choice != EngineChoice::Queue && obstacle.is_none(), shard.share(number, description.trials));
             let placement = place(case, &name, walks, trials, threads, memory).map_err(|problem| {
-                problem.remedy(if walks || obstacle.is_some() { "use fewer nodes, or a machine with more memory" } else { "use --engine auto: the walk needs far less" })
+                problem.remedy(if walks || obstacle.is_some() {
+                    "use fewer nodes, or a machine with more memory"
+                } else {
+                    "use --engine auto: the walk needs far less"
+                })
             })?;
-            let used = if let Engine::Walk(threads) = placement.engine { threads * placement.workers } else { placement.workers };
+            let used = if let Engine::Walk(threads) = placement.engine {
+                threads * placement.workers
+            } else {
+                placement.workers
+            };
             if used < threads && used < trials as usize && plan.warnings.is_empty() {
-                plan.warnings.push(Problem::new(format!("{name} runs on {used} of {threads} threads, to fit in memory")));
+                plan.warnings
+                    .push(Problem::new(format!("{name} runs on {used} of {threads} threads, to fit in memory")));
             }
             plan.cases.push(placement);
         }

@@ -52,7 +52,11 @@ impl std::str::FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parsed = text.split_once('/').and_then(|(index, count)| Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? }));
-        parsed.filter(|shard| shard.is_valid()).ok_or_else(|| format!("write I/N, with I from 0 to N − 1 and N up to {}, as in 0/4", Self::MAX_COUNT))
+        let parsed = text.split_once('/').and_then(|(index, count)| {
+            Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        });
+        parsed
+            .filter(|shard| shard.is_valid())
+            .ok_or_else(|| format!("write I/N, with I from 0 to N − 1 and N up to {}, as in 0/4", Self::MAX_COUNT))
     }
 }

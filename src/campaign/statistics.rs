@@ -35,12 +35,17 @@ pub(crate) struct Summary {
 
 impl Summary {
     pub fn failed(&self) -> Properties {
-        Properties::of(&Property::ALL.into_iter().filter(|&property| self.failures[property as usize] > 0).collect::<Vec<_>>())
+        Properties::of(
+            &Property::ALL.into_iter().filter(|&property| self.failures[property as usize] > 0).collect::<Vec<_>>(),
+        )
     }
 
     /// The mean share of live nodes informed, if that is not all of them.
     pub fn shortfall(&self) -> Option<f64> {
-        self.finished.as_ref().filter(|_| self.failures[Property::AllInformed as usize] > 0).map(|figures| figures.informed_share)
+        self.finished
+            .as_ref()
+            .filter(|_| self.failures[Property::AllInformed as usize] > 0)
+            .map(|figures| figures.informed_share)
     }
 }
 
@@ -183,7 +188,9 @@ impl Tally {
 fn student_975(freedom: f64) -> f64 {
     const FEW: [f64; 5] = [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582];
     const TERMS: [f64; 5] = [1.959_964, 2.372_272, 2.822_499, 2.555_850, 1.589_534];
-    FEW.get(freedom as usize - 1).copied().unwrap_or_else(|| TERMS.iter().rev().fold(0.0, |sum, term| sum / freedom + term))
+    FEW.get(freedom as usize - 1)
+        .copied()
+        .unwrap_or_else(|| TERMS.iter().rev().fold(0.0, |sum, term| sum / freedom + term))
 }
 
 fn tail(sorted: &[f64]) -> Vec<(f64, f64)> {
@@ -201,7 +208,9 @@ fn tail(sorted: &[f64]) -> Vec<(f64, f64)> {
 
 fn histogram(sorted: &[f64]) -> Histogram {
     let (min, max, count) = (sorted[0], sorted[sorted.len() - 1], sorted.len() as f64);
-    let share = |low: f64, high: f64| (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low)) as f64 / count;
+    let share = |low: f64, high: f64| {
+        (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low)) as f64 / count
+    };
     let is_logarithmic = min > 0.0 && max > 30.0 * sorted[sorted.len() / 2];
     let wanted = (2.0 * count.cbrt()).ceil().clamp(5.0, MAX_BINS as f64);
     let edges: Vec<f64> = if !is_logarithmic && max < 1e12 && sorted.iter().all(|time| time.fract() == 0.0) {
@@ -214,7 +223,10 @@ fn histogram(sorted: &[f64]) -> Histogram {
         let edge = |part: f64| if is_logarithmic { min * libm::pow(max / min, part) } else { min + (max - min) * part };
         (0..wanted as u32).map(|index| edge(f64::from(index) / wanted)).chain([max.next_up()]).collect()
     };
-    Histogram { bins: edges.windows(2).map(|ends| (ends[0], ends[1], share(ends[0], ends[1]))).collect(), is_logarithmic }
+    Histogram {
+        bins: edges.windows(2).map(|ends| (ends[0], ends[1], share(ends[0], ends[1]))).collect(),
+        is_logarithmic,
+    }
 }
 
 fn mean_curve(mut rises: Vec<(f64, f64)>, trials: usize) -> Vec<(f64, f64)> {
@@ -224,7 +236,8 @@ fn mean_curve(mut rises: Vec<(f64, f64)>, trials: usize) -> Vec<(f64, f64)> {
     for together in rises.chunk_by(|left, right| left.0 == right.0) {
         let time = together[0].0;
         share += together.iter().map(|rise| rise.1).sum::<f64>() / trials as f64;
-        let shows = |&(before, lower): &(f64, f64)| (share - lower).max((time - before) / last_time) >= 1.0 / POINTS as f64;
+        let shows =
+            |&(before, lower): &(f64, f64)| (share - lower).max((time - before) / last_time) >= 1.0 / POINTS as f64;
         if time == last_time || curve.last().is_none_or(shows) {
             curve.push((time, share.min(1.0)));
         }
@@ -242,7 +255,20 @@ mod tests {
         for (trial, time) in (0..).zip(times) {
             let times = time.map(|time| Times { completion: time, spread: time });
             let (failed, broken) = Default::default();
-            tally.add(trial, &Record { times, crashed: 2, informed: 6, requests: if time.is_some() { 9 } else { 999 }, max_bits: 0, total_bits: 0, failed, broken, curve: Vec::new() });
+            tally.add(
+                trial,
+                &Record {
+                    times,
+                    crashed: 2,
+                    informed: 6,
+                    requests: if time.is_some() { 9 } else { 999 },
+                    max_bits: 0,
+                    total_bits: 0,
+                    failed,
+                    broken,
+                    curve: Vec::new(),
+                },
+            );
         }
         tally.finish()
     }
@@ -252,7 +278,10 @@ mod tests {
         let summary = summarise((1..=20).rev().map(|time| Some(time.into())).chain([None]));
         assert_eq!((summary.trials, summary.unfinished.count, summary.unfinished.first), (21, 1, 20));
         let figures = summary.finished.unwrap();
-        assert_eq!([figures.mean, figures.p50, figures.p95, figures.p99, figures.requests_mean, figures.informed_share], [10.5, 10.0, 19.0, 20.0, 9.0, 0.75]);
+        assert_eq!(
+            [figures.mean, figures.p50, figures.p95, figures.p99, figures.requests_mean, figures.informed_share],
+            [10.5, 10.0, 19.0, 20.0, 9.0, 0.75]
+        );
         // 2.093 · √(35 / 20)
         assert!((figures.ci95.unwrap() - 2.7688).abs() < 1e-4);
         assert!((figures.histogram.bins.iter().map(|bin| bin.2).sum::<f64>() - 1.0).abs() < 1e-12);

@@ -17,7 +17,9 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
     let path = folder.path.join(UNFINISHED);
     let earlier = if resume { resumable(folder, manifest)? } else { None };
     let earlier = match earlier {
-        Some(journal) if journal.path == path && Journal::header(&journal.manifest) == Journal::header(manifest) => return Ok((journal, None)),
+        Some(journal) if journal.path == path && Journal::header(&journal.manifest) == Journal::header(manifest) => {
+            return Ok((journal, None));
+        }
         other => other,
     };
     let mut staged = folder.stage(UNFINISHED)?;
@@ -27,14 +29,20 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
             staged.write(&block?)?;
         }
     }
-    let is_in_the_way = earlier.is_none_or(|earlier| earlier.path != path) && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
+    let is_in_the_way = earlier.is_none_or(|earlier| earlier.path != path)
+        && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
     if is_in_the_way {
         std::fs::rename(&path, folder.path.join(SET_ASIDE)).map_err(|error| Problem::io("move", &path, &error))?;
     }
     folder.publish(vec![staged], |_| false)?;
-    let warning = Problem::new(format!("starting over; the interrupted run in {} is kept as {SET_ASIDE} until this one ends", folder.path.display()));
-    let warning = warning.remedy(format!("to go on with it instead, stop now, rename it to {UNFINISHED}, and use --resume"));
-    let journal = Journal::open(&path)?.ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
+    let warning = Problem::new(format!(
+        "starting over; the interrupted run in {} is kept as {SET_ASIDE} until this one ends",
+        folder.path.display()
+    ));
+    let warning =
+        warning.remedy(format!("to go on with it instead, stop now, rename it to {UNFINISHED}, and use --resume"));
+    let journal =
+        Journal::open(&path)?.ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
     Ok((journal, is_in_the_way.then_some(warning)))
 }
 
@@ -50,13 +58,20 @@ fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
         let Some(journal) = Journal::open(&folder.path.join(name))? else { continue };
         let (stored, wanted) = (&journal.manifest, manifest);
         let mut differences = stored.differences(wanted);
-        differences.extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
-        differences.extend((stored.scenario.trials > wanted.scenario.trials).then(|| format!("{} trials, not just {}", stored.scenario.trials, wanted.scenario.trials)));
+        differences
+            .extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
+        differences.extend(
+            (stored.scenario.trials > wanted.scenario.trials)
+                .then(|| format!("{} trials, not just {}", stored.scenario.trials, wanted.scenario.trials)),
+        );
         if differences.is_empty() {
             return Ok(Some(journal));
         }
-        let problem = Problem::new(format!("cannot resume: the run in {} has {}", folder.path.display(), differences.join("; ")));
-        refusal.get_or_insert(problem.remedy("undo the change, or leave out --resume to start over, or name another folder with --out"));
+        let problem =
+            Problem::new(format!("cannot resume: the run in {} has {}", folder.path.display(), differences.join("; ")));
+        refusal.get_or_insert(
+            problem.remedy("undo the change, or leave out --resume to start over, or name another folder with --out"),
+        );
     }
     refusal.map_or(Ok(None), Err)
 }
@@ -65,7 +80,9 @@ fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
 pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
     let (mut faults, mut found) = (Vec::new(), Vec::new());
     for folder in folders {
-        match Journal::open(&folder.join(UNFINISHED))?.map_or_else(|| Journal::open(&folder.join(FINISHED)), |journal| Ok(Some(journal)))? {
+        match Journal::open(&folder.join(UNFINISHED))?
+            .map_or_else(|| Journal::open(&folder.join(FINISHED)), |journal| Ok(Some(journal)))?
+        {
             Some(journal) => found.push((folder.as_path(), journal)),
             None if folder.is_dir() => faults.push(format!("{} holds no {FINISHED}", folder.display())),
             None => faults.push(format!("{} is not a folder", folder.display())),
@@ -74,7 +91,10 @@ pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
     let mut shards: BTreeMap<u32, (&Path, Journal)> = BTreeMap::new();
     if let Some(run) = most_common_run(&found) {
         for (folder, journal) in found {
-            let (name, differences) = (format!("shard {} in {}", journal.manifest.shard, folder.display()), foreignness(&journal.manifest, &run));
+            let (name, differences) = (
+                format!("shard {} in {}", journal.manifest.shard, folder.display()),
+                foreignness(&journal.manifest, &run),
+            );
             if !differences.is_empty() {
                 faults.push(format!("{name} is foreign: it has {}", differences.join("; ")));
             } else if let Some((first, _)) = shards.get(&journal.manifest.shard.index) {
@@ -96,8 +116,14 @@ pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
 
 fn foreignness(shard: &Manifest, run: &Manifest) -> Vec<String> {
     let mut differences = shard.differences(run);
-    differences.extend((shard.shard.count != run.shard.count).then(|| format!("{} shards in all, not {}", shard.shard.count, run.shard.count)));
-    differences.extend((shard.scenario.trials != run.scenario.trials).then(|| format!("{} trials, not {}", shard.scenario.trials, run.scenario.trials)));
+    differences.extend(
+        (shard.shard.count != run.shard.count)
+            .then(|| format!("{} shards in all, not {}", shard.shard.count, run.shard.count)),
+    );
+    differences.extend(
+        (shard.scenario.trials != run.scenario.trials)
+            .then(|| format!("{} trials, not {}", shard.scenario.trials, run.scenario.trials)),
+    );
     differences
 }
 

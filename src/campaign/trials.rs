@@ -27,7 +27,9 @@ struct Job<'a> {
 
 /// The work that `run_missing` will report to the pulse.
 pub(crate) fn work_left(scenario: &Scenario, journal: &Journal) -> u64 {
-    let work = |(number, case): (usize, &crate::scenario::Case)| journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>() * u64::from(case.model.nodes);
+    let work = |(number, case): (usize, &crate::scenario::Case)| {
+        journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>() * u64::from(case.model.nodes)
+    };
     scenario.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
 }
 
@@ -44,15 +46,22 @@ pub(crate) fn run_missing(scenario: &Scenario, plan: &Plan, journal: &mut Journa
 
     let run_group = |workers: usize| {
         let cases = (0..missing.len()).filter(|&case| plan.cases[case].workers == workers);
-        let jobs = Mutex::new(cases.flat_map(|case| split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)));
+        let jobs = Mutex::new(
+            cases.flat_map(|case| split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)),
+        );
         let next_job = || jobs.lock().ok()?.next().filter(|_| !pulse.is_stopped());
         parallel::on_threads(workers, |_| {
             let mut next = next_job();
             while let Some(Job { case, installed, .. }) = next.clone() {
-                let mut worker = installed.get_or_init(|| scenario.cases[case].install()).worker(plan.cases[case].engine);
+                let mut worker =
+                    installed.get_or_init(|| scenario.cases[case].install()).worker(plan.cases[case].engine);
                 while let Some(job) = next.as_mut().filter(|job| job.case == case) {
                     let first = job.positions.start;
-                    let records = run_for_a_while(&mut worker, job.positions.by_ref().map(|position| shard.trial(case, position)), pulse);
+                    let records = run_for_a_while(
+                        &mut worker,
+                        job.positions.by_ref().map(|position| shard.trial(case, position)),
+                        pulse,
+                    );
                     if !records.is_empty() {
                         save(encode_block(case, first, &records))?;
                     }
@@ -88,7 +97,9 @@ fn split<'a>(case: usize, gaps: Vec<Range<u64>>, nodes: u32, workers: usize) -> 
     gaps.into_iter().flat_map(move |mut gap| {
         let installed = Arc::clone(&installed);
         std::iter::from_fn(move || {
-            let size = (JOB_NODES / u64::from(nodes)).min((gap.end - gap.start) / (2 * workers as u64)).clamp(1, MAX_JOB_TRIALS);
+            let size = (JOB_NODES / u64::from(nodes))
+                .min((gap.end - gap.start) / (2 * workers as u64))
+                .clamp(1, MAX_JOB_TRIALS);
             let positions = Some(gap.start..gap.start + size).filter(|_| !gap.is_empty())?;
             gap.start = positions.end;
             Some(Job { case, positions, installed: Arc::clone(&installed) })

@@ -61,7 +61,11 @@ pub(super) enum Command {
 
 /// Reads a whole number, also one such as `1e6`.
 fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
-    move |text| parse_count(text).filter(|count| (min..=max).contains(count)).ok_or_else(|| format!("use a whole number from {min} to {max}"))
+    move |text| {
+        parse_count(text)
+            .filter(|count| (min..=max).contains(count))
+            .ok_or_else(|| format!("use a whole number from {min} to {max}"))
+    }
 }
 
 /// Which trials to take.

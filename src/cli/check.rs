@@ -8,15 +8,31 @@ use crate::campaign::{Folder, Memory};
 use crate::problem::{Problem, Result, printable};
 use crate::report::{self, Standing};
 
-pub(super) fn check(invocation: &Invocation, Check { input, output, max_states, no_reduction }: &Check) -> Result<Ending> {
+pub(super) fn check(
+    invocation: &Invocation,
+    Check { input, output, max_states, no_reduction }: &Check,
+) -> Result<Ending> {
     let scenario = invocation.load(input)?;
-    let options = Options { trials: scenario.description.trials, max_states: *max_states, reduce: !no_reduction, threads: output.thread_count() };
+    let options = Options {
+        trials: scenario.description.trials,
+        max_states: *max_states,
+        reduce: !no_reduction,
+        threads: output.thread_count(),
+    };
     let cases = || scenario.cases.iter().zip(&scenario.description.cases).enumerate();
     for (number, (case, _)) in cases() {
         if let Some(nodes) = check::smaller_size(case, options) {
-            let problem = Problem::new(format!("{} is too large to check in every order", scenario.description.name_case(number)));
-            let fewer_seeds = if case.family.is_randomized() && options.trials > 1 { ", or more nodes with fewer seeds (--trials)" } else { "" };
-            return Err(problem.remedy(format!("`nodes: {nodes}` would work{fewer_seeds}; `sim run` samples orders at any size")));
+            let problem = Problem::new(format!(
+                "{} is too large to check in every order",
+                scenario.description.name_case(number)
+            ));
+            let fewer_seeds = if case.family.is_randomized() && options.trials > 1 {
+                ", or more nodes with fewer seeds (--trials)"
+            } else {
+                ""
+            };
+            return Err(problem
+                .remedy(format!("`nodes: {nodes}` would work{fewer_seeds}; `sim run` samples orders at any size")));
         }
     }
 
@@ -24,14 +40,27 @@ pub(super) fn check(invocation: &Invocation, Check { input, output, max_states, 
     let (mut all, mut staged) = (Vec::new(), Vec::new());
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
-        let checked = console::with_progress(searches, output.quiet, || check::check(case, options, Memory::measure(), &PULSE));
+        let checked =
+            console::with_progress(searches, output.quiet, || check::check(case, options, Memory::measure(), &PULSE));
         if PULSE.is_stopped() {
             return Ok(Ending::Interrupted);
         }
         let text = report::check::text(number, label, &checked, case.family.is_randomized());
-        if output.quiet && checked.judged.iter().any(|property| checked.is_broken(property)) { console::tell(&text) } else { output.say(&(text + "\n"))? }
-        for (property, found) in checked.judged.iter().filter(|_| !output.no_charts).filter_map(|property| Some((property, checked.counterexample(property)?))) {
-            staged.push(folder.stage_whole(&report::check::drawing_name(number, property), report::check::draw(label, property, found, case.family.is_randomized()))?);
+        if output.quiet && checked.judged.iter().any(|property| checked.is_broken(property)) {
+            console::tell(&text)
+        } else {
+            output.say(&(text + "\n"))?
+        }
+        for (property, found) in checked
+            .judged
+            .iter()
+            .filter(|_| !output.no_charts)
+            .filter_map(|property| Some((property, checked.counterexample(property)?)))
+        {
+            staged.push(folder.stage_whole(
+                &report::check::drawing_name(number, property),
+                report::check::draw(label, property, found, case.family.is_randomized()),
+            )?);
         }
         all.push(checked);
     }
@@ -46,9 +75,12 @@ pub(super) fn check(invocation: &Invocation, Check { input, output, max_states, 
         Standing::Broken => "A promise is broken.",
         Standing::Inconclusive => "Inconclusive: no promise was seen to break, but a search gave up.",
     };
-    output.say(&format!("{verdict}\nResults: {}\n", printable(&folder.path.join("check.csv").display().to_string())))?;
+    output
+        .say(&format!("{verdict}\nResults: {}\n", printable(&folder.path.join("check.csv").display().to_string())))?;
     if is_open {
-        let limits = format!("a search gives up at {max_states} states, at ten times that for a whole case, or at 4 GB or the memory that is free");
+        let limits = format!(
+            "a search gives up at {max_states} states, at ten times that for a whole case, or at 4 GB or the memory that is free"
+        );
         console::warn(&Problem::new(limits).remedy("use fewer nodes or seeds, or raise --max-states; a protocol that can retry for ever may have no end of states"));
     }
     Ok(Ending::Done(standing))

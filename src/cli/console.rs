@@ -18,7 +18,9 @@ static WAY_ON: Mutex<String> = Mutex::new(String::new());
 /// A reader that has gone away, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::new(format!("cannot write to standard output: {error}"))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Problem::new(format!("cannot write to standard output: {error}")))
+        }
         _ => Ok(()),
     }
 }
@@ -28,7 +30,9 @@ pub(super) fn tell(line: &str) {
 }
 
 fn wants_colour() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 pub(super) fn error(problem: &Problem) {
@@ -66,9 +70,14 @@ pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T
     if quiet || !io::stderr().is_terminal() {
         return work();
     }
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ").expect("the template is valid");
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ")
+        .expect("the template is valid");
     let (bar, before) = (ProgressBar::new(total).with_style(style), PULSE.done());
-    let result = parallel::while_ticking(Duration::from_millis(150), || bar.set_position(PULSE.done().saturating_sub(before)), work);
+    let result = parallel::while_ticking(
+        Duration::from_millis(150),
+        || bar.set_position(PULSE.done().saturating_sub(before)),
+        work,
+    );
     bar.finish_and_clear();
     result
 }

@@ -87,7 +87,9 @@ struct Invocation<'a> {
 impl Invocation<'_> {
     fn dispatch(&self) -> Result<Ending> {
         self.catch_mistyped_command()?;
-        let arguments = match Arguments::try_parse_from([self.program.as_os_str()].into_iter().chain(self.words.iter().map(OsString::as_os_str))) {
+        let arguments = match Arguments::try_parse_from(
+            [self.program.as_os_str()].into_iter().chain(self.words.iter().map(OsString::as_os_str)),
+        ) {
             Ok(arguments) => arguments,
             Err(message) => {
                 _ = message.print();
@@ -115,9 +117,13 @@ impl Invocation<'_> {
         let Some(word) = self.words.first().and_then(|word| word.to_str()) else { return Ok(()) };
         let command = Arguments::command();
         let names: Vec<_> = command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
-        let could_be_command = !word.contains(['.', '/', '-']) && !names.contains(&word) && !Path::new(word).is_file() && !Path::new(word).with_extension("ron").exists();
+        let could_be_command = !word.contains(['.', '/', '-'])
+            && !names.contains(&word)
+            && !Path::new(word).is_file()
+            && !Path::new(word).with_extension("ron").exists();
         match nearest(word, names).filter(|_| could_be_command) {
-            Some(meant) => Err(Problem::new(format!("`{word}` is neither a command nor a file")).remedy(format!("did you mean `{} {meant}`?", self.program_name()))),
+            Some(meant) => Err(Problem::new(format!("`{word}` is neither a command nor a file"))
+                .remedy(format!("did you mean `{} {meant}`?", self.program_name()))),
             None => Ok(()),
         }
     }
@@ -144,7 +150,10 @@ impl Input {
 
     /// The options that chose other trials than the file's, to repeat in a command.
     fn overrides(&self) -> String {
-        [("seed", self.seed), ("trials", self.trials)].iter().filter_map(|(name, value)| Some(format!(" --{name} {}", (*value)?))).collect()
+        [("seed", self.seed), ("trials", self.trials)]
+            .iter()
+            .filter_map(|(name, value)| Some(format!(" --{name} {}", (*value)?)))
+            .collect()
     }
 }
 
@@ -156,7 +165,8 @@ impl Output {
     }
 
     fn thread_count(&self) -> usize {
-        self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |threads| threads as usize)
+        self.threads
+            .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |threads| threads as usize)
     }
 
     /// Prints to standard output, unless asked to be quiet.

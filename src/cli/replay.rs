@@ -11,21 +11,31 @@ use crate::report::{Standing, replay};
 /// For a call's log, its index, and the room that both need to grow and be sorted.
 const BYTES_PER_CALL: u64 = 256;
 
-pub(super) fn replay(invocation: &Invocation, Replay { input, case: number, trial, output }: &Replay) -> Result<Ending> {
+pub(super) fn replay(
+    invocation: &Invocation,
+    Replay { input, case: number, trial, output }: &Replay,
+) -> Result<Ending> {
     let scenario = invocation.load(input)?;
     let (description, file, number) = (&scenario.description, input.path().display(), *number as usize);
     let Some(case) = scenario.cases.get(number) else {
-        return Err(Problem::new(format!("{file} has no case {number}")).remedy(format!("use --case with a number from 0 to {}", scenario.cases.len() - 1)));
+        return Err(Problem::new(format!("{file} has no case {number}"))
+            .remedy(format!("use --case with a number from 0 to {}", scenario.cases.len() - 1)));
     };
     if *trial >= description.trials {
-        let remedy = format!("use --trial with a number from 0 to {}, or add the --trials that the run had", description.trials - 1);
+        let remedy = format!(
+            "use --trial with a number from 0 to {}, or add the --trials that the run had",
+            description.trials - 1
+        );
         return Err(Problem::new(format!("{file} has no trial {trial}")).remedy(remedy));
     }
 
     let (installed, nodes, memory) = (case.install(), u64::from(case.model.nodes), Memory::measure());
     let make_room = |calls: u64| {
-        let bytes = case.family.trial_bytes(&case.model, Engine::Queue).saturating_add(calls.saturating_mul(BYTES_PER_CALL));
-        memory.threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes).map_err(|problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"))
+        let bytes =
+            case.family.trial_bytes(&case.model, Engine::Queue).saturating_add(calls.saturating_mul(BYTES_PER_CALL));
+        memory
+            .threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes)
+            .map_err(|problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"))
     };
     make_room(nodes)?;
     // Only a run without a log can tell how long the log will be.
@@ -49,8 +59,12 @@ pub(super) fn replay(invocation: &Invocation, Replay { input, case: number, tria
     let mut text = format!("{}\n{}\n", printable(&replay.heading()), replay.outcome());
     let unpromised = record.failed.without(record.broken);
     text.extend((!unpromised.is_empty()).then(|| format!("Failed without having been promised: {unpromised}\n")));
-    let drawings = if output.no_charts { String::new() } else { format!(", with {} beside it", replay::DRAWINGS.join(" and ")) };
-    output.say(&format!("{text}Results: {}{drawings}\n", printable(&folder.path.join("calls.csv").display().to_string())))?;
+    let drawings =
+        if output.no_charts { String::new() } else { format!(", with {} beside it", replay::DRAWINGS.join(" and ")) };
+    output.say(&format!(
+        "{text}Results: {}{drawings}\n",
+        printable(&folder.path.join("calls.csv").display().to_string())
+    ))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));
     }

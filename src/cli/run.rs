@@ -27,17 +27,31 @@ pub(super) fn run(invocation: &Invocation, arguments: &Run) -> Result<Ending> {
     let (mut journal, warning) = store::begin(&folder, &manifest, *resume)?;
     warning.iter().for_each(console::warn);
     let again: Vec<_> = [quote(&invocation.program)].into_iter().chain(invocation.words.iter().map(quote)).collect();
-    console::on_interrupt(format!("Finished trials are saved. To go on:\n  {}{}", again.join(" "), if *resume { "" } else { " --resume" }));
+    console::on_interrupt(format!(
+        "Finished trials are saved. To go on:\n  {}{}",
+        again.join(" "),
+        if *resume { "" } else { " --resume" }
+    ));
     if journal.stored_trials() > 0 {
         output.say(&format!("Resuming with {} already done.\n\n", counted(journal.stored_trials(), "trial")))?;
     }
-    console::with_progress(campaign::work_left(&scenario, &journal), output.quiet, || campaign::run_missing(&scenario, &plan, &mut journal, &PULSE))?;
+    console::with_progress(campaign::work_left(&scenario, &journal), output.quiet, || {
+        campaign::run_missing(&scenario, &plan, &mut journal, &PULSE)
+    })?;
     if PULSE.is_stopped() {
         return Ok(Ending::Interrupted);
     }
-    let engines = plan.cases.iter().map(|placement| if placement.engine == Engine::Queue { "queue" } else { "walk" }.into());
+    let engines =
+        plan.cases.iter().map(|placement| if placement.engine == Engine::Queue { "queue" } else { "walk" }.into());
     let scenario_words = format!("{}{}", quote_path(input.path()), input.overrides());
-    conclude(invocation, &folder, &manifest, &[journal], output, Some((scenario_words, Column::text("engine", engines))))
+    conclude(
+        invocation,
+        &folder,
+        &manifest,
+        &[journal],
+        output,
+        Some((scenario_words, Column::text("engine", engines))),
+    )
 }
 
 pub(super) fn merge(invocation: &Invocation, Merge { shards, output }: &Merge) -> Result<Ending> {
@@ -50,20 +64,38 @@ pub(super) fn merge(invocation: &Invocation, Merge { shards, output }: &Merge) -
 }
 
 /// Publishes all results and prints the table. A run adds how its scenario was named, and the engines.
-fn conclude(invocation: &Invocation, folder: &Folder, manifest: &Manifest, journals: &[Journal], output: &Output, run: Option<(String, Column)>) -> Result<Ending> {
+fn conclude(
+    invocation: &Invocation,
+    folder: &Folder,
+    manifest: &Manifest,
+    journals: &[Journal],
+    output: &Output,
+    run: Option<(String, Column)>,
+) -> Result<Ending> {
     let (scenario, is_whole) = (&manifest.scenario, manifest.shard == Shard::WHOLE);
     let (mut trials, mut journal) = (folder.stage("trials.csv")?, folder.stage(store::FINISHED)?);
-    let Some(summaries) = files::write_trials(manifest, journals, [&mut trials, &mut journal], output.thread_count(), &PULSE)? else {
+    let Some(summaries) =
+        files::write_trials(manifest, journals, [&mut trials, &mut journal], output.thread_count(), &PULSE)?
+    else {
         return Ok(Ending::Interrupted);
     };
     let results = Results::new(scenario, summaries);
-    let mut staged = vec![trials, folder.stage_whole("summary.csv", files::summary_csv(&results))?, folder.stage_whole("summary.json", files::summary_json(&results, manifest))?];
+    let mut staged = vec![
+        trials,
+        folder.stage_whole("summary.csv", files::summary_csv(&results))?,
+        folder.stage_whole("summary.json", files::summary_json(&results, manifest))?,
+    ];
     // Files name the scenario without its folder, so that they do not depend on where it was run.
     let portable = format!("{} --seed {} --trials {}", quote_path(&scenario.file), scenario.seed, scenario.trials);
     let has_charts = is_whole && !output.no_charts;
     if has_charts {
         let (charts, program) = (charts::draw_all(&results), quote(invocation.program_name()));
-        let page = page::render(&results, &charts, &incidents(&results, &format!("{program} replay {portable}")), &format!("{program} {portable}"));
+        let page = page::render(
+            &results,
+            &charts,
+            &incidents(&results, &format!("{program} replay {portable}")),
+            &format!("{program} {portable}"),
+        );
         for chart in &charts {
             staged.push(folder.stage_whole(chart.file, &chart.svg)?);
         }
@@ -80,13 +112,22 @@ fn conclude(invocation: &Invocation, folder: &Folder, manifest: &Manifest, journ
         scenario_words = words;
     }
     let shard = if is_whole { String::new() } else { format!(" · shard {} only", manifest.shard) };
-    let mut text = format!("{}\n{}{shard}\n\n{}\n", printable(&shorten(&scenario.title, 300)), printable(&table::setting(&results)), table.to_text());
+    let mut text = format!(
+        "{}\n{}{shard}\n\n{}\n",
+        printable(&shorten(&scenario.title, 300)),
+        printable(&table::setting(&results)),
+        table.to_text()
+    );
     let findings = table::findings(&results);
     if !findings.is_empty() {
         text += &format!("{}\n  {}\n\n", table::FINDINGS_HEADING, findings.join("\n  "));
     }
     let shown = folder.path.join(if has_charts { PAGE } else { "summary.csv" });
-    output.say(&format!("{text}{}\nResults: {}\n", table::verdict(&results), printable(&shown.display().to_string())))?;
+    output.say(&format!(
+        "{text}{}\nResults: {}\n",
+        table::verdict(&results),
+        printable(&shown.display().to_string())
+    ))?;
     for (sentence, command) in incidents(&results, &format!("{} replay {scenario_words}", quote(&invocation.program))) {
         console::tell(&format!("\n{}\n  {command}", printable(&sentence)));
     }
@@ -97,15 +138,25 @@ fn conclude(invocation: &Invocation, folder: &Folder, manifest: &Manifest, journ
 fn incidents(results: &Results, replay: &str) -> Vec<(String, String)> {
     let (mut broken, mut unfinished) = (Vec::new(), Vec::new());
     for (case, (summary, label)) in results.summaries.iter().zip(&results.scenario.cases).enumerate() {
-        let (name, trials) = (format!("Case {case} ({})", shorten(&label.to_string(), 200)), counted(summary.trials, "trial"));
+        let (name, trials) =
+            (format!("Case {case} ({})", shorten(&label.to_string(), 200)), counted(summary.trials, "trial"));
         let command = |trial| format!("{replay} --case {case} --trial {trial}");
         if summary.broken.count > 0 {
             let properties = summary.broken_properties.to_string().replace(' ', ", ");
-            broken.push((format!("{name} broke the promise of {properties} in {} of {trials}. To see the first:", summary.broken.count), command(summary.broken.first)));
+            broken.push((
+                format!(
+                    "{name} broke the promise of {properties} in {} of {trials}. To see the first:",
+                    summary.broken.count
+                ),
+                command(summary.broken.first),
+            ));
         }
         if summary.unfinished.count > 0 {
             let advice = "If calls are repeated without end, look for a `Timeout` shorter than a round trip or a node that never answers; else raise `max_requests`.";
-            let sentence = format!("{name} hit `max_requests`, or the limit on waiting events, in {} of {trials}. {advice} To see the first:", summary.unfinished.count);
+            let sentence = format!(
+                "{name} hit `max_requests`, or the limit on waiting events, in {} of {trials}. {advice} To see the first:",
+                summary.unfinished.count
+            );
             unfinished.push((sentence, command(summary.unfinished.first)));
         }
     }

@@ -48,6 +48,7 @@ impl<T> Chain<T> {
         self.newest.push(item);
     }
 
+    #[cold]
     fn grow(&mut self, pool: &mut Pool<T>) {
         let full = std::mem::replace(&mut self.newest, pool.0.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
         if !full.is_empty() {
@@ -59,6 +60,16 @@ impl<T> Chain<T> {
     #[inline(always)]
     pub fn take_chunk(&mut self) -> Option<Vec<T>> {
         self.older.pop_front().or_else(|| Some(std::mem::take(&mut self.newest)).filter(|chunk| !chunk.is_empty()))
+    }
+
+    /// Keeps its newest chunk, as it will soon be filled again.
+    #[inline(always)]
+    pub fn move_into(&mut self, items: &mut Vec<T>, pool: &mut Pool<T>) {
+        while let Some(mut chunk) = self.older.pop_front() {
+            items.append(&mut chunk);
+            pool.recycle(chunk);
+        }
+        items.append(&mut self.newest);
     }
 
     pub fn chunks(&self) -> impl Iterator<Item = &Vec<T>> {
@@ -85,11 +96,13 @@ impl<T> Line<T> {
         self.front.is_empty() && self.back.newest.is_empty()
     }
 
+    /// `preview` sees each chunk of items before the first of them is popped.
     #[inline(always)]
-    pub fn pop(&mut self, pool: &mut Pool<T>) -> Option<T> {
+    pub fn pop(&mut self, pool: &mut Pool<T>, preview: impl FnOnce(&[T])) -> Option<T> {
         if self.front.is_empty() {
             let chunk = self.back.take_chunk()?;
             pool.recycle(std::mem::replace(&mut self.front, chunk));
+            preview(&self.front);
             self.front.reverse();
         }
         self.front.pop()

@@ -36,7 +36,8 @@ impl Curve {
     }
 
     fn bins(&self) -> impl Iterator<Item = (usize, u32)> {
-        let octaves = self.0.iter().enumerate().filter_map(|(index, octave)| Some((index << PRECISION, octave.as_deref()?)));
+        let octaves =
+            self.0.iter().enumerate().filter_map(|(index, octave)| Some((index << PRECISION, octave.as_deref()?)));
         octaves.flat_map(|(first, counts)| (first..).zip(counts.iter().copied())).filter(|&(_, count)| count > 0)
     }
 
@@ -51,7 +52,8 @@ impl Curve {
         for (bin, count) in self.bins() {
             informed += count;
             if level(informed) > level(informed - count) {
-                milestones.push(Milestone { time: f64::from_bits((bin as u64) << DROPPED_BITS).min(last_time), informed });
+                milestones
+                    .push(Milestone { time: f64::from_bits((bin as u64) << DROPPED_BITS).min(last_time), informed });
             }
         }
         milestones

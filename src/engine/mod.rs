@@ -16,6 +16,7 @@ mod node;
 mod pulse;
 mod queue;
 mod runner;
+mod sorter;
 mod timed;
 mod trace;
 mod walk;

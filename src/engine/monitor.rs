@@ -86,9 +86,18 @@ impl Monitor {
     }
 
     #[inline(always)]
-    pub fn request_taken(&mut self, appended_bits: u64) {
-        self.max_bits = self.max_bits.max(appended_bits);
-        self.total_bits = self.total_bits.wrapping_add(appended_bits);
+    pub fn batch_informed(&mut self, times: impl ExactSizeIterator<Item = f64>, latest: f64) {
+        self.last_informed = later(self.last_informed, latest);
+        self.informed += times.len() as u32;
+        if let Some(curve) = &mut self.curve {
+            times.for_each(|time| curve.add(time));
+        }
+    }
+
+    #[inline(always)]
+    pub fn requests_taken(&mut self, appended_bits: impl IntoIterator<Item = u64>) {
+        let add = |(max, total): (u64, u64), bits: u64| (max.max(bits), total.wrapping_add(bits));
+        (self.max_bits, self.total_bits) = appended_bits.into_iter().fold((self.max_bits, self.total_bits), add);
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! One node as the engines keep it, and what each input does to it.
 
-use crate::protocol::sealed::Sealed;
+use crate::protocol::sealed::Shortcuts;
 use crate::protocol::{Context, NodeId, Outcome, Protocol};
 use crate::random::{Dice, Key};
 
@@ -11,10 +11,15 @@ pub(super) struct NewCall<Request> {
     pub serial: u32,
     pub request: Request,
     pub caller_has_rumor: bool,
+    /// True, unless the network sifts calls.
+    pub is_wanted: bool,
 }
 
 /// Where a node's effects go. Each scheduler has its own.
 pub(super) trait Network<P: Protocol> {
+    /// Whether it takes every call unseen, and itself drops unwanted ones and notices callees that do not exist.
+    const SIFTS_CALLS: bool = false;
+
     fn nodes(&self) -> u32;
     /// Whether what a node learns can be passed on only in the next round.
     fn in_rounds(&self) -> bool;
@@ -101,10 +106,16 @@ pub(super) struct Turn<'a, P: Protocol, N> {
 impl<'a, P: Protocol, N: Network<P>> Turn<'a, P, N> {
     /// If the input brings the rumor, the node has it from here on.
     #[inline(always)]
-    pub fn new(protocol: &'a P, id: NodeId, node: &'a mut Node<P::State>, brings_rumor: bool, network: &'a mut N) -> Self {
+    pub fn new(
+        protocol: &'a P,
+        id: NodeId,
+        node: &'a mut Node<P::State>,
+        brings_rumor: bool,
+        network: &'a mut N,
+    ) -> Self {
         let status = &mut node.status;
         let knew_rumor = status.knew_rumor();
-        if brings_rumor & !status.has_rumor() {
+        if brings_rumor && !status.has_rumor() {
             status.packed |= Status::INFORMED | if network.in_rounds() { Status::INFORMED_THIS_ROUND } else { 0 };
         }
         Self { protocol, state: &mut node.state, host: Host { id, status, knew_rumor, network }, brings_rumor }
@@ -172,7 +183,22 @@ fn existing(node: NodeId, nodes: u32) -> NodeId {
     if node.0 < nodes { node } else { reject(node, nodes) }
 }
 
-impl<N> Sealed for Host<'_, N> {}
+impl<P: Protocol, N: Network<P>> Shortcuts<P> for Host<'_, N> {
+    #[inline(always)]
+    fn call_if(&mut self, is_wanted: bool, callee: NodeId, request: P::Request) {
+        if !N::SIFTS_CALLS && !is_wanted {
+            return;
+        }
+        let callee = if N::SIFTS_CALLS { callee } else { existing(callee, self.network.nodes()) };
+        if self.status.has(Status::CALLING) {
+            self.status.packed |= Status::HAS_DEFERRED;
+            return self.network.defer_call(self.id, callee, request);
+        }
+        self.status.packed |= Status::CALLING;
+        let (serial, caller_has_rumor) = (self.next_serial(), self.status.has_rumor());
+        self.network.begin_call(NewCall { caller: self.id, callee, serial, request, caller_has_rumor, is_wanted });
+    }
+}
 
 impl<P: Protocol, N: Network<P>> Context<P> for Host<'_, N> {
     #[inline(always)]
@@ -205,14 +231,7 @@ impl<P: Protocol, N: Network<P>> Context<P> for Host<'_, N> {
 
     #[inline(always)]
     fn call(&mut self, callee: NodeId, request: P::Request) {
-        let callee = existing(callee, self.network.nodes());
-        if self.status.has(Status::CALLING) {
-            self.status.packed |= Status::HAS_DEFERRED;
-            return self.network.defer_call(self.id, callee, request);
-        }
-        self.status.packed |= Status::CALLING;
-        let serial = self.next_serial();
-        self.network.begin_call(NewCall { caller: self.id, callee, serial, request, caller_has_rumor: self.status.has_rumor() });
+        self.call_if(true, callee, request);
     }
 
     fn send(&mut self, receiver: NodeId, message: P::Message) {

@@ -8,6 +8,7 @@
 //! Events come out by time, then by rank, then in the order in which they went in.
 
 use super::chain::{Chain, Line, Pool};
+use super::sorter::{self, Sorter};
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
@@ -16,9 +17,11 @@ pub(super) const RANKS: usize = 5;
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 64usize.div_ceil(DIGIT_BITS as usize);
-/// The most events that are sorted together; they then fit in the processor's cache.
-const MAX_SORTED: usize = 2048;
-/// Up to here insertion sort wins.
+/// Neighbouring buckets are sorted together up to about this many events, which fit in the nearest cache.
+const BATCH: usize = 256;
+/// How many events ahead the preview looks.
+const AHEAD: usize = 8;
+/// So few events are never worth splitting.
 const FEW: usize = 12;
 
 pub(super) trait Ranked: Clone {
@@ -26,11 +29,8 @@ pub(super) trait Ranked: Clone {
     fn rank(&self) -> usize;
 }
 
-#[derive(Clone)]
-struct Entry<E> {
-    time: u64,
-    event: E,
-}
+/// The bits of a time, and its event.
+type Entry<E> = (u64, E);
 
 /// An event whose time fell among those that were already sorted.
 struct Latecomer<E> {
@@ -40,7 +40,7 @@ struct Latecomer<E> {
 
 impl<E> Ord for Latecomer<E> {
     fn cmp(&self, other: &Self) -> Ordering {
-        (other.entry.time, other.arrival).cmp(&(self.entry.time, self.arrival))
+        (other.entry.0, other.arrival).cmp(&(self.entry.0, self.arrival))
     }
 }
 
@@ -58,9 +58,6 @@ impl<E> PartialEq for Latecomer<E> {
 
 impl<E> Eq for Latecomer<E> {}
 
-/// A time and an index into `opened`.
-type Ticket = (u64, u32);
-
 pub(super) struct Queue<E> {
     len: usize,
     now: u64,
@@ -70,17 +67,18 @@ pub(super) struct Queue<E> {
     /// Events up to this time are in `opened` or `latecomers`, later ones in `buckets`.
     horizon: u64,
     opened: Vec<Entry<E>>,
-    /// The order of `opened`, the earliest last.
-    tickets: Vec<Ticket>,
+    /// The order of `opened`.
+    sorter: Sorter,
     latecomers: BinaryHeap<Latecomer<E>>,
     latecomers_so_far: u64,
+    /// A sorted event before this time has nothing in `present` or `latecomers` to compete with.
+    calm_until: u64,
     /// The time that the buckets' digits are relative to.
     base: u64,
-    buckets: Vec<Chain<Entry<E>>>,
+    buckets: Box<[[Chain<Entry<E>>; DIGITS]; LEVELS]>,
     /// For each level, a bit for each bucket in use.
     occupied: [u64; LEVELS],
     pool: Pool<Entry<E>>,
-    counts: Vec<u32>,
 }
 
 impl<E: Ranked> Queue<E> {
@@ -92,14 +90,14 @@ impl<E: Ranked> Queue<E> {
             present_len: 0,
             horizon: 0,
             opened: Vec::new(),
-            tickets: Vec::new(),
+            sorter: Sorter::default(),
             latecomers: BinaryHeap::new(),
             latecomers_so_far: 0,
+            calm_until: 0,
             base: 0,
-            buckets: std::iter::repeat_with(Chain::default).take(LEVELS * DIGITS).collect(),
+            buckets: Box::new(std::array::from_fn(|_| std::array::from_fn(|_| Chain::default()))),
             occupied: [0; LEVELS],
             pool: Pool::default(),
-            counts: Vec::new(),
         }
     }
 
@@ -109,15 +107,14 @@ impl<E: Ranked> Queue<E> {
 
     /// Empties the queue and goes back to time 0, keeping the memory.
     pub fn reset(&mut self) {
-        while let Some(bucket) = self.take_first_bucket() {
-            while let Some(chunk) = self.buckets[bucket].take_chunk() {
-                self.pool.recycle(chunk);
-            }
+        while let Some(level) = self.first_level() {
+            let digit = self.take_first_digit(level);
+            self.empty_bucket(level, digit, |_, _| ());
         }
         for line in &mut self.present {
-            while line.pop(&mut self.pool).is_some() {}
+            while line.pop(&mut self.pool, |_| ()).is_some() {}
         }
-        self.tickets.clear();
+        self.sorter.tickets.clear();
         self.latecomers.clear();
         (self.len, self.present_len, self.now, self.horizon, self.base) = (0, 0, 0, 0, 0);
     }
@@ -125,23 +122,27 @@ impl<E: Ranked> Queue<E> {
     /// Takes a time that is not before the last one popped.
     #[inline(always)]
     pub fn push(&mut self, time: f64, event: E) {
-        let entry = Entry { time: time.to_bits(), event };
-        debug_assert!(time.is_finite() && time.is_sign_positive() && entry.time >= self.now);
+        debug_assert!(time.is_finite() && time.is_sign_positive() && time.to_bits() >= self.now);
         self.len += 1;
-        if entry.time > self.horizon { self.file(entry) } else { self.push_soon(entry) }
+        if time.to_bits() > self.horizon {
+            self.file((time.to_bits(), event))
+        } else {
+            self.push_soon((time.to_bits(), event))
+        }
     }
 
     #[inline(always)]
     fn file(&mut self, entry: Entry<E>) {
-        let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
-        let digit = (entry.time >> (level * DIGIT_BITS)) as usize % DIGITS;
+        let level = ((entry.0 ^ self.base) | 1).ilog2() / DIGIT_BITS;
+        let digit = (entry.0 >> (level * DIGIT_BITS)) as usize % DIGITS;
         self.occupied[level as usize] |= 1 << digit;
-        self.buckets[level as usize * DIGITS + digit].push(entry, &mut self.pool);
+        self.buckets[level as usize][digit].push(entry, &mut self.pool);
     }
 
     #[inline(never)]
     fn push_soon(&mut self, entry: Entry<E>) {
-        if entry.time == self.now {
+        self.calm_until = self.calm_until.min(entry.0);
+        if entry.0 == self.now {
             self.line_up(entry);
         } else {
             self.latecomers_so_far += 1;
@@ -152,36 +153,44 @@ impl<E: Ranked> Queue<E> {
     #[inline(always)]
     fn line_up(&mut self, entry: Entry<E>) {
         self.present_len += 1;
-        self.present[entry.event.rank()].back.push(entry, &mut self.pool);
+        self.present[entry.1.rank()].back.push(entry, &mut self.pool);
     }
 
+    /// `preview` is shown most events a little before they are popped.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<(f64, E)> {
+    pub fn pop(&mut self, preview: impl Fn(&E)) -> Option<(f64, E)> {
         self.len = self.len.checked_sub(1)?;
         // Nearly always, the next sorted event is alone at its time.
-        if self.present_len == 0
-            && let [.., (after, _), (time, index)] = self.tickets[..]
-            && time < after
-            && self.latecomers.peek().is_none_or(|late| time < late.entry.time)
+        if let [.., after, next] = self.sorter.tickets[..]
+            && let (time, event) = &self.opened[next.index()]
+            && next.is_before(after)
+            && *time < self.calm_until
         {
-            self.tickets.pop();
-            self.now = time;
-            return Some((f64::from_bits(time), self.opened[index as usize].event.clone()));
+            if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
+                preview(&self.opened[coming.index()].1);
+            }
+            self.sorter.tickets.pop();
+            self.now = *time;
+            return Some((f64::from_bits(*time), event.clone()));
         }
-        let event = self.pop_with_care();
+        let event = self.pop_with_care(preview);
         Some((f64::from_bits(self.now), event))
     }
 
     #[inline(never)]
-    fn pop_with_care(&mut self) -> E {
-        if self.present_len == 0 && self.tickets.is_empty() && self.latecomers.is_empty() {
-            self.open_next_bucket();
+    fn pop_with_care(&mut self, preview: impl Fn(&E)) -> E {
+        if self.present_len == 0 && self.sorter.tickets.is_empty() && self.latecomers.is_empty() {
+            self.open_next_buckets();
+            if let Some(first) = self.sorter.tickets.last_chunk::<AHEAD>() {
+                first.iter().for_each(|coming| preview(&self.opened[coming.index()].1));
+            }
         }
         if self.present_len == 0 {
             self.now = self.next_time();
             let first = self.take_next();
             if self.next_time() != self.now {
-                return first.event;
+                self.calm_until = self.latecomers.peek().map_or(u64::MAX, |late| late.entry.0);
+                return first.1;
             }
             self.line_up(first);
             while self.next_time() == self.now {
@@ -189,96 +198,94 @@ impl<E: Ranked> Queue<E> {
                 self.line_up(tied);
             }
         }
-        self.present_len -= 1;
+        (self.present_len, self.calm_until) = (self.present_len - 1, 0);
         let line = self.present.iter_mut().find(|line| !line.is_empty());
-        line.and_then(|line| line.pop(&mut self.pool)).expect("the present holds an event").event
+        line.and_then(|line| line.pop(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event))))
+            .expect("the present holds an event")
+            .1
     }
 
     #[inline(always)]
     fn next_time(&self) -> u64 {
-        let sorted = self.tickets.last().map_or(u64::MAX, |&(time, _)| time);
-        self.latecomers.peek().map_or(sorted, |late| sorted.min(late.entry.time))
+        let sorted = self.sorter.tickets.last().map_or(u64::MAX, |next| self.opened[next.index()].0);
+        self.latecomers.peek().map_or(sorted, |late| sorted.min(late.entry.0))
     }
 
     /// The oldest event at `now`, which `next_time` has shown to exist.
     #[inline(always)]
     fn take_next(&mut self) -> Entry<E> {
-        match self.tickets.pop_if(|&mut (time, _)| time == self.now) {
-            Some((_, index)) => self.opened[index as usize].clone(),
+        match self.sorter.tickets.pop_if(|next| self.opened[next.index()].0 == self.now) {
+            Some(next) => self.opened[next.index()].clone(),
             None => self.latecomers.pop().expect("a latecomer is next").entry,
         }
     }
 
-    fn take_first_bucket(&mut self) -> Option<usize> {
-        let level = self.occupied.iter().position(|&digits| digits != 0)?;
-        let digit = self.occupied[level].trailing_zeros() as usize;
-        self.occupied[level] &= !(1 << digit);
-        Some(level * DIGITS + digit)
-    }
-
-    fn open_next_bucket(&mut self) {
-        while let Some(bucket) = self.take_first_bucket() {
-            let (mut earliest, mut latest, len) = (u64::MAX, 0, self.buckets[bucket].len());
-            for entry in self.buckets[bucket].chunks().flatten() {
-                (earliest, latest) = (earliest.min(entry.time), latest.max(entry.time));
-            }
-            self.base = earliest;
-            if earliest == latest && len > 1 {
-                (self.now, self.horizon) = (earliest, earliest);
-                return self.empty_bucket(bucket, Self::line_up);
-            }
-            // Sorting most of the queue would make latecomers of the events that follow from it.
-            if len <= (self.len / 2).clamp(FEW, MAX_SORTED) {
-                self.opened.clear();
-                while let Some(mut chunk) = self.buckets[bucket].take_chunk() {
-                    self.opened.append(&mut chunk);
-                    self.pool.recycle(chunk);
-                }
-                self.horizon = latest;
-                return self.sort_opened(earliest, latest);
-            }
-            self.empty_bucket(bucket, Self::file);
-        }
+    #[inline(always)]
+    fn first_level(&self) -> Option<usize> {
+        self.occupied.iter().position(|&digits| digits != 0)
     }
 
     #[inline(always)]
-    fn empty_bucket(&mut self, bucket: usize, put: impl Fn(&mut Self, Entry<E>)) {
-        while let Some(mut chunk) = self.buckets[bucket].take_chunk() {
-            chunk.drain(..).for_each(|entry| put(self, entry));
-            self.pool.recycle(chunk);
+    fn take_first_digit(&mut self, level: usize) -> usize {
+        let digit = self.occupied[level].trailing_zeros() as usize % DIGITS;
+        self.occupied[level] &= self.occupied[level] - 1;
+        digit
+    }
+
+    #[inline(never)]
+    fn open_next_buckets(&mut self) {
+        // Sorting most of the queue would make latecomers of the events that follow from it.
+        let most = (self.len / 2).clamp(FEW, sorter::MAX_EVENTS);
+        while let Some(level) = self.first_level() {
+            let digit = self.take_first_digit(level);
+            let (len, free_bits) = (self.buckets[level][digit].len(), level as u32 * DIGIT_BITS);
+            if len == 1 || (len <= most && free_bits <= sorter::MAX_SPAN_BITS) {
+                return self.open_from(level, digit, (self.len / 4).min(BATCH));
+            }
+            let (mut earliest, mut latest) = (u64::MAX, 0);
+            for chunk in self.buckets[level][digit].chunks() {
+                chunk.iter().for_each(|&(time, _)| (earliest, latest) = (earliest.min(time), latest.max(time)));
+                // Splitting needs a base within the bucket, not the earliest time itself.
+                if (earliest ^ latest) >> free_bits.saturating_sub(DIGIT_BITS) != 0 {
+                    earliest = earliest >> free_bits << free_bits;
+                    break;
+                }
+            }
+            self.base = earliest;
+            if earliest == latest {
+                (self.now, self.horizon) = (earliest, earliest);
+                return self.empty_bucket(level, digit, Self::line_up);
+            }
+            self.empty_bucket(level, digit, Self::file);
         }
     }
 
-    /// A counting sort by the leading bits of the times leaves little for a comparing sort to do.
-    fn sort_opened(&mut self, earliest: u64, latest: u64) {
-        let Self { opened, tickets, counts, .. } = self;
-        let shift = ((latest - earliest) | 1).ilog2().saturating_sub((4 * opened.len()).ilog2());
-        let cell = |time: u64| ((latest - time) >> shift) as usize;
-        counts.clear();
-        counts.resize(cell(earliest) + 1, 0);
-        opened.iter().for_each(|entry| counts[cell(entry.time)] += 1);
-        let (mut end, mut fullest) = (0, 0);
-        for count in counts.iter_mut() {
-            fullest = fullest.max(*count);
-            end += *count;
-            *count = end;
-        }
-        tickets.resize(opened.len(), (0, 0));
-        for (entry, index) in opened.iter().zip(0..) {
-            let end = &mut counts[cell(entry.time)];
-            *end -= 1;
-            tickets[*end as usize] = (entry.time, index);
-        }
-        if fullest as usize > FEW {
-            return tickets.sort_unstable_by(|left, right| right.cmp(left));
-        }
-        for sorted in 1..tickets.len() {
-            let (ticket, mut place) = (tickets[sorted], sorted);
-            while place > 0 && tickets[place - 1].0 < ticket.0 {
-                tickets[place] = tickets[place - 1];
-                place -= 1;
+    /// Sorts a bucket, together with those after it that keep the batch within `wanted`.
+    #[inline(always)]
+    fn open_from(&mut self, level: usize, first: usize, wanted: usize) {
+        let (free_bits, mut last) = (level as u32 * DIGIT_BITS, first);
+        self.opened.clear();
+        loop {
+            self.buckets[level][last].move_into(&mut self.opened, &mut self.pool);
+            let next = self.buckets[level].get(self.occupied[level].trailing_zeros() as usize);
+            if free_bits >= sorter::MAX_SPAN_BITS || next.is_none_or(|next| self.opened.len() + next.len() > wanted) {
+                break;
             }
-            tickets[place] = ticket;
+            last = self.take_first_digit(level);
+        }
+        let start = self.opened[0].0 >> free_bits << free_bits;
+        self.sorter.sort(&self.opened, start, ((last - first + 1) as u64) << free_bits);
+        self.horizon = self.opened[self.sorter.tickets[0].index()].0;
+        self.base = self.horizon;
+    }
+
+    #[inline(always)]
+    fn empty_bucket(&mut self, level: usize, digit: usize, put: impl Fn(&mut Self, Entry<E>)) {
+        while let Some(chunk) = self.buckets[level][digit].take_chunk() {
+            for entry in &chunk {
+                put(self, entry.clone());
+            }
+            self.pool.recycle(chunk);
         }
     }
 }
@@ -322,13 +329,13 @@ mod tests {
                         expected.insert((time.to_bits(), event));
                         pushed += 1;
                     }
-                    let (time, event) = queue.pop().unwrap();
+                    let (time, event) = queue.pop(|_| ()).unwrap();
                     prop_assert_eq!(Some((time.to_bits(), event)), expected.pop_first());
                     now = time;
                 }
                 prop_assert_eq!(queue.len(), expected.len());
             }
-            prop_assert!(queue.pop().is_none());
+            prop_assert!(queue.pop(|_| ()).is_none());
         }
     }
 }

@@ -75,11 +75,17 @@ impl<F: Family> AnyFamily for F {
     fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
         let setting = model.setting(0);
         let obstacles = [
-            (!F::Protocol::CALLS_ONCE || F::Protocol::ALL_START || F::Protocol::ENDLESS, "this protocol does more than push to each node once"),
+            (
+                !F::Protocol::CALLS_ONCE || F::Protocol::ALL_START || F::Protocol::ENDLESS,
+                "this protocol does more than push to each node once",
+            ),
             (setting.faults == Faults::Midrun, "nodes crash in mid-run, not only at the start"),
             (setting.faults == Faults::Asleep, "nodes are asleep, not crashed from the start"),
             (!setting.reliable, "a `Timeout` can give up on a live node, which is then called twice"),
-            (model.max_requests < u64::from(model.nodes) - 1, "`max_requests` is below n − 1, so the order of the calls matters"),
+            (
+                model.max_requests < u64::from(model.nodes) - 1,
+                "`max_requests` is below n − 1, so the order of the calls matters",
+            ),
         ];
         obstacles.into_iter().find_map(|(applies, obstacle)| applies.then_some(obstacle))
     }
@@ -116,7 +122,13 @@ impl<F: Family> AnyFamily for F {
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a> {
         let stored = move || Key::of_network(model.seed, model.nodes).dice();
         let crashes = model.failures.prepare(model.nodes, move |count| self.weak_spots(model.nodes, stored(), count));
-        Box::new(Ready { family: self, model, required, crashes, protocol: Family::install(self, model.nodes, stored()) })
+        Box::new(Ready {
+            family: self,
+            model,
+            required,
+            crashes,
+            protocol: Family::install(self, model.nodes, stored()),
+        })
     }
 }
 
@@ -150,7 +162,7 @@ where
     MakeProtocol: Fn(Dice) -> P + Send + Sync,
 {
     fn worker(&self, engine: Engine) -> Worker<'_> {
-        let mut timed = None;
+        let mut timed = TimedEngine::new();
         Box::new(move |trial, pulse| {
             let (protocol, world) = self.set_up(trial);
             let monitor = || Monitor::new(trial < CURVE_TRIALS);
@@ -164,14 +176,14 @@ where
                     Err(Abandoned::NotATree) => {}
                 }
             }
-            let record = timed.get_or_insert_with(|| TimedEngine::new(&world)).run(&protocol, &world, monitor(), None, pulse)?;
+            let record = timed.run(&protocol, world, monitor(), None, pulse)?;
             Some(self.hold_to_promises(record))
         })
     }
 
     fn trace(&self, trial: u64, pulse: &Pulse) -> Option<(Record, Trace)> {
         let ((protocol, world), mut trace) = (self.set_up(trial), Trace::default());
-        let record = TimedEngine::new(&world).run(&protocol, &world, Monitor::new(false), Some(&mut trace), pulse)?;
+        let record = TimedEngine::new().run(&protocol, world, Monitor::new(false), Some(&mut trace), pulse)?;
         Some((self.hold_to_promises(record), trace))
     }
 

@@ -1,12 +1,12 @@
 //! The main engine: it hands events to nodes in order of time.
 
 use super::alarms::Alarm;
-use super::event::{CallOf, Event, Stage};
-use super::monitor::{Ending, Monitor, Record};
+use super::event::{Call, CallOf, Event, Stage};
+use super::monitor::{Monitor, Record};
 use super::node::{Node, Turn};
 use super::pulse::Pulse;
 use super::trace::{CallEnd, Trace};
-use super::wires::{Buffers, Wires};
+use super::wires::{Buffers, Wires, is_plain};
 use crate::model::{Model, World};
 use crate::protocol::{NodeId, Outcome, Protocol};
 
@@ -26,46 +26,75 @@ fn max_chores(model: &Model) -> u64 {
 /// The engine's memory, good for any number of trials of one case.
 pub(super) struct TimedEngine<P: Protocol> {
     nodes: Vec<Node<P::State>>,
-    buffers: Buffers<P>,
+    buffers: Option<Buffers<P>>,
 }
 
 impl<P: Protocol> TimedEngine<P> {
-    pub fn new(world: &World) -> Self {
-        Self { nodes: Vec::new(), buffers: Buffers::new(world) }
+    pub fn new() -> Self {
+        Self { nodes: Vec::new(), buffers: None }
     }
 
     /// Runs a trial, or returns `None` if the pulse is stopped first.
-    pub fn run(&mut self, protocol: &P, world: &World, monitor: Monitor, trace: Option<&mut Trace>, pulse: &Pulse) -> Option<Record> {
-        let model = world.model;
+    pub fn run(
+        &mut self,
+        protocol: &P,
+        world: World,
+        monitor: Monitor,
+        trace: Option<&mut Trace>,
+        pulse: &Pulse,
+    ) -> Option<Record> {
+        let buffers = self.buffers.take().unwrap_or_else(|| Buffers::new(&world));
+        // Only for the simplest protocols is the engine's own work worth a second copy of its code.
+        if (P::CALLS_ONCE || P::ENDLESS) && trace.is_none() && is_plain(world.model) {
+            self.run_on(Wires::<P, true>::new(protocol, world, buffers, monitor, None), pulse)
+        } else {
+            self.run_on(Wires::<P, false>::new(protocol, world, buffers, monitor, trace), pulse)
+        }
+    }
+
+    fn run_on<const PLAIN: bool>(&mut self, wires: Wires<P, PLAIN>, pulse: &Pulse) -> Option<Record> {
+        let model = wires.world.model;
         self.nodes.clear();
         self.nodes.resize(model.nodes as usize, Node::default());
         self.nodes[0] = Node::source();
-        let crashed = world.crashes.count(model.nodes, 1);
-        let wires = Wires::new(protocol, world, &mut self.buffers, monitor, trace);
-        let mut trial = Trial { nodes: &mut self.nodes, wires, to_inform: model.nodes - crashed - 1, chores: 0, round: Round::default() };
+        let crashed = wires.world.crashes.count(model.nodes, 1);
+        let mut trial = Trial {
+            nodes: &mut self.nodes,
+            wires,
+            to_inform: model.nodes - crashed - 1,
+            chores: 0,
+            round: Round::default(),
+        };
         trial.start();
         let mut reported = 0;
         while trial.advance() {
             let wires = &mut trial.wires;
-            if (wires.buffers.queue.len() + wires.deferred_calls) as u64 > max_waiting(model) || trial.chores > max_chores(model) {
+            if (wires.buffers.queue.len() + wires.deferred_calls) as u64 > max_waiting(model)
+                || trial.chores > max_chores(model)
+            {
                 wires.give_up();
             }
             let informed = u64::from(wires.monitor.informed);
             pulse.beat(informed - std::mem::replace(&mut reported, informed))?;
         }
         pulse.retract(reported);
-        let mut wires = trial.wires;
-        let end = if wires.hit_limit { f64::INFINITY } else { wires.closing_time };
-        wires.count_departed(end);
-        if let Some(trace) = wires.trace {
-            trace.close(world, end);
-        }
-        let ending = match (wires.hit_limit, wires.cut_short) {
-            (true, _) => Ending::Limit,
-            (false, true) => Ending::Stopped,
-            (false, false) => Ending::Silence,
-        };
-        Some(wires.monitor.verdict(model, crashed, ending, P::ENDLESS))
+        let (monitor, ending, buffers) = trial.wires.close();
+        self.buffers = Some(buffers);
+        Some(monitor.verdict(model, crashed, ending, P::ENDLESS))
+    }
+}
+
+/// Asks the processor to fetch a node that will soon be needed.
+///
+/// In a large network every event is otherwise a wait for memory, which halves the speed at 2^20 nodes.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn prefetch<T>(nodes: &[T], id: NodeId) {
+    let _address = nodes.as_ptr().wrapping_add(id.index());
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch never faults or changes anything, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
 }
 
@@ -77,17 +106,17 @@ struct Round {
     marked: Vec<NodeId>,
 }
 
-struct Trial<'a, P: Protocol> {
+struct Trial<'a, 'w, P: Protocol, const PLAIN: bool> {
     nodes: &'a mut [Node<P::State>],
-    wires: Wires<'a, P>,
+    wires: Wires<'w, P, PLAIN>,
     to_inform: u32,
     chores: u64,
     round: Round,
 }
 
-impl<'a, P: Protocol> Trial<'a, P> {
+impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
     #[inline(always)]
-    fn turn(&mut self, id: NodeId, brings_rumor: bool) -> Turn<'_, P, Wires<'a, P>> {
+    fn turn(&mut self, id: NodeId, brings_rumor: bool) -> Turn<'_, P, Wires<'w, P, PLAIN>> {
         Turn::new(self.wires.protocol, id, &mut self.nodes[id.index()], brings_rumor, &mut self.wires)
     }
 
@@ -101,10 +130,12 @@ impl<'a, P: Protocol> Trial<'a, P> {
     }
 
     /// Handles a stretch of events. Returns whether the trial goes on.
+    #[inline(never)]
     fn advance(&mut self) -> bool {
         let in_rounds = self.wires.world.timing().in_rounds;
         for _ in 0..STRETCH {
-            let Some((time, event)) = self.wires.buffers.queue.pop() else {
+            let Some((time, event)) = self.wires.buffers.queue.pop(|coming| prefetch(self.nodes, coming.place()))
+            else {
                 return false;
             };
             if time > self.wires.closing_time {
@@ -116,7 +147,14 @@ impl<'a, P: Protocol> Trial<'a, P> {
                 self.begin_round();
             }
             match event {
-                Event::Call(call) => self.advance_call(call),
+                Event::Call { stage, carries_rumor, reply, caller, callee, serial, request } => {
+                    let call = Call { caller, callee, serial, request, reply, carries_rumor, stage };
+                    match stage {
+                        Stage::Arrives | Stage::ArrivesLate => self.arrive(call),
+                        Stage::Resolves | Stage::TimesOut => self.resolve(call),
+                        Stage::Leaves => self.depart(call),
+                    }
+                }
                 Event::Message { sender, receiver, message } => {
                     self.chores += 1;
                     self.turn(receiver, false).message(sender, &message);
@@ -128,26 +166,22 @@ impl<'a, P: Protocol> Trial<'a, P> {
     }
 
     #[inline(always)]
-    fn advance_call(&mut self, mut call: CallOf<P>) {
-        let (outcome, carries_rumor, end) = match std::mem::replace(&mut call.stage, Stage::Leaves) {
-            Stage::Leaves => return self.depart(call),
-            Stage::Arrives { carries_rumor, awaited } => return self.arrive(call, carries_rumor, awaited),
-            Stage::Answered { reply, carries_rumor } => (Outcome::Answered(reply), carries_rumor, CallEnd::Answered),
-            Stage::Fails => (Outcome::Failed, false, CallEnd::Failed),
-            Stage::TimesOut => (Outcome::Failed, false, CallEnd::TimedOut),
-        };
+    fn resolve(&mut self, call: CallOf<P>) {
         let now = self.wires.now;
         if self.wires.has_died(call.caller, now) {
             return;
         }
-        if carries_rumor && !self.nodes[call.caller.index()].status.has_rumor() {
+        if call.carries_rumor && !self.nodes[call.caller.index()].status.has_rumor() {
             self.note_news(&call, call.callee, call.caller);
         }
         self.wires.monitor.call_resolved(now);
-        if let Some(trace) = &mut self.wires.trace {
+        if let Some(trace) = self.wires.trace() {
+            let failure = if call.stage == Stage::TimesOut { CallEnd::TimedOut } else { CallEnd::Failed };
+            let end = if call.reply.is_some() { CallEnd::Answered } else { failure };
             trace.call(call.leg()).resolved = Some((now, end));
         }
-        self.turn(call.caller, carries_rumor).outcome(call.callee, &call.request, outcome);
+        let outcome = call.reply.map_or(Outcome::Failed, Outcome::Answered);
+        self.turn(call.caller, call.carries_rumor).outcome(call.callee, &call.request, outcome);
     }
 
     #[inline(never)]
@@ -156,14 +190,16 @@ impl<'a, P: Protocol> Trial<'a, P> {
             self.wires.cut_short = true;
             return;
         }
-        let carries_rumor = self.wires.protocol.pushes(&call.request) && self.nodes[call.caller.index()].status.has_rumor();
+        let carries_rumor =
+            self.wires.protocol.pushes(&call.request) && self.nodes[call.caller.index()].status.has_rumor();
         self.wires.transmit(call, self.wires.now, carries_rumor, false);
     }
 
     #[inline(always)]
-    fn arrive(&mut self, call: CallOf<P>, carries_rumor: bool, awaited: bool) {
+    fn arrive(&mut self, call: CallOf<P>) {
+        let (carries_rumor, awaited) = (call.carries_rumor, PLAIN || call.stage == Stage::Arrives);
         let status = self.nodes[call.callee.index()].status;
-        if self.wires.world.sleeps_through(&call.leg()) && !status.knew_rumor() {
+        if !PLAIN && self.wires.world.sleeps_through(&call.leg()) && !status.knew_rumor() {
             if awaited {
                 self.wires.miss(call);
             }
@@ -173,8 +209,8 @@ impl<'a, P: Protocol> Trial<'a, P> {
             self.note_news(&call, call.caller, call.callee);
         }
         let bits = self.wires.protocol.appended_bits(&call.request);
-        self.wires.monitor.request_taken(bits);
-        if let Some(trace) = &mut self.wires.trace {
+        self.wires.monitor.requests_taken([bits]);
+        if let Some(trace) = self.wires.trace() {
             trace.call(call.leg()).bits = bits;
         }
         let answer = self.turn(call.callee, carries_rumor).request(call.caller, &call.request);
@@ -183,12 +219,15 @@ impl<'a, P: Protocol> Trial<'a, P> {
         }
     }
 
+    #[inline(never)]
     fn ring(&mut self) {
         let now = self.wires.now;
         self.chores += 1;
         match self.wires.alarms.ring(now) {
             Some(Alarm::Timer(id)) if !self.wires.has_died(id, now) => self.turn(id, false).timer(),
-            Some(Alarm::Notice { watcher, crashed }) if !self.wires.has_died(watcher, now) => self.turn(watcher, false).notice(crashed),
+            Some(Alarm::Notice { watcher, crashed }) if !self.wires.has_died(watcher, now) => {
+                self.turn(watcher, false).notice(crashed)
+            }
             _ => {}
         }
         self.wires.arm();
@@ -197,10 +236,10 @@ impl<'a, P: Protocol> Trial<'a, P> {
     /// Tells the monitor that this call is about to inform `taker`.
     #[inline(always)]
     fn note_news(&mut self, call: &CallOf<P>, giver: NodeId, taker: NodeId) {
-        let wires = &mut self.wires;
-        wires.monitor.node_informed(wires.now, !(wires.crashes_midrun && wires.world.crashes.contains(taker)));
-        if let Some(trace) = &mut wires.trace {
-            trace.informed(call.leg(), taker, wires.now);
+        let (now, wires) = (self.wires.now, &mut self.wires);
+        wires.monitor.node_informed(now, !(wires.crashes_midrun() && wires.world.crashes.contains(taker)));
+        if let Some(trace) = wires.trace() {
+            trace.informed(call.leg(), taker, now);
         }
         if wires.world.timing().in_rounds {
             // A new node takes the rumor once and cannot give it yet, so only a giver can spoil the matching.

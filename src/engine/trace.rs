@@ -81,10 +81,13 @@ impl Trace {
         let informed_at = |call: &CallLog| call.informed.map(|(_, time)| time);
         let end = |call: &CallLog| call.resolved.map(|(time, _)| time).or(informed_at(call)).unwrap_or(0.0);
         let last_news = self.calls.iter().rposition(|call| completion.is_some() && informed_at(call) == completion);
-        let mut next = last_news.or_else(|| (0..self.calls.len()).max_by(|&left, &right| end(&self.calls[left]).total_cmp(&end(&self.calls[right]))));
+        let mut next = last_news.or_else(|| {
+            (0..self.calls.len()).max_by(|&left, &right| end(&self.calls[left]).total_cmp(&end(&self.calls[right])))
+        });
 
         let mut latest = vec![None; informers.len()];
-        let previous: Vec<_> = self.calls.iter().enumerate().map(|(index, call)| latest[call.caller.index()].replace(index)).collect();
+        let previous: Vec<_> =
+            self.calls.iter().enumerate().map(|(index, call)| latest[call.caller.index()].replace(index)).collect();
         let (mut path, mut is_on_path) = (Vec::new(), vec![false; self.calls.len()]);
         // With delays of zero, "earlier" can run in a circle.
         while let Some(index) = next.filter(|&index| !std::mem::replace(&mut is_on_path[index], true)) {

@@ -46,10 +46,20 @@ struct Catch<Request> {
     nodes: u32,
     dice: Key,
     call: Option<(NodeId, Request)>,
+    is_wanted: bool,
     saw_more: bool,
 }
 
+impl<Request> Catch<Request> {
+    #[inline(always)]
+    fn new(nodes: u32, dice: Key) -> Self {
+        Self { nodes, dice, call: None, is_wanted: false, saw_more: false }
+    }
+}
+
 impl<P: Protocol> Network<P> for Catch<P::Request> {
+    const SIFTS_CALLS: bool = true;
+
     #[inline(always)]
     fn nodes(&self) -> u32 {
         self.nodes
@@ -68,7 +78,7 @@ impl<P: Protocol> Network<P> for Catch<P::Request> {
 
     #[inline(always)]
     fn begin_call(&mut self, call: NewCall<P::Request>) {
-        self.call = Some((call.callee, call.request));
+        (self.call, self.is_wanted) = (Some((call.callee, call.request)), call.is_wanted);
     }
 
     fn defer_call(&mut self, _: NodeId, _: NodeId, _: P::Request) {
@@ -99,17 +109,66 @@ struct Fates<const N: usize> {
     resolved: [f64; N],
     /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing them keeps its bits together.
     bit: [u32; N],
+    last_informed: f64,
+    last_resolved: f64,
+    all_exist: bool,
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
 fn fates<const N: usize>(world: &World, calls: &Legs<N>, begun: &[f64; N], transfer: &[f64; N]) -> Fates<N> {
-    let fails = world.crashes.contain(&calls.to);
+    let nodes = world.model.nodes;
+    let all_exist = calls.to.iter().fold(0, |highest, &callee| callee.max(highest)) < nodes;
+    let fails = if all_exist { world.crashes.contain(&calls.to) } else { [true; N] };
     let sent = world.departures(calls, *begun);
     let arrived = world.arrivals(calls, sent, *transfer);
     let answered = world.replies(calls, arrived, 0.0);
     let failed = world.failures(calls, sent, 0.0, || answered);
-    let unused_bits = 32 - id_width(world.model.nodes);
-    Fates { fails, arrived, resolved: lanes(|i| if fails[i] { failed[i] } else { answered[i] }), bit: lanes(|i| calls.to[i].reverse_bits() >> unused_bits) }
+    let resolved = lanes(|i| if fails[i] { failed[i] } else { answered[i] });
+    // Times sort as their bits do, and a maximum of integers vectorises.
+    let latest = |times: [f64; N]| f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())));
+    let (last_informed, last_resolved) = (latest(lanes(|i| if fails[i] { 0.0 } else { arrived[i] })), latest(resolved));
+    let unused_bits = 32 - id_width(nodes);
+    Fates {
+        fails,
+        arrived,
+        resolved,
+        bit: lanes(|i| calls.to[i].reverse_bits() >> unused_bits),
+        last_informed,
+        last_resolved,
+        all_exist,
+    }
+}
+
+/// The calls that handlers make, written to slots that are already filled with anything.
+///
+/// Every input fills a slot, and only a call moves on to the next. Whether a node
+/// calls cannot be predicted, and this way the processor need not try.
+struct Sequel<'a, P: Protocol> {
+    protocol: &'a P,
+    nodes: u32,
+    dice: Key,
+    slots: &'a mut [CallerOf<P>],
+    filled: usize,
+    saw_more: bool,
+}
+
+impl<P: Protocol> Sequel<'_, P> {
+    /// Gives `next.node` an input, and keeps `next` with the call that it makes, if any.
+    #[inline(always)]
+    fn handle<T>(
+        &mut self,
+        mut next: CallerOf<P>,
+        is_new: bool,
+        input: impl FnOnce(Turn<P, Catch<P::Request>>) -> T,
+    ) -> T {
+        let mut catch = Catch::new(self.nodes, self.dice);
+        let result = input(Turn::new(self.protocol, next.id, &mut next.node, is_new, &mut catch));
+        (next.callee, next.request) = catch.call.unwrap_or((next.callee, next.request));
+        self.saw_more |= catch.saw_more | (catch.is_wanted & !self.protocol.pushes(&next.request));
+        self.slots[self.filled] = next;
+        self.filled += usize::from(catch.is_wanted);
+        result
+    }
 }
 
 #[inline(always)]
@@ -127,86 +186,139 @@ struct Walker<'a, P: Protocol> {
     protocol: &'a P,
     world: &'a World<'a>,
     stack: Vec<CallerOf<P>>,
-    batch: Vec<CallerOf<P>>,
+    slots: Vec<CallerOf<P>>,
     called: BitSet,
     monitor: Monitor,
-    is_not_a_tree: bool,
     reported: u64,
 }
 
 impl<'a, P: Protocol> Walker<'a, P> {
     fn new(protocol: &'a P, world: &'a World, monitor: Monitor) -> Self {
         let called = BitSet::new(1 << id_width(world.model.nodes));
-        Self { protocol, world, stack: Vec::new(), batch: Vec::new(), called, monitor, is_not_a_tree: false, reported: 0 }
+        Self { protocol, world, stack: Vec::new(), slots: Vec::new(), called, monitor, reported: 0 }
     }
 
-    /// Gives a node one input at `time`, and stacks the call that it makes.
-    #[inline(always)]
-    fn handle<T>(&mut self, id: NodeId, mut node: Node<P::State>, time: f64, input: impl FnOnce(Turn<P, Catch<P::Request>>) -> T) -> T {
-        let mut catch = Catch { nodes: self.world.model.nodes, dice: self.world.dice, call: None, saw_more: false };
-        let is_new = !node.status.has_rumor();
-        let result = input(Turn::new(self.protocol, id, &mut node, is_new, &mut catch));
-        self.is_not_a_tree |= catch.saw_more;
-        if let Some((callee, request)) = catch.call {
-            self.is_not_a_tree |= !self.protocol.pushes(&request);
-            self.stack.push(Caller { id, callee, node, request, begun: time });
-        }
-        result
+    fn start(&mut self) -> Result<(), Abandoned> {
+        // A call to the source would be its second input.
+        self.called.insert(0);
+        let (id, mut node) = (NodeId::SOURCE, Node::source());
+        let mut catch = Catch::new(self.world.model.nodes, self.world.dice);
+        Turn::new(self.protocol, id, &mut node, false, &mut catch).start();
+        self.stack.extend(catch.call.filter(|_| catch.is_wanted).map(|(callee, request)| Caller {
+            id,
+            callee,
+            node,
+            request,
+            begun: 0.0,
+        }));
+        let only_pushes = !catch.saw_more && self.stack.iter().all(|first| self.protocol.pushes(&first.request));
+        only_pushes.then_some(()).ok_or(Abandoned::NotATree)
     }
 
-    /// Makes the `N` calls of a batch.
-    fn call<const N: usize>(&mut self, batch: &[CallerOf<P>]) {
-        let (batch, protocol, world) = (&batch[..N], self.protocol, self.world);
-        let calls = Legs::<N> { from: lanes(|i| batch[i].id.0), to: lanes(|i| batch[i].callee.0), serial: lanes(|i| batch[i].node.status.serial) };
-        let transfer = lanes(|i| world.transfer(|| protocol.appended_bits(&batch[i].request)));
+    /// Makes the `N` newest calls, one pass for each thing to do, so that each loop is tight.
+    #[inline(never)]
+    fn call<const N: usize>(&mut self, protocol: &P) -> Result<(), Abandoned> {
+        let (world, rest) = (self.world, self.stack.len() - N);
+        let batch = &self.stack[rest..][..N];
+        let calls = Legs::<N> {
+            from: lanes(|i| batch[i].id.0),
+            to: lanes(|i| batch[i].callee.0),
+            serial: lanes(|i| batch[i].node.status.serial),
+        };
+        let transfer = world
+            .timing()
+            .bandwidth
+            .map_or([0.0; N], |_| lanes(|i| world.transfer(|| protocol.appended_bits(&batch[i].request))));
         let fates = fates(world, &calls, &lanes(|i| batch[i].begun), &transfer);
-        self.monitor.requests += N as u64;
-        for (lane, Caller { id, callee, node, request, .. }) in batch.iter().enumerate() {
-            self.is_not_a_tree |= !self.called.insert(fates.bit[lane] as usize);
-            self.monitor.call_resolved(fates.resolved[lane]);
-            let outcome = if fates.fails[lane] {
-                Outcome::Failed
-            } else {
-                self.monitor.node_informed(fates.arrived[lane], true);
-                self.monitor.request_taken(protocol.appended_bits(request));
-                Outcome::Answered(self.handle(*callee, Node::default(), fates.arrived[lane], #[inline(always)] |turn| turn.request(*id, request)).reply)
-            };
-            self.handle(*id, node.clone(), fates.resolved[lane], #[inline(always)] |turn| turn.outcome(*callee, request, outcome));
+        if !fates.all_exist || !self.called.insert_all(&fates.bit) {
+            return Err(Abandoned::NotATree);
         }
+        let (mut taken, mut count) = ([0; N], 0);
+        for lane in 0..N {
+            taken[count % N] = lane;
+            count += usize::from(!fates.fails[lane]);
+        }
+        let taken = taken[..count].iter().map(|lane| lane % N);
+        self.monitor.requests += N as u64;
+        self.monitor.call_resolved(fates.last_resolved);
+        self.monitor.batch_informed(taken.clone().map(|lane| fates.arrived[lane]), fates.last_informed);
+        self.monitor.requests_taken(taken.clone().map(|lane| protocol.appended_bits(&batch[lane].request)));
+
+        if self.slots.len() < 2 * N {
+            self.slots.resize(2 * N, batch[0].clone());
+        }
+        let mut sequel = Sequel {
+            protocol,
+            nodes: world.model.nodes,
+            dice: world.dice,
+            slots: &mut self.slots[..2 * N],
+            filled: 0,
+            saw_more: false,
+        };
+        let mut outcomes: [_; N] = std::array::from_fn(|_| Outcome::Failed);
+        for lane in taken {
+            let Caller { id, callee, request, .. } = &batch[lane];
+            let next = Caller { id: *callee, node: Node::default(), begun: fates.arrived[lane], ..batch[lane].clone() };
+            outcomes[lane] = Outcome::Answered(
+                sequel
+                    .handle(
+                        next,
+                        true,
+                        #[inline(always)]
+                        |turn| turn.request(*id, request),
+                    )
+                    .reply,
+            );
+        }
+        for ((caller, outcome), &begun) in batch.iter().zip(outcomes).zip(&fates.resolved) {
+            sequel.handle(
+                Caller { begun, ..caller.clone() },
+                false,
+                #[inline(always)]
+                |turn| turn.outcome(caller.callee, &caller.request, outcome),
+            );
+        }
+        let Sequel { filled, saw_more, .. } = sequel;
+        self.stack.truncate(rest);
+        self.stack.extend_from_slice(&self.slots[..filled]);
+        if saw_more { Err(Abandoned::NotATree) } else { Ok(()) }
     }
 
-    /// Makes a batch of the newest calls, or of the oldest.
     #[inline(always)]
-    fn step(&mut self, depth_first: bool, pulse: &Pulse) -> Result<(), Abandoned> {
-        let (mut batch, waiting) = (std::mem::take(&mut self.batch), self.stack.len());
-        let size = [32, 8].into_iter().find(|&size| size <= waiting).unwrap_or(1);
-        batch.clear();
-        batch.extend(self.stack.drain(if depth_first { waiting - size..waiting } else { 0..size }));
-        match size {
-            32 => self.call::<32>(&batch),
-            8 => self.call::<8>(&batch),
-            _ => self.call::<1>(&batch),
+    fn step(&mut self, pulse: &Pulse) -> Result<(), Abandoned> {
+        match self.stack.len() {
+            64.. => self.call::<64>(self.protocol)?,
+            8.. => self.call::<8>(self.protocol)?,
+            _ => self.call::<1>(self.protocol)?,
         }
-        self.batch = batch;
         if self.monitor.requests - self.reported >= STRETCH {
             pulse.beat(STRETCH).ok_or(Abandoned::Interrupted)?;
             self.reported += STRETCH;
         }
-        if self.is_not_a_tree { Err(Abandoned::NotATree) } else { Ok(()) }
+        Ok(())
+    }
+
+    /// Goes breadth first until `enough` calls are waiting.
+    fn widen(&mut self, enough: usize, pulse: &Pulse) -> Result<(), Abandoned> {
+        while (1..enough).contains(&self.stack.len()) {
+            let batch = [64, 8].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
+            self.stack.rotate_left(batch);
+            self.step(pulse)?;
+        }
+        Ok(())
     }
 
     fn finish(&mut self, pulse: &Pulse) -> Result<(), Abandoned> {
+        self.widen(64, pulse)?;
         while !self.stack.is_empty() {
-            self.step(true, pulse)?;
+            self.step(pulse)?;
         }
         Ok(())
     }
 
     /// Grows the tree until there are enough subtrees, and walks those on several threads.
     fn finish_on_threads(&mut self, threads: usize, pulse: &Pulse) -> Result<(), Abandoned> {
-        while (1..threads * SUBTREES_PER_THREAD).contains(&self.stack.len()) {
-            self.step(false, pulse)?;
-        }
+        self.widen(threads * SUBTREES_PER_THREAD, pulse)?;
         let subtrees = Mutex::new(std::mem::take(&mut self.stack).into_iter());
         let next_subtree = || subtrees.lock().ok()?.next();
         let walkers = parallel::on_threads(threads, |_| {
@@ -231,15 +343,20 @@ impl<'a, P: Protocol> Walker<'a, P> {
 }
 
 /// Runs a trial whose model allows the walk.
-pub(super) fn run<P: Protocol>(protocol: &P, world: &World, monitor: Monitor, threads: usize, pulse: &Pulse) -> Result<Record, Abandoned> {
+pub(super) fn run<P: Protocol>(
+    protocol: &P,
+    world: &World,
+    monitor: Monitor,
+    threads: usize,
+    pulse: &Pulse,
+) -> Result<Record, Abandoned> {
     let mut walker = Walker::new(protocol, world, monitor);
-    // A call to the source would be its second input.
-    walker.called.insert(0);
-    walker.handle(NodeId::SOURCE, Node::source(), 0.0, |turn| turn.start());
-    if walker.is_not_a_tree {
-        return Err(Abandoned::NotATree);
+    walker.start()?;
+    if threads > 1 {
+        walker.finish_on_threads(threads, pulse)?
+    } else {
+        walker.finish(pulse)?
     }
-    if threads > 1 { walker.finish_on_threads(threads, pulse)? } else { walker.finish(pulse)? }
     let model = world.model;
     pulse.retract(walker.reported);
     Ok(walker.monitor.verdict(model, world.crashes.count(model.nodes, threads), Ending::Silence, false))

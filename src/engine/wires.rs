@@ -2,12 +2,12 @@
 
 use super::alarms::{Alarm, Alarms};
 use super::event::{Call, CallOf, Event, EventOf, Stage};
-use super::monitor::Monitor;
+use super::monitor::{Ending, Monitor};
 use super::node::{Answer, Network, NewCall};
 use super::queue::Queue;
 use super::trace::Trace;
 use crate::bits::BitSet;
-use crate::model::{Legs, World};
+use crate::model::{Legs, Model, World};
 use crate::protocol::{Faults, NodeId, Protocol};
 use crate::random::Key;
 use rustc_hash::FxHashMap;
@@ -27,37 +27,53 @@ impl<P: Protocol> Buffers<P> {
     pub fn new(world: &World) -> Self {
         let (nodes, setting) = (world.model.nodes as usize, world.model.setting(0));
         let needs_departures = !setting.reliable || setting.faults == Faults::Asleep;
-        Self { queue: Queue::new(), called: BitSet::new(nodes), sent: vec![0.0; if needs_departures { nodes } else { 0 }], leaving: Vec::new() }
+        Self {
+            queue: Queue::new(),
+            called: BitSet::new(nodes),
+            sent: vec![0.0; if needs_departures { nodes } else { 0 }],
+            leaving: Vec::new(),
+        }
     }
 }
 
-pub(super) struct Wires<'a, P: Protocol> {
+/// Whether a model has none of the things that `Wires` can leave out.
+pub(super) fn is_plain(model: &Model) -> bool {
+    model.setting(0).as_in_paper() && model.timing.bandwidth.is_none()
+}
+
+/// If `PLAIN`, there are no timeouts, losses, sleepers, later crashes, bandwidth or trace, and no code for them.
+pub(super) struct Wires<'a, P: Protocol, const PLAIN: bool> {
     pub protocol: &'a P,
-    pub world: &'a World<'a>,
+    pub world: World<'a>,
     pub now: f64,
-    pub buffers: &'a mut Buffers<P>,
+    pub buffers: Buffers<P>,
     pub alarms: Alarms,
     pub monitor: Monitor,
-    pub trace: Option<&'a mut Trace>,
+    trace: Option<&'a mut Trace>,
     /// Events after this time are not handled any more.
     pub closing_time: f64,
-    pub hit_limit: bool,
+    hit_limit: bool,
     /// Whether closing dropped something that would still have happened.
     pub cut_short: bool,
     pub deferred_calls: usize,
     deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
     requests_left: u64,
-    pub crashes_midrun: bool,
+    crashes_midrun: bool,
 }
 
-impl<'a, P: Protocol> Wires<'a, P> {
-    pub fn new(protocol: &'a P, world: &'a World, buffers: &'a mut Buffers<P>, monitor: Monitor, trace: Option<&'a mut Trace>) -> Self {
+impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
+    pub fn new(
+        protocol: &'a P,
+        world: World<'a>,
+        mut buffers: Buffers<P>,
+        monitor: Monitor,
+        trace: Option<&'a mut Trace>,
+    ) -> Self {
         buffers.queue.reset();
         buffers.called.clear();
         buffers.leaving.clear();
         Self {
             protocol,
-            world,
             now: 0.0,
             buffers,
             alarms: Alarms::default(),
@@ -70,7 +86,23 @@ impl<'a, P: Protocol> Wires<'a, P> {
             deferred: FxHashMap::default(),
             requests_left: world.model.max_requests,
             crashes_midrun: world.model.failures.kind() == Faults::Midrun,
+            world,
         }
+    }
+
+    #[inline(always)]
+    pub fn trace(&mut self) -> Option<&mut Trace> {
+        self.trace.as_deref_mut().filter(|_| !PLAIN)
+    }
+
+    #[inline(always)]
+    pub fn crashes_midrun(&self) -> bool {
+        !PLAIN && self.crashes_midrun
+    }
+
+    #[inline(always)]
+    fn timeout(&self) -> Option<f64> {
+        self.world.timing().timeout().filter(|_| !PLAIN)
     }
 
     #[cold]
@@ -81,17 +113,17 @@ impl<'a, P: Protocol> Wires<'a, P> {
     /// Whether a node that was alive at the start has crashed by `time`.
     #[inline(always)]
     pub fn has_died(&self, node: NodeId, time: f64) -> bool {
-        self.crashes_midrun && self.world.crash_time(node) <= time
+        self.crashes_midrun() && self.world.crash_time(node) <= time
     }
 
     #[inline(always)]
     fn schedule(&mut self, time: f64, call: CallOf<P>) {
-        self.buffers.queue.push(time, Event::Call(call));
+        self.buffers.queue.push(time, call.into());
     }
 
     #[inline(always)]
-    fn failed(&self) -> Stage<P::Reply> {
-        if self.world.timing().timeout().is_some() { Stage::TimesOut } else { Stage::Fails }
+    fn failed(&self) -> Stage {
+        if self.timeout().is_some() { Stage::TimesOut } else { Stage::Resolves }
     }
 
     /// Sends a request at `sent`, and schedules what comes of it.
@@ -100,35 +132,41 @@ impl<'a, P: Protocol> Wires<'a, P> {
     /// not done `ahead` if something would come of it in the same instant, as departures go last.
     #[inline(always)]
     pub fn transmit(&mut self, call: CallOf<P>, sent: f64, carries_rumor: bool, ahead: bool) {
-        let (world, leg) = (self.world, call.leg());
-        let transfer = if carries_rumor { world.transfer(|| self.protocol.appended_bits(&call.request)) } else { 0.0 };
+        let (world, leg) = (&self.world, call.leg());
+        let transfer =
+            if !PLAIN && carries_rumor { world.transfer(|| self.protocol.appended_bits(&call.request)) } else { 0.0 };
+        let (is_lost, is_doomed) = (!PLAIN && world.loses_request(&leg), world.crashes.contains(call.callee));
+        let crash = if is_doomed && !PLAIN { world.crash_time(call.callee) } else { 0.0 };
         let [arrival] = world.arrivals(&leg, [sent], [transfer]);
-        let (is_lost, crash) = (world.loses_request(&leg), world.crash_time(call.callee));
-        let is_delivered = !is_lost && arrival < crash;
-        let awaited = is_delivered && world.timing().timeout().is_none_or(|patience| arrival <= sent + patience);
+        let is_delivered = !is_lost && (!is_doomed || (self.crashes_midrun() && arrival < crash));
+        let awaited = is_delivered && self.timeout().is_none_or(|patience| arrival <= sent + patience);
         let (next, stage) = if awaited {
-            (arrival, Stage::Arrives { carries_rumor, awaited })
+            (arrival, Stage::Arrives)
         } else {
             (world.failures(&leg, [sent], crash, || world.replies(&leg, [arrival], 0.0))[0], self.failed())
         };
         if ahead && next == sent {
-            return self.schedule(sent, call.at(Stage::Leaves));
+            return self.schedule(sent, call);
         }
         if self.requests_left == 0 {
             return self.give_up();
         }
         self.requests_left -= 1;
-        if P::ENDLESS && ahead { self.count_when_sent(sent, call.callee) } else { count(&mut self.monitor, &mut self.buffers.called, call.callee) }
-        if let Some(departure) = self.buffers.sent.get_mut(call.caller.index()) {
+        if P::ENDLESS && ahead {
+            self.count_when_sent(sent, call.callee)
+        } else {
+            count(&mut self.monitor, &mut self.buffers.called, call.callee)
+        }
+        if !PLAIN && let Some(departure) = self.buffers.sent.get_mut(call.caller.index()) {
             *departure = sent;
         }
-        if let Some(trace) = &mut self.trace {
+        if let Some(trace) = self.trace() {
             trace.sent(leg, sent, (!is_lost).then_some(arrival), ahead);
         }
         if is_delivered && !awaited {
-            self.schedule(arrival, call.clone().at(Stage::Arrives { carries_rumor, awaited }));
+            self.schedule(arrival, call.clone().at(Stage::ArrivesLate, carries_rumor));
         }
-        self.schedule(next, call.at(stage));
+        self.schedule(next, call.at(stage, carries_rumor && awaited));
     }
 
     #[inline(always)]
@@ -141,8 +179,8 @@ impl<'a, P: Protocol> Wires<'a, P> {
     }
 
     /// Counts the requests that left before `time`.
-    pub fn count_departed(&mut self, time: f64) {
-        let Buffers { leaving, called, .. } = self.buffers;
+    fn count_departed(&mut self, time: f64) {
+        let Buffers { leaving, called, .. } = &mut self.buffers;
         leaving.retain(|&(sent, callee)| {
             if sent < time {
                 count(&mut self.monitor, called, callee);
@@ -154,22 +192,37 @@ impl<'a, P: Protocol> Wires<'a, P> {
     /// Sends a reply, unless the caller's timeout comes first.
     #[inline(always)]
     pub fn reply(&mut self, call: CallOf<P>, Answer { reply, carries_rumor }: Answer<P::Reply>) {
-        let (world, leg) = (self.world, call.leg());
-        let [back] = world.replies(&leg, [self.now], if carries_rumor { world.transfer(|| 0) } else { 0.0 });
-        if let Some(patience) = world.timing().timeout() {
+        let (world, leg) = (&self.world, call.leg());
+        let [back] = world.replies(&leg, [self.now], if !PLAIN && carries_rumor { world.transfer(|| 0) } else { 0.0 });
+        if let Some(patience) = self.timeout() {
             let deadline = self.buffers.sent[call.caller.index()] + patience;
             if back > deadline || world.loses_reply(&leg) {
-                return self.schedule(deadline, call.at(Stage::TimesOut));
+                return self.schedule(deadline, call.at(Stage::TimesOut, false));
             }
         }
-        self.schedule(back, call.at(Stage::Answered { reply, carries_rumor }));
+        self.schedule(back, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
     }
 
     /// Fails a call that its callee has just slept through.
     pub fn miss(&mut self, call: CallOf<P>) {
-        let (world, leg, sent) = (self.world, call.leg(), self.buffers.sent[call.caller.index()]);
+        let (world, leg, sent) = (&self.world, call.leg(), self.buffers.sent[call.caller.index()]);
         let [noticed] = world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
-        self.schedule(noticed, call.at(self.failed()));
+        self.schedule(noticed, call.at(self.failed(), false));
+    }
+
+    /// Ends the trial.
+    pub fn close(mut self) -> (Monitor, Ending, Buffers<P>) {
+        let end = if self.hit_limit { f64::INFINITY } else { self.closing_time };
+        self.count_departed(end);
+        if let Some(trace) = self.trace {
+            trace.close(&self.world, end);
+        }
+        let ending = match (self.hit_limit, self.cut_short) {
+            (true, _) => Ending::Limit,
+            (false, true) => Ending::Stopped,
+            (false, false) => Ending::Silence,
+        };
+        (self.monitor, ending, self.buffers)
     }
 
     pub fn arm(&mut self) {
@@ -185,7 +238,7 @@ fn count(monitor: &mut Monitor, called: &mut BitSet, callee: NodeId) {
     monitor.called_twice |= !called.insert(callee.index());
 }
 
-impl<P: Protocol> Network<P> for Wires<'_, P> {
+impl<P: Protocol, const PLAIN: bool> Network<P> for Wires<'_, P, PLAIN> {
     #[inline(always)]
     fn nodes(&self) -> u32 {
         self.world.model.nodes
@@ -202,12 +255,12 @@ impl<P: Protocol> Network<P> for Wires<'_, P> {
     }
 
     #[inline(always)]
-    fn begin_call(&mut self, NewCall { caller, callee, serial, request, caller_has_rumor }: NewCall<P::Request>) {
+    fn begin_call(&mut self, NewCall { caller, callee, serial, request, caller_has_rumor, .. }: NewCall<P::Request>) {
         if P::ENDLESS && self.closing_time <= self.now {
             self.cut_short = true;
             return;
         }
-        let call = Call { caller, callee, serial, request, stage: Stage::Leaves };
+        let call = Call { caller, callee, serial, request, reply: None, carries_rumor: false, stage: Stage::Leaves };
         let [sent] = self.world.departures(&call.leg(), [self.now]);
         if self.has_died(caller, sent) {
             return;

@@ -17,7 +17,10 @@ pub(crate) enum Failures {
     Nodes(Arc<[NodeId]>),
     Targeted(f64),
     Asleep(f64),
-    Midrun { fraction: f64, at: Distribution },
+    Midrun {
+        fraction: f64,
+        at: Distribution,
+    },
 }
 
 /// The number of nodes that a fraction of all but the source stands for.
@@ -41,14 +44,22 @@ impl Failures {
             Self::None | Self::Asleep(_) => Some(0),
             Self::Random(_) => None,
             Self::Nodes(ref listed) => Some(listed.len() as u32),
-            Self::Exactly(fraction) | Self::First(fraction) | Self::Targeted(fraction) | Self::Midrun { fraction, .. } => Some(share_of(nodes, fraction)),
+            Self::Exactly(fraction)
+            | Self::First(fraction)
+            | Self::Targeted(fraction)
+            | Self::Midrun { fraction, .. } => Some(share_of(nodes, fraction)),
         }
     }
 
     /// Returns what gives each trial's crashes. A set that is the same in all trials is built here, once.
-    pub fn prepare(&self, nodes: u32, weak_spots: impl FnOnce(u32) -> Option<Vec<NodeId>>) -> impl Fn(Key) -> Crashes + Send + Sync {
+    pub fn prepare(
+        &self,
+        nodes: u32,
+        weak_spots: impl FnOnce(u32) -> Option<Vec<NodeId>>,
+    ) -> impl Fn(Key) -> Crashes + Send + Sync {
         let count = self.count(nodes).unwrap_or(0);
-        let listed = |ids: &[NodeId]| Crashes::Set(Arc::new(BitSet::of(nodes as usize, ids.iter().map(|id| id.index()))), count);
+        let listed =
+            |ids: &[NodeId]| Crashes::Set(Arc::new(BitSet::of(nodes as usize, ids.iter().map(|id| id.index()))), count);
         let fixed = match self {
             Self::Nodes(ids) => listed(ids),
             Self::Targeted(_) => weak_spots(count).map_or(Crashes::First(count), |ids| listed(&ids)),
@@ -56,7 +67,9 @@ impl Failures {
         };
         move |trial: Key| match *self {
             Self::Random(chance) => Crashes::ByChance(trial.purpose(Purpose::Crash), chance),
-            Self::Exactly(_) | Self::Midrun { .. } => Crashes::Set(Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))), count),
+            Self::Exactly(_) | Self::Midrun { .. } => {
+                Crashes::Set(Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))), count)
+            }
             _ => fixed.clone(),
         }
     }
@@ -75,6 +88,7 @@ fn random_set(nodes: u32, count: u32, key: Key) -> BitSet {
 
 /// The nodes that crash in one trial, at the start or later.
 #[derive(Clone)]
+#[repr(u8)]
 pub(crate) enum Crashes {
     First(u32),
     /// Decided node by node when asked, so that it takes no memory.
@@ -103,7 +117,9 @@ impl Crashes {
             Self::ByChance(key, chance) if threads == 1 => count_fallen(key, 1..nodes, chance),
             Self::ByChance(key, chance) => {
                 let edge = |share: usize| 1 + (u64::from(nodes - 1) * share as u64 / threads as u64) as u32;
-                crate::parallel::on_threads(threads, |share| count_fallen(key, edge(share)..edge(share + 1), chance)).iter().sum()
+                crate::parallel::on_threads(threads, |share| count_fallen(key, edge(share)..edge(share + 1), chance))
+                    .iter()
+                    .sum()
             }
         }
     }

@@ -48,6 +48,7 @@ impl Timing {
 }
 
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum LinkDelay {
     Drawn(Distribution),
     Matrix(Arc<SiteDelays>),
@@ -69,6 +70,7 @@ impl SiteDelays {
 
 /// When a caller learns that its call has failed.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Detector {
     RoundTrip,
     After(Distribution),

@@ -25,7 +25,10 @@ impl Legs<1> {
 impl<const N: usize> Legs<N> {
     #[inline(always)]
     fn draw(&self, distribution: &Distribution, purpose: Key) -> [f64; N] {
-        distribution.sample_lanes(#[inline(always)] |i| purpose.at_pair(self.from[i], self.serial[i]))
+        distribution.sample_lanes(
+            #[inline(always)]
+            |i| purpose.at_pair(self.from[i], self.serial[i]),
+        )
     }
 }
 
@@ -67,7 +70,10 @@ impl<'a> World<'a> {
 
     #[inline(always)]
     fn speeds<const N: usize>(&self, nodes: &[u32; N]) -> [f64; N] {
-        let speeds: [f64; N] = self.timing().speed.sample_lanes(#[inline(always)] |i| self.speed.at(nodes[i].into()));
+        let speeds: [f64; N] = self.timing().speed.sample_lanes(
+            #[inline(always)]
+            |i| self.speed.at(nodes[i].into()),
+        );
         // A sample can underflow to zero, which would stop the node for ever.
         lanes(|i| if speeds[i] > 1.0 / MAX_SAMPLE { speeds[i] } else { 1.0 / MAX_SAMPLE })
     }
@@ -75,7 +81,10 @@ impl<'a> World<'a> {
     #[inline(always)]
     fn link_delays<const N: usize>(&self, from: &[u32; N], to: &[u32; N]) -> [f64; N] {
         match &self.timing().link_delay {
-            LinkDelay::Drawn(delay) => delay.sample_lanes(#[inline(always)] |i| self.link.at_pair(from[i].min(to[i]), from[i].max(to[i]))),
+            LinkDelay::Drawn(delay) => delay.sample_lanes(
+                #[inline(always)]
+                |i| self.link.at_pair(from[i].min(to[i]), from[i].max(to[i])),
+            ),
             LinkDelay::Matrix(sites) => lanes(|i| sites.between(from[i], to[i])),
         }
     }
@@ -83,7 +92,9 @@ impl<'a> World<'a> {
     /// The extra time that a message takes for carrying the rumor.
     #[inline(always)]
     pub fn transfer(&self, appended_bits: impl FnOnce() -> u64) -> f64 {
-        self.timing().bandwidth.map_or(0.0, |bandwidth| (self.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth)
+        self.timing()
+            .bandwidth
+            .map_or(0.0, |bandwidth| (self.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth)
     }
 
     /// When requests leave, if their callers start to work on them at `begun`.
@@ -98,7 +109,8 @@ impl<'a> World<'a> {
 
     #[inline(always)]
     pub fn arrivals<const N: usize>(&self, calls: &Legs<N>, sent: [f64; N], transfer: [f64; N]) -> [f64; N] {
-        let (link, jitter) = (self.link_delays(&calls.from, &calls.to), calls.draw(&self.timing().jitter, self.request_jitter));
+        let (link, jitter) =
+            (self.link_delays(&calls.from, &calls.to), calls.draw(&self.timing().jitter, self.request_jitter));
         lanes(|i| sent[i] + (link[i] + jitter[i] + transfer[i]))
     }
 
@@ -108,13 +120,20 @@ impl<'a> World<'a> {
         if self.timing().in_rounds {
             return arrived;
         }
-        let (link, jitter) = (self.link_delays(&calls.to, &calls.from), calls.draw(&self.timing().jitter, self.reply_jitter));
+        let (link, jitter) =
+            (self.link_delays(&calls.to, &calls.from), calls.draw(&self.timing().jitter, self.reply_jitter));
         lanes(|i| arrived[i] + (link[i] + jitter[i] + transfer))
     }
 
     /// When the callers give up on calls that became hopeless at `doomed`.
     #[inline(always)]
-    pub fn failures<const N: usize>(&self, calls: &Legs<N>, sent: [f64; N], doomed: f64, bare_reply: impl FnOnce() -> [f64; N]) -> [f64; N] {
+    pub fn failures<const N: usize>(
+        &self,
+        calls: &Legs<N>,
+        sent: [f64; N],
+        doomed: f64,
+        bare_reply: impl FnOnce() -> [f64; N],
+    ) -> [f64; N] {
         match &self.timing().detector {
             Detector::RoundTrip => bare_reply(),
             Detector::After(delay) => {

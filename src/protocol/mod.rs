@@ -74,13 +74,33 @@ pub trait Protocol: Sized + Sync + 'static {
     fn on_start(&self, state: &mut Self::State, node: &mut impl Context<Self>);
 
     /// A request has arrived. The reply leaves at once.
-    fn on_request(&self, state: &mut Self::State, caller: NodeId, request: &Self::Request, node: &mut impl Context<Self>) -> Self::Reply;
+    fn on_request(
+        &self,
+        state: &mut Self::State,
+        caller: NodeId,
+        request: &Self::Request,
+        node: &mut impl Context<Self>,
+    ) -> Self::Reply;
 
     /// This node's open call has ended.
-    fn on_outcome(&self, state: &mut Self::State, callee: NodeId, request: &Self::Request, outcome: Outcome<Self::Reply>, node: &mut impl Context<Self>);
+    fn on_outcome(
+        &self,
+        state: &mut Self::State,
+        callee: NodeId,
+        request: &Self::Request,
+        outcome: Outcome<Self::Reply>,
+        node: &mut impl Context<Self>,
+    );
 
     /// A one-way message has arrived.
-    fn on_message(&self, state: &mut Self::State, sender: NodeId, message: &Self::Message, node: &mut impl Context<Self>) {}
+    fn on_message(
+        &self,
+        state: &mut Self::State,
+        sender: NodeId,
+        message: &Self::Message,
+        node: &mut impl Context<Self>,
+    ) {
+    }
 
     /// This node's timer has run out.
     fn on_timer(&self, state: &mut Self::State, node: &mut impl Context<Self>) {}
@@ -110,14 +130,23 @@ pub trait Protocol: Sized + Sync + 'static {
 }
 
 pub(crate) mod sealed {
-    /// Keeps `Context` to this crate, so that it can gain methods.
+    use super::{NodeId, Protocol};
+
+    /// Keeps a trait to this crate, so that it can gain methods.
     pub trait Sealed {}
+
+    /// Does the same for `Context`, and holds what only the built-in protocols use.
+    pub trait Shortcuts<P: Protocol> {
+        /// `if is_wanted { call(…) }` as a handler's last effect, in a form that the walk runs without a branch.
+        #[doc(hidden)]
+        fn call_if(&mut self, is_wanted: bool, callee: NodeId, request: P::Request);
+    }
 }
 
 /// All that a node can see and do.
 ///
 /// Naming a node that does not exist is a bug in the protocol, and panics.
-pub trait Context<P: Protocol>: sealed::Sealed {
+pub trait Context<P: Protocol>: sealed::Shortcuts<P> {
     /// This node.
     fn id(&self) -> NodeId;
 

@@ -22,7 +22,14 @@ pub enum Property {
 }
 
 impl Property {
-    pub(crate) const ALL: [Self; 6] = [Self::AllInformed, Self::Terminates, Self::MinimalRequests, Self::CalledOnce, Self::Whispering, Self::RoundBound];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::AllInformed,
+        Self::Terminates,
+        Self::MinimalRequests,
+        Self::CalledOnce,
+        Self::Whispering,
+        Self::RoundBound,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {

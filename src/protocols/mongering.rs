@@ -53,7 +53,14 @@ impl Protocol for Mongering {
         if node.knew_rumor() { Feedback::KnewAlready } else { Feedback::News }
     }
 
-    fn on_outcome(&self, useless: &mut Option<u32>, _: NodeId, _: &(), outcome: Outcome<Feedback>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        useless: &mut Option<u32>,
+        _: NodeId,
+        _: &(),
+        outcome: Outcome<Feedback>,
+        node: &mut impl Context<Self>,
+    ) {
         let streak = useless.get_or_insert(0);
         *streak = if outcome == Outcome::Answered(Feedback::News) { 0 } else { *streak + 1 };
         if *streak < self.patience {

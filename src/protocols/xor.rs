@@ -27,11 +27,9 @@ impl Family for Xor {
 
 /// Calls the node whose id differs in `bit`, if there is one.
 #[inline(always)]
-pub(super) fn call_across<P: Protocol<Request = ()>>(bit: u32, node: &mut impl Context<P>) {
+fn call_across(bit: u32, node: &mut impl Context<Xor>) {
     let partner = node.id().0 ^ bit;
-    if partner < node.nodes() {
-        node.call(NodeId(partner), ());
-    }
+    node.call_if(partner < node.nodes(), NodeId(partner), ());
 }
 
 impl Protocol for Xor {

@@ -1,6 +1,5 @@
 //! `XorClocked`: hypercube broadcast that trusts each node's own clock, and so needs a global one.
 
-use super::xor::call_across;
 use crate::bits::ceil_log2;
 use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting};
 use crate::random::Dice;
@@ -45,7 +44,10 @@ impl Protocol for XorClocked {
 
     fn on_timer(&self, ticks: &mut u32, node: &mut impl Context<Self>) {
         if node.has_rumor() && !node.is_calling() {
-            call_across(1 << *ticks, node);
+            let partner = node.id().0 ^ 1 << *ticks;
+            if partner < node.nodes() {
+                node.call(NodeId(partner), ());
+            }
         }
         *ticks += 1;
         if *ticks < ceil_log2(node.nodes().into()) {

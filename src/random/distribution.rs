@@ -11,14 +11,32 @@ pub(crate) const MAX_SAMPLE: f64 = 1e60;
 
 /// A distribution whose parameters have been checked. Samples are finite and not negative.
 #[derive(Clone, Debug)]
+#[repr(u8)] // A plain tag is quicker to test than one hidden in a field.
 pub(crate) enum Distribution {
     Constant(f64),
-    Uniform { min: f64, max: f64 },
-    Exponential { mean: f64 },
-    Normal { mean: f64, std_dev: f64 },
-    LogNormal { median: f64, sigma: f64 },
-    Pareto { min: f64, shape: f64 },
-    Weibull { scale: f64, shape: f64 },
+    Uniform {
+        min: f64,
+        max: f64,
+    },
+    Exponential {
+        mean: f64,
+    },
+    Normal {
+        mean: f64,
+        std_dev: f64,
+    },
+    LogNormal {
+        median: f64,
+        sigma: f64,
+    },
+    Pareto {
+        min: f64,
+        shape: f64,
+    },
+    Weibull {
+        scale: f64,
+        shape: f64,
+    },
     Gamma(rand_distr::Gamma<f64>),
     /// Each part follows the running sum of the normalised weights up to and including its own.
     Mixture(Arc<[(f64, Distribution)]>),
@@ -42,8 +60,14 @@ impl Distribution {
     pub fn sample_lanes<const N: usize>(&self, key: impl Fn(usize) -> Key) -> [f64; N] {
         match *self {
             Self::Constant(value) => [value; N],
-            Self::Uniform { min, max } => lanes(#[inline(always)] |i| min + (max - min) * key(i).unit()),
-            Self::Exponential { mean } => lanes(#[inline(always)] |i| mean * standard_exponential(key(i))),
+            Self::Uniform { min, max } => lanes(
+                #[inline(always)]
+                |i| min + (max - min) * key(i).unit(),
+            ),
+            Self::Exponential { mean } => lanes(
+                #[inline(always)]
+                |i| mean * standard_exponential(key(i)),
+            ),
             _ => lanes(|i| self.sample_rare(key(i))),
         }
     }
@@ -96,7 +120,7 @@ fn standard_exponential(key: Key) -> f64 {
     -logarithm(key.unit())
 }
 
-/// The natural logarithm of a positive normal number.
+/// The natural logarithm of a positive normal number, to a relative 3e-9: no feasible number of trials could show the rest.
 ///
 /// Unlike the platform's, it has no branch and uses only IEEE arithmetic: it
 /// vectorises, and gives the same bits on every machine and in every lane.
@@ -105,15 +129,11 @@ fn logarithm(value: f64) -> f64 {
     // value = 2^exponent · mantissa, with the mantissa within a factor √2 of 1.
     let exponent = (value.to_bits() as i64 - FRAC_1_SQRT_2.to_bits() as i64) >> 52;
     let mantissa = f64::from_bits((value.to_bits() as i64 - (exponent << 52)) as u64);
-    // ln m = 2 artanh s = 2 (s + s³/3 + s⁵/5 + …), summed in a tree to shorten the wait.
+    // ln m = 2 artanh s = 2 (s + s³/3 + s⁵/5 + …)
     let s = (mantissa - 1.0) / (mantissa + 1.0);
-    let s2 = s * s;
-    let s4 = s2 * s2;
-    let s8 = s4 * s4;
-    let two_terms = |odd: f64| 2.0 / odd + s2 * (2.0 / (odd + 2.0));
-    let low = two_terms(1.0) + s4 * two_terms(5.0);
-    let high = two_terms(9.0) + s4 * two_terms(13.0) + s8 * two_terms(17.0);
-    f64::from(exponent as i32) * LN_2 + s * (low + s8 * high)
+    let series =
+        [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0].into_iter().fold(2.0 / 9.0, |sum, factor| sum * (s * s) + factor);
+    f64::from(exponent as i32) * LN_2 + s * series
 }
 
 #[cfg(test)]
@@ -126,7 +146,7 @@ mod tests {
         for index in 0..200_000 {
             let value = Key::of_trial(2, index).unit().powi(1 + index as i32 % 4);
             let error = (logarithm(value) / value.ln() - 1.0).abs();
-            assert!(error < 1e-15, "ln {value} is off by {error}");
+            assert!(error < 3e-9, "ln {value} is off by {error}");
         }
     }
 

@@ -1,6 +1,8 @@
 //! What `sim check` found: `check.csv`, its text, and a drawing of each counterexample.
 
-use super::draw::{Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet, text_width};
+use super::draw::{
+    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet, text_width,
+};
 use super::table::{Column, Table};
 use super::{counted, files};
 use crate::campaign::check::Checked;
@@ -25,7 +27,13 @@ pub(crate) fn csv(cases: &[Checked]) -> Vec<u8> {
         states: u64,
     }
     let rows = cases.iter().enumerate().flat_map(|(case, checked)| {
-        checked.judged.iter().map(move |property| Row { case, property: property.name(), promised: checked.is_promised(property), verdict: checked.verdict(property).name(), states: checked.findings.states })
+        checked.judged.iter().map(move |property| Row {
+            case,
+            property: property.name(),
+            promised: checked.is_promised(property),
+            verdict: checked.verdict(property).name(),
+            states: checked.findings.states,
+        })
     });
     files::to_csv(rows, true)
 }
@@ -37,10 +45,18 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
 /// A case's verdicts, and its counterexamples as numbered steps.
 pub(crate) fn text(case: usize, label: &Label, checked: &Checked, is_randomized: bool) -> String {
     let (extent, properties) = (checked.extent, || checked.judged.iter());
-    let seeds = if is_randomized { format!(", for the random choices of {} only", counted(extent.seeds, "seed")) } else { String::new() };
+    let seeds = if is_randomized {
+        format!(", for the random choices of {} only", counted(extent.seeds, "seed"))
+    } else {
+        String::new()
+    };
     let mut text = format!("case {case}: {}\n", crate::problem::printable(&shorten(&label.to_string(), 300)));
     let limit = if checked.findings.is_cut { "; gave up at the limit" } else { "" };
-    text += &format!("{} over {}{seeds}{limit}\n", counted(checked.findings.states, "state"), counted(extent.crash_sets, "initial crash set"));
+    text += &format!(
+        "{} over {}{seeds}{limit}\n",
+        counted(checked.findings.states, "state"),
+        counted(extent.crash_sets, "initial crash set")
+    );
     let promise = |property| match property {
         _ if checked.is_broken(property) => "promised: BROKEN",
         _ if checked.is_promised(property) => "promised",
@@ -73,13 +89,36 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
     let steps = &found.steps[first..];
     let mut nodes: BTreeSet<_> = (0..label.nodes).map(NodeId).collect();
     if nodes.len() > MAX_NODES {
-        nodes = steps.iter().rev().map(|step| step.node).collect::<indexmap::IndexSet<_>>().into_iter().take(MAX_NODES).collect();
+        nodes = steps
+            .iter()
+            .rev()
+            .map(|step| step.node)
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .take(MAX_NODES)
+            .collect();
     }
-    let mut sheet = Sheet { title: format!("Counterexample to {property}"), subtitle: format!("{label}{}", choices(found, is_randomized)), ..Sheet::default() };
-    let (request, reply, message, failure) = (Pen::new(INK, 1.25), Pen::new(GREY, 1.25).with(Dash::Dotted), Pen::new(BLUE, 1.25), Pen::new(ORANGE, 1.25).with(Dash::Dashed));
+    let mut sheet = Sheet {
+        title: format!("Counterexample to {property}"),
+        subtitle: format!("{label}{}", choices(found, is_randomized)),
+        ..Sheet::default()
+    };
+    let (request, reply, message, failure) = (
+        Pen::new(INK, 1.25),
+        Pen::new(GREY, 1.25).with(Dash::Dotted),
+        Pen::new(BLUE, 1.25),
+        Pen::new(ORANGE, 1.25).with(Dash::Dashed),
+    );
     sheet.explain(Key::marker("learns the rumor", Marker::Disc, GREEN));
-    let keys = [(StepKind::Request, Key::line("request", request)), (StepKind::Reply, Key::line("reply", reply)), (StepKind::Message, Key::line("message", message)), (StepKind::Failure, Key::marker("failure", Marker::Diamond, ORANGE))];
-    keys.into_iter().filter(|(kind, _)| steps.iter().any(|step| step.kind == *kind)).for_each(|(_, key)| sheet.explain(key));
+    let keys = [
+        (StepKind::Request, Key::line("request", request)),
+        (StepKind::Reply, Key::line("reply", reply)),
+        (StepKind::Message, Key::line("message", message)),
+        (StepKind::Failure, Key::marker("failure", Marker::Diamond, ORANGE)),
+    ];
+    keys.into_iter()
+        .filter(|(kind, _)| steps.iter().any(|step| step.kind == *kind))
+        .for_each(|(_, key)| sheet.explain(key));
     if !found.crashed.is_empty() || steps.iter().any(|step| step.kind == StepKind::Crash) {
         sheet.explain(Key::marker("crashes", Marker::Cross, INK));
     }
@@ -88,20 +127,35 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
     }
     sheet.note(format!("So {}.", shorten(&found.conclusion, 400)));
     if first > 0 || nodes.len() < label.nodes as usize {
-        sheet.note(format!("Only the last {} and {} are drawn.", counted(steps.len() as u64, "step"), counted(nodes.len() as u64, "node")));
+        sheet.note(format!(
+            "Only the last {} and {} are drawn.",
+            counted(steps.len() as u64, "step"),
+            counted(nodes.len() as u64, "node")
+        ));
     }
 
-    let captions: Vec<_> = steps.iter().zip(first + 1..).map(|(step, number)| format!("{number}. {}", shorten(&step.text, 90))).collect();
+    let captions: Vec<_> =
+        steps.iter().zip(first + 1..).map(|(step, number)| format!("{number}. {}", shorten(&step.text, 90))).collect();
     let captions_left = 64.0 + COLUMN * nodes.len() as f64;
-    let width = captions.iter().map(|caption| captions_left + text_width(caption, Font::TICK) + 14.0).fold(560.0, f64::max);
+    let width =
+        captions.iter().map(|caption| captions_left + text_width(caption, Font::TICK) + 14.0).fold(560.0, f64::max);
     sheet.render(width, |canvas: &mut Canvas, top| {
-        let x = |node: NodeId| nodes.iter().position(|&other| other == node).map(|column| 70.0 + COLUMN * column as f64);
+        let x =
+            |node: NodeId| nodes.iter().position(|&other| other == node).map(|column| 70.0 + COLUMN * column as f64);
         let y = |step: usize| top + 30.0 + ROW * step.saturating_sub(first) as f64;
         let bottom = y(found.steps.len());
         canvas.text((14.0, top + 8.0), "node", Font::LABEL, Align::Left);
         for (node, x) in nodes.iter().filter_map(|&node| Some((node, x(node)?))) {
-            let crash = found.steps.iter().position(|step| step.kind == StepKind::Crash && step.node == node).or(found.crashed.contains(&node).then_some(0));
-            let informed = found.steps.iter().position(|step| step.informs && step.node == node).or((node == NodeId::SOURCE).then_some(0));
+            let crash = found
+                .steps
+                .iter()
+                .position(|step| step.kind == StepKind::Crash && step.node == node)
+                .or(found.crashed.contains(&node).then_some(0));
+            let informed = found
+                .steps
+                .iter()
+                .position(|step| step.informs && step.node == node)
+                .or((node == NodeId::SOURCE).then_some(0));
             let end = crash.map_or(bottom, y);
             canvas.text((x, top + 8.0), &node.to_string(), Font::HEADING, Align::Centre);
             canvas.line([(x, y(0)), (x, end)], Pen::new(PALE, 1.5));
@@ -117,20 +171,31 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
             canvas.text((captions_left, y(number)), caption, Font::TICK, Align::Left);
             let Some(here) = x(step.node).map(|x| (x, y(number))) else { continue };
             match step.kind {
-                StepKind::Round => canvas.line([(56.0, here.1), (captions_left - 20.0, here.1)], Pen::new(GREY, 0.75).with(Dash::Dashed)),
+                StepKind::Round => canvas
+                    .line([(56.0, here.1), (captions_left - 20.0, here.1)], Pen::new(GREY, 0.75).with(Dash::Dashed)),
                 StepKind::Failure => canvas.marker(here, Marker::Diamond, ORANGE),
                 StepKind::Local if number > 0 => canvas.disc(here, 2.5, INK),
                 _ => {}
             }
             if let Some(origin) = step.origin.and_then(|(node, step)| Some((x(node)?, y(step)))) {
                 let pens = [(StepKind::Request, request), (StepKind::Reply, reply), (StepKind::Message, message)];
-                canvas.arrow(origin, here, pens.into_iter().find(|(kind, _)| *kind == step.kind).map_or(failure, |(_, pen)| pen));
+                canvas.arrow(
+                    origin,
+                    here,
+                    pens.into_iter().find(|(kind, _)| *kind == step.kind).map_or(failure, |(_, pen)| pen),
+                );
             }
             // A request that no later step takes is drawn part of its way.
             for &(caller, callee) in &step.calls {
-                let is_taken = found.steps[number..].iter().any(|later| later.node == callee && later.origin == Some((caller, number)));
+                let is_taken = found.steps[number..]
+                    .iter()
+                    .any(|later| later.node == callee && later.origin == Some((caller, number)));
                 if let (false, Some(from), Some(to)) = (is_taken, x(caller), x(callee)) {
-                    canvas.arrow((from, here.1), (to - (to - from).signum() * 9.0, here.1 + 0.6 * ROW), request.with(Dash::Dashed));
+                    canvas.arrow(
+                        (from, here.1),
+                        (to - (to - from).signum() * 9.0, here.1 + 0.6 * ROW),
+                        request.with(Dash::Dashed),
+                    );
                 }
             }
         }

@@ -10,7 +10,8 @@ use crate::scenario::DataFile;
 use serde::Serialize;
 use std::io::Write;
 
-const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
+const TRIAL_COLUMNS: &str =
+    "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
 /// The trials in a block of the final journal.
 const BLOCK: usize = 4096;
 const BLOCKS_AT_ONCE: usize = 16;
@@ -18,7 +19,13 @@ const BLOCKS_AT_ONCE: usize = 16;
 /// Writes all trials in order, as text and as a journal, and sums up each case on the way.
 ///
 /// `sources` are all the shards of `manifest`'s share. Returns `None` if the pulse is stopped first.
-pub(crate) fn write_trials(manifest: &Manifest, sources: &[Journal], [csv, journal]: [&mut Staged; 2], threads: usize, pulse: &Pulse) -> Result<Option<Vec<Summary>>> {
+pub(crate) fn write_trials(
+    manifest: &Manifest,
+    sources: &[Journal],
+    [csv, journal]: [&mut Staged; 2],
+    threads: usize,
+    pulse: &Pulse,
+) -> Result<Option<Vec<Summary>>> {
     csv.write(TRIAL_COLUMNS.as_bytes())?;
     journal.write(&Journal::header(manifest))?;
     let (shard, mut summaries, mut records) = (manifest.shard, Vec::new(), Vec::new());
@@ -36,7 +43,10 @@ pub(crate) fn write_trials(manifest: &Manifest, sources: &[Journal], [csv, journ
             let blocks: Vec<_> = records.chunks(BLOCK).zip((start..).step_by(BLOCK)).collect();
             for (rows, block) in parallel::map(threads, blocks.len(), |index| {
                 let (records, first) = blocks[index];
-                (trial_rows(case, (first..).map(|position| shard.trial(case, position)).zip(records)), encode_block(case, first, records))
+                (
+                    trial_rows(case, (first..).map(|position| shard.trial(case, position)).zip(records)),
+                    encode_block(case, first, records),
+                )
             }) {
                 csv.write(&rows)?;
                 journal.write(&block)?;
@@ -55,8 +65,14 @@ fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) 
     let mut rows = Vec::new();
     for (trial, Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. }) in trials {
         let written = match times {
-            Some(times) => writeln!(rows, "{case},{trial},finished,{crashed},{informed},{requests},{},{},{max_bits},{total_bits},{failed}", times.completion, times.spread),
-            None => writeln!(rows, "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},"),
+            Some(times) => writeln!(
+                rows,
+                "{case},{trial},finished,{crashed},{informed},{requests},{},{},{max_bits},{total_bits},{failed}",
+                times.completion, times.spread
+            ),
+            None => {
+                writeln!(rows, "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},")
+            }
         };
         written.expect("memory takes every write");
     }

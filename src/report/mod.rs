@@ -46,7 +46,11 @@ impl<'a> Results<'a> {
     }
 
     pub fn standing(&self) -> Standing {
-        self.summaries.iter().map(|summary| Standing::of(summary.broken.count > 0, summary.unfinished.count > 0)).max().unwrap_or(Standing::Held)
+        self.summaries
+            .iter()
+            .map(|summary| Standing::of(summary.broken.count > 0, summary.unfinished.count > 0))
+            .max()
+            .unwrap_or(Standing::Held)
     }
 }
 

@@ -15,7 +15,10 @@ fn without_trailing_zeros(text: String) -> String {
 pub(super) fn rounded(value: f64, digits: i32) -> String {
     match value.abs() {
         0.0 => "0".into(),
-        1e-4..1e12 => without_trailing_zeros(format!("{value:.*}", (digits - 1 - value.abs().log10().floor() as i32).max(0) as usize)),
+        1e-4..1e12 => without_trailing_zeros(format!(
+            "{value:.*}",
+            (digits - 1 - value.abs().log10().floor() as i32).max(0) as usize
+        )),
         _ => {
             let text = format!("{value:.*e}", digits as usize - 1);
             let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
@@ -32,7 +35,8 @@ pub(super) fn percent(share: f64) -> String {
 
 /// 0–3, 7, 9–10.
 pub(super) fn ranges(numbers: &[usize]) -> String {
-    let spell = |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
+    let spell =
+        |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
     numbers.chunk_by(|left, right| left + 1 == *right).map(spell).collect::<Vec<_>>().join(", ")
 }
 
@@ -42,7 +46,16 @@ mod tests {
 
     #[test]
     fn numbers_read_as_people_write_them() {
-        assert_eq!([rounded(2015.099, 4), rounded(13.81884, 4), rounded(266.0, 4), rounded(1.5e-9, 4), rounded(1_048_575.0, 4)], ["2015", "13.82", "266", "1.5e-9", "1048575"]);
+        assert_eq!(
+            [
+                rounded(2015.099, 4),
+                rounded(13.81884, 4),
+                rounded(266.0, 4),
+                rounded(1.5e-9, 4),
+                rounded(1_048_575.0, 4)
+            ],
+            ["2015", "13.82", "266", "1.5e-9", "1048575"]
+        );
         assert_eq!([percent(1.0), percent(0.99999), percent(0.8213)], ["100%", "99.999%", "82.1%"]);
         assert_eq!((grouped(1 << 20), ranges(&[0, 1, 2, 7])), ("1,048,576".into(), "0–2, 7".into()));
     }

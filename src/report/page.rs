@@ -19,11 +19,20 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
 
 fn table_html(table: &Table) -> String {
     let row = |tag: &str, cell: &dyn Fn(&table::Column) -> &String| {
-        let cells = table.columns.iter().map(|column| format!("<{tag}{}>{}</{tag}>", if column.is_numeric { " class=\"number\"" } else { "" }, escape(cell(column))));
+        let cells = table.columns.iter().map(|column| {
+            format!(
+                "<{tag}{}>{}</{tag}>",
+                if column.is_numeric { " class=\"number\"" } else { "" },
+                escape(cell(column))
+            )
+        });
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
     let body: String = (0..table.rows()).map(|index| row("td", &|column| &column.cells[index])).collect();
-    format!("<div class=\"wide\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n", row("th", &|column| &column.title))
+    format!(
+        "<div class=\"wide\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n",
+        row("th", &|column| &column.title)
+    )
 }
 
 /// `incidents` are sentences, each with a command that shows the trial. `command` repeats the run.
@@ -34,10 +43,16 @@ pub(crate) fn render(results: &Results, charts: &[Chart], incidents: &[(String, 
         Standing::Inconclusive => "inconclusive",
         Standing::Broken => "broken",
     };
-    let mut body = format!("<h1>{}</h1>\n<p class=\"setting\">{}</p>\n", escape(&scenario.title), escape(&table::setting(results)));
+    let mut body = format!(
+        "<h1>{}</h1>\n<p class=\"setting\">{}</p>\n",
+        escape(&scenario.title),
+        escape(&table::setting(results))
+    );
     body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(results)));
     if !incidents.is_empty() {
-        body += &list(incidents.iter().map(|(sentence, command)| format!("{}<pre>{}</pre>", escape(sentence), escape(command))));
+        body += &list(
+            incidents.iter().map(|(sentence, command)| format!("{}<pre>{}</pre>", escape(sentence), escape(command))),
+        );
     }
     for chart in charts {
         body += &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);
@@ -45,10 +60,15 @@ pub(crate) fn render(results: &Results, charts: &[Chart], incidents: &[(String, 
     body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(results)));
     let findings = table::findings(results);
     if !findings.is_empty() {
-        body += &format!("<p>{}</p>\n{}", table::FINDINGS_HEADING, list(findings.iter().map(|finding| escape(finding))));
+        body +=
+            &format!("<p>{}</p>\n{}", table::FINDINGS_HEADING, list(findings.iter().map(|finding| escape(finding))));
     }
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
-    body += &format!("<h2>To repeat this run</h2>\n<p>In the scenario's folder, with rumorsim {}:</p>\n<pre>{}</pre>\n", env!("CARGO_PKG_VERSION"), escape(command));
+    body += &format!(
+        "<h2>To repeat this run</h2>\n<p>In the scenario's folder, with rumorsim {}:</p>\n<pre>{}</pre>\n",
+        env!("CARGO_PKG_VERSION"),
+        escape(command)
+    );
     format!(
         "<!doctype html>\n{SIGNATURE}\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

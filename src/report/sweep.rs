@@ -35,22 +35,38 @@ impl Sweep {
             dimension("nodes", &|case| case.nodes.to_string()),
             dimension("failures", &|case| case.failures.clone()),
         ];
-        let names = |case: &Label| (case.in_rounds(), case.timing_fields.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
+        let names = |case: &Label| {
+            (case.in_rounds(), case.timing_fields.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())
+        };
         let timings = dimension("timing", &|case| case.timing.clone());
         let fields: Vec<_> = match cases.iter().all(|case| names(case) == names(&cases[0])) {
-            true => names(&cases[0]).1.iter().enumerate().map(|(index, name)| dimension(name, &|case| case.timing_fields[index].1.clone())).collect(),
+            true => names(&cases[0])
+                .1
+                .iter()
+                .enumerate()
+                .map(|(index, name)| dimension(name, &|case| case.timing_fields[index].1.clone()))
+                .collect(),
             false => Vec::new(),
         };
         // Fields are dimensions of their own only if every combination of them is there.
-        if !fields.is_empty() && fields.iter().fold(1, |product: usize, field| product.saturating_mul(field.values.len())) == timings.values.len() {
+        if !fields.is_empty()
+            && fields.iter().fold(1, |product: usize, field| product.saturating_mul(field.values.len()))
+                == timings.values.len()
+        {
             dimensions.extend(fields);
             return Self { dimensions };
         }
         let asynchronous: Vec<_> = cases.iter().filter(|case| !case.in_rounds()).collect();
         let is_common = |field: &&(String, String)| asynchronous.iter().all(|case| case.timing_fields.contains(field));
-        let common: Vec<_> = asynchronous.iter().take(1).flat_map(|case| &case.timing_fields).filter(is_common).collect();
+        let common: Vec<_> =
+            asynchronous.iter().take(1).flat_map(|case| &case.timing_fields).filter(is_common).collect();
         dimensions.push(dimension("timing", &|case| {
-            let own: Vec<_> = case.timing_fields.iter().filter(|field| !common.contains(field)).map(|(name, value)| format!("{name}: {value}")).collect();
+            let own: Vec<_> = case
+                .timing_fields
+                .iter()
+                .filter(|field| !common.contains(field))
+                .map(|(name, value)| format!("{name}: {value}"))
+                .collect();
             if own.is_empty() { name_of(&case.timing).into() } else { format!("Async({})", own.join(", ")) }
         }));
         dimensions.extend(common.iter().map(|(name, value)| dimension(name, &|_| value.clone())));
@@ -63,7 +79,11 @@ impl Sweep {
 
     /// What all cases share, in words.
     pub fn constants(&self) -> Vec<String> {
-        self.dimensions.iter().filter(|dimension| dimension.values.len() == 1).map(|dimension| dimension.phrase(0)).collect()
+        self.dimensions
+            .iter()
+            .filter(|dimension| dimension.values.len() == 1)
+            .map(|dimension| dimension.phrase(0))
+            .collect()
     }
 }
 
@@ -106,15 +126,18 @@ impl Quantity {
     fn find(dimension: &str, values: &[String]) -> Option<Self> {
         // No failures are a share of zero, of whatever kind the others are.
         let stands_for_zero = |value: &str| dimension == "failures" && value == "None";
-        let parts: Vec<_> = values.iter().filter(|value| !stands_for_zero(value)).map(|value| take_apart(value)).collect();
-        let (between, first) = parts.first().filter(|first| parts.len() > 1 && parts.iter().all(|part| part.0 == first.0))?;
+        let parts: Vec<_> =
+            values.iter().filter(|value| !stands_for_zero(value)).map(|value| take_apart(value)).collect();
+        let (between, first) =
+            parts.first().filter(|first| parts.len() > 1 && parts.iter().all(|part| part.0 == first.0))?;
         let mut differing = (0..first.len()).filter(|&place| parts.iter().any(|part| part.1[place] != first[place]));
         let (place, None) = (differing.next()?, differing.next()) else { return None };
         let mut numbers: Vec<_> = parts.iter().map(|part| part.1[place]).collect();
         if let Some(zero) = values.iter().position(|value| stands_for_zero(value)) {
             (place == 0).then(|| numbers.insert(zero, 0.0))?;
         }
-        let parameter = between[place].strip_suffix(": ").and_then(|before| before.rsplit(['(', ' ']).next()).unwrap_or("");
+        let parameter =
+            between[place].strip_suffix(": ").and_then(|before| before.rsplit(['(', ' ']).next()).unwrap_or("");
         let form = between[..=place].concat();
         let form = form.rsplit_once('(').map_or("", |(before, _)| before.rsplit(['(', ' ']).next().unwrap_or(""));
         let title = match (dimension, form, parameter) {
@@ -129,7 +152,8 @@ impl Quantity {
             (_, _, "") => format!("{}: {form}", dimension.replace('_', " ")),
             _ => format!("{}: {parameter} of {form}", dimension.replace('_', " ")),
         };
-        let is_time = ["link_delay", "jitter", "processing", "detector"].contains(&dimension) && !["shape", "sigma"].contains(&parameter);
+        let is_time = ["link_delay", "jitter", "processing", "detector"].contains(&dimension)
+            && !["shape", "sigma"].contains(&parameter);
         Some(Self { title, numbers, is_time })
     }
 }
@@ -140,9 +164,18 @@ mod tests {
 
     #[test]
     fn the_swept_number_is_found_and_named() {
-        let find = |dimension, values: &[&str]| Quantity::find(dimension, &values.iter().map(|&value| value.into()).collect::<Vec<_>>()).map(|found| (found.title, found.numbers));
-        assert_eq!(find("failures", &["None", "Random(0.1)", "Random(0.5)"]), Some(("share of nodes crashed, Random".into(), vec![0.0, 0.1, 0.5])));
-        assert_eq!(find("jitter", &["Pareto(min: 1.0, shape: 2.0)", "Pareto(min: 1.0, shape: 3.0)"]), Some(("jitter: shape of Pareto".into(), vec![2.0, 3.0])));
+        let find = |dimension, values: &[&str]| {
+            Quantity::find(dimension, &values.iter().map(|&value| value.into()).collect::<Vec<_>>())
+                .map(|found| (found.title, found.numbers))
+        };
+        assert_eq!(
+            find("failures", &["None", "Random(0.1)", "Random(0.5)"]),
+            Some(("share of nodes crashed, Random".into(), vec![0.0, 0.1, 0.5]))
+        );
+        assert_eq!(
+            find("jitter", &["Pareto(min: 1.0, shape: 2.0)", "Pareto(min: 1.0, shape: 3.0)"]),
+            Some(("jitter: shape of Pareto".into(), vec![2.0, 3.0]))
+        );
         assert_eq!(find("link_delay", &["1e-9", "2.0"]), Some(("link delay".into(), vec![1e-9, 2.0])));
         assert_eq!(find("failures", &["Random(0.1)", "First(0.5)"]), None);
         assert_eq!(find("failures", &["Nodes([1])", "Nodes([2])"]), None);

@@ -2,8 +2,8 @@
 
 use super::numbers::{percent, ranges, rounded};
 use super::{Results, Standing, counted};
-use crate::problem::{printable, shorten};
 use crate::campaign::{Figures, Summary};
+use crate::problem::{printable, shorten};
 use crate::protocol::Property;
 use indexmap::IndexMap;
 
@@ -33,10 +33,15 @@ impl Table {
         let summaries = &results.summaries;
         let mut columns = vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
         columns.extend(results.sweep.varying().map(|(_, dimension)| {
-            let column = Column::text(&dimension.name, dimension.of_case.iter().map(|&value| shorten(&dimension.values[value], 60)));
+            let column = Column::text(
+                &dimension.name,
+                dimension.of_case.iter().map(|&value| shorten(&dimension.values[value], 60)),
+            );
             Column { is_numeric: dimension.name == "nodes", ..column }
         }));
-        let figure = |title, cell: &dyn Fn(&Figures) -> String| Column::numbers(title, summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)));
+        let figure = |title, cell: &dyn Fn(&Figures) -> String| {
+            Column::numbers(title, summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)))
+        };
         columns.extend([
             figure("completion", &|figures| rounded(figures.mean, 4)),
             figure("±95%", &|figures| figures.ci95.map_or("–".into(), |half| rounded(half, 2))),
@@ -76,7 +81,9 @@ impl Table {
 /// What all cases share, with the trials and the seed.
 pub(crate) fn setting(results: &Results) -> String {
     let mut parts: Vec<_> = results.sweep.constants().iter().map(|part| shorten(part, 120)).collect();
-    parts.extend((results.scenario.rumor_bits > 0).then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))));
+    parts.extend(
+        (results.scenario.rumor_bits > 0).then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))),
+    );
     parts.push(format!("{}, seed {}", counted(results.scenario.trials, "trial"), results.scenario.seed));
     parts.join(" · ")
 }
@@ -86,7 +93,10 @@ pub(crate) fn verdict(results: &Results) -> String {
     let trials = counted(total(|summary| summary.trials), "trial");
     match results.standing() {
         Standing::Held => format!("Every promise held in {trials}."),
-        Standing::Inconclusive => format!("Inconclusive: {} of {trials} did not finish. Every promise held in the others.", total(|summary| summary.unfinished.count)),
+        Standing::Inconclusive => format!(
+            "Inconclusive: {} of {trials} did not finish. Every promise held in the others.",
+            total(|summary| summary.unfinished.count)
+        ),
         Standing::Broken => format!("A promise broke in {} of {trials}.", total(|summary| summary.broken.count)),
     }
 }
@@ -105,7 +115,10 @@ pub(crate) fn findings(results: &Results) -> Vec<String> {
             cases_by_finding.entry(phrases.join(", ")).or_default().push(case);
         }
     }
-    cases_by_finding.iter().map(|(finding, cases)| format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases))).collect()
+    cases_by_finding
+        .iter()
+        .map(|(finding, cases)| format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases)))
+        .collect()
 }
 
 pub(crate) const FINDINGS_HEADING: &str = "* Failed without having been promised, which is a result and no error:";

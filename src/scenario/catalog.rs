@@ -79,7 +79,9 @@ impl Catalog {
         Form { example: &example, ..form }.allow_only(&given.asked)?;
         match given.problem {
             Some(problem) => Err(problem),
-            None => Ok(Spelled::new((family, entry.is_built_in.then_some(entry.name)), spell(entry.name, &given.spelled))),
+            None => {
+                Ok(Spelled::new((family, entry.is_built_in.then_some(entry.name)), spell(entry.name, &given.spelled)))
+            }
         }
     }
 }
@@ -94,9 +96,16 @@ struct Given<'v> {
 }
 
 impl Given<'_> {
-    fn take<T>(&mut self, name: &'static str, read: impl FnOnce(&Value, &str) -> Result<T>, text: fn(&T) -> String) -> Option<T> {
+    fn take<T>(
+        &mut self,
+        name: &'static str,
+        read: impl FnOnce(&Value, &str) -> Result<T>,
+        text: fn(&T) -> String,
+    ) -> Option<T> {
         self.asked.push(name);
-        let value = read(self.form?.field(name)?, &format!("`{name}`")).map_err(|problem| _ = self.problem.get_or_insert(problem)).ok()?;
+        let value = read(self.form?.field(name)?, &format!("`{name}`"))
+            .map_err(|problem| _ = self.problem.get_or_insert(problem))
+            .ok()?;
         self.spelled.push((name, text(&value)));
         Some(value)
     }

@@ -37,14 +37,19 @@ pub(super) fn read(value: &Value, fewest_nodes: u32, distributions: &mut Distrib
             form.allow_only(&["fraction", "at"])?;
             let fraction = form.required("fraction")?.fraction("`fraction`")?;
             let at = distributions.read(form.required("at")?, "`at`")?;
-            Ok(Spelled::new(Failures::Midrun { fraction, at: at.value }, format!("Midrun(fraction: {fraction:?}, at: {})", at.text)))
+            Ok(Spelled::new(
+                Failures::Midrun { fraction, at: at.value },
+                format!("Midrun(fraction: {fraction:?}, at: {})", at.text),
+            ))
         }
         _ => form.fields([]).map(|[]| Spelled::new(Failures::None, form.name)),
     }
 }
 
 fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
-    let list = form.only().map_err(|_| form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`"))?;
+    let list = form
+        .only()
+        .map_err(|_| form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`"))?;
     let mut ids = BTreeSet::new();
     for item in list.items() {
         let id = item.count("a node", 0..=u32::MAX.into())? as u32;
@@ -52,7 +57,9 @@ fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
             return Err(item.problem("node 0 is the source, which never fails").remedy("list nodes from 1 to n − 1"));
         }
         if id >= fewest_nodes {
-            return Err(item.problem(format!("there is no node {id} among {fewest_nodes} nodes")).remedy(format!("nodes are numbered from 0 to {}; remove it, or raise `nodes`", fewest_nodes - 1)));
+            return Err(item
+                .problem(format!("there is no node {id} among {fewest_nodes} nodes"))
+                .remedy(format!("nodes are numbered from 0 to {}; remove it, or raise `nodes`", fewest_nodes - 1)));
         }
         ids.insert(id);
     }

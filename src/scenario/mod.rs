@@ -38,7 +38,19 @@ const MAX_MEGABYTES: u64 = 1;
 const MAX_LABEL_BYTES: usize = 32 << 20;
 const DEFAULT_REQUESTS_PER_NODE: u64 = 1000;
 
-const FIELDS: [&str; 11] = ["title", "protocol", "nodes", "failures", "timing", "trials", "seed", "rumor_bits", "time_unit", "require", "max_requests"];
+const FIELDS: [&str; 11] = [
+    "title",
+    "protocol",
+    "nodes",
+    "failures",
+    "timing",
+    "trials",
+    "seed",
+    "rumor_bits",
+    "time_unit",
+    "require",
+    "max_requests",
+];
 
 pub(crate) struct Scenario {
     pub description: Description,
@@ -128,7 +140,8 @@ impl Scenario {
         form.allow_only(&FIELDS)?;
         let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
         let sweep = Sweep::read(&form, catalog, &mut distributions)?;
-        let count = |name: &str, allowed| form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose();
+        let count =
+            |name: &str, allowed| form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose();
         let string = |name: &str| form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose();
         let name = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
         let mut description = Description {
@@ -166,7 +179,8 @@ struct Sweep {
 impl Sweep {
     fn read(form: &Form, catalog: &Catalog, distributions: &mut Distributions) -> Result<Self> {
         let protocols = form.required("protocol")?.each("protocol", |value| catalog.read(value))?;
-        let sizes = form.required("nodes")?.each("nodes", |value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32))?;
+        let sizes =
+            form.required("nodes")?.each("nodes", |value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32))?;
         let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
         let failures = match form.field("failures") {
             Some(given) => given.each("failures", |value| failures::read(value, fewest_nodes, distributions))?,
@@ -174,14 +188,22 @@ impl Sweep {
         };
         let mut timings = Vec::new();
         match form.field("timing") {
-            Some(given) => _ = given.each("timing", |value| {
-                timings.extend(timing::read(value, distributions)?);
-                if timings.len() > MAX_CASES { Err(too_many_cases(value)) } else { Ok(()) }
-            })?,
+            Some(given) => {
+                _ = given.each("timing", |value| {
+                    timings.extend(timing::read(value, distributions)?);
+                    if timings.len() > MAX_CASES { Err(too_many_cases(value)) } else { Ok(()) }
+                })?
+            }
             None => timings.push(Timed::plain(Timing::default())),
         }
-        let cases = [protocols.len(), sizes.len(), failures.len(), timings.len()].into_iter().fold(1, usize::saturating_mul);
-        let longest_label = failures.iter().map(|failures| failures.text.len()).chain(timings.iter().map(|timed| timed.text().len())).max().unwrap_or(0);
+        let cases =
+            [protocols.len(), sizes.len(), failures.len(), timings.len()].into_iter().fold(1, usize::saturating_mul);
+        let longest_label = failures
+            .iter()
+            .map(|failures| failures.text.len())
+            .chain(timings.iter().map(|timed| timed.text().len()))
+            .max()
+            .unwrap_or(0);
         if cases > MAX_CASES || cases * longest_label > MAX_LABEL_BYTES {
             return Err(too_many_cases(form.value));
         }
@@ -211,13 +233,21 @@ impl Sweep {
                 timing_fields: timed.fields.clone(),
                 theory: Theory::of(built_in, &model),
             };
-            (label, Case { family, required: description.require.within(Properties::judged(model.timing.in_rounds)), model })
+            (
+                label,
+                Case {
+                    family,
+                    required: description.require.within(Properties::judged(model.timing.in_rounds)),
+                    model,
+                },
+            )
         })
     }
 }
 
 fn too_many_cases(value: &Value) -> Problem {
-    let message = format!("the sweep is over the limit of {MAX_CASES} cases, or of {} MB for their names", MAX_LABEL_BYTES >> 20);
+    let message =
+        format!("the sweep is over the limit of {MAX_CASES} cases, or of {} MB for their names", MAX_LABEL_BYTES >> 20);
     value.problem(message).remedy("every combination of the lists is a case; shorten them, or split the scenario")
 }
 
@@ -226,7 +256,10 @@ fn read_required(value: &Value, sweep: &Sweep) -> Result<Properties> {
     value.items().iter().try_fold(Properties::NONE, |required, item| {
         let name = item.word("a property", &Property::ALL.map(Property::name))?;
         let property = judged.iter().find(|property| property.name() == name);
-        let unjudged = || item.problem(format!("`{name}` is judged only in `Rounds`, so nothing here would check it")).remedy("remove it, or add `Rounds` to `timing`");
+        let unjudged = || {
+            item.problem(format!("`{name}` is judged only in `Rounds`, so nothing here would check it"))
+                .remedy("remove it, or add `Rounds` to `timing`")
+        };
         Ok(required | Properties::of(&[property.ok_or_else(unjudged)?]))
     })
 }

@@ -47,27 +47,55 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
     let at = |place, message: String| file.problem(letter_at(file, place), message);
     let closer = |opener| if opener == '(' { ')' } else { ']' };
     let (mut open, mut quotes, mut first_closed) = (Vec::<(usize, char)>::new(), Vec::new(), None);
-    let indent = |place: usize| file.content[..place].rsplit('\n').next().map_or(0, |line| line.len() - line.trim_start().len());
+    let indent =
+        |place: usize| file.content[..place].rsplit('\n').next().map_or(0, |line| line.len() - line.trim_start().len());
     let mut mismatch = None;
     for (place, letter) in code(&file.content) {
         match letter {
-            '“' | '”' | '„' | '‘' | '’' | '\'' | '«' | '»' if mismatch.is_none() && quotes.len() % 2 == 0 => {
+            '“' | '”' | '„' | '‘' | '’' | '\'' | '«' | '»' if mismatch.is_none() && quotes.len() % 2 == 0 =>
+            {
                 let kind = if letter == '\'' { "single" } else { "curly" };
-                let problem = at(place, format!("{kind} quotes cannot enclose text")).remedy("use straight double quotes: \"like this\"");
+                let problem = at(place, format!("{kind} quotes cannot enclose text"))
+                    .remedy("use straight double quotes: \"like this\"");
                 mismatch = Some(problem);
             }
-            '#' if !file.content[place..].starts_with("#![") => _ = mismatch.get_or_insert_with(|| at(place, "`#` does not start a comment here".into()).remedy("start comments with `//`")),
-            '{' => _ = mismatch.get_or_insert_with(|| at(place, "a scenario has no braces".into()).remedy(format!("use round brackets, and names without quotes: {SMALLEST}"))),
+            '#' if !file.content[place..].starts_with("#![") => {
+                _ = mismatch.get_or_insert_with(|| {
+                    at(place, "`#` does not start a comment here".into()).remedy("start comments with `//`")
+                })
+            }
+            '{' => {
+                _ = mismatch.get_or_insert_with(|| {
+                    at(place, "a scenario has no braces".into())
+                        .remedy(format!("use round brackets, and names without quotes: {SMALLEST}"))
+                })
+            }
             '"' => quotes.push(place),
-            '(' | '[' if open.len() == MAX_NESTING => return Err(at(place, format!("brackets are nested more than {MAX_NESTING} deep")).remedy("flatten nested lists and mixtures")),
+            '(' | '[' if open.len() == MAX_NESTING => {
+                return Err(at(place, format!("brackets are nested more than {MAX_NESTING} deep"))
+                    .remedy("flatten nested lists and mixtures"));
+            }
             '(' | '[' => open.push((place, letter)),
             ')' | ']' if mismatch.is_none() => match open.pop() {
-                None => mismatch = Some(at(place, format!("this `{letter}` closes nothing")).remedy("remove it, or add the opening bracket")),
+                None => {
+                    mismatch = Some(
+                        at(place, format!("this `{letter}` closes nothing"))
+                            .remedy("remove it, or add the opening bracket"),
+                    )
+                }
                 Some((start, opener)) if closer(opener) != letter => {
-                    mismatch = Some(at(start, format!("this `{opener}` is never closed")).remedy(format!("add the missing `{}`", closer(opener))));
+                    mismatch = Some(
+                        at(start, format!("this `{opener}` is never closed"))
+                            .remedy(format!("add the missing `{}`", closer(opener))),
+                    );
                 }
                 // A bracket that is closed further left than its line begins has taken an outer one's partner.
-                Some((start, opener)) if first_closed.is_none() && place - start < 10_000 && file.content[start..place].contains('\n') && indent(place) < indent(start) => {
+                Some((start, opener))
+                    if first_closed.is_none()
+                        && place - start < 10_000
+                        && file.content[start..place].contains('\n')
+                        && indent(place) < indent(start) =>
+                {
                     first_closed = Some((start, opener));
                 }
                 Some(_) => {}
@@ -84,8 +112,11 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
         return Err(problem);
     }
     match open.pop().map(|last| first_closed.unwrap_or(last)) {
-        Some((start, opener)) => Err(at(start, format!("this `{opener}` is never closed")).remedy(format!("add the missing `{}`", closer(opener)))),
-        None if code(&file.content).next().is_none() => Err(at(0, "the scenario is empty".into()).remedy(format!("the smallest one is {SMALLEST}"))),
+        Some((start, opener)) => Err(at(start, format!("this `{opener}` is never closed"))
+            .remedy(format!("add the missing `{}`", closer(opener)))),
+        None if code(&file.content).next().is_none() => {
+            Err(at(0, "the scenario is empty".into()).remedy(format!("the smallest one is {SMALLEST}")))
+        }
         None => Ok(()),
     }
 }
@@ -101,23 +132,49 @@ pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Prob
     let here = |message: &str, remedy: &str| file.problem(letter_at(file, place), message).remedy(remedy);
     let follows_digit = last.is_ascii_digit() && !file.content[last_place..place].contains('\n');
     match (&error.code, next) {
-        (Error::InvalidEscape(_), _) => file.problem(letter_at(file, last_place), "a backslash in this text starts no escape").remedy("write paths with `/`, or double each backslash"),
+        (Error::InvalidEscape(_), _) => file
+            .problem(letter_at(file, last_place), "a backslash in this text starts no escape")
+            .remedy("write paths with `/`, or double each backslash"),
         (_, '%') => here("a share cannot be a percentage", "write a fraction: 0.25 for 25%"),
-        (_, '^' | '*' | '/' | '<') if follows_digit => here("a scenario cannot calculate", "write the number out, as in 1048576 or 1e6"),
+        (_, '^' | '*' | '/' | '<') if follows_digit => {
+            here("a scenario cannot calculate", "write the number out, as in 1048576 or 1e6")
+        }
         (_, '=') => here("a name and its value are joined by `:`", "write `:` in place of `=`"),
         (_, ';') => here("values are separated by commas", "write `,` in place of `;`"),
-        (_, '-' | '−' | '–') if last.is_alphabetic() => here("a name has no dashes", "join its words, as in `GpUniform` or `link_delay`"),
-        (Error::TrailingCharacters, ':') => here("the fields are not inside brackets", &format!("enclose them: {SMALLEST}")),
-        (Error::TrailingCharacters, _) => here("there is more after the end of the scenario", "remove it, or a `)` that comes too early"),
-        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => {
-            here("this number has no name", "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])")
+        (_, '-' | '−' | '–') if last.is_alphabetic() => {
+            here("a name has no dashes", "join its words, as in `GpUniform` or `link_delay`")
         }
-        (Error::ExpectedMapColon, _) | (Error::ExpectedIdentifier, _) if next != ',' => here("a name and a colon are missing here", "write `name: value`; several values go in a list, as in `[Gp, Push]`"),
-        (_, ',' | ')' | ']') if last == ':' || last == ',' => here("a value is missing here", "add it, or remove what stands before it"),
-        (Error::ExpectedMapColon, _) => here("a colon and a value are missing here", "write `name: value`; several values go in a list, as in `[Gp, Push]`"),
-        (_, ':') => here("this name does not belong here", "a comma or a closing bracket is missing before it, or an earlier value lacks its name"),
-        _ if follows_digit && next.is_alphabetic() && !is_field(&file.content[place..]) => here("a number cannot have a unit", "write the bare number; `time_unit: \"ms\"` labels the charts"),
-        (Error::ExpectedComma | Error::ExpectedStructLikeEnd | Error::ExpectedArrayEnd, _) => file.problem(letter_at(file, last_place), "a comma is missing after this").remedy("separate values with `,`, and put text in double quotes"),
+        (Error::TrailingCharacters, ':') => {
+            here("the fields are not inside brackets", &format!("enclose them: {SMALLEST}"))
+        }
+        (Error::TrailingCharacters, _) => {
+            here("there is more after the end of the scenario", "remove it, or a `)` that comes too early")
+        }
+        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => here(
+            "this number has no name",
+            "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])",
+        ),
+        (Error::ExpectedMapColon, _) | (Error::ExpectedIdentifier, _) if next != ',' => here(
+            "a name and a colon are missing here",
+            "write `name: value`; several values go in a list, as in `[Gp, Push]`",
+        ),
+        (_, ',' | ')' | ']') if last == ':' || last == ',' => {
+            here("a value is missing here", "add it, or remove what stands before it")
+        }
+        (Error::ExpectedMapColon, _) => here(
+            "a colon and a value are missing here",
+            "write `name: value`; several values go in a list, as in `[Gp, Push]`",
+        ),
+        (_, ':') => here(
+            "this name does not belong here",
+            "a comma or a closing bracket is missing before it, or an earlier value lacks its name",
+        ),
+        _ if follows_digit && next.is_alphabetic() && !is_field(&file.content[place..]) => {
+            here("a number cannot have a unit", "write the bare number; `time_unit: \"ms\"` labels the charts")
+        }
+        (Error::ExpectedComma | Error::ExpectedStructLikeEnd | Error::ExpectedArrayEnd, _) => file
+            .problem(letter_at(file, last_place), "a comma is missing after this")
+            .remedy("separate values with `,`, and put text in double quotes"),
         (code, _) => here(&format!("this is not valid RON: {code}"), &format!("a scenario looks like {SMALLEST}")),
     }
 }

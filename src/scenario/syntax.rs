@@ -23,7 +23,10 @@ pub(super) enum Kind<'a> {
     String(String),
     List(Vec<Value<'a>>),
     /// `Name`, `Name(…)`, or `(…)` with an empty name.
-    Form { name: &'a str, arguments: Vec<Argument<'a>> },
+    Form {
+        name: &'a str,
+        arguments: Vec<Argument<'a>>,
+    },
     /// Valid RON that no scenario has a use for.
     Other,
 }
@@ -44,7 +47,8 @@ pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
 
 fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     let text = raw.trim().get_ron();
-    let (name, rest) = text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()));
+    let (name, rest) =
+        text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()));
     let kind = if let Some(number) = number(text) {
         Kind::Number(number)
     } else if let Ok(string) = ron::from_str(text) {
@@ -67,8 +71,11 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    let looks_numeric = text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter)) || ["NaN", "inf"].contains(&text);
-    looks_numeric.then(|| ron::from_str::<f64>(text).ok().or_else(|| Some(ron::from_str::<u64>(text).ok()? as f64))).flatten()
+    let looks_numeric = text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
+        || ["NaN", "inf"].contains(&text);
+    looks_numeric
+        .then(|| ron::from_str::<f64>(text).ok().or_else(|| Some(ron::from_str::<u64>(text).ok()? as f64)))
+        .flatten()
 }
 
 type RawArguments<'a> = Vec<(Option<&'a str>, &'a RawValue)>;
@@ -90,11 +97,15 @@ impl<'a> Visitor<'a> for Arguments {
     }
 
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).map(|entry| entry.map(|(Name(name), value)| (Some(name), value))).collect()
+        std::iter::from_fn(|| map.next_entry().transpose())
+            .map(|entry| entry.map(|(Name(name), value)| (Some(name), value)))
+            .collect()
     }
 
     fn visit_seq<A: SeqAccess<'a>>(self, mut sequence: A) -> std::result::Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| sequence.next_element().transpose()).map(|value| value.map(|value| (None, value))).collect()
+        std::iter::from_fn(|| sequence.next_element().transpose())
+            .map(|value| value.map(|value| (None, value)))
+            .collect()
     }
 }
 

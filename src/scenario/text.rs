@@ -20,7 +20,8 @@ impl Text {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(missing(path)),
             Err(error) => Err(Problem::io("read", path, &error)),
             Ok(length) if length as u64 > limit => {
-                Err(Problem::new(format!("{name} is larger than the limit of {max_megabytes} MB")).remedy("check that it is the right file, or use a part of it"))
+                Err(Problem::new(format!("{name} is larger than the limit of {max_megabytes} MB"))
+                    .remedy("check that it is the right file, or use a part of it"))
             }
             Ok(_) => Self::decode(name, &bytes),
         }
@@ -40,7 +41,8 @@ impl Text {
         // Marks pile up when files are joined, and DOS ended files with a control letter.
         let content = content.trim_end_matches('\u{1a}').replace(['\u{feff}', '\u{200b}'], "");
         if content.contains('\0') {
-            return Err(Problem::new(format!("{name} is not a text file")).remedy("save it as plain text in UTF-8; a spreadsheet as CSV"));
+            return Err(Problem::new(format!("{name} is not a text file"))
+                .remedy("save it as plain text in UTF-8; a spreadsheet as CSV"));
         }
         Ok(Self { name, content })
     }
@@ -66,7 +68,9 @@ fn missing(path: &Path) -> Problem {
     let guesses = [path.to_owned(), Path::new("scenarios").join(path)];
     match guesses.iter().find_map(|guess| similar_path(guess).filter(|found| found.is_file())) {
         Some(found) => problem.remedy(format!("did you mean {}?", found.display())),
-        None => problem.remedy("check the path; a data file's is relative to the scenario file, and `sim new NAME` writes a scenario"),
+        None => problem.remedy(
+            "check the path; a data file's is relative to the scenario file, and `sim new NAME` writes a scenario",
+        ),
     }
 }
 
@@ -77,7 +81,8 @@ fn similar_path(path: &Path) -> Option<PathBuf> {
             return Some(folder.join(part));
         }
         let entries = std::fs::read_dir(Path::new(".").join(&folder)).ok()?;
-        let mut names: Vec<_> = entries.take(10_000).filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+        let mut names: Vec<_> =
+            entries.take(10_000).filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
         names.sort_unstable();
         nearest(part.to_str()?, names.iter().map(String::as_str)).map(|name| folder.join(name))
     })

@@ -41,13 +41,25 @@ pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<V
     sweep.vary("link_delay", link_delay, |value| distributions.link_delay(value), |timing| &mut timing.link_delay)?;
     sweep.vary("jitter", jitter, |value| distributions.read(value, "`jitter`"), |timing| &mut timing.jitter)?;
     sweep.vary("speed", speed, |value| read_speed(value, distributions), |timing| &mut timing.speed)?;
-    sweep.vary("processing", processing, |value| distributions.read(value, "`processing`"), |timing| &mut timing.processing)?;
+    sweep.vary(
+        "processing",
+        processing,
+        |value| distributions.read(value, "`processing`"),
+        |timing| &mut timing.processing,
+    )?;
     sweep.vary("detector", detector, |value| read_detector(value, distributions), |timing| &mut timing.detector)?;
     sweep.vary("bandwidth", bandwidth, read_bandwidth, |timing| &mut timing.bandwidth)?;
-    sweep.vary("loss", loss, |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, format!("{loss:?}"))), |timing| &mut timing.loss)?;
+    sweep.vary(
+        "loss",
+        loss,
+        |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, format!("{loss:?}"))),
+        |timing| &mut timing.loss,
+    )?;
     match loss {
         Some(loss) if sweep.0.iter().any(|Timed { timing, .. }| timing.loss > 0.0 && timing.timeout().is_none()) => {
-            Err(loss.problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message").remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"))
+            Err(loss
+                .problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message")
+                .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"))
         }
         _ => Ok(sweep.0),
     }
@@ -57,7 +69,13 @@ struct Sweep(Vec<Timed>);
 
 impl Sweep {
     /// Combines every timing so far with each value of a field.
-    fn vary<T: Clone>(&mut self, name: &str, given: Option<&Value>, read: impl FnMut(&Value) -> Result<Spelled<T>>, field: fn(&mut Timing) -> &mut T) -> Result<()> {
+    fn vary<T: Clone>(
+        &mut self,
+        name: &str,
+        given: Option<&Value>,
+        read: impl FnMut(&Value) -> Result<Spelled<T>>,
+        field: fn(&mut Timing) -> &mut T,
+    ) -> Result<()> {
         let Some(given) = given else { return Ok(()) };
         if self.0.len() * given.items().len() > MAX_CASES {
             return Err(too_many_cases(given));
@@ -69,7 +87,8 @@ impl Sweep {
             timed.fields.push((name.into(), choice.text.clone()));
             timed
         };
-        self.0 = self.0.iter().flat_map(|before| choices.iter().map(move |choice| (before, choice))).map(combine).collect();
+        self.0 =
+            self.0.iter().flat_map(|before| choices.iter().map(move |choice| (before, choice))).map(combine).collect();
         Ok(())
     }
 }
@@ -77,7 +96,9 @@ impl Sweep {
 fn read_speed(value: &Value, distributions: &mut Distributions) -> Result<Spelled<crate::random::Distribution>> {
     let speed = distributions.read(value, "`speed`")?;
     if speed.value.reaches_zero() {
-        return Err(value.problem("`speed` must be above zero, or a node would never finish its work").remedy("use a positive speed or lower end; for nodes that do nothing, use `failures`"));
+        return Err(value
+            .problem("`speed` must be above zero, or a node would never finish its work")
+            .remedy("use a positive speed or lower end; for nodes that do nothing, use `failures`"));
     }
     Ok(speed)
 }
@@ -99,7 +120,9 @@ fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spe
 
 fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
     match value.kind {
-        Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => Ok(Spelled::new(None, "Unlimited")),
+        Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => {
+            Ok(Spelled::new(None, "Unlimited"))
+        }
         _ => value.positive("`bandwidth`").map(|bandwidth| Spelled::new(Some(bandwidth), format!("{bandwidth:?}"))),
     }
 }

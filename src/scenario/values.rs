@@ -32,7 +32,8 @@ pub(crate) fn name_of(form: &str) -> &str {
 /// A whole number, perhaps written like `1e6`.
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
     let digits = text.replace('_', "");
-    let whole = |number: f64| (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64);
+    let whole =
+        |number: f64| (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64);
     digits.parse().ok().or_else(|| ron::from_str(text).ok()).or_else(|| whole(digits.parse().ok()?))
 }
 
@@ -54,7 +55,9 @@ impl<'a> Value<'a> {
     /// One value, or each of a list.
     pub fn each<T>(&self, what: &str, read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
         match &self.kind {
-            Kind::List(items) if items.is_empty() => Err(self.problem(format!("the list for `{what}` is empty, so there is nothing to run")).remedy("give at least one value")),
+            Kind::List(items) if items.is_empty() => Err(self
+                .problem(format!("the list for `{what}` is empty, so there is nothing to run"))
+                .remedy("give at least one value")),
             Kind::List(items) => items.iter().map(read).collect(),
             _ => std::iter::once(self).map(read).collect(),
         }
@@ -78,7 +81,10 @@ impl<'a> Value<'a> {
             // Adding zero turns −0 into 0.
             _ if allowed.contains(&number) => return Ok(number + 0.0),
             _ if !number.is_finite() => ("must be a finite number".into(), range),
-            1.0..=100.0 if max == 1.0 => ("must be a fraction between 0 and 1".into(), format!("for {number}% write {}", (number * 1e7).round() / 1e9)),
+            1.0..=100.0 if max == 1.0 => (
+                "must be a fraction between 0 and 1".into(),
+                format!("for {number}% write {}", (number * 1e7).round() / 1e9),
+            ),
             ..=0.0 if min > 0.0 => ("must be above zero".into(), range),
             ..0.0 if min == 0.0 => ("cannot be negative".into(), range),
             _ => (format!("is out of range at {}", shorten(self.text, 30)), range),
@@ -104,7 +110,9 @@ impl<'a> Value<'a> {
         };
         // "1.000" is a thousand to half of the world.
         if self.text.split_once('.').is_some_and(|(_, decimals)| decimals == "000") {
-            return Err(self.problem(format!("{what} is ambiguous with a point in it")).remedy("write a thousand as 1000, 1_000 or 1e3"));
+            return Err(self
+                .problem(format!("{what} is ambiguous with a point in it"))
+                .remedy("write a thousand as 1000, 1_000 or 1e3"));
         }
         parse_count(self.text).filter(|count| allowed.contains(count)).ok_or_else(|| {
             let problem = self.problem(format!("{what} cannot be {}", shorten(self.text, 30)));
@@ -115,7 +123,9 @@ impl<'a> Value<'a> {
     pub fn string(&self, what: &str) -> Result<String> {
         match &self.kind {
             Kind::String(string) => Ok(string.clone()),
-            _ => Err(self.problem(format!("{what} must be text")).remedy(format!("put it in double quotes: \"{}\"", shorten(self.text, 30)))),
+            _ => Err(self
+                .problem(format!("{what} must be text"))
+                .remedy(format!("put it in double quotes: \"{}\"", shorten(self.text, 30)))),
         }
     }
 
@@ -129,7 +139,10 @@ impl<'a> Value<'a> {
             None if name.is_empty() => Err(self.expected(what, "a name", forms[0])),
             None => {
                 let names: Vec<_> = forms.iter().map(|form| name_of(form)).collect();
-                Err(self.file.problem(name, format!("`{}` is not {what}", shorten(name, 40))).remedy(suggest(name, &names)))
+                Err(self
+                    .file
+                    .problem(name, format!("`{}` is not {what}", shorten(name, 40)))
+                    .remedy(suggest(name, &names)))
             }
         }
     }
@@ -158,8 +171,15 @@ impl<'v, 'a> Form<'v, 'a, '_> {
     pub fn only(&self) -> Result<&'v Value<'a>> {
         match self.arguments {
             [Argument { name: None, value }] => Ok(value),
-            [whole, decimals] if [whole, decimals].iter().all(|part| part.name.is_none() && part.value.text.bytes().all(|byte| byte.is_ascii_digit())) => {
-                let remedy = format!("write decimals with a point: `{}({}.{})`", self.name, whole.value.text, decimals.value.text);
+            [whole, decimals]
+                if [whole, decimals]
+                    .iter()
+                    .all(|part| part.name.is_none() && part.value.text.bytes().all(|byte| byte.is_ascii_digit())) =>
+            {
+                let remedy = format!(
+                    "write decimals with a point: `{}({}.{})`",
+                    self.name, whole.value.text, decimals.value.text
+                );
                 Err(self.misshapen("takes one value, and the comma makes this two").remedy(remedy))
             }
             _ => Err(self.misshapen("takes one value, without a name")),
@@ -167,14 +187,21 @@ impl<'v, 'a> Form<'v, 'a, '_> {
     }
 
     pub fn field(&self, name: &str) -> Option<&'v Value<'a>> {
-        self.arguments.iter().find(|argument| argument.name.is_some_and(|given| fold(given) == fold(name))).map(|argument| &argument.value)
+        self.arguments
+            .iter()
+            .find(|argument| argument.name.is_some_and(|given| fold(given) == fold(name)))
+            .map(|argument| &argument.value)
     }
 
     /// Makes sure that each argument has one of these names, once.
     pub fn allow_only(&self, names: &[&str]) -> Result<()> {
         for (index, argument) in self.arguments.iter().enumerate() {
             let Some(given) = argument.name.filter(|_| !names.is_empty()) else {
-                return Err(self.misshapen(if names.is_empty() { "takes no values" } else { "needs a name before each value" }));
+                return Err(self.misshapen(if names.is_empty() {
+                    "takes no values"
+                } else {
+                    "needs a name before each value"
+                }));
             };
             let problem = |complaint: String| self.value.file.problem(given, complaint);
             if !names.iter().any(|name| fold(name) == fold(given)) {
@@ -182,7 +209,8 @@ impl<'v, 'a> Form<'v, 'a, '_> {
                 return Err(problem(format!("`{}` has no field `{}`", self.name, shorten(given, 40))).remedy(remedy));
             }
             if self.arguments[..index].iter().any(|earlier| earlier.name.map(fold) == Some(fold(given))) {
-                return Err(problem(format!("`{given}` is given twice")).remedy("keep one; a sweep takes its values as a list, as in `nodes: [8, 16]`"));
+                return Err(problem(format!("`{given}` is given twice"))
+                    .remedy("keep one; a sweep takes its values as a list, as in `nodes: [8, 16]`"));
             }
         }
         Ok(())
@@ -202,8 +230,12 @@ impl<'v, 'a> Form<'v, 'a, '_> {
 fn misplaced(given: &str, owner: &str) -> Option<String> {
     let find = |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
     match owner {
-        "Scenario" => find(&super::timing::FIELDS).map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),
-        _ => find(&super::FIELDS).map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`")),
+        "Scenario" => {
+            find(&super::timing::FIELDS).map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`"))
+        }
+        _ => {
+            find(&super::FIELDS).map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`"))
+        }
     }
 }
 

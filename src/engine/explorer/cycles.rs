@@ -71,7 +71,10 @@ impl Graph {
 
     /// The states on a shortest way from the start.
     pub fn way_to(&self, state: u32) -> Vec<u32> {
-        let mut way: Vec<_> = std::iter::successors(Some(state), |&state| Some(self.parents[state as usize]).filter(|&parent| parent != NONE)).collect();
+        let mut way: Vec<_> = std::iter::successors(Some(state), |&state| {
+            Some(self.parents[state as usize]).filter(|&parent| parent != NONE)
+        })
+        .collect();
         way.reverse();
         way
     }
@@ -81,7 +84,8 @@ impl Graph {
         let is_cyclic = |component: usize| components.is_cyclic[component];
         Loops {
             any: self.shortest_lasso(&components, is_cyclic),
-            trapped: self.shortest_lasso(&components, |component| is_cyclic(component) && !components.has_hope[component]),
+            trapped: self
+                .shortest_lasso(&components, |component| is_cyclic(component) && !components.has_hope[component]),
         }
     }
 
@@ -100,7 +104,8 @@ impl Graph {
                     lowest[state as usize] = place;
                     open.push(state);
                 }
-                let unseen = successors.iter().skip(next_edge).position(|&successor| lowest[successor as usize] == NONE);
+                let unseen =
+                    successors.iter().skip(next_edge).position(|&successor| lowest[successor as usize] == NONE);
                 if let Some(skipped) = unseen {
                     descent.push((state, next_edge + skipped + 1, place));
                     descent.push((successors[next_edge + skipped], 0, open.len() as u32));
@@ -120,16 +125,24 @@ impl Graph {
     fn close(&self, members: &[u32], found: &mut Components) {
         let component = found.has_hope.len() as u32;
         members.iter().for_each(|&state| found.of_state[state as usize] = component);
-        let reached = || members.iter().flat_map(|&state| self.successors(state)).map(|&successor| found.of_state[successor as usize]);
+        let reached = || {
+            members
+                .iter()
+                .flat_map(|&state| self.successors(state))
+                .map(|&successor| found.of_state[successor as usize])
+        };
         let is_hopeful = |&state: &u32| self.all_informed[state as usize] || state as usize >= self.expanded();
-        let has_hope = members.iter().any(is_hopeful) || reached().any(|other| other != component && found.has_hope[other as usize]);
+        let has_hope = members.iter().any(is_hopeful)
+            || reached().any(|other| other != component && found.has_hope[other as usize]);
         found.is_cyclic.push(reached().any(|other| other == component));
         found.has_hope.push(has_hope);
     }
 
     fn shortest_lasso(&self, components: &Components, qualifies: impl Fn(usize) -> bool) -> Option<Lasso> {
         let (mut best, mut work) = (None::<Lasso>, 0);
-        for state in (0..self.parents.len() as u32).filter(|&state| qualifies(components.of_state[state as usize] as usize)) {
+        for state in
+            (0..self.parents.len() as u32).filter(|&state| qualifies(components.of_state[state as usize] as usize))
+        {
             let mut states = self.way_to(state);
             if best.as_ref().is_some_and(|best| states.len() + 1 >= best.states.len() || work > SHORTENING_BUDGET) {
                 break;
@@ -157,7 +170,9 @@ impl Graph {
             }
         }
         *work += reached_from.len();
-        let mut cycle: Vec<_> = std::iter::successors(Some(start), |state| Some(reached_from[state]).filter(|&before| before != start)).collect();
+        let mut cycle: Vec<_> =
+            std::iter::successors(Some(start), |state| Some(reached_from[state]).filter(|&before| before != start))
+                .collect();
         cycle.reverse();
         cycle
     }

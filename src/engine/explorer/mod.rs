@@ -61,23 +61,35 @@ impl Findings {
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
         for (property, found) in Property::ALL.into_iter().zip(other.counterexamples) {
-            if found.as_ref().is_some_and(|found| self.would_improve(property, found.breaks_promise, found.steps.len())) {
+            if found.as_ref().is_some_and(|found| self.would_improve(property, found.breaks_promise, found.steps.len()))
+            {
                 self.counterexamples[property as usize] = found;
             }
         }
     }
 
     fn would_improve(&self, property: Property, breaks_promise: bool, steps: usize) -> bool {
-        self.counterexamples[property as usize].as_ref().is_none_or(|best| (!breaks_promise, steps) < (!best.breaks_promise, best.steps.len()))
+        self.counterexamples[property as usize]
+            .as_ref()
+            .is_none_or(|best| (!breaks_promise, steps) < (!best.breaks_promise, best.steps.len()))
     }
 }
 
 /// `promised` tells the promises for a number of crashed nodes.
-pub(super) fn explore<P: Protocol>(protocol: &P, world: &World, trial: u64, assignment: &Assignment, promised: &dyn Fn(u32) -> Properties, pulse: &Pulse) -> Findings {
+pub(super) fn explore<P: Protocol>(
+    protocol: &P,
+    world: &World,
+    trial: u64,
+    assignment: &Assignment,
+    promised: &dyn Fn(u32) -> Properties,
+    pulse: &Pulse,
+) -> Findings {
     let (mut stepper, mut findings) = (Stepper::new(protocol, world), Findings::default());
     let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
         CrashSets::One(set) => Box::new(std::iter::once(set)),
-        CrashSets::Numbered(numbers) => Box::new(numbers.map(|bits| (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect())),
+        CrashSets::Numbered(numbers) => Box::new(
+            numbers.map(|bits| (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect()),
+        ),
     };
     for crashed in sets {
         let promised = promised(crashed.len() as u32 + stepper.midrun_crashes());
@@ -92,7 +104,8 @@ pub(super) fn explore<P: Protocol>(protocol: &P, world: &World, trial: u64, assi
             let (breaks_promise, Path { moves, .. }) = (promised.contains(property), &path);
             // The start is a step of the story too.
             if findings.would_improve(property, breaks_promise, moves.len() + 1) {
-                findings.counterexamples[property as usize] = Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
+                findings.counterexamples[property as usize] =
+                    Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
             }
         }
         findings.is_cut = result.is_cut || pulse.is_stopped();

@@ -43,8 +43,18 @@ pub(super) struct Stepper<'a, P: Protocol> {
 impl<'a, P: Protocol> Stepper<'a, P> {
     pub fn new(protocol: &'a P, world: &'a World) -> Self {
         // Numbered 0 and 1.
-        let locals = [Node::default(), Node::source()].into_iter().map(|node| Local { node, deferred: Vec::new() }).collect();
-        Self { protocol, model: world.model, dice: world.dice, locals, items: IndexSet::default(), deferred: Vec::new(), state: State::default(), deeds: None }
+        let locals =
+            [Node::default(), Node::source()].into_iter().map(|node| Local { node, deferred: Vec::new() }).collect();
+        Self {
+            protocol,
+            model: world.model,
+            dice: world.dice,
+            locals,
+            items: IndexSet::default(),
+            deferred: Vec::new(),
+            state: State::default(),
+            deeds: None,
+        }
     }
 
     pub fn item(&self, number: u32) -> &ItemOf<P> {
@@ -93,7 +103,12 @@ impl<'a, P: Protocol> Stepper<'a, P> {
             return;
         }
         let (timing, items) = (&self.model.timing, &self.state.items);
-        let active = || items.chunk_by(PartialEq::eq).map(|equal| (equal[0], self.item(equal[0]))).filter(|(_, item)| item.content != Content::Watch);
+        let active = || {
+            items
+                .chunk_by(PartialEq::eq)
+                .map(|equal| (equal[0], self.item(equal[0])))
+                .filter(|(_, item)| item.content != Content::Watch)
+        };
         // Within a part of a round, inputs of different nodes commute: one node's orders are enough at a time.
         let place = |item: &ItemOf<P>| (item.wait, item.content.rank(), item.to);
         let first = timing.in_rounds.then(|| active().map(|(_, item)| place(item)).min()).flatten();
@@ -144,7 +159,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
                     self.add(from, to, 0, Content::Request { request: request.clone(), carries_rumor, awaited: false });
                     self.turn(from, None, |turn| turn.outcome(to, &request, Outcome::Failed));
                 }
-                Item { from, to, content: Content::Outcome { request, .. }, .. } => self.turn(to, None, |turn| turn.outcome(from, &request, Outcome::Failed)),
+                Item { from, to, content: Content::Outcome { request, .. }, .. } => {
+                    self.turn(to, None, |turn| turn.outcome(from, &request, Outcome::Failed))
+                }
                 _ => unreachable!("only calls time out"),
             },
             Move::Crash(id) => self.crash(id),
@@ -154,14 +171,27 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     fn deliver(&mut self, Item { from, to, content, .. }: ItemOf<P>) {
         match content {
-            Content::Unsent(request) => self.transmit(to, from, request, self.state.slots[to.index()].is(Slot::INFORMED)),
+            Content::Unsent(request) => {
+                self.transmit(to, from, request, self.state.slots[to.index()].is(Slot::INFORMED))
+            }
             Content::Request { request, carries_rumor, awaited } => {
                 let answer = self.turn(to, carries_rumor.then_some(from), |turn| turn.request(from, &request));
                 if awaited {
-                    self.add(to, from, 0, Content::Outcome { request, outcome: Outcome::Answered(answer.reply), carries_rumor: answer.carries_rumor });
+                    self.add(
+                        to,
+                        from,
+                        0,
+                        Content::Outcome {
+                            request,
+                            outcome: Outcome::Answered(answer.reply),
+                            carries_rumor: answer.carries_rumor,
+                        },
+                    );
                 }
             }
-            Content::Outcome { request, outcome, carries_rumor } => self.turn(to, carries_rumor.then_some(from), |turn| turn.outcome(from, &request, outcome)),
+            Content::Outcome { request, outcome, carries_rumor } => {
+                self.turn(to, carries_rumor.then_some(from), |turn| turn.outcome(from, &request, outcome))
+            }
             Content::Message(message) => self.turn(to, None, |turn| turn.message(from, &message)),
             Content::Timer => self.turn(to, None, |turn| turn.timer()),
             Content::Notice | Content::Watch => self.turn(to, None, |turn| turn.notice(from)),
@@ -173,7 +203,10 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         let Local { mut node, deferred } = self.locals[self.state.slots[id.index()].local()].clone();
         if let Some(giver) = giver.filter(|_| !node.status.has_rumor()) {
             self.note(Deed::Learns(id));
-            if self.model.timing.in_rounds && !self.is_crashed(giver) && self.edit(giver, |local| local.node.status.give()) {
+            if self.model.timing.in_rounds
+                && !self.is_crashed(giver)
+                && self.edit(giver, |local| local.node.status.give())
+            {
                 self.violate(Property::Whispering);
             }
         }
@@ -211,7 +244,11 @@ impl<'a, P: Protocol> Stepper<'a, P> {
             self.state.slots.iter_mut().for_each(|slot| slot.set(Slot::CALLED, false));
         }
         self.state.slots[callee.index()].set(Slot::CALLED, !self.state.violated.contains(Property::CalledOnce));
-        let content = Content::Request { carries_rumor: caller_has_rumor && self.protocol.pushes(&request), request, awaited: true };
+        let content = Content::Request {
+            carries_rumor: caller_has_rumor && self.protocol.pushes(&request),
+            request,
+            awaited: true,
+        };
         self.add(caller, callee, in_rounds.into(), content);
     }
 
@@ -228,14 +265,23 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         slot.set_local(0);
         slot.set(Slot::INFORMED, false);
         slot.set(Slot::CRASHED, true);
-        self.refile(|item| item.from == id || item.to == id, |item| match &mut item.content {
-            Content::Request { awaited, .. } if item.from == id => *awaited = false,
-            _ => {}
-        });
+        self.refile(
+            |item| item.from == id || item.to == id,
+            |item| match &mut item.content {
+                Content::Request { awaited, .. } if item.from == id => *awaited = false,
+                _ => {}
+            },
+        );
     }
 
     fn next_round(&mut self) {
-        let waits = self.state.items.iter().map(|&number| self.item(number)).filter(|item| item.content != Content::Watch).map(|item| item.wait);
+        let waits = self
+            .state
+            .items
+            .iter()
+            .map(|&number| self.item(number))
+            .filter(|item| item.content != Content::Watch)
+            .map(|item| item.wait);
         let rounds = waits.min().unwrap_or(1);
         self.state.round = rounds.saturating_add(self.state.round.into()).min(self.model.nodes.into()) as u32;
         self.refile(|item| item.wait > 0, |item| item.wait -= rounds);
@@ -251,7 +297,8 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     /// Takes some items out, changes them and adds them again.
     fn refile(&mut self, is_affected: impl Fn(&ItemOf<P>) -> bool, change: impl Fn(&mut ItemOf<P>)) {
-        let affected: Vec<_> = self.state.items.extract_if(.., |number| is_affected(&self.items[*number as usize])).collect();
+        let affected: Vec<_> =
+            self.state.items.extract_if(.., |number| is_affected(&self.items[*number as usize])).collect();
         for number in affected {
             let mut item = self.item(number).clone();
             change(&mut item);
@@ -263,7 +310,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     fn add(&mut self, from: NodeId, to: NodeId, wait: u64, content: ContentOf<P>) {
         let item = match content {
             _ if self.is_crashed(to) => return self.bounce(Item { from, to, wait, content }),
-            Content::Watch if self.is_crashed(from) => Item { from, to, wait: self.model.timing.in_rounds.into(), content: Content::Notice },
+            Content::Watch if self.is_crashed(from) => {
+                Item { from, to, wait: self.model.timing.in_rounds.into(), content: Content::Notice }
+            }
             _ => Item { from, to, wait, content },
         };
         let number = self.items.insert_full(item).0 as u32;
@@ -312,7 +361,8 @@ impl<P: Protocol> Network<P> for Stepper<'_, P> {
 
     fn begin_call(&mut self, NewCall { caller, callee, request, caller_has_rumor, .. }: NewCall<P::Request>) {
         // Leaving is a move of its own only where something can come between: the rumor, a crash or the end.
-        let may_crash = self.midrun_crashes() > 0 && caller != NodeId::SOURCE && self.state.crashed() < self.midrun_crashes();
+        let may_crash =
+            self.midrun_crashes() > 0 && caller != NodeId::SOURCE && self.state.crashed() < self.midrun_crashes();
         if P::ENDLESS || may_crash || (!caller_has_rumor && self.protocol.pushes(&request)) {
             self.add(callee, caller, 0, Content::Unsent(request));
         } else {

@@ -64,7 +64,9 @@ pub(super) fn one_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId
         moves.push(chosen);
     }
     let states = moves.len() as u64 + 1;
-    let violations = judge(stepper).iter().map(|property| (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 }));
+    let violations = judge(stepper)
+        .iter()
+        .map(|property| (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 }));
     Some(Searched { states, is_cut: false, violations: violations.collect() })
 }
 
@@ -84,7 +86,12 @@ fn first_crashes<P: Protocol>(stepper: &Stepper<P>, crashed: &[NodeId]) -> impl 
 }
 
 /// Breadth first through every state, so that the first way to a violation is a shortest one.
-pub(super) fn every_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId], limits: Limits, pulse: &Pulse) -> Searched {
+pub(super) fn every_order<P: Protocol>(
+    stepper: &mut Stepper<P>,
+    crashed: &[NodeId],
+    limits: Limits,
+    pulse: &Pulse,
+) -> Searched {
     let (mut visited, mut graph) = (Visited::new(stepper.model.nodes), Graph::default());
     let (mut roots, mut witnesses, mut violated) = (Vec::new(), Vec::new(), Properties::NONE);
     let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
@@ -99,7 +106,9 @@ pub(super) fn every_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[Node
     };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a state.
     let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
-        visited.len() as u64 > limits.states || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes || pulse.is_stopped()
+        visited.len() as u64 > limits.states
+            || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
+            || pulse.is_stopped()
     };
 
     for set in first_crashes(stepper, crashed) {
@@ -138,7 +147,10 @@ pub(super) fn every_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[Node
             stepper.list_moves(&mut moves);
             moves[graph.edge_index(pair[0], pair[1])]
         };
-        violations.push((property, Path { crashed: roots[states[0] as usize].clone(), moves: states.windows(2).map(step).collect(), cycle }));
+        violations.push((
+            property,
+            Path { crashed: roots[states[0] as usize].clone(), moves: states.windows(2).map(step).collect(), cycle },
+        ));
     }
     Searched { states: visited.len() as u64, is_cut: graph.expanded() < visited.len(), violations }
 }

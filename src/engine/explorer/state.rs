@@ -32,8 +32,16 @@ pub(super) type ContentOf<P> = Content<<P as Protocol>::Request, <P as Protocol>
 pub(super) enum Content<Request, Reply, Message> {
     /// The request that `to` is about to send to `from`.
     Unsent(Request),
-    Request { request: Request, carries_rumor: bool, awaited: bool },
-    Outcome { request: Request, outcome: Outcome<Reply>, carries_rumor: bool },
+    Request {
+        request: Request,
+        carries_rumor: bool,
+        awaited: bool,
+    },
+    Outcome {
+        request: Request,
+        outcome: Outcome<Reply>,
+        carries_rumor: bool,
+    },
     Message(Message),
     Timer,
     /// `to` watches `from`, which is still alive.
@@ -153,7 +161,8 @@ impl Visited {
 
     pub fn load(&self, number: u32, state: &mut State) {
         let words = &self.words[self.starts[number as usize]..self.starts[number as usize + 1]];
-        (state.requests, state.round, state.violated) = (words[0] >> 19, (words[0] >> 6) % (1 << 13), Properties(words[0] as u8 % 64));
+        (state.requests, state.round, state.violated) =
+            (words[0] >> 19, (words[0] >> 6) % (1 << 13), Properties(words[0] as u8 % 64));
         let (slots, items) = words[1..].split_at(self.nodes);
         state.slots.clear();
         state.slots.extend(slots.iter().map(|&word| Slot(word)));

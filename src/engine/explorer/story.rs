@@ -66,14 +66,22 @@ impl Teller {
     }
 
     /// What a move is, told before it is made.
-    fn describe<P: Protocol>(&mut self, stepper: &Stepper<P>, chosen: Move) -> (String, StepKind, NodeId, Option<(NodeId, usize)>) {
+    fn describe<P: Protocol>(
+        &mut self,
+        stepper: &Stepper<P>,
+        chosen: Move,
+    ) -> (String, StepKind, NodeId, Option<(NodeId, usize)>) {
         let item = match chosen {
             Move::Crash(id) => return (format!("node {id} crashes"), StepKind::Crash, id, None),
             Move::NextRound => return ("the round ends".into(), StepKind::Round, NodeId::SOURCE, None),
-            Move::Deliver(number) | Move::SleepThrough(number) | Move::Lose(number) | Move::TimeOut(number) => stepper.item(number),
+            Move::Deliver(number) | Move::SleepThrough(number) | Move::Lose(number) | Move::TimeOut(number) => {
+                stepper.item(number)
+            }
         };
         let (from, to) = (item.from, item.to);
-        let gives_up = |caller, callee| (format!("node {caller} times out waiting for node {callee}"), StepKind::Failure, caller, None);
+        let gives_up = |caller, callee| {
+            (format!("node {caller} times out waiting for node {callee}"), StepKind::Failure, caller, None)
+        };
         match (&item.content, chosen) {
             (Content::Request { .. }, Move::TimeOut(_)) => gives_up(from, to),
             (_, Move::TimeOut(_)) => gives_up(to, from),
@@ -84,28 +92,44 @@ impl Teller {
                 };
                 let (text, kind) = match chosen {
                     Move::Lose(_) => (format!("the {noun} from node {from} to node {to} is lost"), StepKind::Failure),
-                    Move::SleepThrough(_) => (format!("node {to} sleeps through the request from node {from}"), StepKind::Failure),
+                    Move::SleepThrough(_) => {
+                        (format!("node {to} sleeps through the request from node {from}"), StepKind::Failure)
+                    }
                     _ => (format!("node {to} gets the {noun} from node {from}"), kind),
                 };
                 (text, kind, to, self.take_origin(deed, from))
             }
-            (Content::Outcome { outcome: Outcome::Failed, .. }, _) => (format!("node {to} learns that its call to node {from} failed"), StepKind::Failure, to, None),
+            (Content::Outcome { outcome: Outcome::Failed, .. }, _) => {
+                (format!("node {to} learns that its call to node {from} failed"), StepKind::Failure, to, None)
+            }
             (Content::Outcome { .. }, _) => {
-                let is_answer = |step: &Step| step.kind == StepKind::Request && step.node == from && step.origin.is_some_and(|(caller, _)| caller == to);
+                let is_answer = |step: &Step| {
+                    step.kind == StepKind::Request
+                        && step.node == from
+                        && step.origin.is_some_and(|(caller, _)| caller == to)
+                };
                 let origin = self.steps.iter().rposition(is_answer).map(|step| (from, step));
                 (format!("node {to} gets the reply from node {from}"), StepKind::Reply, to, origin)
             }
             (Content::Unsent(_), _) => (format!("node {to} is ready"), StepKind::Local, to, None),
             (Content::Timer, _) => (format!("the timer of node {to} runs out"), StepKind::Local, to, None),
-            (Content::Notice | Content::Watch, _) => (format!("node {to} learns that node {from} has crashed"), StepKind::Local, to, None),
+            (Content::Notice | Content::Watch, _) => {
+                (format!("node {to} learns that node {from} has crashed"), StepKind::Local, to, None)
+            }
         }
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add(&mut self, (text, kind, node, origin): (String, StepKind, NodeId, Option<(NodeId, usize)>), deeds: Vec<Deed>) {
+    fn add(
+        &mut self,
+        (text, kind, node, origin): (String, StepKind, NodeId, Option<(NodeId, usize)>),
+        deeds: Vec<Deed>,
+    ) {
         let mut step = Step { text, kind, node, origin, informs: false, calls: Vec::new() };
         for deed in deeds {
-            let who = |actor: NodeId| if actor == node && !self.steps.is_empty() { String::new() } else { format!("node {actor} ") };
+            let who = |actor: NodeId| {
+                if actor == node && !self.steps.is_empty() { String::new() } else { format!("node {actor} ") }
+            };
             step.text += &match deed {
                 Deed::Learns(_) => ", learns the rumor".into(),
                 Deed::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
@@ -122,11 +146,21 @@ impl Teller {
     }
 }
 
-pub(super) fn tell<P: Protocol>(stepper: &mut Stepper<P>, path: &Path, property: Property, trial: u64, breaks_promise: bool) -> Counterexample {
+pub(super) fn tell<P: Protocol>(
+    stepper: &mut Stepper<P>,
+    path: &Path,
+    property: Property,
+    trial: u64,
+    breaks_promise: bool,
+) -> Counterexample {
     let mut teller = Teller::default();
     stepper.deeds = Some(Vec::new());
     stepper.start(&path.crashed);
-    let opening = if path.crashed.is_empty() { "the run starts".into() } else { format!("the run starts with {} crashed", list(&path.crashed)) };
+    let opening = if path.crashed.is_empty() {
+        "the run starts".into()
+    } else {
+        format!("the run starts with {} crashed", list(&path.crashed))
+    };
     teller.add((opening, StepKind::Local, NodeId::SOURCE, None), stepper.deeds.replace(Vec::new()).unwrap_or_default());
     for &chosen in &path.moves {
         let description = teller.describe(stepper, chosen);
@@ -142,17 +176,24 @@ pub(super) fn tell<P: Protocol>(stepper: &mut Stepper<P>, path: &Path, property:
         cycle => format!("steps {} to {} can repeat for ever", steps.len() + 1 - cycle, steps.len()),
     };
     let conclusion = match property {
-        Property::AllInformed if path.cycle > 0 => format!("{repeats}, and no way on informs all of {}", list(&uninformed)),
+        Property::AllInformed if path.cycle > 0 => {
+            format!("{repeats}, and no way on informs all of {}", list(&uninformed))
+        }
         Property::AllInformed => format!("all is silent, and the rumor never reached live {}", list(&uninformed)),
         Property::Terminates if path.cycle > 0 => repeats,
         Property::Terminates => "every live node is informed, but the calls go on".into(),
         Property::MinimalRequests => format!("the number of requests is {}, not n − 1 = {}", calls.len(), nodes - 1),
         Property::CalledOnce => {
-            let repeated = calls.iter().enumerate().find(|(index, call)| calls[..*index].iter().any(|earlier| earlier.1 == call.1));
+            let repeated = calls
+                .iter()
+                .enumerate()
+                .find(|(index, call)| calls[..*index].iter().any(|earlier| earlier.1 == call.1));
             format!("{} is called a second time", list(repeated.map(|(_, call)| call.1).as_slice()))
         }
         Property::Whispering => "one node has informed two others in this round".into(),
-        Property::RoundBound => format!("a request leaves after round f + ⌈log(n − f)⌉ = {}", round_bound(nodes, stepper.state.crashed())),
+        Property::RoundBound => {
+            format!("a request leaves after round f + ⌈log(n − f)⌉ = {}", round_bound(nodes, stepper.state.crashed()))
+        }
     };
     Counterexample { trial, breaks_promise, crashed: path.crashed.clone(), steps, conclusion, uninformed }
 }

@@ -79,7 +79,8 @@ pub(super) struct Powers {
 impl Powers {
     pub fn new(field: Field) -> Self {
         let period = field.mask() as usize;
-        let powers_of = |generator| std::iter::successors(Some(1), move |&power| Some(field.multiply(power, generator)));
+        let powers_of =
+            |generator| std::iter::successors(Some(1), move |&power| Some(field.multiply(power, generator)));
         let generates = |&candidate: &u32| powers_of(candidate).take(period).skip(1).all(|power| power != 1);
         let generator = (1..).find(generates).expect("the units of a finite field are cyclic");
         let powers: Vec<u16> = powers_of(generator).take(2 * period).map(|power| power as u16).collect();
@@ -104,7 +105,8 @@ impl Powers {
                 exponent = exponent.min(exponent.wrapping_sub(period));
             }
         }
-        let mut values: Vec<u16> = self.logarithms.iter().map(|&logarithm| by_logarithm[usize::from(logarithm)]).collect();
+        let mut values: Vec<u16> =
+            self.logarithms.iter().map(|&logarithm| by_logarithm[usize::from(logarithm)]).collect();
         values[0] = coefficients[0] as u16;
         values
     }

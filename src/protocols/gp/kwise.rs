@@ -4,7 +4,7 @@
 //! are random polynomials of degree below k, between two pairwise independent permutations.
 
 use super::field::{Field, Multiplier, Powers};
-use super::{List, Order, Splitting};
+use super::{List, Order, Span, Splitting};
 use crate::bits::ceil_log2;
 use crate::protocol::{Family, NodeId, Parameters, Properties, Property, Setting};
 use crate::protocols::appendix::Sink;
@@ -133,8 +133,10 @@ impl Order for Feistel {
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
         let Shape { whole, half, independence, padded, .. } = self.shape;
         sink.put_all(4, whole.width, || self.key.affine.iter().flatten().map(|&part| part.into()));
-        sink.put_all(2 * u64::from(independence), half.width, || self.key.polynomials.iter().flatten().map(|&term| term.into()));
-        list.positions.encode(padded, sink);
+        sink.put_all(2 * u64::from(independence), half.width, || {
+            self.key.polynomials.iter().flatten().map(|&term| term.into())
+        });
+        list.positions.encode(Span::to(padded), sink);
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) mod wakeup;
 use super::appendix::{self, Sink};
 use crate::protocol::{Context, Data, NodeId, Outcome, Properties, Protocol, Setting};
 use crate::random::Dice;
-use positions::Positions;
+use positions::{Positions, Span};
 
 /// A to-do list: some positions in an order of the nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,7 +60,7 @@ pub(crate) trait Order: Sync + 'static {
     /// The last position.
     fn end(&self, shuffle: &Self::Shuffle) -> u64;
 
-    /// The node at a position from 1 to the end, or `None` for padding.
+    /// The node at a position up to the end, or `None` for padding. Position 0, the end of an empty order, may give anything.
     fn node(&self, shuffle: &Self::Shuffle, position: u64) -> Option<NodeId>;
 
     fn encode(&self, list: &List<Self::Shuffle>, sink: &mut impl Sink);
@@ -82,10 +82,12 @@ pub(crate) struct Splitting<O>(O);
 impl<O: Order> Splitting<O> {
     #[inline(always)]
     fn call_first<P: Protocol<Request = List<O::Shuffle>>>(&self, mut list: P::Request, node: &mut impl Context<P>) {
-        while list.positions.first() <= self.0.end(&list.shuffle) {
-            match self.0.node(&list.shuffle, list.positions.first()) {
-                Some(callee) => return node.call(callee, list),
-                None => list = list.rest(),
+        let end = self.0.end(&list.shuffle);
+        loop {
+            let is_left = list.positions.first() <= end;
+            match self.0.node(&list.shuffle, list.positions.first().min(end)) {
+                None if is_left => list = list.rest(),
+                callee => return node.call_if(is_left, callee.unwrap_or_default(), list),
             }
         }
     }
@@ -110,7 +112,14 @@ impl<O: Order> Protocol for Splitting<O> {
     }
 
     #[inline(always)]
-    fn on_outcome(&self, _: &mut (), _: NodeId, list: &Self::Request, outcome: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        list: &Self::Request,
+        outcome: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         let list = match outcome {
             Outcome::Answered(()) => list.kept(),
             Outcome::Failed => list.rest(),

@@ -1,6 +1,6 @@
 //! `Gp`: the nodes in the order of their ids (paper, section 2.2).
 
-use super::{List, Order, Splitting};
+use super::{List, Order, Span, Splitting};
 use crate::protocol::{Family, NodeId, Parameters, Properties, Setting};
 use crate::protocols::appendix::Sink;
 use crate::random::Dice;
@@ -27,13 +27,11 @@ impl Family for Gp {
     }
 }
 
-pub(crate) struct ById {
-    last: u32,
-}
+pub(crate) struct ById(Span);
 
 impl Splitting<ById> {
     pub(super) fn by_id(nodes: u32) -> Self {
-        Self(ById { last: nodes - 1 })
+        Self(ById(Span::to((nodes - 1).into())))
     }
 }
 
@@ -42,7 +40,7 @@ impl Order for ById {
 
     #[inline(always)]
     fn end(&self, _: &()) -> u64 {
-        self.last.into()
+        self.0.end
     }
 
     #[inline(always)]
@@ -52,6 +50,6 @@ impl Order for ById {
 
     #[inline(always)]
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
-        list.positions.encode(self.last.into(), sink);
+        list.positions.encode(self.0, sink);
     }
 }

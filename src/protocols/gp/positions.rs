@@ -62,24 +62,32 @@ impl Positions {
 
     /// Writes a handed list as its first position, 0 if it is empty, and its exponent.
     #[inline(always)]
-    pub fn encode(self, end: u64, sink: &mut impl Sink) {
+    pub fn encode(self, Span { end, first_width, exponent_width }: Span, sink: &mut impl Sink) {
         let is_empty = self.first() > end;
-        let (first_width, exponent_width) = widths(end);
         sink.put(first_width, if is_empty { 0 } else { self.first() });
         sink.put(exponent_width, if is_empty { 0 } else { u64::from(self.exponent()) - 1 });
     }
 
     #[cfg(test)]
     pub fn decode(end: u64, wire: &mut crate::protocols::appendix::Wire) -> Self {
-        let (first_width, exponent_width) = widths(end);
+        let Span { first_width, exponent_width, .. } = Span::to(end);
         let (first, exponent) = (wire.take(first_width), wire.take(exponent_width) as u32 + 1);
         Self::new(if first == 0 { end + 1 } else { first }, exponent)
     }
 }
 
-/// A handed list has been halved at least once, and its step never exceeds its first
-/// position, so its exponent lies between 1 and ⌊log end⌋.
-#[inline(always)]
-fn widths(end: u64) -> (u32, u32) {
-    (ceil_log2(end + 1), ceil_log2((end | 1).ilog2().into()))
+/// The positions 1 to `end`, and the bits that it takes to name a list of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub end: u64,
+    first_width: u32,
+    exponent_width: u32,
+}
+
+impl Span {
+    pub fn to(end: u64) -> Self {
+        // A handed list has been halved at least once, and its step never exceeds
+        // its first position, so its exponent lies between 1 and ⌊log end⌋.
+        Self { end, first_width: ceil_log2(end + 1), exponent_width: ceil_log2((end | 1).ilog2().into()) }
+    }
 }

@@ -26,7 +26,8 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
-        Properties::of(&[Property::AllInformed, Property::Terminates]).only_if(setting.reliable && setting.faults != Faults::Asleep)
+        Properties::of(&[Property::AllInformed, Property::Terminates])
+            .only_if(setting.reliable && setting.faults != Faults::Asleep)
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
@@ -110,7 +111,14 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         }
     }
 
-    fn on_outcome(&self, duties: &mut Vec<Duty>, callee: NodeId, list: &List<()>, outcome: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        duties: &mut Vec<Duty>,
+        callee: NodeId,
+        list: &List<()>,
+        outcome: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         let is_this_call = |duty: &Duty| duty.list == *list && matches!(duty.role, Role::Calling { .. });
         let call = duties.iter().position(is_this_call).map(|index| duties.remove(index).role);
         if outcome == Outcome::Failed {

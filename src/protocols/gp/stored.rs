@@ -1,6 +1,6 @@
 //! `GpStored`: one of t random permutations that all nodes hold (paper, section 5).
 
-use super::{List, Order, Splitting, shuffled_nodes};
+use super::{List, Order, Span, Splitting, shuffled_nodes};
 use crate::bits::ceil_log2;
 use crate::protocol::{Family, NodeId, Parameters, Properties, Setting};
 use crate::protocols::appendix::Sink;
@@ -105,7 +105,7 @@ impl Order for Indexed {
 
     #[inline(always)]
     fn node(&self, _: &(), position: u64) -> Option<NodeId> {
-        Some(self.order[position as usize - 1])
+        self.order.get((position as usize).wrapping_sub(1)).copied()
     }
 
     /// Index, first position, exponent and length. The length is redundant, but the paper sends it.
@@ -113,7 +113,7 @@ impl Order for Indexed {
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
         let end = self.end(&());
         sink.put(ceil_log2(self.shelf.permutations), self.index);
-        list.positions.encode(end, sink);
+        list.positions.encode(Span::to(end), sink);
         sink.put(ceil_log2(end / 2 + 1), list.positions.count_up_to(end));
     }
 }

@@ -77,7 +77,7 @@ impl Order for Explicit {
 
     #[inline(always)]
     fn node(&self, own: &OwnOrder, position: u64) -> Option<NodeId> {
-        Some(self.order(own)[position as usize - 1])
+        self.order(own).get((position as usize).wrapping_sub(1)).copied()
     }
 
     /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says which.
@@ -111,7 +111,12 @@ impl Order for Explicit {
 }
 
 #[cfg(test)]
-pub(super) fn decode(nodes: u32, incidence: bool, wire: &mut crate::protocols::appendix::Wire, mut dice: Dice) -> Vec<NodeId> {
+pub(super) fn decode(
+    nodes: u32,
+    incidence: bool,
+    wire: &mut crate::protocols::appendix::Wire,
+    mut dice: Dice,
+) -> Vec<NodeId> {
     if incidence && wire.take(1) == 1 {
         let mut members: Vec<_> = (1..nodes).filter(|_| wire.take(1) == 1).map(NodeId).collect();
         dice.shuffle(&mut members);

@@ -108,7 +108,9 @@ impl FirstHalf for Leaders {
 
     fn enter(&self, phase: Phase<Step>, member: &mut Member<Self>) {
         match phase {
-            Phase::Own(Step::Find) => member.own = Leader { neighbours: vec![None; self.degree as usize], received: 1.0.into() },
+            Phase::Own(Step::Find) => {
+                member.own = Leader { neighbours: vec![None; self.degree as usize], received: 1.0.into() }
+            }
             Phase::Own(Step::Score | Step::Flood) => member.label.score = std::mem::take(&mut member.own.received),
             _ => {}
         }
@@ -126,7 +128,10 @@ impl FirstHalf for Leaders {
             }
             Step::Find => {
                 let edge = round / self.block_size;
-                match self.id(self.graph.neighbour(block, edge), round % self.block_size).filter(|_| neighbour(edge).is_none()) {
+                match self
+                    .id(self.graph.neighbour(block, edge), round % self.block_size)
+                    .filter(|_| neighbour(edge).is_none())
+                {
                     Some(candidate) if candidate == me => member.own.neighbours[edge as usize] = Some(me),
                     Some(candidate) => node.call(candidate, Request::Find { edge }),
                     None => {}

@@ -8,7 +8,9 @@ const STEPS: usize = 200;
 /// A regular graph as a list of permutations, so that no block is called twice along one edge number.
 pub(super) enum Graph {
     /// All cyclic shifts.
-    Complete { blocks: u32 },
+    Complete {
+        blocks: u32,
+    },
     Sparse(Vec<Vec<u32>>),
 }
 

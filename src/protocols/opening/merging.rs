@@ -59,7 +59,13 @@ impl FirstHalf for Blocks {
         let level = |level: u32| {
             let slots = level * self.sparseness;
             let scan = |from_right| (Phase::Own(Step::Scan { level, from_right }), self.sparseness);
-            [(Phase::Count, slots), (Phase::Own(Step::Rank { level }), 0), (Phase::HandDown { rumor: false }, slots), scan(false), scan(true)]
+            [
+                (Phase::Count, slots),
+                (Phase::Own(Step::Rank { level }), 0),
+                (Phase::HandDown { rumor: false }, slots),
+                scan(false),
+                scan(true),
+            ]
         };
         ((0..self.levels).flat_map(level).collect(), self.levels * self.sparseness)
     }

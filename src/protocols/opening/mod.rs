@@ -35,7 +35,8 @@ impl Assumptions {
 
     fn promises(self, setting: &Setting) -> Properties {
         let within_bound = setting.nodes - setting.crashed >= self.least_live(setting.nodes);
-        Properties::of(&[Property::AllInformed, Property::Whispering]).only_if(setting.as_in_paper() && setting.in_rounds && within_bound)
+        Properties::of(&[Property::AllInformed, Property::Whispering])
+            .only_if(setting.as_in_paper() && setting.in_rounds && within_bound)
     }
 }
 
@@ -129,9 +130,19 @@ pub(crate) struct Plan<F: FirstHalf> {
 pub(crate) struct Opening<F: FirstHalf>(Arc<Plan<F>>);
 
 impl<F: FirstHalf> Opening<F> {
-    fn install(first_half: F, assumptions: Assumptions, nodes: u32, labelled: bool) -> impl Fn(crate::random::Dice) -> Self {
+    fn install(
+        first_half: F,
+        assumptions: Assumptions,
+        nodes: u32,
+        labelled: bool,
+    ) -> impl Fn(crate::random::Dice) -> Self {
         let (mut timetable, slots) = first_half.timetable();
-        timetable.extend([(Phase::Count, slots), (Phase::Claim, 1), (Phase::HandDown { rumor: true }, slots), (Phase::Share, nodes)]);
+        timetable.extend([
+            (Phase::Count, slots),
+            (Phase::Claim, 1),
+            (Phase::HandDown { rumor: true }, slots),
+            (Phase::Share, nodes),
+        ]);
         let (least_live, widths) = (assumptions.least_live(nodes), Widths::new(nodes, slots, labelled));
         let plan = Arc::new(Plan { first_half, timetable, nodes, least_live, round: assumptions.round, widths });
         move |_| Self(Arc::clone(&plan))
@@ -167,7 +178,9 @@ impl<F: FirstHalf> Opening<F> {
                 let turn = member.parent.and_then(|parent| Some((parent, length.checked_sub(parent.slot + 1)?)));
                 match turn {
                     Some((_, turn)) if round < turn => return turn,
-                    Some((parent, _)) => node.call(parent.node, Request::Sum { label: member.label, slot: parent.slot, sum: member.sum }),
+                    Some((parent, _)) => {
+                        node.call(parent.node, Request::Sum { label: member.label, slot: parent.slot, sum: member.sum })
+                    }
                     None => {}
                 }
                 return length;
@@ -245,7 +258,13 @@ impl<F: FirstHalf> Protocol for Opening<F> {
         }
     }
 
-    fn on_request(&self, member: &mut Member<F>, caller: NodeId, request: &Request, _: &mut impl Context<Self>) -> bool {
+    fn on_request(
+        &self,
+        member: &mut Member<F>,
+        caller: NodeId,
+        request: &Request,
+        _: &mut impl Context<Self>,
+    ) -> bool {
         match *request {
             Request::Claim => return member.grant(),
             Request::Sum { label, slot, sum } if label == member.label => {
@@ -259,7 +278,14 @@ impl<F: FirstHalf> Protocol for Opening<F> {
         false
     }
 
-    fn on_outcome(&self, member: &mut Member<F>, callee: NodeId, request: &Request, outcome: Outcome<bool>, _: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        member: &mut Member<F>,
+        callee: NodeId,
+        request: &Request,
+        outcome: Outcome<bool>,
+        _: &mut impl Context<Self>,
+    ) {
         match outcome {
             Outcome::Answered(true) => member.rank_own_tree(),
             Outcome::Answered(false) => self.0.first_half.answered(callee, request, member),

@@ -19,15 +19,27 @@ pub(crate) struct Label {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Request {
     /// The weight of the caller's subtree, for its parent.
-    Sum { label: Label, slot: u32, sum: u32 },
-    Ranks { ranks: Ranks, rumor: bool },
+    Sum {
+        label: Label,
+        slot: u32,
+        sum: u32,
+    },
+    Ranks {
+        ranks: Ranks,
+        rumor: bool,
+    },
     Claim,
     Rumor,
     /// Offers the caller as a parent.
-    Adopt { label: Label, slot: u32 },
+    Adopt {
+        label: Label,
+        slot: u32,
+    },
     Elect,
     /// Looks for the leader of the block that one permutation leads to.
-    Find { edge: u32 },
+    Find {
+        edge: u32,
+    },
     Score(Score),
 }
 

@@ -30,10 +30,24 @@ pub(super) fn draw(layout: &Layout) -> String {
     let mut panels = Vec::new();
     for group in &groups {
         for (title, measure) in MEASURES {
-            let value = |case: usize, figures: &Figures| measure(figures, layout.results.scenario.cases[case].nodes.into());
-            let values: Vec<_> = groups.iter().flat_map(|group| group.all_cases()).filter_map(|case| Some(value(case, layout.summary(case).finished.as_ref()?))).collect();
-            let (marks, y) = (against_sweep::marks(layout, group, value, &mut sheet), against_sweep::y_axis(title.into(), &values, &[], &mut sheet));
-            panels.push(Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse: against_sweep::excuse(layout, group) });
+            let value =
+                |case: usize, figures: &Figures| measure(figures, layout.results.scenario.cases[case].nodes.into());
+            let values: Vec<_> = groups
+                .iter()
+                .flat_map(|group| group.all_cases())
+                .filter_map(|case| Some(value(case, layout.summary(case).finished.as_ref()?)))
+                .collect();
+            let (marks, y) = (
+                against_sweep::marks(layout, group, value, &mut sheet),
+                against_sweep::y_axis(title.into(), &values, &[], &mut sheet),
+            );
+            panels.push(Panel {
+                title: group.title.clone(),
+                x: layout.x_axis(),
+                y,
+                marks,
+                excuse: against_sweep::excuse(layout, group),
+            });
         }
     }
     super::render(&sheet, &panels, MEASURES.len())

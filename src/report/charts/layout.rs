@@ -60,25 +60,50 @@ impl<'a> Layout<'a> {
         // The longest sweep over a number, else one over names. Rounds and other time units share no axis.
         let merit = |&(index, dimension): &(usize, &Dimension)| {
             let is_number = dimension.quantity.is_some();
-            (is_number, !(mixes_units && dimension.name == "timing"), is_number || index != PROTOCOL, if is_number { dimension.values.len() } else { 0 }, std::cmp::Reverse(index))
+            (
+                is_number,
+                !(mixes_units && dimension.name == "timing"),
+                is_number || index != PROTOCOL,
+                if is_number { dimension.values.len() } else { 0 },
+                std::cmp::Reverse(index),
+            )
         };
-        let is_alone = |&(_, dimension): &(usize, &Dimension)| mixes_units && dimension.name == "timing" && dimension.values.len() > 2;
-        let (x_index, x) = sweep.varying().max_by_key(merit).filter(|chosen| !is_alone(chosen) || protocols.values.len() == 1).unwrap_or((PROTOCOL, protocols));
+        let is_alone = |&(_, dimension): &(usize, &Dimension)| {
+            mixes_units && dimension.name == "timing" && dimension.values.len() > 2
+        };
+        let (x_index, x) = sweep
+            .varying()
+            .max_by_key(merit)
+            .filter(|chosen| !is_alone(chosen) || protocols.values.len() == 1)
+            .unwrap_or((PROTOCOL, protocols));
         let x_is_protocol = x_index == PROTOCOL;
 
         // A sweep over one protocol's parameter is one series.
         let is_one_series = x_is_protocol && x.quantity.is_some();
-        let names: Vec<String> = if is_one_series { vec![crate::scenario::name_of(&x.values[0]).into()] } else { protocols.values.iter().take(MAX_SERIES).cloned().collect() };
-        let series: Vec<_> = Style::of_protocols(&names).into_iter().zip(names).map(|(style, name)| Series { name, style }).collect();
+        let names: Vec<String> = if is_one_series {
+            vec![crate::scenario::name_of(&x.values[0]).into()]
+        } else {
+            protocols.values.iter().take(MAX_SERIES).cloned().collect()
+        };
+        let series: Vec<_> =
+            Style::of_protocols(&names).into_iter().zip(names).map(|(style, name)| Series { name, style }).collect();
 
-        let others: Vec<_> = sweep.varying().filter(|&(index, _)| index != PROTOCOL && index != x_index).map(|(_, dimension)| dimension).collect();
+        let others: Vec<_> = sweep
+            .varying()
+            .filter(|&(index, _)| index != PROTOCOL && index != x_index)
+            .map(|(_, dimension)| dimension)
+            .collect();
         let mut members: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
-        (0..labels.len()).for_each(|case| members.entry(others.iter().map(|dimension| dimension.of_case[case]).collect()).or_default().push(case));
+        (0..labels.len()).for_each(|case| {
+            members.entry(others.iter().map(|dimension| dimension.of_case[case]).collect()).or_default().push(case)
+        });
         let members = thin(&Vec::from_iter(members), MAX_PANELS);
 
         let mut x_values: Vec<_> = (0..x.values.len()).collect();
         match &x.quantity {
-            Some(quantity) => x_values.sort_by(|&left, &right| quantity.numbers[left].total_cmp(&quantity.numbers[right])),
+            Some(quantity) => {
+                x_values.sort_by(|&left, &right| quantity.numbers[left].total_cmp(&quantity.numbers[right]))
+            }
             None => x_values.truncate(MAX_NAMES),
         }
         let x_values = thin(&x_values, MAX_POINTS / members.len() / if x_is_protocol { 1 } else { series.len() });
@@ -91,11 +116,20 @@ impl<'a> Layout<'a> {
                     row[column].get_or_insert(case);
                 }
             }
-            Group { title: others.iter().zip(values).map(|(dimension, value)| dimension.phrase(value)).collect::<Vec<_>>().join(", "), cases: grid }
+            Group {
+                title: others
+                    .iter()
+                    .zip(values)
+                    .map(|(dimension, value)| dimension.phrase(value))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+                cases: grid,
+            }
         };
         let groups: Vec<_> = members.into_iter().map(group).collect();
         let drawn: usize = groups.iter().map(|group| group.all_cases().count()).sum();
-        let omission = (drawn < labels.len()).then(|| format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len()));
+        let omission = (drawn < labels.len())
+            .then(|| format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len()));
         Self { results, x, x_is_protocol, x_values, series, groups, omission }
     }
 
@@ -114,7 +148,8 @@ impl<'a> Layout<'a> {
     /// A quantity of time with the unit that these cases have.
     pub fn time_title(&self, quantity: &str, cases: impl IntoIterator<Item = usize>) -> String {
         let scenario = self.results.scenario;
-        let units: std::collections::BTreeSet<_> = cases.into_iter().map(|case| time_unit(scenario, scenario.cases[case].in_rounds())).collect();
+        let units: std::collections::BTreeSet<_> =
+            cases.into_iter().map(|case| time_unit(scenario, scenario.cases[case].in_rounds())).collect();
         let named = units.iter().map(|&unit| if unit.is_empty() && units.len() > 1 { "time" } else { unit });
         with_unit(quantity, &named.collect::<Vec<_>>().join(" or "))
     }
@@ -131,7 +166,9 @@ impl<'a> Layout<'a> {
             let axis = Axis::logarithmic(title, numbers.iter().copied());
             if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis }
         } else {
-            Axis::linear(title, numbers.iter().copied()).whole(numbers.iter().all(|number| number.fract() == 0.0)).padded(0.03, 0.03)
+            Axis::linear(title, numbers.iter().copied())
+                .whole(numbers.iter().all(|number| number.fract() == 0.0))
+                .padded(0.03, 0.03)
         }
     }
 
@@ -139,7 +176,11 @@ impl<'a> Layout<'a> {
     pub fn x_of(&self, series: usize, column: usize) -> f64 {
         match &self.x.quantity {
             Some(quantity) => quantity.numbers[self.x_values[column]],
-            None => column as f64 + (series as f64 - (self.series.len() - 1) as f64 / 2.0) * if self.x_is_protocol { 0.0 } else { self.slot_width() },
+            None => {
+                column as f64
+                    + (series as f64 - (self.series.len() - 1) as f64 / 2.0)
+                        * if self.x_is_protocol { 0.0 } else { self.slot_width() }
+            }
         }
     }
 

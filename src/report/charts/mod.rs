@@ -36,7 +36,9 @@ fn sheet(results: &Results) -> Sheet {
 /// `columns` is the wish; long names may leave room for fewer.
 fn render(sheet: &Sheet, panels: &[Panel], columns: usize) -> String {
     let grid = panels_width(panels, columns);
-    sheet.render(grid.0, |canvas, top| draw_panels(canvas, top, panels, grid, if panels.len() == 1 { 320.0 } else { 240.0 }))
+    sheet.render(grid.0, |canvas, top| {
+        draw_panels(canvas, top, panels, grid, if panels.len() == 1 { 320.0 } else { 240.0 })
+    })
 }
 
 /// Columns that leave the last row of so many panels as full as can be.

@@ -24,11 +24,19 @@ impl Bundle {
     }
 
     fn finished<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = (Style, &'a Summary, &'a Figures)> {
-        self.curves.iter().filter_map(|(series, case)| Some((series.style, layout.summary(*case), layout.summary(*case).finished.as_ref()?)))
+        self.curves.iter().filter_map(|(series, case)| {
+            Some((series.style, layout.summary(*case), layout.summary(*case).finished.as_ref()?))
+        })
     }
 
     fn panel(&self, layout: &Layout, x: Axis, y: Axis, marks: Vec<Mark>) -> Panel {
-        Panel { title: self.title.clone(), x, y, marks, excuse: self.finished(layout).next().is_none().then_some(NOTHING_FINISHED) }
+        Panel {
+            title: self.title.clone(),
+            x,
+            y,
+            marks,
+            excuse: self.finished(layout).next().is_none().then_some(NOTHING_FINISHED),
+        }
     }
 }
 
@@ -40,34 +48,51 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
     let mut bundles = Vec::new();
     for group in thin(&Vec::from_iter(&layout.groups), most) {
         let of_protocols = |columns: &[usize]| {
-            let curves = layout.series.iter().zip(&group.cases).flat_map(|(series, cases)| columns.iter().filter_map(|&column| Some((series.clone(), cases[column]?))));
+            let curves = layout.series.iter().zip(&group.cases).flat_map(|(series, cases)| {
+                columns.iter().filter_map(|&column| Some((series.clone(), cases[column]?)))
+            });
             curves.collect()
         };
         if layout.series.len() == 1 && columns.len() > 1 {
-            let curve = |(index, column): (usize, usize)| Some((Series { name: phrase(column), style: Style::numbered(index) }, group.cases[0][column]?));
-            bundles.push(Bundle { title: group.title.clone(), curves: thin(&columns, MAX_CURVES_IN_PANEL).into_iter().enumerate().filter_map(curve).collect() });
+            let curve = |(index, column): (usize, usize)| {
+                Some((Series { name: phrase(column), style: Style::numbered(index) }, group.cases[0][column]?))
+            };
+            bundles.push(Bundle {
+                title: group.title.clone(),
+                curves: thin(&columns, MAX_CURVES_IN_PANEL).into_iter().enumerate().filter_map(curve).collect(),
+            });
         } else if layout.x_is_protocol {
             bundles.push(Bundle { title: group.title.clone(), curves: of_protocols(&columns) });
         } else {
-            for column in thin(&columns, (most / layout.groups.len()).clamp(1, if layout.x.quantity.is_some() { 2 } else { most })) {
+            for column in thin(
+                &columns,
+                (most / layout.groups.len()).clamp(1, if layout.x.quantity.is_some() { 2 } else { most }),
+            ) {
                 let title = [phrase(column), group.title.clone()].join(", ").trim_end_matches(", ").into();
                 bundles.push(Bundle { title, curves: of_protocols(&[column]) });
             }
         }
     }
-    let (drawn, all): (usize, _) = (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.results.summaries.len());
+    let (drawn, all): (usize, _) =
+        (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.results.summaries.len());
     sheet.notes = Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));
     for (series, case) in bundles.iter().flat_map(|bundle| &bundle.curves) {
-        let name = if bundles.len() == 1 { with_warnings(&series.name, layout.summary(*case)) } else { series.name.clone() };
-        sheet.explain(Key { pen: Some(series.style.pen()), ..Key::marker(name, series.style.marker, series.style.colour) });
+        let name =
+            if bundles.len() == 1 { with_warnings(&series.name, layout.summary(*case)) } else { series.name.clone() };
+        sheet.explain(Key {
+            pen: Some(series.style.pen()),
+            ..Key::marker(name, series.style.marker, series.style.colour)
+        });
     }
     bundles
 }
 
 /// A name, followed by whatever makes its times look better than they are.
 pub(super) fn with_warnings(name: &str, summary: &Summary) -> String {
-    let uninformed = summary.shortfall().map(|share| format!(", left live nodes uninformed ({} informed)", percent(share)));
-    let unfinished = (summary.unfinished.count > 0).then(|| format!(", {} of {} unfinished", summary.unfinished.count, counted(summary.trials, "trial")));
+    let uninformed =
+        summary.shortfall().map(|share| format!(", left live nodes uninformed ({} informed)", percent(share)));
+    let unfinished = (summary.unfinished.count > 0)
+        .then(|| format!(", {} of {} unfinished", summary.unfinished.count, counted(summary.trials, "trial")));
     [Some(name.into()), uninformed, unfinished].into_iter().flatten().collect()
 }
 
@@ -75,9 +100,15 @@ pub(super) fn with_warnings(name: &str, summary: &Summary) -> String {
 fn curve(points: &[Point], (style, summary): (Style, &Summary), index: usize, sheet: &mut Sheet) -> Vec<Mark> {
     let Some(&last) = points.last() else { return Vec::new() };
     let places = [0.2, 0.5, 0.8].map(|share| ((share + 0.06 * (index % 4) as f64) * points.len() as f64) as usize);
-    let mut marks: Vec<_> = places.iter().map(|&place| Mark::Marker(points[place.min(points.len() - 1)], style.marker, style.colour)).collect();
+    let mut marks: Vec<_> = places
+        .iter()
+        .map(|&place| Mark::Marker(points[place.min(points.len() - 1)], style.marker, style.colour))
+        .collect();
     marks.push(Mark::Line(points.to_vec(), style.pen()));
-    let warnings = [(summary.shortfall().is_some(), Marker::Ring, "left live nodes uninformed"), (summary.unfinished.count > 0, Marker::Cross, "has unfinished trials, which are left out")];
+    let warnings = [
+        (summary.shortfall().is_some(), Marker::Ring, "left live nodes uninformed"),
+        (summary.unfinished.count > 0, Marker::Cross, "has unfinished trials, which are left out"),
+    ];
     for (_, marker, text) in warnings.into_iter().filter(|warning| warning.0) {
         marks.push(Mark::Marker(last, marker, INK));
         sheet.explain(Key::marker(text, marker, INK));
@@ -103,20 +134,39 @@ pub(super) fn distribution(layout: &Layout) -> String {
     let bundles = bundles(layout, 4, &mut sheet);
     let mut panels = Vec::new();
     for bundle in &bundles {
-        let times: Vec<_> = bundle.finished(layout).flat_map(|(.., figures)| [figures.tail[0].0, figures.max]).collect();
-        let (title, least) = (layout.time_title("completion time", bundle.cases()), times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min));
+        let times: Vec<_> =
+            bundle.finished(layout).flat_map(|(.., figures)| [figures.tail[0].0, figures.max]).collect();
+        let (title, least) = (
+            layout.time_title("completion time", bundle.cases()),
+            times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min),
+        );
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
             true => Axis::logarithmic(title, times),
             false => Axis::linear(title, times).whole(layout.are_all_rounds(bundle.cases())).padded(0.03, 0.03),
         };
         let (mut rising, mut falling) = (Vec::new(), Vec::new());
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
-            rising.extend(curve(&staircase(0.0, figures.tail.iter().map(|&(time, longer)| (time, 1.0 - longer))), (style, summary), index, &mut sheet));
+            rising.extend(curve(
+                &staircase(0.0, figures.tail.iter().map(|&(time, longer)| (time, 1.0 - longer))),
+                (style, summary),
+                index,
+                &mut sheet,
+            ));
             falling.extend(curve(&staircase(1.0, figures.tail.iter().copied()), (style, summary), index, &mut sheet));
         }
         let rarest = 0.5 / layout.results.scenario.trials.max(5) as f64;
-        panels.push(bundle.panel(layout, x.clone(), Axis::shares("trials done by then", 1.0).padded(0.0, 0.04), rising));
-        panels.push(bundle.panel(layout, x, Axis::logarithmic("share of trials still running", [rarest, 1.0]), falling));
+        panels.push(bundle.panel(
+            layout,
+            x.clone(),
+            Axis::shares("trials done by then", 1.0).padded(0.0, 0.04),
+            rising,
+        ));
+        panels.push(bundle.panel(
+            layout,
+            x,
+            Axis::logarithmic("share of trials still running", [rarest, 1.0]),
+            falling,
+        ));
     }
     sheet.note("The right side shows the same distributions as tails, down to the slowest trial.");
     note_unfinished(layout, &bundles, &mut sheet);
@@ -130,24 +180,42 @@ pub(super) fn spread(layout: &Layout) -> String {
     for bundle in &bundles {
         let curves = || bundle.finished(layout).filter(|(.., figures)| !figures.curve.is_empty());
         let ends: Vec<_> = curves().map(|(.., figures)| figures.curve[figures.curve.len() - 1].0).collect();
-        let (title, earliest_end) = (layout.time_title("time", bundle.cases()), ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min));
-        let halfway = |figures: &Figures| figures.curve.iter().find(|point| point.0 > 0.0 && point.1 >= 0.5).map(|point| point.0);
+        let (title, earliest_end) = (
+            layout.time_title("time", bundle.cases()),
+            ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min),
+        );
+        let halfway =
+            |figures: &Figures| figures.curve.iter().find(|point| point.0 > 0.0 && point.1 >= 0.5).map(|point| point.0);
         let soonest = curves().filter_map(|(.., figures)| halfway(figures)).fold(earliest_end, f64::min);
         let x = match ends.iter().any(|&end| end > 2.0 * LOGARITHMIC_FROM * soonest) {
             true => Axis::logarithmic(title, ends.iter().copied().chain([soonest / 5.0])),
-            false => Axis::linear(title, ends.iter().copied().chain([0.0])).whole(layout.are_all_rounds(bundle.cases())).padded(0.0, 0.02),
+            false => Axis::linear(title, ends.iter().copied().chain([0.0]))
+                .whole(layout.are_all_rounds(bundle.cases()))
+                .padded(0.0, 0.02),
         };
         let mut marks = Vec::new();
         for (index, (style, summary, figures)) in curves().enumerate() {
             // With few points the steps are real, and joining them would show growth that never happened.
-            let points = if figures.curve.len() < 40 { staircase(0.0, figures.curve.iter().copied()) } else { figures.curve.clone() };
+            let points = if figures.curve.len() < 40 {
+                staircase(0.0, figures.curve.iter().copied())
+            } else {
+                figures.curve.clone()
+            };
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
         }
         panels.push(bundle.panel(layout, x, Axis::shares("live nodes informed", 1.0).padded(0.0, 0.04), marks));
     }
-    let most_trials = bundles.iter().flat_map(|bundle| bundle.finished(layout)).map(|(.., figures)| figures.curve_trials).max().unwrap_or(0);
+    let most_trials = bundles
+        .iter()
+        .flat_map(|bundle| bundle.finished(layout))
+        .map(|(.., figures)| figures.curve_trials)
+        .max()
+        .unwrap_or(0);
     if most_trials > 1 {
-        sheet.note(format!("Each curve is the mean over the finished ones of the first {} trials.", layout.results.scenario.trials.min(crate::engine::CURVE_TRIALS)));
+        sheet.note(format!(
+            "Each curve is the mean over the finished ones of the first {} trials.",
+            layout.results.scenario.trials.min(crate::engine::CURVE_TRIALS)
+        ));
     }
     note_unfinished(layout, &bundles, &mut sheet);
     super::render(&sheet, &panels, super::columns_for(panels.len()))

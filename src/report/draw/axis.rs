@@ -18,7 +18,9 @@ pub(in crate::report) struct Axis {
 }
 
 fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
-    values.into_iter().filter(|value| value.is_finite()).fold(None, |ends, value| Some(ends.map_or((value, value), |(min, max): (f64, f64)| (min.min(value), max.max(value)))))
+    values.into_iter().filter(|value| value.is_finite()).fold(None, |ends, value| {
+        Some(ends.map_or((value, value), |(min, max): (f64, f64)| (min.min(value), max.max(value))))
+    })
 }
 
 fn superscript(exponent: i32) -> String {
@@ -27,7 +29,11 @@ fn superscript(exponent: i32) -> String {
 }
 
 fn tick_label(value: f64) -> String {
-    let text = if value.abs() >= 1e7 || (value != 0.0 && value.abs() < 1e-4) { format!("{:e}", format!("{value:.9e}").parse().unwrap_or(value)) } else { rounded(value, 10) };
+    let text = if value.abs() >= 1e7 || (value != 0.0 && value.abs() < 1e-4) {
+        format!("{:e}", format!("{value:.9e}").parse().unwrap_or(value))
+    } else {
+        rounded(value, 10)
+    };
     match text.split_once('e').map(|(mantissa, exponent)| (mantissa, superscript(exponent.parse().unwrap_or(0)))) {
         Some(("1", exponent)) => format!("10{exponent}"),
         Some((mantissa, exponent)) => format!("{mantissa}×10{exponent}"),
@@ -45,24 +51,36 @@ impl Axis {
         };
         let rough = (max - min) / 7.0;
         let decade = libm::exp10(libm::log10(rough).floor());
-        let step = [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|&step| step >= rough).unwrap_or(10.0 * decade);
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * decade)
+            .into_iter()
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * decade);
         let (first, last) = ((min / step + 1e-9).floor() as i64, (max / step - 1e-9).ceil() as i64);
-        let ticks = (first..=last).map(|index| index as f64 * step).filter(|&tick| tick >= 0.0).map(|tick| (tick, tick_label(tick))).collect();
+        let ticks = (first..=last)
+            .map(|index| index as f64 * step)
+            .filter(|&tick| tick >= 0.0)
+            .map(|tick| (tick, tick_label(tick)))
+            .collect();
         let start = if min < 0.0 { min } else { first as f64 * step };
         Self { title: title.into(), is_logarithmic: false, is_named: false, start, end: last as f64 * step, ticks }
     }
 
     /// Covers the values that are above zero.
     pub fn logarithmic(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
-        let (low, high) = extent(values.into_iter().filter(|&value| value > 0.0).map(libm::log10)).unwrap_or((0.0, 1.0));
+        let (low, high) =
+            extent(values.into_iter().filter(|&value| value > 0.0).map(libm::log10)).unwrap_or((0.0, 1.0));
         let room = (0.04 * (high - low)).max((0.8 - (high - low)) / 2.0);
         let (start, end) = (low - room, high + room);
         let factors: &[f64] = if end - start < 3.2 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let stride = ((end - start) / 8.0).ceil() as i32;
         let decades = (start.floor() as i32..=end.ceil() as i32).filter(|decade| decade % stride == 0);
         let is_plain = start > -4.5 && end < 6.0;
-        let ticks = decades.flat_map(|decade| factors.iter().map(move |factor| (factor * libm::exp10(decade.into()), decade)));
-        let label = |(tick, decade)| (tick, if is_plain || factors.len() > 1 { tick_label(tick) } else { format!("10{}", superscript(decade)) });
+        let ticks =
+            decades.flat_map(|decade| factors.iter().map(move |factor| (factor * libm::exp10(decade.into()), decade)));
+        let label = |(tick, decade)| {
+            (tick, if is_plain || factors.len() > 1 { tick_label(tick) } else { format!("10{}", superscript(decade)) })
+        };
         let ticks = ticks.filter(|(tick, _)| (start..=end).contains(&libm::log10(*tick))).map(label).collect();
         Self { title: title.into(), is_logarithmic: true, is_named: false, start, end, ticks }
     }
@@ -70,7 +88,14 @@ impl Axis {
     /// Names at 0, 1, 2, …
     pub fn named(title: impl Into<String>, names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<_> = names.into_iter().zip(0..).map(|(name, place)| (f64::from(place), name)).collect();
-        Self { title: title.into(), is_logarithmic: false, is_named: true, start: -0.5, end: ticks.len().max(1) as f64 - 0.5, ticks }
+        Self {
+            title: title.into(),
+            is_logarithmic: false,
+            is_named: true,
+            start: -0.5,
+            end: ticks.len().max(1) as f64 - 0.5,
+            ticks,
+        }
     }
 
     /// From 0 to `most`, in percent.
@@ -82,8 +107,11 @@ impl Axis {
 
     /// Puts the ticks at the values themselves, which suits a sweep. Large powers of two are written as such.
     pub fn with_ticks_at(self, values: &[f64]) -> Self {
-        let are_powers = values.iter().all(|&value| value >= 1.0 && libm::log2(value).fract() == 0.0) && values.iter().any(|&value| value > 1e5);
-        let label = |value: f64| if are_powers { format!("2{}", superscript(libm::log2(value) as i32)) } else { tick_label(value) };
+        let are_powers = values.iter().all(|&value| value >= 1.0 && libm::log2(value).fract() == 0.0)
+            && values.iter().any(|&value| value > 1e5);
+        let label = |value: f64| {
+            if are_powers { format!("2{}", superscript(libm::log2(value) as i32)) } else { tick_label(value) }
+        };
         let mut ticks: Vec<_> = values.iter().map(|&value| (value, label(value))).collect();
         ticks.sort_by(|left, right| left.0.total_cmp(&right.0));
         Self { ticks, ..self }

@@ -74,7 +74,10 @@ pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<
             break;
         };
         let after_phrase = rest[..end].rfind(" · ").filter(|&place| place > end / 2).map(|place| place + " ·".len());
-        let gap = after_phrase.or(Some(end).filter(|_| next == ' ' || next == '(')).or(rest[..end].rfind([' ', '('])).filter(|&gap| gap > 0 && !is_last);
+        let gap = after_phrase
+            .or(Some(end).filter(|_| next == ' ' || next == '('))
+            .or(rest[..end].rfind([' ', '(']))
+            .filter(|&gap| gap > 0 && !is_last);
         let (line, more) = rest.split_at(gap.unwrap_or(end));
         lines.push(format!("{}{}", line.trim_end_matches([' ', '·']), if is_last { "…" } else { "" }));
         rest = more.trim_start();
@@ -126,8 +129,11 @@ impl Canvas {
     pub fn arrow(&mut self, from: Point, to: Point, pen: Pen) {
         let length = (to.0 - from.0).hypot(to.1 - from.1);
         if length > 1.0 {
-            let (along, size) = (((to.0 - from.0) / length, (to.1 - from.1) / length), (5.0 + 1.5 * pen.width).min(length));
-            let back = |distance: f64, aside: f64| (to.0 - along.0 * distance - along.1 * aside, to.1 - along.1 * distance + along.0 * aside);
+            let (along, size) =
+                (((to.0 - from.0) / length, (to.1 - from.1) / length), (5.0 + 1.5 * pen.width).min(length));
+            let back = |distance: f64, aside: f64| {
+                (to.0 - along.0 * distance - along.1 * aside, to.1 - along.1 * distance + along.0 * aside)
+            };
             self.line([from, back(0.8 * size, 0.0)], pen);
             self.area([to, back(size, 0.4 * size), back(size, -0.4 * size)], pen.colour, 1.0);
         }
@@ -138,35 +144,68 @@ impl Canvas {
         let outline: &[Point] = match marker {
             Marker::Disc => return self.disc((x, y), 3.75, colour),
             Marker::Ring => return self.circle((x, y), 8.0, Pen::new(colour, 1.25)),
-            Marker::Cross => return self.line(around(&[(-5.0, -5.0), (5.0, 5.0), (0.0, 0.0), (-5.0, 5.0), (5.0, -5.0)]), Pen::new(colour, 1.5)),
-            Marker::Plus => return self.line(around(&[(-6.5, 0.0), (6.5, 0.0), (0.0, 0.0), (0.0, -6.5), (0.0, 6.5)]), Pen::new(colour, 1.0)),
+            Marker::Cross => {
+                return self.line(
+                    around(&[(-5.0, -5.0), (5.0, 5.0), (0.0, 0.0), (-5.0, 5.0), (5.0, -5.0)]),
+                    Pen::new(colour, 1.5),
+                );
+            }
+            Marker::Plus => {
+                return self.line(
+                    around(&[(-6.5, 0.0), (6.5, 0.0), (0.0, 0.0), (0.0, -6.5), (0.0, 6.5)]),
+                    Pen::new(colour, 1.0),
+                );
+            }
             Marker::Square => &[(-3.5, -3.5), (3.5, -3.5), (3.5, 3.5), (-3.5, 3.5)],
             Marker::Triangle => &[(0.0, -5.0), (4.75, 3.5), (-4.75, 3.5)],
             Marker::Wedge => &[(0.0, 5.0), (4.75, -3.5), (-4.75, -3.5)],
             Marker::Arrowhead => &[(5.0, 0.0), (-3.5, 4.75), (-3.5, -4.75)],
             Marker::Diamond => &[(0.0, -5.0), (4.5, 0.0), (0.0, 5.0), (-4.5, 0.0)],
             Marker::Bowtie => &[(-4.25, -4.25), (4.25, -4.25), (1.0, 0.0), (4.25, 4.25), (-4.25, 4.25), (-1.0, 0.0)],
-            Marker::Star => &[(0.0, -5.75), (1.5, -2.0), (5.5, -1.75), (2.5, 0.75), (3.5, 4.75), (0.0, 2.5), (-3.5, 4.75), (-2.5, 0.75), (-5.5, -1.75), (-1.5, -2.0)],
+            Marker::Star => &[
+                (0.0, -5.75),
+                (1.5, -2.0),
+                (5.5, -1.75),
+                (2.5, 0.75),
+                (3.5, 4.75),
+                (0.0, 2.5),
+                (-3.5, 4.75),
+                (-2.5, 0.75),
+                (-5.5, -1.75),
+                (-1.5, -2.0),
+            ],
         };
         self.area(around(outline), colour, 1.0);
     }
 
     pub fn into_svg(self, width: f64, height: f64) -> String {
         let (width, height, mut svg) = (width.ceil(), height.ceil(), String::new());
-        let area = SVGBackend::with_string(&mut svg, ((width * UNITS) as u32, (height * UNITS) as u32)).into_drawing_area();
-        let drawn = area.fill(&WHITE).and_then(|()| self.0.into_iter().try_for_each(|shape| draw(&area, shape))).and_then(|()| area.present());
+        let area =
+            SVGBackend::with_string(&mut svg, ((width * UNITS) as u32, (height * UNITS) as u32)).into_drawing_area();
+        let drawn = area
+            .fill(&WHITE)
+            .and_then(|()| self.0.into_iter().try_for_each(|shape| draw(&area, shape)))
+            .and_then(|()| area.present());
         drawn.expect("a string takes every write");
         drop(area);
         for (_, tag, pattern) in DASH_TAGS {
-            svg = svg.replace(&format!("<polyline fill=\"none\" opacity=\"{tag}\""), &format!("<polyline fill=\"none\" stroke-dasharray=\"{pattern}\""));
+            svg = svg.replace(
+                &format!("<polyline fill=\"none\" opacity=\"{tag}\""),
+                &format!("<polyline fill=\"none\" stroke-dasharray=\"{pattern}\""),
+            );
         }
         let body = svg.split_once('\n').map_or("", |(_, body)| body).replace(" opacity=\"1\"", "");
         let view = format!("0 0 {} {}", width * UNITS, height * UNITS);
-        format!("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{view}\" stroke-linejoin=\"round\">\n{SIGNATURE}\n{body}")
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{view}\" stroke-linejoin=\"round\">\n{SIGNATURE}\n{body}"
+        )
     }
 }
 
-fn draw(area: &DrawingArea<SVGBackend, plotters::coord::Shift>, shape: Shape) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+fn draw(
+    area: &DrawingArea<SVGBackend, plotters::coord::Shift>,
+    shape: Shape,
+) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
     let units = |(x, y): Point| ((x * UNITS).round() as i32, (y * UNITS).round() as i32);
     let path = |points: Vec<Point>| {
         let mut path: Vec<_> = points.into_iter().map(units).collect();
@@ -187,8 +226,16 @@ fn draw(area: &DrawingArea<SVGBackend, plotters::coord::Shift>, shape: Shape) ->
                 Align::Right => (HPos::Right, FontTransform::None),
                 Align::Upright => (HPos::Center, FontTransform::Rotate270),
             };
-            let face = FontDesc::new(FontFamily::Name(FONT_FAMILY), font.size * UNITS * FONT_SCALE, if font.is_bold { FontStyle::Bold } else { FontStyle::Normal });
-            area.draw_text(&text, &face.transform(turn).color(&font.colour).pos(Pos::new(anchor, VPos::Center)), units(place))
+            let face = FontDesc::new(
+                FontFamily::Name(FONT_FAMILY),
+                font.size * UNITS * FONT_SCALE,
+                if font.is_bold { FontStyle::Bold } else { FontStyle::Normal },
+            );
+            area.draw_text(
+                &text,
+                &face.transform(turn).color(&font.colour).pos(Pos::new(anchor, VPos::Center)),
+                units(place),
+            )
         }
     }
 }

@@ -13,10 +13,20 @@ const MAX_WIDTH: f64 = 1500.0;
 pub(in crate::report) enum Mark {
     /// A translucent area.
     Band(Vec<Point>, RGBColor),
-    Bar { from: f64, to: f64, height: f64, colour: RGBColor },
+    Bar {
+        from: f64,
+        to: f64,
+        height: f64,
+        colour: RGBColor,
+    },
     Line(Vec<Point>, Pen),
     Arrow(Point, Point, Pen),
-    Whisker { x: f64, low: f64, high: f64, colour: RGBColor },
+    Whisker {
+        x: f64,
+        low: f64,
+        high: f64,
+        colour: RGBColor,
+    },
     Marker(Point, Marker, RGBColor),
     /// Small text above a point.
     Caption(Point, String),
@@ -58,12 +68,19 @@ impl Panel {
     fn x_labels(&self, width: f64) -> Vec<(f64, Vec<String>)> {
         let ticks = &self.x.ticks;
         if self.x.is_named {
-            return ticks.iter().map(|(tick, name)| (*tick, wrap(name, Font::TICK, width / ticks.len() as f64 - 4.0, 5))).collect();
+            return ticks
+                .iter()
+                .map(|(tick, name)| (*tick, wrap(name, Font::TICK, width / ticks.len() as f64 - 4.0, 5)))
+                .collect();
         }
         let half = |tick: &(f64, String)| text_width(&tick.1, Font::TICK) / 2.0 + 3.0;
-        let are_apart = |left, right| half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0));
+        let are_apart =
+            |left, right| half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0));
         let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
-        let mut kept = (1..=3).map(every).find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1]))).unwrap_or_else(|| every(1));
+        let mut kept = (1..=3)
+            .map(every)
+            .find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1])))
+            .unwrap_or_else(|| every(1));
         kept.dedup_by(|right, left| !are_apart(left, right));
         kept.into_iter().map(|(tick, label)| (*tick, vec![label.clone()])).collect()
     }
@@ -83,17 +100,32 @@ impl Panel {
             let (x, _) = at((tick, 0.0));
             canvas.line([(x, bottom), (x, bottom + 4.0)], frame);
             let half = lines.iter().map(|line| text_width(line, Font::TICK) / 2.0).fold(0.0, f64::max);
-            labels_end = labels_end.max(canvas.paragraph((x.min(right + GAP - half), bottom + 6.0), &lines, Font::TICK, Align::Centre));
+            labels_end = labels_end.max(canvas.paragraph(
+                (x.min(right + GAP - half), bottom + 6.0),
+                &lines,
+                Font::TICK,
+                Align::Centre,
+            ));
         }
         canvas.line([(left, top), (left, bottom), (right, bottom)], frame);
-        canvas.text((outer_left + 7.0, top + height / 2.0), &wrap(&self.y.title, Font::LABEL, height + 30.0, 1).concat(), Font::LABEL, Align::Upright);
+        canvas.text(
+            (outer_left + 7.0, top + height / 2.0),
+            &wrap(&self.y.title, Font::LABEL, height + 30.0, 1).concat(),
+            Font::LABEL,
+            Align::Upright,
+        );
         if let Some(excuse) = self.excuse {
             canvas.text((left + width / 2.0, top + height / 2.0), excuse, Font::LABEL, Align::Centre);
         }
         for mark in (0..=2).flat_map(|layer| self.marks.iter().filter(move |mark| mark.layer() == layer)) {
             draw_mark(canvas, mark, at);
         }
-        canvas.paragraph((left + width / 2.0, labels_end + 3.0), &wrap(&self.x.title, Font::LABEL, width + 20.0, 2), Font::LABEL, Align::Centre)
+        canvas.paragraph(
+            (left + width / 2.0, labels_end + 3.0),
+            &wrap(&self.x.title, Font::LABEL, width + 20.0, 2),
+            Font::LABEL,
+            Align::Centre,
+        )
     }
 }
 
@@ -104,7 +136,9 @@ fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: impl Fn(Point) -> Point) {
         Mark::Line(ref points, pen) => canvas.line(path(points), pen),
         Mark::Arrow(from, to, pen) => canvas.arrow(at(from), at(to), pen),
         Mark::Marker(point, marker, colour) => canvas.marker(at(point), marker, colour),
-        Mark::Caption(point, ref text) => canvas.text((at(point).0, at(point).1 - 16.0), text, Font::NOTE, Align::Centre),
+        Mark::Caption(point, ref text) => {
+            canvas.text((at(point).0, at(point).1 - 16.0), text, Font::NOTE, Align::Centre)
+        }
         Mark::Bar { from, to, height, colour } => {
             let outline = path(&[(from, 0.0), (from, height), (to, height), (to, 0.0)]);
             canvas.area(outline.clone(), colour, 0.8);
@@ -114,7 +148,10 @@ fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: impl Fn(Point) -> Point) {
             let ((x, low), (_, high)) = (at((x, low)), at((x, high)));
             // A shorter one would hide behind its marker.
             if low - high > 5.0 {
-                canvas.line([(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)], Pen::new(colour, 1.25));
+                canvas.line(
+                    [(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)],
+                    Pen::new(colour, 1.25),
+                );
             }
         }
     }
@@ -129,12 +166,23 @@ pub(in crate::report) fn panels_width(panels: &[Panel], wanted: usize) -> (f64, 
 }
 
 /// Draws rows of panels from `top` down, each plot `height` high, and returns where they end.
-pub(in crate::report) fn draw_panels(canvas: &mut Canvas, mut top: f64, panels: &[Panel], (width, columns): (f64, usize), height: f64) -> f64 {
+pub(in crate::report) fn draw_panels(
+    canvas: &mut Canvas,
+    mut top: f64,
+    panels: &[Panel],
+    (width, columns): (f64, usize),
+    height: f64,
+) -> f64 {
     let cell = (width - 2.0 * MARGIN) / columns as f64;
-    let margin = |column: usize| panels.iter().skip(column).step_by(columns).map(Panel::left_margin).fold(0.0, f64::max);
+    let margin =
+        |column: usize| panels.iter().skip(column).step_by(columns).map(Panel::left_margin).fold(0.0, f64::max);
     for row in panels.chunks(columns) {
         let plot_width = |column| cell - margin(column) - GAP;
-        let titles: Vec<_> = row.iter().enumerate().map(|(column, panel)| wrap(&panel.title, Font::HEADING, plot_width(column), 3)).collect();
+        let titles: Vec<_> = row
+            .iter()
+            .enumerate()
+            .map(|(column, panel)| wrap(&panel.title, Font::HEADING, plot_width(column), 3))
+            .collect();
         let plot_top = top + 10.0 + titles.iter().map(Vec::len).max().unwrap_or(0) as f64 * Font::HEADING.line_height();
         let mut bottom = top;
         for (column, (panel, title)) in row.iter().zip(&titles).enumerate() {

@@ -51,7 +51,9 @@ impl Sheet {
     /// `body` draws from the height that it is given, and returns where it ends.
     pub fn render(&self, width: f64, body: impl FnOnce(&mut Canvas, f64) -> f64) -> String {
         let (mut canvas, room) = (Canvas::default(), width - 2.0 * MARGIN);
-        let paragraph = |canvas: &mut Canvas, top, text, font, lines| canvas.paragraph((MARGIN, top), &wrap(text, font, room, lines), font, Align::Left);
+        let paragraph = |canvas: &mut Canvas, top, text, font, lines| {
+            canvas.paragraph((MARGIN, top), &wrap(text, font, room, lines), font, Align::Left)
+        };
         let top = paragraph(&mut canvas, MARGIN - 2.0, &self.title, Font::TITLE, 3);
         let top = paragraph(&mut canvas, top + 1.0, &self.subtitle, Font::NOTE, 4);
         let top = body(&mut canvas, top + 10.0);

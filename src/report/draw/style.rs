@@ -69,7 +69,16 @@ pub(in crate::report) struct Style {
     pub marker: Marker,
 }
 
-const MARKERS: [Marker; 8] = [Marker::Disc, Marker::Square, Marker::Triangle, Marker::Diamond, Marker::Wedge, Marker::Star, Marker::Arrowhead, Marker::Bowtie];
+const MARKERS: [Marker; 8] = [
+    Marker::Disc,
+    Marker::Square,
+    Marker::Triangle,
+    Marker::Diamond,
+    Marker::Wedge,
+    Marker::Star,
+    Marker::Arrowhead,
+    Marker::Bowtie,
+];
 
 /// A protocol's name, or the start of a variant's text, with its colour and the index of its marker.
 const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
@@ -102,10 +111,14 @@ impl Style {
     pub fn of_protocols<'a>(protocols: impl IntoIterator<Item = &'a String>) -> Vec<Self> {
         let mut styles: Vec<Self> = Vec::new();
         for protocol in protocols {
-            let is_it = |entry: &&(&str, _, _)| entry.0 == name_of(protocol) || (entry.0.contains('(') && protocol.starts_with(entry.0));
+            let is_it = |entry: &&(&str, _, _)| {
+                entry.0 == name_of(protocol) || (entry.0.contains('(') && protocol.starts_with(entry.0))
+            };
             let own = || ([INK, PURPLE, OLIVE, FOREST][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 4], 3);
-            let (colour, first) = PROTOCOLS.iter().find(is_it).map_or_else(own, |&(_, colour, marker)| (colour, marker));
-            let mut candidates = (first..first + MARKERS.len()).map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
+            let (colour, first) =
+                PROTOCOLS.iter().find(is_it).map_or_else(own, |&(_, colour, marker)| (colour, marker));
+            let mut candidates =
+                (first..first + MARKERS.len()).map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
             styles.push(candidates.find(|style| !styles.contains(style)).unwrap_or(Self::numbered(styles.len())));
         }
         styles

@@ -60,10 +60,20 @@ impl<'a> Replay<'a> {
                 CallEnd::Failed => "failed",
                 CallEnd::TimedOut => "timed_out",
             });
-            (call.caller.0, call.callee.0, call.sent, call.arrived, call.resolved.map(|(time, _)| time), outcome, call.bits)
+            (
+                call.caller.0,
+                call.callee.0,
+                call.sent,
+                call.arrived,
+                call.resolved.map(|(time, _)| time),
+                outcome,
+                call.bits,
+            )
         };
         let header = b"caller,callee,sent,arrived,resolved,outcome,bits\n".to_vec();
-        [header].into_iter().chain(self.trace.calls.chunks(1 << 14).map(move |calls| files::to_csv(calls.iter().map(row), false)))
+        [header]
+            .into_iter()
+            .chain(self.trace.calls.chunks(1 << 14).map(move |calls| files::to_csv(calls.iter().map(row), false)))
     }
 
     pub fn drawings(&self) -> [(&'static str, String); 2] {
@@ -71,13 +81,22 @@ impl<'a> Replay<'a> {
     }
 
     pub fn heading(&self) -> String {
-        format!("case {}, trial {}, seed {} · {}", self.case, self.trial, self.scenario.seed, self.scenario.cases[self.case])
+        format!(
+            "case {}, trial {}, seed {} · {}",
+            self.case, self.trial, self.scenario.seed, self.scenario.cases[self.case]
+        )
     }
 
     pub fn outcome(&self) -> String {
         let Record { times, crashed, informed, requests, .. } = self.record;
-        let end = times.map_or("unfinished".into(), |times| format!("completed at {}, spread by {}", rounded(times.completion, 7), rounded(times.spread, 7)));
-        format!("{end}; {informed} of {} informed with {}", counted((self.nodes() - crashed).into(), "live node"), counted(*requests, "request"))
+        let end = times.map_or("unfinished".into(), |times| {
+            format!("completed at {}, spread by {}", rounded(times.completion, 7), rounded(times.spread, 7))
+        });
+        format!(
+            "{end}; {informed} of {} informed with {}",
+            counted((self.nodes() - crashed).into(), "live node"),
+            counted(*requests, "request")
+        )
     }
 
     fn nodes(&self) -> u32 {
@@ -98,9 +117,17 @@ impl<'a> Replay<'a> {
     }
 
     fn sheet(&self) -> Sheet {
-        let mut sheet = Sheet { title: self.scenario.title.clone(), subtitle: format!("{} · {}", self.heading(), self.outcome()), ..Sheet::default() };
+        let mut sheet = Sheet {
+            title: self.scenario.title.clone(),
+            subtitle: format!("{} · {}", self.heading(), self.outcome()),
+            ..Sheet::default()
+        };
         if !self.is_readable() {
-            let part = if self.path.len() < self.path_length { format!("the last {} of its ", self.path.len()) } else { String::new() };
+            let part = if self.path.len() < self.path_length {
+                format!("the last {} of its ", self.path.len())
+            } else {
+                String::new()
+            };
             sheet.note(format!("The trial is too large to draw whole, so this is its critical path only: {part}{}. calls.csv has all {}.", counted(self.path_length as u64, "call"), counted(self.trace.calls.len() as u64, "call")));
         }
         sheet

@@ -2,7 +2,9 @@
 
 use super::{CRITICAL, FAILED, ORDINARY, Replay, has_failed};
 use crate::protocol::NodeId;
-use crate::report::draw::{Align, Canvas, Dash, Font, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Point, WHITE, text_width};
+use crate::report::draw::{
+    Align, Canvas, Dash, Font, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Point, WHITE, text_width,
+};
 use indexmap::IndexMap;
 
 /// More failed callees of one node than this are drawn as one.
@@ -39,8 +41,21 @@ impl Vertex {
     fn draw(&self, canvas: &mut Canvas, (x, y): Point) {
         let mut left = x - self.children_width() / 2.0;
         for child in &self.children {
-            let (place, pen) = ((left + child.width() / 2.0, y + LEVEL), if child.is_critical { CRITICAL } else if child.is_failure { FAILED } else { ORDINARY });
-            canvas.arrow((x, y + HALF_HEIGHT), (place.0, place.1 - HALF_HEIGHT), if child.is_failure { pen.with(Dash::Dashed) } else { pen });
+            let (place, pen) = (
+                (left + child.width() / 2.0, y + LEVEL),
+                if child.is_critical {
+                    CRITICAL
+                } else if child.is_failure {
+                    FAILED
+                } else {
+                    ORDINARY
+                },
+            );
+            canvas.arrow(
+                (x, y + HALF_HEIGHT),
+                (place.0, place.1 - HALF_HEIGHT),
+                if child.is_failure { pen.with(Dash::Dashed) } else { pen },
+            );
             child.draw(canvas, place);
             left += child.width();
         }
@@ -49,7 +64,8 @@ impl Vertex {
 
     fn draw_box(&self, canvas: &mut Canvas, (x, y): Point, pen: Pen) {
         let half = self.own_width() / 2.0;
-        let outline = [(-half, -1.0), (half, -1.0), (half, 1.0), (-half, 1.0), (-half, -1.0)].map(|(across, up)| (x + across, y + up * HALF_HEIGHT));
+        let outline = [(-half, -1.0), (half, -1.0), (half, 1.0), (-half, 1.0), (-half, -1.0)]
+            .map(|(across, up)| (x + across, y + up * HALF_HEIGHT));
         canvas.area(outline, if self.is_crashed { PALE } else { WHITE }, 1.0);
         canvas.line(outline, pen);
         canvas.text((x, y), &self.label, Font::TICK, Align::Centre);
@@ -57,7 +73,13 @@ impl Vertex {
 }
 
 fn leaf(replay: &Replay, node: NodeId) -> Vertex {
-    Vertex { label: node.to_string(), is_failure: false, is_crashed: replay.is_crashed(node), is_critical: false, children: Vec::new() }
+    Vertex {
+        label: node.to_string(),
+        is_failure: false,
+        is_crashed: replay.is_crashed(node),
+        is_critical: false,
+        children: Vec::new(),
+    }
 }
 
 /// The subtree of the nodes that `node` informed by any of the calls `drawn`, in the order of those calls.
@@ -84,9 +106,16 @@ fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
         is_critical: failures().any(|edge| edge.1),
         children: Vec::new(),
     }));
-    for (&(child, is_failure), &(count, is_critical)) in edges.iter().filter(|((_, is_failure), _)| !(folds && *is_failure)) {
+    for (&(child, is_failure), &(count, is_critical)) in
+        edges.iter().filter(|((_, is_failure), _)| !(folds && *is_failure))
+    {
         let vertex = if is_failure { leaf(replay, child) } else { grow(replay, child, drawn) };
-        children.push(Vertex { label: if count > 1 { format!("{child} ×{count}") } else { vertex.label.clone() }, is_failure, is_critical, ..vertex });
+        children.push(Vertex {
+            label: if count > 1 { format!("{child} ×{count}") } else { vertex.label.clone() },
+            is_failure,
+            is_critical,
+            ..vertex
+        });
     }
     Vertex { children, ..leaf(replay, node) }
 }
@@ -94,10 +123,18 @@ fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
 pub(super) fn draw(replay: &Replay) -> String {
     let (calls, mut sheet) = (&replay.trace.calls, replay.sheet());
     let drawn: Vec<usize> = if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
-    let giver = |&call: &usize| if calls[call].informed.is_some_and(|(taker, _)| taker == calls[call].caller) { calls[call].callee } else { calls[call].caller };
+    let giver = |&call: &usize| {
+        if calls[call].informed.is_some_and(|(taker, _)| taker == calls[call].caller) {
+            calls[call].callee
+        } else {
+            calls[call].caller
+        }
+    };
     let root = grow(replay, drawn.first().filter(|_| !replay.is_readable()).map_or(NodeId::SOURCE, giver), &drawn);
-    let left_out = (0..replay.nodes()).map(NodeId).filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
-    let (uninformed_count, uninformed): (_, Vec<_>) = (left_out.clone().count(), left_out.take(40).map(|node| leaf(replay, node)).collect());
+    let left_out =
+        (0..replay.nodes()).map(NodeId).filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
+    let (uninformed_count, uninformed): (_, Vec<_>) =
+        (left_out.clone().count(), left_out.take(40).map(|node| leaf(replay, node)).collect());
 
     sheet.explain(Key::line("informs", ORDINARY));
     sheet.explain(Key::line("critical path", CRITICAL));
@@ -115,7 +152,11 @@ pub(super) fn draw(replay: &Replay) -> String {
         root.draw(canvas, (width / 2.0, top + HALF_HEIGHT));
         let mut bottom = top + 2.0 * HALF_HEIGHT + (root.depth() - 1) as f64 * LEVEL + 8.0;
         if uninformed_count > 0 {
-            let more = if uninformed.len() < uninformed_count { format!(" (the first {} of {uninformed_count})", uninformed.len()) } else { String::new() };
+            let more = if uninformed.len() < uninformed_count {
+                format!(" (the first {} of {uninformed_count})", uninformed.len())
+            } else {
+                String::new()
+            };
             canvas.text((14.0, bottom + 12.0), &format!("Live nodes left uninformed{more}:"), Font::LABEL, Align::Left);
             let mut left = width;
             bottom += 22.0;
@@ -123,7 +164,11 @@ pub(super) fn draw(replay: &Replay) -> String {
                 if left + vertex.width() > width - 10.0 {
                     (left, bottom) = (10.0, bottom + 28.0);
                 }
-                vertex.draw_box(canvas, (left + vertex.width() / 2.0, bottom - 14.0), Pen::new(GREY, 1.25).with(Dash::Dotted));
+                vertex.draw_box(
+                    canvas,
+                    (left + vertex.width() / 2.0, bottom - 14.0),
+                    Pen::new(GREY, 1.25).with(Dash::Dotted),
+                );
                 left += vertex.width();
             }
         }

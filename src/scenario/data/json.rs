@@ -43,13 +43,16 @@ impl<'a> Visitor<'a> for Members {
 
 impl Members {
     fn objects(&self) -> impl Iterator<Item = (&String, &Members)> {
-        self.0.iter().filter_map(|(key, value)| if let Json::Object(members) = value { Some((key, members)) } else { None })
+        self.0
+            .iter()
+            .filter_map(|(key, value)| if let Json::Object(members) = value { Some((key, members)) } else { None })
     }
 }
 
 pub(super) fn read(file: &Text, pairs: &mut Pairs) -> Result<()> {
     let top: Members = serde_json::from_str(&file.content).map_err(|error| {
-        let line_start: usize = file.content.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let line_start: usize =
+            file.content.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let place = line_start + error.column().saturating_sub(1);
         file.mark(Problem::new(format!("this is not a matrix in JSON: {error}")).remedy(SHAPE), place..place + 1)
     })?;
@@ -58,7 +61,11 @@ pub(super) fn read(file: &Text, pairs: &mut Pairs) -> Result<()> {
         [] => &top,
         [(_, matrix)] => matrix,
         [(first, _), (second, _), ..] => {
-            return Err(Problem::new(format!("{} nests deeper than a matrix under both \"{first}\" and \"{second}\"", file.name)).remedy(SHAPE));
+            return Err(Problem::new(format!(
+                "{} nests deeper than a matrix under both \"{first}\" and \"{second}\"",
+                file.name
+            ))
+            .remedy(SHAPE));
         }
     };
     let origins = matrix.0.iter().map(|(from, _)| pairs.site(from)).collect::<Result<Vec<_>>>()?;

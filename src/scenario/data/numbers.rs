@@ -6,7 +6,9 @@ use crate::scenario::values::MAX_NUMBER;
 use std::ops::Range;
 
 pub(super) fn is_missing(cell: &str) -> bool {
-    ["", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "nan", "none"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+    ["", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "nan", "none"]
+        .iter()
+        .any(|mark| cell.eq_ignore_ascii_case(mark))
 }
 
 /// Whether a cell is meant as a number, in whichever style.
@@ -20,7 +22,8 @@ pub(super) fn is_numeric(cell: &str) -> bool {
 fn groups_thousands(whole: &str, mark: char) -> bool {
     let mut groups = whole.split(mark);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')) && groups.all(|group| group.len() == 3 && is_digits(group))
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
 /// The mark that this cell proves to be the decimal one.
@@ -37,7 +40,8 @@ pub(super) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub fn new(table: &'a Table, columns: Range<usize>) -> Result<Self> {
-        let cells = || table.rows.iter().flat_map(|row| columns.clone().map(move |column| (row, column, row.cell(column))));
+        let cells =
+            || table.rows.iter().flat_map(|row| columns.clone().map(move |column| (row, column, row.cell(column))));
         let first_with = |mark| cells().find(|(.., cell)| cell.contains(mark) && is_numeric(cell));
         let decimal = match (cells().find_map(|(.., cell)| proven_mark(cell)), first_with(',')) {
             (Some(mark), _) => mark,
@@ -45,7 +49,11 @@ impl<'a> Numbers<'a> {
             // Semicolons are what spreadsheets use where the comma is taken.
             (None, Some(_)) if table.separator == ';' && first_with('.').is_none() => ',',
             (None, Some((row, column, cell))) => {
-                let problem = row.problem(table.file, column, format!("`{cell}` is ambiguous: the comma may mark decimals or thousands"));
+                let problem = row.problem(
+                    table.file,
+                    column,
+                    format!("`{cell}` is ambiguous: the comma may mark decimals or thousands"),
+                );
                 return Err(problem.remedy("write decimals with a point, and thousands without a separator"));
             }
         };
@@ -58,7 +66,9 @@ impl<'a> Numbers<'a> {
         if is_missing(cell) {
             return Ok(None);
         }
-        let problem = |complaint: &str, remedy: &str| Err(row.problem(self.table.file, column, format!("`{}` {complaint}", shorten(cell, 40))).remedy(remedy));
+        let problem = |complaint: &str, remedy: &str| {
+            Err(row.problem(self.table.file, column, format!("`{}` {complaint}", shorten(cell, 40))).remedy(remedy))
+        };
         if !is_numeric(cell) {
             return problem("is not a number", "write a bare number without a unit, or `-` for a missing value");
         }
@@ -67,7 +77,10 @@ impl<'a> Numbers<'a> {
         // Among decimal commas, a lone "1.234" could be either.
         let is_grouped = groups_thousands(whole, grouping) && (grouping == ',' || !decimals.is_empty());
         if decimals.contains(['.', ',']) || (whole.contains(grouping) && !is_grouped) {
-            return problem(&format!("does not fit the other numbers, whose decimal mark is `{}`", self.decimal), "use one decimal mark throughout, and no separator for thousands");
+            return problem(
+                &format!("does not fit the other numbers, whose decimal mark is `{}`", self.decimal),
+                "use one decimal mark throughout, and no separator for thousands",
+            );
         }
         match cell.replace(grouping, "").replace(',', ".").parse::<f64>() {
             Ok(number) if (0.0..=MAX_NUMBER).contains(&number) => Ok(Some(number + 0.0)),

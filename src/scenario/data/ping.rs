@@ -11,7 +11,8 @@ use crate::scenario::values::MAX_NUMBER;
 fn reply_time(line: &str) -> Option<(f64, bool)> {
     line.match_indices(['=', '<']).find_map(|(place, sign)| {
         let rest = &line[place + 1..];
-        let (number, unit) = rest.split_at(rest.find(|letter: char| !letter.is_ascii_digit() && !".,".contains(letter))?);
+        let (number, unit) =
+            rest.split_at(rest.find(|letter: char| !letter.is_ascii_digit() && !".,".contains(letter))?);
         let time = number.replace(',', ".").parse().ok().filter(|&time| time <= MAX_NUMBER)?;
         ["ms", "мс"].iter().any(|name| unit.trim_start().starts_with(name)).then_some((time, sign == "<"))
     })
@@ -21,11 +22,21 @@ fn reply_time(line: &str) -> Option<(f64, bool)> {
 pub(super) fn read(file: &Text) -> Result<Option<Loaded<Vec<f64>>>> {
     let replies: Vec<_> = file.content.lines().filter(|line| !line.contains("DUP!")).filter_map(reply_time).collect();
     if replies.is_empty() {
-        let is_ping = ["PING ", "Pinging "].iter().any(|start| file.content.trim_start().starts_with(start)) && file.content.contains(" bytes");
-        let silence = || Problem::new(format!("the `ping` in {} got no replies", file.name)).remedy("save a run in which the host answers");
+        let is_ping = ["PING ", "Pinging "].iter().any(|start| file.content.trim_start().starts_with(start))
+            && file.content.contains(" bytes");
+        let silence = || {
+            Problem::new(format!("the `ping` in {} got no replies", file.name))
+                .remedy("save a run in which the host answers")
+        };
         return if is_ping { Err(silence()) } else { Ok(None) };
     }
     let bounds = replies.iter().filter(|(_, is_bound)| *is_bound).count();
-    let warning = Problem::new(format!("{bounds} replies in {} give only an upper bound, such as `<1ms`, which is taken as their time", file.name));
-    Ok(Some(Loaded { contents: replies.into_iter().map(|(time, _)| time).collect(), warnings: Vec::from_iter((bounds > 0).then_some(warning)) }))
+    let warning = Problem::new(format!(
+        "{bounds} replies in {} give only an upper bound, such as `<1ms`, which is taken as their time",
+        file.name
+    ));
+    Ok(Some(Loaded {
+        contents: replies.into_iter().map(|(time, _)| time).collect(),
+        warnings: Vec::from_iter((bounds > 0).then_some(warning)),
+    }))
 }

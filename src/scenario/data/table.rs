@@ -37,7 +37,9 @@ impl Row<'_> {
     }
 
     fn has_values(&self) -> bool {
-        self.cells.iter().any(|cell| is_numeric(cell) || (is_missing(cell) && !cell.is_empty() && !cell.eq_ignore_ascii_case("na")))
+        self.cells
+            .iter()
+            .any(|cell| is_numeric(cell) || (is_missing(cell) && !cell.is_empty() && !cell.eq_ignore_ascii_case("na")))
     }
 }
 
@@ -56,28 +58,43 @@ impl<'a> Table<'a> {
         let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with("sep=") && !is_comment(line);
         let lines: Vec<_> = file.content.lines().filter(is_content).collect();
         let separator = find_separator(&lines, may_be_one_column);
-        let mut rows: Vec<_> = lines.into_iter().map(|line| Row { line, cells: split(line, separator) }).filter(|row| row.width() > 0).collect();
+        let mut rows: Vec<_> = lines
+            .into_iter()
+            .map(|line| Row { line, cells: split(line, separator) })
+            .filter(|row| row.width() > 0)
+            .collect();
         // A spreadsheet's table may start further right than its first column.
-        let margin = rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
+        let margin =
+            rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
         rows.iter_mut().for_each(|row| _ = row.cells.drain(..margin));
 
         let mut widths: Vec<_> = rows.iter().filter(|row| row.has_values()).take(EVIDENCE).map(Row::width).collect();
         let last_width = widths.last().copied();
         widths.sort_unstable();
-        let Some(&[width, ..]) = widths.chunk_by(PartialEq::eq).max_by_key(|equal| (equal.len(), Some(equal[0]) == last_width)) else {
-            return Err(Problem::new(format!("{} holds no numbers", file.name)).remedy("write bare numbers without units, separated by commas, semicolons, tabs or spaces"));
+        let Some(&[width, ..]) =
+            widths.chunk_by(PartialEq::eq).max_by_key(|equal| (equal.len(), Some(equal[0]) == last_width))
+        else {
+            return Err(Problem::new(format!("{} holds no numbers", file.name))
+                .remedy("write bare numbers without units, separated by commas, semicolons, tabs or spaces"));
         };
         let is_full = |row: &Row| if separator == ' ' { row.cells.len() == width } else { row.cells.len() >= width };
         let first_full = rows.iter().position(|row| row.has_values() && is_full(row)).unwrap_or(0);
         // Above the data, the header is the line of names that fits it best; the rest is titles.
-        let fit = |&index: &usize| (rows[index].width().abs_diff(width) <= 1, if separator == ' ' { 0 } else { rows[index].filled() });
-        let is_names = |&index: &usize| !rows[index].has_values() && (width == 1 || rows[index].filled() > 1 || rows[index].cell(0).is_empty());
+        let fit = |&index: &usize| {
+            (rows[index].width().abs_diff(width) <= 1, if separator == ' ' { 0 } else { rows[index].filled() })
+        };
+        let is_names = |&index: &usize| {
+            !rows[index].has_values() && (width == 1 || rows[index].filled() > 1 || rows[index].cell(0).is_empty())
+        };
         let header = (0..first_full).filter(is_names).max_by_key(fit);
-        let is_title = |row: &&Row| !row.has_values() || (separator == ' ' && row.cells.iter().filter(|cell| !is_numeric(cell)).count() > 2);
+        let is_title = |row: &&Row| {
+            !row.has_values() || (separator == ' ' && row.cells.iter().filter(|cell| !is_numeric(cell)).count() > 2)
+        };
         let start = header.map_or_else(|| rows[..first_full].iter().take_while(is_title).count(), |header| header + 1);
         let mut header = header.map(|index| rows[index].clone());
         rows.drain(..start);
-        if let Some(header) = header.as_mut().filter(|header| separator == ' ' && width == 1 && header.cells.len() > 1) {
+        if let Some(header) = header.as_mut().filter(|header| separator == ' ' && width == 1 && header.cells.len() > 1)
+        {
             header.cells = vec![header.line.trim().into()];
         }
         Ok(Self { file, separator, header, rows })
@@ -98,7 +115,10 @@ impl<'a> Table<'a> {
             ' ' => "write `-` for a missing value, and put names that contain spaces in double quotes",
             _ => "write `-` for a missing value, and remove lines that are not data",
         };
-        Err(self.file.problem(row.line, format!("this row has {found} cells where {width} are expected")).remedy(remedy))
+        Err(self
+            .file
+            .problem(row.line, format!("this row has {found} cells where {width} are expected"))
+            .remedy(remedy))
     }
 
     pub fn name(&self, column: usize) -> &str {
@@ -115,16 +135,33 @@ impl<'a> Table<'a> {
     pub fn value_column(&self, asked: Option<&str>, candidates: impl Iterator<Item = usize>) -> Result<usize> {
         let (name, candidates) = (&self.file.name, candidates.collect::<Vec<_>>());
         let first_line = self.header.as_ref().unwrap_or(&self.rows[0]).line;
-        let matching: Vec<_> = candidates.iter().copied().filter(|&column| asked.map_or_else(|| self.is_numeric(column), |asked| fold(self.name(column)) == fold(asked.trim()))).collect();
+        let matching: Vec<_> = candidates
+            .iter()
+            .copied()
+            .filter(|&column| {
+                asked.map_or_else(|| self.is_numeric(column), |asked| fold(self.name(column)) == fold(asked.trim()))
+            })
+            .collect();
         let names = |columns: &[usize]| columns.iter().map(|&column| self.name(column)).collect::<Vec<_>>();
         let (message, remedy) = match (&matching[..], asked) {
             (&[column], _) => return Ok(column),
-            ([], None) => (format!("no column of {name} holds only numbers"), "write bare numbers without units".into()),
-            (_, Some(asked)) if self.header.is_none() => (format!("{name} has no header, so there is no column \"{asked}\""), "add a first line that names the columns, or leave out `column`".into()),
-            (_, None) if self.header.is_none() => (format!("{name} has several columns of numbers, and no header"), "add a first line that names them, and choose one with `column`".into()),
+            ([], None) => {
+                (format!("no column of {name} holds only numbers"), "write bare numbers without units".into())
+            }
+            (_, Some(asked)) if self.header.is_none() => (
+                format!("{name} has no header, so there is no column \"{asked}\""),
+                "add a first line that names the columns, or leave out `column`".into(),
+            ),
+            (_, None) if self.header.is_none() => (
+                format!("{name} has several columns of numbers, and no header"),
+                "add a first line that names them, and choose one with `column`".into(),
+            ),
             ([], Some(asked)) => (format!("{name} has no column \"{asked}\""), suggest(asked, &names(&candidates))),
             (_, Some(asked)) => (format!("{name} has several columns \"{asked}\""), "rename all but one".into()),
-            (_, None) => (format!("{name} has several columns of numbers: {}", names(&matching).join(", ")), format!("choose one, as in `column: \"{}\"`", self.name(matching[matching.len() - 1]))),
+            (_, None) => (
+                format!("{name} has several columns of numbers: {}", names(&matching).join(", ")),
+                format!("choose one, as in `column: \"{}\"`", self.name(matching[matching.len() - 1])),
+            ),
         };
         Err(self.file.problem(first_line, message).remedy(remedy))
     }
@@ -142,15 +179,26 @@ fn find_separator(lines: &[&str], may_be_one_column: bool) -> char {
         let has_it = |line: &&&str| split(line.trim_end_matches([' ', '\t']), separator).len() > 1;
         2 * lines.iter().filter(has_it).count() >= lines.len().max(1)
     };
-    let is_decimal = |word: &str| word.split_once(',').is_none_or(|(whole, decimals)| [whole, decimals].iter().all(|part| part.starts_with(|letter: char| letter.is_ascii_digit()) && part.parse::<f64>().is_ok()));
+    let is_decimal = |word: &str| {
+        word.split_once(',').is_none_or(|(whole, decimals)| {
+            [whole, decimals]
+                .iter()
+                .all(|part| part.starts_with(|letter: char| letter.is_ascii_digit()) && part.parse::<f64>().is_ok())
+        })
+    };
     let has_only_decimal_commas = |line: &&str| line.split_whitespace().all(is_decimal);
     // From the header on; a title may have any commas.
-    let first_data = lines.iter().position(|line| line.split([',', ' ']).any(is_numeric) && has_only_decimal_commas(line));
+    let first_data =
+        lines.iter().position(|line| line.split([',', ' ']).any(is_numeric) && has_only_decimal_commas(line));
     let commas_are_decimal = first_data.is_some_and(|first| {
         let is_one_column = lines[first..].iter().all(|line| line.split_whitespace().count() == 1);
         lines[first.saturating_sub(1)..].iter().all(has_only_decimal_commas) && (may_be_one_column || !is_one_column)
     });
-    [';', '\t', '|'].into_iter().chain((!commas_are_decimal).then_some(',')).find(|&separator| is_in_most(separator)).unwrap_or(' ')
+    [';', '\t', '|']
+        .into_iter()
+        .chain((!commas_are_decimal).then_some(','))
+        .find(|&separator| is_in_most(separator))
+        .unwrap_or(' ')
 }
 
 /// Not `csv`'s reader: cells must stay slices of the line for errors to point at, and runs of spaces count as one.

@@ -1,0 +1,158 @@
+//! `cargo bench`: rumorsim beside SimCore and, if it is installed, ns-3. `docs/performance.md` has the method.
+
+mod simcore_model;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+const REPEATS: usize = 5;
+const TIMING: &str = "Async(link_delay: Uniform(min: 0.5, max: 1.5), jitter: Exponential(mean: 1.0), \
+                      speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, detector: After(5.0))";
+
+/// The requests of all trials, and their mean completion time.
+type Totals = (f64, f64);
+
+#[derive(Clone, Copy)]
+struct Work<'a> {
+    protocol: &'a str,
+    nodes: u32,
+    trials: u32,
+    timing: &'a str,
+    engine: &'a str,
+    threads: u32,
+}
+
+const GP: Work = Work { protocol: "Gp", nodes: 1 << 20, trials: 8, timing: TIMING, engine: "queue", threads: 1 };
+const WALK: Work = Work { engine: "walk", ..GP };
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().collect();
+    if let [_, mode, protocol, nodes, trials] = &arguments[..]
+        && mode == "simcore"
+    {
+        let (requests, completion) =
+            simcore_model::run(protocol == "Gp", nodes.parse().unwrap(), trials.parse().unwrap());
+        return println!("{requests} {completion}");
+    }
+    // `cargo test --all-targets` runs benchmarks too, but without this flag.
+    if arguments.iter().any(|argument| argument == "--bench") {
+        side_by_side();
+        other_timings();
+        two_threads();
+    }
+}
+
+fn side_by_side() {
+    let ns3 = build_ns3();
+    println!("Million requests per second on one thread (mean completion time in brackets)\n");
+    println!("| Work | rumorsim | SimCore | ns-3 | Ratio to the faster |\n|---|---|---|---|---|");
+    // Each work, and the trials that take a peer about as long.
+    let works = [
+        (Work { nodes: 1 << 10, trials: 8000, ..GP }, 3000),
+        (Work { nodes: 1 << 16, trials: 128, ..GP }, 40),
+        (GP, 2),
+        (Work { protocol: "Push", nodes: 1 << 16, trials: 16, ..GP }, 4),
+        (Work { trials: 64, ..WALK }, 2),
+    ];
+    for (work, peer_trials) in works {
+        let simcore = || peer(Command::new(std::env::current_exe().unwrap()).arg("simcore"), work, peer_trials);
+        let ns3 = || ns3.as_ref().map_or((0.0, 0.0), |program| peer(&mut Command::new(program), work, peer_trials));
+        let [ours, simcore, ns3] = race([&|| rumorsim(work), &simcore, &ns3]);
+        let cell = |(speed, completion): (f64, f64)| {
+            if speed > 0.0 { format!("{speed:.1} ({completion:.1})") } else { "not installed".into() }
+        };
+        let name = format!("{}, `{}`, 2^{}", work.engine, work.protocol, work.nodes.ilog2());
+        println!(
+            "| {name} | {} | {} | {} | {:.1}× |",
+            cell(ours),
+            cell(simcore),
+            cell(ns3),
+            ours.0 / simcore.0.max(ns3.0)
+        );
+    }
+}
+
+fn other_timings() {
+    println!(
+        "\nThe event queue under other timings: `Gp`, 2^20 nodes\n\n| Timing | Million requests per second |\n|---|---|"
+    );
+    let timings = [
+        "Rounds",
+        "Async()",
+        "Async(link_delay: 0)",
+        "Async(link_delay: 0, jitter: Exponential(mean: 1e-9))",
+        "Async(link_delay: 0, jitter: Exponential(mean: 1e9))",
+        "Async(jitter: Pareto(min: 1, shape: 0.5))",
+        "Async(jitter: Mixture([(0.99, 0.0), (0.01, Exponential(mean: 1e6))]))",
+    ];
+    for timing in timings {
+        let [(speed, _)] = race([&|| rumorsim(Work { timing, trials: 4, ..GP })]);
+        println!("| `{timing}` | {speed:.1} |");
+    }
+}
+
+fn two_threads() {
+    println!("\nTwo threads against one\n\n| Work | Speed-up |\n|---|---|");
+    let works = [
+        ("queue, 20,000 trials of 2^10", Work { nodes: 1 << 10, trials: 20_000, ..GP }),
+        ("walk, 100,000 trials of 2^10", Work { nodes: 1 << 10, trials: 100_000, ..WALK }),
+        ("walk, 1,000,000 trials of 2^6", Work { nodes: 1 << 6, trials: 1_000_000, ..WALK }),
+        ("walk, one trial of 2^27", Work { nodes: 1 << 27, trials: 1, ..WALK }),
+    ];
+    for (name, work) in works {
+        let [(one, _), (two, _)] = race([&|| rumorsim(work), &|| rumorsim(Work { threads: 2, ..work })]);
+        println!("| {name} | {:.2}× |", two / one);
+    }
+}
+
+/// Each program's median speed, and its completion time. They take turns, so that a busy machine slows all alike.
+fn race<const N: usize>(programs: [&dyn Fn() -> Totals; N]) -> [(f64, f64); N] {
+    let mut results = [(); N].map(|()| Vec::new());
+    for (program, index) in programs.iter().zip(0..N).cycle().take(N * REPEATS) {
+        let start = Instant::now();
+        let (requests, completion) = program();
+        results[index].push((requests / start.elapsed().as_secs_f64() / 1e6, completion));
+    }
+    results.map(|mut runs| {
+        runs.sort_by(|left, right| left.0.total_cmp(&right.0));
+        runs[REPEATS / 2]
+    })
+}
+
+fn scratch() -> &'static Path {
+    Path::new(env!("CARGO_TARGET_TMPDIR"))
+}
+
+fn rumorsim(Work { protocol, nodes, trials, timing, engine, threads }: Work) -> Totals {
+    let scenario =
+        format!("(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), timing: {timing})");
+    std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
+    let options = ["bench.ron", "--quiet", "--no-charts", "--engine", engine, "--threads", &threads.to_string()];
+    assert!(Command::new(env!("CARGO_BIN_EXE_sim")).current_dir(scratch()).args(options).status().unwrap().success());
+    let summary: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(scratch().join("output/bench/summary.json")).unwrap()).unwrap();
+    let mean = |name: &str| summary["cases"][0][name].as_f64().unwrap();
+    (mean("requests_mean") * f64::from(trials), mean("completion_mean"))
+}
+
+fn peer(command: &mut Command, work: Work, trials: u32) -> Totals {
+    let output = command.args([work.protocol, &work.nodes.to_string(), &trials.to_string()]).output().unwrap();
+    let numbers: Vec<f64> =
+        String::from_utf8_lossy(&output.stdout).split_whitespace().map(|word| word.parse().unwrap()).collect();
+    (numbers[0], numbers[1])
+}
+
+/// On Debian and Ubuntu this needs `g++` and `libns3-dev`.
+fn build_ns3() -> Option<PathBuf> {
+    let (source, program) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/ns3_model.cc"), scratch().join("ns3_model"));
+    let built = Command::new("c++")
+        .args(["-std=c++17", "-O3", "-DNDEBUG"])
+        .arg(source)
+        .arg("-o")
+        .arg(&program)
+        .arg("-lns3-core")
+        .output();
+    built.ok().filter(|built| built.status.success()).map(|_| program)
+}
