@@ -16,6 +16,7 @@ pub(super) enum Event<Request, Reply, Message> {
         caller: NodeId,
         callee: NodeId,
         serial: u32,
+        moment: f64,
         request: Request,
     },
     Message {
@@ -29,8 +30,10 @@ pub(super) enum Event<Request, Reply, Message> {
 
 impl<Request, Reply, Message> From<Call<Request, Reply>> for Event<Request, Reply, Message> {
     #[inline(always)]
-    fn from(Call { caller, callee, serial, request, reply, carries_rumor, stage }: Call<Request, Reply>) -> Self {
-        Self::Call { stage, carries_rumor, reply, caller, callee, serial, request }
+    fn from(
+        Call { caller, callee, serial, request, reply, carries_rumor, stage, moment }: Call<Request, Reply>,
+    ) -> Self {
+        Self::Call { stage, carries_rumor, reply, caller, callee, serial, moment, request }
     }
 }
 
@@ -48,6 +51,8 @@ pub(super) struct Call<Request, Reply> {
     /// Of the request on the way there, and of the reply on the way back.
     pub carries_rumor: bool,
     pub stage: Stage,
+    /// On the way there: when the request left, or, in a trial with an outbox, when its reply will be back.
+    pub moment: f64,
 }
 
 impl<Request, Reply> Call<Request, Reply> {

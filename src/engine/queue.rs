@@ -156,23 +156,33 @@ impl<E: Ranked> Queue<E> {
         self.present[entry.1.rank()].back.push(entry, &mut self.pool);
     }
 
+    /// Makes `pop_if_calm` stop short of `time`, until the next `pop`.
+    #[inline(always)]
+    pub fn expect_from(&mut self, time: f64) {
+        self.calm_until = self.calm_until.min(time.to_bits());
+    }
+
+    /// The quick way, for when the next event is sorted already and alone at its time. That is nearly always.
+    ///
     /// `preview` is shown most events a little before they are popped.
+    #[inline(always)]
+    pub fn pop_if_calm(&mut self, preview: impl Fn(&E)) -> Option<(f64, E)> {
+        let [.., after, next] = self.sorter.tickets[..] else { return None };
+        let (time, event) = &self.opened[next.index()];
+        if !next.is_before(after) || *time >= self.calm_until {
+            return None;
+        }
+        if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
+            preview(&self.opened[coming.index()].1);
+        }
+        self.sorter.tickets.pop();
+        (self.now, self.len) = (*time, self.len - 1);
+        Some((f64::from_bits(*time), event.clone()))
+    }
+
     #[inline(always)]
     pub fn pop(&mut self, preview: impl Fn(&E)) -> Option<(f64, E)> {
         self.len = self.len.checked_sub(1)?;
-        // Nearly always, the next sorted event is alone at its time.
-        if let [.., after, next] = self.sorter.tickets[..]
-            && let (time, event) = &self.opened[next.index()]
-            && next.is_before(after)
-            && *time < self.calm_until
-        {
-            if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
-                preview(&self.opened[coming.index()].1);
-            }
-            self.sorter.tickets.pop();
-            self.now = *time;
-            return Some((f64::from_bits(*time), event.clone()));
-        }
         let event = self.pop_with_care(preview);
         Some((f64::from_bits(self.now), event))
     }
@@ -329,7 +339,7 @@ mod tests {
                         expected.insert((time.to_bits(), event));
                         pushed += 1;
                     }
-                    let (time, event) = queue.pop(|_| ()).unwrap();
+                    let (time, event) = queue.pop_if_calm(|_| ()).or_else(|| queue.pop(|_| ())).unwrap();
                     prop_assert_eq!(Some((time.to_bits(), event)), expected.pop_first());
                     now = time;
                 }

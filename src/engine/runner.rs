@@ -110,7 +110,6 @@ impl<F: Family> AnyFamily for F {
                 };
                 let per_node = size_of::<Node<<F::Protocol as Protocol>::State>>() as u64
                     + 2
-                    + if setting.reliable && setting.faults != Faults::Asleep { 0 } else { 8 }
                     + if F::Protocol::ENDLESS { 32 } else { 0 }
                     + if F::Protocol::ALL_START { 96 } else { 0 };
                 nodes * per_node + waiting * event

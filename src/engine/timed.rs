@@ -1,7 +1,7 @@
 //! The main engine: it hands events to nodes in order of time.
 
 use super::alarms::Alarm;
-use super::event::{Call, CallOf, Event, Stage};
+use super::event::{Call, CallOf, Event, EventOf, Stage};
 use super::monitor::{Monitor, Record};
 use super::node::{Node, Turn};
 use super::pulse::Pulse;
@@ -134,8 +134,12 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
     fn advance(&mut self) -> bool {
         let in_rounds = self.wires.world.timing().in_rounds;
         for _ in 0..STRETCH {
-            let Some((time, event)) = self.wires.buffers.queue.pop(|coming| prefetch(self.nodes, coming.place()))
-            else {
+            let preview = |coming: &EventOf<P>| prefetch(self.nodes, coming.place());
+            let popped = self.wires.buffers.queue.pop_if_calm(preview).or_else(|| {
+                self.wires.flush();
+                self.wires.buffers.queue.pop(preview)
+            });
+            let Some((time, event)) = popped else {
                 return false;
             };
             if time > self.wires.closing_time {
@@ -147,8 +151,8 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
                 self.begin_round();
             }
             match event {
-                Event::Call { stage, carries_rumor, reply, caller, callee, serial, request } => {
-                    let call = Call { caller, callee, serial, request, reply, carries_rumor, stage };
+                Event::Call { stage, carries_rumor, reply, caller, callee, serial, moment, request } => {
+                    let call = Call { caller, callee, serial, request, reply, carries_rumor, stage, moment };
                     match stage {
                         Stage::Arrives | Stage::ArrivesLate => self.arrive(call),
                         Stage::Resolves | Stage::TimesOut => self.resolve(call),

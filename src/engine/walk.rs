@@ -9,7 +9,7 @@ use super::monitor::{Ending, Monitor, Record};
 use super::node::{Network, NewCall, Node, Turn};
 use super::pulse::Pulse;
 use crate::bits::{BitSet, ceil_log2};
-use crate::model::{Legs, World};
+use crate::model::{Fates, Legs, World};
 use crate::parallel;
 use crate::protocol::{NodeId, Outcome, Protocol};
 use crate::random::{Key, lanes};
@@ -102,41 +102,24 @@ impl<P: Protocol> Network<P> for Catch<P::Request> {
     }
 }
 
-/// What becomes of a batch of calls.
-struct Fates<const N: usize> {
-    fails: [bool; N],
-    arrived: [f64; N],
-    resolved: [f64; N],
+/// What becomes of a batch of calls, with as much of the monitor's work as vectorises.
+struct Survey<const N: usize> {
+    fates: Fates<N>,
     /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing them keeps its bits together.
-    bit: [u32; N],
+    bits: [u32; N],
     last_informed: f64,
     last_resolved: f64,
-    all_exist: bool,
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
-fn fates<const N: usize>(world: &World, calls: &Legs<N>, begun: &[f64; N], transfer: &[f64; N]) -> Fates<N> {
-    let nodes = world.model.nodes;
-    let all_exist = calls.to.iter().fold(0, |highest, &callee| callee.max(highest)) < nodes;
-    let fails = if all_exist { world.crashes.contain(&calls.to) } else { [true; N] };
-    let sent = world.departures(calls, *begun);
-    let arrived = world.arrivals(calls, sent, *transfer);
-    let answered = world.replies(calls, arrived, 0.0);
-    let failed = world.failures(calls, sent, 0.0, || answered);
-    let resolved = lanes(|i| if fails[i] { failed[i] } else { answered[i] });
+fn survey<const N: usize>(world: &World, calls: &Legs<N>, begun: &[f64; N], transfer: &[f64; N]) -> Survey<N> {
+    let fates = world.fates(calls, *begun, *transfer);
     // Times sort as their bits do, and a maximum of integers vectorises.
     let latest = |times: [f64; N]| f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())));
-    let (last_informed, last_resolved) = (latest(lanes(|i| if fails[i] { 0.0 } else { arrived[i] })), latest(resolved));
-    let unused_bits = 32 - id_width(nodes);
-    Fates {
-        fails,
-        arrived,
-        resolved,
-        bit: lanes(|i| calls.to[i].reverse_bits() >> unused_bits),
-        last_informed,
-        last_resolved,
-        all_exist,
-    }
+    let (last_informed, last_resolved) =
+        (latest(lanes(|i| if fates.fails[i] { 0.0 } else { fates.arrived[i] })), latest(fates.resolved));
+    let unused_bits = 32 - id_width(world.model.nodes);
+    Survey { fates, bits: lanes(|i| calls.to[i].reverse_bits() >> unused_bits), last_informed, last_resolved }
 }
 
 /// The calls that handlers make, written to slots that are already filled with anything.
@@ -229,8 +212,12 @@ impl<'a, P: Protocol> Walker<'a, P> {
             .timing()
             .bandwidth
             .map_or([0.0; N], |_| lanes(|i| world.transfer(|| protocol.appended_bits(&batch[i].request))));
-        let fates = fates(world, &calls, &lanes(|i| batch[i].begun), &transfer);
-        if !fates.all_exist || !self.called.insert_all(&fates.bit) {
+        if calls.to.iter().fold(false, |is_beyond, &callee| is_beyond | (callee >= world.model.nodes)) {
+            return Err(Abandoned::NotATree);
+        }
+        let Survey { fates, bits, last_informed, last_resolved } =
+            &survey(world, &calls, &lanes(|i| batch[i].begun), &transfer);
+        if !self.called.insert_all(bits) {
             return Err(Abandoned::NotATree);
         }
         let (mut taken, mut count) = ([0; N], 0);
@@ -240,8 +227,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
         }
         let taken = taken[..count].iter().map(|lane| lane % N);
         self.monitor.requests += N as u64;
-        self.monitor.call_resolved(fates.last_resolved);
-        self.monitor.batch_informed(taken.clone().map(|lane| fates.arrived[lane]), fates.last_informed);
+        self.monitor.call_resolved(*last_resolved);
+        self.monitor.batch_informed(taken.clone().map(|lane| fates.arrived[lane]), *last_informed);
         self.monitor.requests_taken(taken.clone().map(|lane| protocol.appended_bits(&batch[lane].request)));
 
         if self.slots.len() < 2 * N {

@@ -6,7 +6,7 @@ mod world;
 
 pub(crate) use failures::{Crashes, Failures};
 pub(crate) use timing::{Detector, LinkDelay, SiteDelays, Timing};
-pub(crate) use world::{Legs, World};
+pub(crate) use world::{Fates, Legs, World};
 
 use crate::protocol::Setting;
 

@@ -37,6 +37,17 @@ impl Timing {
         Self { in_rounds: true, ..Self::default() }
     }
 
+    /// A time within which nothing comes of a call.
+    pub fn lookahead(&self) -> f64 {
+        let link = if let LinkDelay::Drawn(delay) = &self.link_delay { delay.floor() } else { 0.0 };
+        let failure = match &self.detector {
+            Detector::RoundTrip => f64::INFINITY,
+            Detector::After(delay) => delay.floor(),
+            Detector::Timeout(patience) => *patience,
+        };
+        failure.min(link + self.jitter.floor())
+    }
+
     /// How long callers wait, if they give up on live nodes too.
     #[inline(always)]
     pub fn timeout(&self) -> Option<f64> {

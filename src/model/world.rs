@@ -32,6 +32,14 @@ impl<const N: usize> Legs<N> {
     }
 }
 
+/// What becomes of `N` calls.
+pub(crate) struct Fates<const N: usize> {
+    pub fails: [bool; N],
+    pub sent: [f64; N],
+    pub arrived: [f64; N],
+    pub resolved: [f64; N],
+}
+
 pub(crate) struct World<'a> {
     pub model: &'a Model,
     pub crashes: Crashes,
@@ -142,6 +150,17 @@ impl<'a> World<'a> {
             }
             Detector::Timeout(patience) => lanes(|i| sent[i] + patience),
         }
+    }
+
+    /// Whole calls at once. Valid under the paper's assumptions, for replies that take no time to transfer.
+    #[inline(always)]
+    pub fn fates<const N: usize>(&self, calls: &Legs<N>, begun: [f64; N], transfer: [f64; N]) -> Fates<N> {
+        let fails = self.crashes.contain(&calls.to);
+        let sent = self.departures(calls, begun);
+        let arrived = self.arrivals(calls, sent, transfer);
+        let answered = self.replies(calls, arrived, 0.0);
+        let failed = self.failures(calls, sent, 0.0, || answered);
+        Fates { fails, sent, arrived, resolved: lanes(|i| if fails[i] { failed[i] } else { answered[i] }) }
     }
 
     /// The first instant at which the node is dead: infinite for a live node.

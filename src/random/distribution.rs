@@ -103,6 +103,25 @@ impl Distribution {
         sample.min(MAX_SAMPLE)
     }
 
+    /// A value that no sample is below.
+    pub fn floor(&self) -> f64 {
+        match self {
+            Self::Constant(low) | Self::Uniform { min: low, .. } | Self::Pareto { min: low, .. } => *low,
+            _ => 0.0,
+        }
+    }
+
+    /// Whether it is of a kind whose samples practically never coincide.
+    pub fn is_diffuse(&self) -> bool {
+        match *self {
+            Self::Uniform { min, max } => max > 1.001 * min,
+            Self::LogNormal { sigma, .. } => (0.001..10.0).contains(&sigma),
+            Self::Pareto { shape, .. } => (1.0..1000.0).contains(&shape),
+            Self::Exponential { .. } => true,
+            _ => false,
+        }
+    }
+
     /// Whether zero is a sample or the stated lower end, which rules it out as a speed.
     pub fn reaches_zero(&self) -> bool {
         match self {

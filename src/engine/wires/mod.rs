@@ -1,5 +1,7 @@
 //! The sending side of the timed engine: it turns a node's effects into future events.
 
+mod outbox;
+
 use super::alarms::{Alarm, Alarms};
 use super::event::{Call, CallOf, Event, EventOf, Stage};
 use super::monitor::{Ending, Monitor};
@@ -17,20 +19,17 @@ use std::collections::VecDeque;
 pub(super) struct Buffers<P: Protocol> {
     pub queue: Queue<EventOf<P>>,
     called: BitSet,
-    /// When each node's open call left. Only timeouts and sleeping nodes need it.
-    sent: Vec<f64>,
+    outbox: Vec<CallOf<P>>,
     /// Requests that were scheduled ahead of their departure, which an endless protocol may not live to see.
     leaving: Vec<(f64, NodeId)>,
 }
 
 impl<P: Protocol> Buffers<P> {
     pub fn new(world: &World) -> Self {
-        let (nodes, setting) = (world.model.nodes as usize, world.model.setting(0));
-        let needs_departures = !setting.reliable || setting.faults == Faults::Asleep;
         Self {
             queue: Queue::new(),
-            called: BitSet::new(nodes),
-            sent: vec![0.0; if needs_departures { nodes } else { 0 }],
+            called: BitSet::new(world.model.nodes as usize),
+            outbox: Vec::new(),
             leaving: Vec::new(),
         }
     }
@@ -59,6 +58,8 @@ pub(super) struct Wires<'a, P: Protocol, const PLAIN: bool> {
     deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
     requests_left: u64,
     crashes_midrun: bool,
+    /// Zero if calls do not wait in the outbox.
+    lookahead: f64,
 }
 
 impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
@@ -86,6 +87,7 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
             deferred: FxHashMap::default(),
             requests_left: world.model.max_requests,
             crashes_midrun: world.model.failures.kind() == Faults::Midrun,
+            lookahead: outbox::lookahead(world.timing()),
             world,
         }
     }
@@ -148,29 +150,36 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         if ahead && next == sent {
             return self.schedule(sent, call);
         }
-        if self.requests_left == 0 {
-            return self.give_up();
+        if !self.may_request() {
+            return;
         }
-        self.requests_left -= 1;
-        if P::ENDLESS && ahead {
-            self.count_when_sent(sent, call.callee)
-        } else {
-            count(&mut self.monitor, &mut self.buffers.called, call.callee)
-        }
-        if !PLAIN && let Some(departure) = self.buffers.sent.get_mut(call.caller.index()) {
-            *departure = sent;
-        }
+        self.count_request(sent, call.callee, ahead);
+
         if let Some(trace) = self.trace() {
             trace.sent(leg, sent, (!is_lost).then_some(arrival), ahead);
         }
         if is_delivered && !awaited {
             self.schedule(arrival, call.clone().at(Stage::ArrivesLate, carries_rumor));
         }
-        self.schedule(next, call.at(stage, carries_rumor && awaited));
+        let moment = if self.has_outbox() { self.world.replies(&leg, [arrival], 0.0)[0] } else { sent };
+        self.schedule(next, Call { moment, ..call.at(stage, carries_rumor && awaited) });
     }
 
     #[inline(always)]
-    fn count_when_sent(&mut self, sent: f64, callee: NodeId) {
+    fn may_request(&mut self) -> bool {
+        if self.requests_left == 0 {
+            self.give_up();
+            return false;
+        }
+        self.requests_left -= 1;
+        true
+    }
+
+    #[inline(always)]
+    fn count_request(&mut self, sent: f64, callee: NodeId, ahead: bool) {
+        if !(P::ENDLESS && ahead) {
+            return count(&mut self.monitor, &mut self.buffers.called, callee);
+        }
         if self.buffers.leaving.len() == self.buffers.leaving.capacity() {
             self.count_departed(self.now);
             self.buffers.leaving.reserve(self.buffers.leaving.len().max(256));
@@ -192,10 +201,13 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
     /// Sends a reply, unless the caller's timeout comes first.
     #[inline(always)]
     pub fn reply(&mut self, call: CallOf<P>, Answer { reply, carries_rumor }: Answer<P::Reply>) {
+        if self.has_outbox() {
+            return self.schedule(call.moment, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
+        }
         let (world, leg) = (&self.world, call.leg());
         let [back] = world.replies(&leg, [self.now], if !PLAIN && carries_rumor { world.transfer(|| 0) } else { 0.0 });
         if let Some(patience) = self.timeout() {
-            let deadline = self.buffers.sent[call.caller.index()] + patience;
+            let deadline = call.moment + patience;
             if back > deadline || world.loses_reply(&leg) {
                 return self.schedule(deadline, call.at(Stage::TimesOut, false));
             }
@@ -205,13 +217,14 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
 
     /// Fails a call that its callee has just slept through.
     pub fn miss(&mut self, call: CallOf<P>) {
-        let (world, leg, sent) = (&self.world, call.leg(), self.buffers.sent[call.caller.index()]);
+        let (world, leg, sent) = (&self.world, call.leg(), call.moment);
         let [noticed] = world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
         self.schedule(noticed, call.at(self.failed(), false));
     }
 
     /// Ends the trial.
     pub fn close(mut self) -> (Monitor, Ending, Buffers<P>) {
+        self.flush();
         let end = if self.hit_limit { f64::INFINITY } else { self.closing_time };
         self.count_departed(end);
         if let Some(trace) = self.trace {
@@ -260,14 +273,27 @@ impl<P: Protocol, const PLAIN: bool> Network<P> for Wires<'_, P, PLAIN> {
             self.cut_short = true;
             return;
         }
-        let call = Call { caller, callee, serial, request, reply: None, carries_rumor: false, stage: Stage::Leaves };
+        let call = Call {
+            caller,
+            callee,
+            serial,
+            request,
+            reply: None,
+            carries_rumor: false,
+            stage: Stage::Leaves,
+            moment: self.now,
+        };
+        let pushes = self.protocol.pushes(&call.request);
+        // Such a caller may yet get the rumor before its request leaves.
+        let is_undecided = pushes && !caller_has_rumor;
+        if self.has_outbox() && !is_undecided {
+            return self.post(Call { carries_rumor: pushes, ..call });
+        }
         let [sent] = self.world.departures(&call.leg(), [self.now]);
         if self.has_died(caller, sent) {
             return;
         }
-        let pushes = self.protocol.pushes(&call.request);
-        if pushes && !caller_has_rumor {
-            // The caller may yet get the rumor before the request leaves.
+        if is_undecided {
             self.schedule(sent, call);
         } else {
             self.transmit(call, sent, pushes, true);
