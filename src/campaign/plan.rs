@@ -115,6 +115,6 @@ mod tests {
         assert_eq!(plan(EngineChoice::Queue, 600).unwrap().cases, [Placement { engine: Engine::Queue, workers: 2 }]);
         assert_eq!(plan(EngineChoice::Auto, 100).unwrap().cases, [Placement { engine: Engine::Walk(1), workers: 4 }]);
         let refusal = plan(EngineChoice::Queue, 100).err().unwrap().as_error(false);
-        assert!(refusal.contains("needs about 248 MB") && refusal.contains("--engine auto"), "{refusal}");
+        assert!(refusal.contains("needs about 286 MB") && refusal.contains("--engine auto"), "{refusal}");
     }
 }

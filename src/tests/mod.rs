@@ -1,1 +1,151 @@
+//! Tests that go from a scenario's text through the engines. Expected values come from the
+//! paper, from exact laws, and from models written for other simulators.
 
+mod beyond;
+mod coupling;
+mod engines;
+mod explorer;
+mod flawed;
+mod gossip;
+mod opening;
+mod paper;
+
+use crate::campaign::Memory;
+use crate::campaign::check::{self, Checked, Options};
+use crate::engine::{Engine, Pulse, Record, Trace};
+use crate::model::Failures;
+use crate::problem::Result;
+use crate::protocol::NodeId;
+use crate::protocols::gp::repair::GpRepair;
+use crate::scenario::{Case, Catalog, Scenario, Text};
+use proptest::collection::vec;
+use proptest::prelude::{Strategy, any, prop_oneof};
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+/// The paper's variants, each of which promises to call every node once.
+const VARIANTS: [&str; 6] =
+    ["Gp", "GpUniform", "GpUniform(encoding: Incidence)", "GpStored", "GpKwise(max_crashed: 0.25)", "GpKwise"];
+
+const BENCHMARK: &str = "failures: Random(0.2), timing: Async(link_delay: Uniform(min: 0.5, max: 1.5), \
+    jitter: Exponential(mean: 1.0), speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, detector: After(5.0))";
+
+const WILD: &str = "Async(link_delay: Pareto(min: 0.01, shape: 0.5), jitter: LogNormal(median: 1, sigma: 4), \
+    speed: LogNormal(median: 1, sigma: 3), processing: Weibull(scale: 1, shape: 0.3), \
+    detector: After(Exponential(mean: 50)))";
+
+/// Property tests that try the same cases on every run.
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// One of some sound files, after a few cuts, insertions and copies.
+pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = Vec<u8>> {
+    const SCRAPS: [&str; 24] = [
+        "", "", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "-", "\"", "\\", "\n", "\t", " ", "/*", "//", "é",
+        "1e999", "r#", "'",
+    ];
+    let scrap = prop_oneof![select(&SCRAPS).prop_map(Vec::from), vec(any::<u8>(), 1..3)];
+    let edits = vec((any::<Index>(), prop_oneof![0..3usize, 0..60usize], scrap, any::<bool>()), 1..4);
+    (select(files), edits).prop_map(|(file, edits)| {
+        let mut bytes = Vec::from(file);
+        for (place, length, scrap, is_copy) in edits {
+            let start = place.index(bytes.len() + 1);
+            let stretch = start..bytes.len().min(start + length);
+            let copy = if is_copy { bytes[stretch.clone()].repeat(2) } else { Vec::new() };
+            bytes.splice(stretch, scrap.into_iter().chain(copy));
+        }
+        bytes
+    })
+}
+
+pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Scenario> {
+    let mut catalog = Catalog::default();
+    catalog.add::<GpRepair<false>>();
+    catalog.add::<flawed::Flawed>();
+    catalog.add::<flawed::Flawed<true>>();
+    catalog.add::<flawed::Restless<true>>();
+    catalog.add::<flawed::Restless<false>>();
+    Scenario::read(&Text::decode("test.ron".into(), bytes)?, "test.ron".as_ref(), &catalog)
+}
+
+pub(crate) fn scenario(text: &str) -> Scenario {
+    read_scenario(text.as_bytes()).unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
+}
+
+/// The first case of a scenario with these fields.
+fn case(fields: &str) -> Case {
+    scenario(&format!("({fields})")).cases.remove(0)
+}
+
+fn run_on(engine: Engine, case: &Case, trials: u64) -> Vec<Record> {
+    let installed = case.install();
+    let mut worker = installed.worker(engine);
+    (0..trials).map(|trial| worker(trial, &Pulse::new()).unwrap()).collect()
+}
+
+/// Trials on the event queue.
+fn trials(count: u64, fields: &str) -> Vec<Record> {
+    run_on(Engine::Queue, &case(fields), count)
+}
+
+fn trial(fields: &str) -> Record {
+    trials(1, fields).remove(0)
+}
+
+fn trace(fields: &str) -> (Record, Trace) {
+    case(fields).install().trace(0, &Pulse::new()).unwrap()
+}
+
+/// One trial of the case for each set of crashed nodes, with that set.
+fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Record)> + use<> {
+    let mut case = case(fields);
+    let nodes = case.model.nodes;
+    (0..1u32 << (nodes - 1)).map(move |bits| {
+        let crashed: Vec<_> = (1..nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect();
+        case.model.failures = Failures::Nodes(crashed.clone().into());
+        (crashed, run_on(Engine::Queue, &case, 1).remove(0))
+    })
+}
+
+const SEARCH: Options = Options { trials: 3, max_states: 1_000_000, reduce: true, threads: 2 };
+
+fn checked_with(options: Options, fields: &str) -> Checked {
+    check::check(&case(fields), options, Memory::of(8 << 30), &Pulse::new())
+}
+
+fn checked(fields: &str) -> Checked {
+    checked_with(SEARCH, fields)
+}
+
+fn completion(record: &Record) -> f64 {
+    record.times.expect("the trial finished").completion
+}
+
+fn spread(record: &Record) -> f64 {
+    record.times.expect("the trial finished").spread
+}
+
+/// The mean and the standard deviation.
+fn moments(records: &[Record], measure: impl Fn(&Record) -> f64) -> (f64, f64) {
+    let count = records.len() as f64;
+    let mean = records.iter().map(&measure).sum::<f64>() / count;
+    (mean, (records.iter().map(|record| (measure(record) - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt())
+}
+
+/// Allows four standard errors, and `slack` for an expected value that is itself rounded or sampled.
+#[track_caller]
+fn assert_mean(records: &[Record], measure: impl Fn(&Record) -> f64, expected: f64, slack: f64) {
+    let (mean, std_dev) = moments(records, measure);
+    let allowed = 4.0 * std_dev / (records.len() as f64).sqrt() + slack;
+    assert!((mean - expected).abs() <= allowed, "the mean is {mean}, not {expected} ± {allowed}");
+}
+
+/// Compares completion times with an exact law's mean and standard deviation, and wants every promise kept.
+#[track_caller]
+fn assert_law(records: &[Record], mean: f64, std_dev: f64) {
+    assert_mean(records, completion, mean, 0.0);
+    let measured = moments(records, completion).1;
+    assert!((measured / std_dev - 1.0).abs() < 5.0 / (records.len() as f64).sqrt(), "{measured}, not {std_dev}");
+    assert!(records.iter().all(|record| record.broken.is_empty()));
+}

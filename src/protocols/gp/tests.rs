@@ -61,7 +61,7 @@ proptest! {
     }
 
     #[test]
-    fn the_adversary_takes_first_entries_then_second_ones(nodes in 1u32..80, permutations in 1u64..20, share in 0.0..=1.0) {
+    fn the_adversary_takes_first_entries_then_second_ones(nodes in 1u32..80, permutations in 1u64..20, share in 0.0..=1f64) {
         let family = GpStored { permutations: Some(permutations) };
         let shelf = family.install(nodes, dice(1))(dice(0)).0.shelf;
         let orders: Vec<_> = (0..permutations).map(|index| shelf.take(index).order).collect();
