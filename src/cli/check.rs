@@ -71,6 +71,9 @@ pub(super) fn check(
     let is_open = all.iter().any(|checked| checked.findings.is_cut);
     let standing = Standing::of(verdicts().any(|(checked, property)| checked.is_broken(property)), is_open);
     let verdict = match standing {
+        Standing::Held if verdicts().any(|(checked, property)| checked.counterexample(property).is_some()) => {
+            "Every promise holds in every order of events. What is violated was not promised."
+        }
         Standing::Held => "Every promise holds in every order of events.",
         Standing::Broken => "A promise is broken.",
         Standing::Inconclusive => "Inconclusive: no promise was seen to break, but a search gave up.",

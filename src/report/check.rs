@@ -122,6 +122,12 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
     if !found.crashed.is_empty() || steps.iter().any(|step| step.kind == StepKind::Crash) {
         sheet.explain(Key::marker("crashes", Marker::Cross, INK));
     }
+    let is_taken = |number: usize, (caller, callee): (NodeId, NodeId)| {
+        found.steps[number..].iter().any(|later| later.node == callee && later.origin == Some((caller, number)))
+    };
+    if (first..).zip(steps).any(|(number, step)| step.calls.iter().any(|&call| !is_taken(number, call))) {
+        sheet.explain(Key::line("request not taken", request.with(Dash::Dashed)));
+    }
     if property == Property::AllInformed {
         sheet.explain(Key::marker("left uninformed", Marker::Ring, INK));
     }
@@ -187,10 +193,7 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
             }
             // A request that no later step takes is drawn part of its way.
             for &(caller, callee) in &step.calls {
-                let is_taken = found.steps[number..]
-                    .iter()
-                    .any(|later| later.node == callee && later.origin == Some((caller, number)));
-                if let (false, Some(from), Some(to)) = (is_taken, x(caller), x(callee)) {
+                if let (false, Some(from), Some(to)) = (is_taken(number, (caller, callee)), x(caller), x(callee)) {
                     canvas.arrow(
                         (from, here.1),
                         (to - (to - from).signum() * 9.0, here.1 + 0.6 * ROW),

@@ -60,10 +60,10 @@ fn nodes_are_lost_beyond_the_bound_and_without_a_common_clock() {
 
 #[test]
 fn the_search_confirms_them_in_rounds_and_catches_them_without_a_clock() {
-    for protocol in BOTH {
+    for (protocol, nodes) in [("Merging", 3), ("Expander", 2)] {
         let in_rounds = checked(&format!("protocol: {protocol}, nodes: 6, failures: Random(0.5), timing: Rounds"));
         assert!(!in_rounds.findings.is_cut && in_rounds.judged.iter().all(|property| !in_rounds.is_broken(property)));
-        let unclocked = checked(&format!("protocol: {protocol}, nodes: 2"));
+        let unclocked = checked(&format!("protocol: {protocol}, nodes: {nodes}"));
         assert_eq!(unclocked.verdict(Property::AllInformed), Verdict::Violated, "{protocol}");
     }
 }

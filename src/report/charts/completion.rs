@@ -5,7 +5,9 @@ use super::layout::{Group, Layout};
 use super::over_time::with_warnings;
 use crate::analysis::Law;
 use crate::report::draw::{Axis, Dash, GREY, INK, Key, Mark, Marker, Panel, Pen, Point, Sheet};
-use crate::report::numbers::rounded;
+use crate::report::numbers::{percent, rounded};
+use crate::scenario::name_of;
+use indexmap::{IndexMap, IndexSet};
 
 /// An exact law takes up to a second, so only a sweep of readable size gets them.
 const MAX_LAWS: usize = 64;
@@ -19,74 +21,92 @@ pub(super) fn draw(layout: &Layout) -> String {
     let mut sheet = layout.sheet();
     if layout.results.summaries.len() == 1 {
         let panel = histogram(layout, &mut sheet);
-        return super::render(&sheet, &[panel], 1);
+        return super::render(sheet, &[panel], 1);
     }
     against_sweep::explain_series(layout, &mut sheet);
-    sheet.note("Markers are means, with 95% confidence intervals where those are larger than the marker. Shading runs from the 5th to the 95th percentile.");
+    if layout.results.scenario.trials > 1 {
+        sheet.note(
+            "Markers are means, with 95% confidence intervals where those are larger than the marker. \
+             Shading runs from the 5th to the 95th percentile.",
+        );
+    }
     let panels: Vec<_> = layout.groups.iter().map(|group| panel(layout, group, &mut sheet)).collect();
-    super::render(&sheet, &panels, super::columns_for(panels.len()))
+    super::render(sheet, &panels, super::columns_for(panels.len()))
 }
 
 fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
-    let (labels, is_named) = (&layout.results.scenario.cases, layout.x.quantity.is_none());
+    let labels = &layout.results.scenario.cases;
     let has_few_laws =
         layout.groups.iter().flat_map(Group::all_cases).filter(|&case| labels[case].theory.exact.is_some()).count()
             <= MAX_LAWS;
-    let half_slot = 0.4 * layout.slot_width();
-    let mut marks = against_sweep::marks(layout, group, |_, figures| figures.mean, sheet);
-    for (index, series) in layout.series.iter().enumerate() {
-        let (points, colour) = (against_sweep::finished(layout, group, index), series.style.colour);
-        // Under names nothing lies between two points, so each gets a short stretch of its own.
-        for stretch in points.chunks(if is_named { 1 } else { points.len().max(1) }) {
-            let widen =
-                |(x, y): Point| if is_named { vec![(x - half_slot, y), (x + half_slot, y)] } else { vec![(x, y)] };
-            let upper = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p95)));
-            let lower: Vec<_> = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p05))).collect();
-            marks.push(Mark::Band(upper.chain(lower.into_iter().rev()).collect(), colour));
-            let bounds: Vec<_> = stretch
-                .iter()
-                .filter_map(|&(case, x, _)| {
-                    labels[case].theory.bound.as_ref().map(|(name, rounds)| (name, (x, *rounds)))
-                })
-                .collect();
-            if let Some((name, _)) = bounds.first() {
-                let pen = Pen::new(colour, 1.25).with(Dash::Dashed);
-                marks.push(Mark::Line(bounds.iter().flat_map(|&(_, point)| widen(point)).collect(), pen));
-                sheet.explain(Key::line(format!("{}: bound of {name}", series.name), pen));
-            }
+    let trim = |series: usize, case: usize, (x, mean): Point, sheet: &mut Sheet| {
+        let (summary, colour) = (layout.summary(case), layout.series[series].style.colour);
+        let half = summary.finished.as_ref().and_then(|figures| figures.ci95);
+        let mut marks =
+            Vec::from_iter(half.map(|half| Mark::Whisker { x, low: mean - half, high: mean + half, colour }));
+        if let Some(law) = has_few_laws.then(|| law(layout, case)).flatten() {
+            marks.push(Mark::Marker((x, law.mean()), Marker::Plus, INK));
+            sheet.explain(Key::marker("exact mean", Marker::Plus, INK));
         }
-        for &(case, x, figures) in &points {
-            marks.extend(figures.ci95.map(|half| Mark::Whisker {
-                x,
-                low: figures.mean - half,
-                high: figures.mean + half,
-                colour,
-            }));
-            if let Some(law) = has_few_laws.then(|| law(layout, case)).flatten() {
-                marks.push(Mark::Marker((x, law.mean()), Marker::Plus, INK));
-                sheet.explain(Key::marker("exact mean", Marker::Plus, INK));
-            }
+        if let Some(share) = summary.shortfall() {
+            marks.push(Mark::Caption((x, mean), percent(share)));
+            sheet.note("A percentage is the mean share of live nodes informed.");
         }
-    }
+        marks
+    };
+    let mut marks = against_sweep::marks(layout, group, |_, figures| figures.mean, trim, sheet);
+    marks.extend((0..layout.series.len()).flat_map(|series| bands_and_bounds(layout, group, series, sheet)));
 
     // Panels with the same unit share their scale, so that they can be compared by eye.
     let title = layout.time_title("completion time", group.all_cases());
-    let alike = || {
-        layout
-            .groups
-            .iter()
-            .filter(|other| layout.time_title("completion time", other.all_cases()) == title)
-            .flat_map(Group::all_cases)
-    };
-    let figures = || alike().filter_map(|case| layout.summary(case).finished.as_ref());
-    let means: Vec<_> = figures().map(|figures| figures.mean).collect();
-    let bounds = alike().filter_map(|case| Some(labels[case].theory.bound.as_ref()?.1));
-    let extras: Vec<_> = figures()
+    let alike =
+        || layout.groups.iter().filter(|other| layout.time_title("completion time", other.all_cases()) == title);
+    let cases = || alike().flat_map(Group::all_cases);
+    let extras: Vec<_> = cases()
+        .filter_map(|case| layout.summary(case).finished.as_ref())
         .flat_map(|figures| [figures.p05, figures.p95, figures.mean + figures.ci95.unwrap_or(0.0)])
-        .chain(bounds)
+        .chain(cases().filter_map(|case| Some(labels[case].theory.bound.as_ref()?.1)))
         .collect();
+    let means = against_sweep::values(layout, alike(), |_, figures| figures.mean);
     let y = against_sweep::y_axis(title.clone(), &means, &extras, sheet);
     Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse: against_sweep::excuse(layout, group) }
+}
+
+fn bands_and_bounds(layout: &Layout, group: &Group, series: usize, sheet: &mut Sheet) -> Vec<Mark> {
+    let (points, mut marks) = (against_sweep::finished(layout, group, series), Vec::new());
+    // Under names nothing lies between two points, so each gets a short stretch of its own.
+    let (is_named, half_slot) = (layout.x.quantity.is_none(), 0.4 * layout.slot_width());
+    let widen = |(x, y): Point| if is_named { vec![(x - half_slot, y), (x + half_slot, y)] } else { vec![(x, y)] };
+    for stretch in points.chunks(if is_named { 1 } else { points.len().max(1) }) {
+        let upper = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p95)));
+        let lower: Vec<_> = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p05))).collect();
+        marks.push(Mark::Band(upper.chain(lower.into_iter().rev()).collect(), layout.series[series].style.colour));
+        let bounds: Vec<_> = stretch.iter().filter_map(|&(case, x, _)| Some((x, bound(layout, case)?))).collect();
+        if let Some((_, (name, _))) = bounds.first() {
+            let key = bound_key(layout, name);
+            let line = bounds.iter().flat_map(|&(x, &(_, rounds))| widen((x, rounds))).collect();
+            marks.extend(key.pen.map(|pen| Mark::Guide(line, pen)));
+            sheet.explain(key);
+        }
+    }
+    marks
+}
+
+fn bound<'a>(layout: &Layout<'a>, case: usize) -> Option<&'a (String, f64)> {
+    layout.results.scenario.cases[case].theory.bound.as_ref()
+}
+
+/// Protocols that share a bound share its line, so it has none of their colours.
+fn bound_key(layout: &Layout, name: &str) -> Key {
+    let mut protocols_by_bound: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
+    for case in layout.groups.iter().flat_map(Group::all_cases) {
+        if let Some((name, _)) = bound(layout, case) {
+            protocols_by_bound.entry(name).or_default().insert(name_of(&layout.results.scenario.cases[case].protocol));
+        }
+    }
+    let (index, _, protocols) = protocols_by_bound.get_full(name).expect("the bound is that of a drawn case");
+    let pen = Pen::new([INK, GREY][index / 2 % 2], 1.25).with([Dash::Dashed, Dash::Dotted][index % 2]);
+    Key::line(format!("bound of {name} for {}", Vec::from_iter(protocols.iter().copied()).join(", ")), pen)
 }
 
 fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {

@@ -32,13 +32,9 @@ pub(super) fn draw(layout: &Layout) -> String {
         for (title, measure) in MEASURES {
             let value =
                 |case: usize, figures: &Figures| measure(figures, layout.results.scenario.cases[case].nodes.into());
-            let values: Vec<_> = groups
-                .iter()
-                .flat_map(|group| group.all_cases())
-                .filter_map(|case| Some(value(case, layout.summary(case).finished.as_ref()?)))
-                .collect();
+            let values = against_sweep::values(layout, groups.iter().copied(), value);
             let (marks, y) = (
-                against_sweep::marks(layout, group, value, &mut sheet),
+                against_sweep::marks(layout, group, value, |_, _, _, _| Vec::new(), &mut sheet),
                 against_sweep::y_axis(title.into(), &values, &[], &mut sheet),
             );
             panels.push(Panel {
@@ -50,5 +46,5 @@ pub(super) fn draw(layout: &Layout) -> String {
             });
         }
     }
-    super::render(&sheet, &panels, MEASURES.len())
+    super::render(sheet, &panels, MEASURES.len())
 }

@@ -162,13 +162,15 @@ impl<'a> Layout<'a> {
         let numbers: Vec<_> = self.x_values.iter().map(|&value| quantity.numbers[value]).collect();
         let title = with_unit(&quantity.title, if quantity.is_time { &self.results.scenario.time_unit } else { "" });
         let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
+        // Markers that are set side by side need room at the ends.
+        let room = if self.series.len() > 2 { 0.04 } else { 0.0 };
         if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= 30.0 * numbers[0]) {
-            let axis = Axis::logarithmic(title, numbers.iter().copied());
+            let axis = Axis::logarithmic(title, numbers.iter().copied()).padded(room, room);
             if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis }
         } else {
             Axis::linear(title, numbers.iter().copied())
                 .whole(numbers.iter().all(|number| number.fract() == 0.0))
-                .padded(0.03, 0.03)
+                .padded(0.03 + room, 0.03 + room)
         }
     }
 

@@ -34,11 +34,12 @@ fn sheet(results: &Results) -> Sheet {
 }
 
 /// `columns` is the wish; long names may leave room for fewer.
-fn render(sheet: &Sheet, panels: &[Panel], columns: usize) -> String {
-    let grid = panels_width(panels, columns);
-    sheet.render(grid.0, |canvas, top| {
-        draw_panels(canvas, top, panels, grid, if panels.len() == 1 { 320.0 } else { 240.0 })
-    })
+fn render(mut sheet: Sheet, panels: &[Panel], columns: usize) -> String {
+    let (grid, height) = (panels_width(panels, columns), if panels.len() == 1 { 320.0 } else { 240.0 });
+    if panels.iter().flat_map(|panel| panel.dodges(height)).any(|dodge| dodge != 0.0) {
+        sheet.note("Markers that coincide are set side by side.");
+    }
+    sheet.render(grid.0, |canvas, top| draw_panels(canvas, top, panels, grid, height))
 }
 
 /// Columns that leave the last row of so many panels as full as can be.

@@ -170,7 +170,7 @@ pub(super) fn distribution(layout: &Layout) -> String {
     }
     sheet.note("The right side shows the same distributions as tails, down to the slowest trial.");
     note_unfinished(layout, &bundles, &mut sheet);
-    super::render(&sheet, &panels, 2)
+    super::render(sheet, &panels, 2)
 }
 
 pub(super) fn spread(layout: &Layout) -> String {
@@ -184,11 +184,12 @@ pub(super) fn spread(layout: &Layout) -> String {
             layout.time_title("time", bundle.cases()),
             ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min),
         );
-        let halfway =
-            |figures: &Figures| figures.curve.iter().find(|point| point.0 > 0.0 && point.1 >= 0.5).map(|point| point.0);
-        let soonest = curves().filter_map(|(.., figures)| halfway(figures)).fold(earliest_end, f64::min);
-        let x = match ends.iter().any(|&end| end > 2.0 * LOGARITHMIC_FROM * soonest) {
-            true => Axis::logarithmic(title, ends.iter().copied().chain([soonest / 5.0])),
+        let soonest = |share: f64| {
+            let points = curves().flat_map(|(.., figures)| &figures.curve);
+            points.filter(|point| point.0 > 0.0 && point.1 >= share).map(|point| point.0).fold(earliest_end, f64::min)
+        };
+        let x = match ends.iter().any(|&end| end > 2.0 * LOGARITHMIC_FROM * soonest(0.5)) {
+            true => Axis::logarithmic(title, ends.iter().copied().chain([soonest(0.03) / 2.0])),
             false => Axis::linear(title, ends.iter().copied().chain([0.0]))
                 .whole(layout.are_all_rounds(bundle.cases()))
                 .padded(0.0, 0.02),
@@ -196,11 +197,14 @@ pub(super) fn spread(layout: &Layout) -> String {
         let mut marks = Vec::new();
         for (index, (style, summary, figures)) in curves().enumerate() {
             // With few points the steps are real, and joining them would show growth that never happened.
-            let points = if figures.curve.len() < 40 {
+            let mut points = if figures.curve.len() < 40 {
                 staircase(0.0, figures.curve.iter().copied())
             } else {
                 figures.curve.clone()
             };
+            // A rumor that has died out stays where it is.
+            let level = figures.curve[figures.curve.len() - 1].1;
+            points.extend(summary.shortfall().map(|_| (ends.iter().copied().fold(0.0, f64::max), level)));
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
         }
         panels.push(bundle.panel(layout, x, Axis::shares("live nodes informed", 1.0).padded(0.0, 0.04), marks));
@@ -218,5 +222,5 @@ pub(super) fn spread(layout: &Layout) -> String {
         ));
     }
     note_unfinished(layout, &bundles, &mut sheet);
-    super::render(&sheet, &panels, super::columns_for(panels.len()))
+    super::render(sheet, &panels, super::columns_for(panels.len()))
 }

@@ -42,7 +42,7 @@ fn tick_label(value: f64) -> String {
 }
 
 impl Axis {
-    /// Covers the values, out to round numbers.
+    /// Covers the values, out to round numbers where those are near.
     pub fn linear(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let (min, max) = match extent(values).unwrap_or((0.0, 1.0)) {
             (_, ..1e-200) => (0.0, 1.0),
@@ -56,14 +56,14 @@ impl Axis {
             .into_iter()
             .find(|&step| step >= rough)
             .unwrap_or(10.0 * decade);
-        let (first, last) = ((min / step + 1e-9).floor() as i64, (max / step - 1e-9).ceil() as i64);
+        let (first, last) = ((min / step - 0.5).ceil() as i64, (max / step + 0.5).floor() as i64);
         let ticks = (first..=last)
             .map(|index| index as f64 * step)
             .filter(|&tick| tick >= 0.0)
             .map(|tick| (tick, tick_label(tick)))
             .collect();
-        let start = if min < 0.0 { min } else { first as f64 * step };
-        Self { title: title.into(), is_logarithmic: false, is_named: false, start, end: last as f64 * step, ticks }
+        let (start, end) = (if min < 0.0 { min } else { min.min(first as f64 * step) }, max.max(last as f64 * step));
+        Self { title: title.into(), is_logarithmic: false, is_named: false, start, end, ticks }
     }
 
     /// Covers the values that are above zero.

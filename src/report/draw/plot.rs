@@ -20,6 +20,8 @@ pub(in crate::report) enum Mark {
         colour: RGBColor,
     },
     Line(Vec<Point>, Pen),
+    /// A line that stays visible where data lie on it.
+    Guide(Vec<Point>, Pen),
     Arrow(Point, Point, Pen),
     Whisker {
         x: f64,
@@ -28,17 +30,24 @@ pub(in crate::report) enum Mark {
         colour: RGBColor,
     },
     Marker(Point, Marker, RGBColor),
-    /// Small text above a point.
+    /// Small text above or below a point. It is left out where there is no room.
     Caption(Point, String),
+    /// The marks of one point. Those of points that would hide each other are set side by side.
+    Cluster(Point, Vec<Mark>),
 }
 
 impl Mark {
+    fn anchor(&self) -> Option<Point> {
+        if let Self::Cluster(point, _) = self { Some(*point) } else { None }
+    }
+
     /// Higher layers are drawn later.
     fn layer(&self) -> u8 {
         match self {
             Self::Band(..) | Self::Bar { .. } => 0,
             Self::Line(..) | Self::Arrow(..) | Self::Whisker { .. } => 1,
-            Self::Marker(..) | Self::Caption(..) => 2,
+            Self::Guide(..) => 2,
+            Self::Marker(..) | Self::Caption(..) | Self::Cluster(..) => 3,
         }
     }
 }
@@ -53,6 +62,20 @@ pub(in crate::report) struct Panel {
 }
 
 impl Panel {
+    /// How far sideways each mark moves, in pixels, in a plot of this height.
+    pub fn dodges(&self, height: f64) -> Vec<f64> {
+        let place = |(index, mark): (usize, &Mark)| mark.anchor().map(|(x, y)| (index, x, height * self.y.place(y)));
+        let mut places: Vec<_> = self.marks.iter().enumerate().filter_map(place).collect();
+        places.sort_by(|left, right| left.1.total_cmp(&right.1).then(left.2.total_cmp(&right.2)));
+        let mut dodges = vec![0.0; self.marks.len()];
+        for heap in places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 4.5) {
+            heap.sort_by_key(|&(index, ..)| index);
+            let (step, middle) = (8f64.min(32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
+            heap.iter().zip(0..).for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
+        }
+        dodges
+    }
+
     fn left_margin(&self) -> f64 {
         28.0 + self.y.ticks.iter().map(|(_, label)| text_width(label, Font::TICK)).fold(0.0, f64::max)
     }
@@ -77,8 +100,11 @@ impl Panel {
         let are_apart =
             |left, right| half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0));
         let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
-        let mut kept = (1..=3)
-            .map(every)
+        let decades = Vec::from_iter(ticks.iter().filter(|tick| (libm::log10(tick.0) + 1e-9).rem_euclid(1.0) < 1e-6));
+        let decades = (self.x.is_logarithmic && decades.len() > 1).then_some(decades);
+        let mut kept = [Some(every(1)), decades, Some(every(2)), Some(every(3))]
+            .into_iter()
+            .flatten()
             .find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1])))
             .unwrap_or_else(|| every(1));
         kept.dedup_by(|right, left| !are_apart(left, right));
@@ -117,8 +143,11 @@ impl Panel {
         if let Some(excuse) = self.excuse {
             canvas.text((left + width / 2.0, top + height / 2.0), excuse, Font::LABEL, Align::Centre);
         }
-        for mark in (0..=2).flat_map(|layer| self.marks.iter().filter(move |mark| mark.layer() == layer)) {
-            draw_mark(canvas, mark, at);
+        let mut marks = Vec::from_iter(self.marks.iter().zip(self.dodges(height)));
+        let mut taken: Vec<_> = self.marks.iter().filter_map(Mark::anchor).map(at).collect();
+        marks.sort_by_key(|(mark, _)| mark.layer());
+        for (mark, dodge) in marks {
+            draw_mark(canvas, mark, &|point| (at(point).0 + dodge, at(point).1), &mut taken);
         }
         canvas.paragraph(
             (left + width / 2.0, labels_end + 3.0),
@@ -129,15 +158,22 @@ impl Panel {
     }
 }
 
-fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: impl Fn(Point) -> Point) {
+/// `taken` are the places that captions must keep clear of.
+fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: &dyn Fn(Point) -> Point, taken: &mut Vec<Point>) {
     let path = |points: &[Point]| points.iter().map(|&point| at(point)).collect::<Vec<_>>();
     match *mark {
         Mark::Band(ref outline, colour) => canvas.area(path(outline), colour, 0.16),
-        Mark::Line(ref points, pen) => canvas.line(path(points), pen),
+        Mark::Cluster(_, ref parts) => parts.iter().for_each(|part| draw_mark(canvas, part, at, taken)),
+        Mark::Line(ref points, pen) | Mark::Guide(ref points, pen) => canvas.line(path(points), pen),
         Mark::Arrow(from, to, pen) => canvas.arrow(at(from), at(to), pen),
         Mark::Marker(point, marker, colour) => canvas.marker(at(point), marker, colour),
         Mark::Caption(point, ref text) => {
-            canvas.text((at(point).0, at(point).1 - 16.0), text, Font::NOTE, Align::Centre)
+            let ((x, y), width) = (at(point), text_width(text, Font::NOTE));
+            let is_free = |y: &f64| taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 12.0);
+            if let Some(y) = [y - 16.0, y + 17.0].into_iter().find(is_free) {
+                taken.push((x, y));
+                canvas.text((x, y), text, Font::NOTE, Align::Centre);
+            }
         }
         Mark::Bar { from, to, height, colour } => {
             let outline = path(&[(from, 0.0), (from, height), (to, height), (to, 0.0)]);
@@ -147,7 +183,7 @@ fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: impl Fn(Point) -> Point) {
         Mark::Whisker { x, low, high, colour } => {
             let ((x, low), (_, high)) = (at((x, low)), at((x, high)));
             // A shorter one would hide behind its marker.
-            if low - high > 5.0 {
+            if low - high > 9.0 {
                 canvas.line(
                     [(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)],
                     Pen::new(colour, 1.25),

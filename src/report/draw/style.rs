@@ -1,4 +1,4 @@
-//! Colours, dashes and markers. A series always has all three, so that it survives printing in grey.
+//! Colours, dashes and markers. A series has a marker as well as a colour, so that it survives printing in grey.
 
 use crate::scenario::name_of;
 use plotters::style::RGBColor;
@@ -39,7 +39,7 @@ pub(in crate::report) enum Marker {
     Wedge,
     Star,
     Arrowhead,
-    Bowtie,
+    BackArrowhead,
     /// These three are strokes, and are kept for warnings and theory.
     Ring,
     Cross,
@@ -77,7 +77,7 @@ const MARKERS: [Marker; 8] = [
     Marker::Wedge,
     Marker::Star,
     Marker::Arrowhead,
-    Marker::Bowtie,
+    Marker::BackArrowhead,
 ];
 
 /// A protocol's name, or the start of a variant's text, with its colour and the index of its marker.
@@ -86,18 +86,18 @@ const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
     ("GpKwise(max_crashed", PINK, 3),
     ("Gp", ORANGE, 0),
     ("GpUniform", BLUE, 1),
-    ("GpStored", GREEN, 2),
+    ("GpStored", AMBER, 2),
     ("GpKwise", WINE, 5),
-    ("Wakeup", INDIGO, 3),
-    ("GpRepair", TEAL, 4),
+    ("Wakeup", FOREST, 3),
+    ("GpRepair", PURPLE, 4),
     ("Xor", OLIVE, 6),
-    ("XorClocked", PURPLE, 7),
-    ("Push", AMBER, 2),
-    ("Pull", FOREST, 4),
+    ("XorClocked", ROSE, 7),
+    ("Push", GREEN, 2),
+    ("Pull", SKY, 3),
     ("PushPull", INDIGO, 5),
     ("Mongering", ROSE, 6),
     ("Merging", GREY, 7),
-    ("Expander", TEAL, 3),
+    ("Expander", OLIVE, 4),
 ];
 
 impl Style {
@@ -114,7 +114,7 @@ impl Style {
             let is_it = |entry: &&(&str, _, _)| {
                 entry.0 == name_of(protocol) || (entry.0.contains('(') && protocol.starts_with(entry.0))
             };
-            let own = || ([INK, PURPLE, OLIVE, FOREST][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 4], 3);
+            let own = || ([INK, TEAL][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 2], 3);
             let (colour, first) =
                 PROTOCOLS.iter().find(is_it).map_or_else(own, |&(_, colour, marker)| (colour, marker));
             let mut candidates =

@@ -1,0 +1,114 @@
+//! Charts are sound SVG of a modest size, whatever was run.
+
+use super::*;
+
+const CHARTS: [&str; 4] = ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
+
+/// Makes sure that a drawing is small, parses, and stays within its frame. Returns its text.
+#[track_caller]
+pub fn inspect(path: &Path) -> String {
+    let svg = fs::read_to_string(path).unwrap();
+    assert!(svg.len() < 300_000, "{path:?} has {} bytes", svg.len());
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let numbers = |text: &str| {
+        Vec::from_iter(text.split([' ', ',']).filter(|word| !word.is_empty()).map(|word| word.parse::<f64>().unwrap()))
+    };
+    let frame = numbers(document.root_element().attribute("viewBox").unwrap());
+    for element in document.descendants() {
+        let attributes = ["points", "x", "y", "cx", "cy"].into_iter().filter_map(|name| element.attribute(name));
+        for point in Vec::from_iter(attributes.flat_map(numbers)).chunks(2) {
+            assert!(
+                (0.0..=frame[2]).contains(&point[0]) && (0.0..=frame[3]).contains(&point[1]),
+                "{path:?}: {element:?}"
+            );
+        }
+    }
+    let text = Vec::from_iter(
+        document.descendants().filter(|node| node.is_text()).flat_map(|node| node.text().unwrap().split_whitespace()),
+    )
+    .join(" ");
+    assert!(!text.split([' ', '%']).any(|word| ["NaN", "inf"].contains(&word)), "{path:?}: {text}");
+    text
+}
+
+/// The text of each chart of a run.
+fn charts(scenario: &str) -> [String; 4] {
+    let desk = Desk::with(scenario);
+    desk.sim("a.ron").says("Results:");
+    CHARTS.map(|chart| inspect(&desk.path("output/a").join(chart)))
+}
+
+#[test]
+fn awkward_results_give_sensible_charts() {
+    let list = |count: u32| format!("{:?}", Vec::from_iter(1..=count));
+    let table = [
+        ("protocol: Gp, nodes: 1, trials: 1".into(), "share of trials"),
+        ("protocol: [Gp, Push], nodes: [1, 2], trials: 1".into(), "number of nodes"),
+        ("protocol: Gp, nodes: 64, timing: Async(link_delay: 0.1)".into(), "mean 1.2 ± 0"),
+        ("protocol: Gp, nodes: 64, timing: Async(jitter: Pareto(min: 1, shape: 0.01))".into(), "99th percentile"),
+        ("protocol: Gp, nodes: 8, timing: Async(link_delay: [0, 1e-30, 1e30])".into(), "link delay"),
+        ("protocol: Wakeup, nodes: 8, failures: First(1), trials: 2".into(), "no trial finished"),
+        ("protocol: Wakeup, nodes: [8, 9], failures: First(1), trials: 2".into(), "no trial finished"),
+        (
+            "protocol: Gp, nodes: [8, 16], timing: Async(jitter: [1, 2]), time_unit: \"ms\"".into(),
+            "completion time (ms)",
+        ),
+        ("protocol: Gp, nodes: [64, 128], failures: Random(0.5), timing: Rounds".into(), "Theorem 3.5"),
+        (
+            format!(
+                "protocol: [Gp, Xor, Push], nodes: {}, trials: 5, failures: Random(0.3), timing: Async(jitter: {})",
+                list(100),
+                list(20)
+            ),
+            "cases are drawn",
+        ),
+    ];
+    for (fields, words) in table {
+        let [completion, ..] = charts(&format!("({fields})"));
+        assert!(completion.contains(words), "{fields}: {completion}");
+    }
+}
+
+#[test]
+fn a_protocol_cannot_look_fast_by_failing() {
+    for sweep in ["nodes: 32", "nodes: [16, 32]"] {
+        for text in charts(&format!("(protocol: Xor, {sweep}, failures: Random(0.3))")) {
+            assert!(text.contains("left live nodes uninformed"), "{text}");
+        }
+        for text in charts(&format!("(protocol: Wakeup, {sweep}, failures: Random(0.03))")) {
+            assert!(text.contains("unfinished"), "{text}");
+        }
+    }
+}
+
+#[test]
+fn users_text_stays_text() {
+    let desk = Desk::with(
+        r#"(title: "</text><script>&\u{1}]]>", time_unit: "<img>", protocol: Gp, nodes: 3) // </pre><script>"#,
+    );
+    for command in ["run", "replay"] {
+        assert!(!desk.sim(&format!("{command} a.ron")).exits(0).out.contains('\u{1}'));
+    }
+    for drawing in CHARTS.into_iter().chain(["timeline.svg", "tree.svg"]) {
+        assert!(inspect(&desk.path("output/a").join(drawing)).contains("</text><script>& ]]>"));
+    }
+    let page = desk.read("output/a/index.html");
+    assert!(["<script", "<img", "src=", "href="].iter().all(|markup| !page.contains(markup)));
+    assert_eq!(page.matches("<svg").count(), 4);
+}
+
+#[test]
+fn every_protocol_can_be_replayed_and_a_large_trial_is_drawn_as_its_critical_path() {
+    let protocols =
+        "[Gp, GpKwise, Wakeup, GpRepair, Xor, XorClocked, Push, Pull, PushPull, Mongering, Merging, Expander]";
+    let desk = Desk::with(&format!(
+        "(protocol: {protocols}, nodes: [1, 7, 300], failures: Random(0.3), timing: [Rounds, Async(link_delay: 0)])"
+    ));
+    for case in 0..72 {
+        desk.sim(&format!("replay a.ron --case {case}")).says("Results:");
+        for drawing in ["timeline.svg", "tree.svg"] {
+            let text = inspect(&desk.path("output/a").join(drawing));
+            assert!(case % 6 < 4 || text.contains("critical path only"), "case {case}: {text}");
+        }
+    }
+}

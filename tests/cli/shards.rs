@@ -1,0 +1,123 @@
+//! Shards, resuming, and what earlier releases have stored.
+
+use super::*;
+
+#[test]
+fn merged_shards_are_the_bytes_of_one_run_even_if_some_are_empty() {
+    let desk = Desk::with(MIXED);
+    for (trials, shards) in [(50, 3), (1, 11)] {
+        desk.sim(&format!("a.ron --trials {trials} --out whole")).exits(0);
+        let folders = (0..shards).rev().map(|index| {
+            desk.sim(&format!("a.ron --trials {trials} --shard {index}/{shards}")).exits(0);
+            format!("output/a/shard-{index}-of-{shards} ")
+        });
+        desk.sim(&format!("merge {} --out merged", folders.collect::<String>())).exits(0);
+        assert_eq!(desk.files("merged"), desk.files("whole"));
+    }
+    let shares = desk.column("output/a/shard-1-of-3/summary.csv", "trials");
+    assert!(shares.iter().all(|share| ["16", "17"].contains(&share.as_str())));
+}
+
+#[test]
+fn merge_names_every_shard_that_does_not_fit() {
+    let desk = Desk::with(MIXED);
+    for options in ["0/5 --out s0", "0/5 --out again", "1/5 --out s1", "2/5 --seed 9 --out s2", "3/5 --out s3"] {
+        desk.sim(&format!("a.ron --shard {options}")).exits(0);
+    }
+    let journal = fs::read(desk.path("s3/trials.journal")).unwrap();
+    desk.write("s3/trials.journal", &journal[..journal.len() - 1]);
+    desk.sim("merge s2 s0 again s1 s3 nowhere --out merged")
+        .exits(2)
+        .says("shard 0/5 in again is repeated")
+        .says("shard 2/5 in s2 is foreign: it has seed 9, not 5")
+        .says("shard 3/5 in s3 is unfinished")
+        .says("shard 4/5 is missing")
+        .says("nowhere is not a folder");
+    assert!(!desk.path("merged").exists());
+}
+
+#[test]
+fn raising_the_trials_reuses_those_that_are_there() {
+    let desk = Desk::with(MIXED);
+    desk.sim("a.ron --out whole").exits(0);
+    desk.sim("a.ron --trials 20 --resume").exits(0);
+    desk.sim("a.ron --resume").exits(0).says("160 trials already done");
+    assert_eq!(desk.files("output/a"), desk.files("whole"));
+}
+
+#[test]
+fn a_journal_that_is_cut_or_spoilt_anywhere_resumes_to_the_same_bytes() {
+    let desk = Desk::with(MIXED);
+    desk.sim("a.ron --no-charts --out whole").exits(0);
+    let journal = fs::read(desk.path("whole/trials.journal")).unwrap();
+    let header: usize = journal.split_inclusive(|&byte| byte == b'\n').take(2).map(<[u8]>::len).sum();
+    for place in (header..journal.len()).step_by(journal.len() / 12) {
+        let mut spoilt = journal.clone();
+        spoilt[place] ^= 0x10;
+        for (folder, bytes) in [(format!("cut-{place}"), &journal[..place]), (format!("spoilt-{place}"), &spoilt)] {
+            desk.write(&format!("{folder}/unfinished.journal"), bytes);
+            desk.sim(&format!("a.ron --no-charts --resume --out {folder}")).exits(0);
+            assert_eq!(desk.files(&folder), desk.files("whole"));
+        }
+    }
+}
+
+#[test]
+fn resume_refuses_another_run_and_says_what_differs() {
+    let scenario = r#"(protocol: Gp, nodes: 8, timing: Async(jitter: Samples(file: "ms.txt")))"#;
+    let desk = Desk::with(scenario);
+    desk.write("ms.txt", "1\n2\n");
+    desk.sim("a.ron --out out").exits(0);
+    let before = desk.files("out");
+    desk.write("b.ron", scenario.replace('8', "9"));
+    desk.sim("b.ron --out out --resume").exits(2).says("nodes 8, not 9");
+    desk.sim("a.ron --out out --resume --seed 1").exits(2).says("seed 0, not 1");
+    desk.sim("a.ron --out out --resume --trials 99").exits(2).says("100 trials");
+    desk.write("ms.txt", "1\n3\n");
+    desk.sim("a.ron --out out --resume").exits(2).says("data file ms.txt");
+    assert_eq!(desk.files("out"), before);
+
+    desk.write("ms.txt", "ms\r\n1.0\r\n2.0\r\n");
+    desk.sim("a.ron --out out --resume").exits(0).says("100 trials already done");
+    let journal = String::from_utf8_lossy(&fs::read(desk.path("out/trials.journal")).unwrap()).into_owned();
+    for (old, new, words) in [
+        ("\"sampling_version\":1", "\"sampling_version\":0", "sampling version 0"),
+        ("journal 1", "journal 2", "format version 2"),
+    ] {
+        desk.write("out/trials.journal", journal.replace(old, new));
+        desk.sim("a.ron --out out --resume").exits(2).says(words);
+    }
+}
+
+/// The fixture stands for what users have stored. Never regenerate it: add one for each new format.
+#[test]
+fn what_format_1_stored_still_opens_whole() {
+    let desk = Desk::with("");
+    desk.copy("tests/fixtures/format-1", ".");
+    desk.sim("merge shard-0-of-2 shard-1-of-2 --out merged").exits(3);
+    desk.sim("stored.ron --resume --out interrupted").exits(3).says("already done");
+    desk.sim("stored.ron --out anew").exits(3);
+    for folder in ["merged", "interrupted", "anew"] {
+        for file in ["trials.csv", "summary.csv"] {
+            for column in desk.read(file).lines().next().unwrap().split(',') {
+                assert_eq!(desk.column(&format!("{folder}/{file}"), column), desk.column(file, column), "{folder}");
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_slurm_script_runs_all_shards_and_queues_one_merge_whatever_the_paths() {
+    let desk = Desk::with(MIXED);
+    desk.sim("a.ron --out whole").exits(0);
+    let out = "it's $HOME `x`";
+    let printed = desk.command("slurm a.ron --shards 3 --out").args([out, "--", "--comment=a b"]).output().unwrap();
+    desk.write("job.sh", Ran::from(printed).exits(0).says("#SBATCH --array=0-2").says("\"--comment=a b\"").out);
+    // A stand-in that keeps the command of the job that it is given. `.ci/slurm` uses the real thing.
+    desk.write("bin/sbatch", "#!/bin/sh\nfor last; do :; done\nprintf '%s\\n' \"$last\" >> queued.sh\n");
+    let tasks = "for task in 2 0 1 0; do SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$task sh job.sh || exit; done";
+    desk.shell(&format!("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH; {tasks}; sh queued.sh")).exits(0);
+    assert_eq!(desk.read("queued.sh").lines().count(), 1);
+    assert_eq!(desk.files(out), desk.files("whole"));
+}

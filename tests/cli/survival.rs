@@ -1,0 +1,81 @@
+//! Signals, full disks, limits on memory and rival runs lose nothing.
+
+use super::*;
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+/// Long enough to be caught at work.
+const LONG: &str = "(protocol: [Push, Gp], nodes: 300, failures: Random(0.1), trials: 3000, timing: Async(jitter: Exponential(mean: 1)))";
+
+/// Starts a run, and freezes it once it has saved some trials.
+fn caught_at_work(desk: &Desk, words: &str) -> Child {
+    let mut child = desk.command(words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let since = Instant::now();
+    while fs::metadata(desk.path("out/unfinished.journal")).map_or(0, |file| file.len()) < 10_000 {
+        assert!(child.try_wait().unwrap().is_none() && since.elapsed().as_secs() < 60, "no trial was saved on the way");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    desk.shell(&format!("kill -STOP {}", child.id())).exits(0);
+    child
+}
+
+#[test]
+fn after_any_signal_earlier_results_are_whole_and_resume_ends_in_the_same_bytes() {
+    let desk = Desk::with(LONG);
+    desk.sim("a.ron --out whole").exits(0);
+    for signal in ["INT", "TERM", "KILL"] {
+        desk.sim("a.ron --trials 2 --seed 1 --out out").exits(0);
+        let earlier = desk.files("out");
+        let child = caught_at_work(&desk, "a.ron --threads 1 --out out");
+        desk.sim("a.ron --out out").exits(2).says("another run is writing to out");
+        desk.shell(&format!("kill -{signal} {0}; kill -CONT {0}", child.id()));
+        let ran = Ran::from(child.wait_with_output().unwrap());
+        if signal != "KILL" {
+            ran.exits(130).says("a.ron --threads 1 --out out --resume");
+        }
+        let mut files = desk.files("out");
+        assert!(files.remove("unfinished.journal").is_some());
+        assert_eq!(files, earlier);
+        desk.sim("a.ron --out out --resume").exits(0).says("already done");
+        assert_eq!(desk.files("out"), desk.files("whole"));
+    }
+}
+
+#[test]
+fn after_a_failed_write_earlier_results_are_whole_and_resume_ends_in_the_same_bytes() {
+    let desk = Desk::with("(protocol: Gp, nodes: 16, trials: 40000, timing: Async(jitter: Exponential(mean: 1)))");
+    desk.sim("a.ron --out whole").exits(0);
+    let (journal, rows) = (desk.files("whole")["trials.journal"].0, desk.files("whole")["trials.csv"].0);
+    // A limit on the size of files stands in for a full disk: once among the trials, once among the results.
+    for (limit, file) in [(journal / 2, "unfinished.journal"), ((journal + rows) / 2, "trials.csv")] {
+        desk.sim("a.ron --trials 2 --seed 1 --out out").exits(0);
+        let earlier = desk.read("out/trials.csv");
+        let limited = format!("trap '' XFSZ; ulimit -f {}; sim a.ron --out out", limit / 512);
+        desk.shell(&limited).exits(2).says(&format!("cannot write out/{file}")).says("--resume");
+        assert_eq!(desk.read("out/trials.csv"), earlier);
+        desk.sim("a.ron --out out --resume").exits(0).says("already done");
+        assert_eq!(desk.files("out"), desk.files("whole"));
+    }
+}
+
+#[test]
+fn a_rerun_removes_its_own_stale_files_and_no_others() {
+    let desk = Desk::with(MIXED);
+    desk.sim("a.ron --out out").exits(0);
+    desk.write("out/notes.txt", "mine");
+    desk.write("out/cost.svg", "<svg>mine too</svg>");
+    desk.sim("a.ron --out out --no-charts --seed 1").exits(0);
+    assert_eq!(
+        Vec::from_iter(desk.files("out").into_keys()),
+        ["cost.svg", "notes.txt", "summary.csv", "summary.json", "trials.csv", "trials.journal"]
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_case_beyond_ulimit_is_refused_with_the_estimate_and_one_within_it_runs() {
+    let desk = Desk::with("(protocol: Gp, nodes: 3e7, trials: 1)");
+    desk.shell("ulimit -v 500000; sim a.ron --engine queue").exits(2).says("needs about 858 MB");
+    assert!(!desk.path("output").exists());
+    desk.shell("ulimit -v 500000; sim a.ron").exits(0);
+}
