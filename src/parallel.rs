@@ -9,16 +9,24 @@ use std::time::Duration;
 ///
 /// A share whose thread the system refuses runs on this one, so that a tight limit slows the work but does not end it.
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    on_threads_after(threads, || (), work).1
+}
+
+fn on_threads_after<C, T: Send>(
+    threads: usize,
+    chore: impl FnOnce() -> C,
+    work: impl Fn(usize) -> T + Sync,
+) -> (C, Vec<T>) {
     let work = &work;
     thread::scope(|scope| {
         let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || work(index));
         let others: Vec<_> = (1..threads).map(|index| (index, spawn(index))).collect();
-        let mut results = vec![work(0)];
+        let (chore, mut results) = (chore(), vec![work(0)]);
         results.extend(others.into_iter().map(|(index, spawned)| match spawned {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => work(index),
         }));
-        results
+        (chore, results)
     })
 }
 
@@ -38,12 +46,22 @@ pub(crate) fn while_ticking<T>(interval: Duration, mut tick: impl FnMut() + Send
 
 /// The results of `work(0)` to `work(jobs - 1)`, in order, computed on up to `threads` threads.
 pub(crate) fn map<T: Send>(threads: usize, jobs: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    map_after(threads, || (), jobs, work).1
+}
+
+/// As `map`, but this thread does a `chore` before it joins the others.
+pub(crate) fn map_after<C, T: Send>(
+    threads: usize,
+    chore: impl FnOnce() -> C,
+    jobs: usize,
+    work: impl Fn(usize) -> T + Sync,
+) -> (C, Vec<T>) {
     let next = AtomicUsize::new(0);
-    let shares = on_threads(threads.min(jobs), |_| {
+    let (chore, shares) = on_threads_after(threads.min(jobs), chore, |_| {
         let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         claimed.take_while(|&job| job < jobs).map(|job| (job, work(job))).collect::<Vec<_>>()
     });
     let mut results: Vec<_> = shares.into_iter().flatten().collect();
     results.sort_unstable_by_key(|(job, _)| *job);
-    results.into_iter().map(|(_, result)| result).collect()
+    (chore, results.into_iter().map(|(_, result)| result).collect())
 }

@@ -37,9 +37,10 @@ fn main() {
     }
     // `cargo test --all-targets` runs benchmarks too, but without this flag.
     if arguments.iter().any(|argument| argument == "--bench") {
-        side_by_side();
-        other_timings();
-        two_threads();
+        let chosen = arguments[1..].iter().find(|argument| !argument.starts_with('-'));
+        let tables: [(&str, fn()); 3] =
+            [("rivals", side_by_side), ("timings", other_timings), ("threads", two_threads)];
+        tables.iter().filter(|(name, _)| chosen.is_none_or(|chosen| chosen == name)).for_each(|(_, table)| table());
     }
 }
 
@@ -93,7 +94,7 @@ fn other_timings() {
 }
 
 fn two_threads() {
-    println!("\nTwo threads against one\n\n| Work | Speed-up |\n|---|---|");
+    println!("\nTwo threads against one\n\n| Work | Speed-up | Range |\n|---|---|---|");
     let works = [
         ("queue, 20,000 trials of 2^10", Work { nodes: 1 << 10, trials: 20_000, ..GP }),
         ("walk, 100,000 trials of 2^10", Work { nodes: 1 << 10, trials: 100_000, ..WALK }),
@@ -101,8 +102,15 @@ fn two_threads() {
         ("walk, one trial of 2^27", Work { nodes: 1 << 27, trials: 1, ..WALK }),
     ];
     for (name, work) in works {
-        let [(one, _), (two, _)] = race([&|| rumorsim(work), &|| rumorsim(Work { threads: 2, ..work })]);
-        println!("| {name} | {:.2}× |", two / one);
+        let seconds = |threads| {
+            let start = Instant::now();
+            rumorsim(Work { threads, ..work });
+            start.elapsed().as_secs_f64()
+        };
+        // The gain is small beside the noise of a shared machine, so it takes more runs, compared in pairs.
+        let mut ratios = [(); 3 * REPEATS].map(|()| seconds(1) / seconds(2));
+        ratios.sort_by(f64::total_cmp);
+        println!("| {name} | {:.2}× | {:.2} to {:.2} |", ratios[ratios.len() / 2], ratios[0], ratios[ratios.len() - 1]);
     }
 }
 

@@ -28,33 +28,42 @@ pub(crate) fn write_trials(
 ) -> Result<Option<Vec<Summary>>> {
     csv.write(TRIAL_COLUMNS.as_bytes())?;
     journal.write(&Journal::header(manifest))?;
-    let (shard, mut summaries, mut records) = (manifest.shard, Vec::new(), Vec::new());
+    let mut write = |encoded: &[[Vec<u8>; 2]]| {
+        encoded.iter().try_for_each(|[rows, block]| csv.write(rows).and_then(|()| journal.write(block)))
+    };
+    let (shard, mut summaries) = (manifest.shard, Vec::new());
     for (case, label) in manifest.scenario.cases.iter().enumerate() {
         let share = shard.share(case, manifest.scenario.trials);
         let mut tally = Tally::new(label.nodes, share);
         let mut readers: Vec<_> = sources.iter().map(|source| source.records(case)).collect();
-        for start in (0..share).step_by(BLOCK * BLOCKS_AT_ONCE) {
-            records.clear();
-            for trial in (start..share).take(BLOCK * BLOCKS_AT_ONCE).map(|position| shard.trial(case, position)) {
+        let mut read = |start: u64| {
+            let trials = (start..share).take(BLOCK * BLOCKS_AT_ONCE).map(|position| shard.trial(case, position));
+            let mut records = Vec::with_capacity(trials.size_hint().0);
+            for trial in trials {
                 let record = readers[Shard::owner(sources.len(), case, trial)]()?;
                 tally.add(trial, &record);
                 records.push(record);
             }
-            let blocks: Vec<_> = records.chunks(BLOCK).zip((start..).step_by(BLOCK)).collect();
-            for (rows, block) in parallel::map(threads, blocks.len(), |index| {
+            Ok(records)
+        };
+        let (mut start, mut records, mut encoded) = (0, read(0)?, Vec::new());
+        while !records.is_empty() {
+            let (blocks, next) =
+                (Vec::from_iter(records.chunks(BLOCK).zip((start..).step_by(BLOCK))), start + records.len() as u64);
+            let encode = |index: usize| {
                 let (records, first) = blocks[index];
-                (
-                    trial_rows(case, (first..).map(|position| shard.trial(case, position)).zip(records)),
-                    encode_block(case, first, records),
-                )
-            }) {
-                csv.write(&rows)?;
-                journal.write(&block)?;
-            }
+                let trials = (first..).map(|position| shard.trial(case, position));
+                [trial_rows(case, trials.zip(records)), encode_block(case, first, records)]
+            };
+            // The files are the part that cannot be shared, so one thread sees to them while the others encode.
+            let files = || write(&encoded).and_then(|()| read(next));
+            let (following, done) = parallel::map_after(threads, files, blocks.len(), encode);
+            (start, records, encoded) = (next, following?, done);
             if pulse.is_stopped() {
                 return Ok(None);
             }
         }
+        write(&encoded)?;
         summaries.push(tally.finish());
     }
     Ok(Some(summaries))
