@@ -100,7 +100,13 @@ impl Problem {
         });
         let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy)));
         let group = annotate_snippets::Group::with_title(level.primary_title(title)).elements(snippet).elements(remedy);
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        let mut lines: Vec<_> = text.lines().collect();
+        if self.place.is_none() && self.remedy.is_some() && lines.len() > 2 {
+            // The margin of a snippet that is not there.
+            lines.remove(lines.len() - 2);
+        }
+        lines.join("\n")
     }
 }
 

@@ -50,9 +50,9 @@ pub(crate) fn render(results: &Results, charts: &[Chart], incidents: &[(String, 
     );
     body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(results)));
     if !incidents.is_empty() {
-        body += &list(
-            incidents.iter().map(|(sentence, command)| format!("{}<pre>{}</pre>", escape(sentence), escape(command))),
-        );
+        body += &list(incidents.iter().map(|(sentence, command)| {
+            format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))
+        }));
     }
     for chart in charts {
         body += &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);

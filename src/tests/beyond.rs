@@ -1,8 +1,10 @@
 //! What happens when the paper's assumptions fail: drifting clocks, later crashes, timeouts and loss.
 
+use super::caught::Caught;
 use super::*;
 use crate::engine::CallEnd;
-use crate::protocol::{Properties, Property};
+use crate::protocol::{Family, Outcome, Properties, Property, Protocol};
+use crate::random::{Dice, Key};
 use proptest::prelude::*;
 
 fn how_many_fail(property: Property, records: &[Record]) -> usize {
@@ -88,6 +90,40 @@ fn repair_takes_a_list_back_one_detector_delay_after_the_crash() {
     let (record, trace) = traces.find(|(_, trace)| trace.crash_times[1].is_finite()).unwrap();
     let last = trace.calls.last().unwrap();
     assert_eq!((last.caller.0, last.callee.0, last.sent, record.informed), (0, 3, 13.5, 3));
+}
+
+/// Runs a node's calls and all that follows, with a third of them failing. Returns the requests and reports below it.
+fn traffic<P: Protocol<Reply = ()>>(
+    protocol: &P,
+    state: &mut P::State,
+    node: &mut Caught<P>,
+    dice: &mut Dice,
+) -> [usize; 2] {
+    let (mut requests, mut reports, anyone) = (0, 0, NodeId::SOURCE);
+    while let Some(request) = node.call.take() {
+        let (mut callee_state, mut callee, fails) = (P::State::default(), Caught::new(), dice.below(3) == 0);
+        if !fails {
+            protocol.on_request(&mut callee_state, anyone, &request, &mut callee);
+        }
+        let below = traffic(protocol, &mut callee_state, &mut callee, dice);
+        (requests, reports) = (requests + 1 + below[0], reports + callee.messages.len() + below[1]);
+        // The reports overtake the reply.
+        callee.messages.iter().for_each(|report| protocol.on_message(state, anyone, report, node));
+        protocol.on_outcome(state, anyone, &request, if fails { Outcome::Failed } else { Outcome::Answered(()) }, node);
+    }
+    [requests, reports]
+}
+
+#[test]
+fn repair_needs_no_more_reports_than_requests_and_leaves_nothing_open() {
+    for nodes in 100..200 {
+        let mut dice = Key::of_trial(1, nodes.into()).dice();
+        let (protocol, mut duties, mut source) =
+            (Family::install(&GpRepair::<true>, nodes, dice.clone())(dice.clone()), Vec::new(), Caught::new());
+        protocol.on_start(&mut duties, &mut source);
+        let [requests, reports] = traffic(&protocol, &mut duties, &mut source, &mut dice);
+        assert!(requests == nodes as usize - 1 && (1..=requests).contains(&reports) && duties.is_empty());
+    }
 }
 
 proptest! {

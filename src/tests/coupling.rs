@@ -1,10 +1,10 @@
 //! The paper's section 3.2: `Gp` and `Wakeup` driven by one string of bits, in which a 0 fails a call.
 
+use super::caught::Caught;
 use super::seeded;
-use crate::protocol::sealed::Shortcuts;
-use crate::protocol::{Context, Family, NodeId, Outcome, Protocol};
+use crate::protocol::{Family, NodeId, Outcome, Protocol};
 use crate::protocols::gp::{plain::Gp, wakeup::Wakeup};
-use crate::random::{Dice, Key};
+use crate::random::Key;
 use proptest::prelude::*;
 
 /// An endless string of bits, as the places first, first + step, … of a random one.
@@ -30,34 +30,10 @@ impl Bits {
     }
 }
 
-/// Keeps the call that a handler makes. These two protocols do nothing else.
-struct Caught<P: Protocol>(Option<P::Request>);
-
-impl<P: Protocol> Shortcuts<P> for Caught<P> {
-    fn call_if(&mut self, is_wanted: bool, _: NodeId, request: P::Request) {
-        self.0 = is_wanted.then_some(request);
-    }
-}
-
-#[rustfmt::skip]
-impl<P: Protocol> Context<P> for Caught<P> {
-    fn call(&mut self, _: NodeId, request: P::Request) { self.0 = Some(request) }
-    fn id(&self) -> NodeId { unreachable!() }
-    fn nodes(&self) -> u32 { unreachable!() }
-    fn has_rumor(&self) -> bool { unreachable!() }
-    fn knew_rumor(&self) -> bool { unreachable!() }
-    fn is_calling(&self) -> bool { unreachable!() }
-    fn dice(&mut self) -> Dice { unreachable!() }
-    fn send(&mut self, _: NodeId, _: P::Message) { unreachable!() }
-    fn set_timer(&mut self, _: u64) { unreachable!() }
-    fn watch(&mut self, _: NodeId) { unreachable!() }
-    fn unwatch(&mut self, _: NodeId) { unreachable!() }
-}
-
 /// The rounds until this call and all that follows from it are done.
 fn rounds_after<P: Protocol<State = (), Reply = ()>>(protocol: &P, call: Caught<P>, bits: Bits) -> u32 {
-    let Some(request) = call.0 else { return 0 };
-    let (mut caller, mut callee, anyone) = (Caught(None), Caught(None), NodeId::SOURCE);
+    let Some(request) = call.call else { return 0 };
+    let (mut caller, mut callee, anyone) = (Caught::new(), Caught::new(), NodeId::SOURCE);
     if !bits.starts_with_one() {
         protocol.on_outcome(&mut (), anyone, &request, Outcome::Failed, &mut caller);
         return 1 + rounds_after(protocol, caller, bits.rest());
@@ -68,7 +44,7 @@ fn rounds_after<P: Protocol<State = (), Reply = ()>>(protocol: &P, call: Caught<
 }
 
 fn rounds<F: Family<Protocol: Protocol<State = (), Reply = ()>>>(family: F, nodes: u32, bits: Bits) -> u32 {
-    let (protocol, mut first) = (family.install(nodes, bits.key.dice())(bits.key.dice()), Caught(None));
+    let (protocol, mut first) = (family.install(nodes, bits.key.dice())(bits.key.dice()), Caught::new());
     protocol.on_start(&mut (), &mut first);
     rounds_after(&protocol, first, bits)
 }

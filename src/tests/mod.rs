@@ -2,6 +2,7 @@
 //! paper, from exact laws, and from models written for other simulators.
 
 mod beyond;
+mod caught;
 mod coupling;
 mod engines;
 mod explorer;

@@ -196,8 +196,8 @@ pub(super) fn spread(layout: &Layout) -> String {
         };
         let mut marks = Vec::new();
         for (index, (style, summary, figures)) in curves().enumerate() {
-            // With few points the steps are real, and joining them would show growth that never happened.
-            let mut points = if figures.curve.len() < 40 {
+            // In rounds or with few points the steps are real, and joining them would show growth that never happened.
+            let mut points = if figures.curve.len() < 40 || layout.are_all_rounds(bundle.cases()) {
                 staircase(0.0, figures.curve.iter().copied())
             } else {
                 figures.curve.clone()

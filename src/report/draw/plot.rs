@@ -70,7 +70,7 @@ impl Panel {
         let mut dodges = vec![0.0; self.marks.len()];
         for heap in places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 4.5) {
             heap.sort_by_key(|&(index, ..)| index);
-            let (step, middle) = (8f64.min(32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
+            let (step, middle) = (12f64.min(32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
             heap.iter().zip(0..).for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
         }
         dodges
@@ -170,7 +170,9 @@ fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: &dyn Fn(Point) -> Point, take
         Mark::Caption(point, ref text) => {
             let ((x, y), width) = (at(point), text_width(text, Font::NOTE));
             let is_free = |y: &f64| taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 12.0);
-            if let Some(y) = [y - 16.0, y + 17.0].into_iter().find(is_free) {
+            if let Some(y) =
+                [y - 16.0, y + 17.0].into_iter().filter(|y| y + 7.0 < at((0.0, f64::NEG_INFINITY)).1).find(is_free)
+            {
                 taken.push((x, y));
                 canvas.text((x, y), text, Font::NOTE, Align::Centre);
             }

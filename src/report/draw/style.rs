@@ -18,7 +18,6 @@ const SKY: RGBColor = RGBColor(0x56, 0xb4, 0xe9);
 const INDIGO: RGBColor = RGBColor(0x33, 0x22, 0x88);
 const WINE: RGBColor = RGBColor(0x88, 0x22, 0x55);
 const OLIVE: RGBColor = RGBColor(0x99, 0x99, 0x33);
-const FOREST: RGBColor = RGBColor(0x11, 0x77, 0x33);
 const TEAL: RGBColor = RGBColor(0x44, 0xaa, 0x99);
 const PURPLE: RGBColor = RGBColor(0xaa, 0x44, 0x99);
 const ROSE: RGBColor = RGBColor(0xcc, 0x66, 0x77);
@@ -88,7 +87,7 @@ const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
     ("GpUniform", BLUE, 1),
     ("GpStored", AMBER, 2),
     ("GpKwise", WINE, 5),
-    ("Wakeup", FOREST, 3),
+    ("Wakeup", INDIGO, 3),
     ("GpRepair", PURPLE, 4),
     ("Xor", OLIVE, 6),
     ("XorClocked", ROSE, 7),

@@ -2,7 +2,7 @@
 
 use super::numbers::{Numbers, is_missing, is_numeric};
 use super::pairs::{MAX_SITES, Pairs, site_key};
-use super::table::{Row, Table};
+use super::table::{Row, Table, is_summary};
 use super::{Loaded, json};
 use crate::model::SiteDelays;
 use crate::problem::{Problem, Result};
@@ -164,9 +164,19 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
                         || (!row_keys.contains(&site_key(header.cell(0))) && header.width() >= widest),
                 )
             };
-            (corner..header.width())
-                .map(|column| pairs.site(site_name(table, header, column)?))
-                .collect::<Result<_>>()?
+            let targets = (corner..header.width()).map(|column| pairs.site(site_name(table, header, column)?));
+            let targets = targets.collect::<Result<Vec<_>>>()?;
+            let lone_row = rows.iter().zip(&origins).find(|(_, site)| !targets.contains(site));
+            for (column, _) in (corner..).zip(&targets).filter(|(_, site)| !origins.contains(site)) {
+                let problem = |message: String| header.problem(table.file, column, message);
+                if is_summary(header.cell(column)) {
+                    return Err(problem("this column sums up others, and is no site".into()).remedy("remove it"));
+                } else if let Some((row, _)) = lone_row {
+                    let message = format!("this column has no row, and the row \"{}\" has no column", row.cell(0));
+                    return Err(problem(message).remedy("spell each site the same in its row and its column"));
+                }
+            }
+            targets
         }
         (None, Some(strange)) if has_labels && strange.width() + 1 >= widest => {
             return Err(table

@@ -86,7 +86,21 @@ impl<'a> Table<'a> {
         let is_names = |&index: &usize| {
             !rows[index].has_values() && (width == 1 || rows[index].filled() > 1 || rows[index].cell(0).is_empty())
         };
-        let header = (0..first_full).filter(is_names).max_by_key(fit);
+        // A first row whose only number is spoilt has no values either, but its other cells give it away.
+        let is_spoilt_data = |index: usize| {
+            let is_data = |(column, cell): (usize, &Cow<str>)| {
+                let recurs = rows[first_full..].iter().take(EVIDENCE).any(|row| row.cell(column) == cell);
+                !cell.is_empty() && (recurs || cell.starts_with(|letter: char| letter.is_ascii_digit()))
+            };
+            index > 0
+                && is_names(&(index - 1))
+                && fit(&(index - 1)) >= fit(&index)
+                && rows[index].cells.iter().enumerate().any(is_data)
+        };
+        let header = (0..first_full)
+            .filter(is_names)
+            .filter(|&index| index + 1 < first_full || !is_spoilt_data(index))
+            .max_by_key(fit);
         let is_title = |row: &&Row| {
             !row.has_values() || (separator == ' ' && row.cells.iter().filter(|cell| !is_numeric(cell)).count() > 2)
         };
@@ -97,7 +111,25 @@ impl<'a> Table<'a> {
         {
             header.cells = vec![header.line.trim().into()];
         }
-        Ok(Self { file, separator, header, rows })
+        let table = Self { file, separator, header, rows };
+        table.refuse_summaries().map(|()| table)
+    }
+
+    /// A total under a table would pass for a measurement.
+    fn refuse_summaries(&self) -> Result<()> {
+        let summary_in = |row: &Row| row.cells.iter().position(|cell| is_summary(cell));
+        // A word that the first row has too is a label, such as the name of a statistic.
+        let found = self
+            .rows
+            .iter()
+            .find_map(|row| Some((row, summary_in(row)?)))
+            .filter(|_| summary_in(&self.rows[0]).is_none());
+        match found {
+            Some((row, column)) => Err(row
+                .problem(self.file, column, "this row sums up others, and is no measurement".into())
+                .remedy("remove it, or start its line with `#`")),
+            None => Ok(()),
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -165,6 +197,12 @@ impl<'a> Table<'a> {
         };
         Err(self.file.problem(first_line, message).remedy(remedy))
     }
+}
+
+pub(super) fn is_summary(name: &str) -> bool {
+    ["total", "grand total", "sum", "mean", "average", "avg", "median", "min", "max"]
+        .iter()
+        .any(|word| name.trim_end_matches(':').eq_ignore_ascii_case(word))
 }
 
 /// A `#` that is followed by a separator is a column's name instead.
