@@ -37,6 +37,10 @@ pub(in crate::report) enum Mark {
 }
 
 impl Mark {
+    fn has_ring(&self) -> bool {
+        matches!(self, Self::Cluster(_, parts) if parts.iter().any(|part| matches!(part, Self::Marker(_, Marker::Ring, _))))
+    }
+
     fn anchor(&self) -> Option<Point> {
         if let Self::Cluster(point, _) = self { Some(*point) } else { None }
     }
@@ -70,7 +74,8 @@ impl Panel {
         let mut dodges = vec![0.0; self.marks.len()];
         for heap in places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 4.5) {
             heap.sort_by_key(|&(index, ..)| index);
-            let (step, middle) = (12f64.min(32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
+            let width = if heap.iter().any(|&(index, ..)| self.marks[index].has_ring()) { 12.0 } else { 6.5 };
+            let (step, middle) = (f64::min(width, 32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
             heap.iter().zip(0..).for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
         }
         dodges
