@@ -56,6 +56,11 @@ impl Problem {
         Self { remedy: Some(remedy.into()), ..self }
     }
 
+    /// Adds to the remedy.
+    pub fn or(self, alternative: &str) -> Self {
+        Self { remedy: self.remedy.map(|remedy| format!("{remedy}; {alternative}")), ..self }
+    }
+
     /// Marks these bytes of a file's text, unless the problem has a place already.
     pub fn at(mut self, file: &str, text: &str, span: Range<usize>) -> Self {
         let boundary =

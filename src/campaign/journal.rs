@@ -43,6 +43,21 @@ impl Journal {
 
     /// Reads as far as the file is sound. Returns `None` if there is no such file.
     pub fn open(path: &Path) -> Result<Option<Self>> {
+        let Some((mut journal, mut reader)) = Self::open_header(path)? else { return Ok(None) };
+        while let Some(block) = read_block(&mut reader).map_err(|error| Problem::io("read", path, &error))? {
+            if journal.index(&block).is_none() {
+                break;
+            }
+        }
+        Ok(Some(journal))
+    }
+
+    /// What a journal was made from, without reading its trials.
+    pub fn manifest_in(path: &Path) -> Option<Manifest> {
+        Some(Self::open_header(path).ok()??.0.manifest)
+    }
+
+    fn open_header(path: &Path) -> Result<Option<(Self, BufReader<File>)>> {
         let unreadable = |error| Problem::io("read", path, &error);
         let mut reader = match File::open(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -72,18 +87,13 @@ impl Journal {
             manifest.shard.is_valid() && !manifest.scenario.cases.is_empty() && second.ends_with(b"\n")
         };
         let manifest: Manifest = serde_json::from_slice(&second).ok().filter(is_sound).ok_or_else(damaged)?;
-        let mut journal = Self {
+        let journal = Self {
             path: path.into(),
             blocks: vec![Vec::new(); manifest.scenario.cases.len()],
             manifest,
             end: (first.len() + second.len()) as u64,
         };
-        while let Some(block) = read_block(&mut reader).map_err(unreadable)? {
-            if journal.index(&block).is_none() {
-                break;
-            }
-        }
-        Ok(Some(journal))
+        Ok(Some((journal, reader)))
     }
 
     /// Notes a block that now ends the file. Returns `None` if it cannot be one of this run.

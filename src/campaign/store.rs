@@ -1,6 +1,6 @@
 //! The journals in a folder: starting, resuming and gathering them.
 
-use super::{Folder, Journal, Manifest};
+use super::{Folder, Journal, Manifest, Shard};
 use crate::problem::{Problem, Result, shorten};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -15,6 +15,7 @@ const SET_ASIDE: &str = "abandoned.journal";
 /// The journal to run into, and a warning if an interrupted run had to make way for it.
 pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Result<(Journal, Option<Problem>)> {
     let path = folder.path.join(UNFINISHED);
+    refuse_to_replace_siblings(folder, manifest)?;
     let earlier = if resume { resumable(folder, manifest)? } else { None };
     let earlier = match earlier {
         Some(journal) if journal.path == path && Journal::header(&journal.manifest) == Journal::header(manifest) => {
@@ -29,8 +30,9 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
             staged.write(&block?)?;
         }
     }
-    let is_in_the_way = earlier.is_none_or(|earlier| earlier.path != path)
-        && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
+    let is_other_work =
+        |found: Journal| found.stored_trials() > 0 && !(resume && obstacles(&found.manifest, manifest).is_empty());
+    let is_in_the_way = Journal::open(&path).is_ok_and(|found| found.is_some_and(is_other_work));
     if is_in_the_way {
         std::fs::rename(&path, folder.path.join(SET_ASIDE)).map_err(|error| Problem::io("move", &path, &error))?;
     }
@@ -39,8 +41,7 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
         "starting over; the interrupted run in {} is kept as {SET_ASIDE} until this one ends",
         folder.path.display()
     ));
-    let warning =
-        warning.remedy(format!("to go on with it instead, stop now, rename it to {UNFINISHED}, and use --resume"));
+    let warning = warning.remedy("to go on with it instead, stop now, and repeat its command with --resume");
     let journal =
         Journal::open(&path)?.ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
     Ok((journal, is_in_the_way.then_some(warning)))
@@ -51,29 +52,55 @@ pub(crate) fn end(folder: &Folder) -> Result<()> {
     folder.remove(UNFINISHED).and_then(|()| folder.remove(SET_ASIDE))
 }
 
-/// The stored run that this one can go on from; an error if there is only another run.
+/// A shard must not take the place of another shard of its run, or of the whole run.
+fn refuse_to_replace_siblings(folder: &Folder, wanted: &Manifest) -> Result<()> {
+    let is_sibling = |stored: &Manifest| {
+        stored.shard != wanted.shard
+            && [1, wanted.shard.count].contains(&stored.shard.count)
+            && stored.differences(wanted).is_empty()
+    };
+    let mut stored =
+        [UNFINISHED, FINISHED].into_iter().filter_map(|name| Journal::manifest_in(&folder.path.join(name)));
+    let Some(Manifest { shard, .. }) = stored.find(is_sibling) else { return Ok(()) };
+    let part = if shard == Shard::WHOLE { "all".into() } else { format!("shard {shard}") };
+    let problem = Problem::new(format!("{} holds {part} of this run, which would be lost", folder.path.display()));
+    Err(problem.remedy("give each shard a folder of its own with --out, or leave that out to get one"))
+}
+
+/// What keeps a run from going on with stored trials.
+fn obstacles(stored: &Manifest, wanted: &Manifest) -> Vec<String> {
+    let (mut found, trials) = (stored.differences(wanted), [stored, wanted].map(|run| run.scenario.trials));
+    found.extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
+    found.extend((trials[0] > trials[1]).then(|| format!("{} trials, not just {}", trials[0], trials[1])));
+    found
+}
+
+/// The fullest stored run that this one can go on from; an error if there are only other runs.
 fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
-    let mut refusal = None;
-    for name in [UNFINISHED, FINISHED] {
-        let Some(journal) = Journal::open(&folder.path.join(name))? else { continue };
-        let (stored, wanted) = (&journal.manifest, manifest);
-        let mut differences = stored.differences(wanted);
-        differences
-            .extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
-        differences.extend(
-            (stored.scenario.trials > wanted.scenario.trials)
-                .then(|| format!("{} trials, not just {}", stored.scenario.trials, wanted.scenario.trials)),
-        );
-        if differences.is_empty() {
-            return Ok(Some(journal));
+    let (mut best, mut refusal) = (None::<Journal>, None);
+    for name in [UNFINISHED, FINISHED, SET_ASIDE] {
+        let fitting = Journal::open(&folder.path.join(name)).and_then(|found| {
+            let obstacles = found.as_ref().map_or_else(Vec::new, |journal| obstacles(&journal.manifest, manifest));
+            if obstacles.is_empty() {
+                return Ok(found);
+            }
+            let problem = Problem::new(format!(
+                "cannot resume: the run in {} has {}",
+                folder.path.display(),
+                obstacles.join("; ")
+            ));
+            Err(problem
+                .remedy("undo the change, or leave out --resume to start over, or name another folder with --out"))
+        });
+        match fitting {
+            Ok(Some(journal)) if best.as_ref().is_none_or(|best| best.stored_trials() < journal.stored_trials()) => {
+                best = Some(journal)
+            }
+            Ok(_) => {}
+            Err(problem) => _ = refusal.get_or_insert(problem),
         }
-        let problem =
-            Problem::new(format!("cannot resume: the run in {} has {}", folder.path.display(), differences.join("; ")));
-        refusal.get_or_insert(
-            problem.remedy("undo the change, or leave out --resume to start over, or name another folder with --out"),
-        );
     }
-    refusal.map_or(Ok(None), Err)
+    refusal.filter(|_| best.is_none()).map_or(Ok(best), Err)
 }
 
 /// The journals of all shards of one run, in order. The error names every shard that does not fit.

@@ -20,20 +20,11 @@ pub(super) fn check(
         threads: output.thread_count(),
     };
     let cases = || scenario.cases.iter().zip(&scenario.description.cases).enumerate();
-    for (number, (case, _)) in cases() {
-        if let Some(nodes) = check::smaller_size(case, options) {
-            let problem = Problem::new(format!(
-                "{} is too large to check in every order",
-                scenario.description.name_case(number)
-            ));
-            let fewer_seeds = if case.family.is_randomized() && options.trials > 1 {
-                ", or more nodes with fewer seeds (--trials)"
-            } else {
-                ""
-            };
-            return Err(problem
-                .remedy(format!("`nodes: {nodes}` would work{fewer_seeds}; `sim run` samples orders at any size")));
-        }
+    let too_large = cases().filter_map(|(number, (case, _))| Some((check::smaller_size(case, options)?, number)));
+    if let Some((nodes, number)) = too_large.min() {
+        let problem =
+            Problem::new(format!("{} is too large to check in every order", scenario.description.name_case(number)));
+        return Err(problem.remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
     }
 
     let folder = Folder::lock(&output.folder(input), "check")?;

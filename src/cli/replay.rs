@@ -3,7 +3,7 @@
 use super::arguments::Replay;
 use super::console::{self, PULSE};
 use super::{Ending, Invocation};
-use crate::campaign::{Folder, Memory};
+use crate::campaign::{Folder, Journal, Manifest, Memory, Shard, store};
 use crate::engine::Engine;
 use crate::problem::{Problem, Result, printable};
 use crate::report::{Standing, replay};
@@ -43,6 +43,17 @@ pub(super) fn replay(
         make_room(installed.worker(Engine::Queue)(*trial, &PULSE).map_or(0, |record| record.requests))?;
     }
     let folder = Folder::lock(&output.folder(input), "replay")?;
+    if let Some(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
+        let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
+        if !differences.is_empty() {
+            let problem = Problem::new(format!(
+                "this is no trial of the run in {}, which has {}",
+                folder.path.display(),
+                differences.join("; ")
+            ));
+            console::warn(&problem.remedy("to see one of those, use that run's scenario and --seed"));
+        }
+    }
     let Some((record, trace)) = console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PULSE)) else {
         return Ok(Ending::Interrupted);
     };

@@ -6,7 +6,7 @@ use super::shell::{quote, quote_path};
 use super::{Ending, Invocation};
 use crate::campaign::{self, Folder, Journal, Manifest, Memory, Plan, Shard, store};
 use crate::engine::Engine;
-use crate::problem::{Result, printable, shorten};
+use crate::problem::{Problem, Result, printable, shorten};
 use crate::report::table::{self, Column, Table};
 use crate::report::{Results, charts, counted, files, page};
 
@@ -59,7 +59,16 @@ pub(super) fn merge(invocation: &Invocation, Merge { shards, output }: &Merge) -
     let manifest = Manifest { shard: Shard::WHOLE, ..journals[0].manifest.clone() };
     let trials = manifest.scenario.trials;
     Memory::measure().threads_for(&format!("summing up {trials} trials"), 1, |_| trials.saturating_mul(8))?;
-    let folder = Folder::lock(output.out.as_deref().expect("the parser requires a folder"), "run")?;
+    let path = output.out.as_deref().expect("the parser requires a folder");
+    if shards.len() > 1
+        && path
+            .canonicalize()
+            .is_ok_and(|out| shards.iter().any(|shard| shard.canonicalize().is_ok_and(|shard| shard == out)))
+    {
+        let problem = Problem::new(format!("{} holds one of the shards, which would be lost", path.display()));
+        return Err(problem.remedy("name another folder with --out"));
+    }
+    let folder = Folder::lock(path, "run")?;
     conclude(invocation, &folder, &manifest, &journals, output, None)
 }
 

@@ -69,7 +69,10 @@ impl Sweep {
                 .collect();
             if own.is_empty() { name_of(&case.timing).into() } else { format!("Async({})", own.join(", ")) }
         }));
-        dimensions.extend(common.iter().map(|(name, value)| dimension(name, &|_| value.clone())));
+        for (index, (name, value)) in common.iter().enumerate() {
+            let scope = if index == 0 && asynchronous.len() < cases.len() { "in Async, " } else { "" };
+            dimensions.push(dimension(&format!("{scope}{name}"), &|_| value.clone()));
+        }
         Self { dimensions }
     }
 
@@ -90,7 +93,7 @@ impl Sweep {
 impl Dimension {
     fn new(name: &str, of_cases: impl Iterator<Item = String>) -> Self {
         let mut values = IndexSet::new();
-        let of_case = of_cases.map(|value| values.insert_full(value).0).collect();
+        let of_case = of_cases.map(|value| values.insert_full(without_point_zero(&value)).0).collect();
         let values: Vec<_> = values.into_iter().collect();
         Self { name: name.into(), quantity: Quantity::find(name, &values), values, of_case }
     }
@@ -104,6 +107,11 @@ impl Dimension {
             (name, value) => format!("{name}: {value}"),
         }
     }
+}
+
+/// RON's `Timeout(5.0)` as people write it, `Timeout(5)`.
+fn without_point_zero(value: &str) -> String {
+    value.strip_suffix(".0").unwrap_or(value).replace(".0,", ",").replace(".0)", ")")
 }
 
 /// The text between the numbers of a value, and the numbers.

@@ -1,8 +1,8 @@
 //! Reading `failures`.
 
 use super::distributions::Distributions;
-use super::syntax::Value;
-use super::values::{Form, Spelled};
+use super::syntax::{Kind, Value};
+use super::values::{Form, Spelled, parse_count};
 use crate::model::Failures;
 use crate::problem::Result;
 use crate::protocol::NodeId;
@@ -22,8 +22,19 @@ const FORMS: [&str; 8] = [
 /// `fewest_nodes` is the smallest network of the sweep.
 pub(super) fn read(value: &Value, fewest_nodes: u32, distributions: &mut Distributions) -> Result<Spelled<Failures>> {
     let form = value.form("a failure model", &FORMS)?;
-    let with_fraction = |model: fn(f64) -> Failures| {
-        let fraction = form.only()?.fraction(&format!("the value of `{}`", form.name))?;
+    let mut with_fraction = |model: fn(f64) -> Failures| {
+        const NO_COUNT: &str = "it is no count of nodes: `Nodes([1, 2])` names some";
+        let share = form.only()?;
+        let fraction =
+            share.fraction(&format!("the value of `{}`", form.name)).map_err(|problem| match share.kind {
+                Kind::List(_) => problem.remedy(format!("sweep whole models: `[{0}(0.1), {0}(0.2)]`", form.name)),
+                _ if parse_count(share.text).is_some() => problem.or(NO_COUNT),
+                _ => problem,
+            })?;
+        if share.text == "1" {
+            let problem = share.problem("this share means all nodes but the source");
+            distributions.warnings.push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
+        }
         Ok(Spelled::new(model(fraction), format!("{}({fraction:?})", form.name)))
     };
     match form.name {

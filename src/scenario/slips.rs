@@ -5,6 +5,8 @@ use crate::problem::{Problem, Result};
 use ron::error::{Error, SpannedError};
 
 const MAX_NESTING: usize = 16;
+const STRAY_NUMBER: &str =
+    "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])";
 const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
 
 /// The letters outside comments, with their places. A string counts as its two quotes.
@@ -150,10 +152,11 @@ pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Prob
         (Error::TrailingCharacters, _) => {
             here("there is more after the end of the scenario", "remove it, or a `)` that comes too early")
         }
-        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => here(
-            "this number has no name",
-            "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])",
-        ),
+        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => here("this number has no name", STRAY_NUMBER),
+        (Error::SuggestRawIdentifier(word), _) if word.starts_with(|letter: char| letter.is_ascii_digit()) => {
+            let number = file.content.get(stop.saturating_sub(word.len())..stop).filter(|number| number == word);
+            file.problem(number.unwrap_or(letter_at(file, place)), "this number has no name").remedy(STRAY_NUMBER)
+        }
         (Error::ExpectedMapColon, _) | (Error::ExpectedIdentifier, _) if next != ',' => here(
             "a name and a colon are missing here",
             "write `name: value`; several values go in a list, as in `[Gp, Push]`",

@@ -122,6 +122,9 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
         ("title: \"Mine,", "\"", "never closed"),
         ("title: Mine,", "Mine", "double quotes"),
         ("trials: 10 seed: 1,", "0", "a comma is missing"),
+        ("trials: 1,000,", "000", "thousands without a comma"),
+        ("failures: Random([0.1, 0.2]),", "[", "`[Random(0.1), Random(0.2)]`"),
+        ("failures: First(3),", "3", "no count of nodes"),
         ("trials: 0,", "0", "from 1 to 1000000000"),
         ("trials: 2.5,", "2.5", "whole number"),
         ("trials: 1.000,", "1.000", "ambiguous"),
@@ -156,6 +159,12 @@ fn a_protocols_name_and_parameters_are_checked() {
         let message = error(&format!("(protocol: {protocol}, nodes: 8)"));
         assert!(message.contains(words) && message.contains("test.ron:1:"), "{message}");
     }
+}
+
+#[test]
+fn a_share_that_looks_like_a_count_gets_a_warning() {
+    let warnings = |share| scenario(&format!("(protocol: Gp, nodes: 8, failures: Exactly({share}))")).warnings.len();
+    assert_eq!([warnings("1"), warnings("1.0")], [1, 0]);
 }
 
 #[test]

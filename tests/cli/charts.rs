@@ -47,6 +47,8 @@ fn awkward_results_give_sensible_charts() {
         ("protocol: Gp, nodes: 64, timing: Async(link_delay: 0.1)".into(), "mean 1.2 ± 0"),
         ("protocol: Gp, nodes: 64, timing: Async(jitter: Pareto(min: 1, shape: 0.01))".into(), "99th percentile"),
         ("protocol: Gp, nodes: 8, timing: Async(link_delay: [0, 1e-30, 1e30])".into(), "link delay"),
+        ("protocol: Gp, nodes: 8, failures: [None, Random(0.001), Random(0.5)]".into(), "logarithmic but for 0"),
+        ("protocol: [Gp, Xor], nodes: [4, 8], failures: Nodes([1])".into(), "Xor, down to 57.1% informed"),
         ("protocol: Wakeup, nodes: 8, failures: First(1), trials: 2".into(), "no trial finished"),
         ("protocol: Wakeup, nodes: [8, 9], failures: First(1), trials: 2".into(), "no trial finished"),
         (

@@ -92,7 +92,7 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
     let desk = Desk::with(MIXED);
     desk.write("typo.ron", "(protocol: Gp,\n nodez: 8)");
     desk.write("scenarios/adversary.ron", MIXED);
-    desk.write("vast.ron", "(protocol: Gp, nodes: 100, failures: Random(0.1))");
+    desk.write("vast.ron", "(protocol: [Gp, Push], nodes: 100, failures: Random(0.1))");
     desk.write("long.ron", " ".repeat(2 << 20));
     let table = [
         ("typo.ron", "typo.ron:2:2"),
@@ -104,7 +104,8 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
         ("a.ron --shard 4/4", "from 0 to N − 1"),
         ("replay a.ron --case 8", "from 0 to 7"),
         ("replay a.ron --trial 50", "from 0 to 49"),
-        ("check vast.ron", "would work"),
+        ("check vast.ron", "`nodes: 3` would work"),
+        ("typo", "did you mean typo.ron?"),
         ("long.ron", "limit of 1 MB"),
         ("a.ron --out a.ron", "a file is in the way"),
     ];

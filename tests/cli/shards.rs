@@ -37,6 +37,32 @@ fn merge_names_every_shard_that_does_not_fit() {
 }
 
 #[test]
+fn a_shard_never_replaces_another_or_the_whole_run() {
+    let desk = Desk::with(MIXED);
+    for options in ["--out whole", "--shard 0/2 --out s0", "--shard 1/2 --out s1"] {
+        desk.sim(&format!("a.ron {options}")).exits(0);
+    }
+    let before = [desk.files("whole"), desk.files("s0")];
+    for words in ["a.ron --shard 1/2 --out s0", "a.ron --shard 1/2 --out whole", "merge s0 s1 --out ./s0"] {
+        desk.sim(words).exits(2).says("would be lost");
+    }
+    assert_eq!([desk.files("whole"), desk.files("s0")], before);
+}
+
+#[test]
+fn resume_takes_the_fullest_journal_that_fits() {
+    let desk = Desk::with(MIXED);
+    for (name, options) in [("unfinished", "--trials 5"), ("abandoned", "--trials 20"), ("trials", "--seed 1")] {
+        desk.sim(&format!("a.ron {options} --out part")).exits(0);
+        desk.write(&format!("out/{name}.journal"), fs::read(desk.path("part/trials.journal")).unwrap());
+    }
+    assert_eq!(desk.sim("a.ron --out out --resume").exits(0).says("160 trials already done").err, "");
+    desk.sim("a.ron --out whole").exits(0);
+    assert_eq!(desk.files("out"), desk.files("whole"));
+    desk.sim("replay a.ron --out out --seed 9").exits(0).says("which has seed 5, not 9");
+}
+
+#[test]
 fn raising_the_trials_reuses_those_that_are_there() {
     let desk = Desk::with(MIXED);
     desk.sim("a.ron --out whole").exits(0);

@@ -3,6 +3,7 @@
 use super::layout::{Group, Layout};
 use crate::campaign::Figures;
 use crate::report::draw::{Axis, INK, Key, Mark, Marker, Point, Sheet};
+use crate::report::numbers::percent;
 
 /// A linear scale is given up if it would press a whole series, or half of all points, into less than this share of it.
 const CRUSHED: f64 = 0.1;
@@ -50,9 +51,16 @@ pub(super) fn values<'a>(
 
 pub(super) fn explain_series(layout: &Layout, sheet: &mut Sheet) {
     // Protocols along the axis are named there.
-    for series in layout.series.iter().filter(|_| !layout.x_is_protocol || layout.x.quantity.is_some()) {
+    for (index, series) in
+        layout.series.iter().enumerate().filter(|_| !layout.x_is_protocol || layout.x.quantity.is_some())
+    {
+        // A crowded chart may have no room for this beside the marker.
+        let cases = layout.groups.iter().flat_map(|group| group.cases[index].iter().flatten());
+        let worst = cases.filter_map(|&case| layout.summary(case).shortfall()).reduce(f64::min);
+        let name =
+            worst.map_or(series.name.clone(), |share| format!("{}, down to {} informed", series.name, percent(share)));
         let pen = layout.x.quantity.is_some().then(|| series.style.pen());
-        sheet.explain(Key { pen, ..Key::marker(&series.name, series.style.marker, series.style.colour) });
+        sheet.explain(Key { pen, ..Key::marker(name, series.style.marker, series.style.colour) });
     }
 }
 

@@ -154,19 +154,34 @@ impl<'a> Layout<'a> {
         with_unit(quantity, &named.collect::<Vec<_>>().join(" or "))
     }
 
+    /// Where zero stands in a sweep that also spans decades, and so needs a logarithmic axis.
+    fn place_of_zero(&self) -> Option<f64> {
+        let (numbers, [first, second, .., last]) = (&self.x.quantity.as_ref()?.numbers, &self.x_values[..]) else {
+            return None;
+        };
+        let [zero, least, most] = [first, second, last].map(|&value| numbers[value]);
+        (zero == 0.0 && least > 0.0 && most >= 30.0 * least).then(|| least / libm::pow(most / least, 0.25).max(4.0))
+    }
+
     pub fn x_axis(&self) -> Axis {
         let Some(quantity) = &self.x.quantity else {
             let names = self.x_values.iter().map(|&value| self.x.values[value].clone());
             return Axis::named(if self.x_is_protocol { String::new() } else { self.x.name.replace('_', " ") }, names);
         };
-        let numbers: Vec<_> = self.x_values.iter().map(|&value| quantity.numbers[value]).collect();
+        let numbers: Vec<_> = (0..self.x_values.len()).map(|column| self.x_of(0, column)).collect();
         let title = with_unit(&quantity.title, if quantity.is_time { &self.results.scenario.time_unit } else { "" });
         let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
         // Markers that are set side by side need room at the ends.
         let room = if self.series.len() > 2 { 0.04 } else { 0.0 };
         if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= 30.0 * numbers[0]) {
             let axis = Axis::logarithmic(title, numbers.iter().copied()).padded(room, room);
-            if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis }
+            let mut axis = if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis };
+            if let Some(zero) = self.place_of_zero() {
+                axis.ticks.retain(|&(tick, _)| tick >= numbers[1]);
+                axis.ticks.insert(0, (zero, "0".into()));
+                axis.title += ", logarithmic but for 0";
+            }
+            axis
         } else {
             Axis::linear(title, numbers.iter().copied())
                 .whole(numbers.iter().all(|number| number.fract() == 0.0))
@@ -177,7 +192,9 @@ impl<'a> Layout<'a> {
     /// Where a series has its point in a column. Under a name, the series stand side by side.
     pub fn x_of(&self, series: usize, column: usize) -> f64 {
         match &self.x.quantity {
-            Some(quantity) => quantity.numbers[self.x_values[column]],
+            Some(quantity) => {
+                self.place_of_zero().filter(|_| column == 0).unwrap_or(quantity.numbers[self.x_values[column]])
+            }
             None => {
                 column as f64
                     + (series as f64 - (self.series.len() - 1) as f64 / 2.0)

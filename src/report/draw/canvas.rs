@@ -74,9 +74,10 @@ pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<
             break;
         };
         let after_phrase = rest[..end].rfind(" · ").filter(|&place| place > end / 2).map(|place| place + " ·".len());
+        let gaps = || rest[..end + next.len_utf8()].rmatch_indices([' ', '(']).map(|(gap, _)| gap);
         let gap = after_phrase
-            .or(Some(end).filter(|_| next == ' ' || next == '('))
-            .or(rest[..end].rfind([' ', '(']))
+            .or(gaps().find(|&gap| gap > end / 2 && !rest[..gap].ends_with(':')))
+            .or(gaps().next())
             .filter(|&gap| gap > 0 && !is_last);
         let (line, more) = rest.split_at(gap.unwrap_or(end));
         lines.push(format!("{}{}", line.trim_end_matches([' ', '·']), if is_last { "…" } else { "" }));

@@ -141,6 +141,9 @@ pub(super) fn draw(replay: &Replay) -> String {
     if drawn.iter().any(|&call| has_failed(&calls[call])) {
         sheet.explain(Key { pen: Some(FAILED), ..Key::marker("failed call", Marker::Arrowhead, ORANGE) });
     }
+    if replay.path.iter().any(|&call| has_failed(&calls[call])) {
+        sheet.explain(Key::line("failed call on the critical path", CRITICAL.with(Dash::Dashed)));
+    }
     if replay.record.crashed > 0 {
         sheet.note("Crashed nodes are shaded.");
     }

@@ -1,4 +1,4 @@
-//! A matrix as JSON: `{from: {to: value}}`, perhaps under one wrapping key.
+//! JSON: samples as a list of numbers, and a matrix as `{from: {to: value}}`, perhaps under one wrapping key.
 
 use super::numbers::is_missing;
 use super::pairs::Pairs;
@@ -49,7 +49,23 @@ impl Members {
     }
 }
 
+/// `None` if the file is not JSON.
+pub(super) fn read_list(file: &Text) -> Option<Result<Vec<f64>>> {
+    let text = Some(file.content.trim()).filter(|text| text.starts_with(['[', '{']) && text.ends_with([']', '}']))?;
+    let is_usable =
+        |values: &Vec<f64>| !values.is_empty() && values.iter().all(|value| (0.0..=MAX_NUMBER).contains(value));
+    let values = serde_json::from_str(text).ok().filter(is_usable);
+    Some(values.map(|values| values.iter().map(|value| value + 0.0).collect()).ok_or_else(|| {
+        let problem =
+            file.problem(&text[..1], "`Samples` reads from JSON only a list of numbers that are not negative");
+        problem.remedy("write it as [12.5, 13], or save it as CSV")
+    }))
+}
+
 pub(super) fn read(file: &Text, pairs: &mut Pairs) -> Result<()> {
+    if let Some(bracket) = file.content.trim_start().get(..1).filter(|&first| first == "[") {
+        return Err(file.problem(bracket, "a matrix in JSON is an object, not a list").remedy(SHAPE));
+    }
     let top: Members = serde_json::from_str(&file.content).map_err(|error| {
         let line_start: usize =
             file.content.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();

@@ -140,6 +140,14 @@ fn site_name<'a>(table: &Table, row: &'a Row, column: usize) -> Result<&'a str> 
     Some(row.cell(column)).filter(|name| !name.is_empty()).ok_or_else(nameless)
 }
 
+/// Three rows of from, to and value are a square too.
+fn may_be_three_links(rows: &[Row]) -> bool {
+    let is_site = |cell: &str| ["0", "1", "2", "3", "4"].contains(&cell);
+    rows.len() == 3
+        && rows.iter().all(|row| is_site(row.cell(0)) && is_site(row.cell(1)) && row.cell(0) != row.cell(1))
+        && rows[2].cell(2) != rows[0].cell(0)
+}
+
 fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
     let rows = &table.rows;
     let widest = rows.iter().map(Row::width).max().unwrap_or(0);
@@ -192,6 +200,13 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
                 widest.saturating_sub(offset)
             );
             return Err(table.file.problem(rows[0].line, message).remedy(format!("give each of up to {MAX_SITES} sites a row and a column; a long list needs a header such as `from,to,ms`")));
+        }
+        (_, None) if !has_labels && may_be_three_links(rows) => {
+            let problem =
+                table.file.problem(rows[0].line, "this may be a table of three sites, or a list of three links");
+            return Err(
+                problem.remedy("add a first line: `from,to,ms` for a list, or the names of the sites for a table")
+            );
         }
         _ => origins.clone(),
     };

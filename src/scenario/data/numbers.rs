@@ -18,6 +18,15 @@ pub(super) fn is_numeric(cell: &str) -> bool {
     unsigned.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') && digits.parse::<f64>().is_ok()
 }
 
+pub(super) const UNITS: [&str; 6] = ["s", "ms", "us", "µs", "ns", "sec"];
+
+/// Whether a cell is a number, or would be without a unit or a `<`.
+pub(super) fn is_quantity(cell: &str) -> bool {
+    let cell = cell.trim_start_matches(['<', '>', '~', ' ']);
+    is_numeric(cell)
+        || UNITS.iter().filter_map(|unit| cell.strip_suffix(unit)).any(|number| is_numeric(number.trim_end()))
+}
+
 /// Whether `mark` stands only where it could separate thousands, as in 12,345.
 fn groups_thousands(whole: &str, mark: char) -> bool {
     let mut groups = whole.split(mark);

@@ -65,6 +65,16 @@ impl<'a> Pairs<'a> {
                 .remedy("add a delay that links them, and check that each site is spelled the same everywhere"));
         }
         let mut warnings = Vec::new();
+        let is_blank = |side: fn(&usize, &usize) -> bool| {
+            all_pairs().filter(|(from, to)| side(from, to)).all(|(from, to)| given(from, to) == Some(0.0))
+        };
+        if is_blank(usize::lt) != is_blank(usize::gt) {
+            let problem =
+                Problem::new(format!("one triangle of {} is all zeros, so those messages take no time", self.file));
+            warnings.push(
+                problem.remedy("if they were not measured, write `-`: each then takes the opposite direction's delay"),
+            );
+        }
         for (has_reverse, stand_in) in
             [(true, "the delay of the opposite direction"), (false, "the shortest path through other sites")]
         {

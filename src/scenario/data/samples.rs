@@ -1,16 +1,17 @@
 //! `Samples`: one column of measured values.
 
-use super::numbers::Numbers;
+use super::numbers::{Numbers, UNITS};
 use super::table::Table;
-use super::{Loaded, ping};
+use super::{Loaded, json, ping};
 use crate::problem::{Problem, Result};
 use crate::scenario::text::Text;
-
-const UNITS: [&str; 6] = ["s", "ms", "us", "µs", "ns", "sec"];
 
 pub(in crate::scenario) fn read_samples(file: &Text, column: Option<&str>) -> Result<Loaded<Vec<f64>>> {
     if let Some(times) = ping::read(file)? {
         return Ok(times);
+    }
+    if let Some(values) = json::read_list(file) {
+        return values.map(|contents| Loaded { contents, warnings: Vec::new() });
     }
     let table = Table::read(file, true)?;
     let width = table.width();

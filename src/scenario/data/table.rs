@@ -1,6 +1,6 @@
 //! Cutting text into a header and rows of cells, whatever separates them.
 
-use super::numbers::{is_missing, is_numeric};
+use super::numbers::{is_missing, is_numeric, is_quantity};
 use crate::problem::{Problem, Result, fold, suggest};
 use crate::scenario::text::Text;
 use std::borrow::Cow;
@@ -55,7 +55,8 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     /// If the file `may_be_one_column`, a line such as `1,5` may be a single number.
     pub fn read(file: &'a Text, may_be_one_column: bool) -> Result<Self> {
-        let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with("sep=") && !is_comment(line);
+        let is_content =
+            |line: &&str| !line.trim().is_empty() && !line.starts_with("sep=") && !is_comment(line) && !is_rule(line);
         let lines: Vec<_> = file.content.lines().filter(is_content).collect();
         let separator = find_separator(&lines, may_be_one_column);
         let mut rows: Vec<_> = lines
@@ -157,10 +158,24 @@ impl<'a> Table<'a> {
         self.header.as_ref().map_or("", |header| header.cell(column))
     }
 
-    /// Whether most of a column's values are numbers. The few that are not are then errors, not a reason to pass it over.
+    /// Whether most of a column's values are numbers.
     pub fn is_numeric(&self, column: usize) -> bool {
         let cells = || self.rows.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell));
         2 * cells().filter(|cell| is_numeric(cell)).count() >= cells().count().max(1)
+    }
+
+    /// Whether a column only numbers the rows.
+    fn is_counter(&self, column: usize) -> bool {
+        let first = self.rows[0].cell(column).parse::<u32>().ok().filter(|_| self.rows.len() > 1);
+        first.is_some_and(|first| {
+            self.rows.iter().zip(u64::from(first)..).all(|(row, next)| row.cell(column).parse() == Ok(next))
+        })
+    }
+
+    /// Errs on the side of yes: a column that is passed over leaves another to be read in its place.
+    fn may_hold_values(&self, column: usize) -> bool {
+        let is_index = self.header.is_some() && self.name(column).is_empty() && self.is_counter(column);
+        !is_index && self.rows.iter().any(|row| is_quantity(row.cell(column)))
     }
 
     /// The column that was asked for, or else the only one of `candidates` that holds numbers.
@@ -171,11 +186,16 @@ impl<'a> Table<'a> {
             .iter()
             .copied()
             .filter(|&column| {
-                asked.map_or_else(|| self.is_numeric(column), |asked| fold(self.name(column)) == fold(asked.trim()))
+                asked
+                    .map_or_else(|| self.may_hold_values(column), |asked| fold(self.name(column)) == fold(asked.trim()))
             })
             .collect();
         let names = |columns: &[usize]| columns.iter().map(|&column| self.name(column)).collect::<Vec<_>>();
         let (message, remedy) = match (&matching[..], asked) {
+            (&[column], None) if candidates.len() > 1 && self.header.is_some() && self.is_counter(column) => (
+                format!("the only numbers in {name}, under \"{}\", seem to count its rows", self.name(column)),
+                "write the values as bare numbers, and name their column with `column`".into(),
+            ),
             (&[column], _) => return Ok(column),
             ([], None) => {
                 (format!("no column of {name} holds only numbers"), "write bare numbers without units".into())
@@ -203,6 +223,11 @@ pub(super) fn is_summary(name: &str) -> bool {
     ["total", "grand total", "sum", "mean", "average", "avg", "median", "min", "max"]
         .iter()
         .any(|word| name.trim_end_matches(':').eq_ignore_ascii_case(word))
+}
+
+/// The line under the header of a Markdown table.
+fn is_rule(line: &str) -> bool {
+    line.contains('|') && line.contains("--") && line.chars().all(|letter| "|-:+ ".contains(letter))
 }
 
 /// A `#` that is followed by a separator is a column's name instead.

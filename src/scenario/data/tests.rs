@@ -25,7 +25,8 @@ fn samples(bytes: impl AsRef<[u8]>, column: Option<&str>) -> Reading {
 /// No two directions are equal, so that a transposed or shifted reading shows.
 const DELAYS: [f64; 9] = [0.0, 1.5, 20.0, 2.25, 0.0, 30.0, 21.0, 31.5, 0.0];
 
-const MATRICES: [&str; 24] = [
+const MATRICES: [&str; 25] = [
+    "| | a | b | c |\n|--|--:|--|--|\n| a | 0 | 1.5 | 20 |\n| b | 2.25 | 0 | 30 |\n| c | 21 | 31.5 | 0 |\n",
     "0,1.5,20\n2.25,0,30\n21,31.5,0\n",
     "0 1.5 20\n2.25   0 30\n  21 31.5 0",
     "0;1,5;20\n2,25;0;30\n21;31,5;0\n",
@@ -52,7 +53,9 @@ const MATRICES: [&str; 24] = [
     "\u{feff},a,b,c\r\na,0,1.5,20\r\nb,2.25,0,30\r\nc,21,31.5,0\r\n",
 ];
 
-const SAMPLES: [&str; 10] = [
+const SAMPLES: [&str; 12] = [
+    "[1.5, 20,\n 0.25]",
+    ",rtt\n0,1.5\n1,20\n2,0.25\n",
     "1.5\n20\n0.25\n",
     "ms\n1,5\n20\n0,25\n",
     "Round trips to the gateway\n\nrtt (ms)\n1.5\n20\n\n0.25",
@@ -94,6 +97,11 @@ fn a_missing_pair_takes_its_reverse_or_else_the_shortest_path_with_a_warning() {
 }
 
 #[test]
+fn a_triangle_of_zeros_gets_a_warning() {
+    assert!(matrix("0,10,20\n0,0,30\n0,0,0\n", None).unwrap().1.contains("one triangle"));
+}
+
+#[test]
 fn sites_that_are_only_targets_are_numbered_last() {
     let (delays, _) = matrix("from,to,ms\na,z,1\nb,a,2\nb,z,7\n", None).unwrap();
     assert_eq!(delays[..3], [0.0, 2.0, 1.0]);
@@ -123,6 +131,13 @@ fn what_is_wrong_or_ambiguous_gets_its_cause_named() {
         (matrix("from,to,ms\na,b,about 2\na,c,1\nb,c,3\n", None), "`about 2` is not a number"),
         (samples("host,ms\na,1\nb,2\nTotal,3\n", None), "data.csv:4:1"),
         (samples("day,ms\n2024-01-02,#DIV/0!\n2024-01-03,2\n2024-01-04,3\n", None), "`#DIV/0!` is not a number"),
+        (samples("seq,rtt\n1,12.5ms\n2,13 ms\n", None), "several columns of numbers: seq, rtt"),
+        (samples("time,rtt\n170,timeout\n180,timeout\n190,<1\n", None), "several columns of numbers: time, rtt"),
+        (samples("id,latency\n1,00:00:00.012\n2,00:00:00.013\n", None), "seem to count its rows"),
+        (matrix("from,to,rtt,loss\na,b,10 ms,0\nb,a,10 ms,0\n", None), "several columns of numbers: rtt, loss"),
+        (matrix("0,1,10\n0,2,20\n1,2,30\n", None), "a list of three links"),
+        (matrix("[[0, 1], [1, 0]]", None), "an object, not a list"),
+        (samples(r#"{"rtt": [1, 2, 3]}"#, Some("rtt")), "only a list of numbers"),
         (matrix("", None), "holds no numbers"),
         (samples("1,5\n2,25\n", None), "one number with a decimal comma, or two columns"),
         (samples("1 2\n3 4\n", None), "several columns"),
