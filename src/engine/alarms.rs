@@ -25,6 +25,12 @@ impl Alarms {
         self.pending.push(alarm, Reverse((time.into(), alarm)));
     }
 
+    #[inline(always)]
+    pub fn timer_of(&self, node: NodeId) -> Option<f64> {
+        let pending = Some(&self.pending).filter(|pending| !pending.is_empty())?;
+        pending.get_priority(&Alarm::Timer(node)).map(|Reverse((time, _))| time.0)
+    }
+
     pub fn cancel(&mut self, alarm: Alarm) {
         self.pending.remove(&alarm);
     }

@@ -173,6 +173,10 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
     fn resolve(&mut self, call: CallOf<P>) {
         let now = self.wires.now;
         if self.wires.has_died(call.caller, now) {
+            // A round with a request counts, whatever becomes of the caller.
+            if self.wires.world.timing().in_rounds {
+                self.wires.monitor.call_resolved(now);
+            }
             return;
         }
         if call.carries_rumor && !self.nodes[call.caller.index()].status.has_rumor() {

@@ -14,7 +14,7 @@ pub trait Family: Sized + Send + Sync + 'static {
     const NAME: &'static str;
     /// One line for `sim protocols`.
     const ABOUT: &'static str;
-    /// Whether it rolls dice. If not, `sim check` need not try several seeds.
+    /// Whether it rolls any dice but the `stored` ones. If not, `sim check` need not try several seeds.
     const RANDOMIZED: bool = true;
 
     /// Takes its parameters from the scenario.

@@ -78,8 +78,39 @@ fn a_storm_without_a_limit_on_requests_ends_at_the_limit_on_waiting_events() {
 
 #[test]
 fn a_run_that_needs_exactly_max_requests_finishes() {
-    let finishes = |limit| trial(&format!("protocol: Gp, nodes: 100, max_requests: {limit}")).times.is_some();
-    assert_eq!([finishes(98), finishes(99)], [false, true]);
+    for protocol in ["Gp", "Push", "PushPull"] {
+        let fields =
+            format!("protocol: {protocol}, nodes: 64, timing: Async(processing: 5, jitter: Exponential(mean: 1))");
+        let (needed, finishes) =
+            (trial(&fields).requests, |limit| trial(&format!("{fields}, max_requests: {limit}")).times.is_some());
+        assert_eq!([finishes(needed - 1), finishes(needed)], [false, true], "{protocol}");
+    }
+}
+
+#[test]
+fn exact_ties_do_not_depend_on_the_unit_of_time() {
+    for (delay, round_trip) in [(1.0, 2.0), (0.1, 0.2), (0.3, 0.6), (7e-9, 14e-9)] {
+        for protocol in
+            ["Gp".into(), format!("XorClocked(round: {round_trip})"), format!("Merging(round: {round_trip})")]
+        {
+            let record = trial(&format!(
+                "protocol: {protocol}, nodes: 1024, timing: Async(link_delay: {delay}, detector: Timeout({round_trip}))"
+            ));
+            let in_rounds = trial(&format!("protocol: {protocol}, nodes: 1024, timing: Rounds"));
+            assert_eq!((record.informed, record.requests), (1024, in_rounds.requests), "{protocol}, {delay}");
+            assert!((completion(&record) / round_trip - completion(&in_rounds)).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn in_rounds_the_last_request_counts_even_if_its_caller_then_crashes() {
+    for seed in 0..1000 {
+        let failures = "Midrun(fraction: 0.6, at: Uniform(min: 0, max: 7))";
+        let (record, trace) =
+            trace(&format!("protocol: Gp, nodes: 16, failures: {failures}, timing: Rounds, seed: {seed}"));
+        assert_eq!(completion(&record), trace.calls.last().unwrap().sent + 1.0);
+    }
 }
 
 #[test]

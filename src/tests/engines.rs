@@ -5,7 +5,8 @@ use crate::engine::CallEnd;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const DELAYS: [&str; 10] = [
+const DELAYS: [&str; 11] = [
+    "Pareto(min: 1, shape: 0.05)",
     "0",
     "1",
     "Uniform(min: 0.5, max: 1.5)",
@@ -86,6 +87,15 @@ fn a_trial_does_not_depend_on_those_that_its_worker_ran_before() {
         let case = case(&format!("protocol: {protocol}, nodes: 100, max_requests: 900, {BENCHMARK}"));
         let alone = case.install().worker(Engine::Queue)(4, &Pulse::new());
         assert_eq!(run_on(Engine::Queue, &case, 5).pop(), alone, "{protocol}");
+    }
+}
+
+#[test]
+fn a_replay_agrees_with_its_run_even_where_delays_are_rounded_away() {
+    let timing = "Async(link_delay: Uniform(min: 0.5, max: 1), jitter: Exponential(mean: 1), processing: Pareto(min: 1, shape: 0.05))";
+    for seed in 0..400 {
+        let fields = format!("protocol: Push, nodes: 70, timing: {timing}, seed: {seed}");
+        assert_eq!(Record { curve: Vec::new(), ..trial(&fields) }, trace(&fields).0, "seed {seed}");
     }
 }
 

@@ -112,6 +112,14 @@ fn a_cycle_counts_against_termination_only() {
 }
 
 #[test]
+fn a_stranded_node_is_not_excused_because_it_might_crash_too() {
+    for fraction in [0.5, 1.0] {
+        let checked = checked(&format!("protocol: Wakeup, nodes: 3, failures: Midrun(fraction: {fraction}, at: 0)"));
+        assert_eq!(checked.verdict(AllInformed), Verdict::Violated);
+    }
+}
+
+#[test]
 fn a_search_that_gives_up_never_says_holds() {
     let endless = "protocol: Wakeup, nodes: 3, timing: Async(detector: Timeout(1))";
     for (options, fields) in [(SEARCH, endless), (PLAIN, "protocol: Gp, nodes: 16")] {

@@ -62,6 +62,7 @@ fn nodes_are_lost_beyond_the_bound_and_without_a_common_clock() {
 fn the_search_confirms_them_in_rounds_and_catches_them_without_a_clock() {
     for (protocol, nodes) in [("Merging", 3), ("Expander", 2)] {
         let in_rounds = checked(&format!("protocol: {protocol}, nodes: 6, failures: Random(0.5), timing: Rounds"));
+        assert_eq!(in_rounds.extent.seeds, 1, "all trials would be alike");
         assert!(!in_rounds.findings.is_cut && in_rounds.judged.iter().all(|property| !in_rounds.is_broken(property)));
         let unclocked = checked(&format!("protocol: {protocol}, nodes: {nodes}"));
         assert_eq!(unclocked.verdict(Property::AllInformed), Verdict::Violated, "{protocol}");

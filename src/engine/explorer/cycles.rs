@@ -12,6 +12,7 @@ const SHORTENING_BUDGET: usize = 2_000_000;
 pub(super) struct Graph {
     parents: Vec<u32>,
     all_informed: Vec<bool>,
+    crashed: Vec<u16>,
     edges: Vec<u32>,
     /// Where each expanded state's edges end.
     ends: Vec<usize>,
@@ -25,7 +26,7 @@ pub(super) struct Lasso {
 
 pub(super) struct Loops {
     pub any: Option<Lasso>,
-    /// One from which no way leads to all live nodes being informed.
+    /// One from which no way but a further crash leads to all live nodes being informed.
     pub trapped: Option<Lasso>,
 }
 
@@ -38,7 +39,8 @@ struct Components {
 }
 
 impl Graph {
-    pub fn add_state(&mut self, parent: Option<u32>, all_informed: bool) {
+    pub fn add_state(&mut self, parent: Option<u32>, all_informed: bool, crashed: u16) {
+        self.crashed.push(crashed);
         self.parents.push(parent.unwrap_or(NONE));
         self.all_informed.push(all_informed);
     }
@@ -57,7 +59,7 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        13 * self.parents.len() + 4 * self.edges.len()
+        15 * self.parents.len() + 4 * self.edges.len()
     }
 
     fn successors(&self, state: u32) -> &[u32] {
@@ -125,10 +127,13 @@ impl Graph {
     fn close(&self, members: &[u32], found: &mut Components) {
         let component = found.has_hope.len() as u32;
         members.iter().for_each(|&state| found.of_state[state as usize] = component);
+        // Nobody can count on the crash of a stranded node, and no crash lies on a cycle.
+        let crashed = self.crashed[members[0] as usize];
         let reached = || {
             members
                 .iter()
                 .flat_map(|&state| self.successors(state))
+                .filter(|&&successor| self.crashed[successor as usize] == crashed)
                 .map(|&successor| found.of_state[successor as usize])
         };
         let is_hopeful = |&state: &u32| self.all_informed[state as usize] || state as usize >= self.expanded();
@@ -190,7 +195,7 @@ mod tests {
         fn components_agree_with_the_transitive_closure(edges in prop::collection::vec(prop::collection::vec(0..9u32, 0..3), 9), goal in 0..9usize) {
             let (mut graph, mut reaches) = (Graph::default(), [[false; 9]; 9]);
             for (state, successors) in edges.iter().enumerate() {
-                graph.add_state(None, state == goal);
+                graph.add_state(None, state == goal, 0);
                 for &successor in successors {
                     graph.add_edge(successor);
                     reaches[state][successor as usize] = true;

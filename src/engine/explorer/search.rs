@@ -97,7 +97,7 @@ pub(super) fn every_order<P: Protocol>(
     let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
-            graph.add_state(parent, stepper.state.all_informed());
+            graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
             let news = judge(stepper).without(violated);
             witnesses.extend(news.iter().map(|property| (property, number)));
             violated = violated | news;

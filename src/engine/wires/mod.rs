@@ -35,6 +35,12 @@ impl<P: Protocol> Buffers<P> {
     }
 }
 
+/// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a timeout of 0.2 at any hour.
+#[inline(always)]
+fn is_by(time: f64, deadline: f64) -> bool {
+    time <= deadline * (1.0 + 8.0 * f64::EPSILON)
+}
+
 /// Whether a model has none of the things that `Wires` can leave out.
 pub(super) fn is_plain(model: &Model) -> bool {
     model.setting(0).as_in_paper() && model.timing.bandwidth.is_none()
@@ -85,7 +91,12 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
             cut_short: false,
             deferred_calls: 0,
             deferred: FxHashMap::default(),
-            requests_left: world.model.max_requests,
+            // When an endless protocol is stopped, each node may have begun a call that never leaves.
+            requests_left: world.model.max_requests.saturating_add(if P::ENDLESS {
+                world.model.nodes.into()
+            } else {
+                0
+            }),
             crashes_midrun: world.model.failures.kind() == Faults::Midrun,
             lookahead: outbox::lookahead(world.timing()),
             world,
@@ -123,6 +134,13 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         self.buffers.queue.push(time, call.into());
     }
 
+    /// An outcome that only rounding puts after its caller's next tick goes with that tick, and so before it.
+    #[inline(always)]
+    fn schedule_outcome(&mut self, time: f64, call: CallOf<P>) {
+        let tick = self.alarms.timer_of(call.caller).filter(|&tick| tick < time && is_by(time, tick));
+        self.schedule(tick.unwrap_or(time).max(self.now), call);
+    }
+
     #[inline(always)]
     fn failed(&self) -> Stage {
         if self.timeout().is_some() { Stage::TimesOut } else { Stage::Resolves }
@@ -141,7 +159,7 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         let crash = if is_doomed && !PLAIN { world.crash_time(call.callee) } else { 0.0 };
         let [arrival] = world.arrivals(&leg, [sent], [transfer]);
         let is_delivered = !is_lost && (!is_doomed || (self.crashes_midrun() && arrival < crash));
-        let awaited = is_delivered && self.timeout().is_none_or(|patience| arrival <= sent + patience);
+        let awaited = is_delivered && self.timeout().is_none_or(|patience| is_by(arrival, sent + patience));
         let (next, stage) = if awaited {
             (arrival, Stage::Arrives)
         } else {
@@ -162,7 +180,8 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
             self.schedule(arrival, call.clone().at(Stage::ArrivesLate, carries_rumor));
         }
         let moment = if self.has_outbox() { self.world.replies(&leg, [arrival], 0.0)[0] } else { sent };
-        self.schedule(next, Call { moment, ..call.at(stage, carries_rumor && awaited) });
+        let call = Call { moment, ..call.at(stage, carries_rumor && awaited) };
+        if awaited { self.schedule(next, call) } else { self.schedule_outcome(next, call) }
     }
 
     #[inline(always)]
@@ -208,18 +227,18 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         let [back] = world.replies(&leg, [self.now], if !PLAIN && carries_rumor { world.transfer(|| 0) } else { 0.0 });
         if let Some(patience) = self.timeout() {
             let deadline = call.moment + patience;
-            if back > deadline || world.loses_reply(&leg) {
-                return self.schedule(deadline, call.at(Stage::TimesOut, false));
+            if !is_by(back, deadline) || world.loses_reply(&leg) {
+                return self.schedule_outcome(deadline, call.at(Stage::TimesOut, false));
             }
         }
-        self.schedule(back, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
+        self.schedule_outcome(back, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
     }
 
     /// Fails a call that its callee has just slept through.
     pub fn miss(&mut self, call: CallOf<P>) {
         let (world, leg, sent) = (&self.world, call.leg(), call.moment);
         let [noticed] = world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
-        self.schedule(noticed, call.at(self.failed(), false));
+        self.schedule_outcome(noticed, call.at(self.failed(), false));
     }
 
     /// Ends the trial.
@@ -227,8 +246,11 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         self.flush();
         let end = if self.hit_limit { f64::INFINITY } else { self.closing_time };
         self.count_departed(end);
+        self.hit_limit |= self.monitor.requests > self.world.model.max_requests;
+        self.monitor.requests = self.monitor.requests.min(self.world.model.max_requests);
         if let Some(trace) = self.trace {
             trace.close(&self.world, end);
+            trace.calls.truncate(self.monitor.requests as usize);
         }
         let ending = match (self.hit_limit, self.cut_short) {
             (true, _) => Ending::Limit,
@@ -286,7 +308,7 @@ impl<P: Protocol, const PLAIN: bool> Network<P> for Wires<'_, P, PLAIN> {
         let pushes = self.protocol.pushes(&call.request);
         // Such a caller may yet get the rumor before its request leaves.
         let is_undecided = pushes && !caller_has_rumor;
-        if self.has_outbox() && !is_undecided {
+        if self.may_post() && !is_undecided {
             return self.post(Call { carries_rumor: pushes, ..call });
         }
         let [sent] = self.world.departures(&call.leg(), [self.now]);

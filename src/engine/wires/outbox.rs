@@ -33,6 +33,12 @@ impl<P: Protocol, const PLAIN: bool> Wires<'_, P, PLAIN> {
         PLAIN && self.lookahead > 0.0
     }
 
+    /// Not once the clock is so far on that jitter could be rounded away.
+    #[inline(always)]
+    pub(super) fn may_post(&self) -> bool {
+        PLAIN && self.now < 1e6 * self.lookahead
+    }
+
     /// Takes a call that begins now, with that time as its `moment`.
     #[inline(always)]
     pub(super) fn post(&mut self, call: CallOf<P>) {
@@ -78,9 +84,15 @@ impl<P: Protocol, const PLAIN: bool> Wires<'_, P, PLAIN> {
         };
         let Fates { fails, sent, arrived, resolved } = &fates(&self.world, &legs, &lanes(|i| call(i).moment));
         for (lane, call) in calls.iter().enumerate().take(N) {
-            self.count_request(sent[lane], call.callee, true);
             let (next, stage) =
                 select_unpredictable(fails[lane], (resolved[lane], Stage::Resolves), (arrived[lane], Stage::Arrives));
+            if next == sent[lane] {
+                // As in `transmit`, which will count it.
+                self.requests_left += 1;
+                self.schedule(next, call.clone());
+                continue;
+            }
+            self.count_request(sent[lane], call.callee, true);
             self.schedule(
                 next,
                 Call { moment: resolved[lane], ..call.clone().at(stage, call.carries_rumor & !fails[lane]) },

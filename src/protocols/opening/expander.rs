@@ -32,6 +32,7 @@ impl Family for Expander {
 
     const NAME: &str = "Expander";
     const ABOUT: &str = "opening phase over a stored expander graph; a reconstruction after Diks and Pelc";
+    const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         let assumptions = Assumptions::read(parameters);
