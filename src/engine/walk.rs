@@ -296,9 +296,12 @@ impl<'a, P: Protocol> Walker<'a, P> {
     }
 
     fn finish(&mut self, pulse: &Pulse) -> Result<(), Abandoned> {
-        self.widen(64, pulse)?;
         while !self.stack.is_empty() {
-            self.step(pulse)?;
+            // Depth first, a short stack would stay short, and so would its batches.
+            self.widen(64, pulse)?;
+            while self.stack.len() >= 64 {
+                self.step(pulse)?;
+            }
         }
         Ok(())
     }
