@@ -2,7 +2,7 @@
 
 use super::*;
 
-const CHARTS: [&str; 4] = ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
+pub const CHARTS: [&str; 4] = ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
 
 /// Makes sure that a drawing is small, parses, and stays within its frame. Returns its text.
 #[track_caller]

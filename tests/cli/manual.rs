@@ -1,6 +1,6 @@
 //! What the manual shows and the project ships really runs.
 
-use super::charts::inspect;
+use super::charts::{CHARTS, inspect};
 use super::*;
 
 fn paths_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
@@ -31,7 +31,9 @@ fn every_shipped_scenario_runs_and_draws() {
     for path in paths_in(&project().join("scenarios"), "ron") {
         let code = if fs::read_to_string(&path).unwrap().contains("the exit code is 3") { 3 } else { 0 };
         Ran::from(desk.command("--trials 3 --out out").arg(&path).output().unwrap()).exits(code);
-        assert_eq!(paths_in(&desk.path("out"), "svg").iter().map(|chart| inspect(chart)).count(), 4);
+        for chart in CHARTS {
+            inspect(&desk.path("out").join(chart));
+        }
     }
 }
 
