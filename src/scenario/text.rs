@@ -67,7 +67,8 @@ fn missing(path: &Path) -> Problem {
     let problem = Problem::new(format!("there is no file {}", path.display()));
     let guesses = [path.to_owned(), Path::new("scenarios").join(path)];
     let similar = guesses.iter().filter_map(|guess| similar_path(guess));
-    match guesses.iter().map(|guess| guess.with_extension("ron")).chain(similar).find(|found| found.is_file()) {
+    let completed = guesses.iter().filter(|guess| guess.extension().is_none()).map(|guess| guess.with_extension("ron"));
+    match completed.chain(similar).find(|found| found.is_file()) {
         Some(found) => problem.remedy(format!("did you mean {}?", found.display())),
         None => problem.remedy(
             "check the path; a data file's is relative to the scenario file, and `sim new NAME` writes a scenario",

@@ -93,6 +93,8 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
     desk.write("typo.ron", "(protocol: Gp,\n nodez: 8)");
     desk.write("scenarios/adversary.ron", MIXED);
     desk.write("vast.ron", "(protocol: [Gp, Push], nodes: 100, failures: Random(0.1))");
+    desk.write("latencies.ron", r#"(protocol: Gp, nodes: 8, timing: Async(jitter: Samples(file: "latencies.csv")))"#);
+    desk.write("latencies.tsv", "1\n");
     desk.write("long.ron", " ".repeat(2 << 20));
     let table = [
         ("typo.ron", "typo.ron:2:2"),
@@ -106,6 +108,7 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
         ("replay a.ron --trial 50", "from 0 to 49"),
         ("check vast.ron", "`nodes: 3` would work"),
         ("typo", "did you mean typo.ron?"),
+        ("latencies.ron", "did you mean latencies.tsv?"),
         ("long.ron", "limit of 1 MB"),
         ("a.ron --out a.ron", "a file is in the way"),
     ];
