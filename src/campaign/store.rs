@@ -2,6 +2,7 @@
 
 use super::{Folder, Journal, Manifest, Shard};
 use crate::problem::{Problem, Result, shorten};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -30,9 +31,10 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
             staged.write(&block?)?;
         }
     }
-    let is_other_work =
-        |found: Journal| found.stored_trials() > 0 && !(resume && obstacles(&found.manifest, manifest).is_empty());
-    let is_in_the_way = Journal::open(&path).is_ok_and(|found| found.is_some_and(is_other_work));
+    let is_superseded =
+        resume && Journal::manifest_in(&path).is_some_and(|found| obstacles(&found, manifest).is_empty());
+    let is_in_the_way =
+        !is_superseded && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
     if is_in_the_way {
         std::fs::rename(&path, folder.path.join(SET_ASIDE)).map_err(|error| Problem::io("move", &path, &error))?;
     }
@@ -77,30 +79,27 @@ fn obstacles(stored: &Manifest, wanted: &Manifest) -> Vec<String> {
 
 /// The fullest stored run that this one can go on from; an error if there are only other runs.
 fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
-    let (mut best, mut refusal) = (None::<Journal>, None);
+    let open_if_fitting = |name: &str| {
+        let Some(journal) = Journal::open(&folder.path.join(name))? else { return Ok(None) };
+        let obstacles = obstacles(&journal.manifest, manifest);
+        if obstacles.is_empty() {
+            return Ok(Some(journal));
+        }
+        let message = format!("cannot resume: the run in {} has {}", folder.path.display(), obstacles.join("; "));
+        Err(Problem::new(message)
+            .remedy("undo the change, or leave out --resume to start over, or name another folder with --out"))
+    };
+    let (mut fitting, mut refusal) = (Vec::new(), None);
     for name in [UNFINISHED, FINISHED, SET_ASIDE] {
-        let fitting = Journal::open(&folder.path.join(name)).and_then(|found| {
-            let obstacles = found.as_ref().map_or_else(Vec::new, |journal| obstacles(&journal.manifest, manifest));
-            if obstacles.is_empty() {
-                return Ok(found);
-            }
-            let problem = Problem::new(format!(
-                "cannot resume: the run in {} has {}",
-                folder.path.display(),
-                obstacles.join("; ")
-            ));
-            Err(problem
-                .remedy("undo the change, or leave out --resume to start over, or name another folder with --out"))
-        });
-        match fitting {
-            Ok(Some(journal)) if best.as_ref().is_none_or(|best| best.stored_trials() < journal.stored_trials()) => {
-                best = Some(journal)
-            }
-            Ok(_) => {}
-            Err(problem) => _ = refusal.get_or_insert(problem),
+        match open_if_fitting(name) {
+            Ok(found) => fitting.extend(found),
+            Err(problem) => refusal = refusal.or(Some(problem)),
         }
     }
-    refusal.filter(|_| best.is_none()).map_or(Ok(best), Err)
+    match fitting.into_iter().min_by_key(|journal| Reverse(journal.stored_trials())) {
+        None => refusal.map_or(Ok(None), Err),
+        fullest => Ok(fullest),
+    }
 }
 
 /// The journals of all shards of one run, in order. The error names every shard that does not fit.

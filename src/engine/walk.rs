@@ -21,6 +21,10 @@ const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
 
+/// The sizes of batches: the largest that the stack fills is taken, else a single call.
+const FULL: usize = 64;
+const SHORT: usize = 8;
+
 /// Why a walk gave no result.
 #[derive(Debug, PartialEq)]
 pub(super) enum Abandoned {
@@ -274,8 +278,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
     #[inline(always)]
     fn step(&mut self, pulse: &Pulse) -> Result<(), Abandoned> {
         match self.stack.len() {
-            64.. => self.call::<64>(self.protocol)?,
-            8.. => self.call::<8>(self.protocol)?,
+            FULL.. => self.call::<FULL>(self.protocol)?,
+            SHORT.. => self.call::<SHORT>(self.protocol)?,
             _ => self.call::<1>(self.protocol)?,
         }
         if self.monitor.requests - self.reported >= STRETCH {
@@ -288,7 +292,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
     /// Goes breadth first until `enough` calls are waiting.
     fn widen(&mut self, enough: usize, pulse: &Pulse) -> Result<(), Abandoned> {
         while (1..enough).contains(&self.stack.len()) {
-            let batch = [64, 8].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
+            let batch = [FULL, SHORT].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
             self.stack.rotate_left(batch);
             self.step(pulse)?;
         }
@@ -298,8 +302,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
     fn finish(&mut self, pulse: &Pulse) -> Result<(), Abandoned> {
         while !self.stack.is_empty() {
             // Depth first, a short stack would stay short, and so would its batches.
-            self.widen(64, pulse)?;
-            while self.stack.len() >= 64 {
+            self.widen(FULL, pulse)?;
+            while self.stack.len() >= FULL {
                 self.step(pulse)?;
             }
         }

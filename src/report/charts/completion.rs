@@ -65,7 +65,7 @@ fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
     let extras: Vec<_> = cases()
         .filter_map(|case| layout.summary(case).finished.as_ref())
         .flat_map(|figures| [figures.p05, figures.p95, figures.mean + figures.ci95.unwrap_or(0.0)])
-        .chain(cases().filter_map(|case| Some(labels[case].theory.bound.as_ref()?.1)))
+        .chain(cases().filter_map(|case| Some(bound(layout, case)?.1)))
         .collect();
     let means = against_sweep::values(layout, alike(), |_, figures| figures.mean);
     let y = against_sweep::y_axis(title.clone(), &means, &extras, sheet);
@@ -143,7 +143,7 @@ fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {
         marks.push(Mark::Line(vec![(time, 0.0), (time, f64::INFINITY)], pen));
         sheet.explain(Key::line(text, pen));
     }
-    if let Some((name, rounds)) = &layout.results.scenario.cases[0].theory.bound {
+    if let Some((name, rounds)) = bound(layout, 0) {
         sheet.note(format!("The bound of {name} is {} rounds.", rounded(*rounds, 4)));
     }
     let (first, last) = (bins[0].0, bins[bins.len() - 1].1);

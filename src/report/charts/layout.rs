@@ -11,6 +11,8 @@ const MAX_PANELS: usize = 9;
 const MAX_SERIES: usize = 16;
 const MAX_NAMES: usize = 16;
 const MAX_POINTS: usize = 450;
+/// A sweep whose ends are this many times apart gets a logarithmic axis.
+const LOGARITHMIC_FROM: f64 = 30.0;
 
 pub(super) struct Layout<'a> {
     pub results: &'a Results<'a>,
@@ -160,7 +162,8 @@ impl<'a> Layout<'a> {
             return None;
         };
         let [zero, least, most] = [first, second, last].map(|&value| numbers[value]);
-        (zero == 0.0 && least > 0.0 && most >= 30.0 * least).then(|| least / libm::pow(most / least, 0.25).max(4.0))
+        (zero == 0.0 && least > 0.0 && most >= LOGARITHMIC_FROM * least)
+            .then(|| least / libm::pow(most / least, 0.25).max(4.0))
     }
 
     pub fn x_axis(&self) -> Axis {
@@ -173,7 +176,7 @@ impl<'a> Layout<'a> {
         let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
         // Markers that are set side by side need room at the ends.
         let room = if self.series.len() > 2 { 0.04 } else { 0.0 };
-        if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= 30.0 * numbers[0]) {
+        if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= LOGARITHMIC_FROM * numbers[0]) {
             let axis = Axis::logarithmic(title, numbers.iter().copied()).padded(room, room);
             let mut axis = if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis };
             if let Some(zero) = self.place_of_zero() {

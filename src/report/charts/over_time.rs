@@ -188,7 +188,8 @@ pub(super) fn spread(layout: &Layout) -> String {
             let points = curves().flat_map(|(.., figures)| &figures.curve);
             points.filter(|point| point.0 > 0.0 && point.1 >= share).map(|point| point.0).fold(earliest_end, f64::min)
         };
-        let x = match ends.iter().any(|&end| end > 2.0 * LOGARITHMIC_FROM * soonest(0.5)) {
+        let last_end = ends.iter().copied().fold(0.0, f64::max);
+        let x = match last_end > 2.0 * LOGARITHMIC_FROM * soonest(0.5) {
             true => Axis::logarithmic(title, ends.iter().copied().chain([soonest(0.03) / 2.0])),
             false => Axis::linear(title, ends.iter().copied().chain([0.0]))
                 .whole(layout.are_all_rounds(bundle.cases()))
@@ -204,7 +205,7 @@ pub(super) fn spread(layout: &Layout) -> String {
             };
             // A rumor that has died out stays where it is.
             let level = figures.curve[figures.curve.len() - 1].1;
-            points.extend(summary.shortfall().map(|_| (ends.iter().copied().fold(0.0, f64::max), level)));
+            points.extend(summary.shortfall().map(|_| (last_end, level)));
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
         }
         panels.push(bundle.panel(layout, x, Axis::shares("live nodes informed", 1.0).padded(0.0, 0.04), marks));

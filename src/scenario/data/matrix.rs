@@ -148,6 +148,28 @@ fn may_be_three_links(rows: &[Row]) -> bool {
         && rows[2].cell(2) != rows[0].cell(0)
 }
 
+/// A column without a row may be a site that is only a target, but not a total or a misspelt name.
+fn refuse_stray_columns(
+    table: &Table,
+    header: &Row,
+    corner: usize,
+    origins: &[usize],
+    targets: &[usize],
+) -> Result<()> {
+    let lone_row = table.rows.iter().zip(origins).find(|(_, site)| !targets.contains(site));
+    for (column, _) in (corner..).zip(targets).filter(|(_, site)| !origins.contains(site)) {
+        let problem = |message: String| header.problem(table.file, column, message);
+        if is_summary(header.cell(column)) {
+            return Err(problem("this column sums up others, and is no site".into()).remedy("remove it"));
+        }
+        if let Some((row, _)) = lone_row {
+            let message = format!("this column has no row, and the row \"{}\" has no column", row.cell(0));
+            return Err(problem(message).remedy("spell each site the same in its row and its column"));
+        }
+    }
+    Ok(())
+}
+
 fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
     let rows = &table.rows;
     let widest = rows.iter().map(Row::width).max().unwrap_or(0);
@@ -174,16 +196,7 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
             };
             let targets = (corner..header.width()).map(|column| pairs.site(site_name(table, header, column)?));
             let targets = targets.collect::<Result<Vec<_>>>()?;
-            let lone_row = rows.iter().zip(&origins).find(|(_, site)| !targets.contains(site));
-            for (column, _) in (corner..).zip(&targets).filter(|(_, site)| !origins.contains(site)) {
-                let problem = |message: String| header.problem(table.file, column, message);
-                if is_summary(header.cell(column)) {
-                    return Err(problem("this column sums up others, and is no site".into()).remedy("remove it"));
-                } else if let Some((row, _)) = lone_row {
-                    let message = format!("this column has no row, and the row \"{}\" has no column", row.cell(0));
-                    return Err(problem(message).remedy("spell each site the same in its row and its column"));
-                }
-            }
+            refuse_stray_columns(table, header, corner, &origins, &targets)?;
             targets
         }
         (None, Some(strange)) if has_labels && strange.width() + 1 >= widest => {
