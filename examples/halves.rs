@@ -5,7 +5,8 @@
 //! ```
 
 use rumorsim::{
-    Context, Dice, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting, Simulator,
+    Context, Dice, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+    Simulator,
 };
 use std::ops::Range;
 use std::process::ExitCode;
@@ -60,7 +61,13 @@ impl Protocol for Halves {
         self.call_first(todo, node);
     }
 
-    fn on_request(&self, todo: &mut Range<u32>, _caller: NodeId, handed: &Range<u32>, node: &mut impl Context<Self>) {
+    fn on_request(
+        &self,
+        todo: &mut Range<u32>,
+        _caller: NodeId,
+        handed: &Range<u32>,
+        node: &mut impl Context<Self>,
+    ) {
         *todo = handed.clone();
         self.call_first(todo, node);
     }

@@ -56,7 +56,10 @@ fn bound(nodes: u32, success: f64, c: f64, paths: f64) -> Option<Bound> {
     (nodes >= 2 && success > 0.0 && success <= 1.0 && c > 1.0).then(|| {
         let depth = f64::from(ceil_log2((nodes - 1).into()));
         let slow_path = libm::exp(-(c - 1.0) * (c - 1.0) / (2.0 * c) * (depth - 1.0));
-        Bound { rounds: c / success * (depth + 1.0), probability: (1.0 - paths * slow_path).max(0.0) }
+        Bound {
+            rounds: c / success * (depth + 1.0),
+            probability: (1.0 - paths * slow_path).max(0.0),
+        }
     })
 }
 
@@ -70,7 +73,8 @@ pub struct Law {
 impl Law {
     /// `Gp` under `Random(crash_probability)`.
     ///
-    /// `None` for no nodes, for what is no probability, and if runs of over 4,096 rounds are not negligible.
+    /// `None` for no nodes, for what is no probability, and if runs of over 4,096 rounds are not
+    /// negligible.
     pub fn of_gp(nodes: u32, crash_probability: f64) -> Option<Self> {
         Self::solve(nodes, crash_probability, 1)
     }
@@ -92,25 +96,31 @@ impl Law {
 
     /// The standard deviation of the number of rounds.
     pub fn std_dev(&self) -> f64 {
-        let mean_square: f64 = (0u32..).zip(&self.tails).map(|(rounds, tail)| f64::from(2 * rounds + 1) * tail).sum();
+        let mean_square: f64 =
+            (0u32..).zip(&self.tails).map(|(rounds, tail)| f64::from(2 * rounds + 1) * tail).sum();
         (mean_square - self.mean() * self.mean()).max(0.0).sqrt()
     }
 
     /// A failed call shortens the list by `dropped`.
     fn solve(nodes: u32, failure: f64, dropped: u32) -> Option<Self> {
         let length = nodes.checked_sub(1).filter(|_| (0.0..=1.0).contains(&failure))?;
-        [256, MAX_ROUNDS].into_iter().find_map(|rounds| Self::solve_within(length, failure, dropped, rounds))
+        [256, MAX_ROUNDS]
+            .into_iter()
+            .find_map(|rounds| Self::solve_within(length, failure, dropped, rounds))
     }
 
     /// Works with the chance that a list is *not* done, or the tails would drown in rounding.
     fn solve_within(length: u32, failure: f64, dropped: u32, rounds: usize) -> Option<Self> {
         // Within so many rounds, only lengths a little below length / 2^j can come up.
-        let near =
-            |halvings: u32| (length >> halvings).saturating_sub(dropped * rounds as u32 + 2)..=(length >> halvings);
-        let lengths: Vec<u32> = (0..32).flat_map(near).collect::<BTreeSet<_>>().into_iter().collect();
+        let near = |halvings: u32| {
+            (length >> halvings).saturating_sub(dropped * rounds as u32 + 2)..=(length >> halvings)
+        };
+        let lengths: Vec<u32> =
+            (0..32).flat_map(near).collect::<BTreeSet<_>>().into_iter().collect();
         let place = |length: u32| lengths.partition_point(|&other| other < length);
-        let sequels =
-            |&length: &u32| [length.saturating_sub(dropped), length / 2, length.saturating_sub(1) / 2].map(place);
+        let sequels = |&length: &u32| {
+            [length.saturating_sub(dropped), length / 2, length.saturating_sub(1) / 2].map(place)
+        };
         let sequels: Vec<_> = lengths.iter().map(sequels).collect();
         let mut undone: Vec<f64> = lengths.iter().map(|&length| f64::from(length > 0)).collect();
         let mut tails = Vec::new();
@@ -122,7 +132,9 @@ impl Law {
             let after_a_round = |&[rest, kept, handed]: &[usize; 3]| {
                 let either = undone[kept] + undone[handed] * (1.0 - undone[kept]);
                 // Subnormal numbers are slow, and far below anything that counts.
-                Some(failure * undone[rest] + (1.0 - failure) * either).filter(|&chance| chance > 1e-200).unwrap_or(0.0)
+                Some(failure * undone[rest] + (1.0 - failure) * either)
+                    .filter(|&chance| chance > 1e-200)
+                    .unwrap_or(0.0)
             };
             undone = sequels.iter().map(after_a_round).collect();
         }
@@ -165,7 +177,11 @@ mod tests {
         // ε = 0.08228
         assert!((adversary_bound(1025, 256, 3.5).unwrap().rounds - 57.659).abs() < 1e-3);
         assert_eq!(
-            [adversary_bound(1025, 1000, 3.5), adversary_bound(1, 0, 3.5), random_crash_bound(9, 1.0, 3.5)],
+            [
+                adversary_bound(1025, 1000, 3.5),
+                adversary_bound(1, 0, 3.5),
+                random_crash_bound(9, 1.0, 3.5)
+            ],
             [None; 3]
         );
     }

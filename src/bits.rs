@@ -35,7 +35,8 @@ impl BitSet {
     /// Returns whether the index is new.
     #[inline(always)]
     pub fn insert(&mut self, index: usize) -> bool {
-        let (word, bit) = (&mut self.0[index / 64], 1 << (index % 64));
+        let word = &mut self.0[index / 64];
+        let bit = 1 << (index % 64);
         let is_new = *word & bit == 0;
         *word |= bit;
         is_new
@@ -44,9 +45,11 @@ impl BitSet {
     /// Returns whether all the indices are new.
     #[inline(always)]
     pub fn insert_all(&mut self, indices: &[u32]) -> bool {
-        let (words, mut repeated) = (&mut self.0[..], 0);
+        let words = &mut self.0[..];
+        let mut repeated = 0;
         for &index in indices {
-            let (word, bit) = (&mut words[index as usize / 64], 1 << (index % 64));
+            let word = &mut words[index as usize / 64];
+            let bit = 1 << (index % 64);
             repeated |= *word & bit;
             *word |= bit;
         }
@@ -58,7 +61,8 @@ impl BitSet {
         const BLOCK: usize = 1024;
         let words = sets.first().map_or(0, |set| set.0.len());
         (0..words).step_by(BLOCK).skip(part).step_by(parts).any(|start| {
-            let (mut seen, mut twice) = ([0u64; BLOCK], 0);
+            let mut seen = [0u64; BLOCK];
+            let mut twice = 0;
             for set in sets {
                 for (seen, word) in seen.iter_mut().zip(&set.0[start..]) {
                     twice |= *seen & word;

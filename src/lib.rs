@@ -24,6 +24,7 @@ mod tests;
 
 pub use cli::Simulator;
 pub use protocol::{
-    Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+    Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol,
+    Setting,
 };
 pub use random::Dice;

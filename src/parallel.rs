@@ -7,7 +7,8 @@ use std::time::Duration;
 
 /// Runs `work(0)` to `work(threads - 1)` side by side.
 ///
-/// A share whose thread the system refuses runs on this one, so that a tight limit slows the work but does not end it.
+/// A share whose thread the system refuses runs on this one, so that a tight limit slows the work
+/// but does not end it.
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     on_threads_after(threads, || (), work).1
 }
@@ -21,7 +22,8 @@ fn on_threads_after<C, T: Send>(
     thread::scope(|scope| {
         let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || work(index));
         let others: Vec<_> = (1..threads).map(|index| (index, spawn(index))).collect();
-        let (chore, mut results) = (chore(), vec![work(0)]);
+        let chore = chore();
+        let mut results = vec![work(0)];
         results.extend(others.into_iter().map(|(index, spawned)| match spawned {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => work(index),
@@ -31,7 +33,11 @@ fn on_threads_after<C, T: Send>(
 }
 
 /// Runs `work`, and meanwhile `tick` at every `interval`.
-pub(crate) fn while_ticking<T>(interval: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
+pub(crate) fn while_ticking<T>(
+    interval: Duration,
+    mut tick: impl FnMut() + Send,
+    work: impl FnOnce() -> T,
+) -> T {
     thread::scope(|scope| {
         let (_until_dropped, done) = mpsc::channel::<()>();
         // The work matters more than the ticks, so it goes on even if there is no thread for them.
@@ -45,7 +51,11 @@ pub(crate) fn while_ticking<T>(interval: Duration, mut tick: impl FnMut() + Send
 }
 
 /// The results of `work(0)` to `work(jobs - 1)`, in order, computed on up to `threads` threads.
-pub(crate) fn map<T: Send>(threads: usize, jobs: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+pub(crate) fn map<T: Send>(
+    threads: usize,
+    jobs: usize,
+    work: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
     map_after(threads, || (), jobs, work).1
 }
 

@@ -63,12 +63,14 @@ impl Problem {
 
     /// Marks these bytes of a file's text, unless the problem has a place already.
     pub fn at(mut self, file: &str, text: &str, span: Range<usize>) -> Self {
-        let boundary =
-            |index: usize| (0..=index.min(text.len())).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0);
+        let boundary = |index: usize| {
+            (0..=index.min(text.len())).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0)
+        };
         let start = boundary(span.start);
         let line = text[..start].rfind('\n').map_or(0, |end| end + 1)
             ..text[start..].find('\n').map_or(text.len(), |length| start + length);
-        let shown = boundary(line.start.max(start.saturating_sub(CONTEXT)))..boundary(line.end.min(start + CONTEXT));
+        let shown = boundary(line.start.max(start.saturating_sub(CONTEXT)))
+            ..boundary(line.end.min(start + CONTEXT));
         self.place.get_or_insert_with(|| {
             Box::new(Place {
                 file: file.into(),
@@ -76,7 +78,8 @@ impl Problem {
                 column: 1 + text[line.start..start].chars().count(),
                 text: text[shown.clone()].into(),
                 is_excerpt: shown.start > line.start,
-                marked: start - shown.start..boundary(span.end.clamp(start, shown.end)) - shown.start,
+                marked: start - shown.start
+                    ..boundary(span.end.clamp(start, shown.end)) - shown.start,
             })
         });
         self
@@ -99,12 +102,15 @@ impl Problem {
             _ => self.message.clone(),
         };
         let snippet = self.place.as_deref().map(|place| {
-            let snippet =
-                Snippet::source(&place.text).line_start(place.line).path((!place.is_excerpt).then_some(&place.file));
+            let snippet = Snippet::source(&place.text)
+                .line_start(place.line)
+                .path((!place.is_excerpt).then_some(&place.file));
             snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()))
         });
         let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy)));
-        let group = annotate_snippets::Group::with_title(level.primary_title(title)).elements(snippet).elements(remedy);
+        let group = annotate_snippets::Group::with_title(level.primary_title(title))
+            .elements(snippet)
+            .elements(remedy);
         let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
         let mut lines: Vec<_> = text.lines().collect();
         if self.place.is_none() && self.remedy.is_some() && lines.len() > 2 {
@@ -117,7 +123,10 @@ impl Problem {
 
 /// Text with nothing in it that a terminal would obey or that XML forbids.
 pub(crate) fn printable(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ")
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 /// At most `letters` of a text, with an ellipsis if that is not all.
@@ -135,13 +144,17 @@ pub(crate) fn fold(name: &str) -> String {
 }
 
 /// The candidate that was probably meant.
-pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let typed = fold(&shorten(typed, 100));
     let likeness = |candidate: &str| {
         let candidate = fold(&shorten(candidate, 100));
-        let is_part =
-            typed.len().min(candidate.len()) >= 3 && (candidate.contains(&typed) || typed.contains(&candidate));
-        strsim::normalized_damerau_levenshtein(&typed, &candidate) + if is_part { 0.35 } else { 0.0 }
+        let is_part = typed.len().min(candidate.len()) >= 3
+            && (candidate.contains(&typed) || typed.contains(&candidate));
+        strsim::normalized_damerau_levenshtein(&typed, &candidate)
+            + if is_part { 0.35 } else { 0.0 }
     };
     let scored = candidates.into_iter().map(|candidate| (likeness(candidate), candidate));
     scored
@@ -152,7 +165,10 @@ pub(crate) fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a 
 
 /// "did you mean …?" if a candidate is near, else the list.
 pub(crate) fn suggest(typed: &str, candidates: &[&str]) -> String {
-    let listed = shorten(&candidates.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", "), 400);
+    let listed = shorten(
+        &candidates.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", "),
+        400,
+    );
     match nearest(typed, candidates.iter().copied()) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!("choose from {listed}"),

@@ -1,4 +1,5 @@
-//! `cargo bench`: rumorsim beside SimCore and, if it is installed, ns-3. `docs/performance.md` has the method.
+//! `cargo bench`: rumorsim beside SimCore and, if it is installed, ns-3. `docs/performance.md` has
+//! the method.
 
 mod simcore_model;
 
@@ -23,7 +24,8 @@ struct Work<'a> {
     threads: u32,
 }
 
-const GP: Work = Work { protocol: "Gp", nodes: 1 << 20, trials: 8, timing: TIMING, engine: "queue", threads: 1 };
+const GP: Work =
+    Work { protocol: "Gp", nodes: 1 << 20, trials: 8, timing: TIMING, engine: "queue", threads: 1 };
 const WALK: Work = Work { engine: "walk", ..GP };
 
 fn main() {
@@ -40,7 +42,10 @@ fn main() {
         let chosen = arguments[1..].iter().find(|argument| !argument.starts_with('-'));
         let tables: [(&str, fn()); 3] =
             [("rivals", side_by_side), ("timings", other_timings), ("threads", two_threads)];
-        tables.iter().filter(|(name, _)| chosen.is_none_or(|chosen| chosen == name)).for_each(|(_, table)| table());
+        tables
+            .iter()
+            .filter(|(name, _)| chosen.is_none_or(|chosen| chosen == name))
+            .for_each(|(_, table)| table());
     }
 }
 
@@ -57,11 +62,20 @@ fn side_by_side() {
         (Work { trials: 64, ..WALK }, 2),
     ];
     for (work, peer_trials) in works {
-        let simcore = || peer(Command::new(std::env::current_exe().unwrap()).arg("simcore"), work, peer_trials);
-        let ns3 = || ns3.as_ref().map_or((0.0, 0.0), |program| peer(&mut Command::new(program), work, peer_trials));
+        let simcore = || {
+            peer(Command::new(std::env::current_exe().unwrap()).arg("simcore"), work, peer_trials)
+        };
+        let ns3 = || {
+            ns3.as_ref()
+                .map_or((0.0, 0.0), |program| peer(&mut Command::new(program), work, peer_trials))
+        };
         let [ours, simcore, ns3] = race([&|| rumorsim(work), &simcore, &ns3]);
         let cell = |(speed, completion): (f64, f64)| {
-            if speed > 0.0 { format!("{speed:.1} ({completion:.1})") } else { "not installed".into() }
+            if speed > 0.0 {
+                format!("{speed:.1} ({completion:.1})")
+            } else {
+                "not installed".into()
+            }
         };
         let name = format!("{}, `{}`, 2^{}", work.engine, work.protocol, work.nodes.ilog2());
         println!(
@@ -107,14 +121,21 @@ fn two_threads() {
             rumorsim(Work { threads, ..work });
             start.elapsed().as_secs_f64()
         };
-        // The gain is small beside the noise of a shared machine, so it takes more runs, compared in pairs.
+        // The gain is small beside the noise of a shared machine, so it takes more runs, compared
+        // in pairs.
         let mut ratios = [(); 3 * REPEATS].map(|()| seconds(1) / seconds(2));
         ratios.sort_by(f64::total_cmp);
-        println!("| {name} | {:.2}× | {:.2} to {:.2} |", ratios[ratios.len() / 2], ratios[0], ratios[ratios.len() - 1]);
+        println!(
+            "| {name} | {:.2}× | {:.2} to {:.2} |",
+            ratios[ratios.len() / 2],
+            ratios[0],
+            ratios[ratios.len() - 1]
+        );
     }
 }
 
-/// Each program's median speed, and its completion time. They take turns, so that a busy machine slows all alike.
+/// Each program's median speed, and its completion time. They take turns, so that a busy machine
+/// slows all alike.
 fn race<const N: usize>(programs: [&dyn Fn() -> Totals; N]) -> [(f64, f64); N] {
     let mut results = [(); N].map(|()| Vec::new());
     for (program, index) in programs.iter().zip(0..N).cycle().take(N * REPEATS) {
@@ -133,28 +154,51 @@ fn scratch() -> &'static Path {
 }
 
 fn rumorsim(Work { protocol, nodes, trials, timing, engine, threads }: Work) -> Totals {
-    let scenario =
-        format!("(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), timing: {timing})");
+    let scenario = format!(
+        "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), timing: {timing})"
+    );
     std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
-    let options = ["bench.ron", "--quiet", "--no-charts", "--engine", engine, "--threads", &threads.to_string()];
-    assert!(Command::new(env!("CARGO_BIN_EXE_sim")).current_dir(scratch()).args(options).status().unwrap().success());
-    let summary: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(scratch().join("output/bench/summary.json")).unwrap()).unwrap();
+    let options = [
+        "bench.ron",
+        "--quiet",
+        "--no-charts",
+        "--engine",
+        engine,
+        "--threads",
+        &threads.to_string(),
+    ];
+    assert!(
+        Command::new(env!("CARGO_BIN_EXE_sim"))
+            .current_dir(scratch())
+            .args(options)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let summary: serde_json::Value = serde_json::from_slice(
+        &std::fs::read(scratch().join("output/bench/summary.json")).unwrap(),
+    )
+    .unwrap();
     let mean = |name: &str| summary["cases"][0][name].as_f64().unwrap();
     (mean("requests_mean") * f64::from(trials), mean("completion_mean"))
 }
 
 fn peer(command: &mut Command, work: Work, trials: u32) -> Totals {
-    let output = command.args([work.protocol, &work.nodes.to_string(), &trials.to_string()]).output().unwrap();
-    let numbers: Vec<f64> =
-        String::from_utf8_lossy(&output.stdout).split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let output = command
+        .args([work.protocol, &work.nodes.to_string(), &trials.to_string()])
+        .output()
+        .unwrap();
+    let numbers: Vec<f64> = String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .map(|word| word.parse().unwrap())
+        .collect();
     (numbers[0], numbers[1])
 }
 
 /// On Debian and Ubuntu this needs `g++` and `libns3-dev`.
 fn build_ns3() -> Option<PathBuf> {
-    let (source, program) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/ns3_model.cc"), scratch().join("ns3_model"));
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/ns3_model.cc");
+    let program = scratch().join("ns3_model");
     let built = Command::new("c++")
         .args(["-std=c++17", "-O3", "-DNDEBUG"])
         .arg(source)

@@ -1,4 +1,5 @@
-//! The benchmark's model in SimCore, as cheap as that allows: one component, no monitor, and no event for a departure.
+//! The benchmark's model in SimCore, as cheap as that allows: one component, no monitor, and no
+//! event for a departure.
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -37,7 +38,8 @@ impl Network {
 
     fn call(&mut self, Wake { node, first, step, .. }: Wake) {
         let nodes = self.work.len() as u32;
-        let callee = if self.is_gp { first } else { (node + self.random.random_range(1..nodes)) % nodes };
+        let callee =
+            if self.is_gp { first } else { (node + self.random.random_range(1..nodes)) % nodes };
         if callee >= nodes {
             return;
         }
@@ -59,8 +61,10 @@ impl EventHandler for Network {
         let wake = *event.data.downcast_ref::<Wake>().unwrap();
         if let Some(caller) = wake.caller {
             let back = self.delay(wake.node, caller);
-            self.context
-                .emit_self(Wake { node: caller, caller: None, first: wake.first - wake.step / 2, ..wake }, back);
+            self.context.emit_self(
+                Wake { node: caller, caller: None, first: wake.first - wake.step / 2, ..wake },
+                back,
+            );
             if !self.is_gp && std::mem::replace(&mut self.informed[wake.node as usize], true) {
                 return;
             }
@@ -72,11 +76,19 @@ impl EventHandler for Network {
 
 /// The requests of all trials, and their mean completion time.
 pub fn run(is_gp: bool, nodes: u32, trials: u32) -> (u64, f64) {
-    let (mut requests, mut completion) = (0, 0.0);
+    let mut requests = 0;
+    let mut completion = 0.0;
     for trial in 0..trials {
-        let (mut simulation, mut random) = (Simulation::new(0), SmallRng::seed_from_u64(trial.into()));
+        let mut simulation = Simulation::new(0);
+        let mut random = SmallRng::seed_from_u64(trial.into());
         let work: Vec<f32> = (0..nodes)
-            .map(|node| if node > 0 && random.random_bool(0.2) { -1.0 } else { 0.1 / random.random_range(0.5..1.5) })
+            .map(|node| {
+                if node > 0 && random.random_bool(0.2) {
+                    -1.0
+                } else {
+                    0.1 / random.random_range(0.5..1.5)
+                }
+            })
             .collect();
         let uninformed = work.iter().filter(|&&work| work > 0.0).count() - 1;
         let informed = (0..if is_gp { 0 } else { nodes }).map(|node| node == 0).collect();

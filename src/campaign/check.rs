@@ -36,7 +36,11 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn of(case: &Case, model: &Model, options: Options) -> Self {
-        let crash_sets = if tries_every_set(model) { 1u64.checked_shl(model.nodes - 1).unwrap_or(u64::MAX) } else { 1 };
+        let crash_sets = if tries_every_set(model) {
+            1u64.checked_shl(model.nodes - 1).unwrap_or(u64::MAX)
+        } else {
+            1
+        };
         Self { crash_sets, seeds: if case.family.is_randomized() { options.trials } else { 1 } }
     }
 
@@ -46,7 +50,8 @@ impl Extent {
 }
 
 fn tries_every_set(model: &Model) -> bool {
-    model.failures.kind() == Faults::Initial && !matches!(model.failures, Failures::None | Failures::Nodes(_))
+    model.failures.kind() == Faults::Initial
+        && !matches!(model.failures, Failures::None | Failures::Nodes(_))
 }
 
 /// If a case is plainly too large, a number of nodes that is not.
@@ -56,14 +61,19 @@ pub(crate) fn smaller_size(case: &Case, options: Options) -> Option<u32> {
     let is_small = |nodes: u32, hardest_work: u64, most_unordered: u32| {
         let searches = Extent::of(case, &Model { nodes, ..model.clone() }, options).searches();
         // In `Rounds` the orders merge again after each round, unless crashes come between.
-        let is_ordered = is_reduced || (model.timing.in_rounds && model.failures.kind() == Faults::Initial);
+        let is_ordered =
+            is_reduced || (model.timing.in_rounds && model.failures.kind() == Faults::Initial);
         let work = searches.saturating_mul(u64::from(nodes).pow(if is_reduced { 1 } else { 2 }));
         work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
     };
     // What is suggested is well inside what is accepted, so that it also ends soon.
     let comfortable = if case.family.is_tree_like(model) { 8 } else { 3 };
-    let suggestion =
-        || (1..model.nodes.min(MAX_NODES + 1)).rev().find(|&nodes| is_small(nodes, 1 << 23, comfortable)).unwrap_or(1);
+    let suggestion = || {
+        (1..model.nodes.min(MAX_NODES + 1))
+            .rev()
+            .find(|&nodes| is_small(nodes, 1 << 23, comfortable))
+            .unwrap_or(1)
+    };
     (!is_small(model.nodes, 1 << 30, 24)).then(suggestion)
 }
 
@@ -114,20 +124,25 @@ impl Checked {
 
     /// Whether it is promised for some crash sets only, and held for all of those.
     pub fn holds_where_promised(&self, property: Property) -> bool {
-        !self.is_promised(property) && self.findings.promised_somewhere.contains(property) && !self.findings.is_cut
+        !self.is_promised(property)
+            && self.findings.promised_somewhere.contains(property)
+            && !self.findings.is_cut
     }
 }
 
 /// Reports one unit to the pulse for each search.
 pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse) -> Checked {
-    let (model, installed) = (&case.model, case.install());
+    let model = &case.model;
+    let installed = case.install();
     let extent = Extent::of(case, model, options);
     let sets_per_job = (extent.crash_sets / WAVE).clamp(1, 1 << 12);
     let jobs_per_seed = extent.crash_sets / sets_per_job;
     let jobs = jobs_per_seed * extent.seeds;
     // Threads give way before the limit on memory does, so that they cannot change a verdict.
-    let threads = memory.threads_for("", options.threads, |threads| threads as u64 * MAX_BYTES).unwrap_or(1);
-    let threads = if options.reduce && case.family.calls_once(model) { options.threads } else { threads };
+    let threads =
+        memory.threads_for("", options.threads, |threads| threads as u64 * MAX_BYTES).unwrap_or(1);
+    let threads =
+        if options.reduce && case.family.calls_once(model) { options.threads } else { threads };
     let limits = Limits { states: options.max_states, bytes: memory.share(threads).min(MAX_BYTES) };
     let assignment = |job: u64| {
         let first = job % jobs_per_seed * sets_per_job;
@@ -139,10 +154,12 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse
         Assignment { crash_sets, limits, reduce: options.reduce }
     };
 
-    let (mut findings, mut done) = (Findings::default(), 0);
+    let mut findings = Findings::default();
+    let mut done = 0;
     while done < jobs && !findings.is_cut {
         // The first waves are small, to learn early if single searches are already huge.
-        let (wave, first_cut) = ((jobs - done).min(done.clamp(2, WAVE)), AtomicU64::new(u64::MAX));
+        let wave = (jobs - done).min(done.clamp(2, WAVE));
+        let first_cut = AtomicU64::new(u64::MAX);
         let results = parallel::map(threads, wave as usize, |offset| {
             let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
             let found = installed.explore(job / jobs_per_seed, &assignment(job), pulse);
@@ -156,8 +173,8 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse
             }
         }
         done += wave;
-        findings.is_cut |=
-            done < jobs && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
+        findings.is_cut |= done < jobs
+            && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
     }
     // A search that gave up has not met the largest crash sets, for which least is promised.
     if tries_every_set(model) {

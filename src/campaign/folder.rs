@@ -5,7 +5,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-/// Stands near the top of every chart and page, so that a rerun can tell them from the user's own files.
+/// Stands near the top of every chart and page, so that a rerun can tell them from the user's own
+/// files.
 pub(crate) const SIGNATURE: &str = "<!-- written by rumorsim -->";
 
 const PARTIAL: &str = ".partial";
@@ -21,37 +22,48 @@ pub(crate) struct Folder {
 impl Folder {
     pub fn lock(path: &Path, job: &'static str) -> Result<Self> {
         fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error))?;
-        let lock =
-            File::create(path.join(format!(".{job}.lock"))).map_err(|error| Problem::io("write to", path, &error))?;
+        let lock = File::create(path.join(format!(".{job}.lock")))
+            .map_err(|error| Problem::io("write to", path, &error))?;
         // Some network file systems have no locks. That is no reason to refuse them.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Problem::new(format!("another {job} is writing to {}", path.display()))
                 .remedy("wait for it to end, or name another folder with --out"));
         }
         let folder = Self { path: path.into(), job, _lock: lock };
-        let is_leftover = |name: &String| name.starts_with(&format!(".{job}.")) && name.ends_with(PARTIAL);
+        let is_leftover =
+            |name: &String| name.starts_with(&format!(".{job}.")) && name.ends_with(PARTIAL);
         folder.names().filter(is_leftover).try_for_each(|name| folder.remove(&name))?;
         Ok(folder)
     }
 
     fn names(&self) -> impl Iterator<Item = String> {
-        fs::read_dir(&self.path).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+        fs::read_dir(&self.path)
+            .into_iter()
+            .flatten()
+            .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
     }
 
     pub fn remove(&self, name: &str) -> Result<()> {
         let path = self.path.join(name);
         match fs::remove_file(&path) {
-            Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(Problem::io("remove", &path, &error)),
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                Err(Problem::io("remove", &path, &error))
+            }
             _ => Ok(()),
         }
     }
 
     /// Starts a file that stays hidden until it is published.
     pub fn stage(&self, name: &str) -> Result<Staged> {
-        let (target, hidden) = (self.path.join(name), self.path.join(format!(".{}.{name}{PARTIAL}", self.job)));
-        let created =
-            if target.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { File::create(&hidden) };
-        let writer = BufWriter::new(created.map_err(|error| Problem::io("write", &target, &error))?);
+        let target = self.path.join(name);
+        let hidden = self.path.join(format!(".{}.{name}{PARTIAL}", self.job));
+        let created = if target.is_dir() {
+            Err(std::io::ErrorKind::IsADirectory.into())
+        } else {
+            File::create(&hidden)
+        };
+        let writer =
+            BufWriter::new(created.map_err(|error| Problem::io("write", &target, &error))?);
         Ok(Staged { writer: Some(writer), hidden, target })
     }
 
@@ -64,11 +76,13 @@ impl Folder {
 
     /// Puts the files in place once all of them are on disk.
     ///
-    /// Then removes the charts and pages of an earlier job that `is_ours` by name and were not written again.
+    /// Then removes the charts and pages of an earlier job that `is_ours` by name and were not
+    /// written again.
     pub fn publish(&self, mut files: Vec<Staged>, is_ours: impl Fn(&str) -> bool) -> Result<()> {
         files.iter_mut().try_for_each(Staged::close)?;
         for file in &files {
-            fs::rename(&file.hidden, &file.target).map_err(|error| Problem::io("write", &file.target, &error))?;
+            fs::rename(&file.hidden, &file.target)
+                .map_err(|error| Problem::io("write", &file.target, &error))?;
         }
         let is_stale = |name: &String| {
             let path = self.path.join(name);

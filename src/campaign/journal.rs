@@ -44,7 +44,9 @@ impl Journal {
     /// Reads as far as the file is sound. Returns `None` if there is no such file.
     pub fn open(path: &Path) -> Result<Option<Self>> {
         let Some((mut journal, mut reader)) = Self::open_header(path)? else { return Ok(None) };
-        while let Some(block) = read_block(&mut reader).map_err(|error| Problem::io("read", path, &error))? {
+        while let Some(block) =
+            read_block(&mut reader).map_err(|error| Problem::io("read", path, &error))?
+        {
             if journal.index(&block).is_none() {
                 break;
             }
@@ -65,9 +67,15 @@ impl Journal {
         };
         let mut line = |limit| {
             let mut bytes = Vec::new();
-            reader.by_ref().take(limit).read_until(b'\n', &mut bytes).map(|_| bytes).map_err(unreadable)
+            reader
+                .by_ref()
+                .take(limit)
+                .read_until(b'\n', &mut bytes)
+                .map(|_| bytes)
+                .map_err(unreadable)
         };
-        let (first, second) = (line(64)?, line(MAX_MANIFEST_BYTES)?);
+        let first = line(64)?;
+        let second = line(MAX_MANIFEST_BYTES)?;
         let damaged = || {
             Problem::new(format!("{} is damaged, or is not a journal of trials", path.display()))
                 .remedy("run the scenario again without --resume")
@@ -84,9 +92,12 @@ impl Journal {
             return Err(Problem::new(message).remedy("use the newer rumorsim that wrote it"));
         }
         let is_sound = |manifest: &Manifest| {
-            manifest.shard.is_valid() && !manifest.scenario.cases.is_empty() && second.ends_with(b"\n")
+            manifest.shard.is_valid()
+                && !manifest.scenario.cases.is_empty()
+                && second.ends_with(b"\n")
         };
-        let manifest: Manifest = serde_json::from_slice(&second).ok().filter(is_sound).ok_or_else(damaged)?;
+        let manifest: Manifest =
+            serde_json::from_slice(&second).ok().filter(is_sound).ok_or_else(damaged)?;
         let journal = Self {
             path: path.into(),
             blocks: vec![Vec::new(); manifest.scenario.cases.len()],
@@ -99,8 +110,8 @@ impl Journal {
     /// Notes a block that now ends the file. Returns `None` if it cannot be one of this run.
     fn index(&mut self, block: &[u8]) -> Option<()> {
         let (case, positions) = Fields(&block[FRAME..]).heading()?;
-        let (share, blocks) =
-            (self.manifest.shard.share(case, self.manifest.scenario.trials), self.blocks.get_mut(case)?);
+        let share = self.manifest.shard.share(case, self.manifest.scenario.trials);
+        let blocks = self.blocks.get_mut(case)?;
         let place = blocks.partition_point(|other| other.positions.end <= positions.start);
         if positions.end > blocks.get(place).map_or(share, |next| next.positions.start) {
             return None;
@@ -132,7 +143,8 @@ impl Journal {
 
     /// The positions that the case's share still lacks.
     pub fn missing(&self, case: usize) -> Vec<Range<u64>> {
-        let (blocks, share) = (&self.blocks[case], self.manifest.shard.share(case, self.manifest.scenario.trials));
+        let blocks = &self.blocks[case];
+        let share = self.manifest.shard.share(case, self.manifest.scenario.trials);
         let starts = [0].into_iter().chain(blocks.iter().map(|block| block.positions.end));
         let ends = blocks.iter().map(|block| block.positions.start).chain([share]);
         starts.zip(ends).map(|(start, end)| start..end).filter(|gap| !gap.is_empty()).collect()
@@ -142,7 +154,8 @@ impl Journal {
         (0..self.blocks.len()).all(|case| self.missing(case).is_empty())
     }
 
-    /// A case's blocks in order. The file is opened for each, as a merge may have more shards than it may have files open.
+    /// A case's blocks in order. The file is opened for each, as a merge may have more shards than
+    /// it may have files open.
     pub fn raw_blocks(&self, case: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
         self.blocks[case].iter().map(|block| {
             let read = File::open(&self.path).and_then(|mut file| {
@@ -155,11 +168,14 @@ impl Journal {
 
     /// A case's trials in order.
     pub fn records(&self, case: usize) -> impl FnMut() -> Result<Record> {
-        let (mut blocks, mut block, mut used) = (self.raw_blocks(case), Vec::new(), 0);
+        let mut blocks = self.raw_blocks(case);
+        let mut block = Vec::new();
+        let mut used = 0;
         move || {
             let damaged = || Problem::io("read", &self.path, &changed());
             if used == block.len() {
-                (block, used) = (blocks.next().ok_or_else(damaged)??, FRAME + Fields::HEADING);
+                block = blocks.next().ok_or_else(damaged)??;
+                used = FRAME + Fields::HEADING;
             }
             let mut fields = Fields(block.get(used..).ok_or_else(damaged)?);
             let record = fields.record().ok_or_else(damaged)?;
@@ -178,7 +194,8 @@ fn read_block(reader: &mut impl Read) -> io::Result<Option<Vec<u8>>> {
     let mut block = Vec::new();
     reader.by_ref().take(FRAME as u64).read_to_end(&mut block)?;
     let mut frame = Fields(&block);
-    let (Some(length), Some(checksum)) = (frame.u32().map(|length| length as usize), frame.u32()) else {
+    let (Some(length), Some(checksum)) = (frame.u32().map(|length| length as usize), frame.u32())
+    else {
         return Ok(None);
     };
     if !(Fields::HEADING..=MAX_BLOCK_BYTES).contains(&length) {
@@ -200,12 +217,21 @@ pub(crate) fn encode_block(case: usize, first: u64, records: &[Record]) -> Vec<u
     block.extend((records.len() as u32).to_le_bytes());
     for record in records {
         let times = record.times.unwrap_or(Times { completion: 0.0, spread: 0.0 });
-        block.extend([record.times.is_some().into(), record.failed.0, record.broken.0, record.curve.len() as u8]);
+        block.extend([
+            record.times.is_some().into(),
+            record.failed.0,
+            record.broken.0,
+            record.curve.len() as u8,
+        ]);
         block.extend(record.crashed.to_le_bytes());
         block.extend(record.informed.to_le_bytes());
-        for word in
-            [record.requests, record.max_bits, record.total_bits, times.completion.to_bits(), times.spread.to_bits()]
-        {
+        for word in [
+            record.requests,
+            record.max_bits,
+            record.total_bits,
+            times.completion.to_bits(),
+            times.spread.to_bits(),
+        ] {
             block.extend(word.to_le_bytes());
         }
         for milestone in &record.curve {
@@ -244,7 +270,9 @@ impl Fields<'_> {
     }
 
     fn heading(&mut self) -> Option<(usize, Range<u64>)> {
-        let (case, first, count) = (self.u32()?, self.u64()?, self.u32()?);
+        let case = self.u32()?;
+        let first = self.u64()?;
+        let count = self.u32()?;
         Some((case as usize, first..first.checked_add(count.into())?))
     }
 
@@ -256,7 +284,8 @@ impl Fields<'_> {
             requests: self.u64()?,
             max_bits: self.u64()?,
             total_bits: self.u64()?,
-            times: Some(Times { completion: self.time()?, spread: self.time()? }).filter(|_| is_finished == 1),
+            times: Some(Times { completion: self.time()?, spread: self.time()? })
+                .filter(|_| is_finished == 1),
             failed: Properties(failed),
             broken: Properties(broken),
             curve: (0..milestones)

@@ -21,10 +21,15 @@ impl Memory {
         let mut system = sysinfo::System::new();
         system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
         let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-        let (address_space, data) =
-            (ulimit_left("Max address space", "VmSize:"), ulimit_left("Max data size", "VmData:"));
-        let free = [machine, cgroup_left(), address_space, data].into_iter().flatten().min().unwrap_or(u64::MAX);
-        // The allocator reserves 64 MB of addresses for each thread, including the two that only wait.
+        let address_space = ulimit_left("Max address space", "VmSize:");
+        let data = ulimit_left("Max data size", "VmData:");
+        let free = [machine, cgroup_left(), address_space, data]
+            .into_iter()
+            .flatten()
+            .min()
+            .unwrap_or(u64::MAX);
+        // The allocator reserves 64 MB of addresses for each thread, including the two that only
+        // wait.
         let per_thread = if address_space.is_some() { 68 } else { 4 } * MEGABYTE;
         Self { free: free.saturating_sub(RESERVE + (2 * per_thread).min(free / 4)), per_thread }
     }
@@ -34,11 +39,19 @@ impl Memory {
         Self { free, per_thread: 0 }
     }
 
-    /// The most threads, up to `wanted`, whose `bytes` fit. If not even one does, the error gives the estimate.
-    pub fn threads_for(self, what: &str, wanted: usize, bytes: impl Fn(usize) -> u64) -> Result<usize> {
+    /// The most threads, up to `wanted`, whose `bytes` fit. If not even one does, the error gives
+    /// the estimate.
+    pub fn threads_for(
+        self,
+        what: &str,
+        wanted: usize,
+        bytes: impl Fn(usize) -> u64,
+    ) -> Result<usize> {
         (1..=wanted)
             .rev()
-            .find(|&threads| bytes(threads).saturating_add((threads as u64 - 1) * self.per_thread) <= self.free)
+            .find(|&threads| {
+                bytes(threads).saturating_add((threads as u64 - 1) * self.per_thread) <= self.free
+            })
             .ok_or_else(|| {
                 Problem::new(format!(
                     "{what} needs about {} of memory, and {} is available",
@@ -68,14 +81,19 @@ fn number_after(name: &str, text: &str) -> Option<u64> {
 
 fn ulimit_left(limit: &str, usage: &str) -> Option<u64> {
     let limit = number_after(limit, &read_to_string("/proc/self/limits").ok()?)?;
-    Some(limit.saturating_sub(1024 * number_after(usage, &read_to_string("/proc/self/status").ok()?)?))
+    Some(
+        limit.saturating_sub(
+            1024 * number_after(usage, &read_to_string("/proc/self/status").ok()?)?,
+        ),
+    )
 }
 
 fn cgroup_left() -> Option<u64> {
     cgroup_left_in(Path::new("/sys/fs/cgroup"), &read_to_string("/proc/self/cgroup").ok()?)
 }
 
-/// The tightest limit on the way from the process's group to the root, in either version of control groups.
+/// The tightest limit on the way from the process's group to the root, in either version of control
+/// groups.
 fn cgroup_left_in(root: &Path, memberships: &str) -> Option<u64> {
     let left = |membership: &str| {
         let (controllers, group) = membership.split_once(':')?.1.split_once(':')?;
@@ -86,7 +104,9 @@ fn cgroup_left_in(root: &Path, memberships: &str) -> Option<u64> {
             _ => return None,
         };
         let left_in = |group: &Path| {
-            let read = |name, field| number_after(field, &read_to_string(root.join(group).join(name)).ok()?);
+            let read = |name, field| {
+                number_after(field, &read_to_string(root.join(group).join(name)).ok()?)
+            };
             Some(read(limit, "")?.saturating_sub(read("memory.stat", usage).unwrap_or(0)))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(left_in).min()

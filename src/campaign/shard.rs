@@ -55,8 +55,8 @@ impl std::str::FromStr for Shard {
         let parsed = text.split_once('/').and_then(|(index, count)| {
             Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
         });
-        parsed
-            .filter(|shard| shard.is_valid())
-            .ok_or_else(|| format!("write I/N, with I from 0 to N − 1 and N up to {}, as in 0/4", Self::MAX_COUNT))
+        parsed.filter(|shard| shard.is_valid()).ok_or_else(|| {
+            format!("write I/N, with I from 0 to N − 1 and N up to {}, as in 0/4", Self::MAX_COUNT)
+        })
     }
 }

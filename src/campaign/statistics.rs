@@ -36,7 +36,10 @@ pub(crate) struct Summary {
 impl Summary {
     pub fn failed(&self) -> Properties {
         Properties::of(
-            &Property::ALL.into_iter().filter(|&property| self.failures[property as usize] > 0).collect::<Vec<_>>(),
+            &Property::ALL
+                .into_iter()
+                .filter(|&property| self.failures[property as usize] > 0)
+                .collect::<Vec<_>>(),
         )
     }
 
@@ -67,7 +70,8 @@ pub(crate) struct Figures {
     /// Completion times, with the share of trials that took longer. They lie closer in the tail.
     pub tail: Vec<(f64, f64)>,
     pub histogram: Histogram,
-    /// Times, with the mean share of live nodes informed by then, over the trials that kept a curve.
+    /// Times, with the mean share of live nodes informed by then, over the trials that kept a
+    /// curve.
     pub curve: Vec<(f64, f64)>,
     pub curve_trials: usize,
 }
@@ -155,12 +159,14 @@ impl Tally {
     pub fn finish(mut self) -> Summary {
         // Times are not negative, so their bits sort as they do, and faster.
         self.completions.sort_unstable_by_key(|time| time.to_bits());
-        let (times, count) = (&self.completions, self.completions.len() as f64);
+        let times = &self.completions;
+        let count = self.completions.len() as f64;
         let Some(&max) = times.last() else { return self.summary };
         let mut mean = Mean::default();
         times.iter().for_each(|&time| mean.add(time));
         let mean = mean.over(count);
-        let variance = times.iter().map(|time| (time - mean) * (time - mean)).sum::<f64>() / (count - 1.0);
+        let variance =
+            times.iter().map(|time| (time - mean) * (time - mean)).sum::<f64>() / (count - 1.0);
         let nearest_rank = |percent: usize| times[(percent * times.len()).div_ceil(100) - 1];
         let figures = Figures {
             mean,
@@ -184,7 +190,8 @@ impl Tally {
     }
 }
 
-/// The 97.5% quantile of Student's t: tabulated for few degrees of freedom, then by Fisher's expansion.
+/// The 97.5% quantile of Student's t: tabulated for few degrees of freedom, then by Fisher's
+/// expansion.
 fn student_975(freedom: f64) -> f64 {
     const FEW: [f64; 5] = [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582];
     const TERMS: [f64; 5] = [1.959_964, 2.372_272, 2.822_499, 2.555_850, 1.589_534];
@@ -194,7 +201,8 @@ fn student_975(freedom: f64) -> f64 {
 }
 
 fn tail(sorted: &[f64]) -> Vec<(f64, f64)> {
-    let (mut points, mut next) = (Vec::new(), 0);
+    let mut points = Vec::new();
+    let mut next = 0;
     while let Some(&time) = sorted.get(next) {
         let done = sorted.partition_point(|&other| other <= time);
         let left = sorted.len() - done;
@@ -207,21 +215,35 @@ fn tail(sorted: &[f64]) -> Vec<(f64, f64)> {
 }
 
 fn histogram(sorted: &[f64]) -> Histogram {
-    let (min, max, count) = (sorted[0], sorted[sorted.len() - 1], sorted.len() as f64);
+    let min = sorted[0];
+    let max = sorted[sorted.len() - 1];
+    let count = sorted.len() as f64;
     let share = |low: f64, high: f64| {
-        (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low)) as f64 / count
+        (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low))
+            as f64
+            / count
     };
     let is_logarithmic = min > 0.0 && max > 30.0 * sorted[sorted.len() / 2];
     let wanted = (2.0 * count.cbrt()).ceil().clamp(5.0, MAX_BINS as f64);
-    let edges: Vec<f64> = if !is_logarithmic && max < 1e12 && sorted.iter().all(|time| time.fract() == 0.0) {
+    let edges: Vec<f64> = if !is_logarithmic
+        && max < 1e12
+        && sorted.iter().all(|time| time.fract() == 0.0)
+    {
         // Whole rounds get whole bins, or some bins would catch more values than others.
         let width = ((max - min + 1.0) / MAX_BINS as f64).ceil();
-        (0..=((max - min) / width) as u32 + 1).map(|edge| min - 0.5 + f64::from(edge) * width).collect()
+        (0..=((max - min) / width) as u32 + 1)
+            .map(|edge| min - 0.5 + f64::from(edge) * width)
+            .collect()
     } else if max - min <= 1e-9 * max {
         vec![min * 0.98, max * 1.02]
     } else {
-        let edge = |part: f64| if is_logarithmic { min * libm::pow(max / min, part) } else { min + (max - min) * part };
-        (0..wanted as u32).map(|index| edge(f64::from(index) / wanted)).chain([max.next_up()]).collect()
+        let edge = |part: f64| {
+            if is_logarithmic { min * libm::pow(max / min, part) } else { min + (max - min) * part }
+        };
+        (0..wanted as u32)
+            .map(|index| edge(f64::from(index) / wanted))
+            .chain([max.next_up()])
+            .collect()
     };
     Histogram {
         bins: edges.windows(2).map(|ends| (ends[0], ends[1], share(ends[0], ends[1]))).collect(),
@@ -231,13 +253,15 @@ fn histogram(sorted: &[f64]) -> Histogram {
 
 fn mean_curve(mut rises: Vec<(f64, f64)>, trials: usize) -> Vec<(f64, f64)> {
     rises.sort_by(|left, right| left.0.total_cmp(&right.0));
-    let (mut curve, mut share) = (Vec::<(f64, f64)>::new(), 0.0);
+    let mut curve = Vec::<(f64, f64)>::new();
+    let mut share = 0.0;
     let last_time = rises.last().map_or(0.0, |rise| rise.0);
     for together in rises.chunk_by(|left, right| left.0 == right.0) {
         let time = together[0].0;
         share += together.iter().map(|rise| rise.1).sum::<f64>() / trials as f64;
-        let shows =
-            |&(before, lower): &(f64, f64)| (share - lower).max((time - before) / last_time) >= 1.0 / POINTS as f64;
+        let shows = |&(before, lower): &(f64, f64)| {
+            (share - lower).max((time - before) / last_time) >= 1.0 / POINTS as f64
+        };
         if time == last_time || curve.last().is_none_or(shows) {
             curve.push((time, share.min(1.0)));
         }
@@ -276,10 +300,20 @@ mod tests {
     #[test]
     fn percentiles_are_nearest_rank_and_unfinished_trials_stay_out() {
         let summary = summarise((1..=20).rev().map(|time| Some(time.into())).chain([None]));
-        assert_eq!((summary.trials, summary.unfinished.count, summary.unfinished.first), (21, 1, 20));
+        assert_eq!(
+            (summary.trials, summary.unfinished.count, summary.unfinished.first),
+            (21, 1, 20)
+        );
         let figures = summary.finished.unwrap();
         assert_eq!(
-            [figures.mean, figures.p50, figures.p95, figures.p99, figures.requests_mean, figures.informed_share],
+            [
+                figures.mean,
+                figures.p50,
+                figures.p95,
+                figures.p99,
+                figures.requests_mean,
+                figures.informed_share
+            ],
             [10.5, 10.0, 19.0, 20.0, 9.0, 0.75]
         );
         // 2.093 · √(35 / 20)
@@ -297,7 +331,9 @@ mod tests {
 
     #[test]
     fn the_quantiles_of_t_match_the_printed_tables() {
-        for (freedom, quantile) in [(1.0, 12.706), (6.0, 2.447), (10.0, 2.228), (30.0, 2.042), (120.0, 1.980)] {
+        for (freedom, quantile) in
+            [(1.0, 12.706), (6.0, 2.447), (10.0, 2.228), (30.0, 2.042), (120.0, 1.980)]
+        {
             assert!((student_975(freedom) - quantile).abs() < 6e-4);
         }
     }

@@ -14,12 +14,19 @@ const UNFINISHED: &str = "unfinished.journal";
 const SET_ASIDE: &str = "abandoned.journal";
 
 /// The journal to run into, and a warning if an interrupted run had to make way for it.
-pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Result<(Journal, Option<Problem>)> {
+pub(crate) fn begin(
+    folder: &Folder,
+    manifest: &Manifest,
+    resume: bool,
+) -> Result<(Journal, Option<Problem>)> {
     let path = folder.path.join(UNFINISHED);
     refuse_to_replace_siblings(folder, manifest)?;
     let earlier = if resume { resumable(folder, manifest)? } else { None };
     let earlier = match earlier {
-        Some(journal) if journal.path == path && Journal::header(&journal.manifest) == Journal::header(manifest) => {
+        Some(journal)
+            if journal.path == path
+                && Journal::header(&journal.manifest) == Journal::header(manifest) =>
+        {
             return Ok((journal, None));
         }
         other => other,
@@ -31,21 +38,24 @@ pub(crate) fn begin(folder: &Folder, manifest: &Manifest, resume: bool) -> Resul
             staged.write(&block?)?;
         }
     }
-    let is_superseded =
-        resume && Journal::manifest_in(&path).is_some_and(|found| obstacles(&found, manifest).is_empty());
-    let is_in_the_way =
-        !is_superseded && Journal::open(&path).is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
+    let is_superseded = resume
+        && Journal::manifest_in(&path).is_some_and(|found| obstacles(&found, manifest).is_empty());
+    let is_in_the_way = !is_superseded
+        && Journal::open(&path)
+            .is_ok_and(|found| found.is_some_and(|found| found.stored_trials() > 0));
     if is_in_the_way {
-        std::fs::rename(&path, folder.path.join(SET_ASIDE)).map_err(|error| Problem::io("move", &path, &error))?;
+        std::fs::rename(&path, folder.path.join(SET_ASIDE))
+            .map_err(|error| Problem::io("move", &path, &error))?;
     }
     folder.publish(vec![staged], |_| false)?;
     let warning = Problem::new(format!(
         "starting over; the interrupted run in {} is kept as {SET_ASIDE} until this one ends",
         folder.path.display()
     ));
-    let warning = warning.remedy("to go on with it instead, stop now, and repeat its command with --resume");
-    let journal =
-        Journal::open(&path)?.ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
+    let warning =
+        warning.remedy("to go on with it instead, stop now, and repeat its command with --resume");
+    let journal = Journal::open(&path)?
+        .ok_or_else(|| Problem::io("read", &path, &std::io::ErrorKind::NotFound.into()))?;
     Ok((journal, is_in_the_way.then_some(warning)))
 }
 
@@ -61,19 +71,30 @@ fn refuse_to_replace_siblings(folder: &Folder, wanted: &Manifest) -> Result<()> 
             && [1, wanted.shard.count].contains(&stored.shard.count)
             && stored.differences(wanted).is_empty()
     };
-    let mut stored =
-        [UNFINISHED, FINISHED].into_iter().filter_map(|name| Journal::manifest_in(&folder.path.join(name)));
+    let mut stored = [UNFINISHED, FINISHED]
+        .into_iter()
+        .filter_map(|name| Journal::manifest_in(&folder.path.join(name)));
     let Some(Manifest { shard, .. }) = stored.find(is_sibling) else { return Ok(()) };
     let part = if shard == Shard::WHOLE { "all".into() } else { format!("shard {shard}") };
-    let problem = Problem::new(format!("{} holds {part} of this run, which would be lost", folder.path.display()));
-    Err(problem.remedy("give each shard a folder of its own with --out, or leave that out to get one"))
+    let problem = Problem::new(format!(
+        "{} holds {part} of this run, which would be lost",
+        folder.path.display()
+    ));
+    Err(problem
+        .remedy("give each shard a folder of its own with --out, or leave that out to get one"))
 }
 
 /// What keeps a run from going on with stored trials.
 fn obstacles(stored: &Manifest, wanted: &Manifest) -> Vec<String> {
-    let (mut found, trials) = (stored.differences(wanted), [stored, wanted].map(|run| run.scenario.trials));
-    found.extend((stored.shard != wanted.shard).then(|| format!("shard {}, not {}", stored.shard, wanted.shard)));
-    found.extend((trials[0] > trials[1]).then(|| format!("{} trials, not just {}", trials[0], trials[1])));
+    let mut found = stored.differences(wanted);
+    let trials = [stored, wanted].map(|run| run.scenario.trials);
+    found.extend(
+        (stored.shard != wanted.shard)
+            .then(|| format!("shard {}, not {}", stored.shard, wanted.shard)),
+    );
+    found.extend(
+        (trials[0] > trials[1]).then(|| format!("{} trials, not just {}", trials[0], trials[1])),
+    );
     found
 }
 
@@ -85,11 +106,16 @@ fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
         if obstacles.is_empty() {
             return Ok(Some(journal));
         }
-        let message = format!("cannot resume: the run in {} has {}", folder.path.display(), obstacles.join("; "));
+        let message = format!(
+            "cannot resume: the run in {} has {}",
+            folder.path.display(),
+            obstacles.join("; ")
+        );
         Err(Problem::new(message)
             .remedy("undo the change, or leave out --resume to start over, or name another folder with --out"))
     };
-    let (mut fitting, mut refusal) = (Vec::new(), None);
+    let mut fitting = Vec::new();
+    let mut refusal = None;
     for name in [UNFINISHED, FINISHED, SET_ASIDE] {
         match open_if_fitting(name) {
             Ok(found) => fitting.extend(found),
@@ -104,23 +130,24 @@ fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
 
 /// The journals of all shards of one run, in order. The error names every shard that does not fit.
 pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
-    let (mut faults, mut found) = (Vec::new(), Vec::new());
+    let mut faults = Vec::new();
+    let mut found = Vec::new();
     for folder in folders {
         match Journal::open(&folder.join(UNFINISHED))?
             .map_or_else(|| Journal::open(&folder.join(FINISHED)), |journal| Ok(Some(journal)))?
         {
             Some(journal) => found.push((folder.as_path(), journal)),
-            None if folder.is_dir() => faults.push(format!("{} holds no {FINISHED}", folder.display())),
+            None if folder.is_dir() => {
+                faults.push(format!("{} holds no {FINISHED}", folder.display()))
+            }
             None => faults.push(format!("{} is not a folder", folder.display())),
         }
     }
     let mut shards: BTreeMap<u32, (&Path, Journal)> = BTreeMap::new();
     if let Some(run) = most_common_run(&found) {
         for (folder, journal) in found {
-            let (name, differences) = (
-                format!("shard {} in {}", journal.manifest.shard, folder.display()),
-                foreignness(&journal.manifest, &run),
-            );
+            let name = format!("shard {} in {}", journal.manifest.shard, folder.display());
+            let differences = foreignness(&journal.manifest, &run);
             if !differences.is_empty() {
                 faults.push(format!("{name} is foreign: it has {}", differences.join("; ")));
             } else if let Some((first, _)) = shards.get(&journal.manifest.shard.index) {
@@ -136,7 +163,10 @@ pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
     if faults.is_empty() {
         return Ok(shards.into_values().map(|(_, journal)| journal).collect());
     }
-    let problem = Problem::new(format!("the shards do not fit together: {}", shorten(&faults.join("; "), 20_000)));
+    let problem = Problem::new(format!(
+        "the shards do not fit together: {}",
+        shorten(&faults.join("; "), 20_000)
+    ));
     Err(problem.remedy("name each shard's folder once; run what is missing or unfinished with --shard I/N --resume"))
 }
 

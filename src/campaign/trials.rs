@@ -28,14 +28,21 @@ struct Job<'a> {
 /// The work that `run_missing` will report to the pulse.
 pub(crate) fn work_left(scenario: &Scenario, journal: &Journal) -> u64 {
     let work = |(number, case): (usize, &crate::scenario::Case)| {
-        journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>() * u64::from(case.model.nodes)
+        journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>()
+            * u64::from(case.model.nodes)
     };
     scenario.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
 }
 
 /// Ends early if the pulse is stopped; all finished trials are in the journal then, too.
-pub(crate) fn run_missing(scenario: &Scenario, plan: &Plan, journal: &mut Journal, pulse: &Pulse) -> Result<()> {
-    let (writer, shard) = (journal.writer()?, journal.manifest.shard);
+pub(crate) fn run_missing(
+    scenario: &Scenario,
+    plan: &Plan,
+    journal: &mut Journal,
+    pulse: &Pulse,
+) -> Result<()> {
+    let writer = journal.writer()?;
+    let shard = journal.manifest.shard;
     let missing: Vec<_> = (0..scenario.cases.len()).map(|case| journal.missing(case)).collect();
     // After a failed write nothing more may be appended, or it would lie behind a torn block.
     let sink: Mutex<std::result::Result<_, Problem>> = Mutex::new(Ok(journal));
@@ -46,15 +53,16 @@ pub(crate) fn run_missing(scenario: &Scenario, plan: &Plan, journal: &mut Journa
 
     let run_group = |workers: usize| {
         let cases = (0..missing.len()).filter(|&case| plan.cases[case].workers == workers);
-        let jobs = Mutex::new(
-            cases.flat_map(|case| split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)),
-        );
+        let jobs = Mutex::new(cases.flat_map(|case| {
+            split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)
+        }));
         let next_job = || jobs.lock().ok()?.next().filter(|_| !pulse.is_stopped());
         parallel::on_threads(workers, |_| {
             let mut next = next_job();
             while let Some(Job { case, installed, .. }) = next.clone() {
-                let mut worker =
-                    installed.get_or_init(|| scenario.cases[case].install()).worker(plan.cases[case].engine);
+                let mut worker = installed
+                    .get_or_init(|| scenario.cases[case].install())
+                    .worker(plan.cases[case].engine);
                 while let Some(job) = next.as_mut().filter(|job| job.case == case) {
                     let first = job.positions.start;
                     let records = run_for_a_while(
@@ -65,7 +73,8 @@ pub(crate) fn run_missing(scenario: &Scenario, plan: &Plan, journal: &mut Journa
                     if !records.is_empty() {
                         save(encode_block(case, first, &records))?;
                     }
-                    pulse.beat(records.len() as u64 * u64::from(scenario.cases[case].model.nodes))?;
+                    pulse
+                        .beat(records.len() as u64 * u64::from(scenario.cases[case].model.nodes))?;
                     if job.positions.is_empty() {
                         next = next_job();
                     }
@@ -75,13 +84,22 @@ pub(crate) fn run_missing(scenario: &Scenario, plan: &Plan, journal: &mut Journa
         });
     };
     let groups: BTreeSet<_> = plan.cases.iter().map(|placement| placement.workers).collect();
-    parallel::while_ticking(SYNC, || _ = writer.sync_data(), || groups.into_iter().rev().for_each(run_group));
+    parallel::while_ticking(
+        SYNC,
+        || _ = writer.sync_data(),
+        || groups.into_iter().rev().for_each(run_group),
+    );
     sink.into_inner().expect("a worker's panic has ended the run").map(drop)
 }
 
 /// Runs trials until it is time to save them, or the pulse is stopped.
-fn run_for_a_while(worker: &mut Worker, trials: impl Iterator<Item = u64>, pulse: &Pulse) -> Vec<Record> {
-    let (mut records, since) = (Vec::new(), Instant::now());
+fn run_for_a_while(
+    worker: &mut Worker,
+    trials: impl Iterator<Item = u64>,
+    pulse: &Pulse,
+) -> Vec<Record> {
+    let mut records = Vec::new();
+    let since = Instant::now();
     for record in trials.map_while(|trial| worker(trial, pulse)) {
         records.push(record);
         if since.elapsed() >= KEEP {
@@ -92,7 +110,12 @@ fn run_for_a_while(worker: &mut Worker, trials: impl Iterator<Item = u64>, pulse
 }
 
 /// Jobs shrink towards the end of a case, so that all workers finish together.
-fn split<'a>(case: usize, gaps: Vec<Range<u64>>, nodes: u32, workers: usize) -> impl Iterator<Item = Job<'a>> {
+fn split<'a>(
+    case: usize,
+    gaps: Vec<Range<u64>>,
+    nodes: u32,
+    workers: usize,
+) -> impl Iterator<Item = Job<'a>> {
     let installed = Arc::default();
     gaps.into_iter().flat_map(move |mut gap| {
         let installed = Arc::clone(&installed);

@@ -42,7 +42,9 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  sim merge output/mine/shard-* --out output/mine")]
     Merge(Merge),
     /// Print or submit a Slurm job array that runs a scenario in shards and merges them
-    #[command(after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 --cpus-per-task=8")]
+    #[command(
+        after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 --cpus-per-task=8"
+    )]
     Slurm(Slurm),
     /// Write a commented starter scenario
     New {

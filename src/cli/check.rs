@@ -20,19 +20,25 @@ pub(super) fn check(
         threads: output.thread_count(),
     };
     let cases = || scenario.cases.iter().zip(&scenario.description.cases).enumerate();
-    let too_large = cases().filter_map(|(number, (case, _))| Some((check::smaller_size(case, options)?, number)));
+    let too_large = cases()
+        .filter_map(|(number, (case, _))| Some((check::smaller_size(case, options)?, number)));
     if let Some((nodes, number)) = too_large.min() {
-        let problem =
-            Problem::new(format!("{} is too large to check in every order", scenario.description.name_case(number)));
-        return Err(problem.remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
+        let problem = Problem::new(format!(
+            "{} is too large to check in every order",
+            scenario.description.name_case(number)
+        ));
+        return Err(problem
+            .remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
     }
 
     let folder = Folder::lock(&output.folder(input), "check")?;
-    let (mut all, mut staged) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut staged = Vec::new();
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
-        let checked =
-            console::with_progress(searches, output.quiet, || check::check(case, options, Memory::measure(), &PULSE));
+        let checked = console::with_progress(searches, output.quiet, || {
+            check::check(case, options, Memory::measure(), &PULSE)
+        });
         if PULSE.is_stopped() {
             return Ok(Ending::Interrupted);
         }
@@ -58,19 +64,29 @@ pub(super) fn check(
     staged.push(folder.stage_whole("check.csv", report::check::csv(&all))?);
     folder.publish(staged, |name| name.starts_with(report::check::DRAWING_PREFIX))?;
 
-    let verdicts = || all.iter().flat_map(|checked| checked.judged.iter().map(move |property| (checked, property)));
+    let verdicts = || {
+        all.iter()
+            .flat_map(|checked| checked.judged.iter().map(move |property| (checked, property)))
+    };
     let is_open = all.iter().any(|checked| checked.findings.is_cut);
-    let standing = Standing::of(verdicts().any(|(checked, property)| checked.is_broken(property)), is_open);
+    let standing =
+        Standing::of(verdicts().any(|(checked, property)| checked.is_broken(property)), is_open);
     let verdict = match standing {
-        Standing::Held if verdicts().any(|(checked, property)| checked.counterexample(property).is_some()) => {
+        Standing::Held
+            if verdicts().any(|(checked, property)| checked.counterexample(property).is_some()) =>
+        {
             "Every promise holds in every order of events. What is violated was not promised."
         }
         Standing::Held => "Every promise holds in every order of events.",
         Standing::Broken => "A promise is broken.",
-        Standing::Inconclusive => "Inconclusive: no promise was seen to break, but a search gave up.",
+        Standing::Inconclusive => {
+            "Inconclusive: no promise was seen to break, but a search gave up."
+        }
     };
-    output
-        .say(&format!("{verdict}\nResults: {}\n", printable(&folder.path.join("check.csv").display().to_string())))?;
+    output.say(&format!(
+        "{verdict}\nResults: {}\n",
+        printable(&folder.path.join("check.csv").display().to_string())
+    ))?;
     if is_open {
         let limits = format!(
             "a search gives up at {max_states} states, at ten times that for a whole case, or at 4 GB or the memory that is free"

@@ -9,7 +9,8 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 const INTERRUPTED: u8 = 130;
-/// After Ctrl-C, work that cannot look at the pulse, such as shuffling a billion ids, gets this long.
+/// After Ctrl-C, work that cannot look at the pulse, such as shuffling a billion ids, gets this
+/// long.
 const GRACE: Duration = Duration::from_millis(1500);
 
 pub(super) static PULSE: Pulse = Pulse::new();
@@ -61,7 +62,9 @@ pub(super) fn on_interrupt(way_on: String) {
 }
 
 pub(super) fn say_interrupted() -> u8 {
-    tell(format!("Interrupted. {}", WAY_ON.lock().as_deref().map_or("", String::as_str)).trim_end());
+    tell(
+        format!("Interrupted. {}", WAY_ON.lock().as_deref().map_or("", String::as_str)).trim_end(),
+    );
     INTERRUPTED
 }
 
@@ -70,9 +73,12 @@ pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T
     if quiet || !io::stderr().is_terminal() {
         return work();
     }
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ")
-        .expect("the template is valid");
-    let (bar, before) = (ProgressBar::new(total).with_style(style), PULSE.done());
+    let style = ProgressStyle::with_template(
+        "{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ",
+    )
+    .expect("the template is valid");
+    let bar = ProgressBar::new(total).with_style(style);
+    let before = PULSE.done();
     let result = parallel::while_ticking(
         Duration::from_millis(150),
         || bar.set_position(PULSE.done().saturating_sub(before)),

@@ -17,18 +17,29 @@ pub(super) fn new_scenario(invocation: &Invocation, name: &Path) -> Result<Endin
     }
     let path = Path::new(&path);
     if path.exists() {
-        return Err(Problem::new(format!("{} exists already", path.display())).remedy("choose another name"));
+        return Err(Problem::new(format!("{} exists already", path.display()))
+            .remedy("choose another name"));
     }
     let written = std::fs::create_dir_all(path.parent().unwrap_or(path))
         .and_then(|()| std::fs::File::create_new(path)?.write_all(STARTER.as_bytes()));
     written.map_err(|error| Problem::io("write", path, &error))?;
-    console::print(&format!("Wrote {0}. To run it:\n  {1} {0}\n", quote_path(path), quote(&invocation.program)))?;
+    console::print(&format!(
+        "Wrote {0}. To run it:\n  {1} {0}\n",
+        quote_path(path),
+        quote(&invocation.program)
+    ))?;
     Ok(SUCCESS)
 }
 
 /// The promises are asked of the protocols themselves, so this list cannot go out of date.
 pub(super) fn protocols(catalog: &Catalog) -> String {
-    let setting = |crashed, faults, reliable, in_rounds| Setting { nodes: 1025, crashed, faults, in_rounds, reliable };
+    let setting = |crashed, faults, reliable, in_rounds| Setting {
+        nodes: 1025,
+        crashed,
+        faults,
+        in_rounds,
+        reliable,
+    };
     let conditions = [
         ("no failures", 0, Faults::Initial, true),
         ("initial crashes", 256, Faults::Initial, true),
@@ -39,26 +50,33 @@ pub(super) fn protocols(catalog: &Catalog) -> String {
     let mut text = String::new();
     for entry in catalog.entries() {
         let (family, parameters) = entry.with_defaults();
-        let parameters = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join(", ")) };
+        let parameters = if parameters.is_empty() {
+            String::new()
+        } else {
+            format!("({})", parameters.join(", "))
+        };
         text += &format!("{}{parameters}\n    {}\n", entry.name, entry.about);
         let mut lines: indexmap::IndexMap<String, Vec<&str>> = indexmap::IndexMap::new();
         for (name, crashed, faults, reliable) in conditions {
             let always = family.promises(&setting(crashed, faults, reliable, false));
-            let in_rounds =
-                family.promises(&setting(crashed, faults, reliable, true)).without(always).only_if(reliable);
-            let listed =
-                |properties: Properties, prefix| (!properties.is_empty()).then(|| format!("{prefix}{properties}"));
-            let promises: Vec<_> =
-                [listed(always, ""), listed(in_rounds, "in Rounds: ")].into_iter().flatten().collect();
+            let in_rounds = family
+                .promises(&setting(crashed, faults, reliable, true))
+                .without(always)
+                .only_if(reliable);
+            let listed = |properties: Properties, prefix| {
+                (!properties.is_empty()).then(|| format!("{prefix}{properties}"))
+            };
+            let promises: Vec<_> = [listed(always, ""), listed(in_rounds, "in Rounds: ")]
+                .into_iter()
+                .flatten()
+                .collect();
             if !promises.is_empty() {
                 lines.entry(promises.join("; ")).or_default().push(name);
             }
         }
-        text.extend(
-            lines
-                .iter()
-                .map(|(promises, names)| format!("    with {}, promises\n        {promises}\n", names.join(", "))),
-        );
+        text.extend(lines.iter().map(|(promises, names)| {
+            format!("    with {}, promises\n        {promises}\n", names.join(", "))
+        }));
         text += if lines.is_empty() { "    promises nothing\n\n" } else { "\n" };
     }
     text + "Every parameter is optional. Promises are shown for the defaults, with 1,025 nodes of which a quarter crash.\n"

@@ -46,7 +46,8 @@ impl Simulator {
         ExitCode::from(self.execute(program, words.collect()))
     }
 
-    /// Does what `sim` would with these arguments, and returns its exit code. Signals are left alone.
+    /// Does what `sim` would with these arguments, and returns its exit code. Signals are left
+    /// alone.
     pub fn run(&self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         self.execute("sim".into(), arguments.into_iter().map(Into::into).collect())
     }
@@ -88,7 +89,9 @@ impl Invocation<'_> {
     fn dispatch(&self) -> Result<Ending> {
         self.catch_mistyped_command()?;
         let arguments = match Arguments::try_parse_from(
-            [self.program.as_os_str()].into_iter().chain(self.words.iter().map(OsString::as_os_str)),
+            [self.program.as_os_str()]
+                .into_iter()
+                .chain(self.words.iter().map(OsString::as_os_str)),
         ) {
             Ok(arguments) => arguments,
             Err(message) => {
@@ -106,7 +109,12 @@ impl Invocation<'_> {
             Command::Protocols => console::print(&guide::protocols(self.catalog)).map(|()| SUCCESS),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Arguments::command(), self.program_name(), &mut script);
+                clap_complete::generate(
+                    shell,
+                    &mut Arguments::command(),
+                    self.program_name(),
+                    &mut script,
+                );
                 console::print(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
             }
         }
@@ -116,7 +124,8 @@ impl Invocation<'_> {
     fn catch_mistyped_command(&self) -> Result<()> {
         let Some(word) = self.words.first().and_then(|word| word.to_str()) else { return Ok(()) };
         let command = Arguments::command();
-        let names: Vec<_> = command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
+        let names: Vec<_> =
+            command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
         let could_be_command = !word.contains(['.', '/', '-'])
             && !names.contains(&word)
             && !Path::new(word).is_file()
@@ -160,13 +169,19 @@ impl Input {
 impl Output {
     fn folder(&self, input: &Input) -> PathBuf {
         // The stem of "...ron" would lead out of the folder.
-        let stem = input.path().file_stem().filter(|stem| *stem != ".." && *stem != ".").unwrap_or("scenario".as_ref());
+        let stem = input
+            .path()
+            .file_stem()
+            .filter(|stem| *stem != ".." && *stem != ".")
+            .unwrap_or("scenario".as_ref());
         self.out.clone().unwrap_or_else(|| Path::new("output").join(stem))
     }
 
     fn thread_count(&self) -> usize {
-        self.threads
-            .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |threads| threads as usize)
+        self.threads.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            |threads| threads as usize,
+        )
     }
 
     /// Prints to standard output, unless asked to be quiet.

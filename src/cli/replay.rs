@@ -16,7 +16,9 @@ pub(super) fn replay(
     Replay { input, case: number, trial, output }: &Replay,
 ) -> Result<Ending> {
     let scenario = invocation.load(input)?;
-    let (description, file, number) = (&scenario.description, input.path().display(), *number as usize);
+    let description = &scenario.description;
+    let file = input.path().display();
+    let number = *number as usize;
     let Some(case) = scenario.cases.get(number) else {
         return Err(Problem::new(format!("{file} has no case {number}"))
             .remedy(format!("use --case with a number from 0 to {}", scenario.cases.len() - 1)));
@@ -29,18 +31,24 @@ pub(super) fn replay(
         return Err(Problem::new(format!("{file} has no trial {trial}")).remedy(remedy));
     }
 
-    let (installed, nodes, memory) = (case.install(), u64::from(case.model.nodes), Memory::measure());
+    let installed = case.install();
+    let nodes = u64::from(case.model.nodes);
+    let memory = Memory::measure();
     let make_room = |calls: u64| {
-        let bytes =
-            case.family.trial_bytes(&case.model, Engine::Queue).saturating_add(calls.saturating_mul(BYTES_PER_CALL));
-        memory
-            .threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes)
-            .map_err(|problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"))
+        let bytes = case
+            .family
+            .trial_bytes(&case.model, Engine::Queue)
+            .saturating_add(calls.saturating_mul(BYTES_PER_CALL));
+        memory.threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes).map_err(
+            |problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"),
+        )
     };
     make_room(nodes)?;
     // Only a run without a log can tell how long the log will be.
     if make_room(case.model.max_requests).is_err() && !case.family.calls_once(&case.model) {
-        make_room(installed.worker(Engine::Queue)(*trial, &PULSE).map_or(0, |record| record.requests))?;
+        make_room(
+            installed.worker(Engine::Queue)(*trial, &PULSE).map_or(0, |record| record.requests),
+        )?;
     }
     let folder = Folder::lock(&output.folder(input), "replay")?;
     if let Some(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
@@ -51,10 +59,14 @@ pub(super) fn replay(
                 folder.path.display(),
                 differences.join("; ")
             ));
-            console::warn(&problem.remedy("to see one of those, use that run's scenario and --seed"));
+            console::warn(
+                &problem.remedy("to see one of those, use that run's scenario and --seed"),
+            );
         }
     }
-    let Some((record, trace)) = console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PULSE)) else {
+    let Some((record, trace)) =
+        console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PULSE))
+    else {
         return Ok(Ending::Interrupted);
     };
 
@@ -69,9 +81,15 @@ pub(super) fn replay(
 
     let mut text = format!("{}\n{}\n", printable(&replay.heading()), replay.outcome());
     let unpromised = record.failed.without(record.broken);
-    text.extend((!unpromised.is_empty()).then(|| format!("Failed without having been promised: {unpromised}\n")));
-    let drawings =
-        if output.no_charts { String::new() } else { format!(", with {} beside it", replay::DRAWINGS.join(" and ")) };
+    text.extend(
+        (!unpromised.is_empty())
+            .then(|| format!("Failed without having been promised: {unpromised}\n")),
+    );
+    let drawings = if output.no_charts {
+        String::new()
+    } else {
+        format!(", with {} beside it", replay::DRAWINGS.join(" and "))
+    };
     output.say(&format!(
         "{text}Results: {}{drawings}\n",
         printable(&folder.path.join("calls.csv").display().to_string())

@@ -18,22 +18,33 @@ pub(super) fn run(invocation: &Invocation, arguments: &Run) -> Result<Ending> {
     let Run { input, output, engine, resume, shard } = arguments;
     let scenario = invocation.load(input)?;
     let manifest = Manifest::new(scenario.description.clone(), shard.unwrap_or(Shard::WHOLE));
-    let plan = Plan::new(&scenario, manifest.shard, *engine, output.thread_count(), Memory::measure())?;
+    let plan =
+        Plan::new(&scenario, manifest.shard, *engine, output.thread_count(), Memory::measure())?;
     plan.warnings.iter().for_each(console::warn);
 
     let mut path = output.folder(input);
-    path.extend(shard.filter(|_| output.out.is_none()).map(|shard| Shard::folder_name(shard.index, shard.count)));
+    path.extend(
+        shard
+            .filter(|_| output.out.is_none())
+            .map(|shard| Shard::folder_name(shard.index, shard.count)),
+    );
     let folder = Folder::lock(&path, "run")?;
     let (mut journal, warning) = store::begin(&folder, &manifest, *resume)?;
     warning.iter().for_each(console::warn);
-    let again: Vec<_> = [quote(&invocation.program)].into_iter().chain(invocation.words.iter().map(quote)).collect();
+    let again: Vec<_> = [quote(&invocation.program)]
+        .into_iter()
+        .chain(invocation.words.iter().map(quote))
+        .collect();
     console::on_interrupt(format!(
         "Finished trials are saved. To go on:\n  {}{}",
         again.join(" "),
         if *resume { "" } else { " --resume" }
     ));
     if journal.stored_trials() > 0 {
-        output.say(&format!("Resuming with {} already done.\n\n", counted(journal.stored_trials(), "trial")))?;
+        output.say(&format!(
+            "Resuming with {} already done.\n\n",
+            counted(journal.stored_trials(), "trial")
+        ))?;
     }
     console::with_progress(campaign::work_left(&scenario, &journal), output.quiet, || {
         campaign::run_missing(&scenario, &plan, &mut journal, &PULSE)
@@ -41,8 +52,10 @@ pub(super) fn run(invocation: &Invocation, arguments: &Run) -> Result<Ending> {
     if PULSE.is_stopped() {
         return Ok(Ending::Interrupted);
     }
-    let engines =
-        plan.cases.iter().map(|placement| if placement.engine == Engine::Queue { "queue" } else { "walk" }.into());
+    let engines = plan
+        .cases
+        .iter()
+        .map(|placement| if placement.engine == Engine::Queue { "queue" } else { "walk" }.into());
     let scenario_words = format!("{}{}", quote_path(input.path()), input.overrides());
     conclude(
         invocation,
@@ -58,21 +71,26 @@ pub(super) fn merge(invocation: &Invocation, Merge { shards, output }: &Merge) -
     let journals = store::gather(shards)?;
     let manifest = Manifest { shard: Shard::WHOLE, ..journals[0].manifest.clone() };
     let trials = manifest.scenario.trials;
-    Memory::measure().threads_for(&format!("summing up {trials} trials"), 1, |_| trials.saturating_mul(8))?;
+    Memory::measure()
+        .threads_for(&format!("summing up {trials} trials"), 1, |_| trials.saturating_mul(8))?;
     let path = output.out.as_deref().expect("the parser requires a folder");
     if shards.len() > 1
-        && path
-            .canonicalize()
-            .is_ok_and(|out| shards.iter().any(|shard| shard.canonicalize().is_ok_and(|shard| shard == out)))
+        && path.canonicalize().is_ok_and(|out| {
+            shards.iter().any(|shard| shard.canonicalize().is_ok_and(|shard| shard == out))
+        })
     {
-        let problem = Problem::new(format!("{} holds one of the shards, which would be lost", path.display()));
+        let problem = Problem::new(format!(
+            "{} holds one of the shards, which would be lost",
+            path.display()
+        ));
         return Err(problem.remedy("name another folder with --out"));
     }
     let folder = Folder::lock(path, "run")?;
     conclude(invocation, &folder, &manifest, &journals, output, None)
 }
 
-/// Publishes all results and prints the table. A run adds how its scenario was named, and the engines.
+/// Publishes all results and prints the table. A run adds how its scenario was named, and the
+/// engines.
 fn conclude(
     invocation: &Invocation,
     folder: &Folder,
@@ -81,10 +99,17 @@ fn conclude(
     output: &Output,
     run: Option<(String, Column)>,
 ) -> Result<Ending> {
-    let (scenario, is_whole) = (&manifest.scenario, manifest.shard == Shard::WHOLE);
-    let (mut trials, mut journal) = (folder.stage("trials.csv")?, folder.stage(store::FINISHED)?);
-    let Some(summaries) =
-        files::write_trials(manifest, journals, [&mut trials, &mut journal], output.thread_count(), &PULSE)?
+    let scenario = &manifest.scenario;
+    let is_whole = manifest.shard == Shard::WHOLE;
+    let mut trials = folder.stage("trials.csv")?;
+    let mut journal = folder.stage(store::FINISHED)?;
+    let Some(summaries) = files::write_trials(
+        manifest,
+        journals,
+        [&mut trials, &mut journal],
+        output.thread_count(),
+        &PULSE,
+    )?
     else {
         return Ok(Ending::Interrupted);
     };
@@ -95,10 +120,16 @@ fn conclude(
         folder.stage_whole("summary.json", files::summary_json(&results, manifest))?,
     ];
     // Files name the scenario without its folder, so that they do not depend on where it was run.
-    let portable = format!("{} --seed {} --trials {}", quote_path(&scenario.file), scenario.seed, scenario.trials);
+    let portable = format!(
+        "{} --seed {} --trials {}",
+        quote_path(&scenario.file),
+        scenario.seed,
+        scenario.trials
+    );
     let has_charts = is_whole && !output.no_charts;
     if has_charts {
-        let (charts, program) = (charts::draw_all(&results), quote(invocation.program_name()));
+        let charts = charts::draw_all(&results);
+        let program = quote(invocation.program_name());
         let page = page::render(
             &results,
             &charts,
@@ -137,18 +168,24 @@ fn conclude(
         table::verdict(&results),
         printable(&shown.display().to_string())
     ))?;
-    for (sentence, command) in incidents(&results, &format!("{} replay {scenario_words}", quote(&invocation.program))) {
+    for (sentence, command) in
+        incidents(&results, &format!("{} replay {scenario_words}", quote(&invocation.program)))
+    {
         console::tell(&format!("\n{}\n  {command}", printable(&sentence)));
     }
     Ok(Ending::Done(results.standing()))
 }
 
-/// A sentence for each case with broken promises or unfinished trials, and the command that replays the first of them.
+/// A sentence for each case with broken promises or unfinished trials, and the command that replays
+/// the first of them.
 fn incidents(results: &Results, replay: &str) -> Vec<(String, String)> {
-    let (mut broken, mut unfinished) = (Vec::new(), Vec::new());
-    for (case, (summary, label)) in results.summaries.iter().zip(&results.scenario.cases).enumerate() {
-        let (name, trials) =
-            (format!("Case {case} ({})", shorten(&label.to_string(), 200)), counted(summary.trials, "trial"));
+    let mut broken = Vec::new();
+    let mut unfinished = Vec::new();
+    for (case, (summary, label)) in
+        results.summaries.iter().zip(&results.scenario.cases).enumerate()
+    {
+        let name = format!("Case {case} ({})", shorten(&label.to_string(), 200));
+        let trials = counted(summary.trials, "trial");
         let command = |trial| format!("{replay} --case {case} --trial {trial}");
         if summary.broken.count > 0 {
             let properties = summary.broken_properties.to_string().replace(' ', ", ");

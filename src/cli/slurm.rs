@@ -16,25 +16,34 @@ const DEPENDENCY: &str = "--dependency=afterany:";
 
 pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending> {
     let Slurm { input, shards, submit, output, engine, sbatch } = arguments;
-    // Mistakes should show now, not after hours in the queue. Only the memory is the compute nodes' business.
+    // Mistakes should show now, not after hours in the queue. Only the memory is the compute nodes'
+    // business.
     Plan::check_engine(&invocation.load(input)?, *engine)?;
     if let Some(option) = sbatch.iter().find(|option| {
-        option.contains(char::is_control) || ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours))
+        option.contains(char::is_control)
+            || ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours))
     }) {
         return Err(Problem::new(format!("the option {option:?} cannot be passed to sbatch"))
-            .remedy("the array and the command are set by `sim slurm`, and an option must be one line"));
+            .remedy(
+                "the array and the command are set by `sim slurm`, and an option must be one line",
+            ));
     }
     if *shards > USUAL_MAX_ARRAY {
-        let problem =
-            Problem::new(format!("{shards} shards are more than Slurm's default MaxArraySize of {USUAL_MAX_ARRAY}"));
+        let problem = Problem::new(format!(
+            "{shards} shards are more than Slurm's default MaxArraySize of {USUAL_MAX_ARRAY}"
+        ));
         console::warn(
             &problem.remedy("if sbatch refuses the array, use fewer shards with more CPUs each (-- --cpus-per-task=N)"),
         );
     }
 
-    let program = quote(absolute(&std::env::current_exe().unwrap_or_else(|_| invocation.program.clone()))?);
-    let (file, folder) = (quote(absolute(input.path())?), quote(absolute(&output.folder(input))?));
-    let threads = output.threads.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
+    let program =
+        quote(absolute(&std::env::current_exe().unwrap_or_else(|_| invocation.program.clone()))?);
+    let file = quote(absolute(input.path())?);
+    let folder = quote(absolute(&output.folder(input))?);
+    let threads = output
+        .threads
+        .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
     let options = format!(
         " --threads {threads}{}{}",
         if output.no_charts { " --no-charts" } else { "" },
@@ -54,7 +63,10 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
     );
     let merge = format!("exec {program} merge {}{options} --out {folder}", shard_folder("*"));
     let merge_options = |dependency: String| {
-        ["--job-name=rumorsim-merge".into()].into_iter().chain(sbatch.iter().cloned()).chain([dependency])
+        ["--job-name=rumorsim-merge".into()]
+            .into_iter()
+            .chain(sbatch.iter().cloned())
+            .chain([dependency])
     };
 
     let mut script = format!(
@@ -63,7 +75,10 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
     );
     if *submit {
         let array = submit_script(sbatch.iter().cloned(), &format!("{script}{run}"))?;
-        let merger = submit_script(merge_options(format!("{DEPENDENCY}{array}")), &format!("#!/bin/sh\n{merge}\n"));
+        let merger = submit_script(
+            merge_options(format!("{DEPENDENCY}{array}")),
+            &format!("#!/bin/sh\n{merge}\n"),
+        );
         let merger = merger.map_err(|problem| {
             problem.remedy(format!(
                 "the array is submitted as job {array}; when it has ended, run: {}",
@@ -96,17 +111,25 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
 }
 
 fn absolute(path: &Path) -> Result<PathBuf> {
-    let absolute = std::path::absolute(path).map_err(|error| Problem::io("locate", path, &error))?;
+    let absolute =
+        std::path::absolute(path).map_err(|error| Problem::io("locate", path, &error))?;
     match absolute.to_str() {
         Some(_) => Ok(absolute),
-        None => Err(Problem::new(format!("the path {} is not UTF-8, so a script cannot name it", absolute.display()))
-            .remedy("rename it")),
+        None => Err(Problem::new(format!(
+            "the path {} is not UTF-8, so a script cannot name it",
+            absolute.display()
+        ))
+        .remedy("rename it")),
     }
 }
 
 /// `#SBATCH` lines are not read by a shell; they know double quotes and backslashes.
 fn quote_for_sbatch(word: &str) -> String {
-    if quote(word) == word { word.into() } else { format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\"")) }
+    if quote(word) == word {
+        word.into()
+    } else {
+        format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\""))
+    }
 }
 
 /// Returns the id of the job.
@@ -114,7 +137,8 @@ fn submit_script(options: impl Iterator<Item = String>, script: &str) -> Result<
     let mut command = Command::new("sbatch");
     command.arg("--parsable").args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
     let finished = command.spawn().and_then(|mut child| {
-        // If sbatch rejects an option it leaves without reading, and its own message says more than ours would.
+        // If sbatch rejects an option it leaves without reading, and its own message says more than
+        // ours would.
         _ = child.stdin.take().map(|mut input| input.write_all(script.as_bytes()));
         child.wait_with_output()
     });
@@ -129,5 +153,7 @@ fn submit_script(options: impl Iterator<Item = String>, script: &str) -> Result<
         .and_then(|line| line.split(';').next())
         .map(str::trim)
         .filter(|id| finished.status.success() && id.parse::<u64>().is_ok());
-    id.map(String::from).ok_or_else(|| Problem::new("sbatch did not accept the job").remedy("its own message is above"))
+    id.map(String::from).ok_or_else(|| {
+        Problem::new("sbatch did not accept the job").remedy("its own message is above")
+    })
 }

@@ -1,4 +1,5 @@
-//! Timers and crash notices. Unlike messages they can be moved or withdrawn, so they wait in a keyed queue.
+//! Timers and crash notices. Unlike messages they can be moved or withdrawn, so they wait in a
+//! keyed queue.
 
 use crate::protocol::NodeId;
 use ordered_float::OrderedFloat;
@@ -35,7 +36,8 @@ impl Alarms {
         self.pending.remove(&alarm);
     }
 
-    /// The time of a ring that the event queue must be given, so that it wakes us for the next alarm.
+    /// The time of a ring that the event queue must be given, so that it wakes us for the next
+    /// alarm.
     ///
     /// Rings keep the alarms out of the event loop, which most protocols run without any.
     pub fn ring_needed(&mut self) -> Option<f64> {

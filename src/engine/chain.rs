@@ -1,4 +1,5 @@
-//! Lists made of small pooled chunks, so that memory follows the number of events and not the number of lists.
+//! Lists made of small pooled chunks, so that memory follows the number of events and not the
+//! number of lists.
 
 use std::collections::VecDeque;
 
@@ -50,7 +51,10 @@ impl<T> Chain<T> {
 
     #[cold]
     fn grow(&mut self, pool: &mut Pool<T>) {
-        let full = std::mem::replace(&mut self.newest, pool.0.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+        let full = std::mem::replace(
+            &mut self.newest,
+            pool.0.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)),
+        );
         if !full.is_empty() {
             self.older.push_back(full);
         }
@@ -59,7 +63,9 @@ impl<T> Chain<T> {
     /// The oldest items. Give the chunk back to the pool afterwards.
     #[inline(always)]
     pub fn take_chunk(&mut self) -> Option<Vec<T>> {
-        self.older.pop_front().or_else(|| Some(std::mem::take(&mut self.newest)).filter(|chunk| !chunk.is_empty()))
+        self.older
+            .pop_front()
+            .or_else(|| Some(std::mem::take(&mut self.newest)).filter(|chunk| !chunk.is_empty()))
     }
 
     /// Keeps its newest chunk, as it will soon be filled again.

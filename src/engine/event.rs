@@ -31,13 +31,17 @@ pub(super) enum Event<Request, Reply, Message> {
 impl<Request, Reply, Message> From<Call<Request, Reply>> for Event<Request, Reply, Message> {
     #[inline(always)]
     fn from(
-        Call { caller, callee, serial, request, reply, carries_rumor, stage, moment }: Call<Request, Reply>,
+        Call { caller, callee, serial, request, reply, carries_rumor, stage, moment }: Call<
+            Request,
+            Reply,
+        >,
     ) -> Self {
         Self::Call { stage, carries_rumor, reply, caller, callee, serial, moment, request }
     }
 }
 
-pub(super) type EventOf<P> = Event<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
+pub(super) type EventOf<P> =
+    Event<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
 pub(super) type CallOf<P> = Call<<P as Protocol>::Request, <P as Protocol>::Reply>;
 
 #[derive(Clone)]
@@ -51,7 +55,8 @@ pub(super) struct Call<Request, Reply> {
     /// Of the request on the way there, and of the reply on the way back.
     pub carries_rumor: bool,
     pub stage: Stage,
-    /// On the way there: when the request left, or, in a trial with an outbox, when its reply will be back.
+    /// On the way there: when the request left, or, in a trial with an outbox, when its reply will
+    /// be back.
     pub moment: f64,
 }
 

@@ -42,7 +42,8 @@ pub(super) enum Ending {
     Limit,
 }
 
-/// What the engine saw. No part of it is a protocol's word, and none depends on the order of counting.
+/// What the engine saw. No part of it is a protocol's word, and none depends on the order of
+/// counting.
 #[derive(Default)]
 pub(super) struct Monitor {
     pub requests: u64,
@@ -97,7 +98,8 @@ impl Monitor {
     #[inline(always)]
     pub fn requests_taken(&mut self, appended_bits: impl IntoIterator<Item = u64>) {
         let add = |(max, total): (u64, u64), bits: u64| (max.max(bits), total.wrapping_add(bits));
-        (self.max_bits, self.total_bits) = appended_bits.into_iter().fold((self.max_bits, self.total_bits), add);
+        (self.max_bits, self.total_bits) =
+            appended_bits.into_iter().fold((self.max_bits, self.total_bits), add);
     }
 
     #[inline(always)]
@@ -139,7 +141,10 @@ impl Monitor {
             total_bits: self.total_bits,
             failed: failed.within(Properties::judged(model.timing.in_rounds)).only_if(is_finished),
             broken: Properties::NONE,
-            curve: self.curve.filter(|_| is_finished).map_or_else(Vec::new, |curve| curve.milestones(informed, spread)),
+            curve: self
+                .curve
+                .filter(|_| is_finished)
+                .map_or_else(Vec::new, |curve| curve.milestones(informed, spread)),
         }
     }
 }

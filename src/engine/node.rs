@@ -17,7 +17,8 @@ pub(super) struct NewCall<Request> {
 
 /// Where a node's effects go. Each scheduler has its own.
 pub(super) trait Network<P: Protocol> {
-    /// Whether it takes every call unseen, and itself drops unwanted ones and notices callees that do not exist.
+    /// Whether it takes every call unseen, and itself drops unwanted ones and notices callees that
+    /// do not exist.
     const SIFTS_CALLS: bool = false;
 
     fn nodes(&self) -> u32;
@@ -116,9 +117,15 @@ impl<'a, P: Protocol, N: Network<P>> Turn<'a, P, N> {
         let status = &mut node.status;
         let knew_rumor = status.knew_rumor();
         if brings_rumor && !status.has_rumor() {
-            status.packed |= Status::INFORMED | if network.in_rounds() { Status::INFORMED_THIS_ROUND } else { 0 };
+            status.packed |= Status::INFORMED
+                | if network.in_rounds() { Status::INFORMED_THIS_ROUND } else { 0 };
         }
-        Self { protocol, state: &mut node.state, host: Host { id, status, knew_rumor, network }, brings_rumor }
+        Self {
+            protocol,
+            state: &mut node.state,
+            host: Host { id, status, knew_rumor, network },
+            brings_rumor,
+        }
     }
 
     pub fn start(mut self) {
@@ -129,7 +136,8 @@ impl<'a, P: Protocol, N: Network<P>> Turn<'a, P, N> {
     pub fn request(mut self, caller: NodeId, request: &P::Request) -> Answer<P::Reply> {
         let reply = self.protocol.on_request(self.state, caller, request, &mut self.host);
         // A caller that pushed the rumor does not need it back.
-        let carries_rumor = self.protocol.pulls(&reply) && self.host.knew_rumor && !self.brings_rumor;
+        let carries_rumor =
+            self.protocol.pulls(&reply) && self.host.knew_rumor && !self.brings_rumor;
         Answer { reply, carries_rumor }
     }
 
@@ -195,8 +203,16 @@ impl<P: Protocol, N: Network<P>> Shortcuts<P> for Host<'_, N> {
             return self.network.defer_call(self.id, callee, request);
         }
         self.status.packed |= Status::CALLING;
-        let (serial, caller_has_rumor) = (self.next_serial(), self.status.has_rumor());
-        self.network.begin_call(NewCall { caller: self.id, callee, serial, request, caller_has_rumor, is_wanted });
+        let serial = self.next_serial();
+        let caller_has_rumor = self.status.has_rumor();
+        self.network.begin_call(NewCall {
+            caller: self.id,
+            callee,
+            serial,
+            request,
+            caller_has_rumor,
+            is_wanted,
+        });
     }
 }
 

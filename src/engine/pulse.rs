@@ -20,7 +20,8 @@ impl Pulse {
         (!self.is_stopped()).then_some(())
     }
 
-    /// Takes back what a trial reported while it ran, since its caller counts finished trials whole.
+    /// Takes back what a trial reported while it ran, since its caller counts finished trials
+    /// whole.
     pub(super) fn retract(&self, work: u64) {
         // Short trials report nothing, and must not fight over this counter.
         if work > 0 {

@@ -17,7 +17,8 @@ pub(super) const RANKS: usize = 5;
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 64usize.div_ceil(DIGIT_BITS as usize);
-/// Neighbouring buckets are sorted together up to about this many events, which fit in the nearest cache.
+/// Neighbouring buckets are sorted together up to about this many events, which fit in the nearest
+/// cache.
 const BATCH: usize = 256;
 /// How many events ahead the preview looks.
 const AHEAD: usize = 8;
@@ -116,7 +117,11 @@ impl<E: Ranked> Queue<E> {
         }
         self.sorter.tickets.clear();
         self.latecomers.clear();
-        (self.len, self.present_len, self.now, self.horizon, self.base) = (0, 0, 0, 0, 0);
+        self.len = 0;
+        self.present_len = 0;
+        self.now = 0;
+        self.horizon = 0;
+        self.base = 0;
     }
 
     /// Takes a time that is not before the last one popped.
@@ -162,7 +167,8 @@ impl<E: Ranked> Queue<E> {
         self.calm_until = self.calm_until.min(time.to_bits());
     }
 
-    /// The quick way, for when the next event is sorted already and alone at its time. That is nearly always.
+    /// The quick way, for when the next event is sorted already and alone at its time. That is
+    /// nearly always.
     ///
     /// `preview` is shown most events a little before they are popped.
     #[inline(always)]
@@ -176,7 +182,8 @@ impl<E: Ranked> Queue<E> {
             preview(&self.opened[coming.index()].1);
         }
         self.sorter.tickets.pop();
-        (self.now, self.len) = (*time, self.len - 1);
+        self.now = *time;
+        self.len = self.len - 1;
         Some((f64::from_bits(*time), event.clone()))
     }
 
@@ -208,16 +215,20 @@ impl<E: Ranked> Queue<E> {
                 self.line_up(tied);
             }
         }
-        (self.present_len, self.calm_until) = (self.present_len - 1, 0);
+        self.present_len = self.present_len - 1;
+        self.calm_until = 0;
         let line = self.present.iter_mut().find(|line| !line.is_empty());
-        line.and_then(|line| line.pop(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event))))
-            .expect("the present holds an event")
-            .1
+        line.and_then(|line| {
+            line.pop(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event)))
+        })
+        .expect("the present holds an event")
+        .1
     }
 
     #[inline(always)]
     fn next_time(&self) -> u64 {
-        let sorted = self.sorter.tickets.last().map_or(u64::MAX, |next| self.opened[next.index()].0);
+        let sorted =
+            self.sorter.tickets.last().map_or(u64::MAX, |next| self.opened[next.index()].0);
         self.latecomers.peek().map_or(sorted, |late| sorted.min(late.entry.0))
     }
 
@@ -248,13 +259,17 @@ impl<E: Ranked> Queue<E> {
         let most = (self.len / 2).clamp(FEW, sorter::MAX_EVENTS);
         while let Some(level) = self.first_level() {
             let digit = self.take_first_digit(level);
-            let (len, free_bits) = (self.buckets[level][digit].len(), level as u32 * DIGIT_BITS);
+            let len = self.buckets[level][digit].len();
+            let free_bits = level as u32 * DIGIT_BITS;
             if len == 1 || (len <= most && free_bits <= sorter::MAX_SPAN_BITS) {
                 return self.open_from(level, digit, (self.len / 4).min(BATCH));
             }
-            let (mut earliest, mut latest) = (u64::MAX, 0);
+            let mut earliest = u64::MAX;
+            let mut latest = 0;
             for chunk in self.buckets[level][digit].chunks() {
-                chunk.iter().for_each(|&(time, _)| (earliest, latest) = (earliest.min(time), latest.max(time)));
+                chunk.iter().for_each(|&(time, _)| {
+                    (earliest, latest) = (earliest.min(time), latest.max(time))
+                });
                 // Splitting needs a base within the bucket, not the earliest time itself.
                 if (earliest ^ latest) >> free_bits.saturating_sub(DIGIT_BITS) != 0 {
                     earliest = earliest >> free_bits << free_bits;
@@ -263,7 +278,8 @@ impl<E: Ranked> Queue<E> {
             }
             self.base = earliest;
             if earliest == latest {
-                (self.now, self.horizon) = (earliest, earliest);
+                self.now = earliest;
+                self.horizon = earliest;
                 return self.empty_bucket(level, digit, Self::line_up);
             }
             self.empty_bucket(level, digit, Self::file);
@@ -273,12 +289,15 @@ impl<E: Ranked> Queue<E> {
     /// Sorts a bucket, together with those after it that keep the batch within `wanted`.
     #[inline(always)]
     fn open_from(&mut self, level: usize, first: usize, wanted: usize) {
-        let (free_bits, mut last) = (level as u32 * DIGIT_BITS, first);
+        let free_bits = level as u32 * DIGIT_BITS;
+        let mut last = first;
         self.opened.clear();
         loop {
             self.buckets[level][last].move_into(&mut self.opened, &mut self.pool);
             let next = self.buckets[level].get(self.occupied[level].trailing_zeros() as usize);
-            if free_bits >= sorter::MAX_SPAN_BITS || next.is_none_or(|next| self.opened.len() + next.len() > wanted) {
+            if free_bits >= sorter::MAX_SPAN_BITS
+                || next.is_none_or(|next| self.opened.len() + next.len() > wanted)
+            {
                 break;
             }
             last = self.take_first_digit(level);
@@ -326,11 +345,14 @@ mod tests {
                 Distribution::Samples([0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
                 Distribution::mixture(vec![(1.0, Distribution::Constant(1.0)), (1.0, Distribution::Exponential { mean: 0.01 })]),
             ];
-            let (mut dice, mut queue) = (Key::of_trial(seed, 0).dice(), Queue::new());
+            let mut dice = Key::of_trial(seed, 0).dice();
+            let mut queue = Queue::new();
             // The first pass is cut short, to leave something for the reset to clear.
             for leftover in [100, 0] {
                 queue.reset();
-                let (mut expected, mut now, mut pushed) = (BTreeSet::new(), 0.0, 0);
+                let mut expected = BTreeSet::new();
+                let mut now = 0.0;
+                let mut pushed = 0;
                 while pushed < growth || expected.len() > leftover {
                     for _ in 0..if pushed < growth { 1 + dice.below(2) } else { dice.below(2) } {
                         let time = now + delays[kind].sample(dice.roll()) * 10f64.powi(scale);

@@ -1,4 +1,5 @@
-//! The one place where a protocol's type is erased: a case picks its family once, and all below is static.
+//! The one place where a protocol's type is erased: a case picks its family once, and all below is
+//! static.
 
 use super::curve::CURVE_TRIALS;
 use super::event::EventOf;
@@ -29,7 +30,8 @@ pub(crate) trait AnyFamily: Send + Sync {
     /// Whether every node is called at most once in this model, and nothing else happens.
     fn calls_once(&self, model: &Model) -> bool;
 
-    /// Whether only informed nodes act and no call is given up too early, which keeps the states few.
+    /// Whether only informed nodes act and no call is given up too early, which keeps the states
+    /// few.
     fn is_tree_like(&self, model: &Model) -> bool;
 
     /// Why the walk cannot serve this model, if it cannot.
@@ -69,7 +71,9 @@ impl<F: Family> AnyFamily for F {
     }
 
     fn is_tree_like(&self, model: &Model) -> bool {
-        !F::Protocol::ALL_START && model.setting(0).reliable && (F::Protocol::CALLS_ONCE || !F::RANDOMIZED)
+        !F::Protocol::ALL_START
+            && model.setting(0).reliable
+            && (F::Protocol::CALLS_ONCE || !F::RANDOMIZED)
     }
 
     fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
@@ -81,7 +85,10 @@ impl<F: Family> AnyFamily for F {
             ),
             (setting.faults == Faults::Midrun, "nodes crash in mid-run, not only at the start"),
             (setting.faults == Faults::Asleep, "nodes are asleep, not crashed from the start"),
-            (!setting.reliable, "a `Timeout` can give up on a live node, which is then called twice"),
+            (
+                !setting.reliable,
+                "a `Timeout` can give up on a live node, which is then called twice",
+            ),
             (
                 model.max_requests < u64::from(model.nodes) - 1,
                 "`max_requests` is below n − 1, so the order of the calls matters",
@@ -101,7 +108,8 @@ impl<F: Family> AnyFamily for F {
         let engine = match engine {
             Engine::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
             Engine::Queue => {
-                let (setting, event) = (model.setting(0), size_of::<(f64, EventOf<F::Protocol>)>() as u64);
+                let setting = model.setting(0);
+                let event = size_of::<(f64, EventOf<F::Protocol>)>() as u64;
                 // In a tree, at most half of the nodes call at once.
                 let waiting = match (setting.reliable, F::Protocol::CALLS_ONCE) {
                     (false, _) => max_waiting(model).min(model.max_requests.saturating_mul(2)),
@@ -120,7 +128,9 @@ impl<F: Family> AnyFamily for F {
 
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a> {
         let stored = move || Key::of_network(model.seed, model.nodes).dice();
-        let crashes = model.failures.prepare(model.nodes, move |count| self.weak_spots(model.nodes, stored(), count));
+        let crashes = model
+            .failures
+            .prepare(model.nodes, move |count| self.weak_spots(model.nodes, stored(), count));
         Box::new(Ready {
             family: self,
             model,
@@ -139,10 +149,15 @@ struct Ready<'a, MakeCrashes, MakeProtocol> {
     protocol: MakeProtocol,
 }
 
-impl<P: Protocol, MakeCrashes: Fn(Key) -> Crashes, MakeProtocol: Fn(Dice) -> P> Ready<'_, MakeCrashes, MakeProtocol> {
+impl<P: Protocol, MakeCrashes: Fn(Key) -> Crashes, MakeProtocol: Fn(Dice) -> P>
+    Ready<'_, MakeCrashes, MakeProtocol>
+{
     fn set_up(&self, trial: u64) -> (P, World<'_>) {
         let key = Key::of_trial(self.model.seed, trial);
-        ((self.protocol)(key.purpose(Purpose::Protocol).dice()), World::new(self.model, key, (self.crashes)(key)))
+        (
+            (self.protocol)(key.purpose(Purpose::Protocol).dice()),
+            World::new(self.model, key, (self.crashes)(key)),
+        )
     }
 
     fn promised(&self, crashed: u32) -> Properties {
@@ -181,13 +196,27 @@ where
     }
 
     fn trace(&self, trial: u64, pulse: &Pulse) -> Option<(Record, Trace)> {
-        let ((protocol, world), mut trace) = (self.set_up(trial), Trace::default());
-        let record = TimedEngine::new().run(&protocol, world, Monitor::new(false), Some(&mut trace), pulse)?;
+        let (protocol, world) = self.set_up(trial);
+        let mut trace = Trace::default();
+        let record = TimedEngine::new().run(
+            &protocol,
+            world,
+            Monitor::new(false),
+            Some(&mut trace),
+            pulse,
+        )?;
         Some((self.hold_to_promises(record), trace))
     }
 
     fn explore(&self, trial: u64, assignment: &Assignment, pulse: &Pulse) -> Findings {
         let (protocol, world) = self.set_up(trial);
-        explorer::explore(&protocol, &world, trial, assignment, &|crashed| self.promised(crashed), pulse)
+        explorer::explore(
+            &protocol,
+            &world,
+            trial,
+            assignment,
+            &|crashed| self.promised(crashed),
+            pulse,
+        )
     }
 }

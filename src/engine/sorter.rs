@@ -48,16 +48,22 @@ impl Sorter {
         let cell = |time: u64| ((start + span - 1 - time) >> shift) as usize;
         self.ends.clear();
         self.ends.resize((cell(start) + 1).next_multiple_of(4), 0);
-        let (ends, tickets) = (&mut self.ends[..], &mut self.tickets[..]);
+        let ends = &mut self.ends[..];
+        let tickets = &mut self.tickets[..];
         entries.iter().for_each(|&(time, _)| ends[cell(time)] += 1);
-        let is_crowded = entries.len() > 64 && ends.iter().fold(0, |bits, count| bits | count) >= CROWDED;
+        let is_crowded =
+            entries.len() > 64 && ends.iter().fold(0, |bits, count| bits | count) >= CROWDED;
         accumulate(ends);
         for (&(time, _), index) in entries.iter().zip(0..) {
             let end = &mut ends[cell(time)];
             *end -= 1;
             tickets[usize::from(*end)] = Ticket((time - start) << INDEX_BITS | index);
         }
-        if is_crowded { tickets.sort_unstable_by(|left, right| right.cmp(left)) } else { insert_each(tickets) }
+        if is_crowded {
+            tickets.sort_unstable_by(|left, right| right.cmp(left))
+        } else {
+            insert_each(tickets)
+        }
     }
 }
 
@@ -75,7 +81,8 @@ fn accumulate(counts: &mut [u16]) {
 fn insert_each(tickets: &mut [Ticket]) {
     for sorted in 1..tickets.len() {
         if tickets[sorted - 1] < tickets[sorted] {
-            let (ticket, mut place) = (tickets[sorted], sorted);
+            let ticket = tickets[sorted];
+            let mut place = sorted;
             while place > 0 && tickets[place - 1] < ticket {
                 tickets[place] = tickets[place - 1];
                 place -= 1;

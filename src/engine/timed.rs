@@ -52,7 +52,11 @@ impl<P: Protocol> TimedEngine<P> {
         }
     }
 
-    fn run_on<const PLAIN: bool>(&mut self, wires: Wires<P, PLAIN>, pulse: &Pulse) -> Option<Record> {
+    fn run_on<const PLAIN: bool>(
+        &mut self,
+        wires: Wires<P, PLAIN>,
+        pulse: &Pulse,
+    ) -> Option<Record> {
         let model = wires.world.model;
         self.nodes.clear();
         self.nodes.resize(model.nodes as usize, Node::default());
@@ -86,13 +90,15 @@ impl<P: Protocol> TimedEngine<P> {
 
 /// Asks the processor to fetch a node that will soon be needed.
 ///
-/// In a large network every event is otherwise a wait for memory, which halves the speed at 2^20 nodes.
+/// In a large network every event is otherwise a wait for memory, which halves the speed at 2^20
+/// nodes.
 #[inline(always)]
 #[allow(unsafe_code)]
 fn prefetch<T>(nodes: &[T], id: NodeId) {
     let _address = nodes.as_ptr().wrapping_add(id.index());
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch never faults or changes anything, whatever the address.
+    // SAFETY: every x86-64 has SSE, and a prefetch never faults or changes anything, whatever the
+    // address.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
@@ -117,7 +123,13 @@ struct Trial<'a, 'w, P: Protocol, const PLAIN: bool> {
 impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
     #[inline(always)]
     fn turn(&mut self, id: NodeId, brings_rumor: bool) -> Turn<'_, P, Wires<'w, P, PLAIN>> {
-        Turn::new(self.wires.protocol, id, &mut self.nodes[id.index()], brings_rumor, &mut self.wires)
+        Turn::new(
+            self.wires.protocol,
+            id,
+            &mut self.nodes[id.index()],
+            brings_rumor,
+            &mut self.wires,
+        )
     }
 
     fn start(&mut self) {
@@ -151,8 +163,26 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
                 self.begin_round();
             }
             match event {
-                Event::Call { stage, carries_rumor, reply, caller, callee, serial, moment, request } => {
-                    let call = Call { caller, callee, serial, request, reply, carries_rumor, stage, moment };
+                Event::Call {
+                    stage,
+                    carries_rumor,
+                    reply,
+                    caller,
+                    callee,
+                    serial,
+                    moment,
+                    request,
+                } => {
+                    let call = Call {
+                        caller,
+                        callee,
+                        serial,
+                        request,
+                        reply,
+                        carries_rumor,
+                        stage,
+                        moment,
+                    };
                     match stage {
                         Stage::Arrives | Stage::ArrivesLate => self.arrive(call),
                         Stage::Resolves | Stage::TimesOut => self.resolve(call),
@@ -184,7 +214,8 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
         }
         self.wires.monitor.call_resolved(now);
         if let Some(trace) = self.wires.trace() {
-            let failure = if call.stage == Stage::TimesOut { CallEnd::TimedOut } else { CallEnd::Failed };
+            let failure =
+                if call.stage == Stage::TimesOut { CallEnd::TimedOut } else { CallEnd::Failed };
             let end = if call.reply.is_some() { CallEnd::Answered } else { failure };
             trace.call(call.leg()).resolved = Some((now, end));
         }
@@ -198,14 +229,15 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
             self.wires.cut_short = true;
             return;
         }
-        let carries_rumor =
-            self.wires.protocol.pushes(&call.request) && self.nodes[call.caller.index()].status.has_rumor();
+        let carries_rumor = self.wires.protocol.pushes(&call.request)
+            && self.nodes[call.caller.index()].status.has_rumor();
         self.wires.transmit(call, self.wires.now, carries_rumor, false);
     }
 
     #[inline(always)]
     fn arrive(&mut self, call: CallOf<P>) {
-        let (carries_rumor, awaited) = (call.carries_rumor, PLAIN || call.stage == Stage::Arrives);
+        let carries_rumor = call.carries_rumor;
+        let awaited = PLAIN || call.stage == Stage::Arrives;
         let status = self.nodes[call.callee.index()].status;
         if !PLAIN && self.wires.world.sleeps_through(&call.leg()) && !status.knew_rumor() {
             if awaited {
@@ -244,13 +276,17 @@ impl<'w, P: Protocol, const PLAIN: bool> Trial<'_, 'w, P, PLAIN> {
     /// Tells the monitor that this call is about to inform `taker`.
     #[inline(always)]
     fn note_news(&mut self, call: &CallOf<P>, giver: NodeId, taker: NodeId) {
-        let (now, wires) = (self.wires.now, &mut self.wires);
-        wires.monitor.node_informed(now, !(wires.crashes_midrun() && wires.world.crashes.contains(taker)));
+        let now = self.wires.now;
+        let wires = &mut self.wires;
+        wires
+            .monitor
+            .node_informed(now, !(wires.crashes_midrun() && wires.world.crashes.contains(taker)));
         if let Some(trace) = wires.trace() {
             trace.informed(call.leg(), taker, now);
         }
         if wires.world.timing().in_rounds {
-            // A new node takes the rumor once and cannot give it yet, so only a giver can spoil the matching.
+            // A new node takes the rumor once and cannot give it yet, so only a giver can spoil the
+            // matching.
             wires.monitor.crowded_round |= self.nodes[giver.index()].status.give();
             if self.round.marked.len() <= self.nodes.len() / 16 {
                 self.round.marked.extend([giver, taker]);

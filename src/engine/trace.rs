@@ -41,8 +41,18 @@ impl Trace {
     #[cold]
     pub(super) fn sent(&mut self, leg: Legs<1>, sent: f64, arrived: Option<f64>, ahead: bool) {
         self.by_serial.insert((leg.from[0], leg.serial[0]), self.calls.len());
-        let (caller, callee) = (NodeId(leg.from[0]), NodeId(leg.to[0]));
-        self.calls.push(CallLog { caller, callee, sent, arrived, resolved: None, bits: 0, informed: None, ahead });
+        let caller = NodeId(leg.from[0]);
+        let callee = NodeId(leg.to[0]);
+        self.calls.push(CallLog {
+            caller,
+            callee,
+            sent,
+            arrived,
+            resolved: None,
+            bits: 0,
+            informed: None,
+            ahead,
+        });
     }
 
     #[cold]
@@ -59,7 +69,9 @@ impl Trace {
     pub(super) fn close(&mut self, world: &World, end: f64) {
         self.by_serial = FxHashMap::default();
         self.calls.retain(|call| call.sent < end || !call.ahead);
-        self.calls.sort_by(|left, right| left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller)));
+        self.calls.sort_by(|left, right| {
+            left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
+        });
         self.crash_times = (0..world.model.nodes).map(|id| world.crash_time(NodeId(id))).collect();
     }
 
@@ -79,23 +91,37 @@ impl Trace {
     pub fn critical_path(&self, completion: Option<f64>) -> Vec<usize> {
         let informers = self.informers();
         let informed_at = |call: &CallLog| call.informed.map(|(_, time)| time);
-        let end = |call: &CallLog| call.resolved.map(|(time, _)| time).or(informed_at(call)).unwrap_or(0.0);
-        let last_news = self.calls.iter().rposition(|call| completion.is_some() && informed_at(call) == completion);
+        let end = |call: &CallLog| {
+            call.resolved.map(|(time, _)| time).or(informed_at(call)).unwrap_or(0.0)
+        };
+        let last_news = self
+            .calls
+            .iter()
+            .rposition(|call| completion.is_some() && informed_at(call) == completion);
         let mut next = last_news.or_else(|| {
-            (0..self.calls.len()).max_by(|&left, &right| end(&self.calls[left]).total_cmp(&end(&self.calls[right])))
+            (0..self.calls.len())
+                .max_by(|&left, &right| end(&self.calls[left]).total_cmp(&end(&self.calls[right])))
         });
 
         let mut latest = vec![None; informers.len()];
-        let previous: Vec<_> =
-            self.calls.iter().enumerate().map(|(index, call)| latest[call.caller.index()].replace(index)).collect();
-        let (mut path, mut is_on_path) = (Vec::new(), vec![false; self.calls.len()]);
+        let previous: Vec<_> = self
+            .calls
+            .iter()
+            .enumerate()
+            .map(|(index, call)| latest[call.caller.index()].replace(index))
+            .collect();
+        let mut path = Vec::new();
+        let mut is_on_path = vec![false; self.calls.len()];
         // With delays of zero, "earlier" can run in a circle.
-        while let Some(index) = next.filter(|&index| !std::mem::replace(&mut is_on_path[index], true)) {
+        while let Some(index) =
+            next.filter(|&index| !std::mem::replace(&mut is_on_path[index], true))
+        {
             path.push(index);
             let call = &self.calls[index];
             let is_pull = call.informed.is_some_and(|(node, _)| node == call.caller);
             let informer = informers[if is_pull { call.callee } else { call.caller }.index()];
-            let since = informer.and_then(|informer| informed_at(&self.calls[informer])).unwrap_or(0.0);
+            let since =
+                informer.and_then(|informer| informed_at(&self.calls[informer])).unwrap_or(0.0);
             let own_call = previous[index].filter(|&own| !is_pull && self.calls[own].sent >= since);
             next = own_call.or(informer);
         }

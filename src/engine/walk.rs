@@ -109,21 +109,34 @@ impl<P: Protocol> Network<P> for Catch<P::Request> {
 /// What becomes of a batch of calls, with as much of the monitor's work as vectorises.
 struct Survey<const N: usize> {
     fates: Fates<N>,
-    /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing them keeps its bits together.
+    /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing
+    /// them keeps its bits together.
     bits: [u32; N],
     last_informed: f64,
     last_resolved: f64,
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
-fn survey<const N: usize>(world: &World, calls: &Legs<N>, begun: &[f64; N], transfer: &[f64; N]) -> Survey<N> {
+fn survey<const N: usize>(
+    world: &World,
+    calls: &Legs<N>,
+    begun: &[f64; N],
+    transfer: &[f64; N],
+) -> Survey<N> {
     let fates = world.fates(calls, *begun, *transfer);
     // Times sort as their bits do, and a maximum of integers vectorises.
-    let latest = |times: [f64; N]| f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())));
-    let (last_informed, last_resolved) =
-        (latest(lanes(|i| if fates.fails[i] { 0.0 } else { fates.arrived[i] })), latest(fates.resolved));
+    let latest = |times: [f64; N]| {
+        f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())))
+    };
+    let last_informed = latest(lanes(|i| if fates.fails[i] { 0.0 } else { fates.arrived[i] }));
+    let last_resolved = latest(fates.resolved);
     let unused_bits = 32 - id_width(world.model.nodes);
-    Survey { fates, bits: lanes(|i| calls.to[i].reverse_bits() >> unused_bits), last_informed, last_resolved }
+    Survey {
+        fates,
+        bits: lanes(|i| calls.to[i].reverse_bits() >> unused_bits),
+        last_informed,
+        last_resolved,
+    }
 }
 
 /// The calls that handlers make, written to slots that are already filled with anything.
@@ -188,7 +201,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
     fn start(&mut self) -> Result<(), Abandoned> {
         // A call to the source would be its second input.
         self.called.insert(0);
-        let (id, mut node) = (NodeId::SOURCE, Node::source());
+        let id = NodeId::SOURCE;
+        let mut node = Node::source();
         let mut catch = Catch::new(self.world.model.nodes, self.world.dice);
         Turn::new(self.protocol, id, &mut node, false, &mut catch).start();
         self.stack.extend(catch.call.filter(|_| catch.is_wanted).map(|(callee, request)| Caller {
@@ -198,25 +212,30 @@ impl<'a, P: Protocol> Walker<'a, P> {
             request,
             begun: 0.0,
         }));
-        let only_pushes = !catch.saw_more && self.stack.iter().all(|first| self.protocol.pushes(&first.request));
+        let only_pushes =
+            !catch.saw_more && self.stack.iter().all(|first| self.protocol.pushes(&first.request));
         only_pushes.then_some(()).ok_or(Abandoned::NotATree)
     }
 
     /// Makes the `N` newest calls, one pass for each thing to do, so that each loop is tight.
     #[inline(never)]
     fn call<const N: usize>(&mut self, protocol: &P) -> Result<(), Abandoned> {
-        let (world, rest) = (self.world, self.stack.len() - N);
+        let world = self.world;
+        let rest = self.stack.len() - N;
         let batch = &self.stack[rest..][..N];
         let calls = Legs::<N> {
             from: lanes(|i| batch[i].id.0),
             to: lanes(|i| batch[i].callee.0),
             serial: lanes(|i| batch[i].node.status.serial),
         };
-        let transfer = world
-            .timing()
-            .bandwidth
-            .map_or([0.0; N], |_| lanes(|i| world.transfer(|| protocol.appended_bits(&batch[i].request))));
-        if calls.to.iter().fold(false, |is_beyond, &callee| is_beyond | (callee >= world.model.nodes)) {
+        let transfer = world.timing().bandwidth.map_or([0.0; N], |_| {
+            lanes(|i| world.transfer(|| protocol.appended_bits(&batch[i].request)))
+        });
+        if calls
+            .to
+            .iter()
+            .fold(false, |is_beyond, &callee| is_beyond | (callee >= world.model.nodes))
+        {
             return Err(Abandoned::NotATree);
         }
         let Survey { fates, bits, last_informed, last_resolved } =
@@ -224,7 +243,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if !self.called.insert_all(bits) {
             return Err(Abandoned::NotATree);
         }
-        let (mut taken, mut count) = ([0; N], 0);
+        let mut taken = [0; N];
+        let mut count = 0;
         for lane in 0..N {
             taken[count % N] = lane;
             count += usize::from(!fates.fails[lane]);
@@ -233,7 +253,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
         self.monitor.requests += N as u64;
         self.monitor.call_resolved(*last_resolved);
         self.monitor.batch_informed(taken.clone().map(|lane| fates.arrived[lane]), *last_informed);
-        self.monitor.requests_taken(taken.clone().map(|lane| protocol.appended_bits(&batch[lane].request)));
+        self.monitor
+            .requests_taken(taken.clone().map(|lane| protocol.appended_bits(&batch[lane].request)));
 
         if self.slots.len() < 2 * N {
             self.slots.resize(2 * N, batch[0].clone());
@@ -249,7 +270,12 @@ impl<'a, P: Protocol> Walker<'a, P> {
         let mut outcomes: [_; N] = std::array::from_fn(|_| Outcome::Failed);
         for lane in taken {
             let Caller { id, callee, request, .. } = &batch[lane];
-            let next = Caller { id: *callee, node: Node::default(), begun: fates.arrived[lane], ..batch[lane].clone() };
+            let next = Caller {
+                id: *callee,
+                node: Node::default(),
+                begun: fates.arrived[lane],
+                ..batch[lane].clone()
+            };
             outcomes[lane] = Outcome::Answered(
                 sequel
                     .handle(
@@ -292,7 +318,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
     /// Goes breadth first until `enough` calls are waiting.
     fn widen(&mut self, enough: usize, pulse: &Pulse) -> Result<(), Abandoned> {
         while (1..enough).contains(&self.stack.len()) {
-            let batch = [FULL, SHORT].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
+            let batch =
+                [FULL, SHORT].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
             self.stack.rotate_left(batch);
             self.step(pulse)?;
         }
@@ -325,7 +352,9 @@ impl<'a, P: Protocol> Walker<'a, P> {
         });
         let walkers = walkers.into_iter().collect::<Result<Vec<_>, _>>()?;
         let sets: Vec<_> = walkers.iter().chain([&*self]).map(|walker| &walker.called).collect();
-        if parallel::on_threads(threads, |part| BitSet::overlap(&sets, part, threads)).contains(&true) {
+        if parallel::on_threads(threads, |part| BitSet::overlap(&sets, part, threads))
+            .contains(&true)
+        {
             return Err(Abandoned::NotATree);
         }
         for walker in walkers {
@@ -353,5 +382,10 @@ pub(super) fn run<P: Protocol>(
     }
     let model = world.model;
     pulse.retract(walker.reported);
-    Ok(walker.monitor.verdict(model, world.crashes.count(model.nodes, threads), Ending::Silence, false))
+    Ok(walker.monitor.verdict(
+        model,
+        world.crashes.count(model.nodes, threads),
+        Ending::Silence,
+        false,
+    ))
 }

@@ -51,25 +51,33 @@ impl Failures {
         }
     }
 
-    /// Returns what gives each trial's crashes. A set that is the same in all trials is built here, once.
+    /// Returns what gives each trial's crashes. A set that is the same in all trials is built here,
+    /// once.
     pub fn prepare(
         &self,
         nodes: u32,
         weak_spots: impl FnOnce(u32) -> Option<Vec<NodeId>>,
     ) -> impl Fn(Key) -> Crashes + Send + Sync {
         let count = self.count(nodes).unwrap_or(0);
-        let listed =
-            |ids: &[NodeId]| Crashes::Set(Arc::new(BitSet::of(nodes as usize, ids.iter().map(|id| id.index()))), count);
+        let listed = |ids: &[NodeId]| {
+            Crashes::Set(
+                Arc::new(BitSet::of(nodes as usize, ids.iter().map(|id| id.index()))),
+                count,
+            )
+        };
         let fixed = match self {
             Self::Nodes(ids) => listed(ids),
-            Self::Targeted(_) => weak_spots(count).map_or(Crashes::First(count), |ids| listed(&ids)),
+            Self::Targeted(_) => {
+                weak_spots(count).map_or(Crashes::First(count), |ids| listed(&ids))
+            }
             _ => Crashes::First(count),
         };
         move |trial: Key| match *self {
             Self::Random(chance) => Crashes::ByChance(trial.purpose(Purpose::Crash), chance),
-            Self::Exactly(_) | Self::Midrun { .. } => {
-                Crashes::Set(Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))), count)
-            }
+            Self::Exactly(_) | Self::Midrun { .. } => Crashes::Set(
+                Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))),
+                count,
+            ),
             _ => fixed.clone(),
         }
     }
@@ -101,7 +109,9 @@ impl Crashes {
     pub fn contain<const N: usize>(&self, nodes: &[u32; N]) -> [bool; N] {
         match *self {
             Self::First(count) => lanes(|i| nodes[i].wrapping_sub(1) < count),
-            Self::ByChance(key, chance) => lanes(|i| (nodes[i] != 0) & falls(key, nodes[i], chance)),
+            Self::ByChance(key, chance) => {
+                lanes(|i| (nodes[i] != 0) & falls(key, nodes[i], chance))
+            }
             Self::Set(ref set, _) => lanes(|i| set.contains(nodes[i] as usize)),
         }
     }
@@ -116,10 +126,14 @@ impl Crashes {
             Self::First(count) | Self::Set(_, count) => count,
             Self::ByChance(key, chance) if threads == 1 => count_fallen(key, 1..nodes, chance),
             Self::ByChance(key, chance) => {
-                let edge = |share: usize| 1 + (u64::from(nodes - 1) * share as u64 / threads as u64) as u32;
-                crate::parallel::on_threads(threads, |share| count_fallen(key, edge(share)..edge(share + 1), chance))
-                    .iter()
-                    .sum()
+                let edge = |share: usize| {
+                    1 + (u64::from(nodes - 1) * share as u64 / threads as u64) as u32
+                };
+                crate::parallel::on_threads(threads, |share| {
+                    count_fallen(key, edge(share)..edge(share + 1), chance)
+                })
+                .iter()
+                .sum()
             }
         }
     }

@@ -100,9 +100,9 @@ impl<'a> World<'a> {
     /// The extra time that a message takes for carrying the rumor.
     #[inline(always)]
     pub fn transfer(&self, appended_bits: impl FnOnce() -> u64) -> f64 {
-        self.timing()
-            .bandwidth
-            .map_or(0.0, |bandwidth| (self.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth)
+        self.timing().bandwidth.map_or(0.0, |bandwidth| {
+            (self.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth
+        })
     }
 
     /// When requests leave, if their callers start to work on them at `begun`.
@@ -111,25 +111,36 @@ impl<'a> World<'a> {
         if matches!(self.timing().processing, Distribution::Constant(0.0)) {
             return begun;
         }
-        let (work, speed) = (calls.draw(&self.timing().processing, self.processing), self.speeds(&calls.from));
+        let work = calls.draw(&self.timing().processing, self.processing);
+        let speed = self.speeds(&calls.from);
         lanes(|i| begun[i] + work[i] / speed[i])
     }
 
     #[inline(always)]
-    pub fn arrivals<const N: usize>(&self, calls: &Legs<N>, sent: [f64; N], transfer: [f64; N]) -> [f64; N] {
-        let (link, jitter) =
-            (self.link_delays(&calls.from, &calls.to), calls.draw(&self.timing().jitter, self.request_jitter));
+    pub fn arrivals<const N: usize>(
+        &self,
+        calls: &Legs<N>,
+        sent: [f64; N],
+        transfer: [f64; N],
+    ) -> [f64; N] {
+        let link = self.link_delays(&calls.from, &calls.to);
+        let jitter = calls.draw(&self.timing().jitter, self.request_jitter);
         lanes(|i| sent[i] + (link[i] + jitter[i] + transfer[i]))
     }
 
     /// When the replies to these calls are back.
     #[inline(always)]
-    pub fn replies<const N: usize>(&self, calls: &Legs<N>, arrived: [f64; N], transfer: f64) -> [f64; N] {
+    pub fn replies<const N: usize>(
+        &self,
+        calls: &Legs<N>,
+        arrived: [f64; N],
+        transfer: f64,
+    ) -> [f64; N] {
         if self.timing().in_rounds {
             return arrived;
         }
-        let (link, jitter) =
-            (self.link_delays(&calls.to, &calls.from), calls.draw(&self.timing().jitter, self.reply_jitter));
+        let link = self.link_delays(&calls.to, &calls.from);
+        let jitter = calls.draw(&self.timing().jitter, self.reply_jitter);
         lanes(|i| arrived[i] + (link[i] + jitter[i] + transfer))
     }
 
@@ -152,15 +163,26 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Whole calls at once. Valid under the paper's assumptions, for replies that take no time to transfer.
+    /// Whole calls at once. Valid under the paper's assumptions, for replies that take no time to
+    /// transfer.
     #[inline(always)]
-    pub fn fates<const N: usize>(&self, calls: &Legs<N>, begun: [f64; N], transfer: [f64; N]) -> Fates<N> {
+    pub fn fates<const N: usize>(
+        &self,
+        calls: &Legs<N>,
+        begun: [f64; N],
+        transfer: [f64; N],
+    ) -> Fates<N> {
         let fails = self.crashes.contain(&calls.to);
         let sent = self.departures(calls, begun);
         let arrived = self.arrivals(calls, sent, transfer);
         let answered = self.replies(calls, arrived, 0.0);
         let failed = self.failures(calls, sent, 0.0, || answered);
-        Fates { fails, sent, arrived, resolved: lanes(|i| if fails[i] { failed[i] } else { answered[i] }) }
+        Fates {
+            fails,
+            sent,
+            arrived,
+            resolved: lanes(|i| if fails[i] { failed[i] } else { answered[i] }),
+        }
     }
 
     /// The first instant at which the node is dead: infinite for a live node.
@@ -180,7 +202,8 @@ impl<'a> World<'a> {
 
     #[inline(always)]
     fn happens(&self, probability: f64, purpose: Purpose, leg: &Legs<1>) -> bool {
-        probability > 0.0 && self.trial.purpose(purpose).at_pair(leg.from[0], leg.serial[0]).unit() < probability
+        probability > 0.0
+            && self.trial.purpose(purpose).at_pair(leg.from[0], leg.serial[0]).unit() < probability
     }
 
     /// Whether an uninformed callee sleeps through this call.
@@ -202,24 +225,31 @@ impl<'a> World<'a> {
     /// When a one-way message arrives, unless it is lost.
     pub fn delivery(&self, message: &Legs<1>, sent: f64) -> Option<f64> {
         let [link] = self.link_delays(&message.from, &message.to);
-        let [jitter] = message.draw(&self.timing().jitter, self.trial.purpose(Purpose::MessageJitter));
-        (!self.happens(self.timing().loss, Purpose::MessageLoss, message)).then_some(sent + (link + jitter))
+        let [jitter] =
+            message.draw(&self.timing().jitter, self.trial.purpose(Purpose::MessageJitter));
+        (!self.happens(self.timing().loss, Purpose::MessageLoss, message))
+            .then_some(sent + (link + jitter))
     }
 
     /// How long so many ticks last on a node's own timer.
     pub fn timer(&self, node: NodeId, ticks: u64, tick: f64) -> f64 {
-        assert!((0.0..=MAX_SAMPLE).contains(&tick), "a protocol's tick must be a finite length of time, not {tick}");
+        assert!(
+            (0.0..=MAX_SAMPLE).contains(&tick),
+            "a protocol's tick must be a finite length of time, not {tick}"
+        );
         ticks as f64 * if self.timing().in_rounds { 1.0 } else { tick / self.speeds(&[node.0])[0] }
     }
 
     /// When a node that watches from `now` on learns of the other's crash, if there is one.
     pub fn notice(&self, watcher: NodeId, watched: NodeId, now: f64) -> Option<f64> {
         let crash = Some(self.crash_time(watched)).filter(|time| time.is_finite())?;
-        let (timing, key) = (self.timing(), self.trial.purpose(Purpose::Notice).at_pair(watcher.0, watched.0));
+        let timing = self.timing();
+        let key = self.trial.purpose(Purpose::Notice).at_pair(watcher.0, watched.0);
         let delay = match &timing.detector {
             _ if timing.in_rounds => return Some(now.max(crash) + 1.0),
             Detector::RoundTrip => {
-                let [there, back] = self.link_delays(&[watcher.0, watched.0], &[watched.0, watcher.0]);
+                let [there, back] =
+                    self.link_delays(&[watcher.0, watched.0], &[watched.0, watcher.0]);
                 there + back + timing.jitter.sample(key.at(1)) + timing.jitter.sample(key.at(2))
             }
             Detector::After(delay) => delay.sample(key),

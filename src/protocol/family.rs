@@ -14,7 +14,8 @@ pub trait Family: Sized + Send + Sync + 'static {
     const NAME: &'static str;
     /// One line for `sim protocols`.
     const ABOUT: &'static str;
-    /// Whether it rolls any dice but the `stored` ones. If not, `sim check` need not try several seeds.
+    /// Whether it rolls any dice but the `stored` ones. If not, `sim check` need not try several
+    /// seeds.
     const RANDOMIZED: bool = true;
 
     /// Takes its parameters from the scenario.
@@ -28,12 +29,14 @@ pub trait Family: Sized + Send + Sync + 'static {
     /// The dice `stored` are the same in all trials; those that the closure gets are new in each.
     fn install(&self, nodes: u32, stored: Dice) -> impl Fn(Dice) -> Self::Protocol + Send + Sync;
 
-    /// The `count` nodes that a `Targeted` adversary crashes, if it can do better than the first ones.
+    /// The `count` nodes that a `Targeted` adversary crashes, if it can do better than the first
+    /// ones.
     fn weak_spots(&self, nodes: u32, stored: Dice, count: u32) -> Option<Vec<NodeId>> {
         None
     }
 
-    /// Roughly the bytes that a trial allocates by itself, so that one too large is refused in time.
+    /// Roughly the bytes that a trial allocates by itself, so that one too large is refused in
+    /// time.
     fn heap_bytes(&self, nodes: u32) -> u64 {
         0
     }

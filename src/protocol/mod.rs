@@ -37,7 +37,8 @@ pub enum Outcome<Reply> {
     Failed,
 }
 
-/// Plain data that `sim check` can copy and compare. `#[derive(Clone, PartialEq, Eq, Hash)]` gives it.
+/// Plain data that `sim check` can copy and compare. `#[derive(Clone, PartialEq, Eq, Hash)]` gives
+/// it.
 pub trait Data: Clone + Eq + Hash + Send + Sync {}
 
 impl<T: Clone + Eq + Hash + Send + Sync> Data for T {}
@@ -65,7 +66,8 @@ pub trait Protocol: Sized + Sync + 'static {
     const ALL_START: bool = false;
     /// Whether it never stops by itself. A trial then ends when the last live node is informed.
     const ENDLESS: bool = false;
-    /// Whether, under initial crashes, it does nothing but push the rumor to each node at most once.
+    /// Whether, under initial crashes, it does nothing but push the rumor to each node at most
+    /// once.
     ///
     /// This allows faster engines. They verify it, and start over the slow way if it is untrue.
     const CALLS_ONCE: bool = false;
@@ -137,7 +139,8 @@ pub(crate) mod sealed {
 
     /// Does the same for `Context`, and holds what only the built-in protocols use.
     pub trait Shortcuts<P: Protocol> {
-        /// `if is_wanted { call(…) }` as a handler's last effect, in a form that the walk runs without a branch.
+        /// `if is_wanted { call(…) }` as a handler's last effect, in a form that the walk runs
+        /// without a branch.
         #[doc(hidden)]
         fn call_if(&mut self, is_wanted: bool, callee: NodeId, request: P::Request);
     }

@@ -84,7 +84,8 @@ impl Properties {
 
     /// Those that have a meaning under this timing.
     pub(crate) fn judged(in_rounds: bool) -> Self {
-        Self::ALL.without(Self::of(&[Property::Whispering, Property::RoundBound]).only_if(!in_rounds))
+        Self::ALL
+            .without(Self::of(&[Property::Whispering, Property::RoundBound]).only_if(!in_rounds))
     }
 
     pub(crate) fn is_empty(self) -> bool {
@@ -151,7 +152,8 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// Whether these are the paper's assumptions: initial crashes, and a detector that is never wrong.
+    /// Whether these are the paper's assumptions: initial crashes, and a detector that is never
+    /// wrong.
     pub fn as_in_paper(&self) -> bool {
         self.faults == Faults::Initial && self.reliable
     }

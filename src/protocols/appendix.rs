@@ -5,7 +5,12 @@
 
 pub(crate) trait Sink {
     /// Writes `count` numbers of `width` bits each. They are computed only if the sink keeps them.
-    fn put_all<I: IntoIterator<Item = u64>>(&mut self, count: u64, width: u32, values: impl FnOnce() -> I);
+    fn put_all<I: IntoIterator<Item = u64>>(
+        &mut self,
+        count: u64,
+        width: u32,
+        values: impl FnOnce() -> I,
+    );
 
     #[inline(always)]
     fn put(&mut self, width: u32, value: u64) {
@@ -37,7 +42,12 @@ pub(crate) struct Wire(std::collections::VecDeque<bool>);
 
 #[cfg(test)]
 impl Sink for Wire {
-    fn put_all<I: IntoIterator<Item = u64>>(&mut self, _: u64, width: u32, values: impl FnOnce() -> I) {
+    fn put_all<I: IntoIterator<Item = u64>>(
+        &mut self,
+        _: u64,
+        width: u32,
+        values: impl FnOnce() -> I,
+    ) {
         for value in values() {
             assert!(u128::from(value) >> width == 0, "{value} does not fit in {width} bits");
             self.0.extend((0..width).map(|bit| value >> bit & 1 == 1));

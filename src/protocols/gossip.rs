@@ -1,6 +1,8 @@
 //! `Push`, `Pull` and `PushPull`: call random nodes for ever.
 
-use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use crate::random::Dice;
 
 pub(crate) struct Gossip<const PUSH: bool, const PULL: bool>;
@@ -18,7 +20,9 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
         _ => "Pull",
     };
     const ABOUT: &str = match (PUSH, PULL) {
-        (true, true) => "gossip: all nodes call random ones, and the rumor goes either way; never stops",
+        (true, true) => {
+            "gossip: all nodes call random ones, and the rumor goes either way; never stops"
+        }
         (true, false) => "gossip: informed nodes tell random ones; never stops",
         _ => "gossip: all nodes ask random ones; never stops",
     };
@@ -69,7 +73,14 @@ impl<const PUSH: bool, const PULL: bool> Protocol for Gossip<PUSH, PULL> {
     }
 
     #[inline(always)]
-    fn on_outcome(&self, _: &mut bool, _: NodeId, _: &(), _: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        _: &mut bool,
+        _: NodeId,
+        _: &(),
+        _: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         call_anyone(node);
     }
 

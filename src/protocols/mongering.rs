@@ -1,7 +1,9 @@
 //! `Mongering`: push gossip with feedback and a counter, after Demers et al.
 
 use super::gossip::call_anyone;
-use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use crate::random::Dice;
 
 #[derive(Clone, Copy)]
@@ -13,7 +15,8 @@ impl Family for Mongering {
     type Protocol = Self;
 
     const NAME: &str = "Mongering";
-    const ABOUT: &str = "gossip that stops: a node gives up after k useless calls in a row, so some never hear";
+    const ABOUT: &str =
+        "gossip that stops: a node gives up after k useless calls in a row, so some never hear";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self { patience: parameters.count("k", 1..=1_000_000).unwrap_or(2) as u32 }
@@ -46,7 +49,13 @@ impl Protocol for Mongering {
         call_anyone(node);
     }
 
-    fn on_request(&self, useless: &mut Option<u32>, _: NodeId, _: &(), node: &mut impl Context<Self>) -> Feedback {
+    fn on_request(
+        &self,
+        useless: &mut Option<u32>,
+        _: NodeId,
+        _: &(),
+        node: &mut impl Context<Self>,
+    ) -> Feedback {
         if useless.is_none() {
             self.on_start(useless, node);
         }

@@ -1,6 +1,8 @@
 //! `Xor`: broadcast along the hypercube (paper, section 1.1).
 
-use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting,
+};
 use crate::random::Dice;
 
 pub(crate) struct Xor;
@@ -9,7 +11,8 @@ impl Family for Xor {
     type Protocol = Self;
 
     const NAME: &str = "Xor";
-    const ABOUT: &str = "hypercube broadcast that infers the round from the sender's id; not fault-tolerant";
+    const ABOUT: &str =
+        "hypercube broadcast that infers the round from the sender's id; not fault-tolerant";
     const RANDOMIZED: bool = false;
 
     fn read(_: &mut dyn Parameters) -> Self {
@@ -50,7 +53,14 @@ impl Protocol for Xor {
     }
 
     #[inline(always)]
-    fn on_outcome(&self, _: &mut (), callee: NodeId, _: &(), _: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        callee: NodeId,
+        _: &(),
+        _: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         call_across((callee.0 ^ node.id().0) << 1, node);
     }
 }

@@ -1,7 +1,9 @@
 //! `XorClocked`: hypercube broadcast that trusts each node's own clock, and so needs a global one.
 
 use crate::bits::ceil_log2;
-use crate::protocol::{Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, NodeId, Outcome, Parameters, Properties, Protocol, Setting,
+};
 use crate::random::Dice;
 
 #[derive(Clone, Copy)]
@@ -13,7 +15,8 @@ impl Family for XorClocked {
     type Protocol = Self;
 
     const NAME: &str = "XorClocked";
-    const ABOUT: &str = "hypercube broadcast that counts rounds on each node's timer; needs a global clock";
+    const ABOUT: &str =
+        "hypercube broadcast that counts rounds on each node's timer; needs a global clock";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
@@ -57,7 +60,15 @@ impl Protocol for XorClocked {
 
     fn on_request(&self, _: &mut u32, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
 
-    fn on_outcome(&self, _: &mut u32, _: NodeId, _: &(), _: Outcome<()>, _: &mut impl Context<Self>) {}
+    fn on_outcome(
+        &self,
+        _: &mut u32,
+        _: NodeId,
+        _: &(),
+        _: Outcome<()>,
+        _: &mut impl Context<Self>,
+    ) {
+    }
 
     fn tick(&self) -> f64 {
         self.round

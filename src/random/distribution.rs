@@ -92,7 +92,9 @@ impl Distribution {
             },
             Self::LogNormal { median, sigma } => median * libm::exp(sigma * normal()),
             Self::Pareto { min, shape } => min * libm::exp(standard_exponential(key) / shape),
-            Self::Weibull { scale, shape } => scale * libm::pow(standard_exponential(key), shape.recip()),
+            Self::Weibull { scale, shape } => {
+                scale * libm::pow(standard_exponential(key), shape.recip())
+            }
             Self::Gamma(gamma) => generator.sample(gamma),
             Self::Mixture(parts) => {
                 let part = parts.partition_point(|(running, _)| *running < key.unit());
@@ -106,7 +108,9 @@ impl Distribution {
     /// A value that no sample is below.
     pub fn floor(&self) -> f64 {
         match self {
-            Self::Constant(low) | Self::Uniform { min: low, .. } | Self::Pareto { min: low, .. } => *low,
+            Self::Constant(low)
+            | Self::Uniform { min: low, .. }
+            | Self::Pareto { min: low, .. } => *low,
             _ => 0.0,
         }
     }
@@ -125,11 +129,16 @@ impl Distribution {
     /// Whether zero is a sample or the stated lower end, which rules it out as a speed.
     pub fn reaches_zero(&self) -> bool {
         match self {
-            Self::Constant(low) | Self::Uniform { min: low, .. } | Self::Exponential { mean: low } => *low == 0.0,
+            Self::Constant(low)
+            | Self::Uniform { min: low, .. }
+            | Self::Exponential { mean: low } => *low == 0.0,
             Self::Normal { mean, std_dev } => *mean == 0.0 && *std_dev == 0.0,
             Self::Mixture(parts) => parts.iter().any(|(_, part)| part.reaches_zero()),
             Self::Samples(values) => values.contains(&0.0),
-            Self::LogNormal { .. } | Self::Pareto { .. } | Self::Weibull { .. } | Self::Gamma(_) => false,
+            Self::LogNormal { .. }
+            | Self::Pareto { .. }
+            | Self::Weibull { .. }
+            | Self::Gamma(_) => false,
         }
     }
 }
@@ -139,7 +148,8 @@ fn standard_exponential(key: Key) -> f64 {
     -logarithm(key.unit())
 }
 
-/// The natural logarithm of a positive normal number, to a relative 3e-9: no feasible number of trials could show the rest.
+/// The natural logarithm of a positive normal number, to a relative 3e-9: no feasible number of
+/// trials could show the rest.
 ///
 /// Unlike the platform's, it has no branch and uses only IEEE arithmetic: it
 /// vectorises, and gives the same bits on every machine and in every lane.
@@ -150,8 +160,9 @@ fn logarithm(value: f64) -> f64 {
     let mantissa = f64::from_bits((value.to_bits() as i64 - (exponent << 52)) as u64);
     // ln m = 2 artanh s = 2 (s + s³/3 + s⁵/5 + …)
     let s = (mantissa - 1.0) / (mantissa + 1.0);
-    let series =
-        [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0].into_iter().fold(2.0 / 9.0, |sum, factor| sum * (s * s) + factor);
+    let series = [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]
+        .into_iter()
+        .fold(2.0 / 9.0, |sum, factor| sum * (s * s) + factor);
     f64::from(exponent as i32) * LN_2 + s * series
 }
 
@@ -172,7 +183,10 @@ mod tests {
     #[test]
     fn samples_follow_the_textbook_distribution_functions() {
         let gamma = rand_distr::Gamma::new(2.0, 3.0).unwrap();
-        let mixture = Distribution::mixture(vec![(3.0, Constant(1.0)), (1.0, Uniform { min: 2.0, max: 4.0 })]);
+        let mixture = Distribution::mixture(vec![
+            (3.0, Constant(1.0)),
+            (1.0, Uniform { min: 2.0, max: 4.0 }),
+        ]);
         // A distribution, a point, and the probability of a sample up to that point.
         let table = [
             (Uniform { min: 1.0, max: 3.0 }, 1.5, 0.25),
@@ -187,7 +201,8 @@ mod tests {
         ];
         for (distribution, point, expected) in table {
             let samples = (0..100_000).map(|index| distribution.sample(Key::of_trial(3, index)));
-            let share = samples.filter(|sample| (0.0..=point).contains(sample)).count() as f64 / 1e5;
+            let share =
+                samples.filter(|sample| (0.0..=point).contains(sample)).count() as f64 / 1e5;
             assert!((share - expected).abs() < 0.0064, "{distribution:?}: {share}");
         }
     }

@@ -1,7 +1,8 @@
 //! What `sim check` found: `check.csv`, its text, and a drawing of each counterexample.
 
 use super::draw::{
-    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet, text_width,
+    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet,
+    text_width,
 };
 use super::table::{Column, Table};
 use super::{counted, files};
@@ -44,13 +45,15 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
 
 /// A case's verdicts, and its counterexamples as numbered steps.
 pub(crate) fn text(case: usize, label: &Label, checked: &Checked, is_randomized: bool) -> String {
-    let (extent, properties) = (checked.extent, || checked.judged.iter());
+    let extent = checked.extent;
+    let properties = || checked.judged.iter();
     let seeds = if is_randomized {
         format!(", for the random choices of {} only", counted(extent.seeds, "seed"))
     } else {
         String::new()
     };
-    let mut text = format!("case {case}: {}\n", crate::problem::printable(&shorten(&label.to_string(), 300)));
+    let mut text =
+        format!("case {case}: {}\n", crate::problem::printable(&shorten(&label.to_string(), 300)));
     let limit = if checked.findings.is_cut { "; gave up at the limit" } else { "" };
     text += &format!(
         "{} over {}{seeds}{limit}\n",
@@ -60,29 +63,54 @@ pub(crate) fn text(case: usize, label: &Label, checked: &Checked, is_randomized:
     let promise = |property| match property {
         _ if checked.is_broken(property) => "promised: BROKEN",
         _ if checked.is_promised(property) => "promised",
-        _ if checked.holds_where_promised(property) => "promised for some crash sets only, and holds for those",
+        _ if checked.holds_where_promised(property) => {
+            "promised for some crash sets only, and holds for those"
+        }
         _ => "not promised",
     };
     let columns = vec![
         Column::text("property", properties().map(|property| property.to_string())),
-        Column::text("verdict", properties().map(|property| checked.verdict(property).name().into())),
+        Column::text(
+            "verdict",
+            properties().map(|property| checked.verdict(property).name().into()),
+        ),
         Column::text("", properties().map(|property| promise(property).into())),
     ];
     text.extend(Table { columns }.to_text().lines().skip(1).map(|line| format!("  {line}\n")));
-    for (property, found) in properties().filter_map(|property| Some((property, checked.counterexample(property)?))) {
-        text += &format!("\n  Shortest counterexample to {property}{}:\n", choices(found, is_randomized));
-        text.extend(found.steps.iter().zip(1..).map(|(step, number)| format!("  {number:>4}. {}\n", step.text)));
+    for (property, found) in
+        properties().filter_map(|property| Some((property, checked.counterexample(property)?)))
+    {
+        text += &format!(
+            "\n  Shortest counterexample to {property}{}:\n",
+            choices(found, is_randomized)
+        );
+        text.extend(
+            found
+                .steps
+                .iter()
+                .zip(1..)
+                .map(|(step, number)| format!("  {number:>4}. {}\n", step.text)),
+        );
         text += &format!("        So {}.\n", found.conclusion);
     }
     text
 }
 
 fn choices(found: &Counterexample, is_randomized: bool) -> String {
-    if is_randomized { format!(", with the random choices of trial {}", found.trial) } else { String::new() }
+    if is_randomized {
+        format!(", with the random choices of trial {}", found.trial)
+    } else {
+        String::new()
+    }
 }
 
 /// A line for each node, downwards, with the steps beside them.
-pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is_randomized: bool) -> String {
+pub(crate) fn draw(
+    label: &Label,
+    property: Property,
+    found: &Counterexample,
+    is_randomized: bool,
+) -> String {
     const ROW: f64 = 22.0;
     const COLUMN: f64 = 42.0;
     let first = found.steps.len().saturating_sub(MAX_STEPS);
@@ -103,12 +131,10 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
         subtitle: format!("{label}{}", choices(found, is_randomized)),
         ..Sheet::default()
     };
-    let (request, reply, message, failure) = (
-        Pen::new(INK, 1.25),
-        Pen::new(GREY, 1.25).with(Dash::Dotted),
-        Pen::new(BLUE, 1.25),
-        Pen::new(ORANGE, 1.25).with(Dash::Dashed),
-    );
+    let request = Pen::new(INK, 1.25);
+    let reply = Pen::new(GREY, 1.25).with(Dash::Dotted);
+    let message = Pen::new(BLUE, 1.25);
+    let failure = Pen::new(ORANGE, 1.25).with(Dash::Dashed);
     sheet.explain(Key::marker("learns the rumor", Marker::Disc, GREEN));
     let keys = [
         (StepKind::Request, Key::line("request", request)),
@@ -123,9 +149,14 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
         sheet.explain(Key::marker("crashes", Marker::Cross, INK));
     }
     let is_taken = |number: usize, (caller, callee): (NodeId, NodeId)| {
-        found.steps[number..].iter().any(|later| later.node == callee && later.origin == Some((caller, number)))
+        found.steps[number..]
+            .iter()
+            .any(|later| later.node == callee && later.origin == Some((caller, number)))
     };
-    if (first..).zip(steps).any(|(number, step)| step.calls.iter().any(|&call| !is_taken(number, call))) {
+    if (first..)
+        .zip(steps)
+        .any(|(number, step)| step.calls.iter().any(|&call| !is_taken(number, call)))
+    {
         sheet.explain(Key::line("request not taken", request.with(Dash::Dashed)));
     }
     if property == Property::AllInformed {
@@ -140,14 +171,23 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
         ));
     }
 
-    let captions: Vec<_> =
-        steps.iter().zip(first + 1..).map(|(step, number)| format!("{number}. {}", shorten(&step.text, 90))).collect();
+    let captions: Vec<_> = steps
+        .iter()
+        .zip(first + 1..)
+        .map(|(step, number)| format!("{number}. {}", shorten(&step.text, 90)))
+        .collect();
     let captions_left = 64.0 + COLUMN * nodes.len() as f64;
-    let width =
-        captions.iter().map(|caption| captions_left + text_width(caption, Font::TICK) + 14.0).fold(560.0, f64::max);
+    let width = captions
+        .iter()
+        .map(|caption| captions_left + text_width(caption, Font::TICK) + 14.0)
+        .fold(560.0, f64::max);
     sheet.render(width, |canvas: &mut Canvas, top| {
-        let x =
-            |node: NodeId| nodes.iter().position(|&other| other == node).map(|column| 70.0 + COLUMN * column as f64);
+        let x = |node: NodeId| {
+            nodes
+                .iter()
+                .position(|&other| other == node)
+                .map(|column| 70.0 + COLUMN * column as f64)
+        };
         let y = |step: usize| top + 30.0 + ROW * step.saturating_sub(first) as f64;
         let bottom = y(found.steps.len());
         canvas.text((14.0, top + 8.0), "node", Font::LABEL, Align::Left);
@@ -169,31 +209,47 @@ pub(crate) fn draw(label: &Label, property: Property, found: &Counterexample, is
                 canvas.line([(x, y(step)), (x, end)], Pen::new(GREEN, 2.0));
                 canvas.marker((x, y(step)), Marker::Disc, GREEN);
             }
-            if crash.is_some() || (property == Property::AllInformed && found.uninformed.contains(&node)) {
-                canvas.marker((x, end), if crash.is_some() { Marker::Cross } else { Marker::Ring }, INK);
+            if crash.is_some()
+                || (property == Property::AllInformed && found.uninformed.contains(&node))
+            {
+                canvas.marker(
+                    (x, end),
+                    if crash.is_some() { Marker::Cross } else { Marker::Ring },
+                    INK,
+                );
             }
         }
         for ((number, step), caption) in (first..).zip(steps).zip(&captions) {
             canvas.text((captions_left, y(number)), caption, Font::TICK, Align::Left);
             let Some(here) = x(step.node).map(|x| (x, y(number))) else { continue };
             match step.kind {
-                StepKind::Round => canvas
-                    .line([(56.0, here.1), (captions_left - 20.0, here.1)], Pen::new(GREY, 0.75).with(Dash::Dashed)),
+                StepKind::Round => canvas.line(
+                    [(56.0, here.1), (captions_left - 20.0, here.1)],
+                    Pen::new(GREY, 0.75).with(Dash::Dashed),
+                ),
                 StepKind::Failure => canvas.marker(here, Marker::Diamond, ORANGE),
                 StepKind::Local if number > 0 => canvas.disc(here, 2.5, INK),
                 _ => {}
             }
             if let Some(origin) = step.origin.and_then(|(node, step)| Some((x(node)?, y(step)))) {
-                let pens = [(StepKind::Request, request), (StepKind::Reply, reply), (StepKind::Message, message)];
+                let pens = [
+                    (StepKind::Request, request),
+                    (StepKind::Reply, reply),
+                    (StepKind::Message, message),
+                ];
                 canvas.arrow(
                     origin,
                     here,
-                    pens.into_iter().find(|(kind, _)| *kind == step.kind).map_or(failure, |(_, pen)| pen),
+                    pens.into_iter()
+                        .find(|(kind, _)| *kind == step.kind)
+                        .map_or(failure, |(_, pen)| pen),
                 );
             }
             // A request that no later step takes is drawn part of its way.
             for &(caller, callee) in &step.calls {
-                if let (false, Some(from), Some(to)) = (is_taken(number, (caller, callee)), x(caller), x(callee)) {
+                if let (false, Some(from), Some(to)) =
+                    (is_taken(number, (caller, callee)), x(caller), x(callee))
+                {
                     canvas.arrow(
                         (from, here.1),
                         (to - (to - from).signum() * 9.0, here.1 + 0.6 * ROW),

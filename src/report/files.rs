@@ -1,7 +1,9 @@
 //! `trials.csv`, `summary.csv` and `summary.json`. Equal runs give equal bytes.
 
 use super::Results;
-use crate::campaign::{FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block};
+use crate::campaign::{
+    FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block,
+};
 use crate::engine::{Pulse, Record};
 use crate::parallel;
 use crate::problem::Result;
@@ -10,15 +12,15 @@ use crate::scenario::DataFile;
 use serde::Serialize;
 use std::io::Write;
 
-const TRIAL_COLUMNS: &str =
-    "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
+const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
 /// The trials in a block of the final journal.
 const BLOCK: usize = 4096;
 const BLOCKS_AT_ONCE: usize = 16;
 
 /// Writes all trials in order, as text and as a journal, and sums up each case on the way.
 ///
-/// `sources` are all the shards of `manifest`'s share. Returns `None` if the pulse is stopped first.
+/// `sources` are all the shards of `manifest`'s share. Returns `None` if the pulse is stopped
+/// first.
 pub(crate) fn write_trials(
     manifest: &Manifest,
     sources: &[Journal],
@@ -29,15 +31,20 @@ pub(crate) fn write_trials(
     csv.write(TRIAL_COLUMNS.as_bytes())?;
     journal.write(&Journal::header(manifest))?;
     let mut write = |encoded: &[[Vec<u8>; 2]]| {
-        encoded.iter().try_for_each(|[rows, block]| csv.write(rows).and_then(|()| journal.write(block)))
+        encoded
+            .iter()
+            .try_for_each(|[rows, block]| csv.write(rows).and_then(|()| journal.write(block)))
     };
-    let (shard, mut summaries) = (manifest.shard, Vec::new());
+    let shard = manifest.shard;
+    let mut summaries = Vec::new();
     for (case, label) in manifest.scenario.cases.iter().enumerate() {
         let share = shard.share(case, manifest.scenario.trials);
         let mut tally = Tally::new(label.nodes, share);
         let mut readers: Vec<_> = sources.iter().map(|source| source.records(case)).collect();
         let mut read = |start: u64| {
-            let trials = (start..share).take(BLOCK * BLOCKS_AT_ONCE).map(|position| shard.trial(case, position));
+            let trials = (start..share)
+                .take(BLOCK * BLOCKS_AT_ONCE)
+                .map(|position| shard.trial(case, position));
             let mut records = Vec::with_capacity(trials.size_hint().0);
             for trial in trials {
                 let record = readers[Shard::owner(sources.len(), case, trial)]()?;
@@ -46,19 +53,24 @@ pub(crate) fn write_trials(
             }
             Ok(records)
         };
-        let (mut start, mut records, mut encoded) = (0, read(0)?, Vec::new());
+        let mut start = 0;
+        let mut records = read(0)?;
+        let mut encoded = Vec::new();
         while !records.is_empty() {
-            let (blocks, next) =
-                (Vec::from_iter(records.chunks(BLOCK).zip((start..).step_by(BLOCK))), start + records.len() as u64);
+            let blocks = Vec::from_iter(records.chunks(BLOCK).zip((start..).step_by(BLOCK)));
+            let next = start + records.len() as u64;
             let encode = |index: usize| {
                 let (records, first) = blocks[index];
                 let trials = (first..).map(|position| shard.trial(case, position));
                 [trial_rows(case, trials.zip(records)), encode_block(case, first, records)]
             };
-            // The files are the part that cannot be shared, so one thread sees to them while the others encode.
+            // The files are the part that cannot be shared, so one thread sees to them while the
+            // others encode.
             let files = || write(&encoded).and_then(|()| read(next));
             let (following, done) = parallel::map_after(threads, files, blocks.len(), encode);
-            (start, records, encoded) = (next, following?, done);
+            start = next;
+            records = following?;
+            encoded = done;
             if pulse.is_stopped() {
                 return Ok(None);
             }
@@ -72,7 +84,9 @@ pub(crate) fn write_trials(
 /// No cell here can hold a comma or a quote, so none needs quoting.
 fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) -> Vec<u8> {
     let mut rows = Vec::new();
-    for (trial, Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. }) in trials {
+    for (trial, Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. }) in
+        trials
+    {
         let written = match times {
             Some(times) => writeln!(
                 rows,
@@ -80,7 +94,10 @@ fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) 
                 times.completion, times.spread
             ),
             None => {
-                writeln!(rows, "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},")
+                writeln!(
+                    rows,
+                    "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},"
+                )
             }
         };
         written.expect("memory takes every write");
@@ -112,30 +129,32 @@ struct SummaryRow<'a> {
 }
 
 fn summary_rows<'a>(results: &'a Results) -> impl Iterator<Item = SummaryRow<'a>> {
-    results.scenario.cases.iter().zip(&results.summaries).enumerate().map(|(case, (label, summary))| {
-        let figures = summary.finished.as_ref();
-        SummaryRow {
-            case,
-            protocol: &label.protocol,
-            nodes: label.nodes,
-            failures: &label.failures,
-            timing: &label.timing,
-            trials: summary.trials,
-            unfinished: summary.unfinished.count,
-            broken: summary.broken.count,
-            completion_mean: figures.map(|figures| figures.mean),
-            completion_ci95: figures.and_then(|figures| figures.ci95),
-            completion_p50: figures.map(|figures| figures.p50),
-            completion_p95: figures.map(|figures| figures.p95),
-            completion_p99: figures.map(|figures| figures.p99),
-            completion_max: figures.map(|figures| figures.max),
-            spread_mean: figures.map(|figures| figures.spread_mean),
-            informed_share: figures.map(|figures| figures.informed_share),
-            requests_mean: figures.map(|figures| figures.requests_mean),
-            max_bits: figures.map(|figures| figures.max_bits),
-            total_bits_mean: figures.map(|figures| figures.total_bits_mean),
-        }
-    })
+    results.scenario.cases.iter().zip(&results.summaries).enumerate().map(
+        |(case, (label, summary))| {
+            let figures = summary.finished.as_ref();
+            SummaryRow {
+                case,
+                protocol: &label.protocol,
+                nodes: label.nodes,
+                failures: &label.failures,
+                timing: &label.timing,
+                trials: summary.trials,
+                unfinished: summary.unfinished.count,
+                broken: summary.broken.count,
+                completion_mean: figures.map(|figures| figures.mean),
+                completion_ci95: figures.and_then(|figures| figures.ci95),
+                completion_p50: figures.map(|figures| figures.p50),
+                completion_p95: figures.map(|figures| figures.p95),
+                completion_p99: figures.map(|figures| figures.p99),
+                completion_max: figures.map(|figures| figures.max),
+                spread_mean: figures.map(|figures| figures.spread_mean),
+                informed_share: figures.map(|figures| figures.informed_share),
+                requests_mean: figures.map(|figures| figures.requests_mean),
+                max_bits: figures.map(|figures| figures.max_bits),
+                total_bits_mean: figures.map(|figures| figures.total_bits_mean),
+            }
+        },
+    )
 }
 
 /// The header comes from the rows' field names, so there must be a row.
@@ -179,7 +198,8 @@ pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
     fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> Vec<T> {
         values.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
-    let (scenario, cases) = (results.scenario, &results.scenario.cases);
+    let scenario = results.scenario;
+    let cases = &results.scenario.cases;
     let file = File {
         format_version: FORMAT_VERSION,
         program_version: env!("CARGO_PKG_VERSION"),

@@ -35,8 +35,9 @@ pub(super) fn percent(share: f64) -> String {
 
 /// 0–3, 7, 9–10.
 pub(super) fn ranges(numbers: &[usize]) -> String {
-    let spell =
-        |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
+    let spell = |run: &[usize]| {
+        if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() }
+    };
     numbers.chunk_by(|left, right| left + 1 == *right).map(spell).collect::<Vec<_>>().join(", ")
 }
 
@@ -57,6 +58,9 @@ mod tests {
             ["2015", "13.82", "266", "1.5e-9", "1048575"]
         );
         assert_eq!([percent(1.0), percent(0.99999), percent(0.8213)], ["100%", "99.999%", "82.1%"]);
-        assert_eq!((grouped(1 << 20), ranges(&[0, 1, 2, 7])), ("1,048,576".into(), "0–2, 7".into()));
+        assert_eq!(
+            (grouped(1 << 20), ranges(&[0, 1, 2, 7])),
+            ("1,048,576".into(), "0–2, 7".into())
+        );
     }
 }

@@ -10,11 +10,19 @@ const STYLE: &str = include_str!("page.css");
 
 fn escape(text: &str) -> String {
     let lines: Vec<_> = text.replace('\t', "    ").split('\n').map(printable).collect();
-    lines.join("\n").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    lines
+        .join("\n")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
-    format!("<ul>{}</ul>\n", items.into_iter().map(|item| format!("<li>{item}</li>")).collect::<String>())
+    format!(
+        "<ul>{}</ul>\n",
+        items.into_iter().map(|item| format!("<li>{item}</li>")).collect::<String>()
+    )
 }
 
 fn table_html(table: &Table) -> String {
@@ -28,7 +36,8 @@ fn table_html(table: &Table) -> String {
         });
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
-    let body: String = (0..table.rows()).map(|index| row("td", &|column| &column.cells[index])).collect();
+    let body: String =
+        (0..table.rows()).map(|index| row("td", &|column| &column.cells[index])).collect();
     format!(
         "<div class=\"wide\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n",
         row("th", &|column| &column.title)
@@ -36,7 +45,12 @@ fn table_html(table: &Table) -> String {
 }
 
 /// `incidents` are sentences, each with a command that shows the trial. `command` repeats the run.
-pub(crate) fn render(results: &Results, charts: &[Chart], incidents: &[(String, String)], command: &str) -> String {
+pub(crate) fn render(
+    results: &Results,
+    charts: &[Chart],
+    incidents: &[(String, String)],
+    command: &str,
+) -> String {
     let scenario = results.scenario;
     let class = match results.standing() {
         Standing::Held => "held",
@@ -55,13 +69,17 @@ pub(crate) fn render(results: &Results, charts: &[Chart], incidents: &[(String, 
         }));
     }
     for chart in charts {
-        body += &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);
+        body +=
+            &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);
     }
     body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(results)));
     let findings = table::findings(results);
     if !findings.is_empty() {
-        body +=
-            &format!("<p>{}</p>\n{}", table::FINDINGS_HEADING, list(findings.iter().map(|finding| escape(finding))));
+        body += &format!(
+            "<p>{}</p>\n{}",
+            table::FINDINGS_HEADING,
+            list(findings.iter().map(|finding| escape(finding)))
+        );
     }
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
     body += &format!(

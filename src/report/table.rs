@@ -31,7 +31,8 @@ impl Table {
     /// The case number, what varies, and the main figures.
     pub fn of(results: &Results) -> Self {
         let summaries = &results.summaries;
-        let mut columns = vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
+        let mut columns =
+            vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
         columns.extend(results.sweep.varying().map(|(_, dimension)| {
             let column = Column::text(
                 &dimension.name,
@@ -40,7 +41,10 @@ impl Table {
             Column { is_numeric: dimension.name == "nodes", ..column }
         }));
         let figure = |title, cell: &dyn Fn(&Figures) -> String| {
-            Column::numbers(title, summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)))
+            Column::numbers(
+                title,
+                summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)),
+            )
         };
         columns.extend([
             figure("completion", &|figures| rounded(figures.mean, 4)),
@@ -71,7 +75,11 @@ impl Table {
             let cells = || [&column.title].into_iter().chain(&column.cells);
             let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0);
             for (line, cell) in lines.iter_mut().zip(cells()) {
-                *line += &if column.is_numeric { format!("{cell:>width$}  ") } else { format!("{cell:<width$}  ") };
+                *line += &if column.is_numeric {
+                    format!("{cell:>width$}  ")
+                } else {
+                    format!("{cell:<width$}  ")
+                };
             }
         }
         lines.iter().map(|line| printable(line.trim_end()) + "\n").collect()
@@ -80,11 +88,17 @@ impl Table {
 
 /// What all cases share, with the trials and the seed.
 pub(crate) fn setting(results: &Results) -> String {
-    let mut parts: Vec<_> = results.sweep.constants().iter().map(|part| shorten(part, 120)).collect();
+    let mut parts: Vec<_> =
+        results.sweep.constants().iter().map(|part| shorten(part, 120)).collect();
     parts.extend(
-        (results.scenario.rumor_bits > 0).then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))),
+        (results.scenario.rumor_bits > 0)
+            .then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))),
     );
-    parts.push(format!("{}, seed {}", counted(results.scenario.trials, "trial"), results.scenario.seed));
+    parts.push(format!(
+        "{}, seed {}",
+        counted(results.scenario.trials, "trial"),
+        results.scenario.seed
+    ));
     parts.join(" · ")
 }
 
@@ -97,11 +111,14 @@ pub(crate) fn verdict(results: &Results) -> String {
             "Inconclusive: {} of {trials} did not finish. Every promise held in the others.",
             total(|summary| summary.unfinished.count)
         ),
-        Standing::Broken => format!("A promise broke in {} of {trials}.", total(|summary| summary.broken.count)),
+        Standing::Broken => {
+            format!("A promise broke in {} of {trials}.", total(|summary| summary.broken.count))
+        }
     }
 }
 
-/// The properties that failed without having been promised, a line for each set of cases that share them.
+/// The properties that failed without having been promised, a line for each set of cases that share
+/// them.
 pub(crate) fn findings(results: &Results) -> Vec<String> {
     let mut cases_by_finding: IndexMap<String, Vec<usize>> = IndexMap::new();
     for (case, summary) in results.summaries.iter().enumerate() {
@@ -110,15 +127,19 @@ pub(crate) fn findings(results: &Results) -> Vec<String> {
             count if count == finished => property.to_string(),
             count => format!("{property} ({} of trials)", percent(count as f64 / finished as f64)),
         };
-        let phrases: Vec<_> = summary.failed().without(summary.broken_properties).iter().map(phrase).collect();
+        let phrases: Vec<_> =
+            summary.failed().without(summary.broken_properties).iter().map(phrase).collect();
         if !phrases.is_empty() {
             cases_by_finding.entry(phrases.join(", ")).or_default().push(case);
         }
     }
     cases_by_finding
         .iter()
-        .map(|(finding, cases)| format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases)))
+        .map(|(finding, cases)| {
+            format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases))
+        })
         .collect()
 }
 
-pub(crate) const FINDINGS_HEADING: &str = "* Failed without having been promised, which is a result and no error:";
+pub(crate) const FINDINGS_HEADING: &str =
+    "* Failed without having been promised, which is a result and no error:";

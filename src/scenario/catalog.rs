@@ -24,7 +24,12 @@ pub(crate) struct Entry {
 
 impl Entry {
     fn of<F: Family>() -> Self {
-        Self { name: F::NAME, about: F::ABOUT, is_built_in: true, read: |parameters| Arc::new(F::read(parameters)) }
+        Self {
+            name: F::NAME,
+            about: F::ABOUT,
+            is_built_in: true,
+            read: |parameters| Arc::new(F::read(parameters)),
+        }
     }
 
     /// The family with all its defaults, and the names of its parameters.
@@ -59,7 +64,8 @@ impl Default for Catalog {
 pub(super) type Chosen = Spelled<(Arc<dyn AnyFamily>, Option<&'static str>)>;
 
 impl Catalog {
-    /// Takes the place of an entry with the same name, so that a later built-in cannot break a user's program.
+    /// Takes the place of an entry with the same name, so that a later built-in cannot break a
+    /// user's program.
     pub fn add<F: Family>(&mut self) {
         self.0.retain(|entry| fold(entry.name) != fold(F::NAME));
         self.0.push(Entry { is_built_in: false, ..Entry::of::<F>() });
@@ -72,21 +78,30 @@ impl Catalog {
     pub(super) fn read(&self, value: &Value) -> Result<Chosen> {
         let names: Vec<_> = self.0.iter().map(|entry| entry.name).collect();
         let form = value.form("a protocol", &names)?;
-        let entry = self.0.iter().find(|entry| entry.name == form.name).expect("the form has one of the names");
+        let entry = self
+            .0
+            .iter()
+            .find(|entry| entry.name == form.name)
+            .expect("the form has one of the names");
         let mut given = Given { form: Some(&form), ..Given::default() };
         let family = (entry.read)(&mut given);
-        let example = spell(entry.name, &given.asked.iter().map(|name| (name, "…".into())).collect::<Vec<_>>());
+        let example = spell(
+            entry.name,
+            &given.asked.iter().map(|name| (name, "…".into())).collect::<Vec<_>>(),
+        );
         Form { example: &example, ..form }.allow_only(&given.asked)?;
         match given.problem {
             Some(problem) => Err(problem),
-            None => {
-                Ok(Spelled::new((family, entry.is_built_in.then_some(entry.name)), spell(entry.name, &given.spelled)))
-            }
+            None => Ok(Spelled::new(
+                (family, entry.is_built_in.then_some(entry.name)),
+                spell(entry.name, &given.spelled),
+            )),
         }
     }
 }
 
-/// Hands a family its parameters, and keeps the first problem for later so that families need no error handling.
+/// Hands a family its parameters, and keeps the first problem for later so that families need no
+/// error handling.
 #[derive(Default)]
 struct Given<'v> {
     form: Option<&'v Form<'v, 'v, 'v>>,
@@ -123,6 +138,10 @@ impl Parameters for Given<'_> {
     }
 
     fn choice(&mut self, name: &'static str, allowed: &[&'static str]) -> Option<&'static str> {
-        self.take(name, |value, what| value.word(&format!("a choice for {what}"), allowed), |word| word.to_string())
+        self.take(
+            name,
+            |value, what| value.word(&format!("a choice for {what}"), allowed),
+            |word| word.to_string(),
+        )
     }
 }

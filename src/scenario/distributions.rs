@@ -55,7 +55,9 @@ impl Distributions {
 
     pub fn read(&mut self, value: &Value, what: &str) -> Result<Spelled<Distribution>> {
         let constant = |value: &Value| {
-            value.amount(what).map(|number| Spelled::new(Distribution::Constant(number), format!("{number:?}")))
+            value
+                .amount(what)
+                .map(|number| Spelled::new(Distribution::Constant(number), format!("{number:?}")))
         };
         if let Kind::Number(_) = value.kind {
             return constant(value);
@@ -81,7 +83,8 @@ impl Distributions {
         }
         let [_, round_trip, _] = form.fields(["file", "round_trip", "column"])?;
         let round_trip =
-            round_trip.map(|value| value.word("true or false", &["true", "false"])).transpose()? == Some("true");
+            round_trip.map(|value| value.word("true or false", &["true", "false"])).transpose()?
+                == Some("true");
         let (mut sites, mut fields) = self.load(&form, data::read_matrix, |sites| &sites.delays)?;
         if round_trip {
             sites.delays.iter_mut().for_each(|delay| *delay /= 2.0);
@@ -92,15 +95,24 @@ impl Distributions {
     }
 
     fn mixture(&mut self, form: &Form, what: &str) -> Result<Spelled<Distribution>> {
-        let misshapen =
-            |value: &Value, message| value.problem(message).remedy(format!("write it as in `{}`", form.example));
-        let (mut parts, mut texts) = (Vec::new(), Vec::new());
+        let misshapen = |value: &Value, message| {
+            value.problem(message).remedy(format!("write it as in `{}`", form.example))
+        };
+        let mut parts = Vec::new();
+        let mut texts = Vec::new();
         for pair in form.only()?.items() {
             let (weight, part) = match &pair.kind {
-                Kind::Form { name: "", arguments } if arguments.len() == 2 && arguments[0].name.is_none() => {
+                Kind::Form { name: "", arguments }
+                    if arguments.len() == 2 && arguments[0].name.is_none() =>
+                {
                     (arguments[0].value.amount("a weight")?, self.read(&arguments[1].value, what)?)
                 }
-                _ => return Err(misshapen(pair, "each part of a `Mixture` is a weight and a distribution")),
+                _ => {
+                    return Err(misshapen(
+                        pair,
+                        "each part of a `Mixture` is a weight and a distribution",
+                    ));
+                }
             };
             texts.push(format!("({weight:?}, {})", part.text));
             parts.extend((weight > 0.0).then_some((weight, part.value)));
@@ -121,7 +133,8 @@ impl Distributions {
         Ok(self.samples.entry(form.value.text.into()).or_insert(samples).clone())
     }
 
-    /// Reads the form's `file` and `column`. Returns the contents, and those two fields as they are spelled.
+    /// Reads the form's `file` and `column`. Returns the contents, and those two fields as they are
+    /// spelled.
     fn load<T>(
         &mut self,
         form: &Form,
@@ -138,28 +151,40 @@ impl Distributions {
                 .problem(format!("{} is not a regular file", path.display()))
                 .remedy("name a CSV, JSON or text file"));
         }
-        let Loaded { contents, warnings } =
-            Text::read(&path, MAX_DATA_MEGABYTES).and_then(|text| read(&text, column.as_deref())).map_err(here)?;
+        let Loaded { contents, warnings } = Text::read(&path, MAX_DATA_MEGABYTES)
+            .and_then(|text| read(&text, column.as_deref()))
+            .map_err(here)?;
         self.warnings.extend(warnings.into_iter().map(here));
 
         // Results hold no absolute path.
-        let shown = if written.has_root() { written.file_name().unwrap_or_default() } else { written.as_os_str() }
-            .to_string_lossy();
+        let shown = if written.has_root() {
+            written.file_name().unwrap_or_default()
+        } else {
+            written.as_os_str()
+        }
+        .to_string_lossy();
         let mut checksum = crc32fast::Hasher::new();
         numbers(&contents).iter().for_each(|number| checksum.update(&number.to_le_bytes()));
         self.files.push(DataFile { file: shown.to_string(), checksum: checksum.finalize() });
         let quoted = |text: &str| ron::to_string(text).unwrap_or_default();
         Ok((
             contents,
-            [("file", quoted(&shown))].into_iter().chain(column.map(|column| ("column", quoted(&column)))).collect(),
+            [("file", quoted(&shown))]
+                .into_iter()
+                .chain(column.map(|column| ("column", quoted(&column))))
+                .collect(),
         ))
     }
 }
 
 /// The distributions that are given by named numbers.
 fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
-    let names: Vec<_> =
-        form.example.split(['(', ',']).skip(1).filter_map(|field| Some(field.split_once(':')?.0.trim())).collect();
+    let names: Vec<_> = form
+        .example
+        .split(['(', ','])
+        .skip(1)
+        .filter_map(|field| Some(field.split_once(':')?.0.trim()))
+        .collect();
     form.allow_only(&names)?;
     let amount = |name| form.required(name)?.amount(&format!("`{name}`"));
     let positive = |name| form.required(name)?.positive(&format!("`{name}`"));
@@ -170,7 +195,9 @@ fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
         "Uniform" => Distribution::Uniform { min: amount("min")?, max: amount("max")? },
         "Exponential" => Distribution::Exponential { mean: positive("mean")? },
         "Normal" => Distribution::Normal { mean: amount("mean")?, std_dev: amount("std_dev")? },
-        "LogNormal" => Distribution::LogNormal { median: positive("median")?, sigma: amount("sigma")? },
+        "LogNormal" => {
+            Distribution::LogNormal { median: positive("median")?, sigma: amount("sigma")? }
+        }
         "Pareto" => Distribution::Pareto { min: positive("min")?, shape: positive("shape")? },
         "Weibull" => Distribution::Weibull { scale: positive("scale")?, shape: positive("shape")? },
         _ => Distribution::Gamma(
@@ -178,6 +205,9 @@ fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
                 .map_err(|error| form.value.problem(error.to_string()))?,
         ),
     };
-    let fields: Vec<_> = names.iter().map(|&name| Ok((name, format!("{:?}", amount(name)?)))).collect::<Result<_>>()?;
+    let fields: Vec<_> = names
+        .iter()
+        .map(|&name| Ok((name, format!("{:?}", amount(name)?))))
+        .collect::<Result<_>>()?;
     Ok(Spelled::new(distribution, spell(form.name, &fields)))
 }

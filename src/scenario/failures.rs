@@ -20,17 +20,24 @@ const FORMS: [&str; 8] = [
 ];
 
 /// `fewest_nodes` is the smallest network of the sweep.
-pub(super) fn read(value: &Value, fewest_nodes: u32, distributions: &mut Distributions) -> Result<Spelled<Failures>> {
+pub(super) fn read(
+    value: &Value,
+    fewest_nodes: u32,
+    distributions: &mut Distributions,
+) -> Result<Spelled<Failures>> {
     let form = value.form("a failure model", &FORMS)?;
     let mut with_fraction = |model: fn(f64) -> Failures| {
         const NO_COUNT: &str = "it is no count of nodes: `Nodes([1, 2])` names some";
         let share = form.only()?;
-        let fraction =
-            share.fraction(&format!("the value of `{}`", form.name)).map_err(|problem| match share.kind {
-                Kind::List(_) => problem.remedy(format!("sweep whole models: `[{0}(0.1), {0}(0.2)]`", form.name)),
+        let fraction = share.fraction(&format!("the value of `{}`", form.name)).map_err(
+            |problem| match share.kind {
+                Kind::List(_) => {
+                    problem.remedy(format!("sweep whole models: `[{0}(0.1), {0}(0.2)]`", form.name))
+                }
                 _ if parse_count(share.text).is_some() => problem.or(NO_COUNT),
                 _ => problem,
-            })?;
+            },
+        )?;
         if share.text == "1" {
             let problem = share.problem("this share means all nodes but the source");
             distributions.warnings.push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
@@ -58,19 +65,24 @@ pub(super) fn read(value: &Value, fewest_nodes: u32, distributions: &mut Distrib
 }
 
 fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
-    let list = form
-        .only()
-        .map_err(|_| form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`"))?;
+    let list = form.only().map_err(|_| {
+        form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`")
+    })?;
     let mut ids = BTreeSet::new();
     for item in list.items() {
         let id = item.count("a node", 0..=u32::MAX.into())? as u32;
         if id == 0 {
-            return Err(item.problem("node 0 is the source, which never fails").remedy("list nodes from 1 to n − 1"));
+            return Err(item
+                .problem("node 0 is the source, which never fails")
+                .remedy("list nodes from 1 to n − 1"));
         }
         if id >= fewest_nodes {
             return Err(item
                 .problem(format!("there is no node {id} among {fewest_nodes} nodes"))
-                .remedy(format!("nodes are numbered from 0 to {}; remove it, or raise `nodes`", fewest_nodes - 1)));
+                .remedy(format!(
+                    "nodes are numbered from 0 to {}; remove it, or raise `nodes`",
+                    fewest_nodes - 1
+                )));
         }
         ids.insert(id);
     }

@@ -79,7 +79,11 @@ pub(crate) struct Description {
 impl Description {
     /// A case as messages name it.
     pub fn name_case(&self, number: usize) -> String {
-        format!("case {number} ({}) of {}", crate::problem::shorten(&self.cases[number].to_string(), 200), self.file)
+        format!(
+            "case {number} ({}) of {}",
+            crate::problem::shorten(&self.cases[number].to_string(), 200),
+            self.file
+        )
     }
 }
 
@@ -103,7 +107,11 @@ impl Label {
 
 impl std::fmt::Display for Label {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{}, {} nodes, {}, {}", self.protocol, self.nodes, self.failures, self.timing)
+        write!(
+            formatter,
+            "{}, {} nodes, {}, {}",
+            self.protocol, self.nodes, self.failures, self.timing
+        )
     }
 }
 
@@ -134,16 +142,23 @@ impl Scenario {
         let root = syntax::parse(file)?;
         let example = "Scenario(protocol: Gp, nodes: 1024)";
         let form = match &root.kind {
-            Kind::Form { name: "", arguments } => Form { value: &root, arguments, name: "Scenario", example },
+            Kind::Form { name: "", arguments } => {
+                Form { value: &root, arguments, name: "Scenario", example }
+            }
             _ => root.form("a scenario", &[example])?,
         };
         form.allow_only(&FIELDS)?;
         let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
         let sweep = Sweep::read(&form, catalog, &mut distributions)?;
-        let count =
-            |name: &str, allowed| form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose();
-        let string = |name: &str| form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose();
-        let name = |part: Option<&std::ffi::OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
+        let count = |name: &str, allowed| {
+            form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose()
+        };
+        let string = |name: &str| {
+            form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose()
+        };
+        let name = |part: Option<&std::ffi::OsStr>| {
+            part.unwrap_or_default().to_string_lossy().into_owned()
+        };
         let mut description = Description {
             file: name(path.file_name()),
             source: file.content.clone(),
@@ -153,7 +168,9 @@ impl Scenario {
             seed: count("seed", 0..=u64::MAX)?.unwrap_or(0),
             rumor_bits: count("rumor_bits", 0..=u64::MAX)?.unwrap_or(0),
             max_requests: count("max_requests", 1..=u64::MAX)?,
-            require: form.field("require").map_or(Ok(Properties::NONE), |value| read_required(value, &sweep))?,
+            require: form
+                .field("require")
+                .map_or(Ok(Properties::NONE), |value| read_required(value, &sweep))?,
             data: distributions.files,
             cases: Vec::new(),
         };
@@ -179,11 +196,13 @@ struct Sweep {
 impl Sweep {
     fn read(form: &Form, catalog: &Catalog, distributions: &mut Distributions) -> Result<Self> {
         let protocols = form.required("protocol")?.each("protocol", |value| catalog.read(value))?;
-        let sizes =
-            form.required("nodes")?.each("nodes", |value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32))?;
+        let sizes = form
+            .required("nodes")?
+            .each("nodes", |value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32))?;
         let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
         let failures = match form.field("failures") {
-            Some(given) => given.each("failures", |value| failures::read(value, fewest_nodes, distributions))?,
+            Some(given) => given
+                .each("failures", |value| failures::read(value, fewest_nodes, distributions))?,
             None => vec![Spelled::new(Failures::None, "None")],
         };
         let mut timings = Vec::new();
@@ -196,8 +215,9 @@ impl Sweep {
             }
             None => timings.push(Timed::plain(Timing::default())),
         }
-        let cases =
-            [protocols.len(), sizes.len(), failures.len(), timings.len()].into_iter().fold(1, usize::saturating_mul);
+        let cases = [protocols.len(), sizes.len(), failures.len(), timings.len()]
+            .into_iter()
+            .fold(1, usize::saturating_mul);
         let longest_label = failures
             .iter()
             .map(|failures| failures.text.len())
@@ -213,15 +233,20 @@ impl Sweep {
     fn unfold<'a>(&'a self, description: &'a Description) -> impl Iterator<Item = (Label, Case)> {
         let Self { protocols, sizes, failures, timings } = self;
         (0..protocols.len() * sizes.len() * failures.len() * timings.len()).map(move |number| {
-            let (timed, number) = (&timings[number % timings.len()], number / timings.len());
-            let (failing, number) = (&failures[number % failures.len()], number / failures.len());
-            let (nodes, protocol) = (sizes[number % sizes.len()], &protocols[number / sizes.len()]);
+            let timed = &timings[number % timings.len()];
+            let number = number / timings.len();
+            let failing = &failures[number % failures.len()];
+            let number = number / failures.len();
+            let nodes = sizes[number % sizes.len()];
+            let protocol = &protocols[number / sizes.len()];
             let model = Model {
                 nodes,
                 failures: failing.value.clone(),
                 timing: timed.timing.clone(),
                 rumor_bits: description.rumor_bits,
-                max_requests: description.max_requests.unwrap_or(DEFAULT_REQUESTS_PER_NODE * u64::from(nodes)),
+                max_requests: description
+                    .max_requests
+                    .unwrap_or(DEFAULT_REQUESTS_PER_NODE * u64::from(nodes)),
                 seed: description.seed,
             };
             let (family, built_in) = protocol.value.clone();
@@ -237,7 +262,9 @@ impl Sweep {
                 label,
                 Case {
                     family,
-                    required: description.require.within(Properties::judged(model.timing.in_rounds)),
+                    required: description
+                        .require
+                        .within(Properties::judged(model.timing.in_rounds)),
                     model,
                 },
             )
@@ -246,9 +273,13 @@ impl Sweep {
 }
 
 fn too_many_cases(value: &Value) -> Problem {
-    let message =
-        format!("the sweep is over the limit of {MAX_CASES} cases, or of {} MB for their names", MAX_LABEL_BYTES >> 20);
-    value.problem(message).remedy("every combination of the lists is a case; shorten them, or split the scenario")
+    let message = format!(
+        "the sweep is over the limit of {MAX_CASES} cases, or of {} MB for their names",
+        MAX_LABEL_BYTES >> 20
+    );
+    value
+        .problem(message)
+        .remedy("every combination of the lists is a case; shorten them, or split the scenario")
 }
 
 fn read_required(value: &Value, sweep: &Sweep) -> Result<Properties> {
@@ -257,8 +288,10 @@ fn read_required(value: &Value, sweep: &Sweep) -> Result<Properties> {
         let name = item.word("a property", &Property::ALL.map(Property::name))?;
         let property = judged.iter().find(|property| property.name() == name);
         let unjudged = || {
-            item.problem(format!("`{name}` is judged only in `Rounds`, so nothing here would check it"))
-                .remedy("remove it, or add `Rounds` to `timing`")
+            item.problem(format!(
+                "`{name}` is judged only in `Rounds`, so nothing here would check it"
+            ))
+            .remedy("remove it, or add `Rounds` to `timing`")
         };
         Ok(required | Properties::of(&[property.ok_or_else(unjudged)?]))
     })

@@ -5,17 +5,18 @@ use crate::problem::{Problem, Result};
 use ron::error::{Error, SpannedError};
 
 const MAX_NESTING: usize = 16;
-const STRAY_NUMBER: &str =
-    "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])";
+const STRAY_NUMBER: &str = "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])";
 const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
 
 /// The letters outside comments, with their places. A string counts as its two quotes.
 fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut next, mut in_string) = (0, false);
+    let mut next = 0;
+    let mut in_string = false;
     std::iter::from_fn(move || {
         let mut comments = 0;
         loop {
-            let (place, rest) = (next, &text[next..]);
+            let place = next;
+            let rest = &text[next..];
             let letter = rest.chars().next()?;
             next += letter.len_utf8();
             match letter {
@@ -26,9 +27,13 @@ fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
                 '\\' if in_string && rest[1..].starts_with(['"', '\\']) => next += 1,
                 _ if in_string => {}
                 '/' if rest.starts_with("/*") => (comments, next) = (comments + 1, next + 1),
-                '*' if comments > 0 && rest.starts_with("*/") => (comments, next) = (comments - 1, next + 1),
+                '*' if comments > 0 && rest.starts_with("*/") => {
+                    (comments, next) = (comments - 1, next + 1)
+                }
                 _ if comments > 0 || letter.is_whitespace() => {}
-                '/' if rest.starts_with("//") => next = rest.find('\n').map_or(text.len(), |length| place + length),
+                '/' if rest.starts_with("//") => {
+                    next = rest.find('\n').map_or(text.len(), |length| place + length)
+                }
                 _ => return Some((place, letter)),
             }
         }
@@ -48,13 +53,20 @@ fn letter_at(file: &Text, place: usize) -> &str {
 pub(super) fn check_brackets(file: &Text) -> Result<()> {
     let at = |place, message: String| file.problem(letter_at(file, place), message);
     let closer = |opener| if opener == '(' { ')' } else { ']' };
-    let (mut open, mut quotes, mut first_closed) = (Vec::<(usize, char)>::new(), Vec::new(), None);
-    let indent =
-        |place: usize| file.content[..place].rsplit('\n').next().map_or(0, |line| line.len() - line.trim_start().len());
+    let mut open = Vec::<(usize, char)>::new();
+    let mut quotes = Vec::new();
+    let mut first_closed = None;
+    let indent = |place: usize| {
+        file.content[..place]
+            .rsplit('\n')
+            .next()
+            .map_or(0, |line| line.len() - line.trim_start().len())
+    };
     let mut mismatch = None;
     for (place, letter) in code(&file.content) {
         match letter {
-            '“' | '”' | '„' | '‘' | '’' | '\'' | '«' | '»' if mismatch.is_none() && quotes.len() % 2 == 0 =>
+            '“' | '”' | '„' | '‘' | '’' | '\'' | '«' | '»'
+                if mismatch.is_none() && quotes.len() % 2 == 0 =>
             {
                 let kind = if letter == '\'' { "single" } else { "curly" };
                 let problem = at(place, format!("{kind} quotes cannot enclose text"))
@@ -63,7 +75,8 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
             }
             '#' if !file.content[place..].starts_with("#![") => {
                 _ = mismatch.get_or_insert_with(|| {
-                    at(place, "`#` does not start a comment here".into()).remedy("start comments with `//`")
+                    at(place, "`#` does not start a comment here".into())
+                        .remedy("start comments with `//`")
                 })
             }
             '{' => {
@@ -91,7 +104,8 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
                             .remedy(format!("add the missing `{}`", closer(opener))),
                     );
                 }
-                // A bracket that is closed further left than its line begins has taken an outer one's partner.
+                // A bracket that is closed further left than its line begins has taken an outer
+                // one's partner.
                 Some((start, opener))
                     if first_closed.is_none()
                         && place - start < 10_000
@@ -106,9 +120,11 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
         }
     }
     if quotes.len() % 2 == 1 {
-        let spills = |pair: &&[usize]| pair.len() == 1 || file.content[pair[0]..pair[1]].contains('\n');
+        let spills =
+            |pair: &&[usize]| pair.len() == 1 || file.content[pair[0]..pair[1]].contains('\n');
         let start = quotes.chunks(2).find(spills).map_or(0, |pair| pair[0]);
-        return Err(at(start, "this text is never closed".into()).remedy("end it with a straight double quote: \""));
+        return Err(at(start, "this text is never closed".into())
+            .remedy("end it with a straight double quote: \""));
     }
     if let Some(problem) = mismatch {
         return Err(problem);
@@ -117,7 +133,8 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
         Some((start, opener)) => Err(at(start, format!("this `{opener}` is never closed"))
             .remedy(format!("add the missing `{}`", closer(opener)))),
         None if code(&file.content).next().is_none() => {
-            Err(at(0, "the scenario is empty".into()).remedy(format!("the smallest one is {SMALLEST}")))
+            Err(at(0, "the scenario is empty".into())
+                .remedy(format!("the smallest one is {SMALLEST}")))
         }
         None => Ok(()),
     }
@@ -126,12 +143,17 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
 /// Explains an error that `ron` found in `fragment`, a slice of the file.
 pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Problem {
     let position = error.span.end;
-    let line_start: usize = fragment.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
-    let within_line: usize = fragment[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum();
+    let line_start: usize =
+        fragment.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
+    let within_line: usize =
+        fragment[line_start..].chars().take(position.col - 1).map(char::len_utf8).sum();
     let stop = file.span_of(fragment).start + line_start + within_line;
-    let (last_place, last) = code(&file.content).take_while(|&(place, _)| place < stop).last().unwrap_or((0, ' '));
-    let (place, next) = code(&file.content).find(|&(place, _)| place >= stop).unwrap_or((last_place, ' '));
-    let here = |message: &str, remedy: &str| file.problem(letter_at(file, place), message).remedy(remedy);
+    let (last_place, last) =
+        code(&file.content).take_while(|&(place, _)| place < stop).last().unwrap_or((0, ' '));
+    let (place, next) =
+        code(&file.content).find(|&(place, _)| place >= stop).unwrap_or((last_place, ' '));
+    let here =
+        |message: &str, remedy: &str| file.problem(letter_at(file, place), message).remedy(remedy);
     let follows_digit = last.is_ascii_digit() && !file.content[last_place..place].contains('\n');
     match (&error.code, next) {
         (Error::InvalidEscape(_), _) => file
@@ -149,13 +171,22 @@ pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Prob
         (Error::TrailingCharacters, ':') => {
             here("the fields are not inside brackets", &format!("enclose them: {SMALLEST}"))
         }
-        (Error::TrailingCharacters, _) => {
-            here("there is more after the end of the scenario", "remove it, or a `)` that comes too early")
+        (Error::TrailingCharacters, _) => here(
+            "there is more after the end of the scenario",
+            "remove it, or a `)` that comes too early",
+        ),
+        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => {
+            here("this number has no name", STRAY_NUMBER)
         }
-        (Error::ExpectedIdentifier, '0'..='9') if last == ',' => here("this number has no name", STRAY_NUMBER),
-        (Error::SuggestRawIdentifier(word), _) if word.starts_with(|letter: char| letter.is_ascii_digit()) => {
-            let number = file.content.get(stop.saturating_sub(word.len())..stop).filter(|number| number == word);
-            file.problem(number.unwrap_or(letter_at(file, place)), "this number has no name").remedy(STRAY_NUMBER)
+        (Error::SuggestRawIdentifier(word), _)
+            if word.starts_with(|letter: char| letter.is_ascii_digit()) =>
+        {
+            let number = file
+                .content
+                .get(stop.saturating_sub(word.len())..stop)
+                .filter(|number| number == word);
+            file.problem(number.unwrap_or(letter_at(file, place)), "this number has no name")
+                .remedy(STRAY_NUMBER)
         }
         (Error::ExpectedMapColon, _) | (Error::ExpectedIdentifier, _) if next != ',' => here(
             "a name and a colon are missing here",
@@ -172,16 +203,22 @@ pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Prob
             "this name does not belong here",
             "a comma or a closing bracket is missing before it, or an earlier value lacks its name",
         ),
-        _ if follows_digit && next.is_alphabetic() && !is_field(&file.content[place..]) => {
-            here("a number cannot have a unit", "write the bare number; `time_unit: \"ms\"` labels the charts")
-        }
+        _ if follows_digit && next.is_alphabetic() && !is_field(&file.content[place..]) => here(
+            "a number cannot have a unit",
+            "write the bare number; `time_unit: \"ms\"` labels the charts",
+        ),
         (Error::ExpectedComma | Error::ExpectedStructLikeEnd | Error::ExpectedArrayEnd, _) => file
             .problem(letter_at(file, last_place), "a comma is missing after this")
             .remedy("separate values with `,`, and put text in double quotes"),
-        (code, _) => here(&format!("this is not valid RON: {code}"), &format!("a scenario looks like {SMALLEST}")),
+        (code, _) => here(
+            &format!("this is not valid RON: {code}"),
+            &format!("a scenario looks like {SMALLEST}"),
+        ),
     }
 }
 
 fn is_field(text: &str) -> bool {
-    text.trim_start_matches(|letter: char| letter.is_alphanumeric() || letter == '_').trim_start().starts_with(':')
+    text.trim_start_matches(|letter: char| letter.is_alphanumeric() || letter == '_')
+        .trim_start()
+        .starts_with(':')
 }

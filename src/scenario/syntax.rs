@@ -41,25 +41,30 @@ pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
     slips::check_brackets(file)?;
     // `ron` wants a line comment to end before the file does.
     let code = slips::without_trailing_comments(&file.content);
-    let whole: &RawValue = ron::from_str(code).map_err(|error| slips::explain(file, code, &error))?;
+    let whole: &RawValue =
+        ron::from_str(code).map_err(|error| slips::explain(file, code, &error))?;
     build(file, whole)
 }
 
 fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     let text = raw.trim().get_ron();
-    let (name, rest) =
-        text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()));
+    let (name, rest) = text.split_at(
+        text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()),
+    );
     let kind = if let Some(number) = number(text) {
         Kind::Number(number)
     } else if let Ok(string) = ron::from_str(text) {
         Kind::String(string)
     } else if text.starts_with('[') {
-        let items: Vec<&RawValue> = ron::from_str(text).map_err(|error| slips::explain(file, text, &error))?;
+        let items: Vec<&RawValue> =
+            ron::from_str(text).map_err(|error| slips::explain(file, text, &error))?;
         Kind::List(items.into_iter().map(|item| build(file, item)).collect::<Result<_>>()?)
     } else if rest.is_empty() {
         Kind::Form { name, arguments: Vec::new() }
     } else if let Some(parts) = split_arguments(rest) {
-        let arguments = parts.into_iter().map(|(name, value)| Ok(Argument { name, value: build(file, value)? }));
+        let arguments = parts
+            .into_iter()
+            .map(|(name, value)| Ok(Argument { name, value: build(file, value)? }));
         match (name, &mut arguments.collect::<Result<Vec<_>>>()?) {
             ("Some", arguments) if arguments.len() == 1 => return Ok(arguments.remove(0).value),
             (_, arguments) => Kind::Form { name, arguments: std::mem::take(arguments) },
@@ -71,10 +76,15 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    let looks_numeric = text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
+    let looks_numeric = text
+        .starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
         || ["NaN", "inf"].contains(&text);
     looks_numeric
-        .then(|| ron::from_str::<f64>(text).ok().or_else(|| Some(ron::from_str::<u64>(text).ok()? as f64)))
+        .then(|| {
+            ron::from_str::<f64>(text)
+                .ok()
+                .or_else(|| Some(ron::from_str::<u64>(text).ok()? as f64))
+        })
         .flatten()
 }
 
@@ -102,7 +112,10 @@ impl<'a> Visitor<'a> for Arguments {
             .collect()
     }
 
-    fn visit_seq<A: SeqAccess<'a>>(self, mut sequence: A) -> std::result::Result<Self::Value, A::Error> {
+    fn visit_seq<A: SeqAccess<'a>>(
+        self,
+        mut sequence: A,
+    ) -> std::result::Result<Self::Value, A::Error> {
         std::iter::from_fn(|| sequence.next_element().transpose())
             .map(|value| value.map(|value| (None, value)))
             .collect()

@@ -22,14 +22,18 @@ Scenario(
 
 /// All that a scenario means, without how it was written.
 fn meaning(bytes: &[u8]) -> String {
-    let mut description =
-        read_scenario(bytes).unwrap_or_else(|problem| panic!("{}", problem.as_error(false))).description;
+    let mut description = read_scenario(bytes)
+        .unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
+        .description;
     description.source.clear();
     serde_json::to_string(&description).unwrap()
 }
 
 fn error(text: &str) -> String {
-    read_scenario(text.as_bytes()).err().unwrap_or_else(|| panic!("{text} was accepted")).as_error(false)
+    read_scenario(text.as_bytes())
+        .err()
+        .unwrap_or_else(|| panic!("{text} was accepted"))
+        .as_error(false)
 }
 
 #[test]
@@ -46,23 +50,32 @@ fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their
     let cases = scenario(text).description.cases;
     assert_eq!(cases.len(), 32);
     assert_eq!(cases[0b00001].to_string(), "Gp, 5 nodes, None, Async(link_delay: 3.0, speed: 2.0)");
-    assert_eq!(cases[0b00110].to_string(), "Gp, 5 nodes, First(1.0), Async(link_delay: 4.0, speed: 1.0)");
-    assert_eq!(cases[0b11000].to_string(), "Xor, 6 nodes, None, Async(link_delay: 3.0, speed: 1.0)");
+    assert_eq!(
+        cases[0b00110].to_string(),
+        "Gp, 5 nodes, First(1.0), Async(link_delay: 4.0, speed: 1.0)"
+    );
+    assert_eq!(
+        cases[0b11000].to_string(),
+        "Xor, 6 nodes, None, Async(link_delay: 3.0, speed: 1.0)"
+    );
 }
 
 #[test]
 fn the_names_in_results_read_back_as_the_same_case() {
     for label in scenario(FULL).description.cases {
         let super::Label { protocol, nodes, failures, timing, .. } = &label;
-        let again =
-            scenario(&format!("(protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing})"));
+        let again = scenario(&format!(
+            "(protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing})"
+        ));
         assert_eq!(again.description.cases[0].to_string(), label.to_string());
     }
 }
 
 #[test]
 fn encodings_line_ends_and_spellings_change_nothing() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{FULL}");
     let respelled = [
         ("Scenario(", "("),
@@ -87,7 +100,9 @@ fn encodings_line_ends_and_spellings_change_nothing() {
         utf16(FULL, u16::to_le_bytes),
         encoding_rs::WINDOWS_1252.encode(FULL).0.into(),
     ];
-    for bytes in respelled.map(|(old, new)| FULL.replace(old, new).into_bytes()).into_iter().chain(encoded) {
+    for bytes in
+        respelled.map(|(old, new)| FULL.replace(old, new).into_bytes()).into_iter().chain(encoded)
+    {
         assert_ne!(bytes, FULL.as_bytes());
         assert_eq!(meaning(&bytes), meaning(FULL.as_bytes()));
     }
@@ -95,7 +110,8 @@ fn encodings_line_ends_and_spellings_change_nothing() {
 
 #[test]
 fn a_mistake_is_shown_in_its_place_with_the_remedy() {
-    // The third line of a file, the text at which the mark must start, and words that the message must have.
+    // The third line of a file, the text at which the mark must start, and words that the message
+    // must have.
     let table = [
         ("failurs: None,", "failurs", "did you mean `failures`?"),
         ("failures: Random(25),", "25", "for 25% write 0.25"),
@@ -115,7 +131,11 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
         ("timing: Async(speed: 0),", "0", "above zero"),
         ("timing: Async(speed: Uniform(min: 0, max: 1)),", "Uniform", "above zero"),
         ("timing: Async(loss: 0.1),", "0.1", "detector: Timeout"),
-        ("timing: Async(link_delay: Samples(file: \"nowhere.csv\")),", "\"nowhere", "there is no file nowhere.csv"),
+        (
+            "timing: Async(link_delay: Samples(file: \"nowhere.csv\")),",
+            "\"nowhere",
+            "there is no file nowhere.csv",
+        ),
         ("timing: Async(jitter: Matrix(file: \"a.csv\")),", "Matrix", "only be a `link_delay`"),
         ("jitter: 1,", "jitter", "timing: Async(jitter: …)"),
         ("title: “Mine”,", "“", "straight double quotes"),
@@ -163,7 +183,9 @@ fn a_protocols_name_and_parameters_are_checked() {
 
 #[test]
 fn a_share_that_looks_like_a_count_gets_a_warning() {
-    let warnings = |share| scenario(&format!("(protocol: Gp, nodes: 8, failures: Exactly({share}))")).warnings.len();
+    let warnings = |share| {
+        scenario(&format!("(protocol: Gp, nodes: 8, failures: Exactly({share}))")).warnings.len()
+    };
     assert_eq!([warnings("1"), warnings("1.0")], [1, 0]);
 }
 
@@ -174,7 +196,9 @@ fn what_is_past_a_limit_is_refused() {
         (format!("(protocol: Gp, nodes: {}", "[".repeat(100_000)), "nested more than 16 deep"),
         (format!("(protocol: Gp, nodes: {many}, timing: Async(jitter: {many}))"), "10000 cases"),
         (
-            format!("(protocol: Gp, nodes: 2, timing: Async(jitter: {many}, speed: {many}, processing: {many}))"),
+            format!(
+                "(protocol: Gp, nodes: 2, timing: Async(jitter: {many}, speed: {many}, processing: {many}))"
+            ),
             "10000 cases",
         ),
         ("(protocol: Gp, nodes: 3e9)".into(), "from 1 to 2147483648"),

@@ -14,9 +14,12 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn read(path: &Path, max_megabytes: u64) -> Result<Self> {
-        let (limit, mut bytes) = (max_megabytes << 20, Vec::new());
+        let limit = max_megabytes << 20;
+        let mut bytes = Vec::new();
         let name = path.display().to_string();
-        match std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)) {
+        match std::fs::File::open(path)
+            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(missing(path)),
             Err(error) => Err(Problem::io("read", path, &error)),
             Ok(length) if length as u64 > limit => {
@@ -29,7 +32,8 @@ impl Text {
 
     pub fn decode(name: String, bytes: &[u8]) -> Result<Self> {
         // Without a mark, UTF-16 shows by the zero half of most letters.
-        let zeros = |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+        let zeros =
+            |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
         let encoding = match Encoding::for_bom(bytes) {
             Some((marked, _)) => marked,
             None if zeros(1) > bytes.len() / 4 => UTF_16LE,
@@ -37,7 +41,12 @@ impl Text {
             None if std::str::from_utf8(bytes).is_ok() => UTF_8,
             None => WINDOWS_1252,
         };
-        let content = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
+        let content = encoding
+            .decode(bytes)
+            .0
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('\u{a0}', " ");
         // Marks pile up when files are joined, and DOS ended files with a control letter.
         let content = content.trim_end_matches('\u{1a}').replace(['\u{feff}', '\u{200b}'], "");
         if content.contains('\0') {
@@ -53,7 +62,9 @@ impl Text {
 
     /// Where a slice of `content` lies in it.
     pub fn span_of(&self, part: &str) -> Range<usize> {
-        let start = (part.as_ptr() as usize).saturating_sub(self.content.as_ptr() as usize).min(self.content.len());
+        let start = (part.as_ptr() as usize)
+            .saturating_sub(self.content.as_ptr() as usize)
+            .min(self.content.len());
         start..start + part.len()
     }
 
@@ -67,7 +78,10 @@ fn missing(path: &Path) -> Problem {
     let problem = Problem::new(format!("there is no file {}", path.display()));
     let guesses = [path.to_owned(), Path::new("scenarios").join(path)];
     let similar = guesses.iter().filter_map(|guess| similar_path(guess));
-    let completed = guesses.iter().filter(|guess| guess.extension().is_none()).map(|guess| guess.with_extension("ron"));
+    let completed = guesses
+        .iter()
+        .filter(|guess| guess.extension().is_none())
+        .map(|guess| guess.with_extension("ron"));
     match completed.chain(similar).find(|found| found.is_file()) {
         Some(found) => problem.remedy(format!("did you mean {}?", found.display())),
         None => problem.remedy(
@@ -83,8 +97,10 @@ fn similar_path(path: &Path) -> Option<PathBuf> {
             return Some(folder.join(part));
         }
         let entries = std::fs::read_dir(Path::new(".").join(&folder)).ok()?;
-        let mut names: Vec<_> =
-            entries.take(10_000).filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+        let mut names: Vec<_> = entries
+            .take(10_000)
+            .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+            .collect();
         names.sort_unstable();
         nearest(part.to_str()?, names.iter().map(String::as_str)).map(|name| folder.join(name))
     })

@@ -32,7 +32,8 @@ impl Exact {
 
 impl Theory {
     pub(super) fn of(built_in: Option<&str>, model: &Model) -> Self {
-        let (nodes, crashed) = (model.nodes, model.failures.count(model.nodes).unwrap_or(0));
+        let nodes = model.nodes;
+        let crashed = model.failures.count(model.nodes).unwrap_or(0);
         let random = |theorem: &str, failure| {
             analysis::random_crash_bound(nodes, failure, C)
                 .map(|bound| (format!("Theorem {theorem} (c = {C})"), bound.rounds))
@@ -42,15 +43,22 @@ impl Theory {
             (Some("Gp" | "GpUniform"), &Failures::Random(failure)) => {
                 (random("3.5", failure), Some(Exact::Gp(failure)))
             }
-            (Some("Wakeup"), &Failures::Asleep(failure)) => (random("3.1", failure), Some(Exact::Wakeup(failure))),
-            (Some("Gp"), Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => {
-                (analysis::worst_case_rounds(nodes, crashed).map(|rounds| ("Lemma 2.2".into(), rounds.into())), None)
+            (Some("Wakeup"), &Failures::Asleep(failure)) => {
+                (random("3.1", failure), Some(Exact::Wakeup(failure)))
             }
+            (Some("Gp"), Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => (
+                analysis::worst_case_rounds(nodes, crashed)
+                    .map(|rounds| ("Lemma 2.2".into(), rounds.into())),
+                None,
+            ),
             // A random crash set is to `Gp` what any crash set is to `GpUniform`.
             (Some("Gp"), Failures::Exactly(_))
             | (
                 Some("GpUniform"),
-                Failures::Exactly(_) | Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_),
+                Failures::Exactly(_)
+                | Failures::First(_)
+                | Failures::Targeted(_)
+                | Failures::Nodes(_),
             ) => (
                 analysis::adversary_bound(nodes, crashed, C)
                     .map(|bound| (format!("Theorem 4.3 (c = {C})"), bound.rounds)),

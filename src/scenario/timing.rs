@@ -8,7 +8,8 @@ use crate::model::{Detector, Timing};
 use crate::problem::{Result, fold};
 
 /// In the order of sweeping: the first varies slowest.
-pub(super) const FIELDS: [&str; 7] = ["link_delay", "jitter", "speed", "processing", "detector", "bandwidth", "loss"];
+pub(super) const FIELDS: [&str; 7] =
+    ["link_delay", "jitter", "speed", "processing", "detector", "bandwidth", "loss"];
 
 /// A timing, and the fields that were given for it as they are spelled.
 #[derive(Clone)]
@@ -38,16 +39,36 @@ pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<V
     }
     let [link_delay, jitter, speed, processing, detector, bandwidth, loss] = form.fields(FIELDS)?;
     let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
-    sweep.vary("link_delay", link_delay, |value| distributions.link_delay(value), |timing| &mut timing.link_delay)?;
-    sweep.vary("jitter", jitter, |value| distributions.read(value, "`jitter`"), |timing| &mut timing.jitter)?;
-    sweep.vary("speed", speed, |value| read_speed(value, distributions), |timing| &mut timing.speed)?;
+    sweep.vary(
+        "link_delay",
+        link_delay,
+        |value| distributions.link_delay(value),
+        |timing| &mut timing.link_delay,
+    )?;
+    sweep.vary(
+        "jitter",
+        jitter,
+        |value| distributions.read(value, "`jitter`"),
+        |timing| &mut timing.jitter,
+    )?;
+    sweep.vary(
+        "speed",
+        speed,
+        |value| read_speed(value, distributions),
+        |timing| &mut timing.speed,
+    )?;
     sweep.vary(
         "processing",
         processing,
         |value| distributions.read(value, "`processing`"),
         |timing| &mut timing.processing,
     )?;
-    sweep.vary("detector", detector, |value| read_detector(value, distributions), |timing| &mut timing.detector)?;
+    sweep.vary(
+        "detector",
+        detector,
+        |value| read_detector(value, distributions),
+        |timing| &mut timing.detector,
+    )?;
     sweep.vary("bandwidth", bandwidth, read_bandwidth, |timing| &mut timing.bandwidth)?;
     sweep.vary(
         "loss",
@@ -56,9 +77,16 @@ pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<V
         |timing| &mut timing.loss,
     )?;
     match loss {
-        Some(loss) if sweep.0.iter().any(|Timed { timing, .. }| timing.loss > 0.0 && timing.timeout().is_none()) => {
+        Some(loss)
+            if sweep
+                .0
+                .iter()
+                .any(|Timed { timing, .. }| timing.loss > 0.0 && timing.timeout().is_none()) =>
+        {
             Err(loss
-                .problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message")
+                .problem(
+                    "`loss` needs a `Timeout`, or a caller would wait for ever for a lost message",
+                )
                 .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"))
         }
         _ => Ok(sweep.0),
@@ -87,18 +115,27 @@ impl Sweep {
             timed.fields.push((name.into(), choice.text.clone()));
             timed
         };
-        self.0 =
-            self.0.iter().flat_map(|before| choices.iter().map(move |choice| (before, choice))).map(combine).collect();
+        self.0 = self
+            .0
+            .iter()
+            .flat_map(|before| choices.iter().map(move |choice| (before, choice)))
+            .map(combine)
+            .collect();
         Ok(())
     }
 }
 
-fn read_speed(value: &Value, distributions: &mut Distributions) -> Result<Spelled<crate::random::Distribution>> {
+fn read_speed(
+    value: &Value,
+    distributions: &mut Distributions,
+) -> Result<Spelled<crate::random::Distribution>> {
     let speed = distributions.read(value, "`speed`")?;
     if speed.value.reaches_zero() {
         return Err(value
             .problem("`speed` must be above zero, or a node would never finish its work")
-            .remedy("use a positive speed or lower end; for nodes that do nothing, use `failures`"));
+            .remedy(
+                "use a positive speed or lower end; for nodes that do nothing, use `failures`",
+            ));
     }
     Ok(speed)
 }
@@ -123,6 +160,8 @@ fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
         Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => {
             Ok(Spelled::new(None, "Unlimited"))
         }
-        _ => value.positive("`bandwidth`").map(|bandwidth| Spelled::new(Some(bandwidth), format!("{bandwidth:?}"))),
+        _ => value
+            .positive("`bandwidth`")
+            .map(|bandwidth| Spelled::new(Some(bandwidth), format!("{bandwidth:?}"))),
     }
 }

@@ -4,7 +4,8 @@ use super::syntax::{Argument, Kind, Value};
 use crate::problem::{Problem, Result, fold, shorten, suggest};
 use std::ops::RangeInclusive;
 
-/// The largest number in a scenario or data file, and the inverse of the smallest that may be divided by.
+/// The largest number in a scenario or data file, and the inverse of the smallest that may be
+/// divided by.
 pub(super) const MAX_NUMBER: f64 = 1e30;
 
 /// A value with its RON text in the standard spelling, which is how results name it.
@@ -32,8 +33,9 @@ pub(crate) fn name_of(form: &str) -> &str {
 /// A whole number, perhaps written like `1e6`.
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
     let digits = text.replace('_', "");
-    let whole =
-        |number: f64| (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64);
+    let whole = |number: f64| {
+        (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
+    };
     digits.parse().ok().or_else(|| ron::from_str(text).ok()).or_else(|| whole(digits.parse().ok()?))
 }
 
@@ -72,7 +74,8 @@ impl<'a> Value<'a> {
     }
 
     pub fn number(&self, what: &str, allowed: RangeInclusive<f64>) -> Result<f64> {
-        let (min, max) = (*allowed.start(), *allowed.end());
+        let min = *allowed.start();
+        let max = *allowed.end();
         let Kind::Number(number) = self.kind else {
             return Err(self.expected(what, "a number", if max <= 1.0 { "0.25" } else { "1.5" }));
         };
@@ -116,7 +119,11 @@ impl<'a> Value<'a> {
         }
         parse_count(self.text).filter(|count| allowed.contains(count)).ok_or_else(|| {
             let problem = self.problem(format!("{what} cannot be {}", shorten(self.text, 30)));
-            problem.remedy(format!("use a whole number from {} to {}", allowed.start(), allowed.end()))
+            problem.remedy(format!(
+                "use a whole number from {} to {}",
+                allowed.start(),
+                allowed.end()
+            ))
         })
     }
 
@@ -164,7 +171,9 @@ pub(super) struct Form<'v, 'a, 'f> {
 
 impl<'v, 'a> Form<'v, 'a, '_> {
     fn misshapen(&self, complaint: &str) -> Problem {
-        self.value.problem(format!("`{}` {complaint}", self.name)).remedy(format!("write it as in `{}`", self.example))
+        self.value
+            .problem(format!("`{}` {complaint}", self.name))
+            .remedy(format!("write it as in `{}`", self.example))
     }
 
     /// The one value in `Name(value)`.
@@ -172,9 +181,9 @@ impl<'v, 'a> Form<'v, 'a, '_> {
         match self.arguments {
             [Argument { name: None, value }] => Ok(value),
             [whole, decimals]
-                if [whole, decimals]
-                    .iter()
-                    .all(|part| part.name.is_none() && part.value.text.bytes().all(|byte| byte.is_ascii_digit())) =>
+                if [whole, decimals].iter().all(|part| {
+                    part.name.is_none() && part.value.text.bytes().all(|byte| byte.is_ascii_digit())
+                }) =>
             {
                 let remedy = format!(
                     "write decimals with a point: `{}({}.{})`",
@@ -206,11 +215,20 @@ impl<'v, 'a> Form<'v, 'a, '_> {
             let problem = |complaint: String| self.value.file.problem(given, complaint);
             if !names.iter().any(|name| fold(name) == fold(given)) {
                 let remedy = misplaced(given, self.name).unwrap_or_else(|| suggest(given, names));
-                return Err(problem(format!("`{}` has no field `{}`", self.name, shorten(given, 40))).remedy(remedy));
+                return Err(problem(format!(
+                    "`{}` has no field `{}`",
+                    self.name,
+                    shorten(given, 40)
+                ))
+                .remedy(remedy));
             }
-            if self.arguments[..index].iter().any(|earlier| earlier.name.map(fold) == Some(fold(given))) {
-                return Err(problem(format!("`{given}` is given twice"))
-                    .remedy("keep one; a sweep takes its values as a list, as in `nodes: [8, 16]`"));
+            if self.arguments[..index]
+                .iter()
+                .any(|earlier| earlier.name.map(fold) == Some(fold(given)))
+            {
+                return Err(problem(format!("`{given}` is given twice")).remedy(
+                    "keep one; a sweep takes its values as a list, as in `nodes: [8, 16]`",
+                ));
             }
         }
         Ok(())
@@ -228,19 +246,19 @@ impl<'v, 'a> Form<'v, 'a, '_> {
 
 /// Where a field belongs, if it is known but stands in the wrong place.
 fn misplaced(given: &str, owner: &str) -> Option<String> {
-    let find = |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
+    let find =
+        |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
     match owner {
-        "Scenario" => {
-            find(&super::timing::FIELDS).map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`"))
-        }
-        _ => {
-            find(&super::FIELDS).map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`"))
-        }
+        "Scenario" => find(&super::timing::FIELDS)
+            .map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),
+        _ => find(&super::FIELDS)
+            .map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`")),
     }
 }
 
 /// `Name`, or `Name(field: text, …)`.
 pub(super) fn spell(name: &str, fields: &[(impl AsRef<str>, String)]) -> String {
-    let fields: Vec<_> = fields.iter().map(|(field, text)| format!("{}: {text}", field.as_ref())).collect();
+    let fields: Vec<_> =
+        fields.iter().map(|(field, text)| format!("{}: {text}", field.as_ref())).collect();
     if fields.is_empty() { name.into() } else { format!("{name}({})", fields.join(", ")) }
 }

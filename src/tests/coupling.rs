@@ -1,4 +1,5 @@
-//! The paper's section 3.2: `Gp` and `Wakeup` driven by one string of bits, in which a 0 fails a call.
+//! The paper's section 3.2: `Gp` and `Wakeup` driven by one string of bits, in which a 0 fails a
+//! call.
 
 use super::caught::Caught;
 use super::seeded;
@@ -31,20 +32,35 @@ impl Bits {
 }
 
 /// The rounds until this call and all that follows from it are done.
-fn rounds_after<P: Protocol<State = (), Reply = ()>>(protocol: &P, call: Caught<P>, bits: Bits) -> u32 {
+fn rounds_after<P: Protocol<State = (), Reply = ()>>(
+    protocol: &P,
+    call: Caught<P>,
+    bits: Bits,
+) -> u32 {
     let Some(request) = call.call else { return 0 };
-    let (mut caller, mut callee, anyone) = (Caught::new(), Caught::new(), NodeId::SOURCE);
+    let mut caller = Caught::new();
+    let mut callee = Caught::new();
+    let anyone = NodeId::SOURCE;
     if !bits.starts_with_one() {
         protocol.on_outcome(&mut (), anyone, &request, Outcome::Failed, &mut caller);
         return 1 + rounds_after(protocol, caller, bits.rest());
     }
     protocol.on_request(&mut (), anyone, &request, &mut callee);
     protocol.on_outcome(&mut (), anyone, &request, Outcome::Answered(()), &mut caller);
-    1 + rounds_after(protocol, caller, bits.rest().odd()).max(rounds_after(protocol, callee, bits.rest().rest().odd()))
+    1 + rounds_after(protocol, caller, bits.rest().odd()).max(rounds_after(
+        protocol,
+        callee,
+        bits.rest().rest().odd(),
+    ))
 }
 
-fn rounds<F: Family<Protocol: Protocol<State = (), Reply = ()>>>(family: F, nodes: u32, bits: Bits) -> u32 {
-    let (protocol, mut first) = (family.install(nodes, bits.key.dice())(bits.key.dice()), Caught::new());
+fn rounds<F: Family<Protocol: Protocol<State = (), Reply = ()>>>(
+    family: F,
+    nodes: u32,
+    bits: Bits,
+) -> u32 {
+    let protocol = family.install(nodes, bits.key.dice())(bits.key.dice());
+    let mut first = Caught::new();
     protocol.on_start(&mut (), &mut first);
     rounds_after(&protocol, first, bits)
 }
@@ -73,7 +89,9 @@ proptest! {
 
 #[test]
 fn on_random_bits_the_two_have_their_exact_means() {
-    let mean = |run: &dyn Fn(Bits) -> u32| (0..1000).map(|seed| f64::from(run(string((seed, 0.5))))).sum::<f64>() / 1e3;
+    let mean = |run: &dyn Fn(Bits) -> u32| {
+        (0..1000).map(|seed| f64::from(run(string((seed, 0.5))))).sum::<f64>() / 1e3
+    };
     assert!((mean(&|bits| rounds(Gp, 1024, bits)) - 25.9476).abs() < 0.41);
     assert!((mean(&|bits| rounds(Wakeup, 1024, bits)) - 34.4186).abs() < 0.48);
 }

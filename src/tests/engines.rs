@@ -18,9 +18,13 @@ const DELAYS: [&str; 11] = [
     "Gamma(shape: 0.5, scale: 1)",
     "Mixture([(9, 1), (1, Exponential(mean: 50))])",
 ];
-const INITIAL: [&str; 6] = ["None", "Random(0.2)", "Random(0.9)", "Exactly(0.5)", "First(0.25)", "Targeted(0.25)"];
-const LATER: [&str; 3] =
-    ["Asleep(0.3)", "Midrun(fraction: 0.3, at: Uniform(min: 0, max: 10))", "Midrun(fraction: 0.5, at: 2)"];
+const INITIAL: [&str; 6] =
+    ["None", "Random(0.2)", "Random(0.9)", "Exactly(0.5)", "First(0.25)", "Targeted(0.25)"];
+const LATER: [&str; 3] = [
+    "Asleep(0.3)",
+    "Midrun(fraction: 0.3, at: Uniform(min: 0, max: 10))",
+    "Midrun(fraction: 0.5, at: 2)",
+];
 
 /// `extra` are choices of further fields.
 fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
@@ -32,9 +36,16 @@ fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
     prop_oneof![1 => Just("Rounds".to_string()), 8 => unclocked]
 }
 
-const RELIABLE: &[&str] = &["", "detector: After(5)", "detector: After(Exponential(mean: 1))", "bandwidth: 10"];
-const ANY: &[&str] =
-    &["", "", "detector: After(5)", "bandwidth: 10", "detector: Timeout(3)", "detector: Timeout(9), loss: 0.1"];
+const RELIABLE: &[&str] =
+    &["", "detector: After(5)", "detector: After(Exponential(mean: 1))", "bandwidth: 10"];
+const ANY: &[&str] = &[
+    "",
+    "",
+    "detector: After(5)",
+    "bandwidth: 10",
+    "detector: Timeout(3)",
+    "detector: Timeout(9), loss: 0.1",
+];
 
 fn all_protocols() -> Vec<&'static str> {
     Catalog::default().entries().iter().map(|entry| entry.name).collect()
@@ -64,7 +75,8 @@ proptest! {
         max_requests in select(&[50, 4000]), seed: u64,
     ) {
         let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, max_requests: {max_requests}, seed: {seed}");
-        let (record, (replayed, trace)) = (trial(&fields), trace(&fields));
+        let record = trial(&fields);
+        let (replayed, trace) = trace(&fields);
         prop_assert!(record.broken.is_empty() && record.requests <= max_requests, "{fields}: {record:?}");
         prop_assert_eq!(&Record { curve: Vec::new(), ..record }, &replayed, "{}", fields);
         prop_assert_eq!(trace.calls.len() as u64, replayed.requests);
@@ -84,7 +96,8 @@ proptest! {
 #[test]
 fn a_trial_does_not_depend_on_those_that_its_worker_ran_before() {
     for protocol in all_protocols() {
-        let case = case(&format!("protocol: {protocol}, nodes: 100, max_requests: 900, {BENCHMARK}"));
+        let case =
+            case(&format!("protocol: {protocol}, nodes: 100, max_requests: 900, {BENCHMARK}"));
         let alone = case.install().worker(Engine::Queue)(4, &Pulse::new());
         assert_eq!(run_on(Engine::Queue, &case, 5).pop(), alone, "{protocol}");
     }
@@ -101,13 +114,15 @@ fn a_replay_agrees_with_its_run_even_where_delays_are_rounded_away() {
 
 #[test]
 fn all_protocols_meet_the_same_crashes_and_links() {
-    let fields = "nodes: 40, failures: Random(0.3), timing: Async(link_delay: Uniform(min: 1, max: 2))";
-    let [gp, push] = ["Gp", "Push"].map(|protocol| trace(&format!("protocol: {protocol}, {fields}")).1);
+    let fields =
+        "nodes: 40, failures: Random(0.3), timing: Async(link_delay: Uniform(min: 1, max: 2))";
+    let [gp, push] =
+        ["Gp", "Push"].map(|protocol| trace(&format!("protocol: {protocol}, {fields}")).1);
     assert_eq!(gp.crash_times, push.crash_times);
     let mut delays = std::collections::BTreeMap::new();
     for call in gp.calls.iter().chain(&push.calls) {
-        let (link, delay) =
-            ((call.caller.min(call.callee), call.caller.max(call.callee)), call.arrived.unwrap() - call.sent);
+        let link = (call.caller.min(call.callee), call.caller.max(call.callee));
+        let delay = call.arrived.unwrap() - call.sent;
         assert!((*delays.entry(link).or_insert(delay) - delay).abs() < 1e-9);
     }
     assert!(delays.len() < gp.calls.len() + push.calls.len(), "no link was used twice");
@@ -115,7 +130,8 @@ fn all_protocols_meet_the_same_crashes_and_links() {
 
 #[test]
 fn a_stopped_pulse_ends_a_long_trial_on_either_engine() {
-    let (case, pulse) = (case("protocol: Gp, nodes: 1e6"), Pulse::new());
+    let case = case("protocol: Gp, nodes: 1e6");
+    let pulse = Pulse::new();
     pulse.stop();
     for engine in [Engine::Queue, Engine::Walk(1), Engine::Walk(2)] {
         assert_eq!(case.install().worker(engine)(0, &pulse), None);

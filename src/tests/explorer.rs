@@ -17,11 +17,18 @@ fn steps(checked: &Checked, property: Property) -> Vec<&str> {
 #[test]
 fn every_variant_keeps_its_promises_for_every_crash_set_in_every_order() {
     for protocol in VARIANTS {
-        for (nodes, timing, options) in [(12, "Async()", SEARCH), (7, "Async()", PLAIN), (9, "Rounds", PLAIN)] {
-            let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}");
+        for (nodes, timing, options) in
+            [(12, "Async()", SEARCH), (7, "Async()", PLAIN), (9, "Rounds", PLAIN)]
+        {
+            let fields = format!(
+                "protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}"
+            );
             let checked = checked_with(options, &fields);
             assert_eq!(checked.extent.crash_sets, 1 << (nodes - 1));
-            assert!(verdicts(&checked).iter().all(|&verdict| verdict == Verdict::Holds), "{fields}");
+            assert!(
+                verdicts(&checked).iter().all(|&verdict| verdict == Verdict::Holds),
+                "{fields}"
+            );
         }
     }
 }
@@ -32,20 +39,35 @@ fn the_numbers_of_states_are_those_counted_on_paper() {
     assert_eq!(checked_with(PLAIN, "protocol: Gp, nodes: 2").findings.states, 3);
     // After the first arrival come two independent chains, of three moves and of two: 1 + 4 · 3.
     assert_eq!(checked_with(PLAIN, "protocol: Gp, nodes: 4").findings.states, 13);
-    // One order of each crash set: the start, two moves for a live callee and one for a crashed one.
-    assert_eq!(checked("protocol: Gp, nodes: 12, failures: Random(0.5)").findings.states, 2048 + 1024 * 11 * 3);
+    // One order of each crash set: the start, two moves for a live callee and one for a crashed
+    // one.
+    assert_eq!(
+        checked("protocol: Gp, nodes: 12, failures: Random(0.5)").findings.states,
+        2048 + 1024 * 11 * 3
+    );
 }
 
 #[test]
 fn the_reduced_search_agrees_with_the_plain_one() {
-    let flawed = ["Flawed(flaw: Mute)", "Flawed(flaw: CallsHome)", "Flawed(flaw: Stutters)", "Flawed(flaw: Star)"];
-    for protocol in ["Gp", "GpKwise", "Xor", "Wakeup", "GpRepair", "Mongering(k: 1)"].into_iter().chain(flawed) {
+    let flawed = [
+        "Flawed(flaw: Mute)",
+        "Flawed(flaw: CallsHome)",
+        "Flawed(flaw: Stutters)",
+        "Flawed(flaw: Star)",
+    ];
+    for protocol in
+        ["Gp", "GpKwise", "Xor", "Wakeup", "GpRepair", "Mongering(k: 1)"].into_iter().chain(flawed)
+    {
         for (nodes, timing) in (3..=6).flat_map(|nodes| [(nodes, "Rounds"), (nodes, "Async()")]) {
-            let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}");
+            let fields = format!(
+                "protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}"
+            );
             let [reduced, plain] = [SEARCH, PLAIN].map(|options| checked_with(options, &fields));
             assert_eq!(verdicts(&reduced), verdicts(&plain), "{fields}");
             for property in plain.judged.iter() {
-                let length = |checked: &Checked| checked.counterexample(property).map(|found| found.steps.len());
+                let length = |checked: &Checked| {
+                    checked.counterexample(property).map(|found| found.steps.len())
+                };
                 assert_eq!(length(&reduced), length(&plain), "{property} of {fields}");
             }
         }
@@ -95,7 +117,9 @@ fn gp_loses_the_list_of_a_node_that_crashes_in_mid_run() {
 fn repair_survives_two_crashes_among_eight_nodes_and_a_hasty_version_does_not() {
     let two_crashes = |protocol, nodes| {
         let fraction = 2.0 / f64::from(nodes - 1);
-        checked(&format!("protocol: {protocol}, nodes: {nodes}, failures: Midrun(fraction: {fraction}, at: 1)"))
+        checked(&format!(
+            "protocol: {protocol}, nodes: {nodes}, failures: Midrun(fraction: {fraction}, at: 1)"
+        ))
     };
     let repair = two_crashes("GpRepair", 8);
     assert_eq!([repair.verdict(AllInformed), repair.verdict(Terminates)], [Verdict::Holds; 2]);
@@ -107,14 +131,19 @@ fn repair_survives_two_crashes_among_eight_nodes_and_a_hasty_version_does_not() 
 #[test]
 fn a_cycle_counts_against_termination_only() {
     let checked = checked("protocol: Wakeup, nodes: 3, failures: Asleep(0.5)");
-    assert_eq!([checked.verdict(AllInformed), checked.verdict(Terminates)], [Verdict::Holds, Verdict::Violated]);
+    assert_eq!(
+        [checked.verdict(AllInformed), checked.verdict(Terminates)],
+        [Verdict::Holds, Verdict::Violated]
+    );
     assert!(!checked.is_broken(Terminates));
 }
 
 #[test]
 fn a_stranded_node_is_not_excused_because_it_might_crash_too() {
     for fraction in [0.5, 1.0] {
-        let checked = checked(&format!("protocol: Wakeup, nodes: 3, failures: Midrun(fraction: {fraction}, at: 0)"));
+        let checked = checked(&format!(
+            "protocol: Wakeup, nodes: 3, failures: Midrun(fraction: {fraction}, at: 0)"
+        ));
         assert_eq!(checked.verdict(AllInformed), Verdict::Violated);
     }
 }
@@ -134,17 +163,30 @@ fn a_search_that_gives_up_never_says_holds() {
 #[test]
 fn the_size_that_a_refusal_suggests_works() {
     assert_eq!(smaller_size(&case("protocol: Gp, nodes: 12, failures: Random(0.1)"), SEARCH), None);
-    for fields in
-        ["protocol: Gp, failures: Random(0.1)", "protocol: GpRepair", "protocol: XorClocked", "protocol: Mongering"]
-    {
+    for fields in [
+        "protocol: Gp, failures: Random(0.1)",
+        "protocol: GpRepair",
+        "protocol: XorClocked",
+        "protocol: Mongering",
+    ] {
         let nodes = smaller_size(&case(&format!("{fields}, nodes: 1000")), SEARCH).unwrap();
-        assert!(nodes >= 3 && !checked(&format!("{fields}, nodes: {nodes}")).findings.is_cut, "{fields}");
+        assert!(
+            nodes >= 3 && !checked(&format!("{fields}, nodes: {nodes}")).findings.is_cut,
+            "{fields}"
+        );
     }
 }
 
 #[test]
 fn threads_do_not_change_what_a_search_finds() {
-    let [one, three] = [1, 3]
-        .map(|threads| checked_with(Options { threads, ..SEARCH }, "protocol: Xor, nodes: 9, failures: Random(0.5)"));
-    assert_eq!((one.findings.states, steps(&one, AllInformed)), (three.findings.states, steps(&three, AllInformed)));
+    let [one, three] = [1, 3].map(|threads| {
+        checked_with(
+            Options { threads, ..SEARCH },
+            "protocol: Xor, nodes: 9, failures: Random(0.5)",
+        )
+    });
+    assert_eq!(
+        (one.findings.states, steps(&one, AllInformed)),
+        (three.findings.states, steps(&three, AllInformed))
+    );
 }

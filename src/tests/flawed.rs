@@ -2,10 +2,13 @@
 
 use super::*;
 use crate::campaign::check::Verdict;
-use crate::protocol::{Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use crate::random::Dice;
 
-/// Broadcast along the hypercube with one flaw. It promises everything, and claims to call each node once.
+/// Broadcast along the hypercube with one flaw. It promises everything, and claims to call each
+/// node once.
 #[derive(Clone, Copy)]
 pub(super) struct Flawed<const ALL_START: bool = false>(&'static str);
 
@@ -17,7 +20,9 @@ impl<const ALL_START: bool> Family for Flawed<ALL_START> {
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self(parameters.choice("flaw", &["Mute", "CallsHome", "Stutters", "Star"]).unwrap_or("None"))
+        Self(
+            parameters.choice("flaw", &["Mute", "CallsHome", "Stutters", "Star"]).unwrap_or("None"),
+        )
     }
 
     fn promises(&self, _: &Setting) -> Properties {
@@ -41,7 +46,8 @@ impl<const ALL_START: bool> Protocol for Flawed<ALL_START> {
     const CALLS_ONCE: bool = true;
 
     fn on_start(&self, todo: &mut Self::State, node: &mut impl Context<Self>) {
-        let (id, nodes) = (node.id().0, node.nodes());
+        let id = node.id().0;
+        let nodes = node.nodes();
         let children = (0..31).map(|bit| 1 << bit).filter(|&step| step > id).map(|step| id + step);
         let mut callees: Vec<_> = match self.0 {
             _ if ALL_START => Vec::from_iter((id > 0).then_some(0)),
@@ -58,13 +64,26 @@ impl<const ALL_START: bool> Protocol for Flawed<ALL_START> {
         self.on_outcome(todo, node.id(), &true, Outcome::Failed, node);
     }
 
-    fn on_request(&self, todo: &mut Self::State, _: NodeId, _: &bool, node: &mut impl Context<Self>) {
+    fn on_request(
+        &self,
+        todo: &mut Self::State,
+        _: NodeId,
+        _: &bool,
+        node: &mut impl Context<Self>,
+    ) {
         if todo.is_none() {
             self.on_start(todo, node);
         }
     }
 
-    fn on_outcome(&self, todo: &mut Self::State, _: NodeId, _: &bool, _: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        todo: &mut Self::State,
+        _: NodeId,
+        _: &bool,
+        _: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         if let Some(callee) = todo.as_mut().and_then(Vec::pop) {
             node.call(NodeId(callee), self.0 != "Mute" || callee != node.nodes() - 1);
         }
@@ -117,7 +136,15 @@ impl<const ENDLESS: bool> Protocol for Restless<ENDLESS> {
 
     fn on_request(&self, _: &mut (), _: NodeId, _: &(), _: &mut impl Context<Self>) {}
 
-    fn on_outcome(&self, _: &mut (), _: NodeId, _: &(), _: Outcome<()>, _: &mut impl Context<Self>) {}
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        _: &(),
+        _: Outcome<()>,
+        _: &mut impl Context<Self>,
+    ) {
+    }
 
     fn on_timer(&self, _: &mut (), node: &mut impl Context<Self>) {
         node.set_timer(1);
@@ -125,7 +152,9 @@ impl<const ENDLESS: bool> Protocol for Restless<ENDLESS> {
 }
 
 fn violated(checked: &Checked) -> Properties {
-    Properties::of(&Vec::from_iter(checked.judged.iter().filter(|&property| checked.is_broken(property))))
+    Properties::of(&Vec::from_iter(
+        checked.judged.iter().filter(|&property| checked.is_broken(property)),
+    ))
 }
 
 #[test]
@@ -154,7 +183,8 @@ fn each_property_has_a_protocol_that_trips_it_in_trials_and_in_the_search() {
 fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
     for flaw in ["Mute", "CallsHome", "Stutters", "Star"] {
         for nodes in [7, 5000] {
-            let case = case(&format!("protocol: Flawed(flaw: {flaw}), nodes: {nodes}, timing: Rounds"));
+            let case =
+                case(&format!("protocol: Flawed(flaw: {flaw}), nodes: {nodes}, timing: Rounds"));
             let by_queue = run_on(Engine::Queue, &case, 1);
             assert!(!by_queue[0].broken.is_empty());
             assert_eq!(run_on(Engine::Walk(1), &case, 1), by_queue, "{flaw}");

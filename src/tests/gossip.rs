@@ -5,8 +5,14 @@ use crate::protocol::Property;
 
 #[test]
 fn gossip_in_rounds_follows_the_exact_laws() {
-    for (protocol, mean, std_dev) in [("Push", 11.1581, 1.336), ("Pull", 8.9637, 1.373), ("PushPull", 5.9888, 0.574)] {
-        assert_law(&trials(10_000, &format!("protocol: {protocol}, nodes: 64, timing: Rounds")), mean, std_dev);
+    for (protocol, mean, std_dev) in
+        [("Push", 11.1581, 1.336), ("Pull", 8.9637, 1.373), ("PushPull", 5.9888, 0.574)]
+    {
+        assert_law(
+            &trials(10_000, &format!("protocol: {protocol}, nodes: 64, timing: Rounds")),
+            mean,
+            std_dev,
+        );
     }
 }
 
@@ -22,15 +28,28 @@ fn with_poisson_clocks_the_mean_is_a_harmonic_sum() {
 
 #[test]
 fn push_without_a_clock_agrees_with_other_simulators() {
-    assert_mean(&trials(1000, &format!("protocol: Push, nodes: 1024, {BENCHMARK}")), completion, 75.3, 0.05);
+    assert_mean(
+        &trials(1000, &format!("protocol: Push, nodes: 1024, {BENCHMARK}")),
+        completion,
+        75.3,
+        0.05,
+    );
 }
 
 /// Demers et al., *Epidemic Algorithms for Replicated Database Maintenance*, Table 1.
 #[test]
 fn mongering_matches_the_published_table() {
-    for (k, residue, traffic, delay) in [(1, 0.18, 1.7, 16.8), (2, 0.037, 3.3, 16.9), (3, 0.011, 4.5, 17.4)] {
-        let records = trials(400, &format!("protocol: Mongering(k: {k}), nodes: 1000, timing: Rounds"));
-        assert_mean(&records, |record| 1.0 - f64::from(record.informed) / 1e3, residue, 0.05 * residue);
+    for (k, residue, traffic, delay) in
+        [(1, 0.18, 1.7, 16.8), (2, 0.037, 3.3, 16.9), (3, 0.011, 4.5, 17.4)]
+    {
+        let records =
+            trials(400, &format!("protocol: Mongering(k: {k}), nodes: 1000, timing: Rounds"));
+        assert_mean(
+            &records,
+            |record| 1.0 - f64::from(record.informed) / 1e3,
+            residue,
+            0.05 * residue,
+        );
         assert_mean(&records, |record| record.requests as f64 / 1e3, traffic, 0.05);
         assert_mean(&records, spread, delay, 0.2);
     }
@@ -40,6 +59,10 @@ fn mongering_matches_the_published_table() {
 fn endless_gossip_is_stopped_when_the_last_node_hears() {
     let record = trial("protocol: Pull, nodes: 100, timing: Rounds");
     assert_eq!(completion(&record), spread(&record));
-    assert_eq!(record.requests, 100 * completion(&record) as u64, "everyone calls in every round, and in no later one");
+    assert_eq!(
+        record.requests,
+        100 * completion(&record) as u64,
+        "everyone calls in every round, and in no later one"
+    );
     assert!(record.failed.contains(Property::Terminates) && record.broken.is_empty());
 }

@@ -25,8 +25,14 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 /// The paper's variants, each of which promises to call every node once.
-const VARIANTS: [&str; 6] =
-    ["Gp", "GpUniform", "GpUniform(encoding: Incidence)", "GpStored", "GpKwise(max_crashed: 0.25)", "GpKwise"];
+const VARIANTS: [&str; 6] = [
+    "Gp",
+    "GpUniform",
+    "GpUniform(encoding: Incidence)",
+    "GpStored",
+    "GpKwise(max_crashed: 0.25)",
+    "GpKwise",
+];
 
 const BENCHMARK: &str = "failures: Random(0.2), timing: Async(link_delay: Uniform(min: 0.5, max: 1.5), \
     jitter: Exponential(mean: 1.0), speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, detector: After(5.0))";
@@ -43,11 +49,12 @@ pub(crate) fn seeded(cases: u32) -> Config {
 /// One of some sound files, after a few cuts, insertions and copies.
 pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = Vec<u8>> {
     const SCRAPS: [&str; 24] = [
-        "", "", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "-", "\"", "\\", "\n", "\t", " ", "/*", "//", "é",
-        "1e999", "r#", "'",
+        "", "", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "-", "\"", "\\", "\n", "\t", " ",
+        "/*", "//", "é", "1e999", "r#", "'",
     ];
     let scrap = prop_oneof![select(&SCRAPS).prop_map(Vec::from), vec(any::<u8>(), 1..3)];
-    let edits = vec((any::<Index>(), prop_oneof![0..3usize, 0..60usize], scrap, any::<bool>()), 1..4);
+    let edits =
+        vec((any::<Index>(), prop_oneof![0..3usize, 0..60usize], scrap, any::<bool>()), 1..4);
     (select(files), edits).prop_map(|(file, edits)| {
         let mut bytes = Vec::from(file);
         for (place, length, scrap, is_copy) in edits {
@@ -103,7 +110,8 @@ fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Rec
     let mut case = case(fields);
     let nodes = case.model.nodes;
     (0..1u32 << (nodes - 1)).map(move |bits| {
-        let crashed: Vec<_> = (1..nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect();
+        let crashed: Vec<_> =
+            (1..nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect();
         case.model.failures = Failures::Nodes(crashed.clone().into());
         (crashed, run_on(Engine::Queue, &case, 1).remove(0))
     })
@@ -131,10 +139,16 @@ fn spread(record: &Record) -> f64 {
 fn moments(records: &[Record], measure: impl Fn(&Record) -> f64) -> (f64, f64) {
     let count = records.len() as f64;
     let mean = records.iter().map(&measure).sum::<f64>() / count;
-    (mean, (records.iter().map(|record| (measure(record) - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt())
+    (
+        mean,
+        (records.iter().map(|record| (measure(record) - mean).powi(2)).sum::<f64>()
+            / (count - 1.0))
+            .sqrt(),
+    )
 }
 
-/// Allows four standard errors, and `slack` for an expected value that is itself rounded or sampled.
+/// Allows four standard errors, and `slack` for an expected value that is itself rounded or
+/// sampled.
 #[track_caller]
 fn assert_mean(records: &[Record], measure: impl Fn(&Record) -> f64, expected: f64, slack: f64) {
     let (mean, std_dev) = moments(records, measure);
@@ -142,11 +156,15 @@ fn assert_mean(records: &[Record], measure: impl Fn(&Record) -> f64, expected: f
     assert!((mean - expected).abs() <= allowed, "the mean is {mean}, not {expected} ± {allowed}");
 }
 
-/// Compares completion times with an exact law's mean and standard deviation, and wants every promise kept.
+/// Compares completion times with an exact law's mean and standard deviation, and wants every
+/// promise kept.
 #[track_caller]
 fn assert_law(records: &[Record], mean: f64, std_dev: f64) {
     assert_mean(records, completion, mean, 0.0);
     let measured = moments(records, completion).1;
-    assert!((measured / std_dev - 1.0).abs() < 5.0 / (records.len() as f64).sqrt(), "{measured}, not {std_dev}");
+    assert!(
+        (measured / std_dev - 1.0).abs() < 5.0 / (records.len() as f64).sqrt(),
+        "{measured}, not {std_dev}"
+    );
     assert!(records.iter().all(|record| record.broken.is_empty()));
 }

@@ -26,14 +26,19 @@ fn without_failures_the_informed_nodes_double_in_each_round() {
     for protocol in ["Gp", "GpUniform", "GpStored", "Wakeup", "GpRepair", "Xor", "XorClocked"] {
         for nodes in (1..=70).chain([1023, 1024, 1025]) {
             let record = trial(&format!("protocol: {protocol}, nodes: {nodes}, timing: Rounds"));
-            assert_eq!((completion(&record), record.failed), (ceil_log(nodes), Properties::NONE), "{protocol} {nodes}");
+            assert_eq!(
+                (completion(&record), record.failed),
+                (ceil_log(nodes), Properties::NONE),
+                "{protocol} {nodes}"
+            );
         }
     }
 }
 
 #[test]
 fn small_runs_take_the_times_worked_out_on_paper() {
-    let slow_detector = "failures: Nodes([2, 3]), timing: Async(processing: 0.5, speed: 2, detector: After(7))";
+    let slow_detector =
+        "failures: Nodes([2, 3]), timing: Async(processing: 0.5, speed: 2, detector: After(7))";
     let table = [
         ("nodes: 1025, failures: First(0.25), timing: Rounds", 266.0, 266.0),
         ("nodes: 8", 6.0, 5.0),
@@ -56,8 +61,14 @@ fn lemmas_2_1_and_2_2_hold_for_every_crash_set_up_to_twelve_nodes() {
             for (crashed, record) in under_every_crash_set(&fields) {
                 let count = crashed.len() as u32;
                 let bound = f64::from(count) + ceil_log(nodes - count);
-                assert_eq!((record.informed, record.requests), (nodes - count, u64::from(nodes) - 1));
-                assert!(completion(&record) <= bound && record.failed.is_empty(), "{fields}: {crashed:?}");
+                assert_eq!(
+                    (record.informed, record.requests),
+                    (nodes - count, u64::from(nodes) - 1)
+                );
+                assert!(
+                    completion(&record) <= bound && record.failed.is_empty(),
+                    "{fields}: {crashed:?}"
+                );
                 let are_first = crashed.last().is_none_or(|last| last.0 == count);
                 assert!(protocol != "Gp" || !are_first || completion(&record) == bound);
             }
@@ -68,22 +79,50 @@ fn lemmas_2_1_and_2_2_hold_for_every_crash_set_up_to_twelve_nodes() {
 #[test]
 fn completion_times_follow_the_exact_laws() {
     let in_rounds = |count, fields| trials(count, &format!("{fields}, timing: Rounds"));
-    assert_law(&in_rounds(2000, "protocol: Gp, nodes: 1024, failures: Random(0.1)"), 13.8188, 0.999);
-    assert_law(&in_rounds(2000, "protocol: Gp, nodes: 1024, failures: Random(0.5)"), 25.9476, 3.213);
-    assert_law(&in_rounds(2000, "protocol: Wakeup, nodes: 1024, failures: Asleep(0.5)"), 34.4186, 3.742);
-    assert_law(&in_rounds(10_000, "protocol: GpUniform, nodes: 129, failures: First(0.5)"), 15.3581, 2.288);
-    assert_law(&in_rounds(10_000, "protocol: Gp, nodes: 129, failures: Exactly(0.5)"), 15.3581, 2.288);
+    assert_law(
+        &in_rounds(2000, "protocol: Gp, nodes: 1024, failures: Random(0.1)"),
+        13.8188,
+        0.999,
+    );
+    assert_law(
+        &in_rounds(2000, "protocol: Gp, nodes: 1024, failures: Random(0.5)"),
+        25.9476,
+        3.213,
+    );
+    assert_law(
+        &in_rounds(2000, "protocol: Wakeup, nodes: 1024, failures: Asleep(0.5)"),
+        34.4186,
+        3.742,
+    );
+    assert_law(
+        &in_rounds(10_000, "protocol: GpUniform, nodes: 129, failures: First(0.5)"),
+        15.3581,
+        2.288,
+    );
+    assert_law(
+        &in_rounds(10_000, "protocol: Gp, nodes: 129, failures: Exactly(0.5)"),
+        15.3581,
+        2.288,
+    );
     let huge = case("protocol: Gp, nodes: 1048576, failures: Random(0.5), timing: Rounds");
     assert_law(&run_on(Engine::Walk(2), &huge, 60), 66.0251, 3.930);
 }
 
 #[test]
 fn the_tail_follows_the_exact_law() {
-    let records =
-        run_on(Engine::Walk(1), &case("protocol: Gp, nodes: 64, failures: Random(0.25), timing: Rounds"), 100_000);
+    let records = run_on(
+        Engine::Walk(1),
+        &case("protocol: Gp, nodes: 64, failures: Random(0.25), timing: Rounds"),
+        100_000,
+    );
     let law = Law::of_gp(64, 0.25).unwrap();
     for rounds in 6..=15 {
-        assert_mean(&records, |record| f64::from(completion(record) > rounds.into()), law.tail(rounds), 1e-5);
+        assert_mean(
+            &records,
+            |record| f64::from(completion(record) > rounds.into()),
+            law.tail(rounds),
+            1e-5,
+        );
     }
 }
 
@@ -96,10 +135,16 @@ fn gp_without_a_clock_agrees_with_other_simulators() {
 
 #[test]
 fn every_randomized_variant_is_as_fast_as_a_uniform_order() {
-    for protocol in
-        ["GpUniform(encoding: Incidence)", "GpStored(permutations: 1e6)", "GpKwise(max_crashed: 0.5)", "GpKwise"]
-    {
-        let records = trials(5000, &format!("protocol: {protocol}, nodes: 129, failures: First(0.5), timing: Rounds"));
+    for protocol in [
+        "GpUniform(encoding: Incidence)",
+        "GpStored(permutations: 1e6)",
+        "GpKwise(max_crashed: 0.5)",
+        "GpKwise",
+    ] {
+        let records = trials(
+            5000,
+            &format!("protocol: {protocol}, nodes: 129, failures: First(0.5), timing: Rounds"),
+        );
         assert_law(&records, 15.3581, 2.288);
     }
 }
@@ -143,7 +188,10 @@ fn a_fraction_of_the_nodes_is_rounded_to_the_nearest_count() {
     for (failures, nodes, crashed) in
         [("First(0.58)", 26, 15), ("Exactly(1)", 9, 8), ("Targeted(0.3)", 5, 1), ("First(1)", 1, 0)]
     {
-        assert_eq!(trial(&format!("protocol: GpStored, nodes: {nodes}, failures: {failures}")).crashed, crashed);
+        assert_eq!(
+            trial(&format!("protocol: GpStored, nodes: {nodes}, failures: {failures}")).crashed,
+            crashed
+        );
     }
 }
 

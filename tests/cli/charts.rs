@@ -11,11 +11,16 @@ pub fn inspect(path: &Path) -> String {
     assert!(svg.len() < 300_000, "{path:?} has {} bytes", svg.len());
     let document = roxmltree::Document::parse(&svg).unwrap();
     let numbers = |text: &str| {
-        Vec::from_iter(text.split([' ', ',']).filter(|word| !word.is_empty()).map(|word| word.parse::<f64>().unwrap()))
+        Vec::from_iter(
+            text.split([' ', ','])
+                .filter(|word| !word.is_empty())
+                .map(|word| word.parse::<f64>().unwrap()),
+        )
     };
     let frame = numbers(document.root_element().attribute("viewBox").unwrap());
     for element in document.descendants() {
-        let attributes = ["points", "x", "y", "cx", "cy"].into_iter().filter_map(|name| element.attribute(name));
+        let attributes =
+            ["points", "x", "y", "cx", "cy"].into_iter().filter_map(|name| element.attribute(name));
         for point in Vec::from_iter(attributes.flat_map(numbers)).chunks(2) {
             assert!(
                 (0.0..=frame[2]).contains(&point[0]) && (0.0..=frame[3]).contains(&point[1]),
@@ -24,7 +29,10 @@ pub fn inspect(path: &Path) -> String {
         }
     }
     let text = Vec::from_iter(
-        document.descendants().filter(|node| node.is_text()).flat_map(|node| node.text().unwrap().split_whitespace()),
+        document
+            .descendants()
+            .filter(|node| node.is_text())
+            .flat_map(|node| node.text().unwrap().split_whitespace()),
     )
     .join(" ");
     assert!(!text.split([' ', '%']).any(|word| ["NaN", "inf"].contains(&word)), "{path:?}: {text}");
@@ -45,17 +53,35 @@ fn awkward_results_give_sensible_charts() {
         ("protocol: Gp, nodes: 1, trials: 1".into(), "share of trials"),
         ("protocol: [Gp, Push], nodes: [1, 2], trials: 1".into(), "number of nodes"),
         ("protocol: Gp, nodes: 64, timing: Async(link_delay: 0.1)".into(), "mean 1.2 ± 0"),
-        ("protocol: Gp, nodes: 64, timing: Async(jitter: Pareto(min: 1, shape: 0.01))".into(), "99th percentile"),
-        ("protocol: Gp, nodes: 8, timing: Async(link_delay: [0, 1e-30, 1e30])".into(), "link delay"),
-        ("protocol: Gp, nodes: 8, failures: [None, Random(0.001), Random(0.5)]".into(), "logarithmic but for 0"),
-        ("protocol: [Gp, Xor], nodes: [4, 8], failures: Nodes([1])".into(), "Xor, down to 57.1% informed"),
+        (
+            "protocol: Gp, nodes: 64, timing: Async(jitter: Pareto(min: 1, shape: 0.01))".into(),
+            "99th percentile",
+        ),
+        (
+            "protocol: Gp, nodes: 8, timing: Async(link_delay: [0, 1e-30, 1e30])".into(),
+            "link delay",
+        ),
+        (
+            "protocol: Gp, nodes: 8, failures: [None, Random(0.001), Random(0.5)]".into(),
+            "logarithmic but for 0",
+        ),
+        (
+            "protocol: [Gp, Xor], nodes: [4, 8], failures: Nodes([1])".into(),
+            "Xor, down to 57.1% informed",
+        ),
         ("protocol: Wakeup, nodes: 8, failures: First(1), trials: 2".into(), "no trial finished"),
-        ("protocol: Wakeup, nodes: [8, 9], failures: First(1), trials: 2".into(), "no trial finished"),
+        (
+            "protocol: Wakeup, nodes: [8, 9], failures: First(1), trials: 2".into(),
+            "no trial finished",
+        ),
         (
             "protocol: Gp, nodes: [8, 16], timing: Async(jitter: [1, 2]), time_unit: \"ms\"".into(),
             "completion time (ms)",
         ),
-        ("protocol: Gp, nodes: [64, 128], failures: Random(0.5), timing: Rounds".into(), "Theorem 3.5"),
+        (
+            "protocol: Gp, nodes: [64, 128], failures: Random(0.5), timing: Rounds".into(),
+            "Theorem 3.5",
+        ),
         (
             format!(
                 "protocol: [Gp, Xor, Push], nodes: {}, trials: 5, failures: Random(0.3), timing: Async(jitter: {})",
@@ -101,8 +127,7 @@ fn users_text_stays_text() {
 
 #[test]
 fn every_protocol_can_be_replayed_and_a_large_trial_is_drawn_as_its_critical_path() {
-    let protocols =
-        "[Gp, GpKwise, Wakeup, GpRepair, Xor, XorClocked, Push, Pull, PushPull, Mongering, Merging, Expander]";
+    let protocols = "[Gp, GpKwise, Wakeup, GpRepair, Xor, XorClocked, Push, Pull, PushPull, Mongering, Merging, Expander]";
     let desk = Desk::with(&format!(
         "(protocol: {protocols}, nodes: [1, 7, 300], failures: Random(0.3), timing: [Rounds, Async(link_delay: 0)])"
     ));

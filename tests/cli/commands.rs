@@ -2,7 +2,8 @@
 
 use super::*;
 
-const FIGURE_2: &str = "(protocol: Gp, nodes: 5, failures: Nodes([2, 3]), timing: Rounds, trials: 2)";
+const FIGURE_2: &str =
+    "(protocol: Gp, nodes: 5, failures: Nodes([2, 3]), timing: Rounds, trials: 2)";
 
 #[test]
 fn a_run_writes_the_documented_files() {
@@ -20,8 +21,12 @@ fn a_run_writes_the_documented_files() {
          completion_p95,completion_p99,completion_max,spread_mean,informed_share,requests_mean,max_bits,total_bits_mean\n\
          0,Gp,5,\"Nodes([2, 3])\",Rounds,2,0,0,3.0,0.0,3.0,3.0,3.0,3.0,3.0,1.0,4.0,4,8.0\n"
     );
-    let json: serde_json::Value = serde_json::from_str(&desk.read("output/a/summary.json")).unwrap();
-    assert_eq!((&json["format_version"], &json["cases"][0]["completion_mean"]), (&1.into(), &3.0.into()));
+    let json: serde_json::Value =
+        serde_json::from_str(&desk.read("output/a/summary.json")).unwrap();
+    assert_eq!(
+        (&json["format_version"], &json["cases"][0]["completion_mean"]),
+        (&1.into(), &3.0.into())
+    );
     assert_eq!(
         Vec::from_iter(desk.files("output/a").into_keys()).join(" "),
         "completion.svg cost.svg distribution.svg index.html spread.svg summary.csv summary.json trials.csv trials.journal"
@@ -43,7 +48,10 @@ fn threads_and_engines_give_the_same_bytes_and_another_seed_does_not() {
 #[test]
 fn a_case_does_not_depend_on_the_rest_of_its_sweep() {
     let desk = Desk::with(MIXED);
-    desk.write("b.ron", MIXED.replace("[Gp, GpUniform, Xor, Push], nodes: [9, 200]", "Push, nodes: 200"));
+    desk.write(
+        "b.ron",
+        MIXED.replace("[Gp, GpUniform, Xor, Push], nodes: [9, 200]", "Push, nodes: 200"),
+    );
     let [all, alone] = ["a", "b"].map(|name| {
         desk.sim(&format!("{name}.ron --no-charts")).exits(0);
         desk.column(&format!("output/{name}/trials.csv"), "completion_time")
@@ -70,10 +78,20 @@ fn a_matrix_is_found_beside_its_scenario_and_may_differ_by_direction() {
 #[cfg(unix)]
 #[test]
 fn a_broken_promise_exits_1_with_results_and_a_command_that_replays_it() {
-    let (desk, name) = (Desk::with(""), "it's $(touch x) ;.ron");
-    desk.write(name, "(protocol: [Wakeup, Xor], nodes: 8, failures: Random(0.1), require: [AllInformed])");
-    let ran = Ran::from(desk.command("--seed 3 --out out").arg(name).output().unwrap()).exits(1).says("BROKEN");
-    assert_ne!(desk.column("out/summary.csv", "unfinished")[0], "0", "a broken promise outranks that");
+    let desk = Desk::with("");
+    let name = "it's $(touch x) ;.ron";
+    desk.write(
+        name,
+        "(protocol: [Wakeup, Xor], nodes: 8, failures: Random(0.1), require: [AllInformed])",
+    );
+    let ran = Ran::from(desk.command("--seed 3 --out out").arg(name).output().unwrap())
+        .exits(1)
+        .says("BROKEN");
+    assert_ne!(
+        desk.column("out/summary.csv", "unfinished")[0],
+        "0",
+        "a broken promise outranks that"
+    );
     let command = ran.err.lines().find(|line| line.contains(" replay ")).unwrap();
     desk.shell(command).exits(1).says("breaks the promise of AllInformed");
     assert!(!desk.path("x").exists());
@@ -81,8 +99,12 @@ fn a_broken_promise_exits_1_with_results_and_a_command_that_replays_it() {
 
 #[test]
 fn a_retry_storm_exits_3_and_is_never_averaged_in() {
-    let desk = Desk::with("(protocol: Gp, nodes: 500, trials: 2, timing: Async(detector: Timeout(0.5)))");
-    desk.sim("a.ron").exits(3).says("hit `max_requests`").says("`Timeout` shorter than a round trip");
+    let desk =
+        Desk::with("(protocol: Gp, nodes: 500, trials: 2, timing: Async(detector: Timeout(0.5)))");
+    desk.sim("a.ron")
+        .exits(3)
+        .says("hit `max_requests`")
+        .says("`Timeout` shorter than a round trip");
     assert_eq!(desk.column("output/a/trials.csv", "status"), ["unfinished"; 2]);
     assert_eq!(desk.column("output/a/summary.csv", "completion_mean"), [""]);
 }
@@ -93,7 +115,10 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
     desk.write("typo.ron", "(protocol: Gp,\n nodez: 8)");
     desk.write("scenarios/adversary.ron", MIXED);
     desk.write("vast.ron", "(protocol: [Gp, Push], nodes: 100, failures: Random(0.1))");
-    desk.write("latencies.ron", r#"(protocol: Gp, nodes: 8, timing: Async(jitter: Samples(file: "latencies.csv")))"#);
+    desk.write(
+        "latencies.ron",
+        r#"(protocol: Gp, nodes: 8, timing: Async(jitter: Samples(file: "latencies.csv")))"#,
+    );
     desk.write("latencies.tsv", "1\n");
     desk.write("long.ron", " ".repeat(2 << 20));
     let table = [
@@ -121,7 +146,10 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
 #[test]
 fn check_writes_verdicts_and_counterexamples_and_exits_by_them() {
     let desk = Desk::with("(protocol: XorClocked, nodes: 4, require: [AllInformed])");
-    desk.sim("check a.ron").exits(1).says("Shortest counterexample to AllInformed").says("   1. the run starts");
+    desk.sim("check a.ron")
+        .exits(1)
+        .says("Shortest counterexample to AllInformed")
+        .says("   1. the run starts");
     assert_eq!(
         desk.read("output/a/check.csv"),
         "case,property,promised,verdict,states\n0,AllInformed,true,violated,324\n0,Terminates,false,holds,324\n\
@@ -159,7 +187,10 @@ fn a_closed_pipe_loses_no_result() {
     for words in ["a.ron", "check a.ron", "replay a.ron", "protocols", "completions zsh"] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        assert_eq!(Ran::from(desk.command(words).stdout(writer).output().unwrap()).exits(0).err, "");
+        assert_eq!(
+            Ran::from(desk.command(words).stdout(writer).output().unwrap()).exits(0).err,
+            ""
+        );
     }
     assert_eq!(desk.files("output/a").len(), 13);
 }

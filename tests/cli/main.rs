@@ -48,7 +48,12 @@ impl Ran {
 
     #[track_caller]
     fn says(self, words: &str) -> Self {
-        assert!(self.out.contains(words) || self.err.contains(words), "no {words:?} in\n{}{}", self.out, self.err);
+        assert!(
+            self.out.contains(words) || self.err.contains(words),
+            "no {words:?} in\n{}{}",
+            self.out,
+            self.err
+        );
         self
     }
 }
@@ -99,15 +104,26 @@ impl Desk {
     /// Runs a script in which `sim` is the program.
     #[cfg(unix)]
     fn shell(&self, script: &str) -> Ran {
-        let path = format!("{}:{}", Path::new(SIM).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        Command::new("sh").current_dir(&self.0).env("PATH", path).args(["-c", script]).output().unwrap().into()
+        let path = format!(
+            "{}:{}",
+            Path::new(SIM).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        Command::new("sh")
+            .current_dir(&self.0)
+            .env("PATH", path)
+            .args(["-c", script])
+            .output()
+            .unwrap()
+            .into()
     }
 
     /// The length and checksum of each visible file in a folder.
     fn files(&self, folder: &str) -> BTreeMap<String, (usize, u32)> {
         let entries = fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
-        let files =
-            entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, fs::read(entry.path()).ok()?)));
+        let files = entries.filter_map(|entry| {
+            Some((entry.file_name().into_string().ok()?, fs::read(entry.path()).ok()?))
+        });
         files
             .filter(|(name, _)| !name.starts_with('.'))
             .map(|(name, bytes)| (name, (bytes.len(), crc32fast::hash(&bytes))))
@@ -115,7 +131,9 @@ impl Desk {
     }
 
     fn column(&self, file: &str, name: &str) -> Vec<String> {
-        let rows = csv::Reader::from_path(self.path(file)).unwrap().into_deserialize::<BTreeMap<String, String>>();
+        let rows = csv::Reader::from_path(self.path(file))
+            .unwrap()
+            .into_deserialize::<BTreeMap<String, String>>();
         rows.map(|row| row.unwrap()[name].clone()).collect()
     }
 }

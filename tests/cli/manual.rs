@@ -9,7 +9,8 @@ fn paths_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = paths_in(&project().join("docs"), "md").into_iter().chain([project().join("README.md")]);
+    let paths =
+        paths_in(&project().join("docs"), "md").into_iter().chain([project().join("README.md")]);
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace('\r', ""))).collect()
 }
 
@@ -17,7 +18,11 @@ fn pages() -> Vec<(PathBuf, String)> {
 fn blocks(language: &str) -> Vec<String> {
     let of_page = |(_, text): &(PathBuf, String)| {
         Vec::from_iter(
-            text.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)).map(String::from),
+            text.split("```")
+                .skip(1)
+                .step_by(2)
+                .filter_map(|block| block.strip_prefix(language))
+                .map(String::from),
         )
     };
     let blocks: Vec<_> = pages().iter().flat_map(of_page).collect();
@@ -29,7 +34,8 @@ fn blocks(language: &str) -> Vec<String> {
 fn every_shipped_scenario_runs_and_draws() {
     let desk = Desk::with("");
     for path in paths_in(&project().join("scenarios"), "ron") {
-        let code = if fs::read_to_string(&path).unwrap().contains("the exit code is 3") { 3 } else { 0 };
+        let code =
+            if fs::read_to_string(&path).unwrap().contains("the exit code is 3") { 3 } else { 0 };
         Ran::from(desk.command("--trials 3 --out out").arg(&path).output().unwrap()).exits(code);
         for chart in CHARTS {
             inspect(&desk.path("out").join(chart));
@@ -51,7 +57,9 @@ fn every_command_in_the_manual_runs() {
     let desk = Desk::with("");
     desk.copy("scenarios", "scenarios");
     for block in blocks("sh\n").iter().filter(|block| !block.contains("parallel")) {
-        for line in block.lines().filter(|line| line.starts_with("sim ") && !line.contains("--submit")) {
+        for line in
+            block.lines().filter(|line| line.starts_with("sim ") && !line.contains("--submit"))
+        {
             desk.shell(line).exits(0);
         }
     }
@@ -68,8 +76,12 @@ fn every_link_in_the_manual_leads_somewhere() {
         let targets = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
         for target in targets.filter(|target| !target.starts_with("https:")) {
             let (file, section) = target.split_once('#').unwrap_or((target, ""));
-            let linked = fs::read_to_string(page.with_file_name(file)).unwrap_or_else(|_| panic!("{page:?}: {target}"));
-            assert!(section.is_empty() || linked.lines().any(|line| anchor(line) == section), "{page:?}: {target}");
+            let linked = fs::read_to_string(page.with_file_name(file))
+                .unwrap_or_else(|_| panic!("{page:?}: {target}"));
+            assert!(
+                section.is_empty() || linked.lines().any(|line| anchor(line) == section),
+                "{page:?}: {target}"
+            );
         }
     }
 }

@@ -21,7 +21,9 @@ fn merged_shards_are_the_bytes_of_one_run_even_if_some_are_empty() {
 #[test]
 fn merge_names_every_shard_that_does_not_fit() {
     let desk = Desk::with(MIXED);
-    for options in ["0/5 --out s0", "0/5 --out again", "1/5 --out s1", "2/5 --seed 9 --out s2", "3/5 --out s3"] {
+    for options in
+        ["0/5 --out s0", "0/5 --out again", "1/5 --out s1", "2/5 --seed 9 --out s2", "3/5 --out s3"]
+    {
         desk.sim(&format!("a.ron --shard {options}")).exits(0);
     }
     let journal = fs::read(desk.path("s3/trials.journal")).unwrap();
@@ -43,7 +45,9 @@ fn a_shard_never_replaces_another_or_the_whole_run() {
         desk.sim(&format!("a.ron {options}")).exits(0);
     }
     let before = [desk.files("whole"), desk.files("s0")];
-    for words in ["a.ron --shard 1/2 --out s0", "a.ron --shard 1/2 --out whole", "merge s0 s1 --out ./s0"] {
+    for words in
+        ["a.ron --shard 1/2 --out s0", "a.ron --shard 1/2 --out whole", "merge s0 s1 --out ./s0"]
+    {
         desk.sim(words).exits(2).says("would be lost");
     }
     assert_eq!([desk.files("whole"), desk.files("s0")], before);
@@ -52,11 +56,19 @@ fn a_shard_never_replaces_another_or_the_whole_run() {
 #[test]
 fn resume_takes_the_fullest_journal_that_fits() {
     let desk = Desk::with(MIXED);
-    for (name, options) in [("unfinished", "--trials 5"), ("abandoned", "--trials 20"), ("trials", "--seed 1")] {
+    for (name, options) in
+        [("unfinished", "--trials 5"), ("abandoned", "--trials 20"), ("trials", "--seed 1")]
+    {
         desk.sim(&format!("a.ron {options} --out part")).exits(0);
-        desk.write(&format!("out/{name}.journal"), fs::read(desk.path("part/trials.journal")).unwrap());
+        desk.write(
+            &format!("out/{name}.journal"),
+            fs::read(desk.path("part/trials.journal")).unwrap(),
+        );
     }
-    assert_eq!(desk.sim("a.ron --out out --resume").exits(0).says("160 trials already done").err, "");
+    assert_eq!(
+        desk.sim("a.ron --out out --resume").exits(0).says("160 trials already done").err,
+        ""
+    );
     desk.sim("a.ron --out whole").exits(0);
     assert_eq!(desk.files("out"), desk.files("whole"));
     desk.sim("replay a.ron --out out --seed 9").exits(0).says("which has seed 5, not 9");
@@ -76,11 +88,14 @@ fn a_journal_that_is_cut_or_spoilt_anywhere_resumes_to_the_same_bytes() {
     let desk = Desk::with(MIXED);
     desk.sim("a.ron --no-charts --out whole").exits(0);
     let journal = fs::read(desk.path("whole/trials.journal")).unwrap();
-    let header: usize = journal.split_inclusive(|&byte| byte == b'\n').take(2).map(<[u8]>::len).sum();
+    let header: usize =
+        journal.split_inclusive(|&byte| byte == b'\n').take(2).map(<[u8]>::len).sum();
     for place in (header..journal.len()).step_by(journal.len() / 12) {
         let mut spoilt = journal.clone();
         spoilt[place] ^= 0x10;
-        for (folder, bytes) in [(format!("cut-{place}"), &journal[..place]), (format!("spoilt-{place}"), &spoilt)] {
+        for (folder, bytes) in
+            [(format!("cut-{place}"), &journal[..place]), (format!("spoilt-{place}"), &spoilt)]
+        {
             desk.write(&format!("{folder}/unfinished.journal"), bytes);
             desk.sim(&format!("a.ron --no-charts --resume --out {folder}")).exits(0);
             assert_eq!(desk.files(&folder), desk.files("whole"));
@@ -105,7 +120,8 @@ fn resume_refuses_another_run_and_says_what_differs() {
 
     desk.write("ms.txt", "ms\r\n1.0\r\n2.0\r\n");
     desk.sim("a.ron --out out --resume").exits(0).says("100 trials already done");
-    let journal = String::from_utf8_lossy(&fs::read(desk.path("out/trials.journal")).unwrap()).into_owned();
+    let journal =
+        String::from_utf8_lossy(&fs::read(desk.path("out/trials.journal")).unwrap()).into_owned();
     for (old, new, words) in [
         ("\"sampling_version\":1", "\"sampling_version\":0", "sampling version 0"),
         ("journal 1", "journal 2", "format version 2"),
@@ -126,7 +142,11 @@ fn what_format_1_stored_still_opens_whole() {
     for folder in ["merged", "interrupted", "anew"] {
         for file in ["trials.csv", "summary.csv"] {
             for column in desk.read(file).lines().next().unwrap().split(',') {
-                assert_eq!(desk.column(&format!("{folder}/{file}"), column), desk.column(file, column), "{folder}");
+                assert_eq!(
+                    desk.column(&format!("{folder}/{file}"), column),
+                    desk.column(file, column),
+                    "{folder}"
+                );
             }
         }
     }
@@ -138,12 +158,24 @@ fn the_slurm_script_runs_all_shards_and_queues_one_merge_whatever_the_paths() {
     let desk = Desk::with(MIXED);
     desk.sim("a.ron --out whole").exits(0);
     let out = "it's $HOME `x`";
-    let printed = desk.command("slurm a.ron --shards 3 --out").args([out, "--", "--comment=a b"]).output().unwrap();
-    desk.write("job.sh", Ran::from(printed).exits(0).says("#SBATCH --array=0-2").says("\"--comment=a b\"").out);
-    // A stand-in that keeps the command of the job that it is given. `.ci/slurm` uses the real thing.
-    desk.write("bin/sbatch", "#!/bin/sh\nfor last; do :; done\nprintf '%s\\n' \"$last\" >> queued.sh\n");
+    let printed = desk
+        .command("slurm a.ron --shards 3 --out")
+        .args([out, "--", "--comment=a b"])
+        .output()
+        .unwrap();
+    desk.write(
+        "job.sh",
+        Ran::from(printed).exits(0).says("#SBATCH --array=0-2").says("\"--comment=a b\"").out,
+    );
+    // A stand-in that keeps the command of the job that it is given. `.ci/slurm` uses the real
+    // thing.
+    desk.write(
+        "bin/sbatch",
+        "#!/bin/sh\nfor last; do :; done\nprintf '%s\\n' \"$last\" >> queued.sh\n",
+    );
     let tasks = "for task in 2 0 1 0; do SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$task sh job.sh || exit; done";
-    desk.shell(&format!("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH; {tasks}; sh queued.sh")).exits(0);
+    desk.shell(&format!("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH; {tasks}; sh queued.sh"))
+        .exits(0);
     assert_eq!(desk.read("queued.sh").lines().count(), 1);
     assert_eq!(desk.files(out), desk.files("whole"));
 }

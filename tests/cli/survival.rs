@@ -9,10 +9,14 @@ const LONG: &str = "(protocol: [Push, Gp], nodes: 300, failures: Random(0.1), tr
 
 /// Starts a run, and freezes it once it has saved some trials.
 fn caught_at_work(desk: &Desk, words: &str) -> Child {
-    let mut child = desk.command(words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        desk.command(words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let since = Instant::now();
     while fs::metadata(desk.path("out/unfinished.journal")).map_or(0, |file| file.len()) < 10_000 {
-        assert!(child.try_wait().unwrap().is_none() && since.elapsed().as_secs() < 60, "no trial was saved on the way");
+        assert!(
+            child.try_wait().unwrap().is_none() && since.elapsed().as_secs() < 60,
+            "no trial was saved on the way"
+        );
         std::thread::sleep(Duration::from_millis(1));
     }
     desk.shell(&format!("kill -STOP {}", child.id())).exits(0);
@@ -43,11 +47,16 @@ fn after_any_signal_earlier_results_are_whole_and_resume_ends_in_the_same_bytes(
 
 #[test]
 fn after_a_failed_write_earlier_results_are_whole_and_resume_ends_in_the_same_bytes() {
-    let desk = Desk::with("(protocol: Gp, nodes: 16, trials: 40000, timing: Async(jitter: Exponential(mean: 1)))");
+    let desk = Desk::with(
+        "(protocol: Gp, nodes: 16, trials: 40000, timing: Async(jitter: Exponential(mean: 1)))",
+    );
     desk.sim("a.ron --out whole").exits(0);
-    let (journal, rows) = (desk.files("whole")["trials.journal"].0, desk.files("whole")["trials.csv"].0);
-    // A limit on the size of files stands in for a full disk: once among the trials, once among the results.
-    for (limit, file) in [(journal / 2, "unfinished.journal"), ((journal + rows) / 2, "trials.csv")] {
+    let journal = desk.files("whole")["trials.journal"].0;
+    let rows = desk.files("whole")["trials.csv"].0;
+    // A limit on the size of files stands in for a full disk: once among the trials, once among the
+    // results.
+    for (limit, file) in [(journal / 2, "unfinished.journal"), ((journal + rows) / 2, "trials.csv")]
+    {
         desk.sim("a.ron --trials 2 --seed 1 --out out").exits(0);
         let earlier = desk.read("out/trials.csv");
         let limited = format!("trap '' XFSZ; ulimit -f {}; sim a.ron --out out", limit / 512);

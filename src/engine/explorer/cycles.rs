@@ -63,12 +63,18 @@ impl Graph {
     }
 
     fn successors(&self, state: u32) -> &[u32] {
-        let start = state.checked_sub(1).and_then(|before| self.ends.get(before as usize)).map_or(0, |&end| end);
+        let start = state
+            .checked_sub(1)
+            .and_then(|before| self.ends.get(before as usize))
+            .map_or(0, |&end| end);
         self.ends.get(state as usize).map_or(&[], |&end| &self.edges[start..end])
     }
 
     pub fn edge_index(&self, from: u32, to: u32) -> usize {
-        self.successors(from).iter().position(|&successor| successor == to).expect("the way follows edges")
+        self.successors(from)
+            .iter()
+            .position(|&successor| successor == to)
+            .expect("the way follows edges")
     }
 
     /// The states on a shortest way from the start.
@@ -86,16 +92,23 @@ impl Graph {
         let is_cyclic = |component: usize| components.is_cyclic[component];
         Loops {
             any: self.shortest_lasso(&components, is_cyclic),
-            trapped: self
-                .shortest_lasso(&components, |component| is_cyclic(component) && !components.has_hope[component]),
+            trapped: self.shortest_lasso(&components, |component| {
+                is_cyclic(component) && !components.has_hope[component]
+            }),
         }
     }
 
     /// Tarjan's algorithm, without recursion. It closes a component after all that it leads to.
     fn components(&self) -> Components {
         let states = self.parents.len();
-        let mut found = Components { of_state: vec![NONE; states], is_cyclic: Vec::new(), has_hope: Vec::new() };
-        let (mut lowest, mut open, mut descent) = (vec![NONE; states], Vec::new(), Vec::new());
+        let mut found = Components {
+            of_state: vec![NONE; states],
+            is_cyclic: Vec::new(),
+            has_hope: Vec::new(),
+        };
+        let mut lowest = vec![NONE; states];
+        let mut open = Vec::new();
+        let mut descent = Vec::new();
         for root in 0..states as u32 {
             if lowest[root as usize] == NONE {
                 descent.push((root, 0, open.len() as u32));
@@ -106,15 +119,20 @@ impl Graph {
                     lowest[state as usize] = place;
                     open.push(state);
                 }
-                let unseen =
-                    successors.iter().skip(next_edge).position(|&successor| lowest[successor as usize] == NONE);
+                let unseen = successors
+                    .iter()
+                    .skip(next_edge)
+                    .position(|&successor| lowest[successor as usize] == NONE);
                 if let Some(skipped) = unseen {
                     descent.push((state, next_edge + skipped + 1, place));
                     descent.push((successors[next_edge + skipped], 0, open.len() as u32));
                     continue;
                 }
-                let still_open = successors.iter().filter(|&&successor| found.of_state[successor as usize] == NONE);
-                lowest[state as usize] = still_open.map(|&successor| lowest[successor as usize]).fold(place, u32::min);
+                let still_open = successors
+                    .iter()
+                    .filter(|&&successor| found.of_state[successor as usize] == NONE);
+                lowest[state as usize] =
+                    still_open.map(|&successor| lowest[successor as usize]).fold(place, u32::min);
                 if lowest[state as usize] == place {
                     self.close(&open[place as usize..], &mut found);
                     open.truncate(place as usize);
@@ -136,20 +154,28 @@ impl Graph {
                 .filter(|&&successor| self.crashed[successor as usize] == crashed)
                 .map(|&successor| found.of_state[successor as usize])
         };
-        let is_hopeful = |&state: &u32| self.all_informed[state as usize] || state as usize >= self.expanded();
+        let is_hopeful =
+            |&state: &u32| self.all_informed[state as usize] || state as usize >= self.expanded();
         let has_hope = members.iter().any(is_hopeful)
             || reached().any(|other| other != component && found.has_hope[other as usize]);
         found.is_cyclic.push(reached().any(|other| other == component));
         found.has_hope.push(has_hope);
     }
 
-    fn shortest_lasso(&self, components: &Components, qualifies: impl Fn(usize) -> bool) -> Option<Lasso> {
-        let (mut best, mut work) = (None::<Lasso>, 0);
-        for state in
-            (0..self.parents.len() as u32).filter(|&state| qualifies(components.of_state[state as usize] as usize))
+    fn shortest_lasso(
+        &self,
+        components: &Components,
+        qualifies: impl Fn(usize) -> bool,
+    ) -> Option<Lasso> {
+        let mut best = None::<Lasso>;
+        let mut work = 0;
+        for state in (0..self.parents.len() as u32)
+            .filter(|&state| qualifies(components.of_state[state as usize] as usize))
         {
             let mut states = self.way_to(state);
-            if best.as_ref().is_some_and(|best| states.len() + 1 >= best.states.len() || work > SHORTENING_BUDGET) {
+            if best.as_ref().is_some_and(|best| {
+                states.len() + 1 >= best.states.len() || work > SHORTENING_BUDGET
+            }) {
                 break;
             }
             let cycle = self.shortest_cycle(state, components, &mut work);
@@ -163,8 +189,10 @@ impl Graph {
 
     /// The states after `start`, up to and including its return.
     fn shortest_cycle(&self, start: u32, components: &Components, work: &mut usize) -> Vec<u32> {
-        let (mut reached_from, mut frontier) = (FxHashMap::default(), VecDeque::from([start]));
-        while let Some(state) = frontier.pop_front().filter(|_| !reached_from.contains_key(&start)) {
+        let mut reached_from = FxHashMap::default();
+        let mut frontier = VecDeque::from([start]);
+        while let Some(state) = frontier.pop_front().filter(|_| !reached_from.contains_key(&start))
+        {
             for &successor in self.successors(state) {
                 if components.of_state[successor as usize] == components.of_state[start as usize] {
                     reached_from.entry(successor).or_insert_with(|| {
@@ -175,9 +203,10 @@ impl Graph {
             }
         }
         *work += reached_from.len();
-        let mut cycle: Vec<_> =
-            std::iter::successors(Some(start), |state| Some(reached_from[state]).filter(|&before| before != start))
-                .collect();
+        let mut cycle: Vec<_> = std::iter::successors(Some(start), |state| {
+            Some(reached_from[state]).filter(|&before| before != start)
+        })
+        .collect();
         cycle.reverse();
         cycle
     }
@@ -193,7 +222,8 @@ mod tests {
 
         #[test]
         fn components_agree_with_the_transitive_closure(edges in prop::collection::vec(prop::collection::vec(0..9u32, 0..3), 9), goal in 0..9usize) {
-            let (mut graph, mut reaches) = (Graph::default(), [[false; 9]; 9]);
+            let mut graph = Graph::default();
+            let mut reaches = [[false; 9]; 9];
             for (state, successors) in edges.iter().enumerate() {
                 graph.add_state(None, state == goal, 0);
                 for &successor in successors {

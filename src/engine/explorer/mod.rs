@@ -49,7 +49,8 @@ pub(crate) struct Findings {
     pub promised_somewhere: Properties,
     /// Not promised for at least one crash set.
     pub unpromised_somewhere: Properties,
-    /// For each property, the shortest way to violate it; one that breaks a promise goes before all that do not.
+    /// For each property, the shortest way to violate it; one that breaks a promise goes before all
+    /// that do not.
     pub counterexamples: [Option<Counterexample>; Property::ALL.len()],
 }
 
@@ -61,8 +62,9 @@ impl Findings {
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
         for (property, found) in Property::ALL.into_iter().zip(other.counterexamples) {
-            if found.as_ref().is_some_and(|found| self.would_improve(property, found.breaks_promise, found.steps.len()))
-            {
+            if found.as_ref().is_some_and(|found| {
+                self.would_improve(property, found.breaks_promise, found.steps.len())
+            }) {
                 self.counterexamples[property as usize] = found;
             }
         }
@@ -84,24 +86,30 @@ pub(super) fn explore<P: Protocol>(
     promised: &dyn Fn(u32) -> Properties,
     pulse: &Pulse,
 ) -> Findings {
-    let (mut stepper, mut findings) = (Stepper::new(protocol, world), Findings::default());
+    let mut stepper = Stepper::new(protocol, world);
+    let mut findings = Findings::default();
     let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
         CrashSets::One(set) => Box::new(std::iter::once(set)),
-        CrashSets::Numbered(numbers) => Box::new(
-            numbers.map(|bits| (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect()),
-        ),
+        CrashSets::Numbered(numbers) => Box::new(numbers.map(|bits| {
+            (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect()
+        })),
     };
     for crashed in sets {
         let promised = promised(crashed.len() as u32 + stepper.midrun_crashes());
-        let reduced = assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
+        let reduced =
+            assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
         let is_reduced = reduced.is_some();
-        let result = reduced.unwrap_or_else(|| search::every_order(&mut stepper, &crashed, assignment.limits, pulse));
+        let result = reduced.unwrap_or_else(|| {
+            search::every_order(&mut stepper, &crashed, assignment.limits, pulse)
+        });
         findings.states += result.states;
         findings.unreduced_states += if is_reduced { 0 } else { result.states };
         findings.promised_somewhere = findings.promised_somewhere | promised;
-        findings.unpromised_somewhere = findings.unpromised_somewhere | Properties::ALL.without(promised);
+        findings.unpromised_somewhere =
+            findings.unpromised_somewhere | Properties::ALL.without(promised);
         for (property, path) in result.violations {
-            let (breaks_promise, Path { moves, .. }) = (promised.contains(property), &path);
+            let breaks_promise = promised.contains(property);
+            let Path { moves, .. } = &path;
             // The start is a step of the story too.
             if findings.would_improve(property, breaks_promise, moves.len() + 1) {
                 findings.counterexamples[property as usize] =

@@ -43,8 +43,10 @@ pub(super) struct Stepper<'a, P: Protocol> {
 impl<'a, P: Protocol> Stepper<'a, P> {
     pub fn new(protocol: &'a P, world: &'a World) -> Self {
         // Numbered 0 and 1.
-        let locals =
-            [Node::default(), Node::source()].into_iter().map(|node| Local { node, deferred: Vec::new() }).collect();
+        let locals = [Node::default(), Node::source()]
+            .into_iter()
+            .map(|node| Local { node, deferred: Vec::new() })
+            .collect();
         Self {
             protocol,
             model: world.model,
@@ -63,7 +65,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     /// A rough size of the node states and items, which may own more memory themselves.
     pub fn bytes(&self) -> usize {
-        (self.locals.len() * (size_of::<LocalOf<P>>() + 64) + self.items.len() * (size_of::<ItemOf<P>>() + 16)) * 2
+        (self.locals.len() * (size_of::<LocalOf<P>>() + 64)
+            + self.items.len() * (size_of::<ItemOf<P>>() + 16))
+            * 2
     }
 
     pub fn midrun_crashes(&self) -> u32 {
@@ -74,7 +78,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     /// Goes to the first state.
     pub fn start(&mut self, crashed: &[NodeId]) {
         let state = &mut self.state;
-        (state.requests, state.round, state.violated) = (0, 0, Properties::NONE);
+        state.requests = 0;
+        state.round = 0;
+        state.violated = Properties::NONE;
         state.items.clear();
         state.slots.clear();
         state.slots.resize(self.model.nodes as usize, Slot::BLANK);
@@ -102,25 +108,34 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         if self.is_stopped() {
             return;
         }
-        let (timing, items) = (&self.model.timing, &self.state.items);
+        let timing = &self.model.timing;
+        let items = &self.state.items;
         let active = || {
             items
                 .chunk_by(PartialEq::eq)
                 .map(|equal| (equal[0], self.item(equal[0])))
                 .filter(|(_, item)| item.content != Content::Watch)
         };
-        // Within a part of a round, inputs of different nodes commute: one node's orders are enough at a time.
+        // Within a part of a round, inputs of different nodes commute: one node's orders are enough
+        // at a time.
         let place = |item: &ItemOf<P>| (item.wait, item.content.rank(), item.to);
         let first = timing.in_rounds.then(|| active().map(|(_, item)| place(item)).min()).flatten();
         if first.is_some_and(|(wait, ..)| wait > 0) {
             moves.push(Move::NextRound);
         } else {
-            for (number, item) in active().filter(|(_, item)| first.is_none_or(|first| place(item) == first)) {
+            for (number, item) in
+                active().filter(|(_, item)| first.is_none_or(|first| place(item) == first))
+            {
                 self.list_moves_of(number, item, moves);
             }
         }
         if self.midrun_crashes() > 0 && self.state.crashed() < self.midrun_crashes() {
-            moves.extend((1..self.model.nodes).map(NodeId).filter(|&id| !self.is_crashed(id)).map(Move::Crash));
+            moves.extend(
+                (1..self.model.nodes)
+                    .map(NodeId)
+                    .filter(|&id| !self.is_crashed(id))
+                    .map(Move::Crash),
+            );
         }
     }
 
@@ -155,8 +170,19 @@ impl<'a, P: Protocol> Stepper<'a, P> {
                 self.bounce(item);
             }
             Move::TimeOut(number) => match self.take(number) {
-                Item { from, to, content: Content::Request { request, carries_rumor, .. }, .. } => {
-                    self.add(from, to, 0, Content::Request { request: request.clone(), carries_rumor, awaited: false });
+                Item {
+                    from, to, content: Content::Request { request, carries_rumor, .. }, ..
+                } => {
+                    self.add(
+                        from,
+                        to,
+                        0,
+                        Content::Request {
+                            request: request.clone(),
+                            carries_rumor,
+                            awaited: false,
+                        },
+                    );
                     self.turn(from, None, |turn| turn.outcome(to, &request, Outcome::Failed));
                 }
                 Item { from, to, content: Content::Outcome { request, .. }, .. } => {
@@ -175,7 +201,8 @@ impl<'a, P: Protocol> Stepper<'a, P> {
                 self.transmit(to, from, request, self.state.slots[to.index()].is(Slot::INFORMED))
             }
             Content::Request { request, carries_rumor, awaited } => {
-                let answer = self.turn(to, carries_rumor.then_some(from), |turn| turn.request(from, &request));
+                let answer = self
+                    .turn(to, carries_rumor.then_some(from), |turn| turn.request(from, &request));
                 if awaited {
                     self.add(
                         to,
@@ -190,7 +217,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
                 }
             }
             Content::Outcome { request, outcome, carries_rumor } => {
-                self.turn(to, carries_rumor.then_some(from), |turn| turn.outcome(from, &request, outcome))
+                self.turn(to, carries_rumor.then_some(from), |turn| {
+                    turn.outcome(from, &request, outcome)
+                })
             }
             Content::Message(message) => self.turn(to, None, |turn| turn.message(from, &message)),
             Content::Timer => self.turn(to, None, |turn| turn.timer()),
@@ -199,8 +228,14 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     }
 
     /// Gives a node an input, which brings the rumor if it has a `giver`.
-    fn turn<T>(&mut self, id: NodeId, giver: Option<NodeId>, input: impl FnOnce(Turn<P, Self>) -> T) -> T {
-        let Local { mut node, deferred } = self.locals[self.state.slots[id.index()].local()].clone();
+    fn turn<T>(
+        &mut self,
+        id: NodeId,
+        giver: Option<NodeId>,
+        input: impl FnOnce(Turn<P, Self>) -> T,
+    ) -> T {
+        let Local { mut node, deferred } =
+            self.locals[self.state.slots[id.index()].local()].clone();
         if let Some(giver) = giver.filter(|_| !node.status.has_rumor()) {
             self.note(Deed::Learns(id));
             if self.model.timing.in_rounds
@@ -216,7 +251,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         node.status.serial = 0;
         let slot = &mut self.state.slots[id.index()];
         slot.set(Slot::INFORMED, node.status.has_rumor());
-        slot.set_local(self.locals.insert_full(Local { node, deferred: std::mem::take(&mut self.deferred) }).0);
+        slot.set_local(
+            self.locals.insert_full(Local { node, deferred: std::mem::take(&mut self.deferred) }).0,
+        );
         result
     }
 
@@ -228,8 +265,15 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         result
     }
 
-    fn transmit(&mut self, caller: NodeId, callee: NodeId, request: P::Request, caller_has_rumor: bool) {
-        let (nodes, in_rounds) = (self.model.nodes, self.model.timing.in_rounds);
+    fn transmit(
+        &mut self,
+        caller: NodeId,
+        callee: NodeId,
+        request: P::Request,
+        caller_has_rumor: bool,
+    ) {
+        let nodes = self.model.nodes;
+        let in_rounds = self.model.timing.in_rounds;
         self.note(Deed::Calls(caller, callee));
         self.state.requests = nodes.min(self.state.requests + 1);
         if self.state.requests == nodes {
@@ -243,7 +287,8 @@ impl<'a, P: Protocol> Stepper<'a, P> {
             // Who was called has no more bearing, and forgetting it merges states.
             self.state.slots.iter_mut().for_each(|slot| slot.set(Slot::CALLED, false));
         }
-        self.state.slots[callee.index()].set(Slot::CALLED, !self.state.violated.contains(Property::CalledOnce));
+        self.state.slots[callee.index()]
+            .set(Slot::CALLED, !self.state.violated.contains(Property::CalledOnce));
         let content = Content::Request {
             carries_rumor: caller_has_rumor && self.protocol.pushes(&request),
             request,
@@ -255,7 +300,12 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     /// Drops an item. If it is a request that its caller waits for, the call fails.
     fn bounce(&mut self, Item { from, to, wait, content }: ItemOf<P>) {
         if let Content::Request { request, awaited: true, .. } = content {
-            self.add(to, from, wait, Content::Outcome { request, outcome: Outcome::Failed, carries_rumor: false });
+            self.add(
+                to,
+                from,
+                wait,
+                Content::Outcome { request, outcome: Outcome::Failed, carries_rumor: false },
+            );
         }
     }
 
@@ -283,7 +333,8 @@ impl<'a, P: Protocol> Stepper<'a, P> {
             .filter(|item| item.content != Content::Watch)
             .map(|item| item.wait);
         let rounds = waits.min().unwrap_or(1);
-        self.state.round = rounds.saturating_add(self.state.round.into()).min(self.model.nodes.into()) as u32;
+        self.state.round =
+            rounds.saturating_add(self.state.round.into()).min(self.model.nodes.into()) as u32;
         self.refile(|item| item.wait > 0, |item| item.wait -= rounds);
         for id in (0..self.model.nodes).map(NodeId) {
             let status = self.locals[self.state.slots[id.index()].local()].node.status;
@@ -296,9 +347,16 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     }
 
     /// Takes some items out, changes them and adds them again.
-    fn refile(&mut self, is_affected: impl Fn(&ItemOf<P>) -> bool, change: impl Fn(&mut ItemOf<P>)) {
-        let affected: Vec<_> =
-            self.state.items.extract_if(.., |number| is_affected(&self.items[*number as usize])).collect();
+    fn refile(
+        &mut self,
+        is_affected: impl Fn(&ItemOf<P>) -> bool,
+        change: impl Fn(&mut ItemOf<P>),
+    ) {
+        let affected: Vec<_> = self
+            .state
+            .items
+            .extract_if(.., |number| is_affected(&self.items[*number as usize]))
+            .collect();
         for number in affected {
             let mut item = self.item(number).clone();
             change(&mut item);
@@ -306,13 +364,17 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         }
     }
 
-    /// Puts an item under way. What crashes do to it is done here, since no later order can change that.
+    /// Puts an item under way. What crashes do to it is done here, since no later order can change
+    /// that.
     fn add(&mut self, from: NodeId, to: NodeId, wait: u64, content: ContentOf<P>) {
         let item = match content {
             _ if self.is_crashed(to) => return self.bounce(Item { from, to, wait, content }),
-            Content::Watch if self.is_crashed(from) => {
-                Item { from, to, wait: self.model.timing.in_rounds.into(), content: Content::Notice }
-            }
+            Content::Watch if self.is_crashed(from) => Item {
+                from,
+                to,
+                wait: self.model.timing.in_rounds.into(),
+                content: Content::Notice,
+            },
             _ => Item { from, to, wait, content },
         };
         let number = self.items.insert_full(item).0 as u32;
@@ -359,10 +421,15 @@ impl<P: Protocol> Network<P> for Stepper<'_, P> {
         self.dice
     }
 
-    fn begin_call(&mut self, NewCall { caller, callee, request, caller_has_rumor, .. }: NewCall<P::Request>) {
-        // Leaving is a move of its own only where something can come between: the rumor, a crash or the end.
-        let may_crash =
-            self.midrun_crashes() > 0 && caller != NodeId::SOURCE && self.state.crashed() < self.midrun_crashes();
+    fn begin_call(
+        &mut self,
+        NewCall { caller, callee, request, caller_has_rumor, .. }: NewCall<P::Request>,
+    ) {
+        // Leaving is a move of its own only where something can come between: the rumor, a crash or
+        // the end.
+        let may_crash = self.midrun_crashes() > 0
+            && caller != NodeId::SOURCE
+            && self.state.crashed() < self.midrun_crashes();
         if P::ENDLESS || may_crash || (!caller_has_rumor && self.protocol.pushes(&request)) {
             self.add(callee, caller, 0, Content::Unsent(request));
         } else {

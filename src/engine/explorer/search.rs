@@ -24,7 +24,8 @@ pub(super) struct Searched {
 
 /// The properties that the present state shows to be violated.
 fn judge<P: Protocol>(stepper: &Stepper<P>) -> Properties {
-    let (state, is_silent) = (&stepper.state, stepper.is_silent());
+    let state = &stepper.state;
+    let is_silent = stepper.is_silent();
     if !is_silent && !stepper.is_stopped() {
         return state.violated;
     }
@@ -35,16 +36,21 @@ fn judge<P: Protocol>(stepper: &Stepper<P>) -> Properties {
         | fails(Property::MinimalRequests, state.requests == stepper.model.nodes - 1)
 }
 
-/// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have one.
+/// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have
+/// one.
 ///
 /// If each node but the source is called at most once and otherwise hears only the outcomes of
 /// its own calls, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
-pub(super) fn one_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<Searched> {
+pub(super) fn one_order<P: Protocol>(
+    stepper: &mut Stepper<P>,
+    crashed: &[NodeId],
+) -> Option<Searched> {
     if P::ALL_START || P::ENDLESS || !stepper.model.setting(0).as_in_paper() {
         return None;
     }
-    let (mut moves, mut choices) = (Vec::with_capacity(2 * stepper.model.nodes as usize), Vec::new());
+    let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
+    let mut choices = Vec::new();
     stepper.start(crashed);
     while let Some(&newest) = stepper.state.items.last() {
         let mut chosen = Move::Deliver(newest);
@@ -64,22 +70,29 @@ pub(super) fn one_order<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId
         moves.push(chosen);
     }
     let states = moves.len() as u64 + 1;
-    let violations = judge(stepper)
-        .iter()
-        .map(|property| (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 }));
+    let violations = judge(stepper).iter().map(|property| {
+        (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 })
+    });
     Some(Searched { states, is_cut: false, violations: violations.collect() })
 }
 
 /// The crash sets that a search starts from.
 ///
 /// Where all nodes start at once, a crash in mid-run may also come before the start.
-fn first_crashes<P: Protocol>(stepper: &Stepper<P>, crashed: &[NodeId]) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
-    let (nodes, most) = (stepper.model.nodes, if P::ALL_START { stepper.midrun_crashes() } else { 0 });
+fn first_crashes<P: Protocol>(
+    stepper: &Stepper<P>,
+    crashed: &[NodeId],
+) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
+    let nodes = stepper.model.nodes;
+    let most = if P::ALL_START { stepper.midrun_crashes() } else { 0 };
     let mut waiting = vec![crashed.to_vec()];
     std::iter::from_fn(move || {
         let set = waiting.pop()?;
         if set.len() < most as usize {
-            waiting.extend((set.last().map_or(1, |id| id.0 + 1)..nodes).map(|id| [&set[..], &[NodeId(id)]].concat()));
+            waiting.extend(
+                (set.last().map_or(1, |id| id.0 + 1)..nodes)
+                    .map(|id| [&set[..], &[NodeId(id)]].concat()),
+            );
         }
         Some(set)
     })
@@ -92,8 +105,11 @@ pub(super) fn every_order<P: Protocol>(
     limits: Limits,
     pulse: &Pulse,
 ) -> Searched {
-    let (mut visited, mut graph) = (Visited::new(stepper.model.nodes), Graph::default());
-    let (mut roots, mut witnesses, mut violated) = (Vec::new(), Vec::new(), Properties::NONE);
+    let mut visited = Visited::new(stepper.model.nodes);
+    let mut graph = Graph::default();
+    let mut roots = Vec::new();
+    let mut witnesses = Vec::new();
+    let mut violated = Properties::NONE;
     let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
@@ -104,7 +120,8 @@ pub(super) fn every_order<P: Protocol>(
         }
         number
     };
-    // Growing a list can take twice its size for a moment, and finding cycles takes a few words a state.
+    // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
+    // state.
     let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
@@ -133,10 +150,13 @@ pub(super) fn every_order<P: Protocol>(
         graph.finish_state();
     }
 
-    let mut walks: Vec<_> = witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
+    let mut walks: Vec<_> =
+        witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
     if !pulse.is_stopped() {
         let loops = graph.loops();
-        for (property, lasso) in [(Property::Terminates, loops.any), (Property::AllInformed, loops.trapped)] {
+        for (property, lasso) in
+            [(Property::Terminates, loops.any), (Property::AllInformed, loops.trapped)]
+        {
             walks.extend(lasso.map(|lasso| (property, lasso.states, lasso.cycle)));
         }
     }
@@ -149,7 +169,11 @@ pub(super) fn every_order<P: Protocol>(
         };
         violations.push((
             property,
-            Path { crashed: roots[states[0] as usize].clone(), moves: states.windows(2).map(step).collect(), cycle },
+            Path {
+                crashed: roots[states[0] as usize].clone(),
+                moves: states.windows(2).map(step).collect(),
+                cycle,
+            },
         ));
     }
     Searched { states: visited.len() as u64, is_cut: graph.expanded() < visited.len(), violations }

@@ -25,8 +25,10 @@ pub(super) struct Item<Request, Reply, Message> {
     pub content: Content<Request, Reply, Message>,
 }
 
-pub(super) type ItemOf<P> = Item<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
-pub(super) type ContentOf<P> = Content<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
+pub(super) type ItemOf<P> =
+    Item<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
+pub(super) type ContentOf<P> =
+    Content<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Content<Request, Reply, Message> {
@@ -109,7 +111,10 @@ impl State {
     }
 
     pub fn uninformed(&self) -> impl Iterator<Item = NodeId> {
-        (0..).zip(&self.slots).filter(|(_, slot)| !slot.is(Slot::CRASHED | Slot::INFORMED)).map(|(id, _)| NodeId(id))
+        (0..)
+            .zip(&self.slots)
+            .filter(|(_, slot)| !slot.is(Slot::CRASHED | Slot::INFORMED))
+            .map(|(id, _)| NodeId(id))
     }
 
     pub fn all_informed(&self) -> bool {
@@ -128,7 +133,12 @@ pub(super) struct Visited {
 
 impl Visited {
     pub fn new(nodes: u32) -> Self {
-        Self { nodes: nodes as usize, words: Vec::new(), starts: vec![0], numbers: HashTable::new() }
+        Self {
+            nodes: nodes as usize,
+            words: Vec::new(),
+            starts: vec![0],
+            numbers: HashTable::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -161,8 +171,9 @@ impl Visited {
 
     pub fn load(&self, number: u32, state: &mut State) {
         let words = &self.words[self.starts[number as usize]..self.starts[number as usize + 1]];
-        (state.requests, state.round, state.violated) =
-            (words[0] >> 19, (words[0] >> 6) % (1 << 13), Properties(words[0] as u8 % 64));
+        state.requests = words[0] >> 19;
+        state.round = (words[0] >> 6) % (1 << 13);
+        state.violated = Properties(words[0] as u8 % 64);
         let (slots, items) = words[1..].split_at(self.nodes);
         state.slots.clear();
         state.slots.extend(slots.iter().map(|&word| Slot(word)));

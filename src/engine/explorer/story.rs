@@ -73,14 +73,23 @@ impl Teller {
     ) -> (String, StepKind, NodeId, Option<(NodeId, usize)>) {
         let item = match chosen {
             Move::Crash(id) => return (format!("node {id} crashes"), StepKind::Crash, id, None),
-            Move::NextRound => return ("the round ends".into(), StepKind::Round, NodeId::SOURCE, None),
-            Move::Deliver(number) | Move::SleepThrough(number) | Move::Lose(number) | Move::TimeOut(number) => {
-                stepper.item(number)
+            Move::NextRound => {
+                return ("the round ends".into(), StepKind::Round, NodeId::SOURCE, None);
             }
+            Move::Deliver(number)
+            | Move::SleepThrough(number)
+            | Move::Lose(number)
+            | Move::TimeOut(number) => stepper.item(number),
         };
-        let (from, to) = (item.from, item.to);
+        let from = item.from;
+        let to = item.to;
         let gives_up = |caller, callee| {
-            (format!("node {caller} times out waiting for node {callee}"), StepKind::Failure, caller, None)
+            (
+                format!("node {caller} times out waiting for node {callee}"),
+                StepKind::Failure,
+                caller,
+                None,
+            )
         };
         match (&item.content, chosen) {
             (Content::Request { .. }, Move::TimeOut(_)) => gives_up(from, to),
@@ -91,17 +100,24 @@ impl Teller {
                     _ => ("request", StepKind::Request, Deed::Calls(from, to)),
                 };
                 let (text, kind) = match chosen {
-                    Move::Lose(_) => (format!("the {noun} from node {from} to node {to} is lost"), StepKind::Failure),
-                    Move::SleepThrough(_) => {
-                        (format!("node {to} sleeps through the request from node {from}"), StepKind::Failure)
-                    }
+                    Move::Lose(_) => (
+                        format!("the {noun} from node {from} to node {to} is lost"),
+                        StepKind::Failure,
+                    ),
+                    Move::SleepThrough(_) => (
+                        format!("node {to} sleeps through the request from node {from}"),
+                        StepKind::Failure,
+                    ),
                     _ => (format!("node {to} gets the {noun} from node {from}"), kind),
                 };
                 (text, kind, to, self.take_origin(deed, from))
             }
-            (Content::Outcome { outcome: Outcome::Failed, .. }, _) => {
-                (format!("node {to} learns that its call to node {from} failed"), StepKind::Failure, to, None)
-            }
+            (Content::Outcome { outcome: Outcome::Failed, .. }, _) => (
+                format!("node {to} learns that its call to node {from} failed"),
+                StepKind::Failure,
+                to,
+                None,
+            ),
             (Content::Outcome { .. }, _) => {
                 let is_answer = |step: &Step| {
                     step.kind == StepKind::Request
@@ -112,10 +128,15 @@ impl Teller {
                 (format!("node {to} gets the reply from node {from}"), StepKind::Reply, to, origin)
             }
             (Content::Unsent(_), _) => (format!("node {to} is ready"), StepKind::Local, to, None),
-            (Content::Timer, _) => (format!("the timer of node {to} runs out"), StepKind::Local, to, None),
-            (Content::Notice | Content::Watch, _) => {
-                (format!("node {to} learns that node {from} has crashed"), StepKind::Local, to, None)
+            (Content::Timer, _) => {
+                (format!("the timer of node {to} runs out"), StepKind::Local, to, None)
             }
+            (Content::Notice | Content::Watch, _) => (
+                format!("node {to} learns that node {from} has crashed"),
+                StepKind::Local,
+                to,
+                None,
+            ),
         }
     }
 
@@ -128,12 +149,18 @@ impl Teller {
         let mut step = Step { text, kind, node, origin, informs: false, calls: Vec::new() };
         for deed in deeds {
             let who = |actor: NodeId| {
-                if actor == node && !self.steps.is_empty() { String::new() } else { format!("node {actor} ") }
+                if actor == node && !self.steps.is_empty() {
+                    String::new()
+                } else {
+                    format!("node {actor} ")
+                }
             };
             step.text += &match deed {
                 Deed::Learns(_) => ", learns the rumor".into(),
                 Deed::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
-                Deed::Messages(sender, receiver) => format!(", {}sends a message to node {receiver}", who(sender)),
+                Deed::Messages(sender, receiver) => {
+                    format!(", {}sends a message to node {receiver}", who(sender))
+                }
             };
             step.informs |= matches!(deed, Deed::Learns(_));
             if let Deed::Calls(caller, callee) = deed {
@@ -161,7 +188,10 @@ pub(super) fn tell<P: Protocol>(
     } else {
         format!("the run starts with {} crashed", list(&path.crashed))
     };
-    teller.add((opening, StepKind::Local, NodeId::SOURCE, None), stepper.deeds.replace(Vec::new()).unwrap_or_default());
+    teller.add(
+        (opening, StepKind::Local, NodeId::SOURCE, None),
+        stepper.deeds.replace(Vec::new()).unwrap_or_default(),
+    );
     for &chosen in &path.moves {
         let description = teller.describe(stepper, chosen);
         stepper.apply(chosen);
@@ -169,20 +199,27 @@ pub(super) fn tell<P: Protocol>(
     }
     stepper.deeds = None;
 
-    let (nodes, Teller { steps, calls, .. }) = (stepper.model.nodes, teller);
+    let nodes = stepper.model.nodes;
+    let Teller { steps, calls, .. } = teller;
     let uninformed: Vec<_> = stepper.state.uninformed().collect();
     let repeats = match path.cycle {
         1 => format!("step {} can repeat for ever", steps.len()),
-        cycle => format!("steps {} to {} can repeat for ever", steps.len() + 1 - cycle, steps.len()),
+        cycle => {
+            format!("steps {} to {} can repeat for ever", steps.len() + 1 - cycle, steps.len())
+        }
     };
     let conclusion = match property {
         Property::AllInformed if path.cycle > 0 => {
             format!("{repeats}, and no way on informs all of {}", list(&uninformed))
         }
-        Property::AllInformed => format!("all is silent, and the rumor never reached live {}", list(&uninformed)),
+        Property::AllInformed => {
+            format!("all is silent, and the rumor never reached live {}", list(&uninformed))
+        }
         Property::Terminates if path.cycle > 0 => repeats,
         Property::Terminates => "every live node is informed, but the calls go on".into(),
-        Property::MinimalRequests => format!("the number of requests is {}, not n − 1 = {}", calls.len(), nodes - 1),
+        Property::MinimalRequests => {
+            format!("the number of requests is {}, not n − 1 = {}", calls.len(), nodes - 1)
+        }
         Property::CalledOnce => {
             let repeated = calls
                 .iter()
@@ -192,8 +229,18 @@ pub(super) fn tell<P: Protocol>(
         }
         Property::Whispering => "one node has informed two others in this round".into(),
         Property::RoundBound => {
-            format!("a request leaves after round f + ⌈log(n − f)⌉ = {}", round_bound(nodes, stepper.state.crashed()))
+            format!(
+                "a request leaves after round f + ⌈log(n − f)⌉ = {}",
+                round_bound(nodes, stepper.state.crashed())
+            )
         }
     };
-    Counterexample { trial, breaks_promise, crashed: path.crashed.clone(), steps, conclusion, uninformed }
+    Counterexample {
+        trial,
+        breaks_promise,
+        crashed: path.crashed.clone(),
+        steps,
+        conclusion,
+        uninformed,
+    }
 }

@@ -20,7 +20,8 @@ pub(super) struct Buffers<P: Protocol> {
     pub queue: Queue<EventOf<P>>,
     called: BitSet,
     outbox: Vec<CallOf<P>>,
-    /// Requests that were scheduled ahead of their departure, which an endless protocol may not live to see.
+    /// Requests that were scheduled ahead of their departure, which an endless protocol may not
+    /// live to see.
     leaving: Vec<(f64, NodeId)>,
 }
 
@@ -35,7 +36,8 @@ impl<P: Protocol> Buffers<P> {
     }
 }
 
-/// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a timeout of 0.2 at any hour.
+/// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a
+/// timeout of 0.2 at any hour.
 #[inline(always)]
 fn is_by(time: f64, deadline: f64) -> bool {
     time <= deadline * (1.0 + 8.0 * f64::EPSILON)
@@ -46,7 +48,8 @@ pub(super) fn is_plain(model: &Model) -> bool {
     model.setting(0).as_in_paper() && model.timing.bandwidth.is_none()
 }
 
-/// If `PLAIN`, there are no timeouts, losses, sleepers, later crashes, bandwidth or trace, and no code for them.
+/// If `PLAIN`, there are no timeouts, losses, sleepers, later crashes, bandwidth or trace, and no
+/// code for them.
 pub(super) struct Wires<'a, P: Protocol, const PLAIN: bool> {
     pub protocol: &'a P,
     pub world: World<'a>,
@@ -91,7 +94,8 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
             cut_short: false,
             deferred_calls: 0,
             deferred: FxHashMap::default(),
-            // When an endless protocol is stopped, each node may have begun a call that never leaves.
+            // When an endless protocol is stopped, each node may have begun a call that never
+            // leaves.
             requests_left: world.model.max_requests.saturating_add(if P::ENDLESS {
                 world.model.nodes.into()
             } else {
@@ -120,7 +124,8 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
 
     #[cold]
     pub fn give_up(&mut self) {
-        (self.hit_limit, self.closing_time) = (true, f64::NEG_INFINITY);
+        self.hit_limit = true;
+        self.closing_time = f64::NEG_INFINITY;
     }
 
     /// Whether a node that was alive at the start has crashed by `time`.
@@ -134,10 +139,12 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         self.buffers.queue.push(time, call.into());
     }
 
-    /// An outcome that only rounding puts after its caller's next tick goes with that tick, and so before it.
+    /// An outcome that only rounding puts after its caller's next tick goes with that tick, and so
+    /// before it.
     #[inline(always)]
     fn schedule_outcome(&mut self, time: f64, call: CallOf<P>) {
-        let tick = self.alarms.timer_of(call.caller).filter(|&tick| tick < time && is_by(time, tick));
+        let tick =
+            self.alarms.timer_of(call.caller).filter(|&tick| tick < time && is_by(time, tick));
         self.schedule(tick.unwrap_or(time).max(self.now), call);
     }
 
@@ -152,18 +159,27 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
     /// not done `ahead` if something would come of it in the same instant, as departures go last.
     #[inline(always)]
     pub fn transmit(&mut self, call: CallOf<P>, sent: f64, carries_rumor: bool, ahead: bool) {
-        let (world, leg) = (&self.world, call.leg());
-        let transfer =
-            if !PLAIN && carries_rumor { world.transfer(|| self.protocol.appended_bits(&call.request)) } else { 0.0 };
-        let (is_lost, is_doomed) = (!PLAIN && world.loses_request(&leg), world.crashes.contains(call.callee));
+        let world = &self.world;
+        let leg = call.leg();
+        let transfer = if !PLAIN && carries_rumor {
+            world.transfer(|| self.protocol.appended_bits(&call.request))
+        } else {
+            0.0
+        };
+        let is_lost = !PLAIN && world.loses_request(&leg);
+        let is_doomed = world.crashes.contains(call.callee);
         let crash = if is_doomed && !PLAIN { world.crash_time(call.callee) } else { 0.0 };
         let [arrival] = world.arrivals(&leg, [sent], [transfer]);
         let is_delivered = !is_lost && (!is_doomed || (self.crashes_midrun() && arrival < crash));
-        let awaited = is_delivered && self.timeout().is_none_or(|patience| is_by(arrival, sent + patience));
+        let awaited =
+            is_delivered && self.timeout().is_none_or(|patience| is_by(arrival, sent + patience));
         let (next, stage) = if awaited {
             (arrival, Stage::Arrives)
         } else {
-            (world.failures(&leg, [sent], crash, || world.replies(&leg, [arrival], 0.0))[0], self.failed())
+            (
+                world.failures(&leg, [sent], crash, || world.replies(&leg, [arrival], 0.0))[0],
+                self.failed(),
+            )
         };
         if ahead && next == sent {
             return self.schedule(sent, call);
@@ -179,7 +195,8 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
         if is_delivered && !awaited {
             self.schedule(arrival, call.clone().at(Stage::ArrivesLate, carries_rumor));
         }
-        let moment = if self.has_outbox() { self.world.replies(&leg, [arrival], 0.0)[0] } else { sent };
+        let moment =
+            if self.has_outbox() { self.world.replies(&leg, [arrival], 0.0)[0] } else { sent };
         let call = Call { moment, ..call.at(stage, carries_rumor && awaited) };
         if awaited { self.schedule(next, call) } else { self.schedule_outcome(next, call) }
     }
@@ -221,23 +238,37 @@ impl<'a, P: Protocol, const PLAIN: bool> Wires<'a, P, PLAIN> {
     #[inline(always)]
     pub fn reply(&mut self, call: CallOf<P>, Answer { reply, carries_rumor }: Answer<P::Reply>) {
         if self.has_outbox() {
-            return self.schedule(call.moment, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
+            return self.schedule(
+                call.moment,
+                Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) },
+            );
         }
-        let (world, leg) = (&self.world, call.leg());
-        let [back] = world.replies(&leg, [self.now], if !PLAIN && carries_rumor { world.transfer(|| 0) } else { 0.0 });
+        let world = &self.world;
+        let leg = call.leg();
+        let [back] = world.replies(
+            &leg,
+            [self.now],
+            if !PLAIN && carries_rumor { world.transfer(|| 0) } else { 0.0 },
+        );
         if let Some(patience) = self.timeout() {
             let deadline = call.moment + patience;
             if !is_by(back, deadline) || world.loses_reply(&leg) {
                 return self.schedule_outcome(deadline, call.at(Stage::TimesOut, false));
             }
         }
-        self.schedule_outcome(back, Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) });
+        self.schedule_outcome(
+            back,
+            Call { reply: Some(reply), ..call.at(Stage::Resolves, carries_rumor) },
+        );
     }
 
     /// Fails a call that its callee has just slept through.
     pub fn miss(&mut self, call: CallOf<P>) {
-        let (world, leg, sent) = (&self.world, call.leg(), call.moment);
-        let [noticed] = world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
+        let world = &self.world;
+        let leg = call.leg();
+        let sent = call.moment;
+        let [noticed] =
+            world.failures(&leg, [sent], self.now, || world.replies(&leg, [self.now], 0.0));
         self.schedule_outcome(noticed, call.at(self.failed(), false));
     }
 
@@ -290,7 +321,10 @@ impl<P: Protocol, const PLAIN: bool> Network<P> for Wires<'_, P, PLAIN> {
     }
 
     #[inline(always)]
-    fn begin_call(&mut self, NewCall { caller, callee, serial, request, caller_has_rumor, .. }: NewCall<P::Request>) {
+    fn begin_call(
+        &mut self,
+        NewCall { caller, callee, serial, request, caller_has_rumor, .. }: NewCall<P::Request>,
+    ) {
         if P::ENDLESS && self.closing_time <= self.now {
             self.cut_short = true;
             return;
@@ -341,7 +375,10 @@ impl<P: Protocol, const PLAIN: bool> Network<P> for Wires<'_, P, PLAIN> {
     }
 
     fn set_timer(&mut self, node: NodeId, ticks: u64) {
-        self.alarms.set(Alarm::Timer(node), self.now + self.world.timer(node, ticks, self.protocol.tick()));
+        self.alarms.set(
+            Alarm::Timer(node),
+            self.now + self.world.timer(node, ticks, self.protocol.tick()),
+        );
         self.arm();
     }
 

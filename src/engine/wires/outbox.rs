@@ -19,7 +19,11 @@ const FULL: usize = 64;
 /// allowed only where jitter keeps arrivals apart, and is not rounded away by the other delays.
 pub(super) fn lookahead(timing: &Timing) -> f64 {
     let typical_jitter = timing.jitter.sample(Key::of_trial(0, 0).at(1));
-    if timing.jitter.is_diffuse() && typical_jitter > 1e-6 * timing.lookahead() { timing.lookahead() } else { 0.0 }
+    if timing.jitter.is_diffuse() && typical_jitter > 1e-6 * timing.lookahead() {
+        timing.lookahead()
+    } else {
+        0.0
+    }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
@@ -65,9 +69,9 @@ impl<P: Protocol, const PLAIN: bool> Wires<'_, P, PLAIN> {
         if outbox.len() == FULL {
             self.dispatch::<FULL>(&outbox);
         } else {
-            outbox
-                .chunks(8)
-                .for_each(|calls| if calls.len() == 1 { self.dispatch::<1>(calls) } else { self.dispatch::<8>(calls) });
+            outbox.chunks(8).for_each(|calls| {
+                if calls.len() == 1 { self.dispatch::<1>(calls) } else { self.dispatch::<8>(calls) }
+            });
         }
         outbox.clear();
         self.buffers.outbox = outbox;
@@ -82,10 +86,14 @@ impl<P: Protocol, const PLAIN: bool> Wires<'_, P, PLAIN> {
             to: lanes(|i| call(i).callee.0),
             serial: lanes(|i| call(i).serial),
         };
-        let Fates { fails, sent, arrived, resolved } = &fates(&self.world, &legs, &lanes(|i| call(i).moment));
+        let Fates { fails, sent, arrived, resolved } =
+            &fates(&self.world, &legs, &lanes(|i| call(i).moment));
         for (lane, call) in calls.iter().enumerate().take(N) {
-            let (next, stage) =
-                select_unpredictable(fails[lane], (resolved[lane], Stage::Resolves), (arrived[lane], Stage::Arrives));
+            let (next, stage) = select_unpredictable(
+                fails[lane],
+                (resolved[lane], Stage::Resolves),
+                (arrived[lane], Stage::Arrives),
+            );
             if next == sent[lane] {
                 // As in `transmit`, which will count it.
                 self.requests_left += 1;
@@ -95,7 +103,10 @@ impl<P: Protocol, const PLAIN: bool> Wires<'_, P, PLAIN> {
             self.count_request(sent[lane], call.callee, true);
             self.schedule(
                 next,
-                Call { moment: resolved[lane], ..call.clone().at(stage, call.carries_rumor & !fails[lane]) },
+                Call {
+                    moment: resolved[lane],
+                    ..call.clone().at(stage, call.carries_rumor & !fails[lane])
+                },
             );
         }
     }

@@ -18,8 +18,10 @@ impl GpKwise {
     pub(super) fn shape(&self, nodes: u32) -> Shape {
         let padded = u64::from(nodes - 1).next_power_of_two();
         let half = Field::new(ceil_log2(padded).div_ceil(2).max(1));
-        let (n, log_n) = (f64::from(nodes), libm::log2(nodes.into()));
-        let wanted = match self.max_crashed.map(|crashed| 1.0 - crashed - (libm::log(n) / n).sqrt()) {
+        let n = f64::from(nodes);
+        let log_n = libm::log2(nodes.into());
+        let wanted = match self.max_crashed.map(|crashed| 1.0 - crashed - (libm::log(n) / n).sqrt())
+        {
             Some(margin) if margin > 0.0 => 10.0 * log_n / margin,
             Some(_) => f64::INFINITY,
             None => 10.0 * log_n * libm::log2(log_n.max(1.0)),
@@ -73,8 +75,11 @@ impl FeistelKey {
     fn draw(shape: Shape, mut dice: Dice) -> Self {
         let units = shape.whole.mask();
         Self {
-            affine: [(); 2].map(|()| [1 + dice.below(units), dice.roll().below(u64::from(units) + 1) as u32]),
-            polynomials: [(); 2].map(|()| (0..shape.independence).map(|_| dice.below(shape.half.mask() + 1)).collect()),
+            affine: [(); 2]
+                .map(|()| [1 + dice.below(units), dice.roll().below(u64::from(units) + 1) as u32]),
+            polynomials: [(); 2].map(|()| {
+                (0..shape.independence).map(|_| dice.below(shape.half.mask() + 1)).collect()
+            }),
         }
     }
 }
@@ -103,7 +108,8 @@ impl Feistel {
     fn permute(&self, element: u32) -> u32 {
         let half = self.shape.half;
         let mixed = self.before.times(element) ^ self.key.affine[0][1];
-        let (mut left, mut right) = (mixed >> half.width, mixed & half.mask());
+        let mut left = mixed >> half.width;
+        let mut right = mixed & half.mask();
         for round in &self.rounds {
             (left, right) = (right, left ^ u32::from(round[right as usize]));
         }
@@ -122,7 +128,8 @@ impl Order for Feistel {
     #[inline(always)]
     fn node(&self, _: &(), position: u64) -> Option<NodeId> {
         let mut element = self.permute(position as u32 - 1);
-        // Feistel rounds need an even width. Where that added a bit, follow the cycle back into range.
+        // Feistel rounds need an even width. Where that added a bit, follow the cycle back into
+        // range.
         while u64::from(element) >= self.shape.padded {
             element = self.permute(element);
         }
@@ -144,7 +151,9 @@ impl Order for Feistel {
 pub(super) fn decode(shape: Shape, wire: &mut crate::protocols::appendix::Wire) -> Vec<NodeId> {
     let key = FeistelKey {
         affine: [[(); 2]; 2].map(|parts| parts.map(|()| wire.take(shape.whole.width) as u32)),
-        polynomials: [(); 2].map(|()| (0..shape.independence).map(|_| wire.take(shape.half.width) as u32).collect()),
+        polynomials: [(); 2].map(|()| {
+            (0..shape.independence).map(|_| wire.take(shape.half.width) as u32).collect()
+        }),
     };
     let order = Feistel::new(shape, &Powers::new(shape.half), key);
     let positions = super::Positions::decode(shape.padded, wire).up_to(shape.padded);

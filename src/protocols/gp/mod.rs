@@ -54,20 +54,26 @@ impl<Shuffle: Clone + Default> List<Shuffle> {
 
 /// All that tells the variants apart: which node a position stands for, and how a list is encoded.
 pub(crate) trait Order: Sync + 'static {
-    /// An order that travels with a list, for variants whose nodes shuffle anew. The default is the source's.
+    /// An order that travels with a list, for variants whose nodes shuffle anew. The default is the
+    /// source's.
     type Shuffle: Data + Default;
 
     /// The last position.
     fn end(&self, shuffle: &Self::Shuffle) -> u64;
 
-    /// The node at a position up to the end, or `None` for padding. Position 0, the end of an empty order, may give anything.
+    /// The node at a position up to the end, or `None` for padding. Position 0, the end of an empty
+    /// order, may give anything.
     fn node(&self, shuffle: &Self::Shuffle, position: u64) -> Option<NodeId>;
 
     fn encode(&self, list: &List<Self::Shuffle>, sink: &mut impl Sink);
 
     /// What a node makes of a list that it is handed.
     #[inline(always)]
-    fn adopt(&self, list: List<Self::Shuffle>, _dice: impl FnOnce() -> Dice) -> List<Self::Shuffle> {
+    fn adopt(
+        &self,
+        list: List<Self::Shuffle>,
+        _dice: impl FnOnce() -> Dice,
+    ) -> List<Self::Shuffle> {
         list
     }
 }
@@ -81,7 +87,11 @@ pub(crate) struct Splitting<O>(O);
 
 impl<O: Order> Splitting<O> {
     #[inline(always)]
-    fn call_first<P: Protocol<Request = List<O::Shuffle>>>(&self, mut list: P::Request, node: &mut impl Context<P>) {
+    fn call_first<P: Protocol<Request = List<O::Shuffle>>>(
+        &self,
+        mut list: P::Request,
+        node: &mut impl Context<P>,
+    ) {
         let end = self.0.end(&list.shuffle);
         loop {
             let is_left = list.positions.first() <= end;
@@ -106,7 +116,13 @@ impl<O: Order> Protocol for Splitting<O> {
     }
 
     #[inline(always)]
-    fn on_request(&self, _: &mut (), _: NodeId, list: &Self::Request, node: &mut impl Context<Self>) {
+    fn on_request(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        list: &Self::Request,
+        node: &mut impl Context<Self>,
+    ) {
         let list = self.0.adopt(list.handed(), || node.dice());
         self.call_first(list, node);
     }

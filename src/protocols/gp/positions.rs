@@ -5,7 +5,8 @@ use crate::protocols::appendix::Sink;
 
 const EXPONENT_BITS: u32 = 8;
 
-/// The positions first, first + 2^exponent, … with no end of their own: every list runs to the end of its order.
+/// The positions first, first + 2^exponent, … with no end of their own: every list runs to the end
+/// of its order.
 ///
 /// Both numbers share one word to keep events small.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,7 +58,8 @@ impl Positions {
 
     pub fn is_part_of(self, whole: Self) -> bool {
         let on_grid = |offset: u64| offset.trailing_zeros() >= whole.exponent();
-        self.exponent() >= whole.exponent() && self.first().checked_sub(whole.first()).is_some_and(on_grid)
+        self.exponent() >= whole.exponent()
+            && self.first().checked_sub(whole.first()).is_some_and(on_grid)
     }
 
     /// Writes a handed list as its first position, 0 if it is empty, and its exponent.
@@ -71,7 +73,8 @@ impl Positions {
     #[cfg(test)]
     pub fn decode(end: u64, wire: &mut crate::protocols::appendix::Wire) -> Self {
         let Span { first_width, exponent_width, .. } = Span::to(end);
-        let (first, exponent) = (wire.take(first_width), wire.take(exponent_width) as u32 + 1);
+        let first = wire.take(first_width);
+        let exponent = wire.take(exponent_width) as u32 + 1;
         Self::new(if first == 0 { end + 1 } else { first }, exponent)
     }
 }
@@ -88,6 +91,10 @@ impl Span {
     pub fn to(end: u64) -> Self {
         // A handed list has been halved at least once, and its step never exceeds
         // its first position, so its exponent lies between 1 and ⌊log end⌋.
-        Self { end, first_width: ceil_log2(end + 1), exponent_width: ceil_log2((end | 1).ilog2().into()) }
+        Self {
+            end,
+            first_width: ceil_log2(end + 1),
+            exponent_width: ceil_log2((end | 1).ilog2().into()),
+        }
     }
 }

@@ -8,7 +8,9 @@
 
 use super::plain::ById;
 use super::{List, Order, Splitting};
-use crate::protocol::{Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use crate::random::Dice;
 
 /// `THOROUGH` is false only in the tests, for a version that reports too early.
@@ -18,7 +20,8 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
     type Protocol = Repairing<THOROUGH>;
 
     const NAME: &str = if THOROUGH { "GpRepair" } else { "HastyRepair" };
-    const ABOUT: &str = "Gp with reports: a list is taken back if its holder crashes before it is done";
+    const ABOUT: &str =
+        "Gp with reports: a list is taken back if its holder crashes before it is done";
     const RANDOMIZED: bool = false;
 
     fn read(_: &mut dyn Parameters) -> Self {
@@ -80,7 +83,9 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
         for index in (0..duties.len()).rev() {
             let Duty { list, role } = duties[index];
             if let Role::OwedTo(boss) = role
-                && !duties.iter().any(|part| is_open(part) && part.list.positions.is_part_of(list.positions))
+                && !duties
+                    .iter()
+                    .any(|part| is_open(part) && part.list.positions.is_part_of(list.positions))
             {
                 duties.remove(index);
                 node.send(boss, list);
@@ -102,7 +107,13 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         self.work_on(duties, List::whole(), node);
     }
 
-    fn on_request(&self, duties: &mut Vec<Duty>, caller: NodeId, list: &List<()>, node: &mut impl Context<Self>) {
+    fn on_request(
+        &self,
+        duties: &mut Vec<Duty>,
+        caller: NodeId,
+        list: &List<()>,
+        node: &mut impl Context<Self>,
+    ) {
         let list = list.handed();
         if !self.is_empty(&list) {
             duties.push(Duty { list, role: Role::OwedTo(caller) });
@@ -119,7 +130,8 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         outcome: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
-        let is_this_call = |duty: &Duty| duty.list == *list && matches!(duty.role, Role::Calling { .. });
+        let is_this_call =
+            |duty: &Duty| duty.list == *list && matches!(duty.role, Role::Calling { .. });
         let call = duties.iter().position(is_this_call).map(|index| duties.remove(index).role);
         if outcome == Outcome::Failed {
             self.work_on(duties, list.rest(), node);
@@ -133,7 +145,13 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         Self::settle(duties, node);
     }
 
-    fn on_message(&self, duties: &mut Vec<Duty>, sender: NodeId, done: &List<()>, node: &mut impl Context<Self>) {
+    fn on_message(
+        &self,
+        duties: &mut Vec<Duty>,
+        sender: NodeId,
+        done: &List<()>,
+        node: &mut impl Context<Self>,
+    ) {
         duties.retain(|duty| *duty != Duty { list: *done, role: Role::HandedTo(sender) });
         for duty in duties.iter_mut() {
             if let Role::Calling { reported } = &mut duty.role {
@@ -147,7 +165,8 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
     }
 
     fn on_crash(&self, duties: &mut Vec<Duty>, crashed: NodeId, node: &mut impl Context<Self>) {
-        while let Some(index) = duties.iter().position(|duty| duty.role == Role::HandedTo(crashed)) {
+        while let Some(index) = duties.iter().position(|duty| duty.role == Role::HandedTo(crashed))
+        {
             let orphaned = duties.remove(index).list;
             self.work_on(duties, orphaned, node);
         }

@@ -57,18 +57,22 @@ impl Shelf {
         Indexed { shelf: self, index, order: shuffled_nodes(self.nodes, self.key.at(index).dice()) }
     }
 
-    /// The first `count` distinct nodes among the first entries of all permutations, then the second, and so on.
+    /// The first `count` distinct nodes among the first entries of all permutations, then the
+    /// second, and so on.
     fn leading_entries(self, count: usize) -> Vec<NodeId> {
         let mut scratch: Vec<_> = (1..self.nodes).map(NodeId).collect();
         // For each node, its earliest place, and the first permutation that has it there.
         let mut earliest = vec![None; self.nodes as usize];
-        let (mut found, mut depth) = (Vec::new(), 1);
+        let mut found = Vec::new();
+        let mut depth = 1;
         while found.len() < count {
             for index in 0..self.permutations {
                 let mut dice = self.key.at(index).dice();
-                let origins: Vec<_> = (0..depth).map(|place| dice.fill_place(&mut scratch, place)).collect();
+                let origins: Vec<_> =
+                    (0..depth).map(|place| dice.fill_place(&mut scratch, place)).collect();
                 for (place, origin) in origins.into_iter().enumerate().rev() {
-                    let (node, sighting) = (scratch[place], (place as u32, index));
+                    let node = scratch[place];
+                    let sighting = (place as u32, index);
                     let best = earliest[node.index()].get_or_insert_with(|| {
                         found.push(node);
                         sighting

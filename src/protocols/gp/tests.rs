@@ -14,12 +14,20 @@ fn dice(seed: u64) -> Dice {
 }
 
 fn members<O: Order>(order: &O, list: &List<O::Shuffle>) -> Vec<NodeId> {
-    list.positions.up_to(order.end(&list.shuffle)).filter_map(|position| order.node(&list.shuffle, position)).collect()
+    list.positions
+        .up_to(order.end(&list.shuffle))
+        .filter_map(|position| order.node(&list.shuffle, position))
+        .collect()
 }
 
 /// Follows one random branch of a run. At each call, `decode` gets only the appended bits.
-fn assert_appendices_decode<O: Order>(gp: &Splitting<O>, seed: u64, decode: impl Fn(&mut Wire) -> Vec<NodeId>) {
-    let (mut list, mut branch) = (List::whole(), dice(!seed));
+fn assert_appendices_decode<O: Order>(
+    gp: &Splitting<O>,
+    seed: u64,
+    decode: impl Fn(&mut Wire) -> Vec<NodeId>,
+) {
+    let mut list = List::whole();
+    let mut branch = dice(!seed);
     while !members(&gp.0, &list).is_empty() {
         let mut wire = Wire::default();
         gp.0.encode(&list.handed(), &mut wire);

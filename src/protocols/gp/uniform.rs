@@ -18,7 +18,9 @@ impl Family for GpUniform {
     const ABOUT: &str = "Gp along a uniformly random permutation, with the list itself appended";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self { incidence: parameters.choice("encoding", &["List", "Incidence"]) == Some("Incidence") }
+        Self {
+            incidence: parameters.choice("encoding", &["List", "Incidence"]) == Some("Incidence"),
+        }
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
@@ -26,7 +28,8 @@ impl Family for GpUniform {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
-        let (incidence, id_width) = (self.incidence, ceil_log2(nodes.into()));
+        let incidence = self.incidence;
+        let id_width = ceil_log2(nodes.into());
         move |dice| Splitting(Explicit { order: shuffled_nodes(nodes, dice), incidence, id_width })
     }
 
@@ -36,7 +39,8 @@ impl Family for GpUniform {
 }
 
 pub(crate) struct Explicit {
-    /// The source's permutation. Lists point into it instead of being copied; a node reads only its own entries.
+    /// The source's permutation. Lists point into it instead of being copied; a node reads only its
+    /// own entries.
     order: Vec<NodeId>,
     incidence: bool,
     id_width: u32,
@@ -63,7 +67,8 @@ impl Explicit {
 
     #[inline(always)]
     fn travels_as_vector(&self, list: &List<OwnOrder>) -> bool {
-        self.incidence && (self.order.len() as u64) < (self.length(list) + 1) * u64::from(self.id_width)
+        self.incidence
+            && (self.order.len() as u64) < (self.length(list) + 1) * u64::from(self.id_width)
     }
 }
 
@@ -80,7 +85,8 @@ impl Order for Explicit {
         self.order(own).get((position as usize).wrapping_sub(1)).copied()
     }
 
-    /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says which.
+    /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says
+    /// which.
     #[inline(always)]
     fn encode(&self, list: &List<OwnOrder>, sink: &mut impl Sink) {
         let as_vector = self.travels_as_vector(list);
@@ -92,7 +98,9 @@ impl Order for Explicit {
                 (1..=last).map(move |id| members.contains(id).into())
             });
         } else {
-            sink.put_all(self.length(list), self.id_width, || self.members(list).map(|id| id.0.into()));
+            sink.put_all(self.length(list), self.id_width, || {
+                self.members(list).map(|id| id.0.into())
+            });
             sink.put(self.id_width, 0);
         }
     }

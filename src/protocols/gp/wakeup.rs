@@ -2,7 +2,9 @@
 
 use super::plain::ById;
 use super::{List, Splitting};
-use crate::protocol::{Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use crate::random::Dice;
 
 pub(crate) struct Wakeup;
@@ -44,7 +46,14 @@ impl Protocol for Insisting {
         self.0.call_first(list.handed(), node);
     }
 
-    fn on_outcome(&self, _: &mut (), _: NodeId, list: &List<()>, outcome: Outcome<()>, node: &mut impl Context<Self>) {
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        list: &List<()>,
+        outcome: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
         self.0.call_first(if outcome == Outcome::Failed { *list } else { list.kept() }, node);
     }
 

@@ -6,7 +6,9 @@
 
 use super::graph::Graph;
 use super::request::{Label, Score};
-use super::{Assumptions, Edge, FirstHalf, Member, Opening, Phase, Request, Timetable, tolerant_ceil};
+use super::{
+    Assumptions, Edge, FirstHalf, Member, Opening, Phase, Request, Timetable, tolerant_ceil,
+};
 use crate::bits::ceil_log2;
 use crate::protocol::{Context, Family, NodeId, Parameters, Properties, Setting};
 use crate::random::Dice;
@@ -31,12 +33,16 @@ impl Family for Expander {
     type Protocol = Opening<Leaders>;
 
     const NAME: &str = "Expander";
-    const ABOUT: &str = "opening phase over a stored expander graph; a reconstruction after Diks and Pelc";
+    const ABOUT: &str =
+        "opening phase over a stored expander graph; a reconstruction after Diks and Pelc";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         let assumptions = Assumptions::read(parameters);
-        Self { assumptions, degree: parameters.count("degree", 2..=1_000_000).map(|degree| degree as u32) }
+        Self {
+            assumptions,
+            degree: parameters.count("degree", 2..=1_000_000).map(|degree| degree as u32),
+        }
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
@@ -48,10 +54,16 @@ impl Family for Expander {
         let (graph, radius) = if blocks == degree {
             (Graph::Complete { blocks }, 1)
         } else {
-            let growth = libm::log(self.assumptions.live * f64::from(blocks) / 6.0) / libm::log(16.0 / 9.0);
+            let growth =
+                libm::log(self.assumptions.live * f64::from(blocks) / 6.0) / libm::log(16.0 / 9.0);
             (Graph::expander(blocks, degree, stored), 1 + tolerant_ceil(growth))
         };
-        Opening::install(Leaders { nodes, block_size, degree, radius, graph }, self.assumptions, nodes, true)
+        Opening::install(
+            Leaders { nodes, block_size, degree, radius, graph },
+            self.assumptions,
+            nodes,
+            true,
+        )
     }
 
     fn heap_bytes(&self, nodes: u32) -> u64 {
@@ -101,7 +113,8 @@ impl FirstHalf for Leaders {
 
     fn timetable(&self) -> (Timetable<Step>, u32) {
         let slots = self.degree * self.radius;
-        let mut steps = vec![(Step::Elect, self.block_size), (Step::Find, self.degree * self.block_size)];
+        let mut steps =
+            vec![(Step::Elect, self.block_size), (Step::Find, self.degree * self.block_size)];
         steps.extend((0..self.radius).map(|_| (Step::Score, self.degree)));
         steps.push((Step::Flood, slots));
         (steps.into_iter().map(|(step, rounds)| (Phase::Own(step), rounds)).collect(), slots)
@@ -110,15 +123,25 @@ impl FirstHalf for Leaders {
     fn enter(&self, phase: Phase<Step>, member: &mut Member<Self>) {
         match phase {
             Phase::Own(Step::Find) => {
-                member.own = Leader { neighbours: vec![None; self.degree as usize], received: 1.0.into() }
+                member.own =
+                    Leader { neighbours: vec![None; self.degree as usize], received: 1.0.into() }
             }
-            Phase::Own(Step::Score | Step::Flood) => member.label.score = std::mem::take(&mut member.own.received),
+            Phase::Own(Step::Score | Step::Flood) => {
+                member.label.score = std::mem::take(&mut member.own.received)
+            }
             _ => {}
         }
     }
 
-    fn act(&self, step: Step, round: u32, member: &mut Member<Self>, node: &mut impl Context<Opening<Self>>) {
-        let (me, block) = (node.id(), node.id().0 / self.block_size);
+    fn act(
+        &self,
+        step: Step,
+        round: u32,
+        member: &mut Member<Self>,
+        node: &mut impl Context<Opening<Self>>,
+    ) {
+        let me = node.id();
+        let block = node.id().0 / self.block_size;
         let neighbour = |edge: u32| member.own.neighbours[edge as usize];
         match step {
             Step::Elect => {
@@ -133,7 +156,9 @@ impl FirstHalf for Leaders {
                     .id(self.graph.neighbour(block, edge), round % self.block_size)
                     .filter(|_| neighbour(edge).is_none())
                 {
-                    Some(candidate) if candidate == me => member.own.neighbours[edge as usize] = Some(me),
+                    Some(candidate) if candidate == me => {
+                        member.own.neighbours[edge as usize] = Some(me)
+                    }
                     Some(candidate) => node.call(candidate, Request::Find { edge }),
                     None => {}
                 }
@@ -156,7 +181,8 @@ impl FirstHalf for Leaders {
             Request::Elect => member.retired = true,
             Request::Score(score) => member.own.received += score,
             Request::Adopt { label, slot } if label > member.label => {
-                (member.label, member.parent) = (label, Some(Edge { node: caller, slot }));
+                member.label = label;
+                member.parent = Some(Edge { node: caller, slot });
             }
             _ => {}
         }
@@ -165,7 +191,9 @@ impl FirstHalf for Leaders {
     fn answered(&self, callee: NodeId, request: &Request, member: &mut Member<Self>) {
         match *request {
             Request::Elect => member.weight += 1,
-            Request::Find { edge } => _ = member.own.neighbours[edge as usize].get_or_insert(callee),
+            Request::Find { edge } => {
+                _ = member.own.neighbours[edge as usize].get_or_insert(callee)
+            }
             _ => {}
         }
     }

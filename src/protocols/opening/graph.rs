@@ -5,7 +5,8 @@ use crate::random::Dice;
 /// Lanczos steps. Extreme eigenvalues converge first, and are settled well before this.
 const STEPS: usize = 200;
 
-/// A regular graph as a list of permutations, so that no block is called twice along one edge number.
+/// A regular graph as a list of permutations, so that no block is called twice along one edge
+/// number.
 pub(super) enum Graph {
     /// All cyclic shifts.
     Complete {
@@ -15,7 +16,8 @@ pub(super) enum Graph {
 }
 
 impl Graph {
-    /// Random permutations and their inverses, redrawn until all eigenvalues but the top one are within 2√degree.
+    /// Random permutations and their inverses, redrawn until all eigenvalues but the top one are
+    /// within 2√degree.
     pub fn expander(blocks: u32, degree: u32, mut dice: Dice) -> Self {
         loop {
             let mut permutations = Vec::new();
@@ -40,15 +42,19 @@ impl Graph {
     }
 }
 
-/// Whether the summed permutation matrices, on vectors that sum to zero, have no eigenvalue beyond ±`bound`.
+/// Whether the summed permutation matrices, on vectors that sum to zero, have no eigenvalue beyond
+/// ±`bound`.
 ///
 /// Lanczos iteration builds a tridiagonal matrix T with the same extreme eigenvalues. They are
 /// within the bound as long as bound − T and bound + T have only positive pivots.
 fn spectrum_is_within(bound: f64, permutations: &[Vec<u32>], dice: &mut Dice) -> bool {
     let size = permutations[0].len();
-    let dot = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(left, right)| left * right).sum::<f64>();
+    let dot = |left: &[f64], right: &[f64]| {
+        left.iter().zip(right).map(|(left, right)| left * right).sum::<f64>()
+    };
     let mut next: Vec<f64> = (0..size).map(|_| dice.roll().unit()).collect();
-    let (mut previous, mut pivots) = (vec![0.0; size], [f64::INFINITY; 2]);
+    let mut previous = vec![0.0; size];
+    let mut pivots = [f64::INFINITY; 2];
     for _ in 0..STEPS.min(size - 1) {
         let mean = next.iter().sum::<f64>() / size as f64;
         next.iter_mut().for_each(|entry| *entry -= mean);
@@ -59,7 +65,9 @@ fn spectrum_is_within(bound: f64, permutations: &[Vec<u32>], dice: &mut Dice) ->
         let current: Vec<f64> = next.iter().map(|entry| entry / coupling).collect();
         next = previous.iter().map(|entry| -coupling * entry).collect();
         for permutation in permutations {
-            next.iter_mut().zip(permutation).for_each(|(entry, &image)| *entry += current[image as usize]);
+            next.iter_mut()
+                .zip(permutation)
+                .for_each(|(entry, &image)| *entry += current[image as usize]);
         }
         let diagonal = dot(&next, &current);
         next.iter_mut().zip(&current).for_each(|(entry, along)| *entry -= diagonal * along);

@@ -15,7 +15,8 @@ impl Family for Merging {
     type Protocol = Opening<Blocks>;
 
     const NAME: &str = "Merging";
-    const ABOUT: &str = "opening phase that merges trees block by block; a reconstruction after Gasieniec and Pelc";
+    const ABOUT: &str =
+        "opening phase that merges trees block by block; a reconstruction after Gasieniec and Pelc";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
@@ -29,7 +30,12 @@ impl Family for Merging {
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
         let id_width = ceil_log2(nodes.into());
         let sparseness = (1u64 << id_width).div_ceil(self.0.least_live(nodes).into()) as u32;
-        Opening::install(Blocks { levels: id_width.saturating_sub(1), sparseness }, self.0, nodes, false)
+        Opening::install(
+            Blocks { levels: id_width.saturating_sub(1), sparseness },
+            self.0,
+            nodes,
+            false,
+        )
     }
 
     fn heap_bytes(&self, nodes: u32) -> u64 {
@@ -79,8 +85,15 @@ impl FirstHalf for Blocks {
         }
     }
 
-    fn act(&self, step: Step, round: u32, member: &mut Member<Self>, node: &mut impl Context<Opening<Self>>) {
-        let (Step::Scan { level, from_right }, Some(Ranks { first, total })) = (step, member.ranks) else {
+    fn act(
+        &self,
+        step: Step,
+        round: u32,
+        member: &mut Member<Self>,
+        node: &mut impl Context<Opening<Self>>,
+    ) {
+        let (Step::Scan { level, from_right }, Some(Ranks { first, total })) = (step, member.ranks)
+        else {
             return;
         };
         let block = node.id().0 >> level;
@@ -94,7 +107,8 @@ impl FirstHalf for Blocks {
 
     fn hear(&self, caller: NodeId, request: &Request, member: &mut Member<Self>) {
         if let Request::Adopt { slot, .. } = *request {
-            (member.ranks, member.parent) = (None, Some(Edge { node: caller, slot }));
+            member.ranks = None;
+            member.parent = Some(Edge { node: caller, slot });
         }
     }
 }

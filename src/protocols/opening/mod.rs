@@ -12,7 +12,9 @@ pub(crate) mod merging;
 mod request;
 
 use super::appendix;
-use crate::protocol::{Context, Data, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting};
+use crate::protocol::{
+    Context, Data, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
+};
 use request::{Label, Request, Widths};
 use std::sync::Arc;
 
@@ -26,7 +28,10 @@ struct Assumptions {
 
 impl Assumptions {
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self { live: parameters.number("live", 0.001..=1.0).unwrap_or(0.5), round: super::read_round(parameters) }
+        Self {
+            live: parameters.number("live", 0.001..=1.0).unwrap_or(0.5),
+            round: super::read_round(parameters),
+        }
     }
 
     fn least_live(self, nodes: u32) -> u32 {
@@ -74,7 +79,13 @@ pub(crate) trait FirstHalf: Send + Sync + Sized + 'static {
     fn enter(&self, phase: Phase<Self::Phase>, member: &mut Member<Self>);
 
     /// Acts in one round of its own phases.
-    fn act(&self, phase: Self::Phase, round: u32, member: &mut Member<Self>, node: &mut impl Context<Opening<Self>>);
+    fn act(
+        &self,
+        phase: Self::Phase,
+        round: u32,
+        member: &mut Member<Self>,
+        node: &mut impl Context<Opening<Self>>,
+    );
 
     /// Takes a request that the shared phases do not know.
     fn hear(&self, caller: NodeId, request: &Request, member: &mut Member<Self>);
@@ -143,8 +154,16 @@ impl<F: FirstHalf> Opening<F> {
             (Phase::HandDown { rumor: true }, slots),
             (Phase::Share, nodes),
         ]);
-        let (least_live, widths) = (assumptions.least_live(nodes), Widths::new(nodes, slots, labelled));
-        let plan = Arc::new(Plan { first_half, timetable, nodes, least_live, round: assumptions.round, widths });
+        let least_live = assumptions.least_live(nodes);
+        let widths = Widths::new(nodes, slots, labelled);
+        let plan = Arc::new(Plan {
+            first_half,
+            timetable,
+            nodes,
+            least_live,
+            round: assumptions.round,
+            widths,
+        });
         move |_| Self(Arc::clone(&plan))
     }
 
@@ -171,28 +190,38 @@ impl<F: FirstHalf> Opening<F> {
 
     /// Acts in one round, and returns the next round of this phase in which there may be work.
     fn act(&self, member: &mut Member<F>, node: &mut impl Context<Self>) -> u32 {
-        let ((phase, length), round) = (self.0.timetable[member.phase as usize], member.round);
+        let (phase, length) = self.0.timetable[member.phase as usize];
+        let round = member.round;
         match phase {
             Phase::Own(phase) => self.0.first_half.act(phase, round, member, node),
             Phase::Count => {
-                let turn = member.parent.and_then(|parent| Some((parent, length.checked_sub(parent.slot + 1)?)));
+                let turn = member
+                    .parent
+                    .and_then(|parent| Some((parent, length.checked_sub(parent.slot + 1)?)));
                 match turn {
                     Some((_, turn)) if round < turn => return turn,
-                    Some((parent, _)) => {
-                        node.call(parent.node, Request::Sum { label: member.label, slot: parent.slot, sum: member.sum })
-                    }
+                    Some((parent, _)) => node.call(
+                        parent.node,
+                        Request::Sum { label: member.label, slot: parent.slot, sum: member.sum },
+                    ),
                     None => {}
                 }
                 return length;
             }
-            Phase::Claim if member.parent.is_some() || 3 * u64::from(member.sum) < self.0.least_live.into() => {}
-            Phase::Claim if node.id() != NodeId::SOURCE => node.call(NodeId::SOURCE, Request::Claim),
+            Phase::Claim
+                if member.parent.is_some()
+                    || 3 * u64::from(member.sum) < self.0.least_live.into() => {}
+            Phase::Claim if node.id() != NodeId::SOURCE => {
+                node.call(NodeId::SOURCE, Request::Claim)
+            }
             Phase::Claim => {
                 if member.grant() {
                     member.rank_own_tree();
                 }
             }
-            Phase::HandDown { rumor } => return self.hand_down(round, rumor, member, node).min(length),
+            Phase::HandDown { rumor } => {
+                return self.hand_down(round, rumor, member, node).min(length);
+            }
             Phase::Share => match self.share(round, member, node.id()) {
                 Some(target) => node.call(target, Request::Rumor),
                 None => member.retired = true,
@@ -201,13 +230,20 @@ impl<F: FirstHalf> Opening<F> {
         round + 1
     }
 
-    fn hand_down(&self, round: u32, rumor: bool, member: &Member<F>, node: &mut impl Context<Self>) -> u32 {
+    fn hand_down(
+        &self,
+        round: u32,
+        rumor: bool,
+        member: &Member<F>,
+        node: &mut impl Context<Self>,
+    ) -> u32 {
         let slots = || member.children.iter().map(|(child, _)| child.slot);
         if let Some(Ranks { first, total }) = member.ranks
             && let Some((child, _)) = member.children.iter().find(|(child, _)| child.slot == round)
         {
             let earlier = member.children.iter().filter(|(child, _)| child.slot < round);
-            let first = earlier.fold(self.add(first, member.weight), |first, (_, sum)| self.add(first, *sum));
+            let first = earlier
+                .fold(self.add(first, member.weight), |first, (_, sum)| self.add(first, *sum));
             node.call(child.node, Request::Ranks { ranks: Ranks { first, total }, rumor });
         }
         slots().filter(|&slot| slot > round).min().unwrap_or(u32::MAX)
@@ -247,7 +283,8 @@ impl<F: FirstHalf> Protocol for Opening<F> {
     fn on_timer(&self, member: &mut Member<F>, node: &mut impl Context<Self>) {
         // The last phase ends by retiring, so this stays within the timetable.
         while !member.retired && member.round >= self.0.timetable[member.phase as usize].1 {
-            (member.phase, member.round) = (member.phase + 1, 0);
+            member.phase = member.phase + 1;
+            member.round = 0;
             self.enter(member);
         }
         if !member.retired {

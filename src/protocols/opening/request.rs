@@ -113,7 +113,10 @@ mod tests {
         };
         match wire.take(KIND_WIDTH) {
             0 => Request::Sum { label: label(wire), slot: slot(wire), sum: count(wire) },
-            1 => Request::Ranks { ranks: Ranks { first: count(wire), total: count(wire) }, rumor: wire.take(1) == 1 },
+            1 => Request::Ranks {
+                ranks: Ranks { first: count(wire), total: count(wire) },
+                rumor: wire.take(1) == 1,
+            },
             2 => Request::Claim,
             3 => Request::Rumor,
             4 => Request::Adopt { label: label(wire), slot: slot(wire) },
@@ -128,7 +131,9 @@ mod tests {
 
         #[test]
         fn every_request_decodes(nodes in 1u32..5000, slots in 1u32..300, score in 0.0..1e30, labelled: bool, rumor: bool) {
-            let (widths, slot, score) = (Widths::new(nodes, slots, labelled), slots - 1, Score::from(score));
+            let widths = Widths::new(nodes, slots, labelled);
+            let slot = slots - 1;
+            let score = Score::from(score);
             let label = if labelled { Label { score, id: Reverse(NodeId(nodes - 1)) } } else { Label::default() };
             let ranks = Ranks { first: nodes / 2, total: nodes };
             for request in [

@@ -30,20 +30,30 @@ pub(super) fn draw(layout: &Layout) -> String {
              Shading runs from the 5th to the 95th percentile.",
         );
     }
-    let panels: Vec<_> = layout.groups.iter().map(|group| panel(layout, group, &mut sheet)).collect();
+    let panels: Vec<_> =
+        layout.groups.iter().map(|group| panel(layout, group, &mut sheet)).collect();
     super::render(sheet, &panels, super::columns_for(panels.len()))
 }
 
 fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
     let labels = &layout.results.scenario.cases;
-    let has_few_laws =
-        layout.groups.iter().flat_map(Group::all_cases).filter(|&case| labels[case].theory.exact.is_some()).count()
-            <= MAX_LAWS;
+    let has_few_laws = layout
+        .groups
+        .iter()
+        .flat_map(Group::all_cases)
+        .filter(|&case| labels[case].theory.exact.is_some())
+        .count()
+        <= MAX_LAWS;
     let trim = |series: usize, case: usize, (x, mean): Point, sheet: &mut Sheet| {
-        let (summary, colour) = (layout.summary(case), layout.series[series].style.colour);
+        let summary = layout.summary(case);
+        let colour = layout.series[series].style.colour;
         let half = summary.finished.as_ref().and_then(|figures| figures.ci95);
-        let mut marks =
-            Vec::from_iter(half.map(|half| Mark::Whisker { x, low: mean - half, high: mean + half, colour }));
+        let mut marks = Vec::from_iter(half.map(|half| Mark::Whisker {
+            x,
+            low: mean - half,
+            high: mean + half,
+            colour,
+        }));
         if let Some(law) = has_few_laws.then(|| law(layout, case)).flatten() {
             marks.push(Mark::Marker((x, law.mean()), Marker::Plus, INK));
             sheet.explain(Key::marker("exact mean", Marker::Plus, INK));
@@ -55,12 +65,18 @@ fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
         marks
     };
     let mut marks = against_sweep::marks(layout, group, |_, figures| figures.mean, trim, sheet);
-    marks.extend((0..layout.series.len()).flat_map(|series| bands_and_bounds(layout, group, series, sheet)));
+    marks.extend(
+        (0..layout.series.len()).flat_map(|series| bands_and_bounds(layout, group, series, sheet)),
+    );
 
     // Panels with the same unit share their scale, so that they can be compared by eye.
     let title = layout.time_title("completion time", group.all_cases());
-    let alike =
-        || layout.groups.iter().filter(|other| layout.time_title("completion time", other.all_cases()) == title);
+    let alike = || {
+        layout
+            .groups
+            .iter()
+            .filter(|other| layout.time_title("completion time", other.all_cases()) == title)
+    };
     let cases = || alike().flat_map(Group::all_cases);
     let extras: Vec<_> = cases()
         .filter_map(|case| layout.summary(case).finished.as_ref())
@@ -69,19 +85,34 @@ fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
         .collect();
     let means = against_sweep::values(layout, alike(), |_, figures| figures.mean);
     let y = against_sweep::y_axis(title.clone(), &means, &extras, sheet);
-    Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse: against_sweep::excuse(layout, group) }
+    Panel {
+        title: group.title.clone(),
+        x: layout.x_axis(),
+        y,
+        marks,
+        excuse: against_sweep::excuse(layout, group),
+    }
 }
 
 fn bands_and_bounds(layout: &Layout, group: &Group, series: usize, sheet: &mut Sheet) -> Vec<Mark> {
-    let (points, mut marks) = (against_sweep::finished(layout, group, series), Vec::new());
+    let points = against_sweep::finished(layout, group, series);
+    let mut marks = Vec::new();
     // Under names nothing lies between two points, so each gets a short stretch of its own.
-    let (is_named, half_slot) = (layout.x.quantity.is_none(), 0.4 * layout.slot_width());
-    let widen = |(x, y): Point| if is_named { vec![(x - half_slot, y), (x + half_slot, y)] } else { vec![(x, y)] };
+    let is_named = layout.x.quantity.is_none();
+    let half_slot = 0.4 * layout.slot_width();
+    let widen = |(x, y): Point| {
+        if is_named { vec![(x - half_slot, y), (x + half_slot, y)] } else { vec![(x, y)] }
+    };
     for stretch in points.chunks(if is_named { 1 } else { points.len().max(1) }) {
         let upper = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p95)));
-        let lower: Vec<_> = stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p05))).collect();
-        marks.push(Mark::Band(upper.chain(lower.into_iter().rev()).collect(), layout.series[series].style.colour));
-        let bounds: Vec<_> = stretch.iter().filter_map(|&(case, x, _)| Some((x, bound(layout, case)?))).collect();
+        let lower: Vec<_> =
+            stretch.iter().flat_map(|&(_, x, figures)| widen((x, figures.p05))).collect();
+        marks.push(Mark::Band(
+            upper.chain(lower.into_iter().rev()).collect(),
+            layout.series[series].style.colour,
+        ));
+        let bounds: Vec<_> =
+            stretch.iter().filter_map(|&(case, x, _)| Some((x, bound(layout, case)?))).collect();
         if let Some((_, (name, _))) = bounds.first() {
             let key = bound_key(layout, name);
             let line = bounds.iter().flat_map(|&(x, &(_, rounds))| widen((x, rounds))).collect();
@@ -101,17 +132,30 @@ fn bound_key(layout: &Layout, name: &str) -> Key {
     let mut protocols_by_bound: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
     for case in layout.groups.iter().flat_map(Group::all_cases) {
         if let Some((name, _)) = bound(layout, case) {
-            protocols_by_bound.entry(name).or_default().insert(name_of(&layout.results.scenario.cases[case].protocol));
+            protocols_by_bound
+                .entry(name)
+                .or_default()
+                .insert(name_of(&layout.results.scenario.cases[case].protocol));
         }
     }
-    let (index, _, protocols) = protocols_by_bound.get_full(name).expect("the bound is that of a drawn case");
-    let pen = Pen::new([INK, GREY][index / 2 % 2], 1.25).with([Dash::Dashed, Dash::Dotted][index % 2]);
-    Key::line(format!("bound of {name} for {}", Vec::from_iter(protocols.iter().copied()).join(", ")), pen)
+    let (index, _, protocols) =
+        protocols_by_bound.get_full(name).expect("the bound is that of a drawn case");
+    let pen =
+        Pen::new([INK, GREY][index / 2 % 2], 1.25).with([Dash::Dashed, Dash::Dotted][index % 2]);
+    Key::line(
+        format!("bound of {name} for {}", Vec::from_iter(protocols.iter().copied()).join(", ")),
+        pen,
+    )
 }
 
 fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {
-    let (summary, series, title) = (layout.summary(0), &layout.series[0], layout.time_title("completion time", [0]));
-    sheet.explain(Key::line(with_warnings(&series.name, summary), Pen::new(series.style.colour, 9.0)));
+    let summary = layout.summary(0);
+    let series = &layout.series[0];
+    let title = layout.time_title("completion time", [0]);
+    sheet.explain(Key::line(
+        with_warnings(&series.name, summary),
+        Pen::new(series.style.colour, 9.0),
+    ));
     let Some(figures) = &summary.finished else {
         return Panel {
             title: String::new(),
@@ -122,8 +166,10 @@ fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {
         };
     };
     let bins = &figures.histogram.bins;
-    let mut marks: Vec<_> =
-        bins.iter().map(|&(from, to, height)| Mark::Bar { from, to, height, colour: series.style.colour }).collect();
+    let mut marks: Vec<_> = bins
+        .iter()
+        .map(|&(from, to, height)| Mark::Bar { from, to, height, colour: series.style.colour })
+        .collect();
     let mut tallest = bins.iter().map(|bin| bin.2).fold(0.0, f64::max);
     if let Some(law) = law(layout, 0).filter(|_| !figures.histogram.is_logarithmic) {
         let longer_than = |edge: f64| if edge < 0.0 { 1.0 } else { law.tail(edge as u32) };
@@ -132,12 +178,21 @@ fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {
             marks.push(Mark::Marker(((from + to) / 2.0, chance), Marker::Plus, INK));
             tallest = tallest.max(chance);
         }
-        sheet.explain(Key::marker(format!("exact law, with mean {}", rounded(law.mean(), 4)), Marker::Plus, INK));
+        sheet.explain(Key::marker(
+            format!("exact law, with mean {}", rounded(law.mean(), 4)),
+            Marker::Plus,
+            INK,
+        ));
     }
-    let interval = figures.ci95.map_or(String::new(), |half| format!(" ± {} (95%)", rounded(half, 2)));
+    let interval =
+        figures.ci95.map_or(String::new(), |half| format!(" ± {} (95%)", rounded(half, 2)));
     let lines = [
         (format!("mean {}{interval}", rounded(figures.mean, 4)), figures.mean, Pen::new(INK, 1.25)),
-        (format!("99th percentile {}", rounded(figures.p99, 4)), figures.p99, Pen::new(GREY, 1.25).with(Dash::Dashed)),
+        (
+            format!("99th percentile {}", rounded(figures.p99, 4)),
+            figures.p99,
+            Pen::new(GREY, 1.25).with(Dash::Dashed),
+        ),
     ];
     for (text, time, pen) in lines {
         marks.push(Mark::Line(vec![(time, 0.0), (time, f64::INFINITY)], pen));
@@ -146,7 +201,8 @@ fn histogram(layout: &Layout, sheet: &mut Sheet) -> Panel {
     if let Some((name, rounds)) = bound(layout, 0) {
         sheet.note(format!("The bound of {name} is {} rounds.", rounded(*rounds, 4)));
     }
-    let (first, last) = (bins[0].0, bins[bins.len() - 1].1);
+    let first = bins[0].0;
+    let last = bins[bins.len() - 1].1;
     // A lone bar should not fill the chart.
     let room = if bins.len() < 3 { 2.0 * (last - first) } else { 0.0 };
     let ends = [(first - room).max(first.min(0.0)), last + room];

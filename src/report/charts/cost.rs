@@ -30,13 +30,13 @@ pub(super) fn draw(layout: &Layout) -> String {
     let mut panels = Vec::new();
     for group in &groups {
         for (title, measure) in MEASURES {
-            let value =
-                |case: usize, figures: &Figures| measure(figures, layout.results.scenario.cases[case].nodes.into());
+            let value = |case: usize, figures: &Figures| {
+                measure(figures, layout.results.scenario.cases[case].nodes.into())
+            };
             let values = against_sweep::values(layout, groups.iter().copied(), value);
-            let (marks, y) = (
-                against_sweep::marks(layout, group, value, |_, _, _, _| Vec::new(), &mut sheet),
-                against_sweep::y_axis(title.into(), &values, &[], &mut sheet),
-            );
+            let marks =
+                against_sweep::marks(layout, group, value, |_, _, _, _| Vec::new(), &mut sheet);
+            let y = against_sweep::y_axis(title.into(), &values, &[], &mut sheet);
             panels.push(Panel {
                 title: group.title.clone(),
                 x: layout.x_axis(),

@@ -56,10 +56,12 @@ pub(super) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
 
 impl<'a> Layout<'a> {
     pub fn of(results: &'a Results) -> Self {
-        let (sweep, labels) = (&results.sweep, &results.scenario.cases);
+        let sweep = &results.sweep;
+        let labels = &results.scenario.cases;
         let protocols = &sweep.dimensions[PROTOCOL];
         let mixes_units = labels.iter().any(|label| label.in_rounds() != labels[0].in_rounds());
-        // The longest sweep over a number, else one over names. Rounds and other time units share no axis.
+        // The longest sweep over a number, else one over names. Rounds and other time units share
+        // no axis.
         let merit = |&(index, dimension): &(usize, &Dimension)| {
             let is_number = dimension.quantity.is_some();
             (
@@ -87,8 +89,11 @@ impl<'a> Layout<'a> {
         } else {
             protocols.values.iter().take(MAX_SERIES).cloned().collect()
         };
-        let series: Vec<_> =
-            Style::of_protocols(&names).into_iter().zip(names).map(|(style, name)| Series { name, style }).collect();
+        let series: Vec<_> = Style::of_protocols(&names)
+            .into_iter()
+            .zip(names)
+            .map(|(style, name)| Series { name, style })
+            .collect();
 
         let others: Vec<_> = sweep
             .varying()
@@ -97,24 +102,32 @@ impl<'a> Layout<'a> {
             .collect();
         let mut members: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
         (0..labels.len()).for_each(|case| {
-            members.entry(others.iter().map(|dimension| dimension.of_case[case]).collect()).or_default().push(case)
+            members
+                .entry(others.iter().map(|dimension| dimension.of_case[case]).collect())
+                .or_default()
+                .push(case)
         });
         let members = thin(&Vec::from_iter(members), MAX_PANELS);
 
         let mut x_values: Vec<_> = (0..x.values.len()).collect();
         match &x.quantity {
-            Some(quantity) => {
-                x_values.sort_by(|&left, &right| quantity.numbers[left].total_cmp(&quantity.numbers[right]))
-            }
+            Some(quantity) => x_values.sort_by(|&left, &right| {
+                quantity.numbers[left].total_cmp(&quantity.numbers[right])
+            }),
             None => x_values.truncate(MAX_NAMES),
         }
-        let x_values = thin(&x_values, MAX_POINTS / members.len() / if x_is_protocol { 1 } else { series.len() });
+        let x_values = thin(
+            &x_values,
+            MAX_POINTS / members.len() / if x_is_protocol { 1 } else { series.len() },
+        );
 
         let group = |(values, cases): (Vec<usize>, Vec<usize>)| {
             let mut grid = vec![vec![None; x_values.len()]; series.len()];
             for case in cases {
                 let row = grid.get_mut(if is_one_series { 0 } else { protocols.of_case[case] });
-                if let (Some(row), Some(column)) = (row, x_values.iter().position(|&value| value == x.of_case[case])) {
+                if let (Some(row), Some(column)) =
+                    (row, x_values.iter().position(|&value| value == x.of_case[case]))
+                {
                     row[column].get_or_insert(case);
                 }
             }
@@ -130,8 +143,9 @@ impl<'a> Layout<'a> {
         };
         let groups: Vec<_> = members.into_iter().map(group).collect();
         let drawn: usize = groups.iter().map(|group| group.all_cases().count()).sum();
-        let omission = (drawn < labels.len())
-            .then(|| format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len()));
+        let omission = (drawn < labels.len()).then(|| {
+            format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len())
+        });
         Self { results, x, x_is_protocol, x_values, series, groups, omission }
     }
 
@@ -150,15 +164,21 @@ impl<'a> Layout<'a> {
     /// A quantity of time with the unit that these cases have.
     pub fn time_title(&self, quantity: &str, cases: impl IntoIterator<Item = usize>) -> String {
         let scenario = self.results.scenario;
-        let units: std::collections::BTreeSet<_> =
-            cases.into_iter().map(|case| time_unit(scenario, scenario.cases[case].in_rounds())).collect();
-        let named = units.iter().map(|&unit| if unit.is_empty() && units.len() > 1 { "time" } else { unit });
+        let units: std::collections::BTreeSet<_> = cases
+            .into_iter()
+            .map(|case| time_unit(scenario, scenario.cases[case].in_rounds()))
+            .collect();
+        let named = units
+            .iter()
+            .map(|&unit| if unit.is_empty() && units.len() > 1 { "time" } else { unit });
         with_unit(quantity, &named.collect::<Vec<_>>().join(" or "))
     }
 
     /// Where zero stands in a sweep that also spans decades, and so needs a logarithmic axis.
     fn place_of_zero(&self) -> Option<f64> {
-        let (numbers, [first, second, .., last]) = (&self.x.quantity.as_ref()?.numbers, &self.x_values[..]) else {
+        let (numbers, [first, second, .., last]) =
+            (&self.x.quantity.as_ref()?.numbers, &self.x_values[..])
+        else {
             return None;
         };
         let [zero, least, most] = [first, second, last].map(|&value| numbers[value]);
@@ -169,14 +189,22 @@ impl<'a> Layout<'a> {
     pub fn x_axis(&self) -> Axis {
         let Some(quantity) = &self.x.quantity else {
             let names = self.x_values.iter().map(|&value| self.x.values[value].clone());
-            return Axis::named(if self.x_is_protocol { String::new() } else { self.x.name.replace('_', " ") }, names);
+            return Axis::named(
+                if self.x_is_protocol { String::new() } else { self.x.name.replace('_', " ") },
+                names,
+            );
         };
         let numbers: Vec<_> = (0..self.x_values.len()).map(|column| self.x_of(0, column)).collect();
-        let title = with_unit(&quantity.title, if quantity.is_time { &self.results.scenario.time_unit } else { "" });
+        let title = with_unit(
+            &quantity.title,
+            if quantity.is_time { &self.results.scenario.time_unit } else { "" },
+        );
         let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
         // Markers that are set side by side need room at the ends.
         let room = if self.series.len() > 2 { 0.04 } else { 0.0 };
-        if is_nodes || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= LOGARITHMIC_FROM * numbers[0]) {
+        if is_nodes
+            || (numbers[0] > 0.0 && numbers[numbers.len() - 1] >= LOGARITHMIC_FROM * numbers[0])
+        {
             let axis = Axis::logarithmic(title, numbers.iter().copied()).padded(room, room);
             let mut axis = if numbers.len() <= 12 { axis.with_ticks_at(&numbers) } else { axis };
             if let Some(zero) = self.place_of_zero() {
@@ -195,9 +223,10 @@ impl<'a> Layout<'a> {
     /// Where a series has its point in a column. Under a name, the series stand side by side.
     pub fn x_of(&self, series: usize, column: usize) -> f64 {
         match &self.x.quantity {
-            Some(quantity) => {
-                self.place_of_zero().filter(|_| column == 0).unwrap_or(quantity.numbers[self.x_values[column]])
-            }
+            Some(quantity) => self
+                .place_of_zero()
+                .filter(|_| column == 0)
+                .unwrap_or(quantity.numbers[self.x_values[column]]),
             None => {
                 column as f64
                     + (series as f64 - (self.series.len() - 1) as f64 / 2.0)

@@ -10,7 +10,8 @@ use super::draw::{Panel, Sheet, draw_panels, panels_width};
 use super::{Results, table};
 use layout::Layout;
 
-pub(crate) const FILES: [&str; 4] = ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
+pub(crate) const FILES: [&str; 4] =
+    ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
 
 pub(crate) struct Chart {
     pub file: &'static str,
@@ -26,16 +27,25 @@ pub(crate) fn draw_all(results: &Results) -> Vec<Chart> {
         ("Spread over time", over_time::spread(&layout)),
         ("Cost", cost::draw(&layout)),
     ];
-    FILES.into_iter().zip(charts).map(|(file, (heading, svg))| Chart { file, heading, svg }).collect()
+    FILES
+        .into_iter()
+        .zip(charts)
+        .map(|(file, (heading, svg))| Chart { file, heading, svg })
+        .collect()
 }
 
 fn sheet(results: &Results) -> Sheet {
-    Sheet { title: results.scenario.title.clone(), subtitle: table::setting(results), ..Sheet::default() }
+    Sheet {
+        title: results.scenario.title.clone(),
+        subtitle: table::setting(results),
+        ..Sheet::default()
+    }
 }
 
 /// `columns` is the wish; long names may leave room for fewer.
 fn render(mut sheet: Sheet, panels: &[Panel], columns: usize) -> String {
-    let (grid, height) = (panels_width(panels, columns), if panels.len() == 1 { 320.0 } else { 240.0 });
+    let grid = panels_width(panels, columns);
+    let height = if panels.len() == 1 { 320.0 } else { 240.0 };
     if panels.iter().flat_map(|panel| panel.dodges(height)).any(|dodge| dodge != 0.0) {
         sheet.note("Markers that coincide are set side by side.");
     }

@@ -23,7 +23,10 @@ impl Bundle {
         self.curves.iter().map(|&(_, case)| case)
     }
 
-    fn finished<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = (Style, &'a Summary, &'a Figures)> {
+    fn finished<'a>(
+        &'a self,
+        layout: &'a Layout,
+    ) -> impl Iterator<Item = (Style, &'a Summary, &'a Figures)> {
         self.curves.iter().filter_map(|(series, case)| {
             Some((series.style, layout.summary(*case), layout.summary(*case).finished.as_ref()?))
         })
@@ -40,7 +43,8 @@ impl Bundle {
     }
 }
 
-/// A curve for each protocol, at some values of the swept quantity; or for one protocol, a curve for each value.
+/// A curve for each protocol, at some values of the swept quantity; or for one protocol, a curve
+/// for each value.
 fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
     let columns: Vec<_> = (0..layout.x_values.len()).collect();
     let phrase = |column: usize| layout.x.phrase(layout.x_values[column]);
@@ -55,30 +59,43 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
         };
         if layout.series.len() == 1 && columns.len() > 1 {
             let curve = |(index, column): (usize, usize)| {
-                Some((Series { name: phrase(column), style: Style::numbered(index) }, group.cases[0][column]?))
+                Some((
+                    Series { name: phrase(column), style: Style::numbered(index) },
+                    group.cases[0][column]?,
+                ))
             };
             bundles.push(Bundle {
                 title: group.title.clone(),
-                curves: thin(&columns, MAX_CURVES_IN_PANEL).into_iter().enumerate().filter_map(curve).collect(),
+                curves: thin(&columns, MAX_CURVES_IN_PANEL)
+                    .into_iter()
+                    .enumerate()
+                    .filter_map(curve)
+                    .collect(),
             });
         } else if layout.x_is_protocol {
             bundles.push(Bundle { title: group.title.clone(), curves: of_protocols(&columns) });
         } else {
             for column in thin(
                 &columns,
-                (most / layout.groups.len()).clamp(1, if layout.x.quantity.is_some() { 2 } else { most }),
+                (most / layout.groups.len())
+                    .clamp(1, if layout.x.quantity.is_some() { 2 } else { most }),
             ) {
-                let title = [phrase(column), group.title.clone()].join(", ").trim_end_matches(", ").into();
+                let title =
+                    [phrase(column), group.title.clone()].join(", ").trim_end_matches(", ").into();
                 bundles.push(Bundle { title, curves: of_protocols(&[column]) });
             }
         }
     }
     let (drawn, all): (usize, _) =
         (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.results.summaries.len());
-    sheet.notes = Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));
+    sheet.notes =
+        Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));
     for (series, case) in bundles.iter().flat_map(|bundle| &bundle.curves) {
-        let name =
-            if bundles.len() == 1 { with_warnings(&series.name, layout.summary(*case)) } else { series.name.clone() };
+        let name = if bundles.len() == 1 {
+            with_warnings(&series.name, layout.summary(*case))
+        } else {
+            series.name.clone()
+        };
         sheet.explain(Key {
             pen: Some(series.style.pen()),
             ..Key::marker(name, series.style.marker, series.style.colour)
@@ -89,17 +106,25 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
 
 /// A name, followed by whatever makes its times look better than they are.
 pub(super) fn with_warnings(name: &str, summary: &Summary) -> String {
-    let uninformed =
-        summary.shortfall().map(|share| format!(", left live nodes uninformed ({} informed)", percent(share)));
-    let unfinished = (summary.unfinished.count > 0)
-        .then(|| format!(", {} of {} unfinished", summary.unfinished.count, counted(summary.trials, "trial")));
+    let uninformed = summary
+        .shortfall()
+        .map(|share| format!(", left live nodes uninformed ({} informed)", percent(share)));
+    let unfinished = (summary.unfinished.count > 0).then(|| {
+        format!(", {} of {} unfinished", summary.unfinished.count, counted(summary.trials, "trial"))
+    });
     [Some(name.into()), uninformed, unfinished].into_iter().flatten().collect()
 }
 
 /// A curve with a few markers, which are staggered by `index` so that equal curves both show.
-fn curve(points: &[Point], (style, summary): (Style, &Summary), index: usize, sheet: &mut Sheet) -> Vec<Mark> {
+fn curve(
+    points: &[Point],
+    (style, summary): (Style, &Summary),
+    index: usize,
+    sheet: &mut Sheet,
+) -> Vec<Mark> {
     let Some(&last) = points.last() else { return Vec::new() };
-    let places = [0.2, 0.5, 0.8].map(|share| ((share + 0.06 * (index % 4) as f64) * points.len() as f64) as usize);
+    let places = [0.2, 0.5, 0.8]
+        .map(|share| ((share + 0.06 * (index % 4) as f64) * points.len() as f64) as usize);
     let mut marks: Vec<_> = places
         .iter()
         .map(|&place| Mark::Marker(points[place.min(points.len() - 1)], style.marker, style.colour))
@@ -118,12 +143,19 @@ fn curve(points: &[Point], (style, summary): (Style, &Summary), index: usize, sh
 
 /// The graph of a function that starts at `level` and jumps at each point.
 fn staircase(mut level: f64, jumps: impl Iterator<Item = Point>) -> Vec<Point> {
-    jumps.flat_map(|(time, next)| [(time, std::mem::replace(&mut level, next)), (time, next)]).collect()
+    jumps
+        .flat_map(|(time, next)| [(time, std::mem::replace(&mut level, next)), (time, next)])
+        .collect()
 }
 
 fn note_unfinished(layout: &Layout, bundles: &[Bundle], sheet: &mut Sheet) {
-    for bundle in bundles.iter().filter(|bundle| bundles.len() > 1 && bundle.finished(layout).next().is_some()) {
-        for (series, _) in bundle.curves.iter().filter(|(_, case)| layout.summary(*case).finished.is_none()) {
+    for bundle in bundles
+        .iter()
+        .filter(|bundle| bundles.len() > 1 && bundle.finished(layout).next().is_some())
+    {
+        for (series, _) in
+            bundle.curves.iter().filter(|(_, case)| layout.summary(*case).finished.is_none())
+        {
             sheet.note(format!("No trial finished for {} ({}).", series.name, bundle.title));
         }
     }
@@ -134,17 +166,20 @@ pub(super) fn distribution(layout: &Layout) -> String {
     let bundles = bundles(layout, 4, &mut sheet);
     let mut panels = Vec::new();
     for bundle in &bundles {
-        let times: Vec<_> =
-            bundle.finished(layout).flat_map(|(.., figures)| [figures.tail[0].0, figures.max]).collect();
-        let (title, least) = (
-            layout.time_title("completion time", bundle.cases()),
-            times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min),
-        );
+        let times: Vec<_> = bundle
+            .finished(layout)
+            .flat_map(|(.., figures)| [figures.tail[0].0, figures.max])
+            .collect();
+        let title = layout.time_title("completion time", bundle.cases());
+        let least = times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
             true => Axis::logarithmic(title, times),
-            false => Axis::linear(title, times).whole(layout.are_all_rounds(bundle.cases())).padded(0.03, 0.03),
+            false => Axis::linear(title, times)
+                .whole(layout.are_all_rounds(bundle.cases()))
+                .padded(0.03, 0.03),
         };
-        let (mut rising, mut falling) = (Vec::new(), Vec::new());
+        let mut rising = Vec::new();
+        let mut falling = Vec::new();
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
             rising.extend(curve(
                 &staircase(0.0, figures.tail.iter().map(|&(time, longer)| (time, 1.0 - longer))),
@@ -152,7 +187,12 @@ pub(super) fn distribution(layout: &Layout) -> String {
                 index,
                 &mut sheet,
             ));
-            falling.extend(curve(&staircase(1.0, figures.tail.iter().copied()), (style, summary), index, &mut sheet));
+            falling.extend(curve(
+                &staircase(1.0, figures.tail.iter().copied()),
+                (style, summary),
+                index,
+                &mut sheet,
+            ));
         }
         let rarest = 0.5 / layout.results.scenario.trials.max(5) as f64;
         panels.push(bundle.panel(
@@ -179,14 +219,17 @@ pub(super) fn spread(layout: &Layout) -> String {
     let mut panels = Vec::new();
     for bundle in &bundles {
         let curves = || bundle.finished(layout).filter(|(.., figures)| !figures.curve.is_empty());
-        let ends: Vec<_> = curves().map(|(.., figures)| figures.curve[figures.curve.len() - 1].0).collect();
-        let (title, earliest_end) = (
-            layout.time_title("time", bundle.cases()),
-            ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min),
-        );
+        let ends: Vec<_> =
+            curves().map(|(.., figures)| figures.curve[figures.curve.len() - 1].0).collect();
+        let title = layout.time_title("time", bundle.cases());
+        let earliest_end =
+            ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min);
         let soonest = |share: f64| {
             let points = curves().flat_map(|(.., figures)| &figures.curve);
-            points.filter(|point| point.0 > 0.0 && point.1 >= share).map(|point| point.0).fold(earliest_end, f64::min)
+            points
+                .filter(|point| point.0 > 0.0 && point.1 >= share)
+                .map(|point| point.0)
+                .fold(earliest_end, f64::min)
         };
         let last_end = ends.iter().copied().fold(0.0, f64::max);
         let x = match last_end > 2.0 * LOGARITHMIC_FROM * soonest(0.5) {
@@ -197,7 +240,8 @@ pub(super) fn spread(layout: &Layout) -> String {
         };
         let mut marks = Vec::new();
         for (index, (style, summary, figures)) in curves().enumerate() {
-            // In rounds or with few points the steps are real, and joining them would show growth that never happened.
+            // In rounds or with few points the steps are real, and joining them would show growth
+            // that never happened.
             let mut points = if figures.curve.len() < 40 || layout.are_all_rounds(bundle.cases()) {
                 staircase(0.0, figures.curve.iter().copied())
             } else {
@@ -208,7 +252,12 @@ pub(super) fn spread(layout: &Layout) -> String {
             points.extend(summary.shortfall().map(|_| (last_end, level)));
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
         }
-        panels.push(bundle.panel(layout, x, Axis::shares("live nodes informed", 1.0).padded(0.0, 0.04), marks));
+        panels.push(bundle.panel(
+            layout,
+            x,
+            Axis::shares("live nodes informed", 1.0).padded(0.0, 0.04),
+            marks,
+        ));
     }
     let most_trials = bundles
         .iter()

@@ -8,13 +8,16 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(in crate::report) type Point = (f64, f64);
 
-/// `plotters` rounds to whole units, which would make curves jagged, so a pixel is this many of them.
+/// `plotters` rounds to whole units, which would make curves jagged, so a pixel is this many of
+/// them.
 const UNITS: f64 = 4.0;
 /// It divides font sizes by this.
 const FONT_SCALE: f64 = 1.24;
 const FONT_FAMILY: &str = "Helvetica, Arial, sans-serif";
-/// It has no dash attribute either. Dashed lines are tagged with an opacity, which is then exchanged for one.
-const DASH_TAGS: [(Dash, f64, &str); 2] = [(Dash::Dashed, 0.999, "24 16"), (Dash::Dotted, 0.998, "6 10")];
+/// It has no dash attribute either. Dashed lines are tagged with an opacity, which is then
+/// exchanged for one.
+const DASH_TAGS: [(Dash, f64, &str); 2] =
+    [(Dash::Dashed, 0.999, "24 16"), (Dash::Dotted, 0.998, "6 10")];
 
 #[derive(Clone, Copy)]
 pub(in crate::report) enum Align {
@@ -60,10 +63,15 @@ pub(in crate::report) fn text_width(text: &str, font: Font) -> f64 {
 /// Breaks text into at most `max_lines` of `width`, and ends with an ellipsis if more is left.
 pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<String> {
     let text = printable(&crate::problem::shorten(text, 2000));
-    let (mut lines, mut rest) = (Vec::new(), text.trim());
+    let mut lines = Vec::new();
+    let mut rest = text.trim();
     while !rest.is_empty() && lines.len() < max_lines {
         let is_last = lines.len() + 1 == max_lines;
-        let room = if is_last && text_width(rest, font) > width { width - text_width("…", font) } else { width };
+        let room = if is_last && text_width(rest, font) > width {
+            width - text_width("…", font)
+        } else {
+            width
+        };
         let mut used = 0.0;
         let overflow = rest.char_indices().find(|&(place, letter)| {
             used += text_width(letter.encode_utf8(&mut [0; 4]), font);
@@ -73,14 +81,21 @@ pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<
             lines.push(rest.into());
             break;
         };
-        let after_phrase = rest[..end].rfind(" · ").filter(|&place| place > end / 2).map(|place| place + " ·".len());
+        let after_phrase = rest[..end]
+            .rfind(" · ")
+            .filter(|&place| place > end / 2)
+            .map(|place| place + " ·".len());
         let gaps = || rest[..end + next.len_utf8()].rmatch_indices([' ', '(']).map(|(gap, _)| gap);
         let gap = after_phrase
             .or(gaps().find(|&gap| gap > end / 2 && !rest[..gap].ends_with(':')))
             .or(gaps().next())
             .filter(|&gap| gap > 0 && !is_last);
         let (line, more) = rest.split_at(gap.unwrap_or(end));
-        lines.push(format!("{}{}", line.trim_end_matches([' ', '·']), if is_last { "…" } else { "" }));
+        lines.push(format!(
+            "{}{}",
+            line.trim_end_matches([' ', '·']),
+            if is_last { "…" } else { "" }
+        ));
         rest = more.trim_start();
     }
     lines
@@ -111,7 +126,11 @@ impl Canvas {
     }
 
     pub fn circle(&mut self, centre: Point, radius: f64, pen: Pen) {
-        self.0.push(Shape::Circle(centre, radius, pen.colour.stroke_width((pen.width * UNITS) as u32)));
+        self.0.push(Shape::Circle(
+            centre,
+            radius,
+            pen.colour.stroke_width((pen.width * UNITS) as u32),
+        ));
     }
 
     /// `place` is at half the height of the text.
@@ -120,7 +139,13 @@ impl Canvas {
     }
 
     /// Writes lines downwards from `top`, and returns where they end.
-    pub fn paragraph(&mut self, (x, top): Point, lines: &[String], font: Font, align: Align) -> f64 {
+    pub fn paragraph(
+        &mut self,
+        (x, top): Point,
+        lines: &[String],
+        font: Font,
+        align: Align,
+    ) -> f64 {
         for (line, index) in lines.iter().zip(0..) {
             self.text((x, top + (f64::from(index) + 0.5) * font.line_height()), line, font, align);
         }
@@ -130,10 +155,13 @@ impl Canvas {
     pub fn arrow(&mut self, from: Point, to: Point, pen: Pen) {
         let length = (to.0 - from.0).hypot(to.1 - from.1);
         if length > 1.0 {
-            let (along, size) =
-                (((to.0 - from.0) / length, (to.1 - from.1) / length), (5.0 + 1.5 * pen.width).min(length));
+            let along = ((to.0 - from.0) / length, (to.1 - from.1) / length);
+            let size = (5.0 + 1.5 * pen.width).min(length);
             let back = |distance: f64, aside: f64| {
-                (to.0 - along.0 * distance - along.1 * aside, to.1 - along.1 * distance + along.0 * aside)
+                (
+                    to.0 - along.0 * distance - along.1 * aside,
+                    to.1 - along.1 * distance + along.0 * aside,
+                )
             };
             self.line([from, back(0.8 * size, 0.0)], pen);
             self.area([to, back(size, 0.4 * size), back(size, -0.4 * size)], pen.colour, 1.0);
@@ -141,7 +169,9 @@ impl Canvas {
     }
 
     pub fn marker(&mut self, (x, y): Point, marker: Marker, colour: RGBColor) {
-        let around = |offsets: &[Point]| offsets.iter().map(|offset| (x + offset.0, y + offset.1)).collect::<Vec<_>>();
+        let around = |offsets: &[Point]| {
+            offsets.iter().map(|offset| (x + offset.0, y + offset.1)).collect::<Vec<_>>()
+        };
         let outline: &[Point] = match marker {
             Marker::Disc => return self.disc((x, y), 3.75, colour),
             Marker::Ring => return self.circle((x, y), 8.0, Pen::new(colour, 1.25)),
@@ -180,9 +210,12 @@ impl Canvas {
     }
 
     pub fn into_svg(self, width: f64, height: f64) -> String {
-        let (width, height, mut svg) = (width.ceil(), height.ceil(), String::new());
+        let width = width.ceil();
+        let height = height.ceil();
+        let mut svg = String::new();
         let area =
-            SVGBackend::with_string(&mut svg, ((width * UNITS) as u32, (height * UNITS) as u32)).into_drawing_area();
+            SVGBackend::with_string(&mut svg, ((width * UNITS) as u32, (height * UNITS) as u32))
+                .into_drawing_area();
         let drawn = area
             .fill(&WHITE)
             .and_then(|()| self.0.into_iter().try_for_each(|shape| draw(&area, shape)))
@@ -216,10 +249,15 @@ fn draw(
     match shape {
         Shape::Line(points, pen) => {
             let opacity = DASH_TAGS.iter().find(|tag| tag.0 == pen.dash).map_or(1.0, |tag| tag.1);
-            area.draw(&PathElement::new(path(points), pen.colour.mix(opacity).stroke_width((pen.width * UNITS) as u32)))
+            area.draw(&PathElement::new(
+                path(points),
+                pen.colour.mix(opacity).stroke_width((pen.width * UNITS) as u32),
+            ))
         }
         Shape::Area(outline, colour) => area.draw(&Polygon::new(path(outline), colour)),
-        Shape::Circle(centre, radius, style) => area.draw(&Circle::new(units(centre), (radius * UNITS) as i32, style)),
+        Shape::Circle(centre, radius, style) => {
+            area.draw(&Circle::new(units(centre), (radius * UNITS) as i32, style))
+        }
         Shape::Text(place, text, font, align) => {
             let (anchor, turn) = match align {
                 Align::Left => (HPos::Left, FontTransform::None),

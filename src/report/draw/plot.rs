@@ -68,28 +68,49 @@ pub(in crate::report) struct Panel {
 impl Panel {
     /// How far sideways each mark moves, in pixels, in a plot of this height.
     pub fn dodges(&self, height: f64) -> Vec<f64> {
-        let place = |(index, mark): (usize, &Mark)| mark.anchor().map(|(x, y)| (index, x, height * self.y.place(y)));
+        let place = |(index, mark): (usize, &Mark)| {
+            mark.anchor().map(|(x, y)| (index, x, height * self.y.place(y)))
+        };
         let mut places: Vec<_> = self.marks.iter().enumerate().filter_map(place).collect();
         places.sort_by(|left, right| left.1.total_cmp(&right.1).then(left.2.total_cmp(&right.2)));
         let mut dodges = vec![0.0; self.marks.len()];
-        for heap in places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 4.5) {
+        for heap in
+            places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 4.5)
+        {
             heap.sort_by_key(|&(index, ..)| index);
-            let width = if heap.iter().any(|&(index, ..)| self.marks[index].has_ring()) { 12.0 } else { 6.5 };
-            let (step, middle) = (f64::min(width, 32.0 / heap.len() as f64), (heap.len() - 1) as f64 / 2.0);
-            heap.iter().zip(0..).for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
+            let width = if heap.iter().any(|&(index, ..)| self.marks[index].has_ring()) {
+                12.0
+            } else {
+                6.5
+            };
+            let step = f64::min(width, 32.0 / heap.len() as f64);
+            let middle = (heap.len() - 1) as f64 / 2.0;
+            heap.iter()
+                .zip(0..)
+                .for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
         }
         dodges
     }
 
     fn left_margin(&self) -> f64 {
-        28.0 + self.y.ticks.iter().map(|(_, label)| text_width(label, Font::TICK)).fold(0.0, f64::max)
+        28.0 + self
+            .y
+            .ticks
+            .iter()
+            .map(|(_, label)| text_width(label, Font::TICK))
+            .fold(0.0, f64::max)
     }
 
     /// The width at which no word of a name on the x axis has to be broken.
     fn width_for_names(&self) -> f64 {
         let words = self.x.ticks.iter().flat_map(|(_, name)| name.split([' ', '(']));
-        let widest = words.map(|word| text_width(word, Font::TICK) + 10.0).fold(0.0, f64::max).min(130.0);
-        if self.x.is_named { self.left_margin() + widest * self.x.ticks.len() as f64 + GAP + 8.0 } else { 0.0 }
+        let widest =
+            words.map(|word| text_width(word, Font::TICK) + 10.0).fold(0.0, f64::max).min(130.0);
+        if self.x.is_named {
+            self.left_margin() + widest * self.x.ticks.len() as f64 + GAP + 8.0
+        } else {
+            0.0
+        }
     }
 
     /// The labels of the x axis, in lines. Numbers that would touch their neighbour are left out.
@@ -98,14 +119,19 @@ impl Panel {
         if self.x.is_named {
             return ticks
                 .iter()
-                .map(|(tick, name)| (*tick, wrap(name, Font::TICK, width / ticks.len() as f64 - 4.0, 5)))
+                .map(|(tick, name)| {
+                    (*tick, wrap(name, Font::TICK, width / ticks.len() as f64 - 4.0, 5))
+                })
                 .collect();
         }
         let half = |tick: &(f64, String)| text_width(&tick.1, Font::TICK) / 2.0 + 3.0;
-        let are_apart =
-            |left, right| half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0));
+        let are_apart = |left, right| {
+            half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0))
+        };
         let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
-        let decades = Vec::from_iter(ticks.iter().filter(|tick| (libm::log10(tick.0) + 1e-9).rem_euclid(1.0) < 1e-6));
+        let decades = Vec::from_iter(
+            ticks.iter().filter(|tick| (libm::log10(tick.0) + 1e-9).rem_euclid(1.0) < 1e-6),
+        );
         let decades = (self.x.is_logarithmic && decades.len() > 1).then_some(decades);
         let mut kept = [Some(every(1)), decades, Some(every(2)), Some(every(3))]
             .into_iter()
@@ -117,10 +143,19 @@ impl Panel {
     }
 
     /// Draws the panel with its plot in the given box, and returns where its labels end.
-    fn draw(&self, canvas: &mut Canvas, outer_left: f64, (left, top): Point, (width, height): Point) -> f64 {
-        let (right, bottom) = (left + width, top + height);
-        let at = |(x, y): Point| (left + width * self.x.place(x), bottom - height * self.y.place(y));
-        let (grid, frame) = (Pen::new(PALE, 0.75), Pen::new(GREY, 1.0));
+    fn draw(
+        &self,
+        canvas: &mut Canvas,
+        outer_left: f64,
+        (left, top): Point,
+        (width, height): Point,
+    ) -> f64 {
+        let right = left + width;
+        let bottom = top + height;
+        let at =
+            |(x, y): Point| (left + width * self.x.place(x), bottom - height * self.y.place(y));
+        let grid = Pen::new(PALE, 0.75);
+        let frame = Pen::new(GREY, 1.0);
         for (tick, label) in &self.y.ticks {
             let (_, y) = at((0.0, *tick));
             canvas.line([(left, y), (right, y)], grid);
@@ -130,7 +165,8 @@ impl Panel {
         for (tick, lines) in self.x_labels(width) {
             let (x, _) = at((tick, 0.0));
             canvas.line([(x, bottom), (x, bottom + 4.0)], frame);
-            let half = lines.iter().map(|line| text_width(line, Font::TICK) / 2.0).fold(0.0, f64::max);
+            let half =
+                lines.iter().map(|line| text_width(line, Font::TICK) / 2.0).fold(0.0, f64::max);
             labels_end = labels_end.max(canvas.paragraph(
                 (x.min(right + GAP - half), bottom + 6.0),
                 &lines,
@@ -146,7 +182,12 @@ impl Panel {
             Align::Upright,
         );
         if let Some(excuse) = self.excuse {
-            canvas.text((left + width / 2.0, top + height / 2.0), excuse, Font::LABEL, Align::Centre);
+            canvas.text(
+                (left + width / 2.0, top + height / 2.0),
+                excuse,
+                Font::LABEL,
+                Align::Centre,
+            );
         }
         let mut marks = Vec::from_iter(self.marks.iter().zip(self.dodges(height)));
         let mut taken: Vec<_> = self.marks.iter().filter_map(Mark::anchor).map(at).collect();
@@ -164,19 +205,33 @@ impl Panel {
 }
 
 /// `taken` are the places that captions must keep clear of.
-fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: &dyn Fn(Point) -> Point, taken: &mut Vec<Point>) {
+fn draw_mark(
+    canvas: &mut Canvas,
+    mark: &Mark,
+    at: &dyn Fn(Point) -> Point,
+    taken: &mut Vec<Point>,
+) {
     let path = |points: &[Point]| points.iter().map(|&point| at(point)).collect::<Vec<_>>();
     match *mark {
         Mark::Band(ref outline, colour) => canvas.area(path(outline), colour, 0.16),
-        Mark::Cluster(_, ref parts) => parts.iter().for_each(|part| draw_mark(canvas, part, at, taken)),
-        Mark::Line(ref points, pen) | Mark::Guide(ref points, pen) => canvas.line(path(points), pen),
+        Mark::Cluster(_, ref parts) => {
+            parts.iter().for_each(|part| draw_mark(canvas, part, at, taken))
+        }
+        Mark::Line(ref points, pen) | Mark::Guide(ref points, pen) => {
+            canvas.line(path(points), pen)
+        }
         Mark::Arrow(from, to, pen) => canvas.arrow(at(from), at(to), pen),
         Mark::Marker(point, marker, colour) => canvas.marker(at(point), marker, colour),
         Mark::Caption(point, ref text) => {
-            let ((x, y), width) = (at(point), text_width(text, Font::NOTE));
-            let is_free = |y: &f64| taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 12.0);
-            if let Some(y) =
-                [y - 16.0, y + 17.0].into_iter().filter(|y| y + 7.0 < at((0.0, f64::NEG_INFINITY)).1).find(is_free)
+            let (x, y) = at(point);
+            let width = text_width(text, Font::NOTE);
+            let is_free = |y: &f64| {
+                taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 12.0)
+            };
+            if let Some(y) = [y - 16.0, y + 17.0]
+                .into_iter()
+                .filter(|y| y + 7.0 < at((0.0, f64::NEG_INFINITY)).1)
+                .find(is_free)
             {
                 taken.push((x, y));
                 canvas.text((x, y), text, Font::NOTE, Align::Centre);
@@ -192,7 +247,14 @@ fn draw_mark(canvas: &mut Canvas, mark: &Mark, at: &dyn Fn(Point) -> Point, take
             // A shorter one would hide behind its marker.
             if low - high > 9.0 {
                 canvas.line(
-                    [(x - 3.0, low), (x + 3.0, low), (x, low), (x, high), (x - 3.0, high), (x + 3.0, high)],
+                    [
+                        (x - 3.0, low),
+                        (x + 3.0, low),
+                        (x, low),
+                        (x, high),
+                        (x - 3.0, high),
+                        (x + 3.0, high),
+                    ],
                     Pen::new(colour, 1.25),
                 );
             }
@@ -217,8 +279,9 @@ pub(in crate::report) fn draw_panels(
     height: f64,
 ) -> f64 {
     let cell = (width - 2.0 * MARGIN) / columns as f64;
-    let margin =
-        |column: usize| panels.iter().skip(column).step_by(columns).map(Panel::left_margin).fold(0.0, f64::max);
+    let margin = |column: usize| {
+        panels.iter().skip(column).step_by(columns).map(Panel::left_margin).fold(0.0, f64::max)
+    };
     for row in panels.chunks(columns) {
         let plot_width = |column| cell - margin(column) - GAP;
         let titles: Vec<_> = row
@@ -226,13 +289,20 @@ pub(in crate::report) fn draw_panels(
             .enumerate()
             .map(|(column, panel)| wrap(&panel.title, Font::HEADING, plot_width(column), 3))
             .collect();
-        let plot_top = top + 10.0 + titles.iter().map(Vec::len).max().unwrap_or(0) as f64 * Font::HEADING.line_height();
+        let plot_top = top
+            + 10.0
+            + titles.iter().map(Vec::len).max().unwrap_or(0) as f64 * Font::HEADING.line_height();
         let mut bottom = top;
         for (column, (panel, title)) in row.iter().zip(&titles).enumerate() {
             let outer_left = MARGIN + cell * column as f64;
             let left = outer_left + margin(column);
             canvas.paragraph((left, top), title, Font::HEADING, Align::Left);
-            bottom = bottom.max(panel.draw(canvas, outer_left, (left, plot_top), (plot_width(column), height)));
+            bottom = bottom.max(panel.draw(
+                canvas,
+                outer_left,
+                (left, plot_top),
+                (plot_width(column), height),
+            ));
         }
         top = bottom + 10.0;
     }

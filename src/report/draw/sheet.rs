@@ -50,7 +50,8 @@ impl Sheet {
 
     /// `body` draws from the height that it is given, and returns where it ends.
     pub fn render(&self, width: f64, body: impl FnOnce(&mut Canvas, f64) -> f64) -> String {
-        let (mut canvas, room) = (Canvas::default(), width - 2.0 * MARGIN);
+        let mut canvas = Canvas::default();
+        let room = width - 2.0 * MARGIN;
         let paragraph = |canvas: &mut Canvas, top, text, font, lines| {
             canvas.paragraph((MARGIN, top), &wrap(text, font, room, lines), font, Align::Left)
         };
@@ -64,14 +65,17 @@ impl Sheet {
     }
 
     fn draw_legend(&self, canvas: &mut Canvas, mut top: f64, room: f64) -> f64 {
-        let (mut left, row_height) = (0.0, 20.0);
+        let mut left = 0.0;
+        let row_height = 20.0;
         for key in &self.legend {
             let text = wrap(&key.text, Font::TICK, room - SAMPLE - 6.0, 1).concat();
             let width = SAMPLE + 6.0 + text_width(&text, Font::TICK);
             if left > 0.0 && left + width > room {
-                (left, top) = (0.0, top + row_height);
+                left = 0.0;
+                top = top + row_height;
             }
-            let (x, y) = (MARGIN + left, top + row_height / 2.0);
+            let x = MARGIN + left;
+            let y = top + row_height / 2.0;
             if let Some(pen) = key.pen {
                 canvas.line([(x, y), (x + SAMPLE, y)], pen);
             }

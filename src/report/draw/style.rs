@@ -1,4 +1,5 @@
-//! Colours, dashes and markers. A series has a marker as well as a colour, so that it survives printing in grey.
+//! Colours, dashes and markers. A series has a marker as well as a colour, so that it survives
+//! printing in grey.
 
 use crate::scenario::name_of;
 use plotters::style::RGBColor;
@@ -79,7 +80,8 @@ const MARKERS: [Marker; 8] = [
     Marker::BackArrowhead,
 ];
 
-/// A protocol's name, or the start of a variant's text, with its colour and the index of its marker.
+/// A protocol's name, or the start of a variant's text, with its colour and the index of its
+/// marker.
 const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
     ("GpUniform(encoding: Incidence)", SKY, 4),
     ("GpKwise(max_crashed", PINK, 3),
@@ -106,19 +108,28 @@ impl Style {
         Self { colour: COLOURS[index % COLOURS.len()], marker: MARKERS[index % MARKERS.len()] }
     }
 
-    /// A protocol keeps its colour in every chart. Where two would look alike, the later takes another marker.
+    /// A protocol keeps its colour in every chart. Where two would look alike, the later takes
+    /// another marker.
     pub fn of_protocols<'a>(protocols: impl IntoIterator<Item = &'a String>) -> Vec<Self> {
         let mut styles: Vec<Self> = Vec::new();
         for protocol in protocols {
             let is_it = |entry: &&(&str, _, _)| {
-                entry.0 == name_of(protocol) || (entry.0.contains('(') && protocol.starts_with(entry.0))
+                entry.0 == name_of(protocol)
+                    || (entry.0.contains('(') && protocol.starts_with(entry.0))
             };
-            let own = || ([INK, TEAL][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 2], 3);
-            let (colour, first) =
-                PROTOCOLS.iter().find(is_it).map_or_else(own, |&(_, colour, marker)| (colour, marker));
-            let mut candidates =
-                (first..first + MARKERS.len()).map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
-            styles.push(candidates.find(|style| !styles.contains(style)).unwrap_or(Self::numbered(styles.len())));
+            let own =
+                || ([INK, TEAL][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 2], 3);
+            let (colour, first) = PROTOCOLS
+                .iter()
+                .find(is_it)
+                .map_or_else(own, |&(_, colour, marker)| (colour, marker));
+            let mut candidates = (first..first + MARKERS.len())
+                .map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
+            styles.push(
+                candidates
+                    .find(|style| !styles.contains(style))
+                    .unwrap_or(Self::numbered(styles.len())),
+            );
         }
         styles
     }

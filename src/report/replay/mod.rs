@@ -40,16 +40,32 @@ fn has_failed(call: &CallLog) -> bool {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(scenario: &'a Description, case: usize, trial: u64, record: &'a Record, trace: &'a Trace) -> Self {
+    pub fn new(
+        scenario: &'a Description,
+        case: usize,
+        trial: u64,
+        record: &'a Record,
+        trace: &'a Trace,
+    ) -> Self {
         let mut path = trace.critical_path(record.times.map(|times| times.completion));
-        let (path_length, mut callers) = (path.len(), std::collections::BTreeSet::new());
+        let path_length = path.len();
+        let mut callers = std::collections::BTreeSet::new();
         let fits = |&&call: &&usize| {
             callers.insert(trace.calls[call].caller);
             callers.len() <= MAX_PATH_NODES
         };
         let drawn = path.iter().rev().take(MAX_PATH_CALLS).take_while(fits).count();
         path.drain(..path_length - drawn);
-        Self { scenario, case, trial, record, trace, informers: trace.informers(), path, path_length }
+        Self {
+            scenario,
+            case,
+            trial,
+            record,
+            trace,
+            informers: trace.informers(),
+            path,
+            path_length,
+        }
     }
 
     /// In pieces, since a trial can have millions of calls.
@@ -71,9 +87,12 @@ impl<'a> Replay<'a> {
             )
         };
         let header = b"caller,callee,sent,arrived,resolved,outcome,bits\n".to_vec();
-        [header]
-            .into_iter()
-            .chain(self.trace.calls.chunks(1 << 14).map(move |calls| files::to_csv(calls.iter().map(row), false)))
+        [header].into_iter().chain(
+            self.trace
+                .calls
+                .chunks(1 << 14)
+                .map(move |calls| files::to_csv(calls.iter().map(row), false)),
+        )
     }
 
     pub fn drawings(&self) -> [(&'static str, String); 2] {
@@ -90,7 +109,11 @@ impl<'a> Replay<'a> {
     pub fn outcome(&self) -> String {
         let Record { times, crashed, informed, requests, .. } = self.record;
         let end = times.map_or("unfinished".into(), |times| {
-            format!("completed at {}, spread by {}", rounded(times.completion, 7), rounded(times.spread, 7))
+            format!(
+                "completed at {}, spread by {}",
+                rounded(times.completion, 7),
+                rounded(times.spread, 7)
+            )
         });
         format!(
             "{end}; {informed} of {} informed with {}",
@@ -112,7 +135,8 @@ impl<'a> Replay<'a> {
     }
 
     fn informed_at(&self, node: NodeId) -> Option<f64> {
-        let informed = self.informers[node.index()].and_then(|call| self.trace.calls[call].informed);
+        let informed =
+            self.informers[node.index()].and_then(|call| self.trace.calls[call].informed);
         informed.map(|(_, time)| time).or((node == NodeId::SOURCE).then_some(0.0))
     }
 

@@ -3,20 +3,26 @@
 use super::{CRITICAL, FAILED, ORDINARY, Replay, has_failed};
 use crate::engine::CallEnd;
 use crate::protocol::NodeId;
-use crate::report::draw::{Axis, Dash, GREEN, INK, Key, Mark, Marker, ORANGE, Panel, Pen, draw_panels};
+use crate::report::draw::{
+    Axis, Dash, GREEN, INK, Key, Mark, Marker, ORANGE, Panel, Pen, draw_panels,
+};
 use crate::report::{time_unit, with_unit};
 use indexmap::IndexSet;
 
 const INFORMED: Pen = Pen::new(GREEN, 2.0);
 
 pub(super) fn draw(replay: &Replay) -> String {
-    let (calls, mut sheet) = (&replay.trace.calls, replay.sheet());
-    let drawn: Vec<usize> = if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
+    let calls = &replay.trace.calls;
+    let mut sheet = replay.sheet();
+    let drawn: Vec<usize> =
+        if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
     let rows: IndexSet<NodeId> = match replay.is_readable() {
         true => (0..replay.nodes()).map(NodeId).collect(),
         false => drawn
             .iter()
-            .flat_map(|&call| [Some(calls[call].caller), calls[call].informed.map(|_| calls[call].callee)])
+            .flat_map(|&call| {
+                [Some(calls[call].caller), calls[call].informed.map(|_| calls[call].callee)]
+            })
             .flatten()
             .collect(),
     };
@@ -27,7 +33,13 @@ pub(super) fn draw(replay: &Replay) -> String {
         .map_or(0.0, |&call| calls[call].sent);
     let end = drawn
         .iter()
-        .flat_map(|&call| [Some(calls[call].sent), calls[call].arrived, calls[call].resolved.map(|(time, _)| time)])
+        .flat_map(|&call| {
+            [
+                Some(calls[call].sent),
+                calls[call].arrived,
+                calls[call].resolved.map(|(time, _)| time),
+            ]
+        })
         .flatten()
         .fold(0.0, f64::max);
 
@@ -53,7 +65,8 @@ pub(super) fn draw(replay: &Replay) -> String {
     sheet.explain(Key::line("reply", ORDINARY.with(Dash::Dotted)));
     sheet.explain(Key::line("critical path", CRITICAL));
     for &index in &drawn {
-        let (call, is_critical) = (&calls[index], replay.path.contains(&index));
+        let call = &calls[index];
+        let is_critical = replay.path.contains(&index);
         let Some(caller) = row(call.caller) else { continue };
         let pen = if has_failed(call) {
             FAILED
@@ -77,11 +90,13 @@ pub(super) fn draw(replay: &Replay) -> String {
             Some(arrival) => marks.push(Mark::Arrow(
                 arrival,
                 (resolved, caller),
-                if is_waited_for { Pen { width: 1.75, ..CRITICAL } } else { ORDINARY }.with(Dash::Dotted),
+                if is_waited_for { Pen { width: 1.75, ..CRITICAL } } else { ORDINARY }
+                    .with(Dash::Dotted),
             )),
-            None if is_critical => {
-                marks.push(Mark::Line(vec![(call.sent, caller), (resolved, caller)], Pen { width: 4.0, ..CRITICAL }))
-            }
+            None if is_critical => marks.push(Mark::Line(
+                vec![(call.sent, caller), (resolved, caller)],
+                Pen { width: 4.0, ..CRITICAL },
+            )),
             None => {}
         }
         if has_failed(call) {

@@ -41,16 +41,14 @@ impl Vertex {
     fn draw(&self, canvas: &mut Canvas, (x, y): Point) {
         let mut left = x - self.children_width() / 2.0;
         for child in &self.children {
-            let (place, pen) = (
-                (left + child.width() / 2.0, y + LEVEL),
-                if child.is_critical {
-                    CRITICAL
-                } else if child.is_failure {
-                    FAILED
-                } else {
-                    ORDINARY
-                },
-            );
+            let place = (left + child.width() / 2.0, y + LEVEL);
+            let pen = if child.is_critical {
+                CRITICAL
+            } else if child.is_failure {
+                FAILED
+            } else {
+                ORDINARY
+            };
             canvas.arrow(
                 (x, y + HALF_HEIGHT),
                 (place.0, place.1 - HALF_HEIGHT),
@@ -59,7 +57,11 @@ impl Vertex {
             child.draw(canvas, place);
             left += child.width();
         }
-        self.draw_box(canvas, (x, y), if self.is_failure { FAILED.with(Dash::Solid) } else { Pen::new(INK, 1.0) });
+        self.draw_box(
+            canvas,
+            (x, y),
+            if self.is_failure { FAILED.with(Dash::Solid) } else { Pen::new(INK, 1.0) },
+        );
     }
 
     fn draw_box(&self, canvas: &mut Canvas, (x, y): Point, pen: Pen) {
@@ -82,7 +84,8 @@ fn leaf(replay: &Replay, node: NodeId) -> Vertex {
     }
 }
 
-/// The subtree of the nodes that `node` informed by any of the calls `drawn`, in the order of those calls.
+/// The subtree of the nodes that `node` informed by any of the calls `drawn`, in the order of those
+/// calls.
 fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
     let calls = &replay.trace.calls;
     // For each child: whether it is a failure, its calls, and whether one of them is critical.
@@ -90,12 +93,15 @@ fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
     for &index in drawn {
         let call = &calls[index];
         let child = match call.informed {
-            Some((taker, _)) if taker != node && [call.caller, call.callee].contains(&node) => (taker, false),
+            Some((taker, _)) if taker != node && [call.caller, call.callee].contains(&node) => {
+                (taker, false)
+            }
             None if call.caller == node && has_failed(call) => (call.callee, true),
             _ => continue,
         };
         let (count, is_critical) = edges.entry(child).or_default();
-        (*count, *is_critical) = (*count + 1, *is_critical || replay.path.contains(&index));
+        *count = *count + 1;
+        *is_critical = *is_critical || replay.path.contains(&index);
     }
     let failures = || edges.iter().filter(|((_, is_failure), _)| *is_failure).map(|(_, edge)| edge);
     let folds = failures().count() > MAX_FAILED_LEAVES;
@@ -121,8 +127,10 @@ fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
 }
 
 pub(super) fn draw(replay: &Replay) -> String {
-    let (calls, mut sheet) = (&replay.trace.calls, replay.sheet());
-    let drawn: Vec<usize> = if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
+    let calls = &replay.trace.calls;
+    let mut sheet = replay.sheet();
+    let drawn: Vec<usize> =
+        if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
     let giver = |&call: &usize| {
         if calls[call].informed.is_some_and(|(taker, _)| taker == calls[call].caller) {
             calls[call].callee
@@ -130,16 +138,24 @@ pub(super) fn draw(replay: &Replay) -> String {
             calls[call].caller
         }
     };
-    let root = grow(replay, drawn.first().filter(|_| !replay.is_readable()).map_or(NodeId::SOURCE, giver), &drawn);
-    let left_out =
-        (0..replay.nodes()).map(NodeId).filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
+    let root = grow(
+        replay,
+        drawn.first().filter(|_| !replay.is_readable()).map_or(NodeId::SOURCE, giver),
+        &drawn,
+    );
+    let left_out = (0..replay.nodes())
+        .map(NodeId)
+        .filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
     let (uninformed_count, uninformed): (_, Vec<_>) =
         (left_out.clone().count(), left_out.take(40).map(|node| leaf(replay, node)).collect());
 
     sheet.explain(Key::line("informs", ORDINARY));
     sheet.explain(Key::line("critical path", CRITICAL));
     if drawn.iter().any(|&call| has_failed(&calls[call])) {
-        sheet.explain(Key { pen: Some(FAILED), ..Key::marker("failed call", Marker::Arrowhead, ORANGE) });
+        sheet.explain(Key {
+            pen: Some(FAILED),
+            ..Key::marker("failed call", Marker::Arrowhead, ORANGE)
+        });
     }
     if replay.path.iter().any(|&call| has_failed(&calls[call])) {
         sheet.explain(Key::line("failed call on the critical path", CRITICAL.with(Dash::Dashed)));
@@ -160,12 +176,18 @@ pub(super) fn draw(replay: &Replay) -> String {
             } else {
                 String::new()
             };
-            canvas.text((14.0, bottom + 12.0), &format!("Live nodes left uninformed{more}:"), Font::LABEL, Align::Left);
+            canvas.text(
+                (14.0, bottom + 12.0),
+                &format!("Live nodes left uninformed{more}:"),
+                Font::LABEL,
+                Align::Left,
+            );
             let mut left = width;
             bottom += 22.0;
             for vertex in &uninformed {
                 if left + vertex.width() > width - 10.0 {
-                    (left, bottom) = (10.0, bottom + 28.0);
+                    left = 10.0;
+                    bottom = bottom + 28.0;
                 }
                 vertex.draw_box(
                     canvas,

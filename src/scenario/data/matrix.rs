@@ -10,13 +10,19 @@ use crate::scenario::text::Text;
 use std::collections::HashSet;
 
 const FROM_WORDS: [&str; 7] = ["from", "source", "src", "origin", "sender", "client", "start"];
-const TO_WORDS: [&str; 8] = ["to", "target", "dst", "dest", "destination", "receiver", "server", "end"];
+const TO_WORDS: [&str; 8] =
+    ["to", "target", "dst", "dest", "destination", "receiver", "server", "end"];
 
-pub(in crate::scenario) fn read_matrix(file: &Text, column: Option<&str>) -> Result<Loaded<SiteDelays>> {
+pub(in crate::scenario) fn read_matrix(
+    file: &Text,
+    column: Option<&str>,
+) -> Result<Loaded<SiteDelays>> {
     let mut pairs = Pairs::new(&file.name);
     let needs_no_column = || match column {
-        Some(column) => Err(Problem::new(format!("{} is not a list with a column \"{column}\"", file.name))
-            .remedy("leave out `column`, or name the list's columns `from` and `to`")),
+        Some(column) => {
+            Err(Problem::new(format!("{} is not a list with a column \"{column}\"", file.name))
+                .remedy("leave out `column`, or name the list's columns `from` and `to`"))
+        }
         None => Ok(()),
     };
     if file.content.trim_start().starts_with(['{', '[']) {
@@ -33,11 +39,13 @@ pub(in crate::scenario) fn read_matrix(file: &Text, column: Option<&str>) -> Res
     pairs.complete()
 }
 
-/// Sites named by numbers make a header that looks like data. It shows by repeating the first column.
+/// Sites named by numbers make a header that looks like data. It shows by repeating the first
+/// column.
 fn promote_numbered_header(table: &mut Table) -> Result<()> {
     let [top, body @ ..] = &table.rows[..] else { return Ok(()) };
     let has_corner = top.width() == body.len() + 1;
-    let names: HashSet<_> = (usize::from(has_corner)..top.width()).map(|column| top.cell(column)).collect();
+    let names: HashSet<_> =
+        (usize::from(has_corner)..top.width()).map(|column| top.cell(column)).collect();
     let repeats_labels = !body.is_empty()
         && names.len() == body.len()
         && body.iter().all(|row| names.contains(row.cell(0)) && row.cells.len() > body.len());
@@ -46,9 +54,13 @@ fn promote_numbered_header(table: &mut Table) -> Result<()> {
         return Ok(());
     }
     // A symmetric table without names and with an empty diagonal has the same look.
-    if has_corner && corner.is_empty() && body.iter().enumerate().all(|(index, row)| row.cell(index + 1).is_empty()) {
-        let counts_from =
-            |first: usize| (0..body.len()).all(|index| top.cell(index + 1) == (first + index).to_string());
+    if has_corner
+        && corner.is_empty()
+        && body.iter().enumerate().all(|(index, row)| row.cell(index + 1).is_empty())
+    {
+        let counts_from = |first: usize| {
+            (0..body.len()).all(|index| top.cell(index + 1) == (first + index).to_string())
+        };
         let problem = table
             .file
             .problem(top.line, "this line may hold site numbers or delays")
@@ -61,7 +73,8 @@ fn promote_numbered_header(table: &mut Table) -> Result<()> {
 
 /// The words of a name such as `from_region`, `SourceCity` or `Dst (AWS)`.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut previous) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut previous = ' ';
     for letter in name.chars() {
         spaced.extend((letter.is_uppercase() && previous.is_lowercase()).then_some(' '));
         spaced.extend(if letter.is_alphabetic() { letter } else { ' ' }.to_lowercase());
@@ -75,13 +88,18 @@ fn list_columns(table: &Table) -> Result<Option<[usize; 2]>> {
     let width = table.width();
     let names: HashSet<_> = (0..width).map(|column| site_key(table.name(column))).collect();
     if table.header.is_some()
-        && table.rows.iter().any(|row| !row.cell(0).is_empty() && names.contains(&site_key(row.cell(0))))
+        && table
+            .rows
+            .iter()
+            .any(|row| !row.cell(0).is_empty() && names.contains(&site_key(row.cell(0))))
     {
         return Ok(None);
     }
     let find = |aliases: &[&str]| {
         let mut matching: Vec<_> = (0..width)
-            .filter(|&column| words(table.name(column)).iter().any(|word| aliases.contains(&word.as_str())))
+            .filter(|&column| {
+                words(table.name(column)).iter().any(|word| aliases.contains(&word.as_str()))
+            })
             .collect();
         // A bare `src` goes before `src_region`, and that before `src_latitude` or `start_time`.
         let doubt = |column: usize| {
@@ -102,7 +120,8 @@ fn list_columns(table: &Table) -> Result<Option<[usize; 2]>> {
                     table.file.name,
                     aliases[0]
                 );
-                Err(Problem::new(message).remedy(format!("rename the right one to `{}`", aliases[0])))
+                Err(Problem::new(message)
+                    .remedy(format!("rename the right one to `{}`", aliases[0])))
             }
             _ => Ok(matching.first().copied()),
         }
@@ -110,22 +129,39 @@ fn list_columns(table: &Table) -> Result<Option<[usize; 2]>> {
     Ok(match (find(&FROM_WORDS)?, find(&TO_WORDS)?) {
         (Some(from), Some(to)) if from != to => Some([from, to]),
         _ => {
-            let holds_names =
-                |column| table.rows.iter().all(|row| !is_numeric(row.cell(column)) && !is_missing(row.cell(column)));
-            let is_long = table.separator != ' ' || table.rows.iter().all(|row| row.cells.len() == 3);
+            let holds_names = |column| {
+                table
+                    .rows
+                    .iter()
+                    .all(|row| !is_numeric(row.cell(column)) && !is_missing(row.cell(column)))
+            };
+            let is_long =
+                table.separator != ' ' || table.rows.iter().all(|row| row.cells.len() == 3);
             (width >= 3 && is_long && holds_names(0) && holds_names(1)).then_some([0, 1])
         }
     })
 }
 
-fn read_list(table: &Table, [from, to]: [usize; 2], column: Option<&str>, pairs: &mut Pairs) -> Result<()> {
+fn read_list(
+    table: &Table,
+    [from, to]: [usize; 2],
+    column: Option<&str>,
+    pairs: &mut Pairs,
+) -> Result<()> {
     table.require_width(table.width())?;
-    let value = table.value_column(column, (0..table.width()).filter(|column| ![from, to].contains(column)))?;
+    let value = table
+        .value_column(column, (0..table.width()).filter(|column| ![from, to].contains(column)))?;
     let numbers = Numbers::new(table, value..value + 1)?;
-    let mut sites_in =
-        |column| table.rows.iter().map(|row| pairs.site(site_name(table, row, column)?)).collect::<Result<Vec<_>>>();
+    let mut sites_in = |column| {
+        table
+            .rows
+            .iter()
+            .map(|row| pairs.site(site_name(table, row, column)?))
+            .collect::<Result<Vec<_>>>()
+    };
     // Sites that are only ever targets are numbered last.
-    let (origins, targets) = (sites_in(from)?, sites_in(to)?);
+    let origins = sites_in(from)?;
+    let targets = sites_in(to)?;
     for (row, (from, to)) in table.rows.iter().zip(origins.into_iter().zip(targets)) {
         pairs.add(from, to, numbers.read(row, value)?);
     }
@@ -144,7 +180,9 @@ fn site_name<'a>(table: &Table, row: &'a Row, column: usize) -> Result<&'a str> 
 fn may_be_three_links(rows: &[Row]) -> bool {
     let is_site = |cell: &str| ["0", "1", "2", "3", "4"].contains(&cell);
     rows.len() == 3
-        && rows.iter().all(|row| is_site(row.cell(0)) && is_site(row.cell(1)) && row.cell(0) != row.cell(1))
+        && rows
+            .iter()
+            .all(|row| is_site(row.cell(0)) && is_site(row.cell(1)) && row.cell(0) != row.cell(1))
         && rows[2].cell(2) != rows[0].cell(0)
 }
 
@@ -160,11 +198,16 @@ fn refuse_stray_columns(
     for (column, _) in (corner..).zip(targets).filter(|(_, site)| !origins.contains(site)) {
         let problem = |message: String| header.problem(table.file, column, message);
         if is_summary(header.cell(column)) {
-            return Err(problem("this column sums up others, and is no site".into()).remedy("remove it"));
+            return Err(
+                problem("this column sums up others, and is no site".into()).remedy("remove it")
+            );
         }
         if let Some((row, _)) = lone_row {
-            let message = format!("this column has no row, and the row \"{}\" has no column", row.cell(0));
-            return Err(problem(message).remedy("spell each site the same in its row and its column"));
+            let message =
+                format!("this column has no row, and the row \"{}\" has no column", row.cell(0));
+            return Err(
+                problem(message).remedy("spell each site the same in its row and its column")
+            );
         }
     }
     Ok(())
@@ -175,13 +218,19 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
     let widest = rows.iter().map(Row::width).max().unwrap_or(0);
     let row_keys: HashSet<_> = rows.iter().map(|row| site_key(row.cell(0))).collect();
     let header = table.header.as_ref().filter(|header| {
-        (0..header.width())
-            .any(|column| !is_missing(header.cell(column)) && row_keys.contains(&site_key(header.cell(column))))
+        (0..header.width()).any(|column| {
+            !is_missing(header.cell(column)) && row_keys.contains(&site_key(header.cell(column)))
+        })
     });
-    let has_labels = header.is_some() || !table.is_numeric(0) && rows.iter().any(|row| !is_missing(row.cell(0)));
+    let has_labels =
+        header.is_some() || !table.is_numeric(0) && rows.iter().any(|row| !is_missing(row.cell(0)));
     let offset = usize::from(has_labels);
     let origins = rows.iter().enumerate().map(|(index, row)| {
-        if has_labels { pairs.site(site_name(table, row, 0)?) } else { pairs.site(&index.to_string()) }
+        if has_labels {
+            pairs.site(site_name(table, row, 0)?)
+        } else {
+            pairs.site(&index.to_string())
+        }
     });
     let origins = origins.collect::<Result<Vec<_>>>()?;
     let targets = match (header, &table.header) {
@@ -191,10 +240,12 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
             } else {
                 usize::from(
                     header.cell(0).is_empty()
-                        || (!row_keys.contains(&site_key(header.cell(0))) && header.width() >= widest),
+                        || (!row_keys.contains(&site_key(header.cell(0)))
+                            && header.width() >= widest),
                 )
             };
-            let targets = (corner..header.width()).map(|column| pairs.site(site_name(table, header, column)?));
+            let targets = (corner..header.width())
+                .map(|column| pairs.site(site_name(table, header, column)?));
             let targets = targets.collect::<Result<Vec<_>>>()?;
             refuse_stray_columns(table, header, corner, &origins, &targets)?;
             targets
@@ -205,7 +256,9 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
                 .problem(strange.line, "none of these names is also the name of a row")
                 .remedy("give rows and columns the same site names; a long list needs columns named `from` and `to`"));
         }
-        _ if widest > rows.len() + offset || rows.iter().all(|row| row.cells.len() < rows.len() + offset) => {
+        _ if widest > rows.len() + offset
+            || rows.iter().all(|row| row.cells.len() < rows.len() + offset) =>
+        {
             let message = format!(
                 "{} is not square: it has {} rows of {} values",
                 table.file.name,
@@ -215,11 +268,13 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
             return Err(table.file.problem(rows[0].line, message).remedy(format!("give each of up to {MAX_SITES} sites a row and a column; a long list needs a header such as `from,to,ms`")));
         }
         (_, None) if !has_labels && may_be_three_links(rows) => {
-            let problem =
-                table.file.problem(rows[0].line, "this may be a table of three sites, or a list of three links");
-            return Err(
-                problem.remedy("add a first line: `from,to,ms` for a list, or the names of the sites for a table")
+            let problem = table.file.problem(
+                rows[0].line,
+                "this may be a table of three sites, or a list of three links",
             );
+            return Err(problem.remedy(
+                "add a first line: `from,to,ms` for a list, or the names of the sites for a table",
+            ));
         }
         _ => origins.clone(),
     };

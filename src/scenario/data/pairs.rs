@@ -30,8 +30,11 @@ impl<'a> Pairs<'a> {
         let number = entry.index();
         entry.or_insert_with(|| name.into());
         if number == MAX_SITES {
-            return Err(Problem::new(format!("{} has more than the limit of {MAX_SITES} sites", self.file))
-                .remedy("keep fewer sites, or draw from the values with `Samples`"));
+            return Err(Problem::new(format!(
+                "{} has more than the limit of {MAX_SITES} sites",
+                self.file
+            ))
+            .remedy("keep fewer sites, or draw from the values with `Samples`"));
         }
         Ok(number)
     }
@@ -41,7 +44,8 @@ impl<'a> Pairs<'a> {
     }
 
     pub fn complete(self) -> Result<Loaded<SiteDelays>> {
-        let (sites, name) = (self.sites.len(), |site: usize| &self.sites[site]);
+        let sites = self.sites.len();
+        let name = |site: usize| &self.sites[site];
         if self.values.is_empty() {
             return Err(Problem::new(format!("{} holds no delays", self.file))
                 .remedy("give a square table, a list of from, to and value, or JSON such as {\"a\": {\"b\": 12.5}}"));
@@ -49,40 +53,51 @@ impl<'a> Pairs<'a> {
         let mut sums = vec![(0.0, 0u32); sites * sites];
         for &(from, to, value) in &self.values {
             let (sum, count) = &mut sums[from * sites + to];
-            (*sum, *count) = (*sum + value, *count + 1);
+            *sum = *sum + value;
+            *count = *count + 1;
         }
         let given = |from: usize, to: usize| {
-            Some(sums[from * sites + to]).filter(|&(_, count)| count > 0).map(|(sum, count)| sum / f64::from(count))
+            Some(sums[from * sites + to])
+                .filter(|&(_, count)| count > 0)
+                .map(|(sum, count)| sum / f64::from(count))
         };
         let all_pairs = || (0..sites).flat_map(|from| (0..sites).map(move |to| (from, to)));
         let fallback = |from, to| if from == to { 0.0 } else { f64::INFINITY };
-        let mut delays: Vec<_> =
-            all_pairs().map(|(from, to)| given(from, to).or(given(to, from)).unwrap_or(fallback(from, to))).collect();
+        let mut delays: Vec<_> = all_pairs()
+            .map(|(from, to)| given(from, to).or(given(to, from)).unwrap_or(fallback(from, to)))
+            .collect();
 
         if let Some(apart) = first_unreachable(&delays, sites) {
-            let message = format!("no path in {} joins \"{}\" and \"{}\"", self.file, name(0), name(apart));
+            let message =
+                format!("no path in {} joins \"{}\" and \"{}\"", self.file, name(0), name(apart));
             return Err(Problem::new(message)
                 .remedy("add a delay that links them, and check that each site is spelled the same everywhere"));
         }
         let mut warnings = Vec::new();
         let is_blank = |side: fn(&usize, &usize) -> bool| {
-            all_pairs().filter(|(from, to)| side(from, to)).all(|(from, to)| given(from, to) == Some(0.0))
+            all_pairs()
+                .filter(|(from, to)| side(from, to))
+                .all(|(from, to)| given(from, to) == Some(0.0))
         };
         if is_blank(usize::lt) != is_blank(usize::gt) {
-            let problem =
-                Problem::new(format!("one triangle of {} is all zeros, so those messages take no time", self.file));
+            let problem = Problem::new(format!(
+                "one triangle of {} is all zeros, so those messages take no time",
+                self.file
+            ));
             warnings.push(
                 problem.remedy("if they were not measured, write `-`: each then takes the opposite direction's delay"),
             );
         }
-        for (has_reverse, stand_in) in
-            [(true, "the delay of the opposite direction"), (false, "the shortest path through other sites")]
-        {
+        for (has_reverse, stand_in) in [
+            (true, "the delay of the opposite direction"),
+            (false, "the shortest path through other sites"),
+        ] {
             let mut missing = all_pairs().filter(|&(from, to)| {
                 from != to && given(from, to).is_none() && given(to, from).is_some() == has_reverse
             });
             if let Some((from, to)) = missing.next() {
-                let (count, file) = (1 + missing.count(), self.file);
+                let count = 1 + missing.count();
+                let file = self.file;
                 warnings.push(Problem::new(format!(
                     "missing pairs in {file} take {stand_in}: {count}, the first from \"{}\" to \"{}\"",
                     name(from),
@@ -116,7 +131,9 @@ fn shortest_paths(mut delays: Vec<f64>, sites: usize) -> Vec<f64> {
         let onward = delays[via * sites..][..sites].to_vec();
         for row in delays.chunks_mut(sites).filter(|row| row[via].is_finite()) {
             let first_leg = row[via];
-            row.iter_mut().zip(&onward).for_each(|(delay, second_leg)| *delay = delay.min(first_leg + second_leg));
+            row.iter_mut()
+                .zip(&onward)
+                .for_each(|(delay, second_leg)| *delay = delay.min(first_leg + second_leg));
         }
     }
     delays

@@ -37,9 +37,10 @@ impl Row<'_> {
     }
 
     fn has_values(&self) -> bool {
-        self.cells
-            .iter()
-            .any(|cell| is_numeric(cell) || (is_missing(cell) && !cell.is_empty() && !cell.eq_ignore_ascii_case("na")))
+        self.cells.iter().any(|cell| {
+            is_numeric(cell)
+                || (is_missing(cell) && !cell.is_empty() && !cell.eq_ignore_ascii_case("na"))
+        })
     }
 }
 
@@ -55,8 +56,12 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     /// If the file `may_be_one_column`, a line such as `1,5` may be a single number.
     pub fn read(file: &'a Text, may_be_one_column: bool) -> Result<Self> {
-        let is_content =
-            |line: &&str| !line.trim().is_empty() && !line.starts_with("sep=") && !is_comment(line) && !is_rule(line);
+        let is_content = |line: &&str| {
+            !line.trim().is_empty()
+                && !line.starts_with("sep=")
+                && !is_comment(line)
+                && !is_rule(line)
+        };
         let lines: Vec<_> = file.content.lines().filter(is_content).collect();
         let separator = find_separator(&lines, may_be_one_column);
         let mut rows: Vec<_> = lines
@@ -65,33 +70,48 @@ impl<'a> Table<'a> {
             .filter(|row| row.width() > 0)
             .collect();
         // A spreadsheet's table may start further right than its first column.
-        let margin =
-            rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
+        let margin = rows
+            .iter()
+            .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
+            .min()
+            .unwrap_or(0);
         rows.iter_mut().for_each(|row| _ = row.cells.drain(..margin));
 
-        let mut widths: Vec<_> = rows.iter().filter(|row| row.has_values()).take(EVIDENCE).map(Row::width).collect();
+        let mut widths: Vec<_> =
+            rows.iter().filter(|row| row.has_values()).take(EVIDENCE).map(Row::width).collect();
         let last_width = widths.last().copied();
         widths.sort_unstable();
-        let Some(&[width, ..]) =
-            widths.chunk_by(PartialEq::eq).max_by_key(|equal| (equal.len(), Some(equal[0]) == last_width))
+        let Some(&[width, ..]) = widths
+            .chunk_by(PartialEq::eq)
+            .max_by_key(|equal| (equal.len(), Some(equal[0]) == last_width))
         else {
-            return Err(Problem::new(format!("{} holds no numbers", file.name))
-                .remedy("write bare numbers without units, separated by commas, semicolons, tabs or spaces"));
+            return Err(Problem::new(format!("{} holds no numbers", file.name)).remedy(
+                "write bare numbers without units, separated by commas, semicolons, tabs or spaces",
+            ));
         };
-        let is_full = |row: &Row| if separator == ' ' { row.cells.len() == width } else { row.cells.len() >= width };
+        let is_full = |row: &Row| {
+            if separator == ' ' { row.cells.len() == width } else { row.cells.len() >= width }
+        };
         let first_full = rows.iter().position(|row| row.has_values() && is_full(row)).unwrap_or(0);
         // Above the data, the header is the line of names that fits it best; the rest is titles.
         let fit = |&index: &usize| {
-            (rows[index].width().abs_diff(width) <= 1, if separator == ' ' { 0 } else { rows[index].filled() })
+            (
+                rows[index].width().abs_diff(width) <= 1,
+                if separator == ' ' { 0 } else { rows[index].filled() },
+            )
         };
         let is_names = |&index: &usize| {
-            !rows[index].has_values() && (width == 1 || rows[index].filled() > 1 || rows[index].cell(0).is_empty())
+            !rows[index].has_values()
+                && (width == 1 || rows[index].filled() > 1 || rows[index].cell(0).is_empty())
         };
-        // A first row whose only number is spoilt has no values either, but its other cells give it away.
+        // A first row whose only number is spoilt has no values either, but its other cells give it
+        // away.
         let is_spoilt_data = |index: usize| {
             let is_data = |(column, cell): (usize, &Cow<str>)| {
-                let recurs = rows[first_full..].iter().take(EVIDENCE).any(|row| row.cell(column) == cell);
-                !cell.is_empty() && (recurs || cell.starts_with(|letter: char| letter.is_ascii_digit()))
+                let recurs =
+                    rows[first_full..].iter().take(EVIDENCE).any(|row| row.cell(column) == cell);
+                !cell.is_empty()
+                    && (recurs || cell.starts_with(|letter: char| letter.is_ascii_digit()))
             };
             index > 0
                 && is_names(&(index - 1))
@@ -103,12 +123,19 @@ impl<'a> Table<'a> {
             .filter(|&index| index + 1 < first_full || !is_spoilt_data(index))
             .max_by_key(fit);
         let is_title = |row: &&Row| {
-            !row.has_values() || (separator == ' ' && row.cells.iter().filter(|cell| !is_numeric(cell)).count() > 2)
+            !row.has_values()
+                || (separator == ' '
+                    && row.cells.iter().filter(|cell| !is_numeric(cell)).count() > 2)
         };
-        let start = header.map_or_else(|| rows[..first_full].iter().take_while(is_title).count(), |header| header + 1);
+        let start = header.map_or_else(
+            || rows[..first_full].iter().take_while(is_title).count(),
+            |header| header + 1,
+        );
         let mut header = header.map(|index| rows[index].clone());
         rows.drain(..start);
-        if let Some(header) = header.as_mut().filter(|header| separator == ' ' && width == 1 && header.cells.len() > 1)
+        if let Some(header) = header
+            .as_mut()
+            .filter(|header| separator == ' ' && width == 1 && header.cells.len() > 1)
         {
             header.cells = vec![header.line.trim().into()];
         }
@@ -134,18 +161,25 @@ impl<'a> Table<'a> {
     }
 
     pub fn width(&self) -> usize {
-        self.header.as_ref().map_or_else(|| self.rows.iter().map(Row::width).max().unwrap_or(0), Row::width)
+        self.header
+            .as_ref()
+            .map_or_else(|| self.rows.iter().map(Row::width).max().unwrap_or(0), Row::width)
     }
 
     /// Makes sure that no row has lost or gained a cell, which would shift the others.
     pub fn require_width(&self, width: usize) -> Result<()> {
-        let Some(row) = self.rows.iter().find(|row| row.cells.len() < width || row.width() > width) else {
+        let Some(row) = self.rows.iter().find(|row| row.cells.len() < width || row.width() > width)
+        else {
             return Ok(());
         };
         let found = if row.cells.len() < width { row.cells.len() } else { row.width() };
         let remedy = match self.separator {
-            ',' => "write `-` for a missing value; decimal commas need semicolons or tabs between the cells",
-            ' ' => "write `-` for a missing value, and put names that contain spaces in double quotes",
+            ',' => {
+                "write `-` for a missing value; decimal commas need semicolons or tabs between the cells"
+            }
+            ' ' => {
+                "write `-` for a missing value, and put names that contain spaces in double quotes"
+            }
             _ => "write `-` for a missing value, and remove lines that are not data",
         };
         Err(self
@@ -160,7 +194,8 @@ impl<'a> Table<'a> {
 
     /// Whether most of a column's values are numbers.
     pub fn is_numeric(&self, column: usize) -> bool {
-        let cells = || self.rows.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell));
+        let cells =
+            || self.rows.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell));
         2 * cells().filter(|cell| is_numeric(cell)).count() >= cells().count().max(1)
     }
 
@@ -168,38 +203,59 @@ impl<'a> Table<'a> {
     fn is_counter(&self, column: usize) -> bool {
         let first = self.rows[0].cell(column).parse::<u32>().ok().filter(|_| self.rows.len() > 1);
         first.is_some_and(|first| {
-            self.rows.iter().zip(u64::from(first)..).all(|(row, next)| row.cell(column).parse() == Ok(next))
+            self.rows
+                .iter()
+                .zip(u64::from(first)..)
+                .all(|(row, next)| row.cell(column).parse() == Ok(next))
         })
     }
 
-    /// Errs on the side of yes: a column that is passed over leaves another to be read in its place.
+    /// Errs on the side of yes: a column that is passed over leaves another to be read in its
+    /// place.
     fn may_hold_values(&self, column: usize) -> bool {
-        let is_index = self.header.is_some() && self.name(column).is_empty() && self.is_counter(column);
+        let is_index =
+            self.header.is_some() && self.name(column).is_empty() && self.is_counter(column);
         !is_index && self.rows.iter().any(|row| is_quantity(row.cell(column)))
     }
 
     /// The column that was asked for, or else the only one of `candidates` that holds numbers.
-    pub fn value_column(&self, asked: Option<&str>, candidates: impl Iterator<Item = usize>) -> Result<usize> {
-        let (name, candidates) = (&self.file.name, candidates.collect::<Vec<_>>());
+    pub fn value_column(
+        &self,
+        asked: Option<&str>,
+        candidates: impl Iterator<Item = usize>,
+    ) -> Result<usize> {
+        let name = &self.file.name;
+        let candidates = candidates.collect::<Vec<_>>();
         let first_line = self.header.as_ref().unwrap_or(&self.rows[0]).line;
         let matching: Vec<_> = candidates
             .iter()
             .copied()
             .filter(|&column| {
-                asked
-                    .map_or_else(|| self.may_hold_values(column), |asked| fold(self.name(column)) == fold(asked.trim()))
+                asked.map_or_else(
+                    || self.may_hold_values(column),
+                    |asked| fold(self.name(column)) == fold(asked.trim()),
+                )
             })
             .collect();
-        let names = |columns: &[usize]| columns.iter().map(|&column| self.name(column)).collect::<Vec<_>>();
+        let names =
+            |columns: &[usize]| columns.iter().map(|&column| self.name(column)).collect::<Vec<_>>();
         let (message, remedy) = match (&matching[..], asked) {
-            (&[column], None) if candidates.len() > 1 && self.header.is_some() && self.is_counter(column) => (
-                format!("the only numbers in {name}, under \"{}\", seem to count its rows", self.name(column)),
-                "write the values as bare numbers, and name their column with `column`".into(),
-            ),
-            (&[column], _) => return Ok(column),
-            ([], None) => {
-                (format!("no column of {name} holds only numbers"), "write bare numbers without units".into())
+            (&[column], None)
+                if candidates.len() > 1 && self.header.is_some() && self.is_counter(column) =>
+            {
+                (
+                    format!(
+                        "the only numbers in {name}, under \"{}\", seem to count its rows",
+                        self.name(column)
+                    ),
+                    "write the values as bare numbers, and name their column with `column`".into(),
+                )
             }
+            (&[column], _) => return Ok(column),
+            ([], None) => (
+                format!("no column of {name} holds only numbers"),
+                "write bare numbers without units".into(),
+            ),
             (_, Some(asked)) if self.header.is_none() => (
                 format!("{name} has no header, so there is no column \"{asked}\""),
                 "add a first line that names the columns, or leave out `column`".into(),
@@ -208,11 +264,18 @@ impl<'a> Table<'a> {
                 format!("{name} has several columns of numbers, and no header"),
                 "add a first line that names them, and choose one with `column`".into(),
             ),
-            ([], Some(asked)) => (format!("{name} has no column \"{asked}\""), suggest(asked, &names(&candidates))),
-            (_, Some(asked)) => (format!("{name} has several columns \"{asked}\""), "rename all but one".into()),
+            ([], Some(asked)) => {
+                (format!("{name} has no column \"{asked}\""), suggest(asked, &names(&candidates)))
+            }
+            (_, Some(asked)) => {
+                (format!("{name} has several columns \"{asked}\""), "rename all but one".into())
+            }
             (_, None) => (
                 format!("{name} has several columns of numbers: {}", names(&matching).join(", ")),
-                format!("choose one, as in `column: \"{}\"`", self.name(matching[matching.len() - 1])),
+                format!(
+                    "choose one, as in `column: \"{}\"`",
+                    self.name(matching[matching.len() - 1])
+                ),
             ),
         };
         Err(self.file.problem(first_line, message).remedy(remedy))
@@ -244,18 +307,21 @@ fn find_separator(lines: &[&str], may_be_one_column: bool) -> char {
     };
     let is_decimal = |word: &str| {
         word.split_once(',').is_none_or(|(whole, decimals)| {
-            [whole, decimals]
-                .iter()
-                .all(|part| part.starts_with(|letter: char| letter.is_ascii_digit()) && part.parse::<f64>().is_ok())
+            [whole, decimals].iter().all(|part| {
+                part.starts_with(|letter: char| letter.is_ascii_digit())
+                    && part.parse::<f64>().is_ok()
+            })
         })
     };
     let has_only_decimal_commas = |line: &&str| line.split_whitespace().all(is_decimal);
     // From the header on; a title may have any commas.
-    let first_data =
-        lines.iter().position(|line| line.split([',', ' ']).any(is_numeric) && has_only_decimal_commas(line));
+    let first_data = lines
+        .iter()
+        .position(|line| line.split([',', ' ']).any(is_numeric) && has_only_decimal_commas(line));
     let commas_are_decimal = first_data.is_some_and(|first| {
         let is_one_column = lines[first..].iter().all(|line| line.split_whitespace().count() == 1);
-        lines[first.saturating_sub(1)..].iter().all(has_only_decimal_commas) && (may_be_one_column || !is_one_column)
+        lines[first.saturating_sub(1)..].iter().all(has_only_decimal_commas)
+            && (may_be_one_column || !is_one_column)
     });
     [';', '\t', '|']
         .into_iter()
@@ -264,10 +330,14 @@ fn find_separator(lines: &[&str], may_be_one_column: bool) -> char {
         .unwrap_or(' ')
 }
 
-/// Not `csv`'s reader: cells must stay slices of the line for errors to point at, and runs of spaces count as one.
+/// Not `csv`'s reader: cells must stay slices of the line for errors to point at, and runs of
+/// spaces count as one.
 fn split(line: &str, separator: char) -> Vec<Cow<'_, str>> {
-    let is_separator = |letter: char| letter == separator || (separator == ' ' && letter.is_whitespace());
-    let (mut cells, mut start, mut in_quotes) = (Vec::new(), 0, false);
+    let is_separator =
+        |letter: char| letter == separator || (separator == ' ' && letter.is_whitespace());
+    let mut cells = Vec::new();
+    let mut start = 0;
+    let mut in_quotes = false;
     for (place, letter) in line.char_indices().chain([(line.len(), separator)]) {
         in_quotes ^= letter == '"';
         if is_separator(letter) && (!in_quotes || place == line.len()) {

@@ -13,13 +13,19 @@ fn warnings(problems: &[crate::problem::Problem]) -> String {
 }
 
 fn matrix(bytes: impl AsRef<[u8]>, column: Option<&str>) -> Reading {
-    let loaded = Text::decode("data.csv".into(), bytes.as_ref()).and_then(|text| read_matrix(&text, column));
-    loaded.map(|loaded| (loaded.contents.delays, warnings(&loaded.warnings))).map_err(|problem| problem.as_error(false))
+    let loaded =
+        Text::decode("data.csv".into(), bytes.as_ref()).and_then(|text| read_matrix(&text, column));
+    loaded
+        .map(|loaded| (loaded.contents.delays, warnings(&loaded.warnings)))
+        .map_err(|problem| problem.as_error(false))
 }
 
 fn samples(bytes: impl AsRef<[u8]>, column: Option<&str>) -> Reading {
-    let loaded = Text::decode("data.csv".into(), bytes.as_ref()).and_then(|text| read_samples(&text, column));
-    loaded.map(|loaded| (loaded.contents, warnings(&loaded.warnings))).map_err(|problem| problem.as_error(false))
+    let loaded = Text::decode("data.csv".into(), bytes.as_ref())
+        .and_then(|text| read_samples(&text, column));
+    loaded
+        .map(|loaded| (loaded.contents, warnings(&loaded.warnings)))
+        .map_err(|problem| problem.as_error(false))
 }
 
 /// No two directions are equal, so that a transposed or shifted reading shows.
@@ -93,7 +99,10 @@ fn every_style_of_samples_gives_the_same_values() {
 fn a_missing_pair_takes_its_reverse_or_else_the_shortest_path_with_a_warning() {
     let (delays, warnings) = matrix("from,to,ms\na,b,1\nb,c,2\nc,b,4\n", None).unwrap();
     assert_eq!(delays, [0.0, 1.0, 3.0, 1.0, 0.0, 2.0, 5.0, 4.0, 0.0]);
-    assert!(warnings.contains("opposite direction: 1") && warnings.contains("other sites: 2"), "{warnings}");
+    assert!(
+        warnings.contains("opposite direction: 1") && warnings.contains("other sites: 2"),
+        "{warnings}"
+    );
 }
 
 #[test]
@@ -130,11 +139,20 @@ fn what_is_wrong_or_ambiguous_gets_its_cause_named() {
         (matrix(",a,b\na,0,2\nb,4,0\nAverage,2,1\n", None), "this row sums up others"),
         (matrix("from,to,ms\na,b,about 2\na,c,1\nb,c,3\n", None), "`about 2` is not a number"),
         (samples("host,ms\na,1\nb,2\nTotal,3\n", None), "data.csv:4:1"),
-        (samples("day,ms\n2024-01-02,#DIV/0!\n2024-01-03,2\n2024-01-04,3\n", None), "`#DIV/0!` is not a number"),
+        (
+            samples("day,ms\n2024-01-02,#DIV/0!\n2024-01-03,2\n2024-01-04,3\n", None),
+            "`#DIV/0!` is not a number",
+        ),
         (samples("seq,rtt\n1,12.5ms\n2,13 ms\n", None), "several columns of numbers: seq, rtt"),
-        (samples("time,rtt\n170,timeout\n180,timeout\n190,<1\n", None), "several columns of numbers: time, rtt"),
+        (
+            samples("time,rtt\n170,timeout\n180,timeout\n190,<1\n", None),
+            "several columns of numbers: time, rtt",
+        ),
         (samples("id,latency\n1,00:00:00.012\n2,00:00:00.013\n", None), "seem to count its rows"),
-        (matrix("from,to,rtt,loss\na,b,10 ms,0\nb,a,10 ms,0\n", None), "several columns of numbers: rtt, loss"),
+        (
+            matrix("from,to,rtt,loss\na,b,10 ms,0\nb,a,10 ms,0\n", None),
+            "several columns of numbers: rtt, loss",
+        ),
         (matrix("0,1,10\n0,2,20\n1,2,30\n", None), "a list of three links"),
         (matrix("[[0, 1], [1, 0]]", None), "an object, not a list"),
         (samples(r#"{"rtt": [1, 2, 3]}"#, Some("rtt")), "only a list of numbers"),
@@ -143,7 +161,13 @@ fn what_is_wrong_or_ambiguous_gets_its_cause_named() {
         (samples("1 2\n3 4\n", None), "several columns"),
         (samples("5 ms\n7 us\n", None), "one unit"),
         (samples("ms\n1\n2\nlost\n4\n", None), "`lost` is not a number"),
-        (samples("PING example.org (192.0.2.1): 56 data bytes\nRequest timeout for icmp_seq 0\n", None), "no replies"),
+        (
+            samples(
+                "PING example.org (192.0.2.1): 56 data bytes\nRequest timeout for icmp_seq 0\n",
+                None,
+            ),
+            "no replies",
+        ),
     ];
     for (reading, words) in table {
         assert!(reading.as_ref().is_err_and(|error| error.contains(words)), "{words}: {reading:?}");
