@@ -33,7 +33,7 @@ pub struct Bound {
 
 /// Lemma 2.2: `Gp` takes at most f + ⌈log(n − f)⌉ rounds. `None` unless a node is live.
 pub fn worst_case_rounds(nodes: u32, crashed: u32) -> Option<u32> {
-    (crashed < nodes).then(|| crate::engine::round_bound(nodes, crashed))
+    (crashed < nodes).then(|| crate::judge::round_bound(nodes, crashed))
 }
 
 /// Theorem 3.5, for `Gp` when each node is crashed with the given probability.

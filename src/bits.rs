@@ -23,10 +23,6 @@ impl BitSet {
         set
     }
 
-    pub fn clear(&mut self) {
-        self.0.fill(0);
-    }
-
     #[inline(always)]
     pub fn contains(&self, index: usize) -> bool {
         self.0[index / 64] >> (index % 64) & 1 == 1

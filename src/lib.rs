@@ -8,16 +8,19 @@
 
 pub mod analysis;
 mod bits;
-mod campaign;
 mod cli;
 mod engine;
+mod judge;
 mod model;
+mod node;
 mod parallel;
 mod problem;
+mod progress;
 mod protocol;
 mod protocols;
 mod random;
 mod report;
+mod run;
 mod scenario;
 #[cfg(test)]
 mod tests;

@@ -15,20 +15,20 @@ pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sy
 
 fn on_threads_after<C, T: Send>(
     threads: usize,
-    chore: impl FnOnce() -> C,
+    side_job: impl FnOnce() -> C,
     work: impl Fn(usize) -> T + Sync,
 ) -> (C, Vec<T>) {
     let work = &work;
     thread::scope(|scope| {
         let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || work(index));
         let others: Vec<_> = (1..threads).map(|index| (index, spawn(index))).collect();
-        let chore = chore();
+        let side_job = side_job();
         let mut results = vec![work(0)];
         results.extend(others.into_iter().map(|(index, spawned)| match spawned {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => work(index),
         }));
-        (chore, results)
+        (side_job, results)
     })
 }
 
@@ -59,19 +59,19 @@ pub(crate) fn map<T: Send>(
     map_after(threads, || (), jobs, work).1
 }
 
-/// As `map`, but this thread does a `chore` before it joins the others.
+/// As `map`, but this thread does a `side_job` before it joins the others.
 pub(crate) fn map_after<C, T: Send>(
     threads: usize,
-    chore: impl FnOnce() -> C,
+    side_job: impl FnOnce() -> C,
     jobs: usize,
     work: impl Fn(usize) -> T + Sync,
 ) -> (C, Vec<T>) {
     let next = AtomicUsize::new(0);
-    let (chore, shares) = on_threads_after(threads.min(jobs), chore, |_| {
+    let (side_job, shares) = on_threads_after(threads.min(jobs), side_job, |_| {
         let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         claimed.take_while(|&job| job < jobs).map(|job| (job, work(job))).collect::<Vec<_>>()
     });
     let mut results: Vec<_> = shares.into_iter().flatten().collect();
     results.sort_unstable_by_key(|(job, _)| *job);
-    (chore, results.into_iter().map(|(_, result)| result).collect())
+    (side_job, results.into_iter().map(|(_, result)| result).collect())
 }

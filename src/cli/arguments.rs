@@ -1,8 +1,9 @@
 //! The command line.
 
-use crate::campaign::check::DEFAULT_MAX_STATES;
-use crate::campaign::{EngineChoice, Shard};
+use crate::run::check::DEFAULT_MAX_STATES;
+use crate::run::{Engine, Shard};
 use crate::scenario::{MAX_TRIALS, parse_count};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -70,6 +71,20 @@ fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
     }
 }
 
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    const ENGINES: [(Engine, &str); 4] = [
+        (Engine::Auto, "The walk where it is valid, else the queue"),
+        (Engine::Queue, "The event queue, which serves every case"),
+        (Engine::Walk, "Depth first without a queue: much faster, and the same results"),
+        (Engine::Reference, "A plain priority queue: slow, and the specification of the others"),
+    ];
+    let values = ENGINES.map(|(engine, help)| PossibleValue::new(engine.name()).help(help));
+    PossibleValuesParser::new(values).map(|name| {
+        let mut engines = ENGINES.into_iter().map(|(engine, _)| engine);
+        engines.find(|engine| name.eq_ignore_ascii_case(engine.name())).unwrap_or_default()
+    })
+}
+
 /// Which trials to take.
 #[derive(Args, Clone)]
 pub(super) struct Input {
@@ -107,8 +122,8 @@ pub(super) struct Run {
     #[command(flatten)]
     pub output: Output,
     /// The engine; all give the same results
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    pub engine: EngineChoice,
+    #[arg(long, default_value = "auto", value_parser = engine(), ignore_case = true)]
+    pub engine: Engine,
     /// Keep the trials that are already in the folder, and run only the rest
     #[arg(long)]
     pub resume: bool,
@@ -169,8 +184,8 @@ pub(super) struct Slurm {
     #[command(flatten)]
     pub output: Output,
     /// The engine; all give the same results
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    pub engine: EngineChoice,
+    #[arg(long, default_value = "auto", value_parser = engine(), ignore_case = true)]
+    pub engine: Engine,
     /// Further options for `sbatch`
     #[arg(last = true, value_name = "SBATCH_OPTION")]
     pub sbatch: Vec<String>,

@@ -1,12 +1,12 @@
 //! `sim check`.
 
 use super::arguments::Check;
-use super::console::{self, PULSE};
+use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
-use crate::campaign::check::{self, Extent, Options};
-use crate::campaign::{Folder, Memory};
 use crate::problem::{Problem, Result, printable};
 use crate::report::{self, Standing};
+use crate::run::check::{self, Extent, Options};
+use crate::run::{Folder, Memory};
 
 pub(super) fn check(
     invocation: &Invocation,
@@ -37,12 +37,12 @@ pub(super) fn check(
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
         let checked = console::with_progress(searches, output.quiet, || {
-            check::check(case, options, Memory::measure(), &PULSE)
+            check::check(case, options, Memory::measure(), &PROGRESS)
         });
-        if PULSE.is_stopped() {
+        if PROGRESS.is_stopped() {
             return Ok(Ending::Interrupted);
         }
-        let text = report::check::text(number, label, &checked, case.family.is_randomized());
+        let text = report::check::text(number, label, &checked);
         if output.quiet && checked.judged.iter().any(|property| checked.is_broken(property)) {
             console::tell(&text)
         } else {
@@ -56,7 +56,7 @@ pub(super) fn check(
         {
             staged.push(folder.stage_whole(
                 &report::check::drawing_name(number, property),
-                report::check::draw(label, property, found, case.family.is_randomized()),
+                report::check::draw(label, property, found, checked.is_randomized),
             )?);
         }
         all.push(checked);

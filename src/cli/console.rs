@@ -1,19 +1,19 @@
 //! The terminal: output that survives a closed pipe, colours, the progress bar and Ctrl-C.
 
-use crate::engine::Pulse;
 use crate::parallel;
 use crate::problem::{Problem, Result};
+use crate::progress::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::Duration;
 
 const INTERRUPTED: u8 = 130;
-/// After Ctrl-C, work that cannot look at the pulse, such as shuffling a billion ids, gets this
+/// After Ctrl-C, work that cannot look at the progress, such as shuffling a billion ids, gets this
 /// long.
 const GRACE: Duration = Duration::from_millis(1500);
 
-pub(super) static PULSE: Pulse = Pulse::new();
+pub(super) static PROGRESS: Progress = Progress::new();
 static WAY_ON: Mutex<String> = Mutex::new(String::new());
 
 /// A reader that has gone away, such as `head`, is no error.
@@ -44,11 +44,11 @@ pub(super) fn warn(problem: &Problem) {
     tell(&problem.as_warning(wants_colour()));
 }
 
-/// Ctrl-C, and the signals that batch systems send, stop the pulse.
+/// Ctrl-C, and the signals that batch systems send, stop the progress.
 pub(super) fn catch_interrupts() {
     // Without a handler the signal ends the process at once, which loses nothing that is on disk.
     _ = ctrlc::try_set_handler(|| {
-        PULSE.stop();
+        PROGRESS.stop();
         std::thread::sleep(GRACE);
         std::process::exit(say_interrupted().into());
     });
@@ -68,7 +68,7 @@ pub(super) fn say_interrupted() -> u8 {
     INTERRUPTED
 }
 
-/// Shows how much of `total` the pulse gains during `work`, if standard error is a terminal.
+/// Shows how much of `total` the progress gains during `work`, if standard error is a terminal.
 pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T) -> T {
     if quiet || !io::stderr().is_terminal() {
         return work();
@@ -78,10 +78,10 @@ pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T
     )
     .expect("the template is valid");
     let bar = ProgressBar::new(total).with_style(style);
-    let before = PULSE.done();
+    let before = PROGRESS.done();
     let result = parallel::while_ticking(
         Duration::from_millis(150),
-        || bar.set_position(PULSE.done().saturating_sub(before)),
+        || bar.set_position(PROGRESS.done().saturating_sub(before)),
         work,
     );
     bar.finish_and_clear();

@@ -39,6 +39,7 @@ pub(super) fn protocols(catalog: &Catalog) -> String {
         faults,
         in_rounds,
         reliable,
+        reachable: true,
     };
     let conditions = [
         ("no failures", 0, Faults::Initial, true),

@@ -1,12 +1,12 @@
 //! `sim replay`.
 
 use super::arguments::Replay;
-use super::console::{self, PULSE};
+use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
-use crate::campaign::{Folder, Journal, Manifest, Memory, Shard, store};
-use crate::engine::Engine;
+use crate::engine::Method;
 use crate::problem::{Problem, Result, printable};
 use crate::report::{Standing, replay};
+use crate::run::{Folder, Journal, Manifest, Memory, Shard, store};
 
 /// For a call's log, its index, and the room that both need to grow and be sorted.
 const BYTES_PER_CALL: u64 = 256;
@@ -37,7 +37,7 @@ pub(super) fn replay(
     let make_room = |calls: u64| {
         let bytes = case
             .family
-            .trial_bytes(&case.model, Engine::Queue)
+            .trial_bytes(&case.model, Method::Queue)
             .saturating_add(calls.saturating_mul(BYTES_PER_CALL));
         memory.threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes).map_err(
             |problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"),
@@ -47,7 +47,8 @@ pub(super) fn replay(
     // Only a run without a log can tell how long the log will be.
     if make_room(case.model.max_requests).is_err() && !case.family.calls_once(&case.model) {
         make_room(
-            installed.worker(Engine::Queue)(*trial, &PULSE).map_or(0, |record| record.requests),
+            installed.worker(Method::Queue)(*trial, &PROGRESS)
+                .map_or(0, |(record, _)| record.requests),
         )?;
     }
     let folder = Folder::lock(&output.folder(input), "replay")?;
@@ -65,7 +66,7 @@ pub(super) fn replay(
         }
     }
     let Some((record, trace)) =
-        console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PULSE))
+        console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PROGRESS))
     else {
         return Ok(Ending::Interrupted);
     };

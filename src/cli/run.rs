@@ -1,14 +1,13 @@
 //! `sim run` and `sim merge`, which end the same way.
 
 use super::arguments::{Merge, Output, Run};
-use super::console::{self, PULSE};
+use super::console::{self, PROGRESS};
 use super::shell::{quote, quote_path};
 use super::{Ending, Invocation};
-use crate::campaign::{self, Folder, Journal, Manifest, Memory, Plan, Shard, store};
-use crate::engine::Engine;
 use crate::problem::{Problem, Result, printable, shorten};
 use crate::report::table::{self, Column, Table};
 use crate::report::{Results, charts, counted, files, page};
+use crate::run::{self, Folder, Journal, Manifest, Memory, Plan, Shard, store};
 
 const PAGE: &str = "index.html";
 /// The cases whose broken promises and unfinished trials are spelled out.
@@ -46,16 +45,14 @@ pub(super) fn run(invocation: &Invocation, arguments: &Run) -> Result<Ending> {
             counted(journal.stored_trials(), "trial")
         ))?;
     }
-    console::with_progress(campaign::work_left(&scenario, &journal), output.quiet, || {
-        campaign::run_missing(&scenario, &plan, &mut journal, &PULSE)
-    })?;
-    if PULSE.is_stopped() {
+    let engines =
+        console::with_progress(run::work_left(&scenario, &journal), output.quiet, || {
+            run::run_missing(&scenario, &plan, &mut journal, &PROGRESS)
+        })?;
+    if PROGRESS.is_stopped() {
         return Ok(Ending::Interrupted);
     }
-    let engines = plan
-        .cases
-        .iter()
-        .map(|placement| if placement.engine == Engine::Queue { "queue" } else { "walk" }.into());
+    let engines = engines.into_iter().map(|engine| engine.name().into());
     let scenario_words = format!("{}{}", quote_path(input.path()), input.overrides());
     conclude(
         invocation,
@@ -108,7 +105,7 @@ fn conclude(
         journals,
         [&mut trials, &mut journal],
         output.thread_count(),
-        &PULSE,
+        &PROGRESS,
     )?
     else {
         return Ok(Ending::Interrupted);

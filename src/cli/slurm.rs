@@ -3,8 +3,8 @@
 use super::arguments::Slurm;
 use super::shell::quote;
 use super::{Ending, Invocation, SUCCESS, console};
-use crate::campaign::{EngineChoice, Plan, Shard};
 use crate::problem::{Problem, Result};
+use crate::run::{Engine, Plan, Shard};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -50,9 +50,8 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
         if output.quiet { " --quiet" } else { "" }
     );
     let engine = match engine {
-        EngineChoice::Auto => "",
-        EngineChoice::Queue => " --engine queue",
-        EngineChoice::Walk => " --engine walk",
+        Engine::Auto => String::new(),
+        chosen => format!(" --engine {}", chosen.name()),
     };
     let shard_folder = |index| format!("{folder}/{}", Shard::folder_name(index, *shards as u32));
     let task = "\"$SLURM_ARRAY_TASK_ID\"";

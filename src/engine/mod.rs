@@ -1,29 +1,27 @@
-//! Three schedulers for the same protocol code, and the monitor that judges them.
+//! The engines. They share the rules, and only choose what happens next.
 //!
-//! - [`timed`] takes events from a [`queue`] in order of time.
-//! - [`walk`] goes depth first without a queue, where nobody is called twice.
+//! - [`reference`] takes events in order of time from a priority queue. It is the specification.
+//! - [`timed`] takes them in the same order from a faster queue.
+//! - [`fast`] has two shortcuts for plain trials: batches, and the walk.
 //! - [`explorer`] tries every order.
 //!
-//! What an input does to a node is in [`node`], which all three use.
+//! What an input does to a node is in [`crate::node`], when a packet arrives in
+//! [`crate::model::Transport`], and what a property means in [`crate::judge`]. [`trial`] puts the
+//! three together for the engines that keep time.
 
-mod alarms;
-mod chain;
 mod curve;
-mod event;
+mod erased;
 pub(crate) mod explorer;
+mod fast;
+mod footprint;
 mod monitor;
-mod node;
-mod pulse;
-mod queue;
+mod reference;
 mod runner;
-mod sorter;
 mod timed;
 mod trace;
-mod walk;
-mod wires;
+mod trial;
 
 pub(crate) use curve::{CURVE_TRIALS, Milestone};
-pub(crate) use monitor::{Record, Times, round_bound};
-pub(crate) use pulse::Pulse;
-pub(crate) use runner::{AnyFamily, Engine, Installed, Worker};
+pub(crate) use monitor::{Record, Times};
+pub(crate) use runner::{AnyFamily, Installed, Method, Served, Worker};
 pub(crate) use trace::{CallEnd, CallLog, Trace};

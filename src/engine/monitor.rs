@@ -1,9 +1,9 @@
-//! Counting what happens in a trial, and judging the properties from those counts.
+//! Counting what happens in a trial, for its record and for the judge.
 
 use super::curve::{Curve, Milestone};
-use crate::bits::ceil_log2;
+use crate::judge::{self, End, Facts};
 use crate::model::Model;
-use crate::protocol::{Properties, Property};
+use crate::protocol::Properties;
 
 /// The result of one trial.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,11 +28,6 @@ pub(crate) struct Times {
     pub spread: f64,
 }
 
-/// Lemma 2.2's f + ⌈log(n − f)⌉.
-pub(crate) fn round_bound(nodes: u32, crashed: u32) -> u32 {
-    crashed + ceil_log2((nodes - crashed).into())
-}
-
 /// Why a trial stopped.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Ending {
@@ -53,14 +48,14 @@ pub(super) struct Monitor {
     /// Some node informed two others in one round.
     pub crowded_round: bool,
     last_informed: f64,
-    last_resolved: f64,
+    last_ended: f64,
     max_bits: u64,
     total_bits: u64,
     curve: Option<Curve>,
 }
 
 /// `f64::max` without its cost of handling NaN, which times never are.
-#[inline(always)]
+#[inline]
 fn later(left: f64, right: f64) -> f64 {
     if left > right { left } else { right }
 }
@@ -75,7 +70,7 @@ impl Monitor {
         Self::new(self.curve.is_some())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn node_informed(&mut self, time: f64, is_live: bool) {
         self.last_informed = later(self.last_informed, time);
         self.informed += u32::from(is_live);
@@ -86,7 +81,7 @@ impl Monitor {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn batch_informed(&mut self, times: impl ExactSizeIterator<Item = f64>, latest: f64) {
         self.last_informed = later(self.last_informed, latest);
         self.informed += times.len() as u32;
@@ -95,23 +90,28 @@ impl Monitor {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn requests_taken(&mut self, appended_bits: impl IntoIterator<Item = u64>) {
-        let add = |(max, total): (u64, u64), bits: u64| (max.max(bits), total.wrapping_add(bits));
-        (self.max_bits, self.total_bits) =
-            appended_bits.into_iter().fold((self.max_bits, self.total_bits), add);
+        let mut max_bits = self.max_bits;
+        let mut total_bits = self.total_bits;
+        for bits in appended_bits {
+            max_bits = max_bits.max(bits);
+            total_bits = total_bits.wrapping_add(bits);
+        }
+        self.max_bits = max_bits;
+        self.total_bits = total_bits;
     }
 
-    #[inline(always)]
-    pub fn call_resolved(&mut self, time: f64) {
-        self.last_resolved = later(self.last_resolved, time);
+    #[inline]
+    pub fn call_ended(&mut self, time: f64) {
+        self.last_ended = later(self.last_ended, time);
     }
 
     pub fn absorb(&mut self, other: Self) {
         self.requests += other.requests;
         self.informed += other.informed;
         self.last_informed = later(self.last_informed, other.last_informed);
-        self.call_resolved(other.last_resolved);
+        self.call_ended(other.last_ended);
         self.max_bits = self.max_bits.max(other.max_bits);
         self.total_bits = self.total_bits.wrapping_add(other.total_bits);
         if let (Some(curve), Some(other)) = (&mut self.curve, other.curve) {
@@ -120,17 +120,23 @@ impl Monitor {
     }
 
     /// Judges the trial. Which failures were promised is for the caller to fill in.
-    pub fn verdict(self, model: &Model, crashed: u32, ending: Ending, is_endless: bool) -> Record {
+    pub fn record(self, model: &Model, crashed: u32, ending: Ending, is_endless: bool) -> Record {
         let spread = self.last_informed;
-        let completion = if is_endless { spread } else { later(spread, self.last_resolved) };
+        let completion = if is_endless { spread } else { later(spread, self.last_ended) };
         let informed = self.informed + 1;
-        let fails = |property, holds: bool| Properties::of(&[property]).only_if(!holds);
-        let failed = fails(Property::AllInformed, informed == model.nodes - crashed)
-            | fails(Property::Terminates, ending == Ending::Silence)
-            | fails(Property::MinimalRequests, self.requests == u64::from(model.nodes) - 1)
-            | fails(Property::CalledOnce, !self.called_twice)
-            | fails(Property::Whispering, !self.crowded_round)
-            | fails(Property::RoundBound, completion <= round_bound(model.nodes, crashed).into());
+        let facts = Facts {
+            nodes: model.nodes,
+            crashed,
+            in_rounds: model.timing.in_rounds,
+            requests: self.requests,
+            called_twice: self.called_twice,
+            crowded_round: self.crowded_round,
+            last_round: completion,
+        };
+        let end = End {
+            all_informed: informed == model.nodes - crashed,
+            is_silent: ending == Ending::Silence,
+        };
         let is_finished = ending != Ending::Limit;
         Record {
             times: is_finished.then_some(Times { completion, spread }),
@@ -139,7 +145,7 @@ impl Monitor {
             requests: self.requests,
             max_bits: self.max_bits,
             total_bits: self.total_bits,
-            failed: failed.within(Properties::judged(model.timing.in_rounds)).only_if(is_finished),
+            failed: judge::violated(facts, Some(end)).only_if(is_finished),
             broken: Properties::NONE,
             curve: self
                 .curve

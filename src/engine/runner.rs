@@ -1,24 +1,42 @@
-//! The one place where a protocol's type is erased: a case picks its family once, and all below is
-//! static.
+//! From a case to the engine that runs it.
+//!
+//! A case holds its family behind a trait object, and finds its protocol's type again once for each
+//! worker. From there on the fast engines make no indirect call.
 
 use super::curve::CURVE_TRIALS;
-use super::event::EventOf;
+use super::erased::Erased;
 use super::explorer::{self, Assignment, Findings};
-use super::monitor::{Monitor, Record};
-use super::node::Node;
-use super::pulse::Pulse;
-use super::timed::{TimedEngine, max_waiting};
+use super::fast::batches;
+use super::fast::walk::{self, Abandoned};
+use super::footprint::Footprint;
+use super::monitor::Record;
+use super::reference;
+use super::timed::{self, Buffers};
 use super::trace::Trace;
-use super::walk::{self, Abandoned};
-use crate::model::{Crashes, Failures, Model, World};
-use crate::protocol::{Family, Faults, Properties, Protocol, Setting};
+use super::trial::Setup;
+use crate::model::{Crashes, Feature, Features, Model, World};
+use crate::progress::Progress;
+use crate::protocol::{Family, Properties, Protocol, Setting};
 use crate::random::{Dice, Key, Purpose};
 
+/// How the trials of a case are to be run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Engine {
+pub(crate) enum Method {
+    Reference,
+    /// In batches where that is possible.
     Queue,
-    /// With the number of threads that share each trial.
+    /// With the number of threads that share each trial. A trial that turns out to be no tree goes
+    /// to the queue.
     Walk(usize),
+}
+
+/// The engine that a trial's result really came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Served {
+    Reference,
+    Queue,
+    Batches,
+    Walk,
 }
 
 /// Any `Family`.
@@ -27,34 +45,50 @@ pub(crate) trait AnyFamily: Send + Sync {
 
     fn is_randomized(&self) -> bool;
 
-    /// Whether every node is called at most once in this model, and nothing else happens.
-    fn calls_once(&self, model: &Model) -> bool;
-
-    /// Whether only informed nodes act and no call is given up too early, which keeps the states
-    /// few.
-    fn is_tree_like(&self, model: &Model) -> bool;
-
-    /// Why the walk cannot serve this model, if it cannot.
-    fn walk_obstacle(&self, model: &Model) -> Option<&'static str>;
+    /// Those that the protocol adds to a model's.
+    fn features(&self) -> Features;
 
     /// About the most memory that one trial takes.
-    fn trial_bytes(&self, model: &Model, engine: Engine) -> u64;
+    fn trial_bytes(&self, model: &Model, method: Method) -> u64;
 
     /// Does the work that all trials of a case share. `required` counts as promised.
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a>;
 }
 
-/// Runs the trial with this number, or returns `None` if the pulse is stopped first.
-pub(crate) type Worker<'a> = Box<dyn FnMut(u64, &Pulse) -> Option<Record> + 'a>;
+impl dyn AnyFamily + '_ {
+    /// Why the walk cannot serve this model, if it cannot.
+    pub fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
+        let features = self.features().union(model.features());
+        features.first_beyond(walk::HANDLES).map(Feature::as_obstacle)
+    }
+
+    /// Whether every node is called at most once in this model, and nothing else happens.
+    pub fn calls_once(&self, model: &Model) -> bool {
+        self.walk_obstacle(&Model { max_requests: u64::MAX, ..model.clone() }).is_none()
+    }
+
+    /// Whether only informed nodes act and no call is given up too early, which keeps the states
+    /// few.
+    pub fn is_tree_like(&self, model: &Model) -> bool {
+        let features = self.features().union(model.features());
+        let calls_at_random = features.contains(Feature::RepeatedCalls) && self.is_randomized();
+        !(features.contains(Feature::JointStart)
+            || features.contains(Feature::Timeout)
+            || calls_at_random)
+    }
+}
+
+/// Runs the trial with this number, or returns `None` if `progress` is stopped first.
+pub(crate) type Worker<'a> = Box<dyn FnMut(u64, &Progress) -> Option<(Record, Served)> + 'a>;
 
 /// A case that is ready to run.
 pub(crate) trait Installed: Send + Sync {
-    fn worker(&self, engine: Engine) -> Worker<'_>;
+    fn worker(&self, method: Method) -> Worker<'_>;
 
-    fn trace(&self, trial: u64, pulse: &Pulse) -> Option<(Record, Trace)>;
+    fn trace(&self, trial: u64, progress: &Progress) -> Option<(Record, Trace)>;
 
     /// Searches every order of events, with the random choices of one trial.
-    fn explore(&self, trial: u64, assignment: &Assignment, pulse: &Pulse) -> Findings;
+    fn explore(&self, trial: u64, assignment: &Assignment, progress: &Progress) -> Findings;
 }
 
 impl<F: Family> AnyFamily for F {
@@ -66,64 +100,12 @@ impl<F: Family> AnyFamily for F {
         F::RANDOMIZED
     }
 
-    fn calls_once(&self, model: &Model) -> bool {
-        self.walk_obstacle(&Model { max_requests: u64::MAX, ..model.clone() }).is_none()
+    fn features(&self) -> Features {
+        Features::of_protocol::<F::Protocol>()
     }
 
-    fn is_tree_like(&self, model: &Model) -> bool {
-        !F::Protocol::ALL_START
-            && model.setting(0).reliable
-            && (F::Protocol::CALLS_ONCE || !F::RANDOMIZED)
-    }
-
-    fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
-        let setting = model.setting(0);
-        let obstacles = [
-            (
-                !F::Protocol::CALLS_ONCE || F::Protocol::ALL_START || F::Protocol::ENDLESS,
-                "this protocol does more than push to each node once",
-            ),
-            (setting.faults == Faults::Midrun, "nodes crash in mid-run, not only at the start"),
-            (setting.faults == Faults::Asleep, "nodes are asleep, not crashed from the start"),
-            (
-                !setting.reliable,
-                "a `Timeout` can give up on a live node, which is then called twice",
-            ),
-            (
-                model.max_requests < u64::from(model.nodes) - 1,
-                "`max_requests` is below n − 1, so the order of the calls matters",
-            ),
-        ];
-        obstacles.into_iter().find_map(|(applies, obstacle)| applies.then_some(obstacle))
-    }
-
-    fn trial_bytes(&self, model: &Model, engine: Engine) -> u64 {
-        let nodes = u64::from(model.nodes);
-        let crash_set = match model.failures {
-            Failures::None | Failures::Random(_) | Failures::First(_) | Failures::Asleep(_) => 0,
-            // A family that has tables needs several times as much to find their weak spots.
-            Failures::Targeted(_) => nodes / 8 + 8 * self.heap_bytes(model.nodes),
-            Failures::Exactly(_) | Failures::Nodes(_) | Failures::Midrun { .. } => nodes / 8,
-        };
-        let engine = match engine {
-            Engine::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
-            Engine::Queue => {
-                let setting = model.setting(0);
-                let event = size_of::<(f64, EventOf<F::Protocol>)>() as u64;
-                // In a tree, at most half of the nodes call at once.
-                let waiting = match (setting.reliable, F::Protocol::CALLS_ONCE) {
-                    (false, _) => max_waiting(model).min(model.max_requests.saturating_mul(2)),
-                    (true, true) => nodes / 2,
-                    (true, false) => nodes,
-                };
-                let per_node = size_of::<Node<<F::Protocol as Protocol>::State>>() as u64
-                    + 2
-                    + if F::Protocol::ENDLESS { 32 } else { 0 }
-                    + if F::Protocol::ALL_START { 96 } else { 0 };
-                nodes * per_node + waiting * event
-            }
-        };
-        engine + crash_set + self.heap_bytes(model.nodes)
+    fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
+        Footprint::of::<F::Protocol>(self.heap_bytes(model.nodes)).trial_bytes(model, method)
     }
 
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a> {
@@ -132,32 +114,29 @@ impl<F: Family> AnyFamily for F {
             .failures
             .prepare(model.nodes, move |count| self.weak_spots(model.nodes, stored(), count));
         Box::new(Ready {
-            family: self,
-            model,
-            required,
-            crashes,
-            protocol: Family::install(self, model.nodes, stored()),
+            case: Shared { family: self, model, required, crashes: Box::new(crashes) },
+            protocol: Box::new(Family::install(self, model.nodes, stored())),
         })
     }
 }
 
-struct Ready<'a, MakeCrashes, MakeProtocol> {
+/// What the trials of a case share, but for the protocol.
+struct Shared<'a> {
     family: &'a dyn AnyFamily,
     model: &'a Model,
     required: Properties,
-    crashes: MakeCrashes,
-    protocol: MakeProtocol,
+    crashes: Box<dyn Fn(Key) -> Crashes + Send + Sync + 'a>,
 }
 
-impl<P: Protocol, MakeCrashes: Fn(Key) -> Crashes, MakeProtocol: Fn(Dice) -> P>
-    Ready<'_, MakeCrashes, MakeProtocol>
-{
-    fn set_up(&self, trial: u64) -> (P, World<'_>) {
+impl Shared<'_> {
+    fn world(&self, trial: u64) -> World<'_> {
         let key = Key::of_trial(self.model.seed, trial);
-        (
-            (self.protocol)(key.purpose(Purpose::Protocol).dice()),
-            World::new(self.model, key, (self.crashes)(key)),
-        )
+        World::new(self.model, key, (self.crashes)(key))
+    }
+
+    fn setup<'a>(&self, world: &'a World, trial: u64, progress: &'a Progress) -> Setup<'a> {
+        let features = self.family.features().union(self.model.features());
+        Setup { world, features, keeps_curve: trial < CURVE_TRIALS, progress }
     }
 
     fn promised(&self, crashed: u32) -> Properties {
@@ -169,54 +148,70 @@ impl<P: Protocol, MakeCrashes: Fn(Key) -> Crashes, MakeProtocol: Fn(Dice) -> P>
     }
 }
 
-impl<P, MakeCrashes, MakeProtocol> Installed for Ready<'_, MakeCrashes, MakeProtocol>
-where
-    P: Protocol,
-    MakeCrashes: Fn(Key) -> Crashes + Send + Sync,
-    MakeProtocol: Fn(Dice) -> P + Send + Sync,
-{
-    fn worker(&self, engine: Engine) -> Worker<'_> {
-        let mut timed = TimedEngine::new();
-        Box::new(move |trial, pulse| {
-            let (protocol, world) = self.set_up(trial);
-            let monitor = || Monitor::new(trial < CURVE_TRIALS);
-            if P::CALLS_ONCE
-                && let Engine::Walk(threads) = engine
-            {
-                match walk::run(&protocol, &world, monitor(), threads, pulse) {
-                    Ok(record) => return Some(self.hold_to_promises(record)),
-                    Err(Abandoned::Interrupted) => return None,
-                    // Only the event queue can tell what such a protocol really does.
-                    Err(Abandoned::NotATree) => {}
-                }
-            }
-            let record = timed.run(&protocol, world, monitor(), None, pulse)?;
-            Some(self.hold_to_promises(record))
+struct Ready<'a, P> {
+    case: Shared<'a>,
+    protocol: Box<dyn Fn(Dice) -> P + Send + Sync + 'a>,
+}
+
+impl<P: Protocol> Ready<'_, P> {
+    fn protocol(&self, trial: u64) -> P {
+        let key = Key::of_trial(self.case.model.seed, trial);
+        (self.protocol)(key.purpose(Purpose::Protocol).dice())
+    }
+}
+
+/// The tests of constants keep a shortcut from being compiled for a protocol that cannot use it.
+fn run<P: Protocol>(
+    protocol: P,
+    setup: &Setup,
+    method: Method,
+    buffers: &mut Buffers<P>,
+) -> Option<(Record, Served)> {
+    if method == Method::Reference {
+        return Some((reference::run(&Erased::new(protocol), setup)?, Served::Reference));
+    }
+    if const { Features::of_protocol::<P>().is_within(walk::HANDLES) }
+        && let Method::Walk(threads) = method
+    {
+        match walk::run(&protocol, setup, threads) {
+            Ok(record) => return Some((record, Served::Walk)),
+            Err(Abandoned::Interrupted) => return None,
+            // Only the event queue can tell what such a protocol really does.
+            Err(Abandoned::NotATree) => {}
+        }
+    }
+    // Only for the simplest protocols is the queue's own work worth a second copy of its code.
+    if const { P::CALLS_ONCE || P::ENDLESS } && setup.features.is_within(batches::HANDLES) {
+        return Some((batches::run(&protocol, setup, buffers)?, Served::Batches));
+    }
+    Some((timed::run(&protocol, setup, buffers, None)?, Served::Queue))
+}
+
+impl<P: Protocol> Installed for Ready<'_, P> {
+    fn worker(&self, method: Method) -> Worker<'_> {
+        let mut buffers = Buffers::new();
+        Box::new(move |trial, progress| {
+            let world = self.case.world(trial);
+            let setup = self.case.setup(&world, trial, progress);
+            let (record, served) = run(self.protocol(trial), &setup, method, &mut buffers)?;
+            Some((self.case.hold_to_promises(record), served))
         })
     }
 
-    fn trace(&self, trial: u64, pulse: &Pulse) -> Option<(Record, Trace)> {
-        let (protocol, world) = self.set_up(trial);
+    fn trace(&self, trial: u64, progress: &Progress) -> Option<(Record, Trace)> {
+        let world = self.case.world(trial);
+        let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, progress) };
         let mut trace = Trace::default();
-        let record = TimedEngine::new().run(
-            &protocol,
-            world,
-            Monitor::new(false),
-            Some(&mut trace),
-            pulse,
-        )?;
-        Some((self.hold_to_promises(record), trace))
+        let protocol = self.protocol(trial);
+        let record = timed::run(&protocol, &setup, &mut Buffers::new(), Some(&mut trace))?;
+        Some((self.case.hold_to_promises(record), trace))
     }
 
-    fn explore(&self, trial: u64, assignment: &Assignment, pulse: &Pulse) -> Findings {
-        let (protocol, world) = self.set_up(trial);
-        explorer::explore(
-            &protocol,
-            &world,
-            trial,
-            assignment,
-            &|crashed| self.promised(crashed),
-            pulse,
-        )
+    fn explore(&self, trial: u64, assignment: &Assignment, progress: &Progress) -> Findings {
+        let world = self.case.world(trial);
+        let setup = self.case.setup(&world, trial, progress);
+        let protocol = Erased::new(self.protocol(trial));
+        let promised = |crashed| self.case.promised(crashed);
+        explorer::explore(&protocol, &setup, trial, assignment, &promised)
     }
 }

@@ -1,6 +1,6 @@
 //! The log of one trial's calls, kept only for a replay.
 
-use crate::model::{Legs, World};
+use crate::model::{Header, World};
 use crate::protocol::NodeId;
 use rustc_hash::FxHashMap;
 
@@ -34,18 +34,16 @@ pub(crate) struct Trace {
     pub calls: Vec<CallLog>,
     /// When each node crashed; infinite for a live one.
     pub crash_times: Vec<f64>,
-    by_serial: FxHashMap<(u32, u32), usize>,
+    by_header: FxHashMap<Header, usize>,
 }
 
 impl Trace {
     #[cold]
-    pub(super) fn sent(&mut self, leg: Legs<1>, sent: f64, arrived: Option<f64>, ahead: bool) {
-        self.by_serial.insert((leg.from[0], leg.serial[0]), self.calls.len());
-        let caller = NodeId(leg.from[0]);
-        let callee = NodeId(leg.to[0]);
+    pub(super) fn sent(&mut self, call: Header, sent: f64, arrived: Option<f64>, ahead: bool) {
+        self.by_header.insert(call, self.calls.len());
         self.calls.push(CallLog {
-            caller,
-            callee,
+            caller: call.from,
+            callee: call.to,
             sent,
             arrived,
             resolved: None,
@@ -56,18 +54,13 @@ impl Trace {
     }
 
     #[cold]
-    pub(super) fn call(&mut self, leg: Legs<1>) -> &mut CallLog {
-        &mut self.calls[self.by_serial[&(leg.from[0], leg.serial[0])]]
-    }
-
-    #[cold]
-    pub(super) fn informed(&mut self, leg: Legs<1>, node: NodeId, time: f64) {
-        self.call(leg).informed = Some((node, time));
+    pub(super) fn call(&mut self, call: Header) -> &mut CallLog {
+        &mut self.calls[self.by_header[&call]]
     }
 
     /// Drops the calls that had not left when the trial ended.
     pub(super) fn close(&mut self, world: &World, end: f64) {
-        self.by_serial = FxHashMap::default();
+        self.by_header = FxHashMap::default();
         self.calls.retain(|call| call.sent < end || !call.ahead);
         self.calls.sort_by(|left, right| {
             left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))

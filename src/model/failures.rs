@@ -38,6 +38,11 @@ impl Failures {
         }
     }
 
+    /// The probability that a request finds an uninformed callee asleep.
+    pub fn chance_of_sleep(&self) -> f64 {
+        if let Self::Asleep(chance) = *self { chance } else { 0.0 }
+    }
+
     /// How many nodes crash, unless that is left to chance.
     pub fn count(&self, nodes: u32) -> Option<u32> {
         match *self {

@@ -1,12 +1,18 @@
 //! The network that protocols run in: how long things take, and who fails.
 
 mod failures;
+mod features;
+mod header;
 mod timing;
+mod transport;
 mod world;
 
 pub(crate) use failures::{Crashes, Failures};
+pub(crate) use features::{Feature, Features};
+pub(crate) use header::{Header, Headers};
 pub(crate) use timing::{Detector, LinkDelay, SiteDelays, Timing};
-pub(crate) use world::{Fates, Legs, World};
+pub(crate) use transport::{CallTimes, ReplyTimes, Transport, is_by};
+pub(crate) use world::World;
 
 use crate::protocol::Setting;
 
@@ -32,6 +38,7 @@ impl Model {
             faults: self.failures.kind(),
             in_rounds: self.timing.in_rounds,
             reliable: self.timing.timeout().is_none(),
+            reachable: self.failures.chance_of_sleep() < 1.0 && self.timing.loss < 1.0,
         }
     }
 }

@@ -149,6 +149,9 @@ pub struct Setting {
     pub in_rounds: bool,
     /// Whether the detector is never wrong. If so, no message is lost either.
     pub reliable: bool,
+    /// Whether a request to a live node without the rumor can succeed at all. It cannot under
+    /// `Asleep(1.0)`, or if every message is lost.
+    pub reachable: bool,
 }
 
 impl Setting {

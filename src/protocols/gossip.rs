@@ -31,8 +31,8 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
         Self
     }
 
-    fn promises(&self, _: &Setting) -> Properties {
-        Properties::of(&[Property::AllInformed])
+    fn promises(&self, setting: &Setting) -> Properties {
+        Properties::of(&[Property::AllInformed]).only_if(setting.reachable)
     }
 
     fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {

@@ -6,10 +6,10 @@ use super::draw::{
 };
 use super::table::{Column, Table};
 use super::{counted, files};
-use crate::campaign::check::Checked;
 use crate::engine::explorer::{Counterexample, StepKind};
 use crate::problem::shorten;
 use crate::protocol::{NodeId, Property};
+use crate::run::check::Checked;
 use crate::scenario::Label;
 use std::collections::BTreeSet;
 
@@ -44,7 +44,8 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
 }
 
 /// A case's verdicts, and its counterexamples as numbered steps.
-pub(crate) fn text(case: usize, label: &Label, checked: &Checked, is_randomized: bool) -> String {
+pub(crate) fn text(case: usize, label: &Label, checked: &Checked) -> String {
+    let is_randomized = checked.is_randomized;
     let extent = checked.extent;
     let properties = || checked.judged.iter();
     let seeds = if is_randomized {

@@ -1,13 +1,12 @@
 //! `trials.csv`, `summary.csv` and `summary.json`. Equal runs give equal bytes.
 
 use super::Results;
-use crate::campaign::{
-    FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block,
-};
-use crate::engine::{Pulse, Record};
+use crate::engine::Record;
 use crate::parallel;
 use crate::problem::Result;
+use crate::progress::Progress;
 use crate::protocol::Property;
+use crate::run::{FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block};
 use crate::scenario::DataFile;
 use serde::Serialize;
 use std::io::Write;
@@ -19,14 +18,14 @@ const BLOCKS_AT_ONCE: usize = 16;
 
 /// Writes all trials in order, as text and as a journal, and sums up each case on the way.
 ///
-/// `sources` are all the shards of `manifest`'s share. Returns `None` if the pulse is stopped
+/// `sources` are all the shards of `manifest`'s share. Returns `None` if `progress` is stopped
 /// first.
 pub(crate) fn write_trials(
     manifest: &Manifest,
     sources: &[Journal],
     [csv, journal]: [&mut Staged; 2],
     threads: usize,
-    pulse: &Pulse,
+    progress: &Progress,
 ) -> Result<Option<Vec<Summary>>> {
     csv.write(TRIAL_COLUMNS.as_bytes())?;
     journal.write(&Journal::header(manifest))?;
@@ -71,7 +70,7 @@ pub(crate) fn write_trials(
             start = next;
             records = following?;
             encoded = done;
-            if pulse.is_stopped() {
+            if progress.is_stopped() {
                 return Ok(None);
             }
         }

@@ -10,7 +10,7 @@ pub(crate) mod replay;
 mod sweep;
 pub(crate) mod table;
 
-use crate::campaign::Summary;
+use crate::run::Summary;
 use crate::scenario::Description;
 use sweep::Sweep;
 

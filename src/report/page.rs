@@ -3,8 +3,8 @@
 use super::charts::Chart;
 use super::table::{self, Table};
 use super::{Results, Standing};
-use crate::campaign::SIGNATURE;
 use crate::problem::printable;
+use crate::run::SIGNATURE;
 
 const STYLE: &str = include_str!("page.css");
 

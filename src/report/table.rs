@@ -2,9 +2,9 @@
 
 use super::numbers::{percent, ranges, rounded};
 use super::{Results, Standing, counted};
-use crate::campaign::{Figures, Summary};
 use crate::problem::{printable, shorten};
 use crate::protocol::Property;
+use crate::run::{Figures, Summary};
 use indexmap::IndexMap;
 
 pub(crate) struct Table {

@@ -4,8 +4,8 @@ mod catalog;
 mod data;
 mod distributions;
 mod failures;
-mod slips;
 mod syntax;
+mod syntax_errors;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -3,7 +3,7 @@
 //! `ron` does the parsing, one level at a time through `RawValue`, since its own
 //! tree forgets both names and places.
 
-use super::slips;
+use super::syntax_errors;
 use super::text::Text;
 use crate::problem::Result;
 use ron::value::RawValue;
@@ -38,11 +38,11 @@ pub(super) struct Argument<'a> {
 }
 
 pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
-    slips::check_brackets(file)?;
+    syntax_errors::check_brackets(file)?;
     // `ron` wants a line comment to end before the file does.
-    let code = slips::without_trailing_comments(&file.content);
+    let code = syntax_errors::without_trailing_comments(&file.content);
     let whole: &RawValue =
-        ron::from_str(code).map_err(|error| slips::explain(file, code, &error))?;
+        ron::from_str(code).map_err(|error| syntax_errors::explain(file, code, &error))?;
     build(file, whole)
 }
 
@@ -57,7 +57,7 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
         Kind::String(string)
     } else if text.starts_with('[') {
         let items: Vec<&RawValue> =
-            ron::from_str(text).map_err(|error| slips::explain(file, text, &error))?;
+            ron::from_str(text).map_err(|error| syntax_errors::explain(file, text, &error))?;
         Kind::List(items.into_iter().map(|item| build(file, item)).collect::<Result<_>>()?)
     } else if rest.is_empty() {
         Kind::Form { name, arguments: Vec::new() }

@@ -5,7 +5,8 @@ use crate::engine::CallEnd;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const DELAYS: [&str; 11] = [
+const DELAYS: [&str; 12] = [
+    "Mixture([(1, 0), (1, 0.1), (1, 0.2), (1, 1)])",
     "Pareto(min: 1, shape: 0.05)",
     "0",
     "1",
@@ -51,17 +52,87 @@ fn all_protocols() -> Vec<&'static str> {
     Catalog::default().entries().iter().map(|entry| entry.name).collect()
 }
 
+/// The built-in protocols, and some that follow a random table.
+fn protocols() -> impl Strategy<Value = String> {
+    let tabled = (select(&generated::TABLED), any::<u64>(), 1..12u32)
+        .prop_map(|(family, table, turns)| format!("{family}(table: {table}, turns: {turns})"));
+    let built_in = select([&all_protocols()[..], &VARIANTS].concat()).prop_map(String::from);
+    prop_oneof![2 => built_in, 1 => tabled]
+}
+
+/// The engine that must serve a case, told from its text and not by the code under test.
+fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
+    let is_tree = VARIANTS.contains(&protocol) || protocol == "Xor";
+    let is_gossip = ["Push", "Pull", "PushPull"].contains(&protocol);
+    let is_foreseeable = !["Timeout", "Asleep", "Midrun"].iter().any(|word| fields.contains(word));
+    let is_simple = is_tree || is_gossip || protocol.starts_with("Tabled");
+    match method {
+        Method::Reference => Served::Reference,
+        Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => Served::Walk,
+        _ if is_simple && is_foreseeable && !fields.contains("bandwidth") => Served::Batches,
+        _ => Served::Queue,
+    }
+}
+
+/// Runs a case on every engine that will take it.
+fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
+    let case = case(&format!("protocol: {protocol}, rumor_bits: 50, {fields}"));
+    let has_few_requests = case.model.max_requests < u64::from(case.model.nodes) - 1;
+    let can_walk = case.family.walk_obstacle(&case.model).is_none();
+    let specified = run_on(Method::Reference, &case, 2);
+    let walk = if can_walk { Method::Walk(threads) } else { Method::Queue };
+    for method in [Method::Reference, Method::Queue, walk] {
+        let (records, engines): (Vec<_>, Vec<_>) = served(method, &case, 2).into_iter().unzip();
+        assert_eq!(records, specified, "{method:?} on {protocol}, {fields}");
+        // Whether a table happens to describe a tree is not known here.
+        if !(protocol.starts_with("Tabled") && method == walk) {
+            let asked = if method == walk { Method::Walk(threads) } else { method };
+            let expected = expected_engine(asked, protocol, fields, has_few_requests);
+            assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
+        }
+    }
+    // A trace takes the queue without batches, whatever the case.
+    let (traced, _) = case.install().trace(0, &Progress::new()).unwrap();
+    assert_eq!(
+        traced,
+        Record { curve: Vec::new(), ..specified[0].clone() },
+        "{protocol}, {fields}"
+    );
+}
+
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(2500))]
 
     #[test]
-    fn the_walk_gives_the_records_of_the_queue(
-        protocol in select([&VARIANTS[..], &["Xor"]].concat()), nodes in prop_oneof![1u32..10, 1u32..5000],
-        failures in select(&INITIAL), timing in timings(RELIABLE), threads in 1..4usize, seed: u64,
+    fn every_engine_gives_the_records_of_the_reference(
+        protocol in protocols(),
+        nodes in prop_oneof![1u32..6, 1u32..120],
+        failures in select([&INITIAL[..], &LATER].concat()),
+        timing in timings(ANY),
+        max_requests in select(&[50, 1500]),
+        threads in 1..4usize,
+        seed: u64,
     ) {
-        let case = case(&format!("protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, rumor_bits: 50, seed: {seed}"));
-        prop_assert_eq!(case.family.walk_obstacle(&case.model), None);
-        prop_assert_eq!(run_on(Engine::Walk(threads), &case, 2), run_on(Engine::Queue, &case, 2));
+        let model = format!("nodes: {nodes}, failures: {failures}, timing: {timing}");
+        let fields = format!("{model}, max_requests: {max_requests}, seed: {seed}");
+        assert_engines_agree(&protocol, &fields, threads);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn the_shortcuts_give_the_records_of_the_reference_where_their_batches_are_full(
+        protocol in select([&VARIANTS[..], &["Xor"]].concat()),
+        nodes in 1u32..4000,
+        failures in select(&INITIAL),
+        timing in timings(RELIABLE),
+        threads in 1..4usize,
+        seed: u64,
+    ) {
+        let fields = format!("nodes: {nodes}, failures: {failures}, timing: {timing}, seed: {seed}");
+        assert_engines_agree(protocol, &fields, threads);
     }
 }
 
@@ -70,9 +141,12 @@ proptest! {
 
     #[test]
     fn any_protocol_in_any_model_keeps_its_promises_and_replays_to_the_same_record(
-        protocol in select(all_protocols()), nodes in prop_oneof![1u32..5, 1u32..120],
-        failures in select([&INITIAL[..], &LATER].concat()), timing in timings(ANY),
-        max_requests in select(&[50, 4000]), seed: u64,
+        protocol in protocols(),
+        nodes in prop_oneof![1u32..5, 1u32..120],
+        failures in select([&INITIAL[..], &LATER].concat()),
+        timing in timings(ANY),
+        max_requests in select(&[50, 4000]),
+        seed: u64,
     ) {
         let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, max_requests: {max_requests}, seed: {seed}");
         let record = trial(&fields);
@@ -80,7 +154,11 @@ proptest! {
         prop_assert!(record.broken.is_empty() && record.requests <= max_requests, "{fields}: {record:?}");
         prop_assert_eq!(&Record { curve: Vec::new(), ..record }, &replayed, "{}", fields);
         prop_assert_eq!(trace.calls.len() as u64, replayed.requests);
-        prop_assert_eq!(trace.calls.iter().map(|call| call.bits).sum::<u64>(), replayed.total_bits);
+        // Past the limit, the log of an endless protocol is cut shorter than its count of bits.
+        if replayed.times.is_some() || !protocol.contains("Endless") {
+            let logged_bits: u64 = trace.calls.iter().map(|call| call.bits).sum();
+            prop_assert_eq!(logged_bits, replayed.total_bits);
+        }
 
         let mut free_from = vec![0.0; nodes as usize];
         for call in &trace.calls {
@@ -98,8 +176,8 @@ fn a_trial_does_not_depend_on_those_that_its_worker_ran_before() {
     for protocol in all_protocols() {
         let case =
             case(&format!("protocol: {protocol}, nodes: 100, max_requests: 900, {BENCHMARK}"));
-        let alone = case.install().worker(Engine::Queue)(4, &Pulse::new());
-        assert_eq!(run_on(Engine::Queue, &case, 5).pop(), alone, "{protocol}");
+        let alone = case.install().worker(Method::Queue)(4, &Progress::new());
+        assert_eq!(served(Method::Queue, &case, 5).pop(), alone, "{protocol}");
     }
 }
 
@@ -129,11 +207,38 @@ fn all_protocols_meet_the_same_crashes_and_links() {
 }
 
 #[test]
-fn a_stopped_pulse_ends_a_long_trial_on_either_engine() {
+fn a_long_trial_can_be_interrupted_on_every_engine() {
     let case = case("protocol: Gp, nodes: 1e6");
-    let pulse = Pulse::new();
-    pulse.stop();
-    for engine in [Engine::Queue, Engine::Walk(1), Engine::Walk(2)] {
-        assert_eq!(case.install().worker(engine)(0, &pulse), None);
+    let progress = Progress::new();
+    progress.stop();
+    for engine in [Method::Reference, Method::Queue, Method::Walk(1), Method::Walk(2)] {
+        assert_eq!(case.install().worker(engine)(0, &progress), None);
+    }
+}
+
+#[test]
+fn the_spread_curve_of_gp_doubles_in_each_round() {
+    for method in [Method::Reference, Method::Queue, Method::Walk(2)] {
+        let record = run_on(method, &case("protocol: Gp, nodes: 100, timing: Rounds"), 1).remove(0);
+        let curve: Vec<_> = record.curve.iter().map(|point| (point.time, point.informed)).collect();
+        let informed = [1, 2, 4, 8, 16, 32, 64, 100];
+        assert_eq!(curve, Vec::from_iter((0..8).map(f64::from).zip(informed)));
+    }
+}
+
+#[test]
+fn the_spread_curve_counts_live_nodes_by_times_that_are_rounded_up_by_less_than_a_percent() {
+    let fields = "protocol: GpRepair, nodes: 3000, timing: Async(jitter: Exponential(mean: 1)), \
+                  failures: Midrun(fraction: 0.2, at: Uniform(min: 0, max: 40))";
+    let (_, trace) = trace(fields);
+    let news = trace.calls.iter().filter_map(|call| call.informed);
+    let of_live: Vec<_> =
+        news.filter(|(id, _)| trace.crash_times[id.index()].is_infinite()).collect();
+    let informed_by = |time: f64| 1 + of_live.iter().filter(|news| news.1 <= time).count() as u32;
+    let curve = trial(fields).curve;
+    assert!(curve.len() > 50 && curve.last().unwrap().informed == 2400);
+    for pair in curve.windows(2) {
+        assert_eq!(pair[1].informed, informed_by(pair[1].time));
+        assert!(informed_by(pair[1].time / 1.01) < pair[1].informed, "{pair:?}");
     }
 }

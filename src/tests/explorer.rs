@@ -1,8 +1,8 @@
 //! `sim check`: what holds in every order of events, and what is caught.
 
 use super::*;
-use crate::campaign::check::{Verdict, smaller_size};
 use crate::protocol::Property::{self, *};
+use crate::run::check::{Verdict, smaller_size};
 
 const PLAIN: Options = Options { reduce: false, ..SEARCH };
 
@@ -139,6 +139,24 @@ fn a_cycle_counts_against_termination_only() {
 }
 
 #[test]
+fn what_is_certain_to_fail_fails_in_the_search_and_is_not_promised() {
+    let hopeless = ["failures: Asleep(1.0)", "timing: Async(detector: Timeout(3), loss: 1.0)"];
+    for model in hopeless {
+        let gp = checked(&format!("protocol: Gp, nodes: 3, {model}"));
+        assert_eq!(gp.counterexample(AllInformed).unwrap().uninformed, [NodeId(1), NodeId(2)]);
+        for entry in Catalog::default().entries() {
+            let case = case(&format!("protocol: {}, nodes: 3, {model}", entry.name));
+            assert!(!case.promised(0).contains(AllInformed), "{}, {model}", entry.name);
+        }
+    }
+    let sleepy = checked("protocol: Wakeup, nodes: 3, failures: Asleep(1.0)");
+    assert_eq!(sleepy.verdict(AllInformed), Verdict::Violated);
+    assert!(!sleepy.is_broken(AllInformed));
+    let awake = checked("protocol: Wakeup, nodes: 3, failures: Asleep(0.0)");
+    assert_eq!(verdicts(&awake), [Verdict::Holds; 4]);
+}
+
+#[test]
 fn a_stranded_node_is_not_excused_because_it_might_crash_too() {
     for fraction in [0.5, 1.0] {
         let checked = checked(&format!(
@@ -156,7 +174,7 @@ fn a_search_that_gives_up_never_says_holds() {
         assert_eq!(checked.verdict(AllInformed), Verdict::Inconclusive);
         assert!(!verdicts(&checked).contains(&Verdict::Holds));
     }
-    let cramped = check::check(&case(endless), SEARCH, Memory::of(1 << 20), &Pulse::new());
+    let cramped = check::check(&case(endless), SEARCH, Memory::of(1 << 20), &Progress::new());
     assert!(cramped.findings.is_cut && cramped.findings.states < 100_000);
 }
 

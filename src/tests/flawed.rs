@@ -1,11 +1,11 @@
 //! Protocols that are broken on purpose, and the monitor and the explorer catching them.
 
 use super::*;
-use crate::campaign::check::Verdict;
 use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
+use crate::run::check::Verdict;
 
 /// Broadcast along the hypercube with one flaw. It promises everything, and claims to call each
 /// node once.
@@ -185,10 +185,14 @@ fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
         for nodes in [7, 5000] {
             let case =
                 case(&format!("protocol: Flawed(flaw: {flaw}), nodes: {nodes}, timing: Rounds"));
-            let by_queue = run_on(Engine::Queue, &case, 1);
+            let by_queue = run_on(Method::Queue, &case, 1);
             assert!(!by_queue[0].broken.is_empty());
-            assert_eq!(run_on(Engine::Walk(1), &case, 1), by_queue, "{flaw}");
-            assert_eq!(run_on(Engine::Walk(3), &case, 1), by_queue, "{flaw}");
+            // A star is a tree, if a slow one.
+            let engine = if flaw == "Star" { Served::Walk } else { Served::Batches };
+            for threads in [1, 3] {
+                let walked = served(Method::Walk(threads), &case, 1);
+                assert_eq!(walked, [(by_queue[0].clone(), engine)], "{flaw}");
+            }
         }
     }
 }

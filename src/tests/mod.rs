@@ -7,17 +7,20 @@ mod coupling;
 mod engines;
 mod explorer;
 mod flawed;
+mod generated;
 mod gossip;
 mod opening;
 mod paper;
+mod scripted;
 
-use crate::campaign::Memory;
-use crate::campaign::check::{self, Checked, Options};
-use crate::engine::{Engine, Pulse, Record, Trace};
+use crate::engine::{Method, Record, Served, Trace};
 use crate::model::Failures;
 use crate::problem::Result;
+use crate::progress::Progress;
 use crate::protocol::NodeId;
 use crate::protocols::gp::repair::GpRepair;
+use crate::run::Memory;
+use crate::run::check::{self, Checked, Options};
 use crate::scenario::{Case, Catalog, Scenario, Text};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_oneof};
@@ -74,6 +77,11 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Scenario> {
     catalog.add::<flawed::Flawed<true>>();
     catalog.add::<flawed::Restless<true>>();
     catalog.add::<flawed::Restless<false>>();
+    catalog.add::<generated::Tabled<false, false>>();
+    catalog.add::<generated::Tabled<true, false>>();
+    catalog.add::<generated::Tabled<false, true>>();
+    catalog.add::<generated::Tabled<true, true>>();
+    catalog.add::<scripted::Scripted>();
     Scenario::read(&Text::decode("test.ron".into(), bytes)?, "test.ron".as_ref(), &catalog)
 }
 
@@ -86,15 +94,20 @@ fn case(fields: &str) -> Case {
     scenario(&format!("({fields})")).cases.remove(0)
 }
 
-fn run_on(engine: Engine, case: &Case, trials: u64) -> Vec<Record> {
+/// Some trials, each with the engine that really ran it.
+fn served(method: Method, case: &Case, trials: u64) -> Vec<(Record, Served)> {
     let installed = case.install();
-    let mut worker = installed.worker(engine);
-    (0..trials).map(|trial| worker(trial, &Pulse::new()).unwrap()).collect()
+    let mut worker = installed.worker(method);
+    (0..trials).map(|trial| worker(trial, &Progress::new()).unwrap()).collect()
+}
+
+fn run_on(method: Method, case: &Case, trials: u64) -> Vec<Record> {
+    served(method, case, trials).into_iter().map(|(record, _)| record).collect()
 }
 
 /// Trials on the event queue.
 fn trials(count: u64, fields: &str) -> Vec<Record> {
-    run_on(Engine::Queue, &case(fields), count)
+    run_on(Method::Queue, &case(fields), count)
 }
 
 fn trial(fields: &str) -> Record {
@@ -102,7 +115,7 @@ fn trial(fields: &str) -> Record {
 }
 
 fn trace(fields: &str) -> (Record, Trace) {
-    case(fields).install().trace(0, &Pulse::new()).unwrap()
+    case(fields).install().trace(0, &Progress::new()).unwrap()
 }
 
 /// One trial of the case for each set of crashed nodes, with that set.
@@ -113,14 +126,14 @@ fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Rec
         let crashed: Vec<_> =
             (1..nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect();
         case.model.failures = Failures::Nodes(crashed.clone().into());
-        (crashed, run_on(Engine::Queue, &case, 1).remove(0))
+        (crashed, run_on(Method::Queue, &case, 1).remove(0))
     })
 }
 
 const SEARCH: Options = Options { trials: 3, max_states: 1_000_000, reduce: true, threads: 2 };
 
 fn checked_with(options: Options, fields: &str) -> Checked {
-    check::check(&case(fields), options, Memory::of(8 << 30), &Pulse::new())
+    check::check(&case(fields), options, Memory::of(8 << 30), &Progress::new())
 }
 
 fn checked(fields: &str) -> Checked {

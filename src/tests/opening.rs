@@ -1,8 +1,8 @@
 //! The opening-phase protocols, within their assumptions and beyond.
 
 use super::*;
-use crate::campaign::check::Verdict;
 use crate::protocol::Property;
+use crate::run::check::Verdict;
 
 const BOTH: [&str; 2] = ["Merging", "Expander"];
 
@@ -48,8 +48,15 @@ fn rounds_and_requests_are_those_of_an_independent_prototype() {
     ];
     for (protocol, nodes, rounds, requests) in table {
         let record = trial(&format!("protocol: {protocol}, nodes: {nodes}, timing: Rounds"));
-        // The stored graph is random, and not the prototype's.
+        // The stored graph of `Expander` is random, and not the prototype's.
         let is_near = |measured: f64, expected: f64| (measured / expected - 1.0).abs() < 0.03;
+        if protocol.starts_with("Merging") {
+            assert_eq!(
+                completion(&record),
+                rounds,
+                "{protocol} has no graph, and a fixed timetable"
+            );
+        }
         let per_node = record.requests as f64 / f64::from(nodes);
         assert!(
             is_near(completion(&record), rounds) && is_near(per_node, requests),

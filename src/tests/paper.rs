@@ -105,13 +105,13 @@ fn completion_times_follow_the_exact_laws() {
         2.288,
     );
     let huge = case("protocol: Gp, nodes: 1048576, failures: Random(0.5), timing: Rounds");
-    assert_law(&run_on(Engine::Walk(2), &huge, 60), 66.0251, 3.930);
+    assert_law(&run_on(Method::Walk(2), &huge, 60), 66.0251, 3.930);
 }
 
 #[test]
 fn the_tail_follows_the_exact_law() {
     let records = run_on(
-        Engine::Walk(1),
+        Method::Walk(1),
         &case("protocol: Gp, nodes: 64, failures: Random(0.25), timing: Rounds"),
         100_000,
     );

@@ -1,19 +1,22 @@
 //! The explorer: the same protocol code, run through every order of events.
 
 mod cycles;
+mod item;
 mod moves;
 mod search;
 mod state;
+mod stepper;
 mod story;
 
+pub(crate) use state::MAX_NODES;
 pub(crate) use story::{Counterexample, StepKind};
 
-use super::pulse::Pulse;
-use crate::model::World;
-use crate::protocol::{NodeId, Properties, Property, Protocol};
-use moves::Stepper;
+use super::erased::Erased;
+use super::trial::Setup;
+use crate::protocol::{NodeId, Properties, Property};
 use search::Path;
 use std::ops::Range;
+use stepper::Stepper;
 
 /// The crash sets that one job searches, one after the other.
 #[derive(Clone)]
@@ -45,6 +48,8 @@ pub(crate) struct Findings {
     pub unreduced_states: u64,
     /// Whether a search gave up.
     pub is_cut: bool,
+    /// Whether a node has rolled its dice, so that another trial could give other findings.
+    pub has_rolled_dice: bool,
     /// Promised for at least one crash set.
     pub promised_somewhere: Properties,
     /// Not promised for at least one crash set.
@@ -59,6 +64,7 @@ impl Findings {
         self.states += other.states;
         self.unreduced_states += other.unreduced_states;
         self.is_cut |= other.is_cut;
+        self.has_rolled_dice |= other.has_rolled_dice;
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
         for (property, found) in Property::ALL.into_iter().zip(other.counterexamples) {
@@ -78,15 +84,15 @@ impl Findings {
 }
 
 /// `promised` tells the promises for a number of crashed nodes.
-pub(super) fn explore<P: Protocol>(
-    protocol: &P,
-    world: &World,
+pub(super) fn explore(
+    protocol: &Erased,
+    setup: &Setup,
     trial: u64,
     assignment: &Assignment,
     promised: &dyn Fn(u32) -> Properties,
-    pulse: &Pulse,
 ) -> Findings {
-    let mut stepper = Stepper::new(protocol, world);
+    let Setup { world, features, progress, .. } = *setup;
+    let mut stepper = Stepper::new(protocol, world, features);
     let mut findings = Findings::default();
     let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
         CrashSets::One(set) => Box::new(std::iter::once(set)),
@@ -100,7 +106,7 @@ pub(super) fn explore<P: Protocol>(
             assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
         let is_reduced = reduced.is_some();
         let result = reduced.unwrap_or_else(|| {
-            search::every_order(&mut stepper, &crashed, assignment.limits, pulse)
+            search::every_order(&mut stepper, &crashed, assignment.limits, progress)
         });
         findings.states += result.states;
         findings.unreduced_states += if is_reduced { 0 } else { result.states };
@@ -116,10 +122,10 @@ pub(super) fn explore<P: Protocol>(
                     Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
             }
         }
-        findings.is_cut = result.is_cut || pulse.is_stopped();
+        findings.is_cut = result.is_cut || progress.is_stopped();
         if findings.is_cut {
             break;
         }
     }
-    findings
+    Findings { has_rolled_dice: stepper.has_rolled_dice, ..findings }
 }

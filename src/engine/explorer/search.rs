@@ -2,10 +2,14 @@
 
 use super::Limits;
 use super::cycles::Graph;
-use super::moves::{Move, Stepper};
-use super::state::{Content, Visited};
-use crate::engine::pulse::Pulse;
-use crate::protocol::{NodeId, Properties, Property, Protocol};
+use super::item::Item;
+use super::moves::Move;
+use super::state::Visited;
+use super::stepper::Stepper;
+use crate::model::{Feature, Features};
+use crate::node::{Input, Packet};
+use crate::progress::Progress;
+use crate::protocol::{NodeId, Properties, Property};
 
 /// A way from the start to a violation.
 #[derive(Clone)]
@@ -22,19 +26,13 @@ pub(super) struct Searched {
     pub violations: Vec<(Property, Path)>,
 }
 
-/// The properties that the present state shows to be violated.
-fn judge<P: Protocol>(stepper: &Stepper<P>) -> Properties {
-    let state = &stepper.state;
-    let is_silent = stepper.is_silent();
-    if !is_silent && !stepper.is_stopped() {
-        return state.violated;
-    }
-    let fails = |property, holds: bool| Properties::of(&[property]).only_if(!holds);
-    state.violated
-        | fails(Property::AllInformed, state.all_informed())
-        | fails(Property::Terminates, is_silent)
-        | fails(Property::MinimalRequests, state.requests == stepper.model.nodes - 1)
-}
+/// `one_order` itself verifies that a protocol with repeated calls makes none.
+const ONE_ORDER_HANDLES: Features = Features::of(&[
+    Feature::RepeatedCalls,
+    Feature::FewRequests,
+    Feature::Bandwidth,
+    Feature::Rounds,
+]);
 
 /// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have
 /// one.
@@ -42,11 +40,8 @@ fn judge<P: Protocol>(stepper: &Stepper<P>) -> Properties {
 /// If each node but the source is called at most once and otherwise hears only the outcomes of
 /// its own calls, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
-pub(super) fn one_order<P: Protocol>(
-    stepper: &mut Stepper<P>,
-    crashed: &[NodeId],
-) -> Option<Searched> {
-    if P::ALL_START || P::ENDLESS || !stepper.model.setting(0).as_in_paper() {
+pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
+    if !stepper.features.is_within(ONE_ORDER_HANDLES) {
         return None;
     }
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
@@ -58,19 +53,20 @@ pub(super) fn one_order<P: Protocol>(
             stepper.list_moves(&mut choices);
             chosen = *choices.first()?;
         }
-        let is_orderly = |&number: &u32| match stepper.item(number) {
-            item if matches!(item.content, Content::Request { .. }) => item.to != NodeId::SOURCE,
-            item => matches!(item.content, Content::Outcome { .. }),
+        let is_orderly = |item: &Item| match &item.input {
+            Input::Packet(Packet::Request { call, .. }) => call.callee() != NodeId::SOURCE,
+            Input::Packet(Packet::Reply { .. }) | Input::Failure(_) => true,
+            _ => false,
         };
         // A violation in mid-run has a shortest way that only the full search finds.
-        if !stepper.state.violated.is_empty() || !stepper.state.items.iter().all(is_orderly) {
+        if !stepper.state.violated.is_empty() || !stepper.under_way().all(is_orderly) {
             return None;
         }
         stepper.apply(chosen);
         moves.push(chosen);
     }
     let states = moves.len() as u64 + 1;
-    let violations = judge(stepper).iter().map(|property| {
+    let violations = stepper.violated().iter().map(|property| {
         (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 })
     });
     Some(Searched { states, is_cut: false, violations: violations.collect() })
@@ -79,12 +75,12 @@ pub(super) fn one_order<P: Protocol>(
 /// The crash sets that a search starts from.
 ///
 /// Where all nodes start at once, a crash in mid-run may also come before the start.
-fn first_crashes<P: Protocol>(
-    stepper: &Stepper<P>,
+fn first_crashes(
+    stepper: &Stepper,
     crashed: &[NodeId],
-) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
+) -> impl Iterator<Item = Vec<NodeId>> + use<> {
     let nodes = stepper.model.nodes;
-    let most = if P::ALL_START { stepper.midrun_crashes() } else { 0 };
+    let most = if stepper.has(Feature::JointStart) { stepper.midrun_crashes() } else { 0 };
     let mut waiting = vec![crashed.to_vec()];
     std::iter::from_fn(move || {
         let set = waiting.pop()?;
@@ -99,22 +95,22 @@ fn first_crashes<P: Protocol>(
 }
 
 /// Breadth first through every state, so that the first way to a violation is a shortest one.
-pub(super) fn every_order<P: Protocol>(
-    stepper: &mut Stepper<P>,
+pub(super) fn every_order(
+    stepper: &mut Stepper,
     crashed: &[NodeId],
     limits: Limits,
-    pulse: &Pulse,
+    progress: &Progress,
 ) -> Searched {
     let mut visited = Visited::new(stepper.model.nodes);
     let mut graph = Graph::default();
     let mut roots = Vec::new();
     let mut witnesses = Vec::new();
     let mut violated = Properties::NONE;
-    let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
+    let mut discover = |stepper: &Stepper, visited: &mut Visited, graph: &mut Graph, parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
             graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
-            let news = judge(stepper).without(violated);
+            let news = stepper.violated().without(violated);
             witnesses.extend(news.iter().map(|property| (property, number)));
             violated = violated | news;
         }
@@ -122,10 +118,10 @@ pub(super) fn every_order<P: Protocol>(
     };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
     // state.
-    let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
+    let is_over = |stepper: &Stepper, visited: &Visited, graph: &Graph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
-            || pulse.is_stopped()
+            || progress.is_stopped()
     };
 
     for set in first_crashes(stepper, crashed) {
@@ -152,7 +148,7 @@ pub(super) fn every_order<P: Protocol>(
 
     let mut walks: Vec<_> =
         witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
-    if !pulse.is_stopped() {
+    if !progress.is_stopped() {
         let loops = graph.loops();
         for (property, lasso) in
             [(Property::Terminates, loops.any), (Property::AllInformed, loops.trapped)]

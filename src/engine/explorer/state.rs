@@ -1,67 +1,18 @@
 //! A state of the whole system, and the set of those seen so far. States are compared exactly.
 
-use crate::engine::node::Node;
-use crate::protocol::{NodeId, Outcome, Properties, Protocol};
+use crate::engine::erased::{Erased, Value};
+use crate::node::Node;
+use crate::protocol::{NodeId, Properties, Property};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 /// All that one node holds.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Local<State, Request> {
-    pub node: Node<State>,
-    pub deferred: Vec<(NodeId, Request)>,
-}
-
-pub(super) type LocalOf<P> = Local<<P as Protocol>::State, <P as Protocol>::Request>;
-
-/// Something under way that will be an input of the node `to`.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Item<Request, Reply, Message> {
-    pub from: NodeId,
-    pub to: NodeId,
-    /// Rounds until it is due; always 0 without rounds.
-    pub wait: u64,
-    pub content: Content<Request, Reply, Message>,
-}
-
-pub(super) type ItemOf<P> =
-    Item<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
-pub(super) type ContentOf<P> =
-    Content<<P as Protocol>::Request, <P as Protocol>::Reply, <P as Protocol>::Message>;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Content<Request, Reply, Message> {
-    /// The request that `to` is about to send to `from`.
-    Unsent(Request),
-    Request {
-        request: Request,
-        carries_rumor: bool,
-        awaited: bool,
-    },
-    Outcome {
-        request: Request,
-        outcome: Outcome<Reply>,
-        carries_rumor: bool,
-    },
-    Message(Message),
-    Timer,
-    /// `to` watches `from`, which is still alive.
-    Watch,
-    Notice,
-}
-
-impl<Request, Reply, Message> Content<Request, Reply, Message> {
-    /// Its place within a round, as in the timed engine.
-    pub fn rank(&self) -> u8 {
-        match self {
-            Self::Request { .. } | Self::Message(_) => 0,
-            Self::Outcome { .. } => 1,
-            Self::Watch | Self::Notice => 2,
-            Self::Timer => 3,
-            Self::Unsent(_) => 4,
-        }
-    }
+pub(super) struct Local {
+    pub node: Node<Erased>,
+    /// The callees and requests of its deferred calls.
+    pub deferred: Vec<(NodeId, Value)>,
 }
 
 /// The number of a node's `Local`, and what the monitor needs to know about the node.
@@ -122,6 +73,12 @@ impl State {
     }
 }
 
+/// The most nodes in a search. It lets the two counts of a state share a word with its properties.
+pub(crate) const MAX_NODES: u32 = 1 << 12;
+const COUNT_BITS: u32 = MAX_NODES.ilog2() + 1;
+const PROPERTY_BITS: u32 = Property::ALL.len() as u32;
+const _: () = assert!(2 * COUNT_BITS + PROPERTY_BITS <= u32::BITS, "a state needs another word");
+
 /// Every state so far, numbered in order of discovery.
 pub(super) struct Visited {
     nodes: usize,
@@ -153,8 +110,8 @@ impl Visited {
     pub fn insert(&mut self, state: &State) -> (u32, bool) {
         let Self { words, starts, numbers, .. } = self;
         let start = words.len();
-        // A check has at most 2^12 nodes, so the counts share a word.
-        words.push(state.requests << 19 | state.round << 6 | u32::from(state.violated.0));
+        let counts = state.requests << COUNT_BITS | state.round;
+        words.push(counts << PROPERTY_BITS | u32::from(state.violated.0));
         words.extend(state.slots.iter().map(|slot| slot.0));
         words.extend(&state.items);
         let stored = |&number: &u32| &words[starts[number as usize]..starts[number as usize + 1]];
@@ -171,9 +128,10 @@ impl Visited {
 
     pub fn load(&self, number: u32, state: &mut State) {
         let words = &self.words[self.starts[number as usize]..self.starts[number as usize + 1]];
-        state.requests = words[0] >> 19;
-        state.round = (words[0] >> 6) % (1 << 13);
-        state.violated = Properties(words[0] as u8 % 64);
+        let counts = words[0] >> PROPERTY_BITS;
+        state.requests = counts >> COUNT_BITS;
+        state.round = counts % (1 << COUNT_BITS);
+        state.violated = Properties((words[0] % (1 << PROPERTY_BITS)) as u8);
         let (slots, items) = words[1..].split_at(self.nodes);
         state.slots.clear();
         state.slots.extend(slots.iter().map(|&word| Slot(word)));

@@ -1,10 +1,11 @@
 //! Telling a way to a violation as steps that can be printed and drawn.
 
-use super::moves::{Deed, Move, Stepper};
+use super::moves::Move;
 use super::search::Path;
-use super::state::Content;
-use crate::engine::monitor::round_bound;
-use crate::protocol::{NodeId, Outcome, Property, Protocol};
+use super::stepper::{Deed, Stepper};
+use crate::judge::round_bound;
+use crate::node::{Alarm, Input, Packet};
+use crate::protocol::{NodeId, Property};
 
 #[derive(Clone)]
 pub(crate) struct Counterexample {
@@ -30,6 +31,12 @@ pub(crate) struct Step {
     pub informs: bool,
     /// The caller and callee of each request that leaves in this step.
     pub calls: Vec<(NodeId, NodeId)>,
+}
+
+impl Step {
+    fn new(kind: StepKind, node: NodeId, text: String) -> Self {
+        Self { text, kind, node, origin: None, informs: false, calls: Vec::new() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,87 +73,60 @@ impl Teller {
     }
 
     /// What a move is, told before it is made.
-    fn describe<P: Protocol>(
-        &mut self,
-        stepper: &Stepper<P>,
-        chosen: Move,
-    ) -> (String, StepKind, NodeId, Option<(NodeId, usize)>) {
+    fn describe(&mut self, stepper: &Stepper, chosen: Move) -> Step {
         let item = match chosen {
-            Move::Crash(id) => return (format!("node {id} crashes"), StepKind::Crash, id, None),
+            Move::Crash(id) => return Step::new(StepKind::Crash, id, format!("node {id} crashes")),
             Move::NextRound => {
-                return ("the round ends".into(), StepKind::Round, NodeId::SOURCE, None);
+                return Step::new(StepKind::Round, NodeId::SOURCE, "the round ends".into());
             }
             Move::Deliver(number)
             | Move::SleepThrough(number)
             | Move::Lose(number)
             | Move::TimeOut(number) => stepper.item(number),
         };
-        let from = item.from;
-        let to = item.to;
-        let gives_up = |caller, callee| {
-            (
-                format!("node {caller} times out waiting for node {callee}"),
-                StepKind::Failure,
-                caller,
-                None,
-            )
-        };
-        match (&item.content, chosen) {
-            (Content::Request { .. }, Move::TimeOut(_)) => gives_up(from, to),
-            (_, Move::TimeOut(_)) => gives_up(to, from),
-            (Content::Request { .. } | Content::Message(_), _) => {
-                let (noun, kind, deed) = match item.content {
-                    Content::Message(_) => ("message", StepKind::Message, Deed::Messages(from, to)),
-                    _ => ("request", StepKind::Request, Deed::Calls(from, to)),
-                };
-                let (text, kind) = match chosen {
-                    Move::Lose(_) => (
-                        format!("the {noun} from node {from} to node {to} is lost"),
-                        StepKind::Failure,
-                    ),
-                    Move::SleepThrough(_) => (
-                        format!("node {to} sleeps through the request from node {from}"),
-                        StepKind::Failure,
-                    ),
-                    _ => (format!("node {to} gets the {noun} from node {from}"), kind),
-                };
-                (text, kind, to, self.take_origin(deed, from))
+        let from = item.origin();
+        let to = item.input.node();
+        let local = |text| Step::new(StepKind::Local, to, text);
+        match &item.input {
+            Input::Packet(Packet::Request { call, .. } | Packet::Reply { call, .. })
+                if matches!(chosen, Move::TimeOut(_)) =>
+            {
+                let caller = call.caller();
+                let text = format!("node {caller} times out waiting for node {}", call.callee());
+                Step::new(StepKind::Failure, caller, text)
             }
-            (Content::Outcome { outcome: Outcome::Failed, .. }, _) => (
-                format!("node {to} learns that its call to node {from} failed"),
-                StepKind::Failure,
-                to,
-                None,
-            ),
-            (Content::Outcome { .. }, _) => {
+            Input::Packet(Packet::Request { .. }) => Step {
+                origin: self.take_origin(Deed::Calls(from, to), from),
+                ..arrival(chosen, "request", StepKind::Request, from, to)
+            },
+            Input::Packet(Packet::Message { .. }) => Step {
+                origin: self.take_origin(Deed::Messages(from, to), from),
+                ..arrival(chosen, "message", StepKind::Message, from, to)
+            },
+            Input::Packet(Packet::Reply { .. }) => {
                 let is_answer = |step: &Step| {
                     step.kind == StepKind::Request
                         && step.node == from
                         && step.origin.is_some_and(|(caller, _)| caller == to)
                 };
                 let origin = self.steps.iter().rposition(is_answer).map(|step| (from, step));
-                (format!("node {to} gets the reply from node {from}"), StepKind::Reply, to, origin)
+                Step { origin, ..arrival(chosen, "reply", StepKind::Reply, from, to) }
             }
-            (Content::Unsent(_), _) => (format!("node {to} is ready"), StepKind::Local, to, None),
-            (Content::Timer, _) => {
-                (format!("the timer of node {to} runs out"), StepKind::Local, to, None)
+            Input::Failure(_) | Input::Timeout(_) => {
+                let text = format!("node {to} learns that its call to node {from} failed");
+                Step::new(StepKind::Failure, to, text)
             }
-            (Content::Notice | Content::Watch, _) => (
-                format!("node {to} learns that node {from} has crashed"),
-                StepKind::Local,
-                to,
-                None,
-            ),
+            Input::Ready(_) | Input::Start(_) => local(format!("node {to} is ready")),
+            Input::Alarm(Alarm::Timer(_)) => local(format!("the timer of node {to} runs out")),
+            Input::Alarm(Alarm::Notice { .. }) => {
+                local(format!("node {to} learns that node {from} has crashed"))
+            }
         }
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add(
-        &mut self,
-        (text, kind, node, origin): (String, StepKind, NodeId, Option<(NodeId, usize)>),
-        deeds: Vec<Deed>,
-    ) {
-        let mut step = Step { text, kind, node, origin, informs: false, calls: Vec::new() };
+    fn add(&mut self, mut step: Step, deeds: Vec<Deed>) {
+        let node = step.node;
         for deed in deeds {
             let who = |actor: NodeId| {
                 if actor == node && !self.steps.is_empty() {
@@ -173,8 +153,20 @@ impl Teller {
     }
 }
 
-pub(super) fn tell<P: Protocol>(
-    stepper: &mut Stepper<P>,
+/// What becomes of a packet, which is called a `noun`, at the end of its way.
+fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -> Step {
+    let failure = |text| Step::new(StepKind::Failure, to, text);
+    match chosen {
+        Move::Lose(_) => failure(format!("the {noun} from node {from} to node {to} is lost")),
+        Move::SleepThrough(_) => {
+            failure(format!("node {to} sleeps through the {noun} from node {from}"))
+        }
+        _ => Step::new(kind, to, format!("node {to} gets the {noun} from node {from}")),
+    }
+}
+
+pub(super) fn tell(
+    stepper: &mut Stepper,
     path: &Path,
     property: Property,
     trial: u64,
@@ -189,7 +181,7 @@ pub(super) fn tell<P: Protocol>(
         format!("the run starts with {} crashed", list(&path.crashed))
     };
     teller.add(
-        (opening, StepKind::Local, NodeId::SOURCE, None),
+        Step::new(StepKind::Local, NodeId::SOURCE, opening),
         stepper.deeds.replace(Vec::new()).unwrap_or_default(),
     );
     for &chosen in &path.moves {
@@ -216,6 +208,12 @@ pub(super) fn tell<P: Protocol>(
             format!("all is silent, and the rumor never reached live {}", list(&uninformed))
         }
         Property::Terminates if path.cycle > 0 => repeats,
+        Property::Terminates if !uninformed.is_empty() => {
+            format!(
+                "the calls go on, though all are informed if {} should crash",
+                list(&uninformed)
+            )
+        }
         Property::Terminates => "every live node is informed, but the calls go on".into(),
         Property::MinimalRequests => {
             format!("the number of requests is {}, not n − 1 = {}", calls.len(), nodes - 1)

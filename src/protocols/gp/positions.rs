@@ -8,8 +8,10 @@ const EXPONENT_BITS: u32 = 8;
 /// The positions first, first + 2^exponent, … with no end of their own: every list runs to the end
 /// of its order.
 ///
-/// Both numbers share one word to keep events small.
+/// Both numbers share one word, which may follow a packet's header without padding. That keeps an
+/// event at 32 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(C, packed(4))]
 pub(crate) struct Positions(u64);
 
 impl Positions {

@@ -22,7 +22,8 @@ impl Family for Wakeup {
 
     fn promises(&self, setting: &Setting) -> Properties {
         Properties::ALL.only_if(setting.faultless())
-            | Properties::of(&[Property::AllInformed]).only_if(setting.faults == Faults::Asleep)
+            | Properties::of(&[Property::AllInformed])
+                .only_if(setting.faults == Faults::Asleep && setting.reachable)
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Insisting {

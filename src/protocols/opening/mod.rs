@@ -283,7 +283,7 @@ impl<F: FirstHalf> Protocol for Opening<F> {
     fn on_timer(&self, member: &mut Member<F>, node: &mut impl Context<Self>) {
         // The last phase ends by retiring, so this stays within the timetable.
         while !member.retired && member.round >= self.0.timetable[member.phase as usize].1 {
-            member.phase = member.phase + 1;
+            member.phase += 1;
             member.round = 0;
             self.enter(member);
         }

@@ -2,9 +2,9 @@
 //! warnings on them.
 
 use super::layout::{Group, Layout};
-use crate::campaign::Figures;
 use crate::report::draw::{Axis, INK, Key, Mark, Marker, Point, Sheet};
 use crate::report::numbers::percent;
+use crate::run::Figures;
 
 /// A linear scale is given up if it would press a whole series, or half of all points, into less
 /// than this share of it.

@@ -2,8 +2,8 @@
 
 use super::against_sweep;
 use super::layout::{Layout, thin};
-use crate::campaign::Figures;
 use crate::report::draw::Panel;
+use crate::run::Figures;
 
 /// Each row has three panels already.
 const MAX_ROWS: usize = 3;

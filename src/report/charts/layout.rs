@@ -1,9 +1,9 @@
 //! Which dimension of a sweep goes along the x axis, which makes the series, and which the panels.
 
-use crate::campaign::Summary;
 use crate::report::draw::{Axis, Sheet, Style};
 use crate::report::sweep::{Dimension, NODES, PROTOCOL};
 use crate::report::{Results, time_unit, with_unit};
+use crate::run::Summary;
 use indexmap::IndexMap;
 
 /// More than these could not be read, and would swell the files.

@@ -2,10 +2,10 @@
 
 use super::against_sweep::NOTHING_FINISHED;
 use super::layout::{Layout, Series, thin};
-use crate::campaign::{Figures, Summary};
 use crate::report::counted;
 use crate::report::draw::{Axis, INK, Key, Mark, Marker, Panel, Point, Sheet, Style};
 use crate::report::numbers::percent;
+use crate::run::{Figures, Summary};
 
 /// Of the values of the swept quantity, for one protocol; and of all panels together.
 const MAX_CURVES_IN_PANEL: usize = 8;

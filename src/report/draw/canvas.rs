@@ -1,8 +1,8 @@
 //! Shapes at positions in pixels, written as SVG by `plotters`.
 
 use super::style::{Dash, GREY, INK, Marker, Pen, WHITE};
-use crate::campaign::SIGNATURE;
 use crate::problem::printable;
+use crate::run::SIGNATURE;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 

@@ -72,7 +72,7 @@ impl Sheet {
             let width = SAMPLE + 6.0 + text_width(&text, Font::TICK);
             if left > 0.0 && left + width > room {
                 left = 0.0;
-                top = top + row_height;
+                top += row_height;
             }
             let x = MARGIN + left;
             let y = top + row_height / 2.0;

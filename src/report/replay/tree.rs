@@ -100,7 +100,7 @@ fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
             _ => continue,
         };
         let (count, is_critical) = edges.entry(child).or_default();
-        *count = *count + 1;
+        *count += 1;
         *is_critical = *is_critical || replay.path.contains(&index);
     }
     let failures = || edges.iter().filter(|((_, is_failure), _)| *is_failure).map(|(_, edge)| edge);
@@ -187,7 +187,7 @@ pub(super) fn draw(replay: &Replay) -> String {
             for vertex in &uninformed {
                 if left + vertex.width() > width - 10.0 {
                     left = 10.0;
-                    bottom = bottom + 28.0;
+                    bottom += 28.0;
                 }
                 vertex.draw_box(
                     canvas,

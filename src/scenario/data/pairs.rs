@@ -53,8 +53,8 @@ impl<'a> Pairs<'a> {
         let mut sums = vec![(0.0, 0u32); sites * sites];
         for &(from, to, value) in &self.values {
             let (sum, count) = &mut sums[from * sites + to];
-            *sum = *sum + value;
-            *count = *count + 1;
+            *sum += value;
+            *count += 1;
         }
         let given = |from: usize, to: usize| {
             Some(sums[from * sites + to])

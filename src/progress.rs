@@ -4,25 +4,25 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Carries progress one way, and the wish to stop the other.
 #[derive(Default)]
-pub(crate) struct Pulse {
+pub(crate) struct Progress {
     done: AtomicU64,
     is_stopped: AtomicBool,
 }
 
-impl Pulse {
+impl Progress {
     pub const fn new() -> Self {
         Self { done: AtomicU64::new(0), is_stopped: AtomicBool::new(false) }
     }
 
     /// Adds to the work done. Returns `None` if the work should be dropped.
-    pub fn beat(&self, work: u64) -> Option<()> {
+    pub fn advance(&self, work: u64) -> Option<()> {
         self.done.fetch_add(work, Relaxed);
         (!self.is_stopped()).then_some(())
     }
 
     /// Takes back what a trial reported while it ran, since its caller counts finished trials
     /// whole.
-    pub(super) fn retract(&self, work: u64) {
+    pub fn retract(&self, work: u64) {
         // Short trials report nothing, and must not fight over this counter.
         if work > 0 {
             self.done.fetch_sub(work, Relaxed);

@@ -9,10 +9,11 @@
 
 use super::chain::{Chain, Line, Pool};
 use super::sorter::{self, Sorter};
+use crate::node::Phase;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-pub(super) const RANKS: usize = 5;
+const RANKS: usize = Phase::COUNT;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -113,7 +114,7 @@ impl<E: Ranked> Queue<E> {
             self.empty_bucket(level, digit, |_, _| ());
         }
         for line in &mut self.present {
-            while line.pop(&mut self.pool, |_| ()).is_some() {}
+            line.clear(&mut self.pool);
         }
         self.sorter.tickets.clear();
         self.latecomers.clear();
@@ -172,30 +173,27 @@ impl<E: Ranked> Queue<E> {
     ///
     /// `preview` is shown most events a little before they are popped.
     #[inline(always)]
-    pub fn pop_if_calm(&mut self, preview: impl Fn(&E)) -> Option<(f64, E)> {
+    pub fn pop_if_calm(&mut self, event: &mut E, preview: impl Fn(&E)) -> Option<f64> {
         let [.., after, next] = self.sorter.tickets[..] else { return None };
-        let (time, event) = &self.opened[next.index()];
-        if !next.is_before(after) || *time >= self.calm_until {
+        let time = self.opened[next.index()].0;
+        if !next.is_before(after) || time >= self.calm_until {
             return None;
         }
         if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
             preview(&self.opened[coming.index()].1);
         }
         self.sorter.tickets.pop();
-        self.now = *time;
-        self.len = self.len - 1;
-        Some((f64::from_bits(*time), event.clone()))
+        self.now = time;
+        self.len -= 1;
+        std::mem::swap(event, &mut self.opened[next.index()].1);
+        Some(f64::from_bits(time))
     }
 
-    #[inline(always)]
-    pub fn pop(&mut self, preview: impl Fn(&E)) -> Option<(f64, E)> {
-        self.len = self.len.checked_sub(1)?;
-        let event = self.pop_with_care(preview);
-        Some((f64::from_bits(self.now), event))
-    }
-
+    /// Puts the next event in `event`, and returns its time. An event that was returned by value
+    /// would be copied in pieces that the processor is slow to read back.
     #[inline(never)]
-    fn pop_with_care(&mut self, preview: impl Fn(&E)) -> E {
+    pub fn pop(&mut self, event: &mut E, preview: impl Fn(&E)) -> Option<f64> {
+        self.len = self.len.checked_sub(1)?;
         if self.present_len == 0 && self.sorter.tickets.is_empty() && self.latecomers.is_empty() {
             self.open_next_buckets();
             if let Some(first) = self.sorter.tickets.last_chunk::<AHEAD>() {
@@ -204,25 +202,24 @@ impl<E: Ranked> Queue<E> {
         }
         if self.present_len == 0 {
             self.now = self.next_time();
-            let first = self.take_next();
+            self.take_next(event);
             if self.next_time() != self.now {
                 self.calm_until = self.latecomers.peek().map_or(u64::MAX, |late| late.entry.0);
-                return first.1;
+                return Some(f64::from_bits(self.now));
             }
-            self.line_up(first);
+            self.line_up((self.now, event.clone()));
             while self.next_time() == self.now {
-                let tied = self.take_next();
-                self.line_up(tied);
+                self.take_next(event);
+                self.line_up((self.now, event.clone()));
             }
         }
-        self.present_len = self.present_len - 1;
+        self.present_len -= 1;
         self.calm_until = 0;
         let line = self.present.iter_mut().find(|line| !line.is_empty());
-        line.and_then(|line| {
-            line.pop(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event)))
-        })
-        .expect("the present holds an event")
-        .1
+        let line = line.expect("the present holds an event");
+        line.refill(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event)));
+        line.pop_with(|(_, first)| std::mem::swap(event, first));
+        Some(f64::from_bits(self.now))
     }
 
     #[inline(always)]
@@ -232,12 +229,12 @@ impl<E: Ranked> Queue<E> {
         self.latecomers.peek().map_or(sorted, |late| sorted.min(late.entry.0))
     }
 
-    /// The oldest event at `now`, which `next_time` has shown to exist.
+    /// Takes the oldest event at `now`, which `next_time` has shown to exist.
     #[inline(always)]
-    fn take_next(&mut self) -> Entry<E> {
+    fn take_next(&mut self, event: &mut E) {
         match self.sorter.tickets.pop_if(|next| self.opened[next.index()].0 == self.now) {
-            Some(next) => self.opened[next.index()].clone(),
-            None => self.latecomers.pop().expect("a latecomer is next").entry,
+            Some(next) => std::mem::swap(event, &mut self.opened[next.index()].1),
+            None => *event = self.latecomers.pop().expect("a latecomer is next").entry.1,
         }
     }
 
@@ -267,9 +264,10 @@ impl<E: Ranked> Queue<E> {
             let mut earliest = u64::MAX;
             let mut latest = 0;
             for chunk in self.buckets[level][digit].chunks() {
-                chunk.iter().for_each(|&(time, _)| {
-                    (earliest, latest) = (earliest.min(time), latest.max(time))
-                });
+                for &(time, _) in chunk {
+                    earliest = earliest.min(time);
+                    latest = latest.max(time);
+                }
                 // Splitting needs a base within the bucket, not the earliest time itself.
                 if (earliest ^ latest) >> free_bits.saturating_sub(DIGIT_BITS) != 0 {
                     earliest = earliest >> free_bits << free_bits;
@@ -310,9 +308,9 @@ impl<E: Ranked> Queue<E> {
 
     #[inline(always)]
     fn empty_bucket(&mut self, level: usize, digit: usize, put: impl Fn(&mut Self, Entry<E>)) {
-        while let Some(chunk) = self.buckets[level][digit].take_chunk() {
-            for entry in &chunk {
-                put(self, entry.clone());
+        while let Some(mut chunk) = self.buckets[level][digit].take_chunk() {
+            for entry in chunk.drain(..) {
+                put(self, entry);
             }
             self.pool.recycle(chunk);
         }
@@ -361,13 +359,15 @@ mod tests {
                         expected.insert((time.to_bits(), event));
                         pushed += 1;
                     }
-                    let (time, event) = queue.pop_if_calm(|_| ()).or_else(|| queue.pop(|_| ())).unwrap();
+                    let mut event = (0, 0);
+                    let calm = queue.pop_if_calm(&mut event, |_| ());
+                    let time = calm.or_else(|| queue.pop(&mut event, |_| ())).unwrap();
                     prop_assert_eq!(Some((time.to_bits(), event)), expected.pop_first());
                     now = time;
                 }
                 prop_assert_eq!(queue.len(), expected.len());
             }
-            prop_assert!(queue.pop(|_| ()).is_none());
+            prop_assert!(queue.pop(&mut (0, 0), |_| ()).is_none());
         }
     }
 }

@@ -102,15 +102,32 @@ impl<T> Line<T> {
         self.front.is_empty() && self.back.newest.is_empty()
     }
 
-    /// `preview` sees each chunk of items before the first of them is popped.
-    #[inline(always)]
-    pub fn pop(&mut self, pool: &mut Pool<T>, preview: impl FnOnce(&[T])) -> Option<T> {
-        if self.front.is_empty() {
-            let chunk = self.back.take_chunk()?;
+    pub fn clear(&mut self, pool: &mut Pool<T>) {
+        self.front.clear();
+        while let Some(chunk) = self.back.take_chunk() {
+            pool.recycle(chunk);
+        }
+    }
+
+    /// Must come before `pop_with`. `preview` sees each chunk of items before the first of them is
+    /// popped.
+    #[inline]
+    pub fn refill(&mut self, pool: &mut Pool<T>, preview: impl FnOnce(&[T])) {
+        if self.front.is_empty()
+            && let Some(chunk) = self.back.take_chunk()
+        {
             pool.recycle(std::mem::replace(&mut self.front, chunk));
             preview(&self.front);
             self.front.reverse();
         }
-        self.front.pop()
+    }
+
+    /// Drops the first item, after `take` has had what it wants of it.
+    #[inline]
+    pub fn pop_with(&mut self, take: impl FnOnce(&mut T)) {
+        if let Some(first) = self.front.last_mut() {
+            take(first);
+            self.front.truncate(self.front.len() - 1);
+        }
     }
 }

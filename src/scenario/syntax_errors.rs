@@ -1,4 +1,4 @@
-//! Explaining slips of syntax in the writer's terms, not the parser's.
+//! Explaining syntax errors in the writer's terms, not the parser's.
 
 use super::text::Text;
 use crate::problem::{Problem, Result};

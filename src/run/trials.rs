@@ -1,12 +1,14 @@
 //! Running the trials that a journal lacks, on threads.
 
-use super::{Journal, Plan, encode_block};
-use crate::engine::{Installed, Pulse, Record, Worker};
+use super::{Engine, Journal, Plan, encode_block};
+use crate::engine::{Installed, Method, Record, Served, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
+use crate::progress::Progress;
 use crate::scenario::Scenario;
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -25,7 +27,7 @@ struct Job<'a> {
     installed: Arc<OnceLock<Box<dyn Installed + 'a>>>,
 }
 
-/// The work that `run_missing` will report to the pulse.
+/// The work that `run_missing` will report to `progress`.
 pub(crate) fn work_left(scenario: &Scenario, journal: &Journal) -> u64 {
     let work = |(number, case): (usize, &crate::scenario::Case)| {
         journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>()
@@ -34,16 +36,19 @@ pub(crate) fn work_left(scenario: &Scenario, journal: &Journal) -> u64 {
     scenario.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
 }
 
-/// Ends early if the pulse is stopped; all finished trials are in the journal then, too.
+/// Returns the engine that ran each case.
+///
+/// Ends early if `progress` is stopped; all finished trials are in the journal then, too.
 pub(crate) fn run_missing(
     scenario: &Scenario,
     plan: &Plan,
     journal: &mut Journal,
-    pulse: &Pulse,
-) -> Result<()> {
+    progress: &Progress,
+) -> Result<Vec<Engine>> {
     let writer = journal.writer()?;
     let shard = journal.manifest.shard;
     let missing: Vec<_> = (0..scenario.cases.len()).map(|case| journal.missing(case)).collect();
+    let took_queue: Vec<_> = missing.iter().map(|_| AtomicBool::new(false)).collect();
     // After a failed write nothing more may be appended, or it would lie behind a torn block.
     let sink: Mutex<std::result::Result<_, Problem>> = Mutex::new(Ok(journal));
     let save = |block: Vec<u8>| {
@@ -56,25 +61,27 @@ pub(crate) fn run_missing(
         let jobs = Mutex::new(cases.flat_map(|case| {
             split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)
         }));
-        let next_job = || jobs.lock().ok()?.next().filter(|_| !pulse.is_stopped());
+        let next_job = || jobs.lock().ok()?.next().filter(|_| !progress.is_stopped());
         parallel::on_threads(workers, |_| {
             let mut next = next_job();
             while let Some(Job { case, installed, .. }) = next.clone() {
                 let mut worker = installed
                     .get_or_init(|| scenario.cases[case].install())
-                    .worker(plan.cases[case].engine);
+                    .worker(plan.cases[case].method);
                 while let Some(job) = next.as_mut().filter(|job| job.case == case) {
                     let first = job.positions.start;
                     let records = run_for_a_while(
                         &mut worker,
                         job.positions.by_ref().map(|position| shard.trial(case, position)),
-                        pulse,
+                        &took_queue[case],
+                        progress,
                     );
                     if !records.is_empty() {
                         save(encode_block(case, first, &records))?;
                     }
-                    pulse
-                        .beat(records.len() as u64 * u64::from(scenario.cases[case].model.nodes))?;
+                    progress.advance(
+                        records.len() as u64 * u64::from(scenario.cases[case].model.nodes),
+                    )?;
                     if job.positions.is_empty() {
                         next = next_job();
                     }
@@ -89,19 +96,29 @@ pub(crate) fn run_missing(
         || _ = writer.sync_data(),
         || groups.into_iter().rev().for_each(run_group),
     );
-    sink.into_inner().expect("a worker's panic has ended the run").map(drop)
+    sink.into_inner().expect("a worker's panic has ended the run")?;
+    let engine = |(method, took_queue): (Method, AtomicBool)| match method {
+        Method::Reference => Engine::Reference,
+        Method::Walk(_) if !took_queue.into_inner() => Engine::Walk,
+        Method::Walk(_) | Method::Queue => Engine::Queue,
+    };
+    Ok(plan.cases.iter().map(|placement| placement.method).zip(took_queue).map(engine).collect())
 }
 
-/// Runs trials until it is time to save them, or the pulse is stopped.
+/// Runs trials until it is time to save them, or `progress` is stopped.
 fn run_for_a_while(
     worker: &mut Worker,
     trials: impl Iterator<Item = u64>,
-    pulse: &Pulse,
+    took_queue: &AtomicBool,
+    progress: &Progress,
 ) -> Vec<Record> {
     let mut records = Vec::new();
     let since = Instant::now();
-    for record in trials.map_while(|trial| worker(trial, pulse)) {
+    for (record, served) in trials.map_while(|trial| worker(trial, progress)) {
         records.push(record);
+        if matches!(served, Served::Queue | Served::Batches) && !took_queue.load(Relaxed) {
+            took_queue.store(true, Relaxed);
+        }
         if since.elapsed() >= KEEP {
             break;
         }

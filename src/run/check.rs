@@ -1,17 +1,15 @@
 //! `sim check` for one case: which searches it takes, and their verdicts.
 
 use super::Memory;
-use crate::engine::Pulse;
-use crate::engine::explorer::{Assignment, Counterexample, CrashSets, Findings, Limits};
+use crate::engine::explorer::{Assignment, Counterexample, CrashSets, Findings, Limits, MAX_NODES};
 use crate::model::{Failures, Model};
 use crate::parallel;
+use crate::progress::Progress;
 use crate::protocol::{Faults, Properties, Property};
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) const DEFAULT_MAX_STATES: u64 = 10_000_000;
-/// A state has room for counts up to this.
-const MAX_NODES: u32 = 1 << 12;
 const MAX_BYTES: u64 = 4 << 30;
 /// All searches of a case together may see this many times the states that one may.
 const SEARCHES_AT_THE_LIMIT: u64 = 10;
@@ -98,6 +96,8 @@ pub(crate) struct Checked {
     pub extent: Extent,
     pub findings: Findings,
     pub judged: Properties,
+    /// Whether the findings are for some random choices only.
+    pub is_randomized: bool,
 }
 
 impl Checked {
@@ -130,11 +130,26 @@ impl Checked {
     }
 }
 
-/// Reports one unit to the pulse for each search.
-pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse) -> Checked {
+/// Reports one unit to `progress` for each search.
+pub(crate) fn check(case: &Case, options: Options, memory: Memory, progress: &Progress) -> Checked {
+    let extent = Extent::of(case, &case.model, options);
+    let checked = search(case, extent, options, memory, progress);
+    // A family that claims to roll no dice is not taken at its word.
+    if checked.findings.has_rolled_dice && extent.seeds < options.trials {
+        return search(case, Extent { seeds: options.trials, ..extent }, options, memory, progress);
+    }
+    checked
+}
+
+fn search(
+    case: &Case,
+    extent: Extent,
+    options: Options,
+    memory: Memory,
+    progress: &Progress,
+) -> Checked {
     let model = &case.model;
     let installed = case.install();
-    let extent = Extent::of(case, model, options);
     let sets_per_job = (extent.crash_sets / WAVE).clamp(1, 1 << 12);
     let jobs_per_seed = extent.crash_sets / sets_per_job;
     let jobs = jobs_per_seed * extent.seeds;
@@ -162,9 +177,9 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse
         let first_cut = AtomicU64::new(u64::MAX);
         let results = parallel::map(threads, wave as usize, |offset| {
             let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
-            let found = installed.explore(job / jobs_per_seed, &assignment(job), pulse);
+            let found = installed.explore(job / jobs_per_seed, &assignment(job), progress);
             first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
-            pulse.beat(sets_per_job);
+            progress.advance(sets_per_job);
             Some(found)
         });
         for found in results.into_iter().flatten() {
@@ -181,5 +196,6 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, pulse: &Pulse
         findings.unpromised_somewhere =
             findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
     }
-    Checked { extent, findings, judged: Properties::judged(model.timing.in_rounds) }
+    let is_randomized = case.family.is_randomized() || findings.has_rolled_dice;
+    Checked { extent, findings, is_randomized, judged: Properties::judged(model.timing.in_rounds) }
 }

@@ -1,27 +1,43 @@
 //! Choosing each case's engine and threads, before anything is run or written.
 
 use super::{Memory, Shard};
-use crate::engine::Engine;
+use crate::engine::Method;
 use crate::problem::{Problem, Result};
 use crate::scenario::{Case, Scenario};
 
 /// From here on a trial is long enough to be worth sharing between threads.
 const HUGE: u32 = 1 << 20;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
-pub(crate) enum EngineChoice {
-    /// The walk where it is valid, else the queue
+/// What runs the trials. All engines give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The walk where it is valid, else the queue.
     #[default]
     Auto,
-    /// The event queue, which serves every case
+    /// The event queue, which serves every case.
     Queue,
-    /// Depth first without a queue: much faster, and the same results
+    /// Depth first without a queue: much faster, where each node is called once.
     Walk,
+    /// A plain priority queue without shortcuts: slow, and the specification of the others.
+    Reference,
+}
+
+impl Engine {
+    /// As it is written after `--engine`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Queue => "queue",
+            Self::Walk => "walk",
+            Self::Reference => "reference",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Placement {
-    pub engine: Engine,
+    pub method: Method,
     /// The trials that run side by side.
     pub workers: usize,
 }
@@ -33,12 +49,12 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Makes sure that the chosen engine can run every case.
-    pub fn check_engine(scenario: &Scenario, choice: EngineChoice) -> Result<()> {
+    pub fn check_engine(scenario: &Scenario, choice: Engine) -> Result<()> {
         let mut obstacles =
             scenario.cases.iter().enumerate().filter_map(|(number, case)| {
                 Some((number, case.family.walk_obstacle(&case.model)?))
             });
-        match obstacles.next().filter(|_| choice == EngineChoice::Walk) {
+        match obstacles.next().filter(|_| choice == Engine::Walk) {
             Some((number, obstacle)) => {
                 let problem = Problem::new(format!(
                     "the walk cannot run {}: {obstacle}",
@@ -53,7 +69,7 @@ impl Plan {
     pub fn new(
         scenario: &Scenario,
         shard: Shard,
-        choice: EngineChoice,
+        choice: Engine,
         threads: usize,
         memory: Memory,
     ) -> Result<Self> {
@@ -68,18 +84,21 @@ impl Plan {
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new() };
         for (number, case) in scenario.cases.iter().enumerate() {
             let name = description.name_case(number);
-            let obstacle = case.family.walk_obstacle(&case.model);
-            let walks = choice != EngineChoice::Queue && obstacle.is_none();
+            let can_walk = case.family.walk_obstacle(&case.model).is_none();
+            let method = match choice {
+                Engine::Reference => Method::Reference,
+                Engine::Auto | Engine::Walk if can_walk => Method::Walk(1),
+                Engine::Auto | Engine::Walk | Engine::Queue => Method::Queue,
+            };
+            let remedy = match method {
+                Method::Reference => "use --engine auto, which needs far less",
+                Method::Queue if can_walk => "use --engine auto: the walk needs far less",
+                Method::Queue | Method::Walk(_) => "use fewer nodes, or a machine with more memory",
+            };
             let trials = shard.share(number, description.trials);
-            let placement =
-                place(case, &name, walks, trials, threads, memory).map_err(|problem| {
-                    problem.remedy(if walks || obstacle.is_some() {
-                        "use fewer nodes, or a machine with more memory"
-                    } else {
-                        "use --engine auto: the walk needs far less"
-                    })
-                })?;
-            let used = if let Engine::Walk(threads) = placement.engine {
+            let placement = place(case, &name, method, trials, threads, memory)
+                .map_err(|problem| problem.remedy(remedy))?;
+            let used = if let Method::Walk(threads) = placement.method {
                 threads * placement.workers
             } else {
                 placement.workers
@@ -98,22 +117,21 @@ impl Plan {
 fn place(
     case: &Case,
     name: &str,
-    walks: bool,
+    method: Method,
     trials: u64,
     threads: usize,
     memory: Memory,
 ) -> Result<Placement> {
-    let bytes = |engine| case.family.trial_bytes(&case.model, engine);
-    let engine = if walks { Engine::Walk(1) } else { Engine::Queue };
+    let bytes = |method| case.family.trial_bytes(&case.model, method);
     let workers = memory
-        .threads_for(name, threads, |workers| bytes(engine).saturating_mul(workers as u64))?;
+        .threads_for(name, threads, |workers| bytes(method).saturating_mul(workers as u64))?;
     let would_idle = workers < threads
         || (trials < 8 * threads as u64 && !trials.is_multiple_of(threads as u64));
-    if walks && case.model.nodes >= HUGE && would_idle {
-        let threads = memory.threads_for(name, threads, |threads| bytes(Engine::Walk(threads)))?;
-        return Ok(Placement { engine: Engine::Walk(threads), workers: 1 });
+    if method == Method::Walk(1) && case.model.nodes >= HUGE && would_idle {
+        let threads = memory.threads_for(name, threads, |threads| bytes(Method::Walk(threads)))?;
+        return Ok(Placement { method: Method::Walk(threads), workers: 1 });
     }
-    Ok(Placement { engine, workers })
+    Ok(Placement { method, workers })
 }
 
 #[cfg(test)]
@@ -127,18 +145,18 @@ mod tests {
             Plan::new(&scenario, Shard::WHOLE, choice, 4, Memory::of(megabytes << 20))
         };
         assert_eq!(
-            plan(EngineChoice::Queue, 2000).unwrap().cases,
-            [Placement { engine: Engine::Queue, workers: 4 }]
+            plan(Engine::Queue, 2000).unwrap().cases,
+            [Placement { method: Method::Queue, workers: 4 }]
         );
         assert_eq!(
-            plan(EngineChoice::Queue, 600).unwrap().cases,
-            [Placement { engine: Engine::Queue, workers: 2 }]
+            plan(Engine::Queue, 600).unwrap().cases,
+            [Placement { method: Method::Queue, workers: 2 }]
         );
         assert_eq!(
-            plan(EngineChoice::Auto, 100).unwrap().cases,
-            [Placement { engine: Engine::Walk(1), workers: 4 }]
+            plan(Engine::Auto, 100).unwrap().cases,
+            [Placement { method: Method::Walk(1), workers: 4 }]
         );
-        let refusal = plan(EngineChoice::Queue, 100).err().unwrap().as_error(false);
+        let refusal = plan(Engine::Queue, 100).err().unwrap().as_error(false);
         assert!(
             refusal.contains("needs about 286 MB") && refusal.contains("--engine auto"),
             "{refusal}"

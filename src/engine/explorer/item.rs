@@ -1,0 +1,43 @@
+//! What is under way in a state of the search.
+
+use crate::engine::erased::Erased;
+use crate::node::{Alarm, Input};
+use crate::protocol::NodeId;
+
+/// An input that some node has yet to take.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Item {
+    pub input: Input<Erased>,
+    /// Rounds until it is due; always 0 without rounds.
+    pub wait: u64,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Standing {
+    Normal,
+    /// A request whose caller has timed out or crashed. It may still arrive, but gets no outcome.
+    Abandoned,
+    /// The notice of a crash that has not happened.
+    Dormant,
+}
+
+impl Item {
+    pub fn new(input: Input<Erased>, wait: u64) -> Self {
+        Self { input, wait, standing: Standing::Normal }
+    }
+
+    pub fn is_dormant(&self) -> bool {
+        self.standing == Standing::Dormant
+    }
+
+    /// The node that it comes from, or is about.
+    pub fn origin(&self) -> NodeId {
+        match &self.input {
+            Input::Packet(packet) => packet.sender(),
+            Input::Failure(call) | Input::Timeout(call) | Input::Ready(call) => call.callee(),
+            Input::Alarm(Alarm::Notice { crashed: node, .. } | Alarm::Timer(node))
+            | Input::Start(node) => *node,
+        }
+    }
+}

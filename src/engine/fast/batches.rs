@@ -1,0 +1,203 @@
+//! The event queue for plain trials, with the delays of many calls drawn at once.
+//!
+//! Draws are a third of the queue's work, and several times cheaper in vectors. If nothing can come
+//! of a call for a while, it may be held that long for others to join it.
+
+use crate::engine::monitor::Record;
+use crate::engine::timed::{Agenda, Buffers, Event};
+use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
+use crate::model::{CallTimes, Feature, Features, Headers, Timing, Transport, World};
+use crate::node::{Alarm, Call, Input, Packet};
+use crate::protocol::Protocol;
+use crate::random::{Key, lanes};
+use multiversion::multiversion;
+use std::hint::select_unpredictable;
+
+/// None of these can change a call's times once it has begun.
+pub(in crate::engine) const HANDLES: Features = Features::of(&[
+    Feature::RepeatedCalls,
+    Feature::JointStart,
+    Feature::Endless,
+    Feature::FewRequests,
+    Feature::Rounds,
+]);
+
+/// The sizes of batches.
+const FULL: usize = 64;
+const SHORT: usize = 8;
+
+/// Jitter that is smaller than a time by this factor might be rounded away when added to it.
+const RESOLUTION: f64 = 1e6;
+
+/// Runs a trial, or returns `None` if it is interrupted.
+pub(in crate::engine) fn run<P: Protocol>(
+    protocol: &P,
+    setup: &Setup,
+    buffers: &mut Buffers<P>,
+) -> Option<Record> {
+    let batches = Batches {
+        agenda: buffers.take_empty_agenda(),
+        world: setup.world,
+        lookahead: lookahead(setup.world.timing()),
+        held: Vec::new(),
+    };
+    let mut trial = Trial::start(protocol, setup, &mut buffers.nodes, batches, None);
+    let mut event = Event::blank();
+    loop {
+        let network = &mut trial.network;
+        let next = network.scheduler.agenda.pop_if_calm(&mut event, trial.nodes).or_else(|| {
+            Batches::flush(network);
+            network.scheduler.agenda.pop(&mut event, trial.nodes)
+        });
+        let Some(time) = next else { break };
+        if network.scheduler.agenda.is_due(time, &mut event)
+            && trial.handle(time, &event.input, Stamp::ReplyAt(event.stamp)).is_break()
+        {
+            break;
+        }
+    }
+    let (record, batches) = trial.finish();
+    buffers.agenda = Some(batches.agenda);
+    record
+}
+
+/// How long calls may be held; zero for not at all.
+///
+/// Holding changes the order in which events enter the queue, which breaks ties. So it is allowed
+/// only where jitter keeps arrivals apart, and is not rounded away by the other delays.
+fn lookahead(timing: &Timing) -> f64 {
+    let typical_jitter = timing.jitter.sample(Key::of_trial(0, 0).at(1));
+    if timing.jitter.is_diffuse() && typical_jitter * RESOLUTION > timing.lookahead() {
+        timing.lookahead()
+    } else {
+        0.0
+    }
+}
+
+struct HeldCall<P: Protocol> {
+    call: Call<P>,
+    carries_rumor: bool,
+    begun_at: f64,
+}
+
+/// Its requests are stamped with the time at which their reply will be back.
+struct Batches<'a, P: Protocol> {
+    agenda: Agenda<P>,
+    world: &'a World<'a>,
+    lookahead: f64,
+    held: Vec<HeldCall<P>>,
+}
+
+impl<P: Protocol> Scheduler<P> for Batches<'_, P> {
+    const HANDLES: Features = HANDLES;
+
+    #[inline(always)]
+    fn schedule(&mut self, time: f64, input: Input<P>, _sent_at: f64) {
+        let [reply_at] = match &input {
+            Input::Packet(Packet::Request { call, .. }) => {
+                Transport::new(self.world, HANDLES).replies(&call.header.into(), [time], 0.0)
+            }
+            _ => [time],
+        };
+        self.agenda.schedule(time, input, reply_at);
+    }
+
+    fn set_alarm(&mut self, alarm: Alarm, time: f64) {
+        self.agenda.set_alarm(alarm, time);
+    }
+
+    fn cancel_alarm(&mut self, alarm: Alarm) {
+        self.agenda.cancel_alarm(alarm);
+    }
+
+    #[inline]
+    fn alarm_time(&self, alarm: Alarm) -> Option<f64> {
+        self.agenda.alarm_time(alarm)
+    }
+
+    fn waiting(&self) -> usize {
+        self.agenda.waiting() + self.held.len()
+    }
+
+    #[inline(always)]
+    fn hold(network: &mut Network<P, Self>, call: Call<P>, carries_rumor: bool) -> Option<Call<P>> {
+        let now = network.now;
+        let batches = &mut network.scheduler;
+        // The time of a failure can depend on the caller's timer, which batches do not look at.
+        let may_hold = now < RESOLUTION * batches.lookahead
+            && batches.alarm_time(Alarm::Timer(call.caller())).is_none();
+        if !may_hold || !network.requests.reserve() {
+            return Some(call);
+        }
+        batches.agenda.expect_from(now + batches.lookahead);
+        batches.held.push(HeldCall { call, carries_rumor, begun_at: now });
+        if batches.held.len() == FULL {
+            send_held(network);
+        }
+        None
+    }
+
+    #[inline]
+    fn flush(network: &mut Network<P, Self>) {
+        if !network.scheduler.held.is_empty() {
+            send_held(network);
+        }
+    }
+}
+
+#[inline(never)]
+fn send_held<P: Protocol>(network: &mut Network<P, Batches<P>>) {
+    let mut held = std::mem::take(&mut network.scheduler.held);
+    if held.len() == FULL {
+        send_batch::<P, FULL>(network, &held);
+    } else {
+        for calls in held.chunks(SHORT) {
+            match calls.len() {
+                1 => send_batch::<P, 1>(network, calls),
+                _ => send_batch::<P, SHORT>(network, calls),
+            }
+        }
+    }
+    held.clear();
+    network.scheduler.held = held;
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn draw_times<const N: usize>(
+    world: &World,
+    calls: &Headers<N>,
+    begun_at: &[f64; N],
+) -> CallTimes<N> {
+    Transport::call_times(world, calls, *begun_at, [0.0; N])
+}
+
+/// Takes from 1 to `N` calls. Spare lanes repeat the last one.
+#[inline]
+fn send_batch<P: Protocol, const N: usize>(
+    network: &mut Network<P, Batches<P>>,
+    calls: &[HeldCall<P>],
+) {
+    let in_lane = |lane: usize| &calls[lane.min(calls.len() - 1)];
+    let headers = Headers::<N>::gather(|i| in_lane(i).call.header);
+    let times = &draw_times(network.world, &headers, &lanes(|i| in_lane(i).begun_at));
+    for (lane, HeldCall { call, carries_rumor, .. }) in calls.iter().enumerate().take(N) {
+        let fails = times.fails[lane];
+        let sent_at = times.sent_at[lane];
+        let ends_at = times.ends_at[lane];
+        let time = select_unpredictable(fails, ends_at, times.arrives_at[lane]);
+        let call = call.clone();
+        if time == sent_at {
+            network.requests.unreserve();
+            network.schedule_ready(call, sent_at);
+            continue;
+        }
+        network.requests.count_ahead(call.callee(), sent_at, network.now);
+        let agenda = &mut network.scheduler.agenda;
+        if fails {
+            agenda.schedule(time, Input::Failure(call), ends_at);
+        } else {
+            let request = Packet::Request { call, carries_rumor: *carries_rumor };
+            agenda.schedule(time, Input::Packet(request), ends_at);
+        }
+    }
+}

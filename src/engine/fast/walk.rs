@@ -1,0 +1,249 @@
+//! The walk: a trial without a queue.
+//!
+//! With initial crashes, a detector that is never wrong and every node called at most
+//! once, nothing in one subtree of calls can affect another. So calls can be taken in
+//! any order: depth first to need no memory, in batches to use vector instructions,
+//! and on several threads. The draws are the event queue's, and so are the results.
+
+use super::walk_steps::{Caller, NextCalls, SingleCall};
+use crate::bits::{BitSet, ceil_log2};
+use crate::engine::monitor::{Ending, Monitor, Record};
+use crate::engine::trial::Setup;
+use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
+use crate::node::{Input, Node};
+use crate::parallel;
+use crate::progress::Progress;
+use crate::protocol::{NodeId, Outcome, Protocol};
+use crate::random::lanes;
+use multiversion::multiversion;
+use std::sync::Mutex;
+
+/// Replies never carry the rumor here, so the bandwidth cannot change their times.
+pub(in crate::engine) const HANDLES: Features =
+    Features::of(&[Feature::Rounds, Feature::Bandwidth]);
+
+/// Requests between looks at `Progress`.
+const STRETCH: u64 = 1 << 16;
+/// Subtrees for each thread of a shared trial, so that all finish at about the same time.
+const SUBTREES_PER_THREAD: usize = 128;
+
+/// The sizes of batches: the largest that the stack fills is taken, else a single call.
+const FULL: usize = 64;
+const SHORT: usize = 8;
+
+/// Why a walk gave no result.
+#[derive(Debug, PartialEq)]
+pub(in crate::engine) enum Abandoned {
+    Interrupted,
+    /// The protocol called a node twice, or did more than push.
+    NotATree,
+}
+
+/// What becomes of a batch of calls, with as much of the monitor's work as vectorises.
+struct Survey<const N: usize> {
+    times: CallTimes<N>,
+    /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing
+    /// them keeps its bits together.
+    bits: [u32; N],
+    last_informed: f64,
+    last_ended: f64,
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
+fn survey<const N: usize>(
+    world: &World,
+    calls: &Headers<N>,
+    begun_at: &[f64; N],
+    transfer: &[f64; N],
+) -> Survey<N> {
+    let times = Transport::call_times(world, calls, *begun_at, *transfer);
+    // Times sort as their bits do, and a maximum of integers vectorises.
+    let latest = |times: [f64; N]| {
+        f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())))
+    };
+    let last_informed = latest(lanes(|i| if times.fails[i] { 0.0 } else { times.arrives_at[i] }));
+    let last_ended = latest(times.ends_at);
+    let unused_bits = 32 - id_width(world.model.nodes);
+    let bits = lanes(|i| calls.to[i].reverse_bits() >> unused_bits);
+    Survey { times, bits, last_informed, last_ended }
+}
+
+#[inline]
+fn id_width(nodes: u32) -> u32 {
+    ceil_log2(nodes.into()).max(1)
+}
+
+/// The memory of one thread's walk.
+pub(in crate::engine) fn bytes_per_thread(nodes: u32) -> u64 {
+    (1 << id_width(nodes)) / 8
+}
+
+/// One thread's share of a trial.
+struct Walker<'a, P: Protocol> {
+    protocol: &'a P,
+    world: &'a World<'a>,
+    stack: Vec<Caller<P>>,
+    slots: Vec<Caller<P>>,
+    called: BitSet,
+    monitor: Monitor,
+    reported: u64,
+}
+
+impl<'a, P: Protocol> Walker<'a, P> {
+    fn new(protocol: &'a P, world: &'a World, monitor: Monitor) -> Self {
+        let called = BitSet::new(1 << id_width(world.model.nodes));
+        Self { protocol, world, stack: Vec::new(), slots: Vec::new(), called, monitor, reported: 0 }
+    }
+
+    fn start(&mut self) -> Result<(), Abandoned> {
+        // A call to the source would be its second input.
+        self.called.insert(0);
+        let id = NodeId::SOURCE;
+        let mut node = Node::source();
+        let mut first = None;
+        let keep = |callee, request| first = Some((callee, request));
+        let mut effects = SingleCall::new(self.world.model.nodes, self.world.dice, keep);
+        node.step(self.protocol, &Input::Start(id), &mut effects);
+        let SingleCall { is_wanted, did_more, .. } = effects;
+        if let Some((callee, request)) = first.filter(|_| is_wanted) {
+            self.stack.push(Caller { id, callee, node, request, begun_at: 0.0 });
+        }
+        if did_more { Err(Abandoned::NotATree) } else { Ok(()) }
+    }
+
+    /// Makes the `N` newest calls, one pass for each thing to do, so that each loop is tight.
+    #[inline(never)]
+    fn call<const N: usize>(&mut self, protocol: &P) -> Result<(), Abandoned> {
+        let world = self.world;
+        let rest = self.stack.len() - N;
+        let batch = &self.stack[rest..][..N];
+        let calls = Headers::<N>::gather(|i| batch[i].header());
+        let appended_bits = |lane: usize| protocol.appended_bits(&batch[lane].request);
+        let transfer = match world.timing().bandwidth {
+            Some(_) => lanes(|i| Transport::new(world, HANDLES).transfer(|| appended_bits(i))),
+            None => [0.0; N],
+        };
+        // Unlike `any`, a fold has no early exit, and vectorises.
+        if calls.to.iter().fold(false, |found, &callee| found | (callee >= world.model.nodes)) {
+            return Err(Abandoned::NotATree);
+        }
+        let Survey { times, bits, last_informed, last_ended } =
+            &survey(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);
+        if !self.called.insert_all(bits) {
+            return Err(Abandoned::NotATree);
+        }
+
+        // The lanes with a live callee, listed without a branch. `% N` spares the bounds checks.
+        let mut answered = [0; N];
+        let mut count = 0;
+        for lane in 0..N {
+            answered[count % N] = lane;
+            count += usize::from(!times.fails[lane]);
+        }
+        let answered = answered[..count].iter().map(|lane| lane % N);
+        self.monitor.requests += N as u64;
+        self.monitor.call_ended(*last_ended);
+        let arrivals = answered.clone().map(|lane| times.arrives_at[lane]);
+        self.monitor.batch_informed(arrivals, *last_informed);
+        self.monitor.requests_taken(answered.clone().map(appended_bits));
+
+        if self.slots.len() < 2 * N {
+            self.slots.resize(2 * N, batch[0].clone());
+        }
+        let mut next = NextCalls::new(protocol, world, &mut self.slots[..2 * N]);
+        let mut outcomes: [_; N] = std::array::from_fn(|_| Outcome::Failed);
+        for lane in answered {
+            outcomes[lane] = Outcome::Answered(next.answer(&batch[lane], times.arrives_at[lane]));
+        }
+        for ((caller, outcome), &now) in batch.iter().zip(outcomes).zip(&times.ends_at) {
+            next.end_call(caller, outcome, now);
+        }
+        let NextCalls { filled, did_more, .. } = next;
+        self.stack.truncate(rest);
+        self.stack.extend_from_slice(&self.slots[..filled]);
+        if did_more { Err(Abandoned::NotATree) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn step(&mut self, progress: &Progress) -> Result<(), Abandoned> {
+        match self.stack.len() {
+            FULL.. => self.call::<FULL>(self.protocol)?,
+            SHORT.. => self.call::<SHORT>(self.protocol)?,
+            _ => self.call::<1>(self.protocol)?,
+        }
+        if self.monitor.requests - self.reported >= STRETCH {
+            progress.advance(STRETCH).ok_or(Abandoned::Interrupted)?;
+            self.reported += STRETCH;
+        }
+        Ok(())
+    }
+
+    /// Goes breadth first until `enough` calls are waiting.
+    fn widen(&mut self, enough: usize, progress: &Progress) -> Result<(), Abandoned> {
+        while (1..enough).contains(&self.stack.len()) {
+            let batch =
+                [FULL, SHORT].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
+            self.stack.rotate_left(batch);
+            self.step(progress)?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, progress: &Progress) -> Result<(), Abandoned> {
+        while !self.stack.is_empty() {
+            // Depth first, a short stack would stay short, and so would its batches.
+            self.widen(FULL, progress)?;
+            while self.stack.len() >= FULL {
+                self.step(progress)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Grows the tree until there are enough subtrees, and walks those on several threads.
+    fn finish_on_threads(&mut self, threads: usize, progress: &Progress) -> Result<(), Abandoned> {
+        self.widen(threads * SUBTREES_PER_THREAD, progress)?;
+        let subtrees = Mutex::new(std::mem::take(&mut self.stack).into_iter());
+        let next_subtree = || subtrees.lock().ok()?.next();
+        let walkers = parallel::on_threads(threads, |_| {
+            let mut walker = Self::new(self.protocol, self.world, self.monitor.fork());
+            while let Some(subtree) = next_subtree() {
+                walker.stack.push(subtree);
+                walker.finish(progress)?;
+            }
+            Ok(walker)
+        });
+        let walkers = walkers.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let sets: Vec<_> = walkers.iter().chain([&*self]).map(|walker| &walker.called).collect();
+        if parallel::on_threads(threads, |part| BitSet::overlap(&sets, part, threads))
+            .contains(&true)
+        {
+            return Err(Abandoned::NotATree);
+        }
+        for walker in walkers {
+            self.reported += walker.reported;
+            self.monitor.absorb(walker.monitor);
+        }
+        Ok(())
+    }
+}
+
+pub(in crate::engine) fn run<P: Protocol>(
+    protocol: &P,
+    setup: &Setup,
+    threads: usize,
+) -> Result<Record, Abandoned> {
+    let Setup { world, features, keeps_curve, progress } = *setup;
+    assert!(features.is_within(HANDLES), "the walk gets only what it handles");
+    let mut walker = Walker::new(protocol, world, Monitor::new(keeps_curve));
+    walker.start()?;
+    let walked = if threads > 1 {
+        walker.finish_on_threads(threads, progress)
+    } else {
+        walker.finish(progress)
+    };
+    progress.retract(walker.reported);
+    walked?;
+    let crashed = world.crashes.count(world.model.nodes, threads);
+    Ok(walker.monitor.record(world.model, crashed, Ending::Silence, false))
+}

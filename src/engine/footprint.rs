@@ -1,0 +1,75 @@
+//! Estimates of the memory that a trial takes, so that one too large is refused in time.
+
+use super::erased::Erased;
+use super::fast::walk;
+use super::reference;
+use super::runner::Method;
+use super::timed::Event;
+use super::trial::max_waiting;
+use crate::model::{Failures, Feature, Features, Model};
+use crate::node::Node;
+use crate::protocol::Protocol;
+
+/// What the allocator and `Arc` add to a value of an erased protocol.
+const BOXING: usize = 48;
+/// An event's entries in the reference engine's priority queue.
+const QUEUE_ENTRY: usize = 96;
+
+/// What depends on the protocol, in bytes.
+pub(super) struct Footprint {
+    features: Features,
+    node: usize,
+    event: usize,
+    /// What the family says that a trial allocates by itself.
+    heap: u64,
+}
+
+impl Footprint {
+    pub fn of<P: Protocol>(heap: u64) -> Self {
+        Self {
+            features: Features::of_protocol::<P>(),
+            node: size_of::<Node<P>>(),
+            event: size_of::<(f64, Event<P>)>(),
+            heap,
+        }
+    }
+
+    pub fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
+        let nodes = u64::from(model.nodes);
+        let crash_set = match model.failures {
+            Failures::None | Failures::Random(_) | Failures::First(_) | Failures::Asleep(_) => 0,
+            // A family that has tables needs several times as much to find their weak spots.
+            Failures::Targeted(_) => nodes / 8 + 8 * self.heap,
+            Failures::Exactly(_) | Failures::Nodes(_) | Failures::Midrun { .. } => nodes / 8,
+        };
+        let engine = match method {
+            Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
+            Method::Queue => self.queue_bytes(model, self.node, self.event),
+            Method::Reference => {
+                let node = size_of::<Node<Erased>>() + BOXING + self.node;
+                // Its tables double as they grow.
+                let entries = 2 * (size_of::<reference::Event>() + QUEUE_ENTRY);
+                self.queue_bytes(model, node, entries + 2 * BOXING + self.event)
+            }
+        };
+        engine + crash_set + self.heap
+    }
+
+    fn queue_bytes(&self, model: &Model, node: usize, event: usize) -> u64 {
+        let features = self.features.union(model.features());
+        let nodes = u64::from(model.nodes);
+        let waiting = if features.contains(Feature::Timeout) {
+            max_waiting(model).min(model.max_requests.saturating_mul(2))
+        } else if features.contains(Feature::RepeatedCalls) {
+            nodes
+        } else {
+            // In a tree, at most half of the nodes call at once.
+            nodes / 2
+        };
+        let bit_sets_and_marks = 2;
+        let uncounted_requests = if features.contains(Feature::Endless) { 32 } else { 0 };
+        let alarms = if features.contains(Feature::JointStart) { 96 } else { 0 };
+        let per_node = node as u64 + bit_sets_and_marks + uncounted_requests + alarms;
+        nodes * per_node + waiting * event as u64
+    }
+}

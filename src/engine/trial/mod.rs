@@ -1,0 +1,237 @@
+//! The rules of a timed trial. An engine brings a [`Scheduler`], and hands its events to
+//! [`Trial::handle`] in order.
+//!
+//! This file is the receiving side: whether an input reaches its node, and what the monitor makes
+//! of it. [`Network`] is the sending side.
+
+mod network;
+mod requests;
+mod rounds;
+mod scheduler;
+
+pub(super) use network::Network;
+pub(super) use scheduler::{Scheduler, Stamp};
+
+use super::monitor::{Ending, Monitor, Record};
+use super::trace::{CallEnd, Trace};
+use crate::model::{Feature, Features, Header, Model, World};
+use crate::node::{Input, Node, Packet, Phase};
+use crate::progress::Progress;
+use crate::protocol::{NodeId, Protocol};
+use requests::Requests;
+use rounds::Round;
+use std::ops::ControlFlow;
+
+/// Events between looks at the limits and at `Progress`.
+const STRETCH: u64 = 1 << 12;
+
+/// The most events and deferred calls that may wait at once. It bounds the memory of a retry storm.
+pub(super) fn max_waiting(model: &Model) -> u64 {
+    (1 << 22) + 4 * u64::from(model.nodes)
+}
+
+/// This ends protocols that spin without calling.
+fn max_alarms_and_messages(model: &Model) -> u64 {
+    model.max_requests.max(1000 * u64::from(model.nodes)).saturating_mul(64)
+}
+
+/// All that an engine is given for one trial, but the protocol.
+pub(super) struct Setup<'a> {
+    pub world: &'a World<'a>,
+    /// Those of the model and of the protocol.
+    pub features: Features,
+    pub keeps_curve: bool,
+    pub progress: &'a Progress,
+}
+
+pub(super) struct Trial<'a, P: Protocol, S> {
+    pub nodes: &'a mut [Node<P>],
+    pub network: Network<'a, P, S>,
+    monitor: Monitor,
+    round: Round,
+    crashed: u32,
+    events: u64,
+    alarms_and_messages: u64,
+    progress: &'a Progress,
+    /// The informed nodes that `progress` has been told of.
+    reported: u64,
+    is_interrupted: bool,
+}
+
+impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
+    /// Goes to time 0, and lets the nodes start. Whatever `nodes` holds is replaced.
+    pub fn start(
+        protocol: &'a P,
+        setup: &Setup<'a>,
+        nodes: &'a mut Vec<Node<P>>,
+        scheduler: S,
+        trace: Option<&'a mut Trace>,
+    ) -> Self {
+        let Setup { world, features, keeps_curve, progress } = *setup;
+        let count = world.model.nodes;
+        nodes.clear();
+        nodes.resize(count as usize, Node::default());
+        nodes[0] = Node::source();
+        let mut trial = Self {
+            nodes,
+            network: Network::new(protocol, world, features, scheduler, trace),
+            monitor: Monitor::new(keeps_curve),
+            round: Round::default(),
+            crashed: world.crashes.count(count, 1),
+            events: 0,
+            alarms_and_messages: 0,
+            progress,
+            reported: 0,
+            is_interrupted: false,
+        };
+        trial.close_if_done();
+        let starters = if features.contains(Feature::JointStart) { count } else { 1 };
+        for id in (0..starters).map(NodeId).filter(|&id| world.crash_time(id) > 0.0) {
+            trial.nodes[id.index()].step(protocol, &Input::Start(id), &mut trial.network);
+        }
+        trial
+    }
+
+    /// Takes the next event. Breaks if the trial is over.
+    #[inline(always)]
+    pub fn handle(&mut self, now: f64, input: &Input<P>, stamp: Stamp) -> ControlFlow<()> {
+        if now > self.network.closing_time {
+            return self.pass_over(now, input.node());
+        }
+        debug_assert!(now >= self.network.now, "time does not run backwards");
+        if self.network.has(Feature::Rounds) && now != self.network.now {
+            self.round.end(self.nodes);
+        }
+        self.network.now = now;
+        self.deliver(input, stamp);
+        self.events += 1;
+        if self.events.is_multiple_of(STRETCH) { self.look_up() } else { ControlFlow::Continue(()) }
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, input: &Input<P>, stamp: Stamp) {
+        let id = input.node();
+        let now = self.network.now;
+        if self.network.transport().has_died(id, now) {
+            // A round with a request counts, whatever becomes of the caller.
+            if self.network.has(Feature::Rounds) && input.phase() == Phase::Outcome {
+                self.monitor.call_ended(now);
+            }
+            return;
+        }
+        match input {
+            Input::Packet(Packet::Request { call, .. }) => {
+                if let Stamp::SentAt(sent_at) = stamp
+                    && self.is_asleep(call.header)
+                {
+                    return self.network.fail_unanswered(call.clone(), sent_at);
+                }
+                self.note_request(call.header, self.network.protocol.appended_bits(&call.request));
+                self.note_news(call.header, input);
+            }
+            Input::Packet(Packet::Reply { call, .. }) => {
+                self.note_end(call.header, CallEnd::Answered);
+                self.note_news(call.header, input);
+            }
+            Input::Failure(call) => self.note_end(call.header, CallEnd::Failed),
+            Input::Timeout(call) => self.note_end(call.header, CallEnd::TimedOut),
+            Input::Packet(Packet::Message { .. }) | Input::Alarm(_) => {
+                self.alarms_and_messages += 1;
+            }
+            Input::Start(_) | Input::Ready(_) => {}
+        }
+        let node = &mut self.nodes[id.index()];
+        if let Some(packet) = node.step(self.network.protocol, input, &mut self.network) {
+            self.network.send(packet, stamp);
+        }
+    }
+
+    #[inline]
+    fn is_asleep(&self, call: Header) -> bool {
+        self.network.has(Feature::Sleep)
+            && self.nodes[call.to.index()].status.may_sleep()
+            && self.network.world.sleeps_through(call)
+    }
+
+    #[inline]
+    fn note_request(&mut self, call: Header, appended_bits: u64) {
+        self.monitor.requests_taken([appended_bits]);
+        if let Some(trace) = self.network.trace() {
+            trace.call(call).bits = appended_bits;
+        }
+    }
+
+    #[inline]
+    fn note_end(&mut self, call: Header, end: CallEnd) {
+        let now = self.network.now;
+        self.monitor.call_ended(now);
+        if let Some(trace) = self.network.trace() {
+            trace.call(call).resolved = Some((now, end));
+        }
+    }
+
+    /// Tells the monitor if this input is about to inform its node.
+    #[inline(always)]
+    fn note_news(&mut self, call: Header, input: &Input<P>) {
+        let taker = input.node();
+        let Some(giver) = self.nodes[taker.index()].informer(input) else { return };
+        let network = &mut self.network;
+        let now = network.now;
+        let is_doomed =
+            network.has(Feature::MidrunCrashes) && network.world.crashes.contains(taker);
+        self.monitor.node_informed(now, !is_doomed);
+        if let Some(trace) = network.trace() {
+            trace.call(call).informed = Some((taker, now));
+        }
+        if network.has(Feature::Rounds) {
+            self.monitor.crowded_round |= self.nodes[giver.index()].status.give();
+            self.round.mark([giver, taker], self.nodes.len());
+        }
+        self.close_if_done();
+    }
+
+    /// An endless protocol is stopped in the instant in which the last live node is informed.
+    #[inline]
+    fn close_if_done(&mut self) {
+        let live = self.nodes.len() as u32 - self.crashed;
+        if self.network.has(Feature::Endless) && self.monitor.informed + 1 == live {
+            self.network.closing_time = self.network.now;
+        }
+    }
+
+    /// Takes an event after closing time. Unless its node is dead, the run would have gone on.
+    #[cold]
+    fn pass_over(&mut self, time: f64, node: NodeId) -> ControlFlow<()> {
+        if self.network.ending == Ending::Silence && self.network.transport().has_died(node, time) {
+            return ControlFlow::Continue(());
+        }
+        self.network.cut_short();
+        ControlFlow::Break(())
+    }
+
+    #[cold]
+    fn look_up(&mut self) -> ControlFlow<()> {
+        let model = self.network.world.model;
+        if self.network.waiting() as u64 > max_waiting(model)
+            || self.alarms_and_messages > max_alarms_and_messages(model)
+        {
+            self.network.give_up();
+        }
+        let informed = u64::from(self.monitor.informed);
+        self.is_interrupted = self.progress.advance(informed - self.reported).is_none();
+        self.reported = informed;
+        if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Gives the result, or `None` if `Progress` was stopped, and the scheduler for further use.
+    pub fn finish(mut self) -> (Option<Record>, S) {
+        self.progress.retract(self.reported);
+        self.network.close();
+        let is_endless = self.network.has(Feature::Endless);
+        let Network { world, requests, ending, scheduler, .. } = self.network;
+        self.monitor.requests = requests.sent;
+        self.monitor.called_twice = requests.called_twice;
+        let record = self.monitor.record(world.model, self.crashed, ending, is_endless);
+        ((!self.is_interrupted).then_some(record), scheduler)
+    }
+}

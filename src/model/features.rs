@@ -1,0 +1,150 @@
+//! The ways in which a trial can go beyond the simplest kind.
+//!
+//! In the simplest kind the source starts, informed nodes push the rumor to each node once, crashes
+//! precede the start, and the detector is never wrong. A shortcut lists the further features that
+//! it handles, and is taken only for trials that have no other. So a new feature is refused by
+//! every shortcut until someone teaches it to one.
+
+use super::{Detector, Failures, LinkDelay, Model, Timing};
+use crate::protocol::Protocol;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Feature {
+    /// The protocol may call a node twice, pull, or use timers, messages and watches.
+    RepeatedCalls,
+    /// All nodes start, not only the source.
+    JointStart,
+    /// The protocol must be stopped.
+    Endless,
+    MidrunCrashes,
+    Sleep,
+    Timeout,
+    Loss,
+    /// `max_requests` is below n − 1.
+    FewRequests,
+    Bandwidth,
+    Rounds,
+    /// Every call is logged.
+    Trace,
+}
+
+impl Feature {
+    const ALL: [Self; 11] = [
+        Self::RepeatedCalls,
+        Self::JointStart,
+        Self::Endless,
+        Self::MidrunCrashes,
+        Self::Sleep,
+        Self::Timeout,
+        Self::Loss,
+        Self::FewRequests,
+        Self::Bandwidth,
+        Self::Rounds,
+        Self::Trace,
+    ];
+
+    /// What a user is told when this feature rules out an engine.
+    pub fn as_obstacle(self) -> &'static str {
+        match self {
+            Self::RepeatedCalls | Self::JointStart | Self::Endless => {
+                "this protocol does more than push to each node once"
+            }
+            Self::MidrunCrashes => "nodes crash in mid-run, not only at the start",
+            Self::Sleep => "nodes are asleep, not crashed from the start",
+            Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
+            Self::Loss => "messages can be lost",
+            Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
+            Self::Bandwidth => "the `bandwidth` is limited",
+            Self::Rounds => "the timing is `Rounds`",
+            Self::Trace => "every call must be logged",
+        }
+    }
+}
+
+/// A set of features.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Features(u32);
+
+impl Features {
+    pub const NONE: Self = Self(0);
+    /// For engines that take no shortcut with the rules.
+    pub const ALL: Self = Self(u32::MAX);
+
+    pub const fn of(features: &[Feature]) -> Self {
+        match features {
+            [] => Self::NONE,
+            [first, rest @ ..] => Self::of(rest).with(*first, true),
+        }
+    }
+
+    pub const fn of_protocol<P: Protocol>() -> Self {
+        Self::NONE
+            .with(Feature::RepeatedCalls, !P::CALLS_ONCE)
+            .with(Feature::JointStart, P::ALL_START)
+            .with(Feature::Endless, P::ENDLESS)
+    }
+
+    pub const fn with(self, feature: Feature, is_present: bool) -> Self {
+        Self(self.0 | (is_present as u32) << feature as u32)
+    }
+
+    pub const fn contains(self, feature: Feature) -> bool {
+        self.0 >> feature as u32 & 1 == 1
+    }
+
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub const fn intersection(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub const fn is_within(self, handled: Self) -> bool {
+        self.0 & !handled.0 == 0
+    }
+
+    /// One of these features that is not `handled`.
+    pub fn first_beyond(self, handled: Self) -> Option<Feature> {
+        let beyond = Self(self.0 & !handled.0);
+        Feature::ALL.into_iter().find(|&feature| beyond.contains(feature))
+    }
+}
+
+impl Model {
+    /// No pattern here has `..` or a catch-all arm. A new field or variant therefore does not
+    /// compile until it is given a feature, or is listed as one that every engine handles.
+    pub fn features(&self) -> Features {
+        let Self { nodes, failures, timing, max_requests, rumor_bits: _, seed: _ } = self;
+        let Timing {
+            in_rounds,
+            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix(_),
+            jitter: _,
+            speed: _,
+            processing: _,
+            detector,
+            bandwidth,
+            loss,
+        } = timing;
+        let of_failures = match failures {
+            Failures::None
+            | Failures::Random(_)
+            | Failures::Exactly(_)
+            | Failures::First(_)
+            | Failures::Nodes(_)
+            | Failures::Targeted(_) => Features::NONE,
+            Failures::Asleep(_) => Features::of(&[Feature::Sleep]),
+            Failures::Midrun { fraction: _, at: _ } => Features::of(&[Feature::MidrunCrashes]),
+        };
+        let of_detector = match detector {
+            Detector::RoundTrip | Detector::After(_) => Features::NONE,
+            Detector::Timeout(_) => Features::of(&[Feature::Timeout]),
+        };
+        of_failures
+            .union(of_detector)
+            .with(Feature::Loss, *loss > 0.0)
+            .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)
+            .with(Feature::Bandwidth, bandwidth.is_some())
+            .with(Feature::Rounds, *in_rounds)
+    }
+}

@@ -1,0 +1,42 @@
+//! What the network sees of a packet.
+
+use crate::protocol::NodeId;
+use crate::random::lanes;
+
+/// Names a call or a one-way message. A reply travels under the header of its request.
+///
+/// Every delay and loss is drawn from the sender and the serial number, so two engines that give
+/// a packet the same header give it the same times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Header {
+    pub from: NodeId,
+    pub to: NodeId,
+    /// Counts the calls and messages of `from`.
+    pub serial: u32,
+}
+
+/// `N` headers, field by field, so that their times can be drawn with vector instructions.
+#[derive(Clone, Copy)]
+pub(crate) struct Headers<const N: usize> {
+    pub from: [u32; N],
+    pub to: [u32; N],
+    pub serial: [u32; N],
+}
+
+impl<const N: usize> Headers<N> {
+    #[inline(always)]
+    pub fn gather(header: impl Fn(usize) -> Header) -> Self {
+        Self {
+            from: lanes(|i| header(i).from.0),
+            to: lanes(|i| header(i).to.0),
+            serial: lanes(|i| header(i).serial),
+        }
+    }
+}
+
+impl From<Header> for Headers<1> {
+    #[inline]
+    fn from(header: Header) -> Self {
+        Self { from: [header.from.0], to: [header.to.0], serial: [header.serial] }
+    }
+}

@@ -1,0 +1,251 @@
+//! The only place where packets, failures and alarms get their times.
+//!
+//! A call begins, and its caller works until the request is *sent*. The request *arrives*, and the
+//! reply leaves at once. If the callee cannot answer, the detector says when the caller gives up.
+//!
+//! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
+//! and a seed would give other trials.
+
+use super::{Detector, Feature, Features, Header, Headers, World};
+use crate::protocol::NodeId;
+use crate::random::{Distribution, MAX_SAMPLE, Purpose, lanes};
+
+/// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a
+/// timeout of 0.2 at any hour.
+#[inline]
+pub(crate) fn is_by(time: f64, deadline: f64) -> bool {
+    time <= deadline * (1.0 + 8.0 * f64::EPSILON)
+}
+
+/// What becomes of a request.
+pub(crate) struct RequestTimes {
+    /// When it gets to the callee's address, or would if it were not lost.
+    pub arrives_at: f64,
+    pub is_lost: bool,
+    /// Whether it finds the callee alive.
+    pub is_delivered: bool,
+    /// When the caller gives up, if that is certain already. Otherwise the callee decides.
+    pub fails_at: Option<f64>,
+}
+
+/// What the caller of an answered request gets.
+pub(crate) enum ReplyTimes {
+    ArrivesAt(f64),
+    /// The reply is lost or too late.
+    TimesOutAt(f64),
+}
+
+/// The whole course of `N` calls.
+pub(crate) struct CallTimes<const N: usize> {
+    /// Whether the callee has crashed.
+    pub fails: [bool; N],
+    pub sent_at: [f64; N],
+    pub arrives_at: [f64; N],
+    /// When the caller has the reply, or gives up.
+    pub ends_at: [f64; N],
+}
+
+/// Where an engine's features are known at compile time, the code for all others falls away. That
+/// takes inlining, as do the functions over `N` lanes.
+#[derive(Clone, Copy)]
+pub(crate) struct Transport<'a> {
+    world: &'a World<'a>,
+    features: Features,
+}
+
+impl<'a> Transport<'a> {
+    #[inline]
+    pub fn new(world: &'a World<'a>, features: Features) -> Self {
+        Self { world, features }
+    }
+
+    #[inline]
+    fn has(self, feature: Feature) -> bool {
+        self.features.contains(feature)
+    }
+
+    /// How long callers wait, if they give up on live nodes too.
+    #[inline]
+    fn timeout(self) -> Option<f64> {
+        if self.has(Feature::Timeout) { self.world.timing().timeout() } else { None }
+    }
+
+    #[inline]
+    fn loses(self, purpose: Purpose, header: Header) -> bool {
+        self.has(Feature::Loss) && self.world.loses(purpose, header)
+    }
+
+    /// Whether a node that was alive at the start has crashed by `time`.
+    #[inline]
+    pub fn has_died(self, node: NodeId, time: f64) -> bool {
+        self.has(Feature::MidrunCrashes) && self.world.crash_time(node) <= time
+    }
+
+    /// The extra time that a packet takes for carrying the rumor.
+    #[inline]
+    pub fn transfer(self, appended_bits: impl FnOnce() -> u64) -> f64 {
+        match self.world.timing().bandwidth {
+            Some(bandwidth) if self.has(Feature::Bandwidth) => {
+                (self.world.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// When requests leave, if their callers start to work on them at `begun_at`.
+    #[inline(always)]
+    pub fn departures<const N: usize>(self, calls: &Headers<N>, begun_at: [f64; N]) -> [f64; N] {
+        if matches!(self.world.timing().processing, Distribution::Constant(0.0)) {
+            return begun_at;
+        }
+        let work = self.world.processing(calls);
+        let speed = self.world.speeds(&calls.from);
+        lanes(|i| begun_at[i] + work[i] / speed[i])
+    }
+
+    #[inline(always)]
+    fn arrivals<const N: usize>(
+        self,
+        calls: &Headers<N>,
+        sent_at: [f64; N],
+        transfer: [f64; N],
+    ) -> [f64; N] {
+        let link = self.world.link_delays(&calls.from, &calls.to);
+        let jitter = self.world.request_jitter(calls);
+        lanes(|i| sent_at[i] + (link[i] + jitter[i] + transfer[i]))
+    }
+
+    /// When the replies to these calls are back. In `Rounds` a whole call takes one round.
+    #[inline(always)]
+    pub fn replies<const N: usize>(
+        self,
+        calls: &Headers<N>,
+        answered_at: [f64; N],
+        transfer: f64,
+    ) -> [f64; N] {
+        if self.world.timing().in_rounds {
+            return answered_at;
+        }
+        let link = self.world.link_delays(&calls.to, &calls.from);
+        let jitter = self.world.reply_jitter(calls);
+        lanes(|i| answered_at[i] + (link[i] + jitter[i] + transfer))
+    }
+
+    /// When the callers give up on calls that became hopeless at `hopeless_at`. `bare_replies` are
+    /// the times at which replies without the rumor would have been back.
+    #[inline(always)]
+    fn failures<const N: usize>(
+        self,
+        calls: &Headers<N>,
+        sent_at: [f64; N],
+        hopeless_at: f64,
+        bare_replies: impl FnOnce() -> [f64; N],
+    ) -> [f64; N] {
+        match &self.world.timing().detector {
+            Detector::RoundTrip => bare_replies(),
+            Detector::After(delay) => {
+                let delay = self.world.detector_delays(delay, calls);
+                lanes(|i| (sent_at[i] + delay[i]).max(hopeless_at))
+            }
+            Detector::Timeout(patience) => lanes(|i| sent_at[i] + patience),
+        }
+    }
+
+    /// When the caller gives up on a request that gets no answer at `arrives_at`.
+    pub fn failure(self, call: Header, sent_at: f64, arrives_at: f64, hopeless_at: f64) -> f64 {
+        let call = call.into();
+        self.failures(&call, [sent_at], hopeless_at, || self.replies(&call, [arrives_at], 0.0))[0]
+    }
+
+    /// Whether the caller of a request that left at `sent_at` still waits at `time`.
+    #[inline]
+    pub fn is_awaited(self, sent_at: f64, time: f64) -> bool {
+        self.timeout().is_none_or(|patience| is_by(time, sent_at + patience))
+    }
+
+    #[inline(always)]
+    pub fn send_request(self, call: Header, sent_at: f64, transfer: f64) -> RequestTimes {
+        let [arrives_at] = self.arrivals(&call.into(), [sent_at], [transfer]);
+        let is_lost = self.loses(Purpose::RequestLoss, call);
+        let crashes = self.world.crashes.contains(call.to);
+        let crashes_later = crashes && self.has(Feature::MidrunCrashes);
+        let crash_time = if crashes_later { self.world.crash_time(call.to) } else { 0.0 };
+        let is_delivered = !is_lost && (!crashes || arrives_at < crash_time);
+        let may_succeed = is_delivered && self.is_awaited(sent_at, arrives_at);
+        let fails_at = (!may_succeed).then(|| self.failure(call, sent_at, arrives_at, crash_time));
+        RequestTimes { arrives_at, is_lost, is_delivered, fails_at }
+    }
+
+    /// Takes the reply to a request that left at `sent_at`, and whose caller still waits.
+    #[inline(always)]
+    pub fn send_reply(self, call: Header, sent_at: f64, now: f64, transfer: f64) -> ReplyTimes {
+        let [reply_at] = self.replies(&call.into(), [now], transfer);
+        if self.is_awaited(sent_at, reply_at) && !self.loses(Purpose::ReplyLoss, call) {
+            ReplyTimes::ArrivesAt(reply_at)
+        } else {
+            ReplyTimes::TimesOutAt(self.failure(call, sent_at, now, now))
+        }
+    }
+
+    /// When a one-way message arrives, unless it is lost or its receiver has crashed by then.
+    pub fn send_message(self, message: Header, now: f64) -> Option<f64> {
+        let [link] = self.world.link_delays(&[message.from.0], &[message.to.0]);
+        let arrives_at = now + (link + self.world.message_jitter(message));
+        let is_delivered = !self.loses(Purpose::MessageLoss, message)
+            && arrives_at < self.world.crash_time(message.to);
+        is_delivered.then_some(arrives_at)
+    }
+
+    /// The features under which `call_times` is valid, as far as they concern time.
+    const FORESEEABLE: Features = Features::of(&[Feature::Rounds, Feature::Bandwidth]);
+
+    /// Whole calls at once, for trials in which nothing that happens meanwhile can change them.
+    /// Their replies must take no time to transfer.
+    #[inline(always)]
+    pub fn call_times<const N: usize>(
+        world: &'a World<'a>,
+        calls: &Headers<N>,
+        begun_at: [f64; N],
+        transfer: [f64; N],
+    ) -> CallTimes<N> {
+        let transport = Self::new(world, Self::FORESEEABLE);
+        let fails = world.crashes.contain(&calls.to);
+        let sent_at = transport.departures(calls, begun_at);
+        let arrives_at = transport.arrivals(calls, sent_at, transfer);
+        let reply_at = transport.replies(calls, arrives_at, 0.0);
+        let fails_at = transport.failures(calls, sent_at, 0.0, || reply_at);
+        let ends_at = lanes(|i| if fails[i] { fails_at[i] } else { reply_at[i] });
+        CallTimes { fails, sent_at, arrives_at, ends_at }
+    }
+
+    /// When a timer that is set `now` runs out. Slow nodes have slow timers.
+    pub fn timer(self, node: NodeId, now: f64, ticks: u64, tick: f64) -> f64 {
+        assert!(
+            (0.0..=MAX_SAMPLE).contains(&tick),
+            "a protocol's tick must be a finite length of time, not {tick}"
+        );
+        let in_rounds = self.world.timing().in_rounds;
+        let own_tick = if in_rounds { 1.0 } else { tick / self.world.speeds(&[node.0])[0] };
+        now + ticks as f64 * own_tick
+    }
+
+    /// When a node that watches from `now` on learns of the other's crash, if there is one.
+    pub fn notice(self, watcher: NodeId, watched: NodeId, now: f64) -> Option<f64> {
+        let crash_time = Some(self.world.crash_time(watched)).filter(|time| time.is_finite())?;
+        let timing = self.world.timing();
+        if timing.in_rounds {
+            return Some(now.max(crash_time) + 1.0);
+        }
+        let key = self.world.notice_key(watcher, watched);
+        let delay = match &timing.detector {
+            Detector::RoundTrip => {
+                let [there, back] =
+                    self.world.link_delays(&[watcher.0, watched.0], &[watched.0, watcher.0]);
+                there + back + timing.jitter.sample(key.at(1)) + timing.jitter.sample(key.at(2))
+            }
+            Detector::After(delay) => delay.sample(key),
+            Detector::Timeout(patience) => *patience,
+        };
+        Some(now.max(crash_time + delay))
+    }
+}
