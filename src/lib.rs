@@ -1,8 +1,11 @@
 //! Simulates, checks and charts fault-tolerant rumor spreading without a global clock.
 //!
-//! Most users want the `sim` command, which the README describes. This library is for
-//! trying a protocol of your own: implement [`Protocol`] and [`Family`], and hand the
-//! family to a [`Simulator`]. The paper's bounds and exact laws are in [`analysis`].
+//! Most users want the `sim` command, which the README describes. This library does three things:
+//!
+//! - [`Simulator::simulate`] runs a [`Scenario`] and returns its [`Results`].
+//! - To try a protocol of your own, implement [`Protocol`] and [`Family`], and hand the family to a
+//!   [`Simulator`].
+//! - [`analysis`] has the paper's bounds and exact laws.
 //!
 #![doc = include_str!("../docs/own-protocols.md")]
 
@@ -22,12 +25,17 @@ mod random;
 mod report;
 mod run;
 mod scenario;
+mod shell;
+mod simulator;
 #[cfg(test)]
 mod tests;
 
-pub use cli::Simulator;
+pub use problem::Error;
 pub use protocol::{
     Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol,
     Setting,
 };
 pub use random::Dice;
+pub use run::{Engine, Standing};
+pub use scenario::{Scenario, Term};
+pub use simulator::{CaseResults, Options, Results, Simulator, Statistics, TrialResults};

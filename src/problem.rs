@@ -1,6 +1,7 @@
 //! What went wrong, where, and what to do about it.
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
@@ -15,6 +16,59 @@ pub(crate) struct Problem {
     message: String,
     remedy: Option<String>,
     place: Option<Box<Place>>,
+}
+
+/// Why a scenario could not be read or run: bad input, too little memory, or a file error.
+///
+/// It displays as one line, with the place and the remedy where there are any.
+#[derive(Clone)]
+pub struct Error(Problem);
+
+impl Error {
+    /// What went wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to do about it.
+    pub fn remedy(&self) -> Option<&str> {
+        self.0.remedy.as_deref()
+    }
+
+    /// The file, the line and the column, both counted from 1.
+    pub fn place(&self) -> Option<(&str, usize, usize)> {
+        self.0.place.as_deref().map(|place| (place.file.as_str(), place.line, place.column))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let place = self.place().map(|(file, line, column)| format!("{file}:{line}:{column}: "));
+        let remedy = self.remedy().map(|remedy| format!("; {remedy}"));
+        let line = [&place.unwrap_or_default(), self.message(), &remedy.unwrap_or_default()];
+        formatter.write_str(&printable(&line.concat()))
+    }
+}
+
+/// This is what `main` shows when it returns an error, so it is for reading too.
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self(problem)
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        error.0
+    }
 }
 
 #[derive(Clone, Debug)]

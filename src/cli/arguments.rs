@@ -1,7 +1,7 @@
 //! The command line.
 
 use crate::run::check::DEFAULT_MAX_STATES;
-use crate::run::{Engine, Shard};
+use crate::run::{Engine, MAX_THREADS, Shard};
 use crate::scenario::{MAX_TRIALS, parse_count};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -105,7 +105,7 @@ pub(super) struct Output {
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     pub out: Option<PathBuf>,
     /// The number of threads, which never changes a result [default: all cores]
-    #[arg(long, value_name = "T", value_parser = count(1, 4096))]
+    #[arg(long, value_name = "T", value_parser = count(1, MAX_THREADS))]
     pub threads: Option<u64>,
     /// Write no charts and no page
     #[arg(long)]

@@ -4,28 +4,28 @@ use super::arguments::Check;
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
 use crate::problem::{Problem, Result, printable};
-use crate::report::{self, Standing};
+use crate::report;
 use crate::run::check::{self, Extent, Options};
-use crate::run::{Folder, Memory};
+use crate::run::{Folder, Memory, Standing};
 
 pub(super) fn check(
     invocation: &Invocation,
     Check { input, output, max_states, no_reduction }: &Check,
 ) -> Result<Ending> {
-    let scenario = invocation.load(input)?;
+    let experiment = invocation.load(input)?;
     let options = Options {
-        trials: scenario.description.trials,
+        trials: experiment.description.trials,
         max_states: *max_states,
         reduce: !no_reduction,
         threads: output.thread_count(),
     };
-    let cases = || scenario.cases.iter().zip(&scenario.description.cases).enumerate();
+    let cases = || experiment.cases.iter().zip(&experiment.description.cases).enumerate();
     let too_large = cases()
         .filter_map(|(number, (case, _))| Some((check::smaller_size(case, options)?, number)));
     if let Some((nodes, number)) = too_large.min() {
         let problem = Problem::new(format!(
             "{} is too large to check in every order",
-            scenario.description.name_case(number)
+            experiment.description.name_case(number)
         ));
         return Err(problem
             .remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));

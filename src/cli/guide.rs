@@ -1,10 +1,10 @@
 //! `sim new` and `sim protocols`: the commands for getting started.
 
-use super::shell::{quote, quote_path};
 use super::{Ending, Invocation, SUCCESS, console};
 use crate::problem::{Problem, Result};
 use crate::protocol::{Faults, Properties, Setting};
 use crate::scenario::Catalog;
+use crate::shell::{quote, quote_path};
 use std::io::Write;
 use std::path::Path;
 

@@ -6,38 +6,20 @@ mod console;
 mod guide;
 mod replay;
 mod run;
-mod shell;
 mod slurm;
 
 use crate::problem::{Problem, Result, nearest};
-use crate::protocol::Family;
-use crate::report::Standing;
-use crate::scenario::{Catalog, Scenario};
+use crate::run::{Standing, all_cores};
+use crate::scenario::{Catalog, Experiment, Scenario};
+use crate::simulator::Simulator;
 use arguments::{Arguments, Command, Input, Output};
 use clap::{CommandFactory, Parser};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// The `sim` command, with the built-in protocols and any of your own.
-#[derive(Clone, Default)]
-pub struct Simulator {
-    catalog: Catalog,
-}
-
+/// The `sim` command.
 impl Simulator {
-    /// With the built-in protocols.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Lets scenarios name one more protocol. It replaces a built-in one of the same name.
-    #[must_use]
-    pub fn with<F: Family>(mut self) -> Self {
-        self.catalog.add::<F>();
-        self
-    }
-
     /// Does what the process's command line says, and stops cleanly at Ctrl-C.
     pub fn main(&self) -> ExitCode {
         console::catch_interrupts();
@@ -141,14 +123,10 @@ impl Invocation<'_> {
         self.program.file_stem().map_or("sim".into(), |name| name.to_string_lossy().into_owned())
     }
 
-    fn load(&self, input: &Input) -> Result<Scenario> {
-        let mut scenario = Scenario::load(input.path(), self.catalog)?;
-        if let Some(seed) = input.seed {
-            scenario.set_seed(seed);
-        }
-        scenario.description.trials = input.trials.unwrap_or(scenario.description.trials);
-        scenario.warnings.iter().for_each(console::warn);
-        Ok(scenario)
+    fn load(&self, input: &Input) -> Result<Experiment> {
+        let experiment = Experiment::new(&Scenario::load(input.path())?, self.catalog)?;
+        experiment.warnings.iter().for_each(console::warn);
+        Ok(experiment.overriding(input.seed, input.trials))
     }
 }
 
@@ -178,10 +156,7 @@ impl Output {
     }
 
     fn thread_count(&self) -> usize {
-        self.threads.map_or_else(
-            || std::thread::available_parallelism().map_or(1, usize::from),
-            |threads| threads as usize,
-        )
+        self.threads.map_or_else(all_cores, |threads| threads as usize)
     }
 
     /// Prints to standard output, unless asked to be quiet.

@@ -5,8 +5,8 @@ use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
 use crate::engine::Method;
 use crate::problem::{Problem, Result, printable};
-use crate::report::{Standing, replay};
-use crate::run::{Folder, Journal, Manifest, Memory, Shard, store};
+use crate::report::replay;
+use crate::run::{Folder, Journal, Manifest, Memory, Shard, Standing, store};
 
 /// For a call's log, its index, and the room that both need to grow and be sorted.
 const BYTES_PER_CALL: u64 = 256;
@@ -15,13 +15,13 @@ pub(super) fn replay(
     invocation: &Invocation,
     Replay { input, case: number, trial, output }: &Replay,
 ) -> Result<Ending> {
-    let scenario = invocation.load(input)?;
-    let description = &scenario.description;
+    let experiment = invocation.load(input)?;
+    let description = &experiment.description;
     let file = input.path().display();
     let number = *number as usize;
-    let Some(case) = scenario.cases.get(number) else {
+    let Some(case) = experiment.cases.get(number) else {
         return Err(Problem::new(format!("{file} has no case {number}"))
-            .remedy(format!("use --case with a number from 0 to {}", scenario.cases.len() - 1)));
+            .remedy(format!("use --case with a number from 0 to {}", experiment.cases.len() - 1)));
     };
     if *trial >= description.trials {
         let remedy = format!(

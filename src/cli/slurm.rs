@@ -1,10 +1,10 @@
 //! `sim slurm`: a job array of shards, and a merge that waits for it. Scheduling stays Slurm's job.
 
 use super::arguments::Slurm;
-use super::shell::quote;
 use super::{Ending, Invocation, SUCCESS, console};
 use crate::problem::{Problem, Result};
 use crate::run::{Engine, Plan, Shard};
+use crate::shell::quote;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -10,7 +10,7 @@ use crate::engine::explorer::{Counterexample, StepKind};
 use crate::problem::shorten;
 use crate::protocol::{NodeId, Property};
 use crate::run::check::Checked;
-use crate::scenario::Label;
+use crate::scenario::Coordinates;
 use std::collections::BTreeSet;
 
 /// Of a longer counterexample, the last steps are drawn.
@@ -44,7 +44,7 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
 }
 
 /// A case's verdicts, and its counterexamples as numbered steps.
-pub(crate) fn text(case: usize, label: &Label, checked: &Checked) -> String {
+pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> String {
     let is_randomized = checked.is_randomized;
     let extent = checked.extent;
     let properties = || checked.judged.iter();
@@ -107,7 +107,7 @@ fn choices(found: &Counterexample, is_randomized: bool) -> String {
 
 /// A line for each node, downwards, with the steps beside them.
 pub(crate) fn draw(
-    label: &Label,
+    label: &Coordinates,
     property: Property,
     found: &Counterexample,
     is_randomized: bool,

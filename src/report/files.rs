@@ -1,103 +1,78 @@
 //! `trials.csv`, `summary.csv` and `summary.json`. Equal runs give equal bytes.
 
-use super::Results;
-use crate::engine::Record;
+use super::Report;
+use crate::engine::{Record, Times};
 use crate::parallel;
 use crate::problem::Result;
-use crate::progress::Progress;
 use crate::protocol::Property;
-use crate::run::{FORMAT_VERSION, Journal, Manifest, Shard, Staged, Summary, Tally, encode_block};
+use crate::run::{Chunk, FORMAT_VERSION, Journal, Manifest, Shard, Staged, encode_block};
 use crate::scenario::DataFile;
 use serde::Serialize;
 use std::io::Write;
 
-const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n";
+const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,\
+                             completion_time,spread_time,max_bits,total_bits,failed\n";
 /// The trials in a block of the final journal.
 const BLOCK: usize = 4096;
-const BLOCKS_AT_ONCE: usize = 16;
 
-/// Writes all trials in order, as text and as a journal, and sums up each case on the way.
-///
-/// `sources` are all the shards of `manifest`'s share. Returns `None` if `progress` is stopped
-/// first.
+/// Some trials as rows of text, and as a block of the journal.
+struct Encoded {
+    rows: Vec<u8>,
+    block: Vec<u8>,
+}
+
+/// Writes all trials in order, as text and as a journal.
 pub(crate) fn write_trials(
     manifest: &Manifest,
-    sources: &[Journal],
-    [csv, journal]: [&mut Staged; 2],
+    mut next_chunk: impl FnMut() -> Result<Option<Chunk>>,
+    csv: &mut Staged,
+    journal: &mut Staged,
     threads: usize,
-    progress: &Progress,
-) -> Result<Option<Vec<Summary>>> {
+) -> Result<()> {
     csv.write(TRIAL_COLUMNS.as_bytes())?;
     journal.write(&Journal::header(manifest))?;
-    let mut write = |encoded: &[[Vec<u8>; 2]]| {
-        encoded
-            .iter()
-            .try_for_each(|[rows, block]| csv.write(rows).and_then(|()| journal.write(block)))
+    let mut write = |encoded: &[Encoded]| {
+        encoded.iter().try_for_each(|part| csv.write(&part.rows).and(journal.write(&part.block)))
     };
-    let shard = manifest.shard;
-    let mut summaries = Vec::new();
-    for (case, label) in manifest.scenario.cases.iter().enumerate() {
-        let share = shard.share(case, manifest.scenario.trials);
-        let mut tally = Tally::new(label.nodes, share);
-        let mut readers: Vec<_> = sources.iter().map(|source| source.records(case)).collect();
-        let mut read = |start: u64| {
-            let trials = (start..share)
-                .take(BLOCK * BLOCKS_AT_ONCE)
-                .map(|position| shard.trial(case, position));
-            let mut records = Vec::with_capacity(trials.size_hint().0);
-            for trial in trials {
-                let record = readers[Shard::owner(sources.len(), case, trial)]()?;
-                tally.add(trial, &record);
-                records.push(record);
+    let mut chunk = next_chunk()?;
+    let mut encoded = Vec::new();
+    while let Some(Chunk { case, first, records }) = chunk {
+        let blocks: Vec<_> = records.chunks(BLOCK).collect();
+        let encode = |index: usize| {
+            let first = first + (index * BLOCK) as u64;
+            let trials = (first..).map(|position| manifest.shard.trial(case, position));
+            Encoded {
+                rows: trial_rows(case, trials.zip(blocks[index])),
+                block: encode_block(case, first, blocks[index]),
             }
-            Ok(records)
         };
-        let mut start = 0;
-        let mut records = read(0)?;
-        let mut encoded = Vec::new();
-        while !records.is_empty() {
-            let blocks = Vec::from_iter(records.chunks(BLOCK).zip((start..).step_by(BLOCK)));
-            let next = start + records.len() as u64;
-            let encode = |index: usize| {
-                let (records, first) = blocks[index];
-                let trials = (first..).map(|position| shard.trial(case, position));
-                [trial_rows(case, trials.zip(records)), encode_block(case, first, records)]
-            };
-            // The files are the part that cannot be shared, so one thread sees to them while the
-            // others encode.
-            let files = || write(&encoded).and_then(|()| read(next));
-            let (following, done) = parallel::map_after(threads, files, blocks.len(), encode);
-            start = next;
-            records = following?;
-            encoded = done;
-            if progress.is_stopped() {
-                return Ok(None);
-            }
-        }
-        write(&encoded)?;
-        summaries.push(tally.finish());
+        // The files are the part that cannot be shared, so one thread sees to them while the others
+        // encode.
+        let files = || write(&encoded).and_then(|()| next_chunk());
+        let (following, done) = parallel::map_after(threads, files, blocks.len(), encode);
+        chunk = following?;
+        encoded = done;
     }
-    Ok(Some(summaries))
+    write(&encoded)
 }
 
 /// No cell here can hold a comma or a quote, so none needs quoting.
 fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) -> Vec<u8> {
     let mut rows = Vec::new();
-    for (trial, Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. }) in
-        trials
-    {
+    for (trial, record) in trials {
+        let Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. } =
+            record;
         let written = match times {
-            Some(times) => writeln!(
+            Some(Times { completion, spread }) => writeln!(
                 rows,
-                "{case},{trial},finished,{crashed},{informed},{requests},{},{},{max_bits},{total_bits},{failed}",
-                times.completion, times.spread
+                "{case},{trial},finished,{crashed},{informed},{requests},\
+                 {completion},{spread},{max_bits},{total_bits},{failed}"
             ),
-            None => {
-                writeln!(
-                    rows,
-                    "{case},{trial},unfinished,{crashed},{informed},{requests},,,{max_bits},{total_bits},"
-                )
-            }
+            None => writeln!(
+                rows,
+                "{case},{trial},unfinished,{crashed},{informed},{requests},\
+                 ,,{max_bits},{total_bits},"
+            ),
         };
         written.expect("memory takes every write");
     }
@@ -105,12 +80,12 @@ fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) 
 }
 
 #[derive(Serialize)]
-struct SummaryRow<'a> {
+struct SummaryRow {
     case: usize,
-    protocol: &'a str,
+    protocol: String,
     nodes: u32,
-    failures: &'a str,
-    timing: &'a str,
+    failures: String,
+    timing: String,
     trials: u64,
     unfinished: u64,
     broken: u64,
@@ -127,16 +102,16 @@ struct SummaryRow<'a> {
     total_bits_mean: Option<f64>,
 }
 
-fn summary_rows<'a>(results: &'a Results) -> impl Iterator<Item = SummaryRow<'a>> {
-    results.scenario.cases.iter().zip(&results.summaries).enumerate().map(
+fn summary_rows(report: &Report) -> impl Iterator<Item = SummaryRow> {
+    report.scenario.cases.iter().zip(report.summaries).enumerate().map(
         |(case, (label, summary))| {
             let figures = summary.finished.as_ref();
             SummaryRow {
                 case,
-                protocol: &label.protocol,
+                protocol: label.protocol.to_string(),
                 nodes: label.nodes,
-                failures: &label.failures,
-                timing: &label.timing,
+                failures: label.failures.to_string(),
+                timing: label.timing.to_string(),
                 trials: summary.trials,
                 unfinished: summary.unfinished.count,
                 broken: summary.broken.count,
@@ -163,11 +138,11 @@ pub(super) fn to_csv(rows: impl IntoIterator<Item = impl Serialize>, with_header
     writer.into_inner().expect("memory takes every write")
 }
 
-pub(crate) fn summary_csv(results: &Results) -> Vec<u8> {
-    to_csv(summary_rows(results), true)
+pub(crate) fn summary_csv(report: &Report) -> Vec<u8> {
+    to_csv(summary_rows(report), true)
 }
 
-pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
+pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
     #[derive(Serialize)]
     struct File<'a> {
         format_version: u32,
@@ -177,15 +152,15 @@ pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
         #[serde(skip_serializing_if = "Option::is_none")]
         shard: Option<Shard>,
         scenario: Resolved<'a>,
-        cases: Vec<SummaryRow<'a>>,
+        cases: Vec<SummaryRow>,
     }
     #[derive(Serialize)]
     struct Resolved<'a> {
         title: &'a str,
-        protocol: Vec<&'a str>,
+        protocol: Vec<String>,
         nodes: Vec<u32>,
-        failures: Vec<&'a str>,
-        timing: Vec<&'a str>,
+        failures: Vec<String>,
+        timing: Vec<String>,
         trials: u64,
         seed: u64,
         rumor_bits: u64,
@@ -197,8 +172,8 @@ pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
     fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> Vec<T> {
         values.collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
-    let scenario = results.scenario;
-    let cases = &results.scenario.cases;
+    let scenario = report.scenario;
+    let cases = &report.scenario.cases;
     let file = File {
         format_version: FORMAT_VERSION,
         program_version: env!("CARGO_PKG_VERSION"),
@@ -207,10 +182,10 @@ pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
         shard: Some(manifest.shard).filter(|&shard| shard != Shard::WHOLE),
         scenario: Resolved {
             title: &scenario.title,
-            protocol: distinct(cases.iter().map(|case| case.protocol.as_str())),
+            protocol: distinct(cases.iter().map(|case| case.protocol.to_string())),
             nodes: distinct(cases.iter().map(|case| case.nodes)),
-            failures: distinct(cases.iter().map(|case| case.failures.as_str())),
-            timing: distinct(cases.iter().map(|case| case.timing.as_str())),
+            failures: distinct(cases.iter().map(|case| case.failures.to_string())),
+            timing: distinct(cases.iter().map(|case| case.timing.to_string())),
             trials: scenario.trials,
             seed: scenario.seed,
             rumor_bits: scenario.rumor_bits,
@@ -219,7 +194,7 @@ pub(crate) fn summary_json(results: &Results, manifest: &Manifest) -> String {
             max_requests: scenario.max_requests,
             data_files: &scenario.data,
         },
-        cases: summary_rows(results).collect(),
+        cases: summary_rows(report).collect(),
     };
     serde_json::to_string_pretty(&file).expect("a summary is plain data") + "\n"
 }

@@ -4,53 +4,49 @@ pub(crate) mod charts;
 pub(crate) mod check;
 mod draw;
 pub(crate) mod files;
+pub(crate) mod incidents;
 mod numbers;
 pub(crate) mod page;
 pub(crate) mod replay;
-mod sweep;
 pub(crate) mod table;
 
-use crate::run::Summary;
-use crate::scenario::Description;
-use sweep::Sweep;
+use crate::run::{Standing, Summary};
+use crate::scenario::{Description, Dimension, Role, Sweep};
+use crate::shell::quote_path;
 
-/// A finished run.
-pub(crate) struct Results<'a> {
+/// A finished run, as tables and charts see it.
+pub(crate) struct Report<'a> {
     pub scenario: &'a Description,
     /// One for each case.
-    pub summaries: Vec<Summary>,
+    pub summaries: &'a [Summary],
     sweep: Sweep,
 }
 
-/// How a job ended. A broken promise outranks an open question.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Standing {
-    Held,
-    Inconclusive,
-    Broken,
-}
-
-impl Standing {
-    pub fn of(is_broken: bool, is_inconclusive: bool) -> Self {
-        match (is_broken, is_inconclusive) {
-            (true, _) => Self::Broken,
-            (false, true) => Self::Inconclusive,
-            (false, false) => Self::Held,
-        }
-    }
-}
-
-impl<'a> Results<'a> {
-    pub fn new(scenario: &'a Description, summaries: Vec<Summary>) -> Self {
+impl<'a> Report<'a> {
+    pub fn new(scenario: &'a Description, summaries: &'a [Summary]) -> Self {
         Self { scenario, summaries, sweep: Sweep::of(&scenario.cases) }
     }
 
     pub fn standing(&self) -> Standing {
-        self.summaries
-            .iter()
-            .map(|summary| Standing::of(summary.broken.count > 0, summary.unfinished.count > 0))
-            .max()
-            .unwrap_or(Standing::Held)
+        Standing::of_cases(self.summaries)
+    }
+
+    /// The arguments that name this run's trials. They leave out the scenario's folder, so that
+    /// files do not depend on where they were made.
+    pub fn portable_arguments(&self) -> String {
+        let Description { file, seed, trials, .. } = self.scenario;
+        format!("{} --seed {seed} --trials {trials}", quote_path(file))
+    }
+}
+
+/// One value of a dimension, with as much of its name as it needs to be understood.
+fn phrase(dimension: &Dimension, index: usize) -> String {
+    let value = &dimension.values[index];
+    match dimension.role {
+        Role::Nodes => counted(value.as_number().unwrap_or(0.0) as u64, "node"),
+        Role::Failures if dimension.is_faultless(index) => "no failures".into(),
+        Role::Protocol | Role::Failures | Role::Timing => value.plain(),
+        Role::TimingField => format!("{}: {}", dimension.name, value.plain()),
     }
 }
 

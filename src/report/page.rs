@@ -1,10 +1,11 @@
 //! `index.html`: everything about a run on one page that needs no other file.
 
+use super::Report;
 use super::charts::Chart;
+use super::incidents::Incident;
 use super::table::{self, Table};
-use super::{Results, Standing};
 use crate::problem::printable;
-use crate::run::SIGNATURE;
+use crate::run::{SIGNATURE, Standing};
 
 const STYLE: &str = include_str!("page.css");
 
@@ -44,15 +45,15 @@ fn table_html(table: &Table) -> String {
     )
 }
 
-/// `incidents` are sentences, each with a command that shows the trial. `command` repeats the run.
+/// `command` repeats the run.
 pub(crate) fn render(
-    results: &Results,
+    report: &Report,
     charts: &[Chart],
-    incidents: &[(String, String)],
+    incidents: &[Incident],
     command: &str,
 ) -> String {
-    let scenario = results.scenario;
-    let class = match results.standing() {
+    let scenario = report.scenario;
+    let class = match report.standing() {
         Standing::Held => "held",
         Standing::Inconclusive => "inconclusive",
         Standing::Broken => "broken",
@@ -60,11 +61,11 @@ pub(crate) fn render(
     let mut body = format!(
         "<h1>{}</h1>\n<p class=\"setting\">{}</p>\n",
         escape(&scenario.title),
-        escape(&table::setting(results))
+        escape(&table::setting(report))
     );
-    body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(results)));
+    body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(report)));
     if !incidents.is_empty() {
-        body += &list(incidents.iter().map(|(sentence, command)| {
+        body += &list(incidents.iter().map(|Incident { sentence, command }| {
             format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))
         }));
     }
@@ -72,8 +73,8 @@ pub(crate) fn render(
         body +=
             &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);
     }
-    body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(results)));
-    let findings = table::findings(results);
+    body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(report)));
+    let findings = table::findings(report);
     if !findings.is_empty() {
         body += &format!(
             "<p>{}</p>\n{}",

@@ -1,10 +1,11 @@
 //! The table of cases and the verdict, for the terminal and for the page.
 
 use super::numbers::{percent, ranges, rounded};
-use super::{Results, Standing, counted};
+use super::{Report, counted, phrase};
 use crate::problem::{printable, shorten};
 use crate::protocol::Property;
-use crate::run::{Figures, Summary};
+use crate::run::{Figures, Standing, Summary};
+use crate::scenario::Role;
 use indexmap::IndexMap;
 
 pub(crate) struct Table {
@@ -29,16 +30,19 @@ impl Column {
 
 impl Table {
     /// The case number, what varies, and the main figures.
-    pub fn of(results: &Results) -> Self {
-        let summaries = &results.summaries;
+    pub fn of(report: &Report) -> Self {
+        let summaries = &report.summaries;
         let mut columns =
             vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
-        columns.extend(results.sweep.varying().map(|(_, dimension)| {
+        columns.extend(report.sweep.varying().map(|dimension| {
             let column = Column::text(
                 &dimension.name,
-                dimension.of_case.iter().map(|&value| shorten(&dimension.values[value], 60)),
+                dimension
+                    .of_case
+                    .iter()
+                    .map(|&value| shorten(&dimension.values[value].plain(), 60)),
             );
-            Column { is_numeric: dimension.name == "nodes", ..column }
+            Column { is_numeric: dimension.role == Role::Nodes, ..column }
         }));
         let figure = |title, cell: &dyn Fn(&Figures) -> String| {
             Column::numbers(
@@ -87,25 +91,25 @@ impl Table {
 }
 
 /// What all cases share, with the trials and the seed.
-pub(crate) fn setting(results: &Results) -> String {
+pub(crate) fn setting(report: &Report) -> String {
     let mut parts: Vec<_> =
-        results.sweep.constants().iter().map(|part| shorten(part, 120)).collect();
+        report.sweep.constant().map(|shared| shorten(&phrase(shared, 0), 120)).collect();
     parts.extend(
-        (results.scenario.rumor_bits > 0)
-            .then(|| format!("rumor of {}", counted(results.scenario.rumor_bits, "bit"))),
+        (report.scenario.rumor_bits > 0)
+            .then(|| format!("rumor of {}", counted(report.scenario.rumor_bits, "bit"))),
     );
     parts.push(format!(
         "{}, seed {}",
-        counted(results.scenario.trials, "trial"),
-        results.scenario.seed
+        counted(report.scenario.trials, "trial"),
+        report.scenario.seed
     ));
     parts.join(" · ")
 }
 
-pub(crate) fn verdict(results: &Results) -> String {
-    let total = |count: fn(&Summary) -> u64| results.summaries.iter().map(count).sum::<u64>();
+pub(crate) fn verdict(report: &Report) -> String {
+    let total = |count: fn(&Summary) -> u64| report.summaries.iter().map(count).sum::<u64>();
     let trials = counted(total(|summary| summary.trials), "trial");
-    match results.standing() {
+    match report.standing() {
         Standing::Held => format!("Every promise held in {trials}."),
         Standing::Inconclusive => format!(
             "Inconclusive: {} of {trials} did not finish. Every promise held in the others.",
@@ -119,9 +123,9 @@ pub(crate) fn verdict(results: &Results) -> String {
 
 /// The properties that failed without having been promised, a line for each set of cases that share
 /// them.
-pub(crate) fn findings(results: &Results) -> Vec<String> {
+pub(crate) fn findings(report: &Report) -> Vec<String> {
     let mut cases_by_finding: IndexMap<String, Vec<usize>> = IndexMap::new();
-    for (case, summary) in results.summaries.iter().enumerate() {
+    for (case, summary) in report.summaries.iter().enumerate() {
         let finished = summary.trials - summary.unfinished.count;
         let phrase = |property: Property| match summary.failures[property as usize] {
             count if count == finished => property.to_string(),

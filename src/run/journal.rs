@@ -4,7 +4,7 @@
 //! blocks of consecutive trials. Each block has a checksum, so a reader can keep all
 //! that came before a torn write. `docs/results.md` gives the layout.
 
-use super::{FORMAT_VERSION, Manifest};
+use super::{FORMAT_VERSION, Manifest, format_1};
 use crate::engine::{Milestone, Record, Times};
 use crate::problem::{Problem, Result};
 use crate::protocol::Properties;
@@ -33,11 +33,23 @@ pub(crate) struct Journal {
     blocks: Vec<Vec<Block>>,
     /// Where the last sound block ends.
     end: u64,
+    /// The blocks, if the journal has no file.
+    memory: Option<Vec<u8>>,
 }
 
 impl Journal {
+    /// Without its curve, which only the first trials of a case have.
+    pub const BYTES_PER_TRIAL: usize = 52;
+
+    /// For a run that is to write no file.
+    pub fn in_memory(manifest: Manifest) -> Self {
+        let blocks = vec![Vec::new(); manifest.scenario.cases.len()];
+        Self { path: PathBuf::new(), manifest, blocks, end: 0, memory: Some(Vec::new()) }
+    }
+
     pub fn header(manifest: &Manifest) -> Vec<u8> {
-        let json = serde_json::to_string(manifest).expect("a manifest is plain data");
+        let json = serde_json::to_string(&format_1::Header::from(manifest))
+            .expect("a manifest is plain data");
         format!("{MAGIC}{FORMAT_VERSION}\n{json}\n").into_bytes()
     }
 
@@ -96,13 +108,14 @@ impl Journal {
                 && !manifest.scenario.cases.is_empty()
                 && second.ends_with(b"\n")
         };
-        let manifest: Manifest =
-            serde_json::from_slice(&second).ok().filter(is_sound).ok_or_else(damaged)?;
+        let header: Option<format_1::Header> = serde_json::from_slice(&second).ok();
+        let manifest = header.map(Manifest::from).filter(is_sound).ok_or_else(damaged)?;
         let journal = Self {
             path: path.into(),
             blocks: vec![Vec::new(); manifest.scenario.cases.len()],
             manifest,
             end: (first.len() + second.len()) as u64,
+            memory: None,
         };
         Ok(Some((journal, reader)))
     }
@@ -121,18 +134,26 @@ impl Journal {
         Some(())
     }
 
-    /// Opens the file for `append`, cutting off a torn end.
-    pub fn writer(&self) -> Result<File> {
+    /// Opens the file for `append`, cutting off a torn end. A journal in memory needs none.
+    pub fn writer(&self) -> Result<Option<File>> {
+        if self.memory.is_some() {
+            return Ok(None);
+        }
         let opened = OpenOptions::new().write(true).open(&self.path).and_then(|mut file| {
             file.set_len(self.end)?;
             file.seek(SeekFrom::End(0))?;
-            Ok(file)
+            Ok(Some(file))
         });
         opened.map_err(|error| Problem::io("write", &self.path, &error))
     }
 
-    pub fn append(&mut self, mut writer: &File, block: &[u8]) -> Result<()> {
-        writer.write_all(block).map_err(|error| Problem::io("write", &self.path, &error))?;
+    pub fn append(&mut self, writer: Option<&File>, block: &[u8]) -> Result<()> {
+        if let Some(mut file) = writer {
+            file.write_all(block).map_err(|error| Problem::io("write", &self.path, &error))?;
+        }
+        if let Some(memory) = &mut self.memory {
+            memory.extend(block);
+        }
         self.index(block).expect("only missing trials are run");
         Ok(())
     }
@@ -158,6 +179,9 @@ impl Journal {
     /// it may have files open.
     pub fn raw_blocks(&self, case: usize) -> impl Iterator<Item = Result<Vec<u8>>> {
         self.blocks[case].iter().map(|block| {
+            if let Some(memory) = &self.memory {
+                return Ok(memory[block.bytes.start as usize..block.bytes.end as usize].to_vec());
+            }
             let read = File::open(&self.path).and_then(|mut file| {
                 file.seek(SeekFrom::Start(block.bytes.start))?;
                 read_block(&mut file)?.ok_or_else(changed)
@@ -210,7 +234,7 @@ fn read_block(reader: &mut impl Read) -> io::Result<Option<Vec<u8>>> {
 
 /// The trials of a case from position `first` on.
 pub(crate) fn encode_block(case: usize, first: u64, records: &[Record]) -> Vec<u8> {
-    let mut block = Vec::with_capacity(64 + 52 * records.len());
+    let mut block = Vec::with_capacity(64 + Journal::BYTES_PER_TRIAL * records.len());
     block.extend([0; FRAME]);
     block.extend((case as u32).to_le_bytes());
     block.extend(first.to_le_bytes());

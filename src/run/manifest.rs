@@ -3,18 +3,20 @@
 use super::Shard;
 use crate::problem::shorten;
 use crate::random::SAMPLING_VERSION;
-use crate::scenario::Description;
-use serde::{Deserialize, Serialize};
+use crate::scenario::{Coordinates, Description};
 
 /// Of journals and of `summary.json`.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Manifest {
     pub sampling_version: u32,
     pub shard: Shard,
     pub scenario: Description,
 }
+
+/// Something that trials depend on: its name in messages, and its value.
+type Input = (&'static str, String);
 
 impl Manifest {
     pub fn new(scenario: Description, shard: Shard) -> Self {
@@ -22,67 +24,68 @@ impl Manifest {
     }
 
     /// How this run's trials would differ from those of `other`, in words such as "seed 1, not 2".
-    ///
-    /// Titles, comments, shards and the number of trials change no trial.
     pub fn differences(&self, other: &Self) -> Vec<String> {
         let ours = &self.scenario;
         let theirs = &other.scenario;
-        let mut found = Vec::new();
-        let mut compare =
-            |what: &str, ours: String, theirs: String| {
-                found.extend((ours != theirs).then(|| {
-                    format!("{what} {}, not {}", shorten(&ours, 200), shorten(&theirs, 200))
-                }));
-            };
-        let limit = |scenario: &Description| {
-            scenario.max_requests.map_or("the default".into(), |limit| limit.to_string())
-        };
-        compare(
-            "sampling version",
-            self.sampling_version.to_string(),
-            other.sampling_version.to_string(),
-        );
-        compare("seed", ours.seed.to_string(), theirs.seed.to_string());
-        compare("rumor_bits", ours.rumor_bits.to_string(), theirs.rumor_bits.to_string());
-        compare("max_requests", limit(ours), limit(theirs));
-        compare("require", format!("[{}]", ours.require), format!("[{}]", theirs.require));
-        compare("a case count of", ours.cases.len().to_string(), theirs.cases.len().to_string());
-        if let Some((number, (ours, theirs))) = ours
-            .cases
-            .iter()
-            .zip(&theirs.cases)
-            .enumerate()
-            .find(|(_, (ours, theirs))| ours.to_string() != theirs.to_string())
-        {
-            compare(
-                &format!("in case {number} protocol"),
-                ours.protocol.clone(),
-                theirs.protocol.clone(),
-            );
-            compare(
-                &format!("in case {number} nodes"),
-                ours.nodes.to_string(),
-                theirs.nodes.to_string(),
-            );
-            compare(
-                &format!("in case {number} failures"),
-                ours.failures.clone(),
-                theirs.failures.clone(),
-            );
-            compare(
-                &format!("in case {number} timing"),
-                ours.timing.clone(),
-                theirs.timing.clone(),
-            );
+        let mut found = contrast("", &self.inputs(), &other.inputs());
+        let cases = ours.cases.iter().zip(&theirs.cases).enumerate();
+        let mut of_cases =
+            cases.filter(|(_, (ours, theirs))| ours != theirs).map(|(number, (ours, theirs))| {
+                contrast(&format!("in case {number} "), &inputs_of(ours), &inputs_of(theirs))
+            });
+        found.extend(of_cases.find(|differences| !differences.is_empty()).unwrap_or_default());
+        for (ours, theirs) in ours.data.iter().zip(&theirs.data) {
+            if ours.file == theirs.file && ours != theirs {
+                found.push(format!("other values in the data file {}", ours.file));
+            }
         }
-        let changed = ours
-            .data
-            .iter()
-            .zip(&theirs.data)
-            .filter(|(ours, theirs)| ours.file == theirs.file && ours != theirs);
-        found.extend(
-            changed.map(|(data, _)| format!("other values in the data file {}", data.file)),
-        );
         found
     }
+
+    /// The patterns here and in `inputs_of` have no `..`, so a new field does not compile until it
+    /// is compared, or is listed as one that changes no trial.
+    fn inputs(&self) -> [Input; 6] {
+        let Self { sampling_version, scenario, shard: _ } = self;
+        let Description {
+            seed,
+            rumor_bits,
+            max_requests,
+            require,
+            cases,
+            // Compared one by one in `differences`.
+            data: _,
+            // These change no trial.
+            file: _,
+            source: _,
+            title: _,
+            time_unit: _,
+            trials: _,
+        } = scenario;
+        [
+            ("sampling version", sampling_version.to_string()),
+            ("seed", seed.to_string()),
+            ("rumor_bits", rumor_bits.to_string()),
+            ("max_requests", max_requests.map_or("the default".into(), |most| most.to_string())),
+            ("require", format!("[{require}]")),
+            ("a case count of", cases.len().to_string()),
+        ]
+    }
+}
+
+fn inputs_of(case: &Coordinates) -> [Input; 4] {
+    let Coordinates { protocol, nodes, failures, timing, theory: _ } = case;
+    [
+        ("protocol", protocol.to_string()),
+        ("nodes", nodes.to_string()),
+        ("failures", failures.to_string()),
+        ("timing", timing.to_string()),
+    ]
+}
+
+fn contrast(prefix: &str, ours: &[Input], theirs: &[Input]) -> Vec<String> {
+    let differing = ours.iter().zip(theirs).filter(|(ours, theirs)| ours != theirs);
+    let phrase = |((name, ours), (_, theirs)): (&Input, &Input)| {
+        format!("{prefix}{name} {}, not {}", shorten(ours, 200), shorten(theirs, 200))
+    };
+    differing.map(phrase).collect()
 }

@@ -3,10 +3,17 @@
 use super::{Memory, Shard};
 use crate::engine::Method;
 use crate::problem::{Problem, Result};
-use crate::scenario::{Case, Scenario};
+use crate::scenario::{Case, Experiment};
 
 /// From here on a trial is long enough to be worth sharing between threads.
 const HUGE: u32 = 1 << 20;
+
+pub(crate) const MAX_THREADS: u64 = 4096;
+
+/// The default number of threads.
+pub(crate) fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS as usize)
+}
 
 /// What runs the trials. All engines give the same results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,16 +56,16 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Makes sure that the chosen engine can run every case.
-    pub fn check_engine(scenario: &Scenario, choice: Engine) -> Result<()> {
+    pub fn check_engine(experiment: &Experiment, choice: Engine) -> Result<()> {
         let mut obstacles =
-            scenario.cases.iter().enumerate().filter_map(|(number, case)| {
+            experiment.cases.iter().enumerate().filter_map(|(number, case)| {
                 Some((number, case.family.walk_obstacle(&case.model)?))
             });
         match obstacles.next().filter(|_| choice == Engine::Walk) {
             Some((number, obstacle)) => {
                 let problem = Problem::new(format!(
                     "the walk cannot run {}: {obstacle}",
-                    scenario.description.name_case(number)
+                    experiment.description.name_case(number)
                 ));
                 Err(problem.remedy("use --engine auto, which takes the event queue where it must"))
             }
@@ -67,14 +74,14 @@ impl Plan {
     }
 
     pub fn new(
-        scenario: &Scenario,
+        experiment: &Experiment,
         shard: Shard,
         choice: Engine,
         threads: usize,
         memory: Memory,
     ) -> Result<Self> {
-        Self::check_engine(scenario, choice)?;
-        let description = &scenario.description;
+        Self::check_engine(experiment, choice)?;
+        let description = &experiment.description;
         // Percentiles need all completion times of a case.
         let statistics =
             memory.threads_for(&format!("summing up {} trials", description.trials), 1, |_| {
@@ -82,7 +89,7 @@ impl Plan {
             });
         statistics.map_err(|problem| problem.remedy("run fewer trials"))?;
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new() };
-        for (number, case) in scenario.cases.iter().enumerate() {
+        for (number, case) in experiment.cases.iter().enumerate() {
             let name = description.name_case(number);
             let can_walk = case.family.walk_obstacle(&case.model).is_none();
             let method = match choice {
@@ -140,9 +147,9 @@ mod tests {
 
     #[test]
     fn a_case_first_gives_up_threads_and_then_is_refused_with_the_estimate() {
-        let scenario = crate::tests::scenario("(protocol: Gp, nodes: 1e7, trials: 8)");
+        let experiment = crate::tests::experiment("(protocol: Gp, nodes: 1e7, trials: 8)");
         let plan = |choice, megabytes: u64| {
-            Plan::new(&scenario, Shard::WHOLE, choice, 4, Memory::of(megabytes << 20))
+            Plan::new(&experiment, Shard::WHOLE, choice, 4, Memory::of(megabytes << 20))
         };
         assert_eq!(
             plan(Engine::Queue, 2000).unwrap().cases,

@@ -1,13 +1,13 @@
 //! One of several equal shares of a run.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::fmt;
 
 /// Trial t of case c belongs to shard (c + t) mod `count`.
 ///
 /// That does not depend on the number of trials, which can therefore be raised
 /// later, and it spreads cases with few trials over all shards.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct Shard {
     pub index: u32,
     pub count: u32,

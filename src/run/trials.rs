@@ -5,8 +5,9 @@ use crate::engine::{Installed, Method, Record, Served, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
-use crate::scenario::Scenario;
+use crate::scenario::Experiment;
 use std::collections::BTreeSet;
+use std::fs::File;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -28,45 +29,49 @@ struct Job<'a> {
 }
 
 /// The work that `run_missing` will report to `progress`.
-pub(crate) fn work_left(scenario: &Scenario, journal: &Journal) -> u64 {
+pub(crate) fn work_left(experiment: &Experiment, journal: &Journal) -> u64 {
     let work = |(number, case): (usize, &crate::scenario::Case)| {
         journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>()
             * u64::from(case.model.nodes)
     };
-    scenario.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
+    experiment.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
 }
 
 /// Returns the engine that ran each case.
 ///
 /// Ends early if `progress` is stopped; all finished trials are in the journal then, too.
 pub(crate) fn run_missing(
-    scenario: &Scenario,
+    experiment: &Experiment,
     plan: &Plan,
     journal: &mut Journal,
     progress: &Progress,
 ) -> Result<Vec<Engine>> {
     let writer = journal.writer()?;
     let shard = journal.manifest.shard;
-    let missing: Vec<_> = (0..scenario.cases.len()).map(|case| journal.missing(case)).collect();
+    let missing: Vec<_> = (0..experiment.cases.len()).map(|case| journal.missing(case)).collect();
     let took_queue: Vec<_> = missing.iter().map(|_| AtomicBool::new(false)).collect();
     // After a failed write nothing more may be appended, or it would lie behind a torn block.
     let sink: Mutex<std::result::Result<_, Problem>> = Mutex::new(Ok(journal));
     let save = |block: Vec<u8>| {
         let mut sink = sink.lock().ok()?;
-        sink.as_mut().ok()?.append(&writer, &block).map_err(|problem| *sink = Err(problem)).ok()
+        sink.as_mut()
+            .ok()?
+            .append(writer.as_ref(), &block)
+            .map_err(|problem| *sink = Err(problem))
+            .ok()
     };
 
     let run_group = |workers: usize| {
         let cases = (0..missing.len()).filter(|&case| plan.cases[case].workers == workers);
         let jobs = Mutex::new(cases.flat_map(|case| {
-            split(case, missing[case].clone(), scenario.cases[case].model.nodes, workers)
+            split(case, missing[case].clone(), experiment.cases[case].model.nodes, workers)
         }));
         let next_job = || jobs.lock().ok()?.next().filter(|_| !progress.is_stopped());
         parallel::on_threads(workers, |_| {
             let mut next = next_job();
             while let Some(Job { case, installed, .. }) = next.clone() {
                 let mut worker = installed
-                    .get_or_init(|| scenario.cases[case].install())
+                    .get_or_init(|| experiment.cases[case].install())
                     .worker(plan.cases[case].method);
                 while let Some(job) = next.as_mut().filter(|job| job.case == case) {
                     let first = job.positions.start;
@@ -80,7 +85,7 @@ pub(crate) fn run_missing(
                         save(encode_block(case, first, &records))?;
                     }
                     progress.advance(
-                        records.len() as u64 * u64::from(scenario.cases[case].model.nodes),
+                        records.len() as u64 * u64::from(experiment.cases[case].model.nodes),
                     )?;
                     if job.positions.is_empty() {
                         next = next_job();
@@ -93,7 +98,7 @@ pub(crate) fn run_missing(
     let groups: BTreeSet<_> = plan.cases.iter().map(|placement| placement.workers).collect();
     parallel::while_ticking(
         SYNC,
-        || _ = writer.sync_data(),
+        || _ = writer.as_ref().map(File::sync_data),
         || groups.into_iter().rev().for_each(run_group),
     );
     sink.into_inner().expect("a worker's panic has ended the run")?;

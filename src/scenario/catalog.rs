@@ -1,7 +1,8 @@
 //! The protocols that scenarios can name.
 
 use super::syntax::Value;
-use super::values::{Form, Spelled, spell};
+use super::term::Term;
+use super::values::Form;
 use crate::engine::AnyFamily;
 use crate::problem::{Problem, Result, fold};
 use crate::protocol::sealed::Sealed;
@@ -60,8 +61,12 @@ impl Default for Catalog {
     }
 }
 
-/// A family with its parameters, and its name if it is built in.
-pub(super) type Chosen = Spelled<(Arc<dyn AnyFamily>, Option<&'static str>)>;
+/// A family with its parameters.
+pub(super) struct Chosen {
+    pub family: Arc<dyn AnyFamily>,
+    pub is_built_in: bool,
+    pub term: Term,
+}
 
 impl Catalog {
     /// Takes the place of an entry with the same name, so that a later built-in cannot break a
@@ -85,17 +90,16 @@ impl Catalog {
             .expect("the form has one of the names");
         let mut given = Given { form: Some(&form), ..Given::default() };
         let family = (entry.read)(&mut given);
-        let example = spell(
-            entry.name,
-            &given.asked.iter().map(|name| (name, "…".into())).collect::<Vec<_>>(),
-        );
+        let blanks = given.asked.iter().map(|&name| (name, Term::word("…")));
+        let example = Term::named(entry.name, blanks.collect()).to_string();
         Form { example: &example, ..form }.allow_only(&given.asked)?;
         match given.problem {
             Some(problem) => Err(problem),
-            None => Ok(Spelled::new(
-                (family, entry.is_built_in.then_some(entry.name)),
-                spell(entry.name, &given.spelled),
-            )),
+            None => Ok(Chosen {
+                family,
+                is_built_in: entry.is_built_in,
+                term: Term::named(entry.name, given.spelled),
+            }),
         }
     }
 }
@@ -106,22 +110,22 @@ impl Catalog {
 struct Given<'v> {
     form: Option<&'v Form<'v, 'v, 'v>>,
     asked: Vec<&'static str>,
-    spelled: Vec<(&'static str, String)>,
+    spelled: Vec<(&'static str, Term)>,
     problem: Option<Problem>,
 }
 
 impl Given<'_> {
-    fn take<T>(
+    fn take<T: Copy>(
         &mut self,
         name: &'static str,
         read: impl FnOnce(&Value, &str) -> Result<T>,
-        text: fn(&T) -> String,
+        term: fn(T) -> Term,
     ) -> Option<T> {
         self.asked.push(name);
         let value = read(self.form?.field(name)?, &format!("`{name}`"))
             .map_err(|problem| _ = self.problem.get_or_insert(problem))
             .ok()?;
-        self.spelled.push((name, text(&value)));
+        self.spelled.push((name, term(value)));
         Some(value)
     }
 }
@@ -130,18 +134,18 @@ impl Sealed for Given<'_> {}
 
 impl Parameters for Given<'_> {
     fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64> {
-        self.take(name, |value, what| value.count(what, allowed), u64::to_string)
+        self.take(name, |value, what| value.count(what, allowed), Term::count)
     }
 
     fn number(&mut self, name: &'static str, allowed: RangeInclusive<f64>) -> Option<f64> {
-        self.take(name, |value, what| value.number(what, allowed), |number| format!("{number:?}"))
+        self.take(name, |value, what| value.number(what, allowed), Term::number)
     }
 
     fn choice(&mut self, name: &'static str, allowed: &[&'static str]) -> Option<&'static str> {
         self.take(
             name,
             |value, what| value.word(&format!("a choice for {what}"), allowed),
-            |word| word.to_string(),
+            Term::word,
         )
     }
 }

@@ -2,12 +2,13 @@
 
 use super::data::{self, Loaded};
 use super::syntax::{Kind, Value};
+use super::term::Term;
 use super::text::Text;
-use super::values::{Form, Spelled, spell};
+use super::values::{Form, Spelled};
 use crate::model::LinkDelay;
 use crate::problem::{Problem, Result};
 use crate::random::Distribution;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -29,7 +30,7 @@ const FORMS: [&str; 11] = [
 ];
 
 /// Tells whether a data file still holds the numbers that results were made from.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct DataFile {
     pub file: String,
     /// CRC-32 of the numbers as read, so saving the file in another style changes nothing.
@@ -57,7 +58,7 @@ impl Distributions {
         let constant = |value: &Value| {
             value
                 .amount(what)
-                .map(|number| Spelled::new(Distribution::Constant(number), format!("{number:?}")))
+                .map(|number| Spelled::new(Distribution::Constant(number), Term::number(number)))
         };
         if let Kind::Number(_) = value.kind {
             return constant(value);
@@ -88,9 +89,9 @@ impl Distributions {
         let (mut sites, mut fields) = self.load(&form, data::read_matrix, |sites| &sites.delays)?;
         if round_trip {
             sites.delays.iter_mut().for_each(|delay| *delay /= 2.0);
-            fields.insert(1, ("round_trip", "true".into()));
+            fields.insert(1, ("round_trip", Term::word("true")));
         }
-        let matrix = Spelled::new(LinkDelay::Matrix(Arc::new(sites)), spell("Matrix", &fields));
+        let matrix = Spelled::new(LinkDelay::Matrix(Arc::new(sites)), Term::form("Matrix", fields));
         Ok(self.matrices.entry(value.text.into()).or_insert(matrix).clone())
     }
 
@@ -99,7 +100,7 @@ impl Distributions {
             value.problem(message).remedy(format!("write it as in `{}`", form.example))
         };
         let mut parts = Vec::new();
-        let mut texts = Vec::new();
+        let mut terms = Vec::new();
         for pair in form.only()?.items() {
             let (weight, part) = match &pair.kind {
                 Kind::Form { name: "", arguments }
@@ -114,13 +115,13 @@ impl Distributions {
                     ));
                 }
             };
-            texts.push(format!("({weight:?}, {})", part.text));
+            terms.push(Term::form("", [("", Term::number(weight)), ("", part.term)]));
             parts.extend((weight > 0.0).then_some((weight, part.value)));
         }
         if parts.is_empty() {
             return Err(misshapen(form.value, "a `Mixture` needs a part with a weight above zero"));
         }
-        Ok(Spelled::new(Distribution::mixture(parts), format!("Mixture([{}])", texts.join(", "))))
+        Ok(Spelled::new(Distribution::mixture(parts), Term::wrapping("Mixture", Term::list(terms))))
     }
 
     fn samples(&mut self, form: &Form) -> Result<Spelled<Distribution>> {
@@ -129,7 +130,8 @@ impl Distributions {
         }
         form.allow_only(&["file", "column"])?;
         let (values, fields) = self.load(form, data::read_samples, |values| values)?;
-        let samples = Spelled::new(Distribution::Samples(values.into()), spell("Samples", &fields));
+        let samples =
+            Spelled::new(Distribution::Samples(values.into()), Term::form("Samples", fields));
         Ok(self.samples.entry(form.value.text.into()).or_insert(samples).clone())
     }
 
@@ -140,7 +142,7 @@ impl Distributions {
         form: &Form,
         read: fn(&Text, Option<&str>) -> Result<Loaded<T>>,
         numbers: fn(&T) -> &Vec<f64>,
-    ) -> Result<(T, Vec<(&'static str, String)>)> {
+    ) -> Result<(T, Vec<(&'static str, Term)>)> {
         let file = form.required("file")?;
         let written = PathBuf::from(file.string("`file`")?);
         let column = form.field("column").map(|column| column.string("`column`")).transpose()?;
@@ -166,14 +168,9 @@ impl Distributions {
         let mut checksum = crc32fast::Hasher::new();
         numbers(&contents).iter().for_each(|number| checksum.update(&number.to_le_bytes()));
         self.files.push(DataFile { file: shown.to_string(), checksum: checksum.finalize() });
-        let quoted = |text: &str| ron::to_string(text).unwrap_or_default();
-        Ok((
-            contents,
-            [("file", quoted(&shown))]
-                .into_iter()
-                .chain(column.map(|column| ("column", quoted(&column))))
-                .collect(),
-        ))
+        let mut fields = vec![("file", Term::text(&shown))];
+        fields.extend(column.map(|column| ("column", Term::text(&column))));
+        Ok((contents, fields))
     }
 }
 
@@ -205,9 +202,7 @@ fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
                 .map_err(|error| form.value.problem(error.to_string()))?,
         ),
     };
-    let fields: Vec<_> = names
-        .iter()
-        .map(|&name| Ok((name, format!("{:?}", amount(name)?))))
-        .collect::<Result<_>>()?;
-    Ok(Spelled::new(distribution, spell(form.name, &fields)))
+    let fields: Vec<_> =
+        names.iter().map(|&name| Ok((name, Term::number(amount(name)?)))).collect::<Result<_>>()?;
+    Ok(Spelled::new(distribution, Term::form(form.name, fields)))
 }

@@ -2,6 +2,7 @@
 
 use super::distributions::Distributions;
 use super::syntax::{Kind, Value};
+use super::term::Term;
 use super::values::{Form, Spelled, parse_count};
 use crate::model::Failures;
 use crate::problem::Result;
@@ -42,7 +43,7 @@ pub(super) fn read(
             let problem = share.problem("this share means all nodes but the source");
             distributions.warnings.push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
         }
-        Ok(Spelled::new(model(fraction), format!("{}({fraction:?})", form.name)))
+        Ok(Spelled::new(model(fraction), Term::wrapping(form.name, Term::number(fraction))))
     };
     match form.name {
         "Random" => with_fraction(Failures::Random),
@@ -57,10 +58,10 @@ pub(super) fn read(
             let at = distributions.read(form.required("at")?, "`at`")?;
             Ok(Spelled::new(
                 Failures::Midrun { fraction, at: at.value },
-                format!("Midrun(fraction: {fraction:?}, at: {})", at.text),
+                Term::form("Midrun", [("fraction", Term::number(fraction)), ("at", at.term)]),
             ))
         }
-        _ => form.fields([]).map(|[]| Spelled::new(Failures::None, form.name)),
+        _ => form.fields([]).map(|[]| Spelled::new(Failures::None, Term::word(form.name))),
     }
 }
 
@@ -86,6 +87,6 @@ fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
         }
         ids.insert(id);
     }
-    let text = format!("Nodes({:?})", Vec::from_iter(&ids));
-    Ok(Spelled::new(Failures::Nodes(ids.into_iter().map(NodeId).collect()), text))
+    let term = Term::wrapping("Nodes", Term::list(ids.iter().map(|&id| Term::count(id.into()))));
+    Ok(Spelled::new(Failures::Nodes(ids.into_iter().map(NodeId).collect()), term))
 }

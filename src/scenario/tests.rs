@@ -1,6 +1,6 @@
 //! Scenario files as people write them: what is accepted, and what each mistake is told.
 
-use crate::tests::{read_scenario, scenario, seeded};
+use crate::tests::{experiment, read_scenario, seeded};
 use proptest::prelude::*;
 
 const FULL: &str = r#"// Every field, and one of each kind of value.
@@ -26,7 +26,7 @@ fn meaning(bytes: &[u8]) -> String {
         .unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
         .description;
     description.source.clear();
-    serde_json::to_string(&description).unwrap()
+    format!("{description:?}")
 }
 
 fn error(text: &str) -> String {
@@ -41,13 +41,13 @@ fn the_defaults_are_those_documented() {
     let explicit = r#"Scenario(title: "test", protocol: Gp, nodes: 8, failures: None, timing: Async(), trials: 100,
         seed: 0, rumor_bits: 0, time_unit: "", require: [])"#;
     assert_eq!(meaning(b"(protocol: Gp, nodes: 8)"), meaning(explicit.as_bytes()));
-    assert_eq!(scenario(explicit).cases[0].model.max_requests, 8000);
+    assert_eq!(experiment(explicit).cases[0].model.max_requests, 8000);
 }
 
 #[test]
 fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their_own_order() {
     let text = "(timing: Async(speed: [1, 2], link_delay: [3, 4]), failures: [None, First(1)], nodes: [5, 6], protocol: [Gp, Xor])";
-    let cases = scenario(text).description.cases;
+    let cases = experiment(text).description.cases;
     assert_eq!(cases.len(), 32);
     assert_eq!(cases[0b00001].to_string(), "Gp, 5 nodes, None, Async(link_delay: 3.0, speed: 2.0)");
     assert_eq!(
@@ -62,12 +62,16 @@ fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their
 
 #[test]
 fn the_names_in_results_read_back_as_the_same_case() {
-    for label in scenario(FULL).description.cases {
-        let super::Label { protocol, nodes, failures, timing, .. } = &label;
-        let again = scenario(&format!(
+    for label in experiment(FULL).description.cases {
+        let super::Coordinates { protocol, nodes, failures, timing, .. } = &label;
+        let again = experiment(&format!(
             "(protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing})"
         ));
-        assert_eq!(again.description.cases[0].to_string(), label.to_string());
+        assert_eq!(again.description.cases[0], label);
+        // That is also how a journal's header is read.
+        for term in [protocol, failures, timing] {
+            assert_eq!(&super::Term::from_spelling(&term.to_string()), term);
+        }
     }
 }
 
@@ -184,7 +188,7 @@ fn a_protocols_name_and_parameters_are_checked() {
 #[test]
 fn a_share_that_looks_like_a_count_gets_a_warning() {
     let warnings = |share| {
-        scenario(&format!("(protocol: Gp, nodes: 8, failures: Exactly({share}))")).warnings.len()
+        experiment(&format!("(protocol: Gp, nodes: 8, failures: Exactly({share}))")).warnings.len()
     };
     assert_eq!([warnings("1"), warnings("1.0")], [1, 0]);
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// A file's text, with `\n` for every kind of line end.
+#[derive(Clone)]
 pub(crate) struct Text {
     pub name: String,
     pub content: String,
@@ -22,12 +23,19 @@ impl Text {
         {
             Err(error) if error.kind() == ErrorKind::NotFound => Err(missing(path)),
             Err(error) => Err(Problem::io("read", path, &error)),
-            Ok(length) if length as u64 > limit => {
-                Err(Problem::new(format!("{name} is larger than the limit of {max_megabytes} MB"))
-                    .remedy("check that it is the right file, or use a part of it"))
+            Ok(length) => {
+                Self::check_size(&name, length, max_megabytes)?;
+                Self::decode(name, &bytes)
             }
-            Ok(_) => Self::decode(name, &bytes),
         }
+    }
+
+    pub fn check_size(name: &str, bytes: usize, max_megabytes: u64) -> Result<()> {
+        if bytes as u64 <= max_megabytes << 20 {
+            return Ok(());
+        }
+        Err(Problem::new(format!("{name} is larger than the limit of {max_megabytes} MB"))
+            .remedy("check that it is the right file, or use a part of it"))
     }
 
     pub fn decode(name: String, bytes: &[u8]) -> Result<Self> {

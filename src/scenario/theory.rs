@@ -2,12 +2,11 @@
 
 use crate::analysis::{self, Law};
 use crate::model::{Failures, Model};
-use serde::{Deserialize, Serialize};
 
 /// The constant for which the paper's bounds hold with high probability.
 const C: f64 = 3.5;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Theory {
     /// The name of a result, and its bound on rounds.
     pub bound: Option<(String, f64)>,
@@ -15,7 +14,7 @@ pub(crate) struct Theory {
 }
 
 /// An exact law, by the probability that a call fails.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Exact {
     Gp(f64),
     Wakeup(f64),

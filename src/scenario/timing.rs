@@ -1,21 +1,19 @@
 //! Reading `timing`, and unfolding the sweeps inside `Async`.
 
 use super::distributions::Distributions;
+use super::fields;
+use super::limits::{MAX_CASES, too_many_cases};
 use super::syntax::{Kind, Value};
-use super::values::{Spelled, spell};
-use super::{MAX_CASES, too_many_cases};
+use super::term::Term;
+use super::values::Spelled;
 use crate::model::{Detector, Timing};
 use crate::problem::{Result, fold};
 
-/// In the order of sweeping: the first varies slowest.
-pub(super) const FIELDS: [&str; 7] =
-    ["link_delay", "jitter", "speed", "processing", "detector", "bandwidth", "loss"];
-
-/// A timing, and the fields that were given for it as they are spelled.
+/// A timing, and the fields that were given for it.
 #[derive(Clone)]
 pub(super) struct Timed {
     pub timing: Timing,
-    pub fields: Vec<(String, String)>,
+    fields: Vec<(&'static str, Term)>,
 }
 
 impl Timed {
@@ -23,21 +21,32 @@ impl Timed {
         Self { timing, fields: Vec::new() }
     }
 
-    pub fn text(&self) -> String {
-        match (self.timing.in_rounds, self.fields.is_empty()) {
-            (true, _) => "Rounds".into(),
-            (false, true) => "Async()".into(),
-            (false, false) => spell("Async", &self.fields),
+    pub fn term(&self) -> Term {
+        if self.timing.in_rounds {
+            Term::word("Rounds")
+        } else {
+            Term::form("Async", self.fields.iter().cloned())
         }
     }
 }
 
-pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
+/// Reads one timing, or a list of them.
+pub(super) fn read_all(given: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
+    let mut timings = Vec::new();
+    given.each("timing", |value| {
+        timings.extend(read(value, distributions)?);
+        if timings.len() > MAX_CASES { Err(too_many_cases(value)) } else { Ok(()) }
+    })?;
+    Ok(timings)
+}
+
+fn read(value: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
     let form = value.form("a timing", &["Rounds", "Async(link_delay: 1.0)"])?;
     if form.name == "Rounds" {
         return form.fields([]).map(|[]| vec![Timed::plain(Timing::rounds())]);
     }
-    let [link_delay, jitter, speed, processing, detector, bandwidth, loss] = form.fields(FIELDS)?;
+    let [link_delay, jitter, speed, processing, detector, bandwidth, loss] =
+        form.fields(fields::OF_ASYNC)?;
     let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
     sweep.vary(
         "link_delay",
@@ -73,24 +82,16 @@ pub(super) fn read(value: &Value, distributions: &mut Distributions) -> Result<V
     sweep.vary(
         "loss",
         loss,
-        |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, format!("{loss:?}"))),
+        |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, Term::number(loss))),
         |timing| &mut timing.loss,
     )?;
-    match loss {
-        Some(loss)
-            if sweep
-                .0
-                .iter()
-                .any(|Timed { timing, .. }| timing.loss > 0.0 && timing.timeout().is_none()) =>
-        {
-            Err(loss
-                .problem(
-                    "`loss` needs a `Timeout`, or a caller would wait for ever for a lost message",
-                )
-                .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"))
-        }
-        _ => Ok(sweep.0),
+    let would_hang = |timed: &Timed| timed.timing.loss > 0.0 && timed.timing.timeout().is_none();
+    if let Some(loss) = loss.filter(|_| sweep.0.iter().any(would_hang)) {
+        return Err(loss
+            .problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message")
+            .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"));
     }
+    Ok(sweep.0)
 }
 
 struct Sweep(Vec<Timed>);
@@ -99,7 +100,7 @@ impl Sweep {
     /// Combines every timing so far with each value of a field.
     fn vary<T: Clone>(
         &mut self,
-        name: &str,
+        name: &'static str,
         given: Option<&Value>,
         read: impl FnMut(&Value) -> Result<Spelled<T>>,
         field: fn(&mut Timing) -> &mut T,
@@ -112,7 +113,7 @@ impl Sweep {
         let combine = |(before, choice): (&Timed, &Spelled<T>)| {
             let mut timed = before.clone();
             *field(&mut timed.timing) = choice.value.clone();
-            timed.fields.push((name.into(), choice.text.clone()));
+            timed.fields.push((name, choice.term.clone()));
             timed
         };
         self.0 = self
@@ -145,23 +146,26 @@ fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spe
     Ok(match form.name {
         "After" => {
             let delay = distributions.read(form.only()?, "the delay")?;
-            Spelled::new(Detector::After(delay.value), format!("After({})", delay.text))
+            Spelled::new(Detector::After(delay.value), Term::wrapping("After", delay.term))
         }
         "Timeout" => {
             let patience = form.only()?.positive("a `Timeout`")?;
-            Spelled::new(Detector::Timeout(patience), format!("Timeout({patience:?})"))
+            Spelled::new(
+                Detector::Timeout(patience),
+                Term::wrapping("Timeout", Term::number(patience)),
+            )
         }
-        _ => form.fields([]).map(|[]| Spelled::new(Detector::RoundTrip, form.name))?,
+        _ => form.fields([]).map(|[]| Spelled::new(Detector::RoundTrip, Term::word(form.name)))?,
     })
 }
 
 fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
     match value.kind {
         Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => {
-            Ok(Spelled::new(None, "Unlimited"))
+            Ok(Spelled::new(None, Term::word("Unlimited")))
         }
         _ => value
             .positive("`bandwidth`")
-            .map(|bandwidth| Spelled::new(Some(bandwidth), format!("{bandwidth:?}"))),
+            .map(|bandwidth| Spelled::new(Some(bandwidth), Term::number(bandwidth))),
     }
 }

@@ -1,6 +1,8 @@
 //! Reading numbers, names and fields from the tree, with errors that show the right form.
 
+use super::fields;
 use super::syntax::{Argument, Kind, Value};
+use super::term::Term;
 use crate::problem::{Problem, Result, fold, shorten, suggest};
 use std::ops::RangeInclusive;
 
@@ -8,25 +10,25 @@ use std::ops::RangeInclusive;
 /// divided by.
 pub(super) const MAX_NUMBER: f64 = 1e30;
 
-/// A value with its RON text in the standard spelling, which is how results name it.
+/// A value with the term by which results name it.
 #[derive(Clone)]
 pub(super) struct Spelled<T> {
     pub value: T,
-    pub text: String,
+    pub term: Term,
 }
 
 impl<T> Spelled<T> {
-    pub fn new(value: T, text: impl Into<String>) -> Self {
-        Self { value, text: text.into() }
+    pub fn new(value: T, term: Term) -> Self {
+        Self { value, term }
     }
 
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Spelled<U> {
-        Spelled { value: change(self.value), text: self.text }
+        Spelled { value: change(self.value), term: self.term }
     }
 }
 
 /// The name at the start of a form such as `Uniform(min: 1, max: 3)`.
-pub(crate) fn name_of(form: &str) -> &str {
+fn name_of(form: &str) -> &str {
     form.split('(').next().unwrap_or(form)
 }
 
@@ -249,16 +251,9 @@ fn misplaced(given: &str, owner: &str) -> Option<String> {
     let find =
         |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
     match owner {
-        "Scenario" => find(&super::timing::FIELDS)
+        "Scenario" => find(&fields::OF_ASYNC)
             .map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),
-        _ => find(&super::FIELDS)
+        _ => find(&fields::OF_SCENARIO)
             .map(|field| format!("`{field}` belongs to the scenario itself, outside `{owner}(…)`")),
     }
-}
-
-/// `Name`, or `Name(field: text, …)`.
-pub(super) fn spell(name: &str, fields: &[(impl AsRef<str>, String)]) -> String {
-    let fields: Vec<_> =
-        fields.iter().map(|(field, text)| format!("{}: {text}", field.as_ref())).collect();
-    if fields.is_empty() { name.into() } else { format!("{name}({})", fields.join(", ")) }
 }

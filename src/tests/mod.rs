@@ -21,7 +21,7 @@ use crate::protocol::NodeId;
 use crate::protocols::gp::repair::GpRepair;
 use crate::run::Memory;
 use crate::run::check::{self, Checked, Options};
-use crate::scenario::{Case, Catalog, Scenario, Text};
+use crate::scenario::{Case, Catalog, Experiment, Scenario};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_oneof};
 use proptest::sample::{Index, select};
@@ -70,7 +70,7 @@ pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = V
     })
 }
 
-pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Scenario> {
+pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     let mut catalog = Catalog::default();
     catalog.add::<GpRepair<false>>();
     catalog.add::<flawed::Flawed>();
@@ -82,16 +82,16 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Scenario> {
     catalog.add::<generated::Tabled<false, true>>();
     catalog.add::<generated::Tabled<true, true>>();
     catalog.add::<scripted::Scripted>();
-    Scenario::read(&Text::decode("test.ron".into(), bytes)?, "test.ron".as_ref(), &catalog)
+    Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)
 }
 
-pub(crate) fn scenario(text: &str) -> Scenario {
+pub(crate) fn experiment(text: &str) -> Experiment {
     read_scenario(text.as_bytes()).unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
 }
 
 /// The first case of a scenario with these fields.
 fn case(fields: &str) -> Case {
-    scenario(&format!("({fields})")).cases.remove(0)
+    experiment(&format!("({fields})")).cases.remove(0)
 }
 
 /// Some trials, each with the engine that really ran it.

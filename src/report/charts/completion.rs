@@ -6,25 +6,24 @@ use super::over_time::with_warnings;
 use crate::analysis::Law;
 use crate::report::draw::{Axis, Dash, GREY, INK, Key, Mark, Marker, Panel, Pen, Point, Sheet};
 use crate::report::numbers::{percent, rounded};
-use crate::scenario::name_of;
 use indexmap::{IndexMap, IndexSet};
 
 /// An exact law takes up to a second, so only a sweep of readable size gets them.
 const MAX_LAWS: usize = 64;
 
 fn law(layout: &Layout, case: usize) -> Option<Law> {
-    let label = &layout.results.scenario.cases[case];
+    let label = &layout.report.scenario.cases[case];
     label.theory.exact?.law(label.nodes)
 }
 
 pub(super) fn draw(layout: &Layout) -> String {
     let mut sheet = layout.sheet();
-    if layout.results.summaries.len() == 1 {
+    if layout.report.summaries.len() == 1 {
         let panel = histogram(layout, &mut sheet);
         return super::render(sheet, &[panel], 1);
     }
     against_sweep::explain_series(layout, &mut sheet);
-    if layout.results.scenario.trials > 1 {
+    if layout.report.scenario.trials > 1 {
         sheet.note(
             "Markers are means, with 95% confidence intervals where those are larger than the marker. \
              Shading runs from the 5th to the 95th percentile.",
@@ -36,7 +35,7 @@ pub(super) fn draw(layout: &Layout) -> String {
 }
 
 fn panel(layout: &Layout, group: &Group, sheet: &mut Sheet) -> Panel {
-    let labels = &layout.results.scenario.cases;
+    let labels = &layout.report.scenario.cases;
     let has_few_laws = layout
         .groups
         .iter()
@@ -124,7 +123,7 @@ fn bands_and_bounds(layout: &Layout, group: &Group, series: usize, sheet: &mut S
 }
 
 fn bound<'a>(layout: &Layout<'a>, case: usize) -> Option<&'a (String, f64)> {
-    layout.results.scenario.cases[case].theory.bound.as_ref()
+    layout.report.scenario.cases[case].theory.bound.as_ref()
 }
 
 /// Protocols that share a bound share its line, so it has none of their colours.
@@ -135,7 +134,7 @@ fn bound_key(layout: &Layout, name: &str) -> Key {
             protocols_by_bound
                 .entry(name)
                 .or_default()
-                .insert(name_of(&layout.results.scenario.cases[case].protocol));
+                .insert(layout.report.scenario.cases[case].protocol.name());
         }
     }
     let (index, _, protocols) =

@@ -31,7 +31,7 @@ pub(super) fn draw(layout: &Layout) -> String {
     for group in &groups {
         for (title, measure) in MEASURES {
             let value = |case: usize, figures: &Figures| {
-                measure(figures, layout.results.scenario.cases[case].nodes.into())
+                measure(figures, layout.report.scenario.cases[case].nodes.into())
             };
             let values = against_sweep::values(layout, groups.iter().copied(), value);
             let marks =

@@ -1,9 +1,9 @@
 //! Which dimension of a sweep goes along the x axis, which makes the series, and which the panels.
 
 use crate::report::draw::{Axis, Sheet, Style};
-use crate::report::sweep::{Dimension, NODES, PROTOCOL};
-use crate::report::{Results, time_unit, with_unit};
+use crate::report::{Report, phrase, time_unit, with_unit};
 use crate::run::Summary;
+use crate::scenario::{Dimension, Role, Term};
 use indexmap::IndexMap;
 
 /// More than these could not be read, and would swell the files.
@@ -15,7 +15,7 @@ const MAX_POINTS: usize = 450;
 const LOGARITHMIC_FROM: f64 = 30.0;
 
 pub(super) struct Layout<'a> {
-    pub results: &'a Results<'a>,
+    pub report: &'a Report<'a>,
     pub x: &'a Dimension,
     pub x_is_protocol: bool,
     /// The values of `x` that are drawn, from left to right.
@@ -55,50 +55,47 @@ pub(super) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn of(results: &'a Results) -> Self {
-        let sweep = &results.sweep;
-        let labels = &results.scenario.cases;
-        let protocols = &sweep.dimensions[PROTOCOL];
+    pub fn of(report: &'a Report) -> Self {
+        let sweep = &report.sweep;
+        let labels = &report.scenario.cases;
+        let protocols = sweep.protocols();
         let mixes_units = labels.iter().any(|label| label.in_rounds() != labels[0].in_rounds());
         // The longest sweep over a number, else one over names. Rounds and other time units share
         // no axis.
+        let mixes_timings = |dimension: &Dimension| mixes_units && dimension.role == Role::Timing;
         let merit = |&(index, dimension): &(usize, &Dimension)| {
             let is_number = dimension.quantity.is_some();
             (
                 is_number,
-                !(mixes_units && dimension.name == "timing"),
-                is_number || index != PROTOCOL,
+                !mixes_timings(dimension),
+                is_number || dimension.role != Role::Protocol,
                 if is_number { dimension.values.len() } else { 0 },
                 std::cmp::Reverse(index),
             )
         };
-        let is_alone = |&(_, dimension): &(usize, &Dimension)| {
-            mixes_units && dimension.name == "timing" && dimension.values.len() > 2
+        let needs_panels = |dimension: &Dimension| {
+            mixes_timings(dimension) && dimension.values.len() > 2 && protocols.values.len() > 1
         };
-        let (x_index, x) = sweep
-            .varying()
-            .max_by_key(merit)
-            .filter(|chosen| !is_alone(chosen) || protocols.values.len() == 1)
-            .unwrap_or((PROTOCOL, protocols));
-        let x_is_protocol = x_index == PROTOCOL;
+        let best = sweep.varying().enumerate().max_by_key(merit).map(|(_, dimension)| dimension);
+        let x = best.filter(|best| !needs_panels(best)).unwrap_or(protocols);
+        let x_is_protocol = x.role == Role::Protocol;
 
         // A sweep over one protocol's parameter is one series.
         let is_one_series = x_is_protocol && x.quantity.is_some();
-        let names: Vec<String> = if is_one_series {
-            vec![crate::scenario::name_of(&x.values[0]).into()]
+        let drawn_protocols = if is_one_series {
+            vec![Term::word(x.values[0].name())]
         } else {
             protocols.values.iter().take(MAX_SERIES).cloned().collect()
         };
-        let series: Vec<_> = Style::of_protocols(&names)
+        let series: Vec<_> = Style::of_protocols(&drawn_protocols)
             .into_iter()
-            .zip(names)
-            .map(|(style, name)| Series { name, style })
+            .zip(&drawn_protocols)
+            .map(|(style, protocol)| Series { name: protocol.plain(), style })
             .collect();
 
         let others: Vec<_> = sweep
             .varying()
-            .filter(|&(index, _)| index != PROTOCOL && index != x_index)
-            .map(|(_, dimension)| dimension)
+            .filter(|&dimension| dimension.role != Role::Protocol && !std::ptr::eq(dimension, x))
             .collect();
         let mut members: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
         (0..labels.len()).for_each(|case| {
@@ -135,7 +132,7 @@ impl<'a> Layout<'a> {
                 title: others
                     .iter()
                     .zip(values)
-                    .map(|(dimension, value)| dimension.phrase(value))
+                    .map(|(dimension, value)| phrase(dimension, value))
                     .collect::<Vec<_>>()
                     .join(", "),
                 cases: grid,
@@ -146,24 +143,24 @@ impl<'a> Layout<'a> {
         let omission = (drawn < labels.len()).then(|| {
             format!("{drawn} of the {} cases are drawn; summary.csv has them all.", labels.len())
         });
-        Self { results, x, x_is_protocol, x_values, series, groups, omission }
+        Self { report, x, x_is_protocol, x_values, series, groups, omission }
     }
 
     pub fn sheet(&self) -> Sheet {
-        Sheet { notes: Vec::from_iter(self.omission.clone()), ..super::sheet(self.results) }
+        Sheet { notes: Vec::from_iter(self.omission.clone()), ..super::sheet(self.report) }
     }
 
     pub fn summary(&self, case: usize) -> &'a Summary {
-        &self.results.summaries[case]
+        &self.report.summaries[case]
     }
 
     pub fn are_all_rounds(&self, cases: impl IntoIterator<Item = usize>) -> bool {
-        cases.into_iter().all(|case| self.results.scenario.cases[case].in_rounds())
+        cases.into_iter().all(|case| self.report.scenario.cases[case].in_rounds())
     }
 
     /// A quantity of time with the unit that these cases have.
     pub fn time_title(&self, quantity: &str, cases: impl IntoIterator<Item = usize>) -> String {
-        let scenario = self.results.scenario;
+        let scenario = self.report.scenario;
         let units: std::collections::BTreeSet<_> = cases
             .into_iter()
             .map(|case| time_unit(scenario, scenario.cases[case].in_rounds()))
@@ -188,7 +185,7 @@ impl<'a> Layout<'a> {
 
     pub fn x_axis(&self) -> Axis {
         let Some(quantity) = &self.x.quantity else {
-            let names = self.x_values.iter().map(|&value| self.x.values[value].clone());
+            let names = self.x_values.iter().map(|&value| self.x.values[value].plain());
             return Axis::named(
                 if self.x_is_protocol { String::new() } else { self.x.name.replace('_', " ") },
                 names,
@@ -197,9 +194,9 @@ impl<'a> Layout<'a> {
         let numbers: Vec<_> = (0..self.x_values.len()).map(|column| self.x_of(0, column)).collect();
         let title = with_unit(
             &quantity.title,
-            if quantity.is_time { &self.results.scenario.time_unit } else { "" },
+            if quantity.is_time { &self.report.scenario.time_unit } else { "" },
         );
-        let is_nodes = std::ptr::eq(self.x, &self.results.sweep.dimensions[NODES]);
+        let is_nodes = self.x.role == Role::Nodes;
         // Markers that are set side by side need room at the ends.
         let room = if self.series.len() > 2 { 0.04 } else { 0.0 };
         if is_nodes

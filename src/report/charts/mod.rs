@@ -7,7 +7,7 @@ mod layout;
 mod over_time;
 
 use super::draw::{Panel, Sheet, draw_panels, panels_width};
-use super::{Results, table};
+use super::{Report, table};
 use layout::Layout;
 
 pub(crate) const FILES: [&str; 4] =
@@ -19,8 +19,8 @@ pub(crate) struct Chart {
     pub svg: String,
 }
 
-pub(crate) fn draw_all(results: &Results) -> Vec<Chart> {
-    let layout = Layout::of(results);
+pub(crate) fn draw_all(report: &Report) -> Vec<Chart> {
+    let layout = Layout::of(report);
     let charts = [
         ("Completion time", completion::draw(&layout)),
         ("Distribution of completion time", over_time::distribution(&layout)),
@@ -34,10 +34,10 @@ pub(crate) fn draw_all(results: &Results) -> Vec<Chart> {
         .collect()
 }
 
-fn sheet(results: &Results) -> Sheet {
+fn sheet(report: &Report) -> Sheet {
     Sheet {
-        title: results.scenario.title.clone(),
-        subtitle: table::setting(results),
+        title: report.scenario.title.clone(),
+        subtitle: table::setting(report),
         ..Sheet::default()
     }
 }

@@ -47,7 +47,7 @@ impl Bundle {
 /// for each value.
 fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
     let columns: Vec<_> = (0..layout.x_values.len()).collect();
-    let phrase = |column: usize| layout.x.phrase(layout.x_values[column]);
+    let phrase = |column: usize| crate::report::phrase(layout.x, layout.x_values[column]);
     let most = most.min(MAX_CURVES / layout.series.len().max(MAX_CURVES_IN_PANEL));
     let mut bundles = Vec::new();
     for group in thin(&Vec::from_iter(&layout.groups), most) {
@@ -87,7 +87,7 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
         }
     }
     let (drawn, all): (usize, _) =
-        (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.results.summaries.len());
+        (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.report.summaries.len());
     sheet.notes =
         Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));
     for (series, case) in bundles.iter().flat_map(|bundle| &bundle.curves) {
@@ -194,7 +194,7 @@ pub(super) fn distribution(layout: &Layout) -> String {
                 &mut sheet,
             ));
         }
-        let rarest = 0.5 / layout.results.scenario.trials.max(5) as f64;
+        let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
         panels.push(bundle.panel(
             layout,
             x.clone(),
@@ -211,6 +211,17 @@ pub(super) fn distribution(layout: &Layout) -> String {
     sheet.note("The right side shows the same distributions as tails, down to the slowest trial.");
     note_unfinished(layout, &bundles, &mut sheet);
     super::render(sheet, &panels, 2)
+}
+
+/// A logarithmic axis leaves out the first moments. A curve then starts at its edge, on the level
+/// that it has reached by then.
+fn start_on(x: &Axis, points: &mut Vec<Point>) {
+    let edge = x.lowest();
+    let earlier = points.partition_point(|&(time, _)| time < edge);
+    if let Some(last) = earlier.checked_sub(1) {
+        points[last].0 = edge;
+        points.drain(..last);
+    }
 }
 
 pub(super) fn spread(layout: &Layout) -> String {
@@ -250,6 +261,7 @@ pub(super) fn spread(layout: &Layout) -> String {
             // A rumor that has died out stays where it is.
             let level = figures.curve[figures.curve.len() - 1].1;
             points.extend(summary.shortfall().map(|_| (last_end, level)));
+            start_on(&x, &mut points);
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
         }
         panels.push(bundle.panel(
@@ -268,7 +280,7 @@ pub(super) fn spread(layout: &Layout) -> String {
     if most_trials > 1 {
         sheet.note(format!(
             "Each curve is the mean over the finished ones of the first {} trials.",
-            layout.results.scenario.trials.min(crate::engine::CURVE_TRIALS)
+            layout.report.scenario.trials.min(crate::engine::CURVE_TRIALS)
         ));
     }
     note_unfinished(layout, &bundles, &mut sheet);

@@ -164,10 +164,25 @@ impl Axis {
         Self { start: self.end, end: self.start, ..self }
     }
 
-    /// Where a value lies, from 0 to 1. Those outside, such as zero on a logarithmic axis, lie at
-    /// the ends.
+    /// The value at which it starts.
+    pub fn lowest(&self) -> f64 {
+        if self.is_logarithmic { libm::exp10(self.start) } else { self.start }
+    }
+
+    /// Where a value lies, from 0 to 1. Those outside lie at the ends.
     pub fn place(&self, value: f64) -> f64 {
+        self.exact_place(value).clamp(0.0, 1.0)
+    }
+
+    fn exact_place(&self, value: f64) -> f64 {
         let scaled = if self.is_logarithmic { libm::log10(value.max(0.0)) } else { value };
-        ((scaled - self.start) / (self.end - self.start)).clamp(0.0, 1.0)
+        (scaled - self.start) / (self.end - self.start)
+    }
+
+    /// Whether `place` tells the truth about a value. Infinity, and zero on a logarithmic axis, are
+    /// meant to lie at the ends.
+    pub fn covers(&self, value: f64) -> bool {
+        let place = self.exact_place(value);
+        place.is_infinite() || (-1e-6..=1.0 + 1e-6).contains(&place)
     }
 }

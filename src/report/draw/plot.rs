@@ -45,6 +45,18 @@ impl Mark {
         if let Self::Cluster(point, _) = self { Some(*point) } else { None }
     }
 
+    /// The points that must be on the axes. A whisker or a band may run off the edge.
+    fn data_points(&self) -> Vec<Point> {
+        match self {
+            Self::Marker(point, ..) | Self::Caption(point, _) => vec![*point],
+            Self::Cluster(_, parts) => parts.iter().flat_map(Self::data_points).collect(),
+            Self::Line(points, _) | Self::Guide(points, _) => points.clone(),
+            Self::Arrow(from, to, _) => vec![*from, *to],
+            Self::Bar { from, to, height, .. } => vec![(*from, *height), (*to, *height)],
+            Self::Whisker { .. } | Self::Band(..) => Vec::new(),
+        }
+    }
+
     /// Higher layers are drawn later.
     fn layer(&self) -> u8 {
         match self {
@@ -90,6 +102,12 @@ impl Panel {
                 .for_each(|(&(index, ..), rank)| dodges[index] = step * (f64::from(rank) - middle));
         }
         dodges
+    }
+
+    /// A point that would be drawn at the edge, and so at a value that it does not have.
+    fn misplaced_point(&self) -> Option<Point> {
+        let mut points = self.marks.iter().flat_map(Mark::data_points);
+        points.find(|&(x, y)| !self.x.covers(x) || !self.y.covers(y))
     }
 
     fn left_margin(&self) -> f64 {
@@ -150,6 +168,7 @@ impl Panel {
         (left, top): Point,
         (width, height): Point,
     ) -> f64 {
+        debug_assert_eq!(self.misplaced_point(), None, "off the axes of {:?}", self.y.title);
         let right = left + width;
         let bottom = top + height;
         let at =

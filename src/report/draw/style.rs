@@ -1,7 +1,7 @@
 //! Colours, dashes and markers. A series has a marker as well as a colour, so that it survives
 //! printing in grey.
 
-use crate::scenario::name_of;
+use crate::scenario::{Colour, Look, Term};
 use plotters::style::RGBColor;
 
 pub(in crate::report) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
@@ -80,26 +80,24 @@ const MARKERS: [Marker; 8] = [
     Marker::BackArrowhead,
 ];
 
-/// A protocol's name, or the start of a variant's text, with its colour and the index of its
-/// marker.
-const PROTOCOLS: [(&str, RGBColor, usize); 16] = [
-    ("GpUniform(encoding: Incidence)", SKY, 4),
-    ("GpKwise(max_crashed", PINK, 3),
-    ("Gp", ORANGE, 0),
-    ("GpUniform", BLUE, 1),
-    ("GpStored", AMBER, 2),
-    ("GpKwise", WINE, 5),
-    ("Wakeup", INDIGO, 3),
-    ("GpRepair", PURPLE, 4),
-    ("Xor", OLIVE, 6),
-    ("XorClocked", ROSE, 7),
-    ("Push", GREEN, 2),
-    ("Pull", SKY, 3),
-    ("PushPull", INDIGO, 5),
-    ("Mongering", ROSE, 6),
-    ("Merging", GREY, 7),
-    ("Expander", OLIVE, 4),
-];
+fn paint(colour: Colour) -> RGBColor {
+    match colour {
+        Colour::Orange => ORANGE,
+        Colour::Blue => BLUE,
+        Colour::Green => GREEN,
+        Colour::Pink => PINK,
+        Colour::Amber => AMBER,
+        Colour::Sky => SKY,
+        Colour::Indigo => INDIGO,
+        Colour::Wine => WINE,
+        Colour::Olive => OLIVE,
+        Colour::Teal => TEAL,
+        Colour::Purple => PURPLE,
+        Colour::Rose => ROSE,
+        Colour::Grey => GREY,
+        Colour::Ink => INK,
+    }
+}
 
 impl Style {
     /// For series that are not protocols.
@@ -110,19 +108,11 @@ impl Style {
 
     /// A protocol keeps its colour in every chart. Where two would look alike, the later takes
     /// another marker.
-    pub fn of_protocols<'a>(protocols: impl IntoIterator<Item = &'a String>) -> Vec<Self> {
+    pub fn of_protocols(protocols: &[Term]) -> Vec<Self> {
         let mut styles: Vec<Self> = Vec::new();
         for protocol in protocols {
-            let is_it = |entry: &&(&str, _, _)| {
-                entry.0 == name_of(protocol)
-                    || (entry.0.contains('(') && protocol.starts_with(entry.0))
-            };
-            let own =
-                || ([INK, TEAL][crc32fast::hash(name_of(protocol).as_bytes()) as usize % 2], 3);
-            let (colour, first) = PROTOCOLS
-                .iter()
-                .find(is_it)
-                .map_or_else(own, |&(_, colour, marker)| (colour, marker));
+            let Look { colour, marker: first } = Look::of(protocol);
+            let colour = paint(colour);
             let mut candidates = (first..first + MARKERS.len())
                 .map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
             styles.push(

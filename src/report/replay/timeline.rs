@@ -48,10 +48,9 @@ pub(super) fn draw(replay: &Replay) -> String {
     for (&node, y) in rows.iter().zip((0..).map(f64::from)) {
         let crash = replay.trace.crash_times[node.index()];
         if let Some(time) = replay.informed_at(node) {
-            marks.extend([
-                Mark::Line(vec![(time, y), (crash.min(end), y)], INFORMED),
-                Mark::Marker((time, y), Marker::Disc, GREEN),
-            ]);
+            marks.push(Mark::Line(vec![(time.max(start), y), (crash.min(end), y)], INFORMED));
+            // Of a long path only the end is drawn, and a node may have had the rumor before.
+            marks.extend((time >= start).then_some(Mark::Marker((time, y), Marker::Disc, GREEN)));
         } else if !replay.is_crashed(node) {
             marks.push(Mark::Marker((end, y), Marker::Ring, INK));
             sheet.explain(Key::marker("live, but never informed", Marker::Ring, INK));

@@ -1,7 +1,7 @@
 //! JSON: samples as a list of numbers, and a matrix as `{from: {to: value}}`, perhaps under one
 //! wrapping key.
 
-use super::numbers::is_missing;
+use super::cells::is_missing;
 use super::pairs::Pairs;
 use crate::problem::{Problem, Result};
 use crate::scenario::text::Text;

@@ -1,6 +1,7 @@
 //! `Matrix`: telling a square table from a long list, and reading either.
 
-use super::numbers::{Numbers, is_missing, is_numeric};
+use super::cells::{is_missing, is_numeric};
+use super::numbers::Numbers;
 use super::pairs::{MAX_SITES, Pairs, site_key};
 use super::table::{Row, Table, is_summary};
 use super::{Loaded, json};

@@ -3,6 +3,7 @@
 //! Styles are told apart by evidence in the file. Where there is none, the reader
 //! stops and says so instead of guessing.
 
+mod cells;
 mod json;
 mod matrix;
 mod numbers;

@@ -1,6 +1,7 @@
 //! `Samples`: one column of measured values.
 
-use super::numbers::{Numbers, UNITS};
+use super::cells::UNITS;
+use super::numbers::Numbers;
 use super::table::Table;
 use super::{Loaded, json, ping};
 use crate::problem::{Problem, Result};

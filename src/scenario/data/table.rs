@@ -1,6 +1,6 @@
 //! Cutting text into a header and rows of cells, whatever separates them.
 
-use super::numbers::{is_missing, is_numeric, is_quantity};
+use super::cells::{is_missing, is_numeric, is_quantity};
 use crate::problem::{Problem, Result, fold, suggest};
 use crate::scenario::text::Text;
 use std::borrow::Cow;

@@ -1,7 +1,7 @@
 //! Data files in the styles that people save them in.
 
 use super::{read_matrix, read_samples};
-use crate::scenario::Text;
+use crate::scenario::text::Text;
 use crate::tests::{damaged, seeded};
 use proptest::prelude::*;
 

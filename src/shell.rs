@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 /// A word that a POSIX shell passes on as it is.
-pub(super) fn quote(word: impl AsRef<OsStr>) -> String {
+pub(crate) fn quote(word: impl AsRef<OsStr>) -> String {
     let word = word.as_ref().to_string_lossy();
     let is_plain = !word.is_empty()
         && word
@@ -14,7 +14,7 @@ pub(super) fn quote(word: impl AsRef<OsStr>) -> String {
 }
 
 /// A path that is also not taken for an option.
-pub(super) fn quote_path(path: impl AsRef<Path>) -> String {
+pub(crate) fn quote_path(path: impl AsRef<Path>) -> String {
     let path = path.as_ref();
     if path.to_string_lossy().starts_with('-') {
         quote(Path::new(".").join(path))

@@ -1,0 +1,152 @@
+//! The header of a journal in format 1, field for field.
+//!
+//! These types are frozen. The program's own types may change freely, as long as they can be made
+//! from these.
+
+use super::{Manifest, Shard};
+use crate::protocol::Properties;
+use crate::scenario::{self, Coordinates, Description, Term};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Header {
+    sampling_version: u32,
+    shard: Share,
+    scenario: Scenario,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Share {
+    index: u32,
+    count: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Scenario {
+    file: String,
+    source: String,
+    title: String,
+    time_unit: String,
+    trials: u64,
+    seed: u64,
+    rumor_bits: u64,
+    max_requests: Option<u64>,
+    /// A bit for each property.
+    require: u8,
+    data: Vec<DataFile>,
+    cases: Vec<Case>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct DataFile {
+    file: String,
+    checksum: u32,
+}
+
+/// Its values are RON in the standard spelling.
+#[derive(Serialize, Deserialize)]
+struct Case {
+    protocol: String,
+    nodes: u32,
+    failures: String,
+    timing: String,
+    /// The fields of `timing` once more, one by one.
+    timing_fields: Vec<(String, String)>,
+    theory: Theory,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Theory {
+    bound: Option<(String, f64)>,
+    exact: Option<Exact>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Exact {
+    Gp(f64),
+    Wakeup(f64),
+}
+
+impl From<&Manifest> for Header {
+    fn from(manifest: &Manifest) -> Self {
+        let Manifest { sampling_version, shard, scenario } = manifest.clone();
+        let data_file = |scenario::DataFile { file, checksum }| DataFile { file, checksum };
+        Self {
+            sampling_version,
+            shard: Share { index: shard.index, count: shard.count },
+            scenario: Scenario {
+                file: scenario.file,
+                source: scenario.source,
+                title: scenario.title,
+                time_unit: scenario.time_unit,
+                trials: scenario.trials,
+                seed: scenario.seed,
+                rumor_bits: scenario.rumor_bits,
+                max_requests: scenario.max_requests,
+                require: scenario.require.0,
+                data: scenario.data.into_iter().map(data_file).collect(),
+                cases: scenario.cases.into_iter().map(Case::from).collect(),
+            },
+        }
+    }
+}
+
+impl From<Coordinates> for Case {
+    fn from(Coordinates { protocol, nodes, failures, timing, theory }: Coordinates) -> Self {
+        let spell = |(name, value): &(String, Term)| (name.clone(), value.to_string());
+        let exact = theory.exact.map(|exact| match exact {
+            scenario::Exact::Gp(failure) => Exact::Gp(failure),
+            scenario::Exact::Wakeup(failure) => Exact::Wakeup(failure),
+        });
+        Self {
+            protocol: protocol.to_string(),
+            nodes,
+            failures: failures.to_string(),
+            timing: timing.to_string(),
+            timing_fields: timing.fields().iter().map(spell).collect(),
+            theory: Theory { bound: theory.bound, exact },
+        }
+    }
+}
+
+impl From<Header> for Manifest {
+    fn from(Header { sampling_version, shard, scenario }: Header) -> Self {
+        // A sweep repeats few values in many cases.
+        let mut terms = HashMap::new();
+        let mut term = |spelling: String| {
+            terms.entry(spelling).or_insert_with_key(|text| Term::from_spelling(text)).clone()
+        };
+        let coordinates = |case: Case| Coordinates {
+            protocol: term(case.protocol),
+            nodes: case.nodes,
+            failures: term(case.failures),
+            timing: term(case.timing),
+            theory: scenario::Theory {
+                bound: case.theory.bound,
+                exact: case.theory.exact.map(|exact| match exact {
+                    Exact::Gp(failure) => scenario::Exact::Gp(failure),
+                    Exact::Wakeup(failure) => scenario::Exact::Wakeup(failure),
+                }),
+            },
+        };
+        let data_file = |DataFile { file, checksum }| scenario::DataFile { file, checksum };
+        Self {
+            sampling_version,
+            shard: Shard { index: shard.index, count: shard.count },
+            scenario: Description {
+                file: scenario.file,
+                source: scenario.source,
+                title: scenario.title,
+                time_unit: scenario.time_unit,
+                trials: scenario.trials,
+                seed: scenario.seed,
+                rumor_bits: scenario.rumor_bits,
+                max_requests: scenario.max_requests,
+                require: Properties(scenario.require),
+                data: scenario.data.into_iter().map(data_file).collect(),
+                cases: scenario.cases.into_iter().map(coordinates).collect(),
+            },
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A scenario as results know it: plain data, which needs neither protocols nor data files.
+
+use super::distributions::DataFile;
+use super::term::Term;
+use super::theory::Theory;
+use crate::problem::shorten;
+use crate::protocol::Properties;
+use std::fmt;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Description {
+    /// The file's name without its folder, and its text.
+    pub file: String,
+    pub source: String,
+    pub title: String,
+    pub time_unit: String,
+    pub trials: u64,
+    pub seed: u64,
+    pub rumor_bits: u64,
+    pub max_requests: Option<u64>,
+    pub require: Properties,
+    pub data: Vec<DataFile>,
+    pub cases: Vec<Coordinates>,
+}
+
+impl Description {
+    /// A case as messages name it.
+    pub fn name_case(&self, number: usize) -> String {
+        let coordinates = shorten(&self.cases[number].to_string(), 200);
+        format!("case {number} ({coordinates}) of {}", self.file)
+    }
+}
+
+/// Where a case lies in its sweep.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Coordinates {
+    pub protocol: Term,
+    pub nodes: u32,
+    pub failures: Term,
+    pub timing: Term,
+    /// What the paper says about this point.
+    pub theory: Theory,
+}
+
+impl Coordinates {
+    pub fn in_rounds(&self) -> bool {
+        self.timing.name() == "Rounds"
+    }
+}
+
+impl fmt::Display for Coordinates {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { protocol, nodes, failures, timing, theory: _ } = self;
+        write!(formatter, "{protocol}, {nodes} nodes, {failures}, {timing}")
+    }
+}

@@ -1,0 +1,97 @@
+//! A scenario whose protocols have been found, unfolded into its cases.
+
+use super::catalog::{Catalog, Chosen};
+use super::description::{Coordinates, Description};
+use super::file::Scenario;
+use super::theory::Theory;
+use super::timing::Timed;
+use super::values::Spelled;
+use crate::engine::{AnyFamily, Installed};
+use crate::model::{Failures, Model};
+use crate::problem::{Problem, Result};
+use crate::protocol::Properties;
+use std::sync::Arc;
+
+const DEFAULT_REQUESTS_PER_NODE: u64 = 1000;
+
+pub(crate) struct Experiment {
+    pub description: Description,
+    /// As many as the description has.
+    pub cases: Vec<Case>,
+    pub warnings: Vec<Problem>,
+}
+
+pub(crate) struct Case {
+    pub family: Arc<dyn AnyFamily>,
+    pub model: Model,
+    required: Properties,
+}
+
+impl Case {
+    /// What must hold when so many nodes crash.
+    pub fn promised(&self, crashed: u32) -> Properties {
+        self.family.promises(&self.model.setting(crashed)) | self.required
+    }
+
+    pub fn install(&self) -> Box<dyn Installed + '_> {
+        self.family.install(&self.model, self.required)
+    }
+}
+
+impl Experiment {
+    pub fn new(scenario: &Scenario, catalog: &Catalog) -> Result<Self> {
+        let mut experiment = Self {
+            description: scenario.description.clone(),
+            cases: Vec::new(),
+            warnings: scenario.warnings.clone(),
+        };
+        for protocol in scenario.read_protocols(|value| catalog.read(value))? {
+            for &nodes in &scenario.sizes {
+                for failures in &scenario.failures {
+                    for timed in &scenario.timings {
+                        experiment.add_case(&protocol, nodes, failures, timed);
+                    }
+                }
+            }
+        }
+        Ok(experiment)
+    }
+
+    fn add_case(
+        &mut self,
+        protocol: &Chosen,
+        nodes: u32,
+        failures: &Spelled<Failures>,
+        timed: &Timed,
+    ) {
+        let description = &mut self.description;
+        let default_requests = DEFAULT_REQUESTS_PER_NODE * u64::from(nodes);
+        let model = Model {
+            nodes,
+            failures: failures.value.clone(),
+            timing: timed.timing.clone(),
+            rumor_bits: description.rumor_bits,
+            max_requests: description.max_requests.unwrap_or(default_requests),
+            seed: description.seed,
+        };
+        let built_in = protocol.is_built_in.then(|| protocol.term.name());
+        description.cases.push(Coordinates {
+            protocol: protocol.term.clone(),
+            nodes,
+            failures: failures.term.clone(),
+            timing: timed.term(),
+            theory: Theory::of(built_in, &model),
+        });
+        let required = description.require.within(Properties::judged(model.timing.in_rounds));
+        self.cases.push(Case { family: protocol.family.clone(), model, required });
+    }
+
+    /// Takes a seed and a number of trials in place of the scenario's own, where they are given.
+    pub fn overriding(mut self, seed: Option<u64>, trials: Option<u64>) -> Self {
+        let seed = seed.unwrap_or(self.description.seed);
+        self.description.seed = seed;
+        self.cases.iter_mut().for_each(|case| case.model.seed = seed);
+        self.description.trials = trials.unwrap_or(self.description.trials);
+        self
+    }
+}

@@ -1,0 +1,153 @@
+//! Reading a scenario's fields.
+
+use super::description::Description;
+use super::distributions::Distributions;
+use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
+use super::syntax::{self, Kind, Value};
+use super::term::Term;
+use super::text::Text;
+use super::timing::{self, Timed};
+use super::values::{Form, Spelled};
+use super::{failures, fields};
+use crate::model::{Failures, MAX_NODES, Timing};
+use crate::problem::{Error, Problem, Result};
+use crate::protocol::{Properties, Property};
+use std::ffi::OsStr;
+use std::fmt;
+use std::path::Path;
+
+pub(crate) const MAX_TRIALS: u64 = 1_000_000_000;
+const MAX_MEGABYTES: u64 = 1;
+
+/// A scenario, with the contents of the data files that it names.
+///
+/// [`load`](Self::load) reads one from a file, and [`str::parse`] from a string. Both check all but
+/// its protocols, which only a [`Simulator`](crate::Simulator) knows.
+#[derive(Clone)]
+pub struct Scenario {
+    file: Text,
+    /// Without cases.
+    pub(super) description: Description,
+    pub(super) sizes: Vec<u32>,
+    pub(super) failures: Vec<Spelled<Failures>>,
+    pub(super) timings: Vec<Timed>,
+    pub(super) warnings: Vec<Problem>,
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Scenario").field(&self.file.content).finish()
+    }
+}
+
+/// The paths of data files are relative to the current folder.
+impl std::str::FromStr for Scenario {
+    type Err = Error;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Error> {
+        Ok(Self::from_bytes(text.as_bytes(), "scenario.ron")?)
+    }
+}
+
+impl Scenario {
+    /// Reads a file. The paths of data files are relative to its folder.
+    pub fn load(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
+        let path = path.as_ref();
+        Ok(Self::read(Text::read(path, MAX_MEGABYTES)?, path)?)
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
+        Text::check_size(name, bytes.len(), MAX_MEGABYTES)?;
+        Self::read(Text::decode(name.into(), bytes)?, name.as_ref())
+    }
+
+    /// `path` gives the default title, and the folder of data files.
+    fn read(file: Text, path: &Path) -> Result<Self> {
+        let root = syntax::parse(&file)?;
+        let form = scenario_form(&root)?;
+        let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
+
+        let protocols = form.required("protocol")?.each("protocol", |_| Ok(()))?.len();
+        let size = |value: &Value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32);
+        let sizes = form.required("nodes")?.each("nodes", size)?;
+        let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
+        let failures = match form.field("failures") {
+            Some(given) => given.each("failures", |value| {
+                failures::read(value, fewest_nodes, &mut distributions)
+            })?,
+            None => vec![Spelled::new(Failures::None, Term::word("None"))],
+        };
+        let timings = match form.field("timing") {
+            Some(given) => timing::read_all(given, &mut distributions)?,
+            None => vec![Timed::plain(Timing::default())],
+        };
+
+        let lengths = [protocols, sizes.len(), failures.len(), timings.len()];
+        let cases = lengths.into_iter().fold(1, usize::saturating_mul);
+        let terms = failures.iter().map(|failures| failures.term.clone());
+        let mut terms = terms.chain(timings.iter().map(Timed::term));
+        if cases > MAX_CASES || terms.any(|term| cases * term.to_string().len() > MAX_LABEL_BYTES) {
+            return Err(too_many_cases(form.value));
+        }
+
+        let count = |name: &str, allowed| {
+            form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose()
+        };
+        let string = |name: &str| {
+            form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose()
+        };
+        let name = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
+        let description = Description {
+            file: name(path.file_name()),
+            source: file.content.clone(),
+            title: string("title")?.unwrap_or_else(|| name(path.file_stem())),
+            time_unit: string("time_unit")?.unwrap_or_default(),
+            trials: count("trials", 1..=MAX_TRIALS)?.unwrap_or(100),
+            seed: count("seed", 0..=u64::MAX)?.unwrap_or(0),
+            rumor_bits: count("rumor_bits", 0..=u64::MAX)?.unwrap_or(0),
+            max_requests: count("max_requests", 1..=u64::MAX)?,
+            require: match form.field("require") {
+                Some(value) => read_required(value, &timings)?,
+                None => Properties::NONE,
+            },
+            data: distributions.files,
+            cases: Vec::new(),
+        };
+        let warnings = distributions.warnings;
+        Ok(Self { file, description, sizes, failures, timings, warnings })
+    }
+
+    /// Goes back to the text for the values of `protocol`, so that their errors have a place.
+    pub(super) fn read_protocols<T>(&self, read: impl Fn(&Value) -> Result<T>) -> Result<Vec<T>> {
+        let root = syntax::parse(&self.file)?;
+        scenario_form(&root)?.required("protocol")?.each("protocol", read)
+    }
+}
+
+/// The name `Scenario` may be left out.
+fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
+    let example = "Scenario(protocol: Gp, nodes: 1024)";
+    let form = match &root.kind {
+        Kind::Form { name: "", arguments } => {
+            Form { value: root, arguments, name: "Scenario", example }
+        }
+        _ => root.form("a scenario", &[example])?,
+    };
+    form.allow_only(&fields::OF_SCENARIO)?;
+    Ok(form)
+}
+
+fn read_required(value: &Value, timings: &[Timed]) -> Result<Properties> {
+    let judged = Properties::judged(timings.iter().any(|timed| timed.timing.in_rounds));
+    let mut required = Properties::NONE;
+    for item in value.items() {
+        let name = item.word("a property", &Property::ALL.map(Property::name))?;
+        let Some(property) = judged.iter().find(|property| property.name() == name) else {
+            let message =
+                format!("`{name}` is judged only in `Rounds`, so nothing here would check it");
+            return Err(item.problem(message).remedy("remove it, or add `Rounds` to `timing`"));
+        };
+        required = required | Properties::of(&[property]);
+    }
+    Ok(required)
+}

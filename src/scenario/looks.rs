@@ -1,0 +1,58 @@
+//! The colour and marker that each protocol keeps from one chart to the next.
+//!
+//! A look follows from a protocol's term alone, since a merge draws results without a catalog.
+
+use super::term::Term;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Colour {
+    Orange,
+    Blue,
+    Green,
+    Pink,
+    Amber,
+    Sky,
+    Indigo,
+    Wine,
+    Olive,
+    Teal,
+    Purple,
+    Rose,
+    Grey,
+    Ink,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Look {
+    pub colour: Colour,
+    /// The number of a marker, below 8.
+    pub marker: usize,
+}
+
+impl Look {
+    pub fn of(protocol: &Term) -> Self {
+        use Colour::*;
+        let encoding = protocol.field("encoding").map(Term::name);
+        let (colour, marker) = match protocol.name() {
+            "Gp" => (Orange, 0),
+            "GpUniform" if encoding == Some("Incidence") => (Sky, 4),
+            "GpUniform" => (Blue, 1),
+            "GpStored" => (Amber, 2),
+            "GpKwise" if protocol.field("max_crashed").is_some() => (Pink, 3),
+            "GpKwise" => (Wine, 5),
+            "Wakeup" => (Indigo, 3),
+            "GpRepair" => (Purple, 4),
+            "Xor" => (Olive, 6),
+            "XorClocked" => (Rose, 7),
+            "Push" => (Green, 2),
+            "Pull" => (Sky, 3),
+            "PushPull" => (Indigo, 5),
+            "Mongering" => (Rose, 6),
+            "Merging" => (Grey, 7),
+            "Expander" => (Olive, 4),
+            // Users' own protocols share the two colours that no built-in one has.
+            name => ([Ink, Teal][crc32fast::hash(name.as_bytes()) as usize % 2], 3),
+        };
+        Self { colour, marker }
+    }
+}

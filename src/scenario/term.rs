@@ -1,0 +1,197 @@
+//! The values that name a case.
+
+use super::syntax::{self, Value};
+use super::text::Text;
+use ordered_float::OrderedFloat;
+use std::fmt;
+use std::sync::Arc;
+
+/// A value of a scenario, such as `Random(0.2)` or `Async(jitter: Exponential(mean: 1.0))`.
+///
+/// It is in the standard spelling, whatever the file had, and displays as RON. Fields that the file
+/// left to their defaults are not there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Term(Arc<Kind>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Kind {
+    Count(u64),
+    Number(OrderedFloat<f64>),
+    Text(String),
+    List(Vec<Term>),
+    Word(String),
+    /// A pair such as `(0.5, 1.0)` has an empty name, and so have values without a field name.
+    Form(String, Vec<(String, Term)>),
+}
+
+impl Term {
+    /// `Random` for `Random(0.2)`. It is empty for a number, a text or a list.
+    pub fn name(&self) -> &str {
+        match &*self.0 {
+            Kind::Word(name) | Kind::Form(name, _) => name,
+            _ => "",
+        }
+    }
+
+    /// The value with this name between the parentheses.
+    pub fn field(&self, name: &str) -> Option<&Self> {
+        self.fields().iter().find(|(field, _)| field == name).map(|(_, value)| value)
+    }
+
+    /// The values between the parentheses, or the items of a list.
+    pub fn values(&self) -> impl Iterator<Item = &Self> {
+        let items = if let Kind::List(items) = &*self.0 { &items[..] } else { &[] };
+        self.fields().iter().map(|(_, value)| value).chain(items)
+    }
+
+    /// The number that this is, if it is one.
+    pub fn as_number(&self) -> Option<f64> {
+        match *self.0 {
+            Kind::Count(count) => Some(count as f64),
+            Kind::Number(number) => Some(number.0),
+            _ => None,
+        }
+    }
+
+    /// The quoted text that this is, such as the name of a file.
+    pub fn as_text(&self) -> Option<&str> {
+        if let Kind::Text(text) = &*self.0 { Some(text) } else { None }
+    }
+
+    pub(crate) fn fields(&self) -> &[(String, Self)] {
+        if let Kind::Form(_, fields) = &*self.0 { fields } else { &[] }
+    }
+
+    pub(crate) fn count(count: u64) -> Self {
+        Self(Arc::new(Kind::Count(count)))
+    }
+
+    pub(crate) fn number(number: f64) -> Self {
+        Self(Arc::new(Kind::Number(number.into())))
+    }
+
+    pub(crate) fn text(text: &str) -> Self {
+        Self(Arc::new(Kind::Text(text.into())))
+    }
+
+    pub(crate) fn list(items: impl IntoIterator<Item = Self>) -> Self {
+        Self(Arc::new(Kind::List(items.into_iter().collect())))
+    }
+
+    pub(crate) fn word(name: &str) -> Self {
+        Self(Arc::new(Kind::Word(name.into())))
+    }
+
+    /// `Name(field: value, …)`, with parentheses even if there are no fields.
+    pub(crate) fn form(
+        name: &str,
+        fields: impl IntoIterator<Item = (impl Into<String>, Self)>,
+    ) -> Self {
+        let fields = fields.into_iter().map(|(field, value)| (field.into(), value));
+        Self(Arc::new(Kind::Form(name.into(), fields.collect())))
+    }
+
+    /// `Name(field: value, …)`, or only `Name` if there are no fields.
+    pub(crate) fn named(name: &str, fields: Vec<(impl Into<String>, Self)>) -> Self {
+        if fields.is_empty() { Self::word(name) } else { Self::form(name, fields) }
+    }
+
+    /// `Name(value)`.
+    pub(crate) fn wrapping(name: &str, value: Self) -> Self {
+        Self::form(name, [("", value)])
+    }
+
+    /// Reads what `Display` wrote. Anything else becomes a word, and so displays as it was.
+    pub(crate) fn from_spelling(spelling: &str) -> Self {
+        let file = Text { name: String::new(), content: spelling.into() };
+        let parsed = syntax::parse(&file).ok().map(|value| Self::of(&value));
+        parsed.filter(|term| term.to_string() == spelling).unwrap_or_else(|| Self::word(spelling))
+    }
+
+    fn of(value: &Value) -> Self {
+        match &value.kind {
+            syntax::Kind::Number(number) => {
+                value.text.parse().map_or_else(|_| Self::number(*number), Self::count)
+            }
+            syntax::Kind::String(text) => Self::text(text),
+            syntax::Kind::List(items) => Self::list(items.iter().map(Self::of)),
+            syntax::Kind::Form { name, arguments } if value.text.ends_with(')') => {
+                let field = |given: &syntax::Argument| {
+                    (given.name.unwrap_or("").to_owned(), Self::of(&given.value))
+                };
+                Self::form(name, arguments.iter().map(field))
+            }
+            syntax::Kind::Form { .. } | syntax::Kind::Other => Self::word(value.text),
+        }
+    }
+
+    /// Whether the two differ in nothing but their numbers.
+    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+        let all_alike = || {
+            self.values().count() == other.values().count()
+                && self.values().zip(other.values()).all(|(ours, theirs)| ours.has_shape_of(theirs))
+        };
+        match (&*self.0, &*other.0) {
+            (Kind::Count(_) | Kind::Number(_), Kind::Count(_) | Kind::Number(_)) => true,
+            (Kind::List(_), Kind::List(_)) => all_alike(),
+            (Kind::Form(name, ours), Kind::Form(other_name, theirs)) => {
+                let same_fields = ours.iter().zip(theirs).all(|(ours, theirs)| ours.0 == theirs.0);
+                name == other_name && same_fields && all_alike()
+            }
+            (ours, theirs) => ours == theirs,
+        }
+    }
+
+    /// As people write it: `Timeout(5)` for RON's `Timeout(5.0)`.
+    pub(crate) fn plain(&self) -> String {
+        format!("{self:#}")
+    }
+}
+
+/// The alternate form, `{:#}`, leaves `.0` off whole numbers.
+impl fmt::Display for Term {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut text = String::new();
+        self.spell(formatter.alternate(), &mut text);
+        formatter.pad(&text)
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.to_string())
+    }
+}
+
+impl Term {
+    fn spell(&self, is_plain: bool, text: &mut String) {
+        match &*self.0 {
+            Kind::Count(count) => *text += &count.to_string(),
+            Kind::Number(OrderedFloat(number)) => {
+                let exact = format!("{number:?}");
+                *text += exact.strip_suffix(".0").filter(|_| is_plain).unwrap_or(&exact);
+            }
+            Kind::Text(quoted) => *text += &ron::to_string(quoted).unwrap_or_default(),
+            Kind::Word(name) => *text += name,
+            Kind::List(items) => {
+                *text += "[";
+                for (index, item) in items.iter().enumerate() {
+                    *text += if index == 0 { "" } else { ", " };
+                    item.spell(is_plain, text);
+                }
+                *text += "]";
+            }
+            Kind::Form(name, fields) => {
+                *text += name;
+                *text += "(";
+                for (index, (field, value)) in fields.iter().enumerate() {
+                    *text += if index == 0 { "" } else { ", " };
+                    *text += field;
+                    *text += if field.is_empty() { "" } else { ": " };
+                    value.spell(is_plain, text);
+                }
+                *text += ")";
+            }
+        }
+    }
+}

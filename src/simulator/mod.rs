@@ -1,0 +1,68 @@
+//! A run as a library call: a scenario goes in, results come out, and nothing is printed.
+
+mod job;
+mod options;
+mod publish;
+mod results;
+
+pub(crate) use job::{Finished, Job, Merge};
+pub use options::Options;
+pub(crate) use publish::{Publication, first_to_read};
+pub use results::{CaseResults, Results, Statistics, TrialResults};
+
+use crate::problem::Error;
+use crate::progress::Progress;
+use crate::protocol::Family;
+use crate::scenario::{Catalog, Experiment, Scenario};
+
+/// The built-in protocols and any of your own, to run scenarios with or to serve as the `sim`
+/// command.
+#[derive(Clone, Default)]
+pub struct Simulator {
+    pub(crate) catalog: Catalog,
+}
+
+impl Simulator {
+    /// With the built-in protocols.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets scenarios name one more protocol. It replaces a built-in one of the same name.
+    #[must_use]
+    pub fn with<F: Family>(mut self) -> Self {
+        self.catalog.add::<F>();
+        self
+    }
+
+    /// Runs every case of a scenario. It gives the numbers that `sim` would, prints nothing, and
+    /// writes files only if the options name a [folder](Options::folder).
+    ///
+    /// A broken promise is a [result](Results::standing), not an error.
+    ///
+    /// ```
+    /// use rumorsim::{Options, Scenario, Simulator, Standing};
+    ///
+    /// let scenario: Scenario =
+    ///     "(protocol: Gp, nodes: 1024, failures: [None, First(0.25)], timing: Rounds)".parse()?;
+    /// let results = Simulator::new().simulate(&scenario, &Options::default().trials(3))?;
+    ///
+    /// assert_eq!(results.standing, Standing::Held);
+    /// let worst = &results.cases[1];
+    /// assert_eq!(worst.failures.to_string(), "First(0.25)");
+    /// // f + ⌈log(n − f)⌉ rounds, with f = 256.
+    /// assert_eq!(worst.statistics.as_ref().map(|found| found.completion_mean), Some(266.0));
+    /// # Ok::<(), rumorsim::Error>(())
+    /// ```
+    pub fn simulate(&self, scenario: &Scenario, options: &Options) -> Result<Results, Error> {
+        options.check()?;
+        let experiment =
+            Experiment::new(scenario, &self.catalog)?.overriding(options.seed, options.trials);
+        let mut warnings = experiment.warnings.clone();
+        let mut job = Job::prepare(experiment, options, &mut |warning| warnings.push(warning))?;
+        let progress = Progress::new();
+        job.run_trials(&progress)?;
+        let finished = job.finish("sim", &progress)?.expect("nothing here can stop the progress");
+        Ok(Results::new(finished, warnings))
+    }
+}

@@ -1,0 +1,4 @@
+//! The crate as other programs use it.
+
+mod first_release;
+mod simulate;
