@@ -37,7 +37,7 @@ fn a_run_writes_the_documented_files() {
 fn threads_and_engines_give_the_same_bytes_and_another_seed_does_not() {
     let desk = Desk::with(MIXED);
     desk.sim("a.ron --threads 1 --out one").exits(0);
-    for options in ["--threads 2", "--threads 7 --engine queue"] {
+    for options in ["--threads 2", "--threads 7 --engine queue", "--engine reference"] {
         desk.sim(&format!("run a.ron {options} --out other")).exits(0);
         assert_eq!(desk.files("one"), desk.files("other"));
     }

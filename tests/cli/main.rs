@@ -3,7 +3,10 @@
 mod charts;
 mod commands;
 mod manual;
+mod marks;
 mod shards;
+#[cfg(unix)]
+mod snapshots;
 #[cfg(unix)]
 mod survival;
 
