@@ -23,13 +23,13 @@ impl BitSet {
         set
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn contains(&self, index: usize) -> bool {
         self.0[index / 64] >> (index % 64) & 1 == 1
     }
 
     /// Returns whether the index is new.
-    #[inline(always)]
+    #[inline]
     pub fn insert(&mut self, index: usize) -> bool {
         let word = &mut self.0[index / 64];
         let bit = 1 << (index % 64);
@@ -39,7 +39,7 @@ impl BitSet {
     }
 
     /// Returns whether all the indices are new.
-    #[inline(always)]
+    #[inline]
     pub fn insert_all(&mut self, indices: &[u32]) -> bool {
         let words = &mut self.0[..];
         let mut repeated = 0;

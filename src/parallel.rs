@@ -1,7 +1,7 @@
 //! Fork and join on scoped threads.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -18,18 +18,33 @@ fn on_threads_after<C, T: Send>(
     side_job: impl FnOnce() -> C,
     work: impl Fn(usize) -> T + Sync,
 ) -> (C, Vec<T>) {
-    let work = &work;
+    let slots: Vec<_> = (0..threads.max(1)).map(|_| Mutex::new(None)).collect();
+    let mut side_job = Some(side_job);
+    let mut side_result = None;
+    fork_and_join(threads, &mut || side_result = side_job.take().map(|job| job()), &|index| {
+        let result = work(index);
+        *slots[index].lock().expect("a slot has one writer") = Some(result);
+    });
+    let results = slots.into_iter().filter_map(|slot| slot.into_inner().ok()?).collect();
+    (side_result.expect("the side job has run"), results)
+}
+
+/// It takes trait objects, so that the code for threads is compiled once and not for each caller.
+fn fork_and_join(threads: usize, side_job: &mut dyn FnMut(), work: &(dyn Fn(usize) + Sync)) {
     thread::scope(|scope| {
         let spawn = |index| thread::Builder::new().spawn_scoped(scope, move || work(index));
         let others: Vec<_> = (1..threads).map(|index| (index, spawn(index))).collect();
-        let side_job = side_job();
-        let mut results = vec![work(0)];
-        results.extend(others.into_iter().map(|(index, spawned)| match spawned {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => work(index),
-        }));
-        (side_job, results)
-    })
+        side_job();
+        work(0);
+        for (index, spawned) in others {
+            match spawned {
+                Ok(thread) => {
+                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(_) => work(index),
+            }
+        }
+    });
 }
 
 /// Runs `work`, and meanwhile `tick` at every `interval`.

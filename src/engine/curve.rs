@@ -27,13 +27,13 @@ impl Curve {
         Self(vec![None; f64::MAX_EXP as usize * 2])
     }
 
-    #[inline(always)]
+    #[inline]
     fn count(&mut self, bin: usize) -> &mut u32 {
         &mut self.0[bin >> PRECISION].get_or_insert_with(|| Box::new([0; 1 << PRECISION]))
             [bin % (1 << PRECISION)]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, time: f64) {
         *self.count(((time.to_bits() + ((1 << DROPPED_BITS) - 1)) >> DROPPED_BITS) as usize) += 1;
     }

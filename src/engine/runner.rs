@@ -210,8 +210,13 @@ impl<P: Protocol> Installed for Ready<'_, P> {
     fn explore(&self, trial: u64, assignment: &Assignment, progress: &Progress) -> Findings {
         let world = self.case.world(trial);
         let setup = self.case.setup(&world, trial, progress);
-        let protocol = Erased::new(self.protocol(trial));
+        let protocol = self.protocol(trial);
         let promised = |crashed| self.case.promised(crashed);
-        explorer::explore(&protocol, &setup, trial, assignment, &promised)
+        // Only trees are searched over millions of crash sets, which repays a copy of the explorer.
+        if P::CALLS_ONCE {
+            explorer::explore(&protocol, &setup, trial, assignment, &promised)
+        } else {
+            explorer::explore(&Erased::new(protocol), &setup, trial, assignment, &promised)
+        }
     }
 }

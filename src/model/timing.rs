@@ -49,7 +49,7 @@ impl Timing {
     }
 
     /// How long callers wait, if they give up on live nodes too.
-    #[inline(always)]
+    #[inline]
     pub fn timeout(&self) -> Option<f64> {
         match self.detector {
             Detector::Timeout(patience) => Some(patience),
@@ -73,7 +73,7 @@ pub(crate) struct SiteDelays {
 }
 
 impl SiteDelays {
-    #[inline(always)]
+    #[inline]
     pub fn between(&self, from: u32, to: u32) -> f64 {
         self.delays[((from % self.sites) * self.sites + to % self.sites) as usize]
     }

@@ -45,8 +45,8 @@ pub(crate) struct CallTimes<const N: usize> {
     pub ends_at: [f64; N],
 }
 
-/// Where an engine's features are known at compile time, the code for all others falls away. That
-/// takes inlining, as do the functions over `N` lanes.
+/// The functions over `N` lanes are the rules. Those for one packet are made from them. Both are
+/// inlined by force, so that an engine's code is free of the features that it does not handle.
 #[derive(Clone, Copy)]
 pub(crate) struct Transport<'a> {
     world: &'a World<'a>,
@@ -94,7 +94,7 @@ impl<'a> Transport<'a> {
 
     /// When requests leave, if their callers start to work on them at `begun_at`.
     #[inline(always)]
-    pub fn departures<const N: usize>(self, calls: &Headers<N>, begun_at: [f64; N]) -> [f64; N] {
+    fn departures<const N: usize>(self, calls: &Headers<N>, begun_at: [f64; N]) -> [f64; N] {
         if matches!(self.world.timing().processing, Distribution::Constant(0.0)) {
             return begun_at;
         }
@@ -117,7 +117,7 @@ impl<'a> Transport<'a> {
 
     /// When the replies to these calls are back. In `Rounds` a whole call takes one round.
     #[inline(always)]
-    pub fn replies<const N: usize>(
+    fn replies<const N: usize>(
         self,
         calls: &Headers<N>,
         answered_at: [f64; N],
@@ -151,10 +151,22 @@ impl<'a> Transport<'a> {
         }
     }
 
+    /// When a request leaves, if its caller starts to work on it `now`.
+    #[inline(always)]
+    pub fn departure(self, call: Header, now: f64) -> f64 {
+        self.departures(&call.into(), [now])[0]
+    }
+
+    /// When a reply without the rumor is back, if nothing stops it.
+    #[inline(always)]
+    pub fn bare_reply(self, call: Header, answered_at: f64) -> f64 {
+        self.replies(&call.into(), [answered_at], 0.0)[0]
+    }
+
     /// When the caller gives up on a request that gets no answer at `arrives_at`.
     pub fn failure(self, call: Header, sent_at: f64, arrives_at: f64, hopeless_at: f64) -> f64 {
-        let call = call.into();
-        self.failures(&call, [sent_at], hopeless_at, || self.replies(&call, [arrives_at], 0.0))[0]
+        let bare_reply = || [self.bare_reply(call, arrives_at)];
+        self.failures(&call.into(), [sent_at], hopeless_at, bare_reply)[0]
     }
 
     /// Whether the caller of a request that left at `sent_at` still waits at `time`.

@@ -78,8 +78,7 @@ impl<P: Protocol> Node<P> {
                 return None;
             }
             Input::Start(id) => {
-                let mut node = NodeContext::new(protocol, *id, &mut self.status, effects);
-                protocol.on_start(&mut self.state, &mut node);
+                self.start(protocol, *id, effects);
                 return None;
             }
             Input::Alarm(Alarm::Timer(id)) => {
@@ -95,6 +94,11 @@ impl<P: Protocol> Node<P> {
         };
         self.end_call(protocol, call.header, &call.request, outcome, carries_rumor, effects);
         None
+    }
+
+    pub fn start(&mut self, protocol: &P, id: NodeId, effects: &mut impl Effects<P>) {
+        let mut node = NodeContext::new(protocol, id, &mut self.status, effects);
+        protocol.on_start(&mut self.state, &mut node);
     }
 
     /// The callee's part of a call. Returns the reply, and whether it carries the rumor.

@@ -12,7 +12,7 @@ pub(crate) trait Sink {
         values: impl FnOnce() -> I,
     );
 
-    #[inline(always)]
+    #[inline]
     fn put(&mut self, width: u32, value: u64) {
         self.put_all(1, width, || [value]);
     }
@@ -21,14 +21,14 @@ pub(crate) trait Sink {
 pub(crate) struct Length(u64);
 
 impl Sink for Length {
-    #[inline(always)]
+    #[inline]
     fn put_all<I>(&mut self, count: u64, width: u32, _: impl FnOnce() -> I) {
         self.0 += count * u64::from(width);
     }
 }
 
 /// The number of bits that `encode` writes.
-#[inline(always)]
+#[inline]
 pub(crate) fn length(encode: impl FnOnce(&mut Length)) -> u64 {
     let mut length = Length(0);
     encode(&mut length);

@@ -29,7 +29,7 @@ impl Family for Xor {
 }
 
 /// Calls the node whose id differs in `bit`, if there is one.
-#[inline(always)]
+#[inline]
 fn call_across(bit: u32, node: &mut impl Context<Xor>) {
     let partner = node.id().0 ^ bit;
     node.call_if(partner < node.nodes(), NodeId(partner), ());
@@ -47,12 +47,12 @@ impl Protocol for Xor {
         call_across(1, node);
     }
 
-    #[inline(always)]
+    #[inline]
     fn on_request(&self, _: &mut (), caller: NodeId, _: &(), node: &mut impl Context<Self>) {
         call_across((caller.0 ^ node.id().0) << 1, node);
     }
 
-    #[inline(always)]
+    #[inline]
     fn on_outcome(
         &self,
         _: &mut (),

@@ -7,7 +7,7 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 const SILVER: u64 = 0xd1b5_4a32_d192_ed03;
 
 /// SplitMix64's output function (Steele, Lea and Flood).
-#[inline(always)]
+#[inline]
 fn scramble(word: u64) -> u64 {
     let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -56,23 +56,23 @@ impl Key {
         self.at(purpose as u64)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at(self, index: u64) -> Self {
         Self(scramble(self.0.wrapping_add(index.wrapping_mul(GOLDEN))))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at_pair(self, first: u32, second: u32) -> Self {
         Self(self.0.wrapping_add(u64::from(second).wrapping_mul(SILVER))).at(first.into())
     }
 
     /// Uniform, and strictly between 0 and 1 so that its logarithm is finite.
-    #[inline(always)]
+    #[inline]
     pub fn unit(self) -> f64 {
         f64::from_bits(1f64.to_bits() | self.0 >> 12) - (1.0 - f64::EPSILON / 2.0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn below(self, bound: u64) -> u64 {
         ((u128::from(self.0) * u128::from(bound)) >> 64) as u64
     }

@@ -110,18 +110,14 @@ impl Sweep {
             return Err(too_many_cases(given));
         }
         let choices = given.each(name, read)?;
-        let combine = |(before, choice): (&Timed, &Spelled<T>)| {
-            let mut timed = before.clone();
-            *field(&mut timed.timing) = choice.value.clone();
-            timed.fields.push((name, choice.term.clone()));
-            timed
-        };
-        self.0 = self
-            .0
-            .iter()
-            .flat_map(|before| choices.iter().map(move |choice| (before, choice)))
-            .map(combine)
-            .collect();
+        for before in std::mem::take(&mut self.0) {
+            for choice in &choices {
+                let mut timed = before.clone();
+                *field(&mut timed.timing) = choice.value.clone();
+                timed.fields.push((name, choice.term.clone()));
+                self.0.push(timed);
+            }
+        }
         Ok(())
     }
 }

@@ -57,14 +57,17 @@ impl<'a> Value<'a> {
     }
 
     /// One value, or each of a list.
-    pub fn each<T>(&self, what: &str, read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
-        match &self.kind {
-            Kind::List(items) if items.is_empty() => Err(self
+    pub fn each<T>(&self, what: &str, mut read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
+        if self.items().is_empty() {
+            return Err(self
                 .problem(format!("the list for `{what}` is empty, so there is nothing to run"))
-                .remedy("give at least one value")),
-            Kind::List(items) => items.iter().map(read).collect(),
-            _ => std::iter::once(self).map(read).collect(),
+                .remedy("give at least one value"));
         }
+        let mut values = Vec::new();
+        for item in self.items() {
+            values.push(read(item)?);
+        }
+        Ok(values)
     }
 
     /// The items of a list that is one value, not a sweep.

@@ -1,13 +1,13 @@
 //! What is under way in a state of the search.
 
-use crate::engine::erased::Erased;
 use crate::node::{Alarm, Input};
-use crate::protocol::NodeId;
+use crate::protocol::{NodeId, Protocol};
+use derive_where::derive_where;
 
 /// An input that some node has yet to take.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Item {
-    pub input: Input<Erased>,
+#[derive_where(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Item<P: Protocol> {
+    pub input: Input<P>,
     /// Rounds until it is due; always 0 without rounds.
     pub wait: u64,
     pub standing: Standing,
@@ -22,8 +22,8 @@ pub(super) enum Standing {
     Dormant,
 }
 
-impl Item {
-    pub fn new(input: Input<Erased>, wait: u64) -> Self {
+impl<P: Protocol> Item<P> {
+    pub fn new(input: Input<P>, wait: u64) -> Self {
         Self { input, wait, standing: Standing::Normal }
     }
 

@@ -11,9 +11,8 @@ mod story;
 pub(crate) use state::MAX_NODES;
 pub(crate) use story::{Counterexample, StepKind};
 
-use super::erased::Erased;
 use super::trial::Setup;
-use crate::protocol::{NodeId, Properties, Property};
+use crate::protocol::{NodeId, Properties, Property, Protocol};
 use search::Path;
 use std::ops::Range;
 use stepper::Stepper;
@@ -84,8 +83,8 @@ impl Findings {
 }
 
 /// `promised` tells the promises for a number of crashed nodes.
-pub(super) fn explore(
-    protocol: &Erased,
+pub(super) fn explore<P: Protocol>(
+    protocol: &P,
     setup: &Setup,
     trial: u64,
     assignment: &Assignment,

@@ -5,7 +5,7 @@ use super::state::Slot;
 use super::stepper::{BLANK, Stepper};
 use crate::model::Feature;
 use crate::node::{Input, Packet, Status};
-use crate::protocol::NodeId;
+use crate::protocol::{NodeId, Protocol};
 
 /// The numbers are those of items.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,7 +18,7 @@ pub(super) enum Move {
     NextRound,
 }
 
-impl Stepper<'_> {
+impl<P: Protocol> Stepper<'_, P> {
     pub fn list_moves(&self, moves: &mut Vec<Move>) {
         moves.clear();
         if self.is_stopped() {
@@ -36,7 +36,7 @@ impl Stepper<'_> {
     }
 
     /// Each kind of item that is under way and not dormant, once.
-    fn active_items(&self) -> impl Iterator<Item = (u32, &Item)> {
+    fn active_items(&self) -> impl Iterator<Item = (u32, &Item<P>)> {
         let numbers = self.state.items.chunk_by(PartialEq::eq).map(|equal| equal[0]);
         numbers.map(|number| (number, self.item(number))).filter(|(_, item)| !item.is_dormant())
     }
@@ -44,7 +44,7 @@ impl Stepper<'_> {
     /// Within a phase of a round, inputs of different nodes commute. So it is enough to try the
     /// orders of one node's inputs at a time.
     fn list_moves_in_round(&self, moves: &mut Vec<Move>) {
-        let place = |item: &Item| (item.wait, item.input.phase(), item.input.node());
+        let place = |item: &Item<P>| (item.wait, item.input.phase(), item.input.node());
         match self.active_items().map(|(_, item)| place(item)).min() {
             Some(first @ (0, ..)) => {
                 for (number, item) in self.active_items().filter(|(_, item)| place(item) == first) {
@@ -60,7 +60,7 @@ impl Stepper<'_> {
         }
     }
 
-    fn list_moves_of(&self, number: u32, item: &Item, moves: &mut Vec<Move>) {
+    fn list_moves_of(&self, number: u32, item: &Item<P>, moves: &mut Vec<Move>) {
         let is_reply = matches!(item.input, Input::Packet(Packet::Reply { .. }));
         // Losing a reply needs no move of its own: the caller times out, as it may anyway.
         let may_vanish = matches!(item.input, Input::Packet(_)) && !is_reply;

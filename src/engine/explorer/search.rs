@@ -9,7 +9,7 @@ use super::stepper::Stepper;
 use crate::model::{Feature, Features};
 use crate::node::{Input, Packet};
 use crate::progress::Progress;
-use crate::protocol::{NodeId, Properties, Property};
+use crate::protocol::{NodeId, Properties, Property, Protocol};
 
 /// A way from the start to a violation.
 #[derive(Clone)]
@@ -40,7 +40,10 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
 /// If each node but the source is called at most once and otherwise hears only the outcomes of
 /// its own calls, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
-pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
+pub(super) fn one_order<P: Protocol>(
+    stepper: &mut Stepper<P>,
+    crashed: &[NodeId],
+) -> Option<Searched> {
     if !stepper.features.is_within(ONE_ORDER_HANDLES) {
         return None;
     }
@@ -53,7 +56,7 @@ pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Sea
             stepper.list_moves(&mut choices);
             chosen = *choices.first()?;
         }
-        let is_orderly = |item: &Item| match &item.input {
+        let is_orderly = |item: &Item<P>| match &item.input {
             Input::Packet(Packet::Request { call, .. }) => call.callee() != NodeId::SOURCE,
             Input::Packet(Packet::Reply { .. }) | Input::Failure(_) => true,
             _ => false,
@@ -75,10 +78,10 @@ pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Sea
 /// The crash sets that a search starts from.
 ///
 /// Where all nodes start at once, a crash in mid-run may also come before the start.
-fn first_crashes(
-    stepper: &Stepper,
+fn first_crashes<P: Protocol>(
+    stepper: &Stepper<P>,
     crashed: &[NodeId],
-) -> impl Iterator<Item = Vec<NodeId>> + use<> {
+) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
     let nodes = stepper.model.nodes;
     let most = if stepper.has(Feature::JointStart) { stepper.midrun_crashes() } else { 0 };
     let mut waiting = vec![crashed.to_vec()];
@@ -95,8 +98,8 @@ fn first_crashes(
 }
 
 /// Breadth first through every state, so that the first way to a violation is a shortest one.
-pub(super) fn every_order(
-    stepper: &mut Stepper,
+pub(super) fn every_order<P: Protocol>(
+    stepper: &mut Stepper<P>,
     crashed: &[NodeId],
     limits: Limits,
     progress: &Progress,
@@ -106,7 +109,7 @@ pub(super) fn every_order(
     let mut roots = Vec::new();
     let mut witnesses = Vec::new();
     let mut violated = Properties::NONE;
-    let mut discover = |stepper: &Stepper, visited: &mut Visited, graph: &mut Graph, parent| {
+    let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
             graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
@@ -118,7 +121,7 @@ pub(super) fn every_order(
     };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
     // state.
-    let is_over = |stepper: &Stepper, visited: &Visited, graph: &Graph| {
+    let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
             || progress.is_stopped()

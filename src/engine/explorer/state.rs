@@ -1,18 +1,18 @@
 //! A state of the whole system, and the set of those seen so far. States are compared exactly.
 
-use crate::engine::erased::{Erased, Value};
 use crate::node::Node;
-use crate::protocol::{NodeId, Properties, Property};
+use crate::protocol::{NodeId, Properties, Property, Protocol};
+use derive_where::derive_where;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 /// All that one node holds.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Local {
-    pub node: Node<Erased>,
+#[derive_where(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Local<P: Protocol> {
+    pub node: Node<P>,
     /// The callees and requests of its deferred calls.
-    pub deferred: Vec<(NodeId, Value)>,
+    pub deferred: Vec<(NodeId, P::Request)>,
 }
 
 /// The number of a node's `Local`, and what the monitor needs to know about the node.

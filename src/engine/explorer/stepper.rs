@@ -2,11 +2,10 @@
 
 use super::item::{Item, Standing};
 use super::state::{Local, Slot, State};
-use crate::engine::erased::{Erased, Value};
 use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Model, World};
 use crate::node::{Alarm, Call, Effects, Input, NewCall, Node, Packet, Status};
-use crate::protocol::{NodeId, Properties, Property};
+use crate::protocol::{NodeId, Properties, Property, Protocol};
 use crate::random::Key;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -23,22 +22,22 @@ pub(super) enum Deed {
 pub(super) const BLANK: usize = 0;
 const SOURCE: usize = 1;
 
-pub(super) struct Stepper<'a> {
-    protocol: &'a Erased,
+pub(super) struct Stepper<'a, P: Protocol> {
+    protocol: &'a P,
     pub model: &'a Model,
     pub features: Features,
     dice: Key,
     pub has_rolled_dice: bool,
-    locals: IndexSet<Local, FxBuildHasher>,
-    items: IndexSet<Item, FxBuildHasher>,
+    locals: IndexSet<Local<P>, FxBuildHasher>,
+    items: IndexSet<Item<P>, FxBuildHasher>,
     /// The deferred calls of the node that is taking an input.
-    deferred: Vec<(NodeId, Value)>,
+    deferred: Vec<(NodeId, P::Request)>,
     pub state: State,
     pub deeds: Option<Vec<Deed>>,
 }
 
-impl<'a> Stepper<'a> {
-    pub fn new(protocol: &'a Erased, world: &'a World, features: Features) -> Self {
+impl<'a, P: Protocol> Stepper<'a, P> {
+    pub fn new(protocol: &'a P, world: &'a World, features: Features) -> Self {
         let locals = [Node::default(), Node::source()];
         Self {
             protocol,
@@ -58,11 +57,11 @@ impl<'a> Stepper<'a> {
         self.features.contains(feature)
     }
 
-    pub fn item(&self, number: u32) -> &Item {
+    pub fn item(&self, number: u32) -> &Item<P> {
         &self.items[number as usize]
     }
 
-    pub fn under_way(&self) -> impl Iterator<Item = &Item> {
+    pub fn under_way(&self) -> impl Iterator<Item = &Item<P>> {
         self.state.items.iter().map(|&number| self.item(number))
     }
 
@@ -76,8 +75,8 @@ impl<'a> Stepper<'a> {
 
     /// A rough size of the node states and items, with the values that they own.
     pub fn bytes(&self) -> usize {
-        let locals = self.locals.len() * (size_of::<Local>() + 96);
-        let items = self.items.len() * (size_of::<Item>() + 48);
+        let locals = self.locals.len() * (size_of::<Local<P>>() + 96);
+        let items = self.items.len() * (size_of::<Item<P>>() + 48);
         2 * (locals + items)
     }
 
@@ -121,7 +120,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Gives a node an input, and returns the packet that leaves in consequence.
-    pub fn step(&mut self, input: &Input<Erased>) -> Option<Packet<Erased>> {
+    pub fn step(&mut self, input: &Input<P>) -> Option<Packet<P>> {
         let id = input.node();
         let mut local = self.locals[self.state.slots[id.index()].local()].clone();
         if let Some(giver) = local.node.informer(input) {
@@ -150,7 +149,7 @@ impl<'a> Stepper<'a> {
         result
     }
 
-    pub fn send(&mut self, packet: Packet<Erased>) {
+    pub fn send(&mut self, packet: Packet<P>) {
         let wait = match &packet {
             Packet::Request { call, .. } => {
                 self.count_request(call);
@@ -165,7 +164,7 @@ impl<'a> Stepper<'a> {
         self.add(Item::new(Input::Packet(packet), wait));
     }
 
-    fn count_request(&mut self, call: &Call<Erased>) {
+    fn count_request(&mut self, call: &Call<P>) {
         self.note(Deed::Calls(call.caller(), call.callee()));
         self.state.requests = self.model.nodes.min(self.state.requests + 1);
         let called_twice = self.state.slots[call.callee().index()].is(Slot::CALLED);
@@ -231,7 +230,7 @@ impl<'a> Stepper<'a> {
 
     /// Puts an item under way. What crashes do to it is done here, since no later order can change
     /// that.
-    pub fn add(&mut self, mut item: Item) {
+    pub fn add(&mut self, mut item: Item<P>) {
         if self.is_crashed(item.input.node()) {
             return self.discard(item);
         }
@@ -247,7 +246,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Drops an item. If it is a request that its caller waits for, the call fails.
-    pub fn discard(&mut self, item: Item) {
+    pub fn discard(&mut self, item: Item<P>) {
         if let Input::Packet(Packet::Request { call, .. }) = item.input
             && item.standing == Standing::Normal
         {
@@ -255,12 +254,12 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    pub fn take(&mut self, number: u32) -> Item {
+    pub fn take(&mut self, number: u32) -> Item<P> {
         self.state.items.remove(self.state.items.partition_point(|&other| other < number));
         self.item(number).clone()
     }
 
-    pub fn take_all(&mut self, is_wanted: impl Fn(&Item) -> bool) -> Vec<Item> {
+    pub fn take_all(&mut self, is_wanted: impl Fn(&Item<P>) -> bool) -> Vec<Item<P>> {
         let items = &self.items;
         let taken = self.state.items.extract_if(.., |number| is_wanted(&items[*number as usize]));
         taken.map(|number| items[number as usize].clone()).collect()
@@ -277,7 +276,7 @@ impl<'a> Stepper<'a> {
     }
 }
 
-impl Effects<Erased> for Stepper<'_> {
+impl<P: Protocol> Effects<P> for Stepper<'_, P> {
     fn nodes(&self) -> u32 {
         self.model.nodes
     }
@@ -291,7 +290,7 @@ impl Effects<Erased> for Stepper<'_> {
         self.dice
     }
 
-    fn begin_call(&mut self, NewCall { mut call, carries_rumor, .. }: NewCall<Erased>) {
+    fn begin_call(&mut self, NewCall { mut call, carries_rumor, .. }: NewCall<P>) {
         call.header.serial = 0;
         // Leaving is a move of its own only where something can come between: the rumor, a crash or
         // the end.
@@ -304,15 +303,15 @@ impl Effects<Erased> for Stepper<'_> {
         }
     }
 
-    fn defer_call(&mut self, _: NodeId, callee: NodeId, request: Value) {
+    fn defer_call(&mut self, _: NodeId, callee: NodeId, request: P::Request) {
         self.deferred.push((callee, request));
     }
 
-    fn take_deferred(&mut self, _: NodeId) -> Option<(NodeId, Value)> {
+    fn take_deferred(&mut self, _: NodeId) -> Option<(NodeId, P::Request)> {
         (!self.deferred.is_empty()).then(|| self.deferred.remove(0))
     }
 
-    fn send_message(&mut self, header: Header, message: Value) {
+    fn send_message(&mut self, header: Header, message: P::Message) {
         self.send(Packet::Message { header: Header { serial: 0, ..header }, message });
     }
 

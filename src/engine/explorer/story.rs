@@ -5,7 +5,7 @@ use super::search::Path;
 use super::stepper::{Deed, Stepper};
 use crate::judge::round_bound;
 use crate::node::{Alarm, Input, Packet};
-use crate::protocol::{NodeId, Property};
+use crate::protocol::{NodeId, Property, Protocol};
 
 #[derive(Clone)]
 pub(crate) struct Counterexample {
@@ -73,7 +73,7 @@ impl Teller {
     }
 
     /// What a move is, told before it is made.
-    fn describe(&mut self, stepper: &Stepper, chosen: Move) -> Step {
+    fn describe<P: Protocol>(&mut self, stepper: &Stepper<P>, chosen: Move) -> Step {
         let item = match chosen {
             Move::Crash(id) => return Step::new(StepKind::Crash, id, format!("node {id} crashes")),
             Move::NextRound => {
@@ -165,8 +165,8 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
     }
 }
 
-pub(super) fn tell(
-    stepper: &mut Stepper,
+pub(super) fn tell<P: Protocol>(
+    stepper: &mut Stepper<P>,
     path: &Path,
     property: Property,
     trial: u64,

@@ -3,6 +3,7 @@
 //! Draws are a third of the queue's work, and several times cheaper in vectors. If nothing can come
 //! of a call for a while, it may be held that long for others to join it.
 
+use super::lane_list::LaneList;
 use crate::engine::monitor::Record;
 use crate::engine::timed::{Agenda, Buffers, Event};
 use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
@@ -35,11 +36,13 @@ pub(in crate::engine) fn run<P: Protocol>(
     setup: &Setup,
     buffers: &mut Buffers<P>,
 ) -> Option<Record> {
+    let lookahead = lookahead(setup.world.timing());
     let batches = Batches {
         agenda: buffers.take_empty_agenda(),
         world: setup.world,
-        lookahead: lookahead(setup.world.timing()),
-        held: Vec::new(),
+        lookahead,
+        holds_until: RESOLUTION * lookahead,
+        held: Vec::with_capacity(FULL),
     };
     let mut trial = Trial::start(protocol, setup, &mut buffers.nodes, batches, None);
     let mut event = Event::blank();
@@ -85,6 +88,8 @@ struct Batches<'a, P: Protocol> {
     agenda: Agenda<P>,
     world: &'a World<'a>,
     lookahead: f64,
+    /// From this time on, jitter might be rounded away.
+    holds_until: f64,
     held: Vec<HeldCall<P>>,
 }
 
@@ -93,11 +98,11 @@ impl<P: Protocol> Scheduler<P> for Batches<'_, P> {
 
     #[inline(always)]
     fn schedule(&mut self, time: f64, input: Input<P>, _sent_at: f64) {
-        let [reply_at] = match &input {
+        let reply_at = match &input {
             Input::Packet(Packet::Request { call, .. }) => {
-                Transport::new(self.world, HANDLES).replies(&call.header.into(), [time], 0.0)
+                Transport::new(self.world, HANDLES).bare_reply(call.header, time)
             }
-            _ => [time],
+            _ => time,
         };
         self.agenda.schedule(time, input, reply_at);
     }
@@ -124,8 +129,8 @@ impl<P: Protocol> Scheduler<P> for Batches<'_, P> {
         let now = network.now;
         let batches = &mut network.scheduler;
         // The time of a failure can depend on the caller's timer, which batches do not look at.
-        let may_hold = now < RESOLUTION * batches.lookahead
-            && batches.alarm_time(Alarm::Timer(call.caller())).is_none();
+        let may_hold =
+            now < batches.holds_until && batches.alarm_time(Alarm::Timer(call.caller())).is_none();
         if !may_hold || !network.requests.reserve() {
             return Some(call);
         }
@@ -180,24 +185,29 @@ fn send_batch<P: Protocol, const N: usize>(
     let in_lane = |lane: usize| &calls[lane.min(calls.len() - 1)];
     let headers = Headers::<N>::gather(|i| in_lane(i).call.header);
     let times = &draw_times(network.world, &headers, &lanes(|i| in_lane(i).begun_at));
-    for (lane, HeldCall { call, carries_rumor, .. }) in calls.iter().enumerate().take(N) {
+
+    let mut arriving = LaneList::<N>::new();
+    let mut failing = LaneList::<N>::new();
+    for (lane, HeldCall { call, .. }) in calls.iter().enumerate().take(N) {
         let fails = times.fails[lane];
         let sent_at = times.sent_at[lane];
-        let ends_at = times.ends_at[lane];
-        let time = select_unpredictable(fails, ends_at, times.arrives_at[lane]);
-        let call = call.clone();
-        if time == sent_at {
+        if select_unpredictable(fails, times.ends_at[lane], times.arrives_at[lane]) == sent_at {
             network.requests.unreserve();
-            network.schedule_ready(call, sent_at);
+            network.schedule_ready(call.clone(), sent_at);
             continue;
         }
         network.requests.count_ahead(call.callee(), sent_at, network.now);
-        let agenda = &mut network.scheduler.agenda;
-        if fails {
-            agenda.schedule(time, Input::Failure(call), ends_at);
-        } else {
-            let request = Packet::Request { call, carries_rumor: *carries_rumor };
-            agenda.schedule(time, Input::Packet(request), ends_at);
-        }
+        arriving.push_if(!fails, lane);
+        failing.push_if(fails, lane);
+    }
+    let agenda = &mut network.scheduler.agenda;
+    for lane in arriving.iter() {
+        let HeldCall { call, carries_rumor, .. } = &calls[lane];
+        let request = Packet::Request { call: call.clone(), carries_rumor: *carries_rumor };
+        agenda.schedule(times.arrives_at[lane], Input::Packet(request), times.ends_at[lane]);
+    }
+    for lane in failing.iter() {
+        let fails_at = times.ends_at[lane];
+        agenda.schedule(fails_at, Input::Failure(calls[lane].call.clone()), fails_at);
     }
 }

@@ -2,5 +2,6 @@
 //! engine for trials that have no others.
 
 pub(super) mod batches;
+mod lane_list;
 pub(super) mod walk;
 mod walk_steps;

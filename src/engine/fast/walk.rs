@@ -5,12 +5,13 @@
 //! any order: depth first to need no memory, in batches to use vector instructions,
 //! and on several threads. The draws are the event queue's, and so are the results.
 
+use super::lane_list::LaneList;
 use super::walk_steps::{Caller, NextCalls, SingleCall};
 use crate::bits::{BitSet, ceil_log2};
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::trial::Setup;
 use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
-use crate::node::{Input, Node};
+use crate::node::Node;
 use crate::parallel;
 use crate::progress::Progress;
 use crate::protocol::{NodeId, Outcome, Protocol};
@@ -103,7 +104,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         let mut first = None;
         let keep = |callee, request| first = Some((callee, request));
         let mut effects = SingleCall::new(self.world.model.nodes, self.world.dice, keep);
-        node.step(self.protocol, &Input::Start(id), &mut effects);
+        node.start(self.protocol, id, &mut effects);
         let SingleCall { is_wanted, did_more, .. } = effects;
         if let Some((callee, request)) = first.filter(|_| is_wanted) {
             self.stack.push(Caller { id, callee, node, request, begun_at: 0.0 });
@@ -133,26 +134,22 @@ impl<'a, P: Protocol> Walker<'a, P> {
             return Err(Abandoned::NotATree);
         }
 
-        // The lanes with a live callee, listed without a branch. `% N` spares the bounds checks.
-        let mut answered = [0; N];
-        let mut count = 0;
+        let mut answered = LaneList::<N>::new();
         for lane in 0..N {
-            answered[count % N] = lane;
-            count += usize::from(!times.fails[lane]);
+            answered.push_if(!times.fails[lane], lane);
         }
-        let answered = answered[..count].iter().map(|lane| lane % N);
         self.monitor.requests += N as u64;
         self.monitor.call_ended(*last_ended);
-        let arrivals = answered.clone().map(|lane| times.arrives_at[lane]);
+        let arrivals = answered.iter().map(|lane| times.arrives_at[lane]);
         self.monitor.batch_informed(arrivals, *last_informed);
-        self.monitor.requests_taken(answered.clone().map(appended_bits));
+        self.monitor.requests_taken(answered.iter().map(appended_bits));
 
         if self.slots.len() < 2 * N {
             self.slots.resize(2 * N, batch[0].clone());
         }
         let mut next = NextCalls::new(protocol, world, &mut self.slots[..2 * N]);
         let mut outcomes: [_; N] = std::array::from_fn(|_| Outcome::Failed);
-        for lane in answered {
+        for lane in answered.iter() {
             outcomes[lane] = Outcome::Answered(next.answer(&batch[lane], times.arrives_at[lane]));
         }
         for ((caller, outcome), &now) in batch.iter().zip(outcomes).zip(&times.ends_at) {

@@ -15,7 +15,7 @@ impl<T> Default for Pool<T> {
 }
 
 impl<T> Pool<T> {
-    #[inline(always)]
+    #[inline]
     pub fn recycle(&mut self, mut chunk: Vec<T>) {
         if chunk.capacity() > 0 {
             chunk.clear();
@@ -41,7 +41,7 @@ impl<T> Chain<T> {
         self.older.len() * CHUNK + self.newest.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, item: T, pool: &mut Pool<T>) {
         if self.newest.len() == self.newest.capacity() {
             self.grow(pool);
@@ -61,7 +61,7 @@ impl<T> Chain<T> {
     }
 
     /// The oldest items. Give the chunk back to the pool afterwards.
-    #[inline(always)]
+    #[inline]
     pub fn take_chunk(&mut self) -> Option<Vec<T>> {
         self.older
             .pop_front()
@@ -69,7 +69,7 @@ impl<T> Chain<T> {
     }
 
     /// Keeps its newest chunk, as it will soon be filled again.
-    #[inline(always)]
+    #[inline]
     pub fn move_into(&mut self, items: &mut Vec<T>, pool: &mut Pool<T>) {
         while let Some(mut chunk) = self.older.pop_front() {
             items.append(&mut chunk);
@@ -97,7 +97,7 @@ impl<T> Default for Line<T> {
 }
 
 impl<T> Line<T> {
-    #[inline(always)]
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.front.is_empty() && self.back.newest.is_empty()
     }

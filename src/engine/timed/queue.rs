@@ -34,6 +34,11 @@ pub(super) trait Ranked: Clone {
 /// The bits of a time, and its event.
 type Entry<E> = (u64, E);
 
+#[inline]
+fn bucket(level: usize, digit: usize) -> usize {
+    level * DIGITS + digit
+}
+
 /// An event whose time fell among those that were already sorted.
 struct Latecomer<E> {
     entry: Entry<E>,
@@ -77,7 +82,8 @@ pub(super) struct Queue<E> {
     calm_until: u64,
     /// The time that the buckets' digits are relative to.
     base: u64,
-    buckets: Box<[[Chain<Entry<E>>; DIGITS]; LEVELS]>,
+    /// Level by level. `bucket` gives the index.
+    buckets: Vec<Chain<Entry<E>>>,
     /// For each level, a bit for each bucket in use.
     occupied: [u64; LEVELS],
     pool: Pool<Entry<E>>,
@@ -97,7 +103,7 @@ impl<E: Ranked> Queue<E> {
             latecomers_so_far: 0,
             calm_until: 0,
             base: 0,
-            buckets: Box::new(std::array::from_fn(|_| std::array::from_fn(|_| Chain::default()))),
+            buckets: std::iter::repeat_with(Chain::default).take(LEVELS * DIGITS).collect(),
             occupied: [0; LEVELS],
             pool: Pool::default(),
         }
@@ -142,7 +148,7 @@ impl<E: Ranked> Queue<E> {
         let level = ((entry.0 ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.0 >> (level * DIGIT_BITS)) as usize % DIGITS;
         self.occupied[level as usize] |= 1 << digit;
-        self.buckets[level as usize][digit].push(entry, &mut self.pool);
+        self.buckets[bucket(level as usize, digit)].push(entry, &mut self.pool);
     }
 
     #[inline(never)]
@@ -256,14 +262,14 @@ impl<E: Ranked> Queue<E> {
         let most = (self.len / 2).clamp(FEW, sorter::MAX_EVENTS);
         while let Some(level) = self.first_level() {
             let digit = self.take_first_digit(level);
-            let len = self.buckets[level][digit].len();
+            let len = self.buckets[bucket(level, digit)].len();
             let free_bits = level as u32 * DIGIT_BITS;
             if len == 1 || (len <= most && free_bits <= sorter::MAX_SPAN_BITS) {
                 return self.open_from(level, digit, (self.len / 4).min(BATCH));
             }
             let mut earliest = u64::MAX;
             let mut latest = 0;
-            for chunk in self.buckets[level][digit].chunks() {
+            for chunk in self.buckets[bucket(level, digit)].chunks() {
                 for &(time, _) in chunk {
                     earliest = earliest.min(time);
                     latest = latest.max(time);
@@ -291,10 +297,11 @@ impl<E: Ranked> Queue<E> {
         let mut last = first;
         self.opened.clear();
         loop {
-            self.buckets[level][last].move_into(&mut self.opened, &mut self.pool);
-            let next = self.buckets[level].get(self.occupied[level].trailing_zeros() as usize);
+            self.buckets[bucket(level, last)].move_into(&mut self.opened, &mut self.pool);
+            let next = self.occupied[level].trailing_zeros() as usize;
             if free_bits >= sorter::MAX_SPAN_BITS
-                || next.is_none_or(|next| self.opened.len() + next.len() > wanted)
+                || next >= DIGITS
+                || self.opened.len() + self.buckets[bucket(level, next)].len() > wanted
             {
                 break;
             }
@@ -308,7 +315,7 @@ impl<E: Ranked> Queue<E> {
 
     #[inline(always)]
     fn empty_bucket(&mut self, level: usize, digit: usize, put: impl Fn(&mut Self, Entry<E>)) {
-        while let Some(mut chunk) = self.buckets[level][digit].take_chunk() {
+        while let Some(mut chunk) = self.buckets[bucket(level, digit)].take_chunk() {
             for entry in chunk.drain(..) {
                 put(self, entry);
             }

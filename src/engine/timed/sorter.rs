@@ -16,13 +16,13 @@ const CROWDED: u16 = 16;
 pub(super) struct Ticket(u64);
 
 impl Ticket {
-    #[inline(always)]
+    #[inline]
     pub fn index(self) -> usize {
         usize::from(self.0 as u16)
     }
 
     /// Whether its time is earlier than that of the ticket `after` it.
-    #[inline(always)]
+    #[inline]
     pub fn is_before(self, after: Self) -> bool {
         (self.0 ^ after.0) >> INDEX_BITS != 0
     }
@@ -37,7 +37,7 @@ pub(super) struct Sorter {
 
 impl Sorter {
     /// Takes times from `start` up to but excluding `start + span`.
-    #[inline(always)]
+    #[inline]
     pub fn sort<E>(&mut self, entries: &[(u64, E)], start: u64, span: u64) {
         self.tickets.clear();
         self.tickets.resize(entries.len(), Ticket::default());
@@ -59,11 +59,7 @@ impl Sorter {
             *end -= 1;
             tickets[usize::from(*end)] = Ticket((time - start) << INDEX_BITS | index);
         }
-        if is_crowded {
-            tickets.sort_unstable_by(|left, right| right.cmp(left))
-        } else {
-            insert_each(tickets)
-        }
+        if is_crowded { sort_whole(tickets) } else { insert_each(tickets) }
     }
 }
 
@@ -76,6 +72,11 @@ fn accumulate(counts: &mut [u16]) {
         *four = std::array::from_fn(|index| (sums >> (16 * index)) as u16);
         before = sums >> 48;
     }
+}
+
+/// A function of its own, so that it is compiled once and not for each type of event.
+fn sort_whole(tickets: &mut [Ticket]) {
+    tickets.sort_unstable_by(|left, right| right.cmp(left));
 }
 
 fn insert_each(tickets: &mut [Ticket]) {

@@ -87,7 +87,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         trial.close_if_done();
         let starters = if features.contains(Feature::JointStart) { count } else { 1 };
         for id in (0..starters).map(NodeId).filter(|&id| world.crash_time(id) > 0.0) {
-            trial.nodes[id.index()].step(protocol, &Input::Start(id), &mut trial.network);
+            trial.nodes[id.index()].start(protocol, id, &mut trial.network);
         }
         trial
     }

@@ -113,7 +113,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     /// Lets the caller work on a call. The request leaves afterwards, if the caller still lives.
     fn work_on(&mut self, call: Call<P>, carries_rumor: Option<bool>) {
         let transport = self.transport();
-        let [sent_at] = transport.departures(&call.header.into(), [self.now]);
+        let sent_at = transport.departure(call.header, self.now);
         if transport.has_died(call.caller(), sent_at) {
             return;
         }
@@ -133,7 +133,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     /// Schedules the first thing that comes of a call: the request's arrival, the failure, or both
     /// if the request arrives after a timeout.
-    #[inline(always)]
+    #[inline]
     fn send_request(&mut self, call: Call<P>, carries_rumor: bool, sent_at: f64, when: When) {
         let transport = self.transport();
         let appended_bits = || self.protocol.appended_bits(&call.request);

@@ -39,17 +39,17 @@ impl Splitting<ById> {
 impl Order for ById {
     type Shuffle = ();
 
-    #[inline(always)]
+    #[inline]
     fn end(&self, _: &()) -> u64 {
         self.0.end
     }
 
-    #[inline(always)]
+    #[inline]
     fn node(&self, _: &(), position: u64) -> Option<NodeId> {
         Some(NodeId(position as u32))
     }
 
-    #[inline(always)]
+    #[inline]
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
         list.positions.encode(self.0, sink);
     }

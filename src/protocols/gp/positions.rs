@@ -21,35 +21,35 @@ impl Positions {
         Self(first << EXPONENT_BITS | exponent as u64)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn first(self) -> u64 {
         self.0 >> EXPONENT_BITS
     }
 
-    #[inline(always)]
+    #[inline]
     fn exponent(self) -> u32 {
         (self.0 % (1 << EXPONENT_BITS)) as u32
     }
 
     /// All but the first.
-    #[inline(always)]
+    #[inline]
     pub fn rest(self) -> Self {
         Self(self.0 + (1 << EXPONENT_BITS << self.exponent()))
     }
 
     /// The first, the third, and so on.
-    #[inline(always)]
+    #[inline]
     pub fn odd(self) -> Self {
         Self(self.0 + 1)
     }
 
     /// The second, the fourth, and so on.
-    #[inline(always)]
+    #[inline]
     pub fn even(self) -> Self {
         self.rest().odd()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn count_up_to(self, end: u64) -> u64 {
         (end + (1 << self.exponent())).saturating_sub(self.first()) >> self.exponent()
     }
@@ -65,7 +65,7 @@ impl Positions {
     }
 
     /// Writes a handed list as its first position, 0 if it is empty, and its exponent.
-    #[inline(always)]
+    #[inline]
     pub fn encode(self, Span { end, first_width, exponent_width }: Span, sink: &mut impl Sink) {
         let is_empty = self.first() > end;
         sink.put(first_width, if is_empty { 0 } else { self.first() });

@@ -102,18 +102,18 @@ pub(crate) struct Indexed {
 impl Order for Indexed {
     type Shuffle = ();
 
-    #[inline(always)]
+    #[inline]
     fn end(&self, _: &()) -> u64 {
         self.order.len() as u64
     }
 
-    #[inline(always)]
+    #[inline]
     fn node(&self, _: &(), position: u64) -> Option<NodeId> {
         self.order.get((position as usize).wrapping_sub(1)).copied()
     }
 
     /// Index, first position, exponent and length. The length is redundant, but the paper sends it.
-    #[inline(always)]
+    #[inline]
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
         let end = self.end(&());
         sink.put(ceil_log2(self.shelf.permutations), self.index);

@@ -50,12 +50,12 @@ pub(crate) struct Explicit {
 type OwnOrder = Option<Arc<Vec<NodeId>>>;
 
 impl Explicit {
-    #[inline(always)]
+    #[inline]
     fn order<'a>(&'a self, own: &'a OwnOrder) -> &'a [NodeId] {
         own.as_deref().unwrap_or(&self.order)
     }
 
-    #[inline(always)]
+    #[inline]
     fn length(&self, list: &List<OwnOrder>) -> u64 {
         list.positions.count_up_to(self.end(&list.shuffle))
     }
@@ -65,7 +65,7 @@ impl Explicit {
         list.positions.up_to(order.len() as u64).map(|position| order[position as usize - 1])
     }
 
-    #[inline(always)]
+    #[inline]
     fn travels_as_vector(&self, list: &List<OwnOrder>) -> bool {
         self.incidence
             && (self.order.len() as u64) < (self.length(list) + 1) * u64::from(self.id_width)
@@ -75,19 +75,19 @@ impl Explicit {
 impl Order for Explicit {
     type Shuffle = OwnOrder;
 
-    #[inline(always)]
+    #[inline]
     fn end(&self, own: &OwnOrder) -> u64 {
         self.order(own).len() as u64
     }
 
-    #[inline(always)]
+    #[inline]
     fn node(&self, own: &OwnOrder, position: u64) -> Option<NodeId> {
         self.order(own).get((position as usize).wrapping_sub(1)).copied()
     }
 
     /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says
     /// which.
-    #[inline(always)]
+    #[inline]
     fn encode(&self, list: &List<OwnOrder>, sink: &mut impl Sink) {
         let as_vector = self.travels_as_vector(list);
         sink.put(self.incidence.into(), as_vector.into());
@@ -105,7 +105,7 @@ impl Order for Explicit {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn adopt(&self, list: List<OwnOrder>, dice: impl FnOnce() -> Dice) -> List<OwnOrder> {
         if !self.travels_as_vector(&list) {
             return list;
