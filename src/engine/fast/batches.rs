@@ -3,15 +3,15 @@
 //! Draws are a third of the queue's work, and several times cheaper in vectors. If nothing can come
 //! of a call for a while, it may be held that long for others to join it.
 
+use super::draws::{FULL, SHORT, call_times};
 use super::lane_list::LaneList;
 use crate::engine::monitor::Record;
 use crate::engine::timed::{Agenda, Buffers, Event};
 use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
-use crate::model::{CallTimes, Feature, Features, Headers, Timing, Transport, World};
+use crate::model::{Feature, Features, Headers, Timing, Transport, World};
 use crate::node::{Alarm, Call, Input, Packet};
 use crate::protocol::Protocol;
 use crate::random::{Key, lanes};
-use multiversion::multiversion;
 use std::hint::select_unpredictable;
 
 /// None of these can change a call's times once it has begun.
@@ -22,10 +22,6 @@ pub(in crate::engine) const HANDLES: Features = Features::of(&[
     Feature::FewRequests,
     Feature::Rounds,
 ]);
-
-/// The sizes of batches.
-const FULL: usize = 64;
-const SHORT: usize = 8;
 
 /// Jitter that is smaller than a time by this factor might be rounded away when added to it.
 const RESOLUTION: f64 = 1e6;
@@ -167,15 +163,6 @@ fn send_held<P: Protocol>(network: &mut Network<P, Batches<P>>) {
     network.scheduler.held = held;
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-fn draw_times<const N: usize>(
-    world: &World,
-    calls: &Headers<N>,
-    begun_at: &[f64; N],
-) -> CallTimes<N> {
-    Transport::call_times(world, calls, *begun_at, [0.0; N])
-}
-
 /// Takes from 1 to `N` calls. Spare lanes repeat the last one.
 #[inline]
 fn send_batch<P: Protocol, const N: usize>(
@@ -184,7 +171,8 @@ fn send_batch<P: Protocol, const N: usize>(
 ) {
     let in_lane = |lane: usize| &calls[lane.min(calls.len() - 1)];
     let headers = Headers::<N>::gather(|i| in_lane(i).call.header);
-    let times = &draw_times(network.world, &headers, &lanes(|i| in_lane(i).begun_at));
+    let begun_at = lanes(|i| in_lane(i).begun_at);
+    let times = &call_times(network.world, &headers, &begun_at, &const { [0.0; N] });
 
     let mut arriving = LaneList::<N>::new();
     let mut failing = LaneList::<N>::new();

@@ -2,6 +2,7 @@
 //! engine for trials that have no others.
 
 pub(super) mod batches;
+mod draws;
 mod lane_list;
 pub(super) mod walk;
 mod walk_steps;

@@ -5,6 +5,7 @@
 //! any order: depth first to need no memory, in batches to use vector instructions,
 //! and on several threads. The draws are the event queue's, and so are the results.
 
+use super::draws::{FULL, SHORT, call_times};
 use super::lane_list::LaneList;
 use super::walk_steps::{Caller, NextCalls, SingleCall};
 use crate::bits::{BitSet, ceil_log2};
@@ -28,10 +29,6 @@ const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
 
-/// The sizes of batches: the largest that the stack fills is taken, else a single call.
-const FULL: usize = 64;
-const SHORT: usize = 8;
-
 /// Why a walk gave no result.
 #[derive(Debug, PartialEq)]
 pub(in crate::engine) enum Abandoned {
@@ -40,9 +37,8 @@ pub(in crate::engine) enum Abandoned {
     NotATree,
 }
 
-/// What becomes of a batch of calls, with as much of the monitor's work as vectorises.
+/// As much of the monitor's work on a batch of calls as vectorises.
 struct Survey<const N: usize> {
-    times: CallTimes<N>,
     /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing
     /// them keeps its bits together.
     bits: [u32; N],
@@ -51,22 +47,16 @@ struct Survey<const N: usize> {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
-fn survey<const N: usize>(
-    world: &World,
-    calls: &Headers<N>,
-    begun_at: &[f64; N],
-    transfer: &[f64; N],
-) -> Survey<N> {
-    let times = Transport::call_times(world, calls, *begun_at, *transfer);
+fn survey<const N: usize>(nodes: u32, calls: &Headers<N>, times: &CallTimes<N>) -> Survey<N> {
     // Times sort as their bits do, and a maximum of integers vectorises.
     let latest = |times: [f64; N]| {
         f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())))
     };
     let last_informed = latest(lanes(|i| if times.fails[i] { 0.0 } else { times.arrives_at[i] }));
     let last_ended = latest(times.ends_at);
-    let unused_bits = 32 - id_width(world.model.nodes);
+    let unused_bits = 32 - id_width(nodes);
     let bits = lanes(|i| calls.to[i].reverse_bits() >> unused_bits);
-    Survey { times, bits, last_informed, last_ended }
+    Survey { bits, last_informed, last_ended }
 }
 
 #[inline]
@@ -128,8 +118,8 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if calls.to.iter().fold(false, |found, &callee| found | (callee >= world.model.nodes)) {
             return Err(Abandoned::NotATree);
         }
-        let Survey { times, bits, last_informed, last_ended } =
-            &survey(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);
+        let times = &call_times(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);
+        let Survey { bits, last_informed, last_ended } = &survey(world.model.nodes, &calls, times);
         if !self.called.insert_all(bits) {
             return Err(Abandoned::NotATree);
         }
@@ -161,6 +151,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if did_more { Err(Abandoned::NotATree) } else { Ok(()) }
     }
 
+    /// Takes the largest batch that the stack fills.
     #[inline]
     fn step(&mut self, progress: &Progress) -> Result<(), Abandoned> {
         match self.stack.len() {

@@ -123,7 +123,6 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         }
     }
 
-    #[inline(never)]
     fn send_ready(&mut self, call: Call<P>, carries_rumor: bool) {
         if self.closing_time <= self.now {
             return self.cut_short();
