@@ -7,6 +7,8 @@
 //!   [`Simulator`].
 //! - [`analysis`] has the paper's bounds and exact laws.
 //!
+#![doc = include_str!("../docs/library.md")]
+//!
 #![doc = include_str!("../docs/own-protocols.md")]
 
 pub mod analysis;

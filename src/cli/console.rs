@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 const INTERRUPTED: u8 = 130;
-/// After Ctrl-C, work that cannot look at the progress, such as shuffling a billion ids, gets this
+/// After Ctrl-C, work that cannot look at `PROGRESS`, such as shuffling a billion ids, gets this
 /// long.
 const GRACE: Duration = Duration::from_millis(1500);
 
@@ -44,7 +44,7 @@ pub(super) fn warn(problem: &Problem) {
     tell(&problem.as_warning(wants_colour()));
 }
 
-/// Ctrl-C, and the signals that batch systems send, stop the progress.
+/// Ctrl-C, and the signals that batch systems send, stop `PROGRESS`.
 pub(super) fn catch_interrupts() {
     // Without a handler the signal ends the process at once, which loses nothing that is on disk.
     _ = ctrlc::try_set_handler(|| {
@@ -68,7 +68,7 @@ pub(super) fn say_interrupted() -> u8 {
     INTERRUPTED
 }
 
-/// Shows how much of `total` the progress gains during `work`, if standard error is a terminal.
+/// Shows how much of `total` is reported to `PROGRESS` during `work`, if standard error is a terminal.
 pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T) -> T {
     if quiet || !io::stderr().is_terminal() {
         return work();

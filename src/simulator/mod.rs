@@ -62,7 +62,7 @@ impl Simulator {
         let mut job = Job::prepare(experiment, options, &mut |warning| warnings.push(warning))?;
         let progress = Progress::new();
         job.run_trials(&progress)?;
-        let finished = job.finish("sim", &progress)?.expect("nothing here can stop the progress");
+        let finished = job.finish("sim", &progress)?.expect("nobody else can stop it");
         Ok(Results::new(finished, warnings))
     }
 }

@@ -8,7 +8,7 @@ pub(super) const FULL: usize = 64;
 pub(super) const SHORT: usize = 8;
 
 /// [`Transport::call_times`], compiled once for each size and each kind of processor.
-#[inline]
+#[inline(never)]
 pub(super) fn call_times<const N: usize>(
     world: &World,
     calls: &Headers<N>,
@@ -16,7 +16,7 @@ pub(super) fn call_times<const N: usize>(
     transfer: &[f64; N],
 ) -> CallTimes<N> {
     if N == 1 {
-        without_vectors(world, calls, begun_at, transfer)
+        Transport::call_times(world, calls, *begun_at, *transfer)
     } else {
         with_vectors(world, calls, begun_at, transfer)
     }
@@ -24,16 +24,6 @@ pub(super) fn call_times<const N: usize>(
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn with_vectors<const N: usize>(
-    world: &World,
-    calls: &Headers<N>,
-    begun_at: &[f64; N],
-    transfer: &[f64; N],
-) -> CallTimes<N> {
-    Transport::call_times(world, calls, *begun_at, *transfer)
-}
-
-#[inline(never)]
-fn without_vectors<const N: usize>(
     world: &World,
     calls: &Headers<N>,
     begun_at: &[f64; N],
