@@ -8,7 +8,8 @@ use std::process::Command;
 use std::time::Instant;
 
 const REPEATS: usize = 5;
-const TIMING: &str = "Async(link_delay: Uniform(min: 0.5, max: 1.5), jitter: Exponential(mean: 1.0), \
+const TIMING: &str = "Async(link_delay: Uniform(min: 0.5, max: 1.5), \
+                      jitter: Exponential(mean: 1.0), \
                       speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, detector: After(5.0))";
 
 /// The requests of all trials, and their mean completion time.
@@ -90,7 +91,8 @@ fn side_by_side() {
 
 fn other_timings() {
     println!(
-        "\nThe event queue under other timings: `Gp`, 2^20 nodes\n\n| Timing | Million requests per second |\n|---|---|"
+        "\nThe event queue under other timings: `Gp`, 2^20 nodes\n\n\
+         | Timing | Million requests per second |\n|---|---|"
     );
     let timings = [
         "Rounds",
@@ -155,7 +157,8 @@ fn scratch() -> &'static Path {
 
 fn rumorsim(Work { protocol, nodes, trials, timing, engine, threads }: Work) -> Totals {
     let scenario = format!(
-        "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), timing: {timing})"
+        "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), \
+         timing: {timing})"
     );
     std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
     let options = [

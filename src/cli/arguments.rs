@@ -21,7 +21,8 @@ Exit codes:
 
 /// Simulates, checks and charts fault-tolerant rumor spreading without a global clock
 #[derive(Parser)]
-#[command(name = "sim", version, after_help = EXAMPLES, arg_required_else_help = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(name = "sim", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -43,9 +44,8 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  sim merge output/mine/shard-* --out output/mine")]
     Merge(Merge),
     /// Print or submit a Slurm job array that runs a scenario in shards and merges them
-    #[command(
-        after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 --cpus-per-task=8"
-    )]
+    #[command(after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 \
+                      --cpus-per-task=8")]
     Slurm(Slurm),
     /// Write a commented starter scenario
     New {
@@ -139,7 +139,8 @@ pub(super) struct Check {
     #[command(flatten)]
     pub output: Output,
     /// Give up on a search after this many states
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES, value_parser = count(1, 400_000_000))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES)]
+    #[arg(value_parser = count(1, 400_000_000))]
     pub max_states: u64,
     /// Visit every state, even where one order can stand for all
     #[arg(long)]
@@ -171,7 +172,7 @@ pub(super) struct Merge {
 }
 
 #[derive(Args)]
-#[command(mut_arg("threads", |threads| threads.help("The threads of each task [default: its CPUs]")))]
+#[command(mut_arg("threads", |arg| arg.help("The threads of each task [default: its CPUs]")))]
 pub(super) struct Slurm {
     #[command(flatten)]
     pub input: Input,

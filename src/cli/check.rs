@@ -89,9 +89,12 @@ pub(super) fn check(
     ))?;
     if is_open {
         let limits = format!(
-            "a search gives up at {max_states} states, at ten times that for a whole case, or at 4 GB or the memory that is free"
+            "a search gives up at {max_states} states, at ten times that for a whole case, \
+             or at 4 GB or the memory that is free"
         );
-        console::warn(&Problem::new(limits).remedy("use fewer nodes or seeds, or raise --max-states; a protocol that can retry for ever may have no end of states"));
+        let remedy = "use fewer nodes or seeds, or raise --max-states; \
+                      a protocol that can retry for ever may have no end of states";
+        console::warn(&Problem::new(limits).remedy(remedy));
     }
     Ok(Ending::Done(standing))
 }

@@ -68,7 +68,8 @@ pub(super) fn say_interrupted() -> u8 {
     INTERRUPTED
 }
 
-/// Shows how much of `total` is reported to `PROGRESS` during `work`, if standard error is a terminal.
+/// Shows how much of `total` is reported to `PROGRESS` during `work`, if standard error is a
+/// terminal.
 pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T) -> T {
     if quiet || !io::stderr().is_terminal() {
         return work();

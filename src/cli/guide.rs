@@ -80,5 +80,6 @@ pub(super) fn protocols(catalog: &Catalog) -> String {
         }));
         text += if lines.is_empty() { "    promises nothing\n\n" } else { "\n" };
     }
-    text + "Every parameter is optional. Promises are shown for the defaults, with 1,025 nodes of which a quarter crash.\n"
+    text + "Every parameter is optional. Promises are shown for the defaults, \
+            with 1,025 nodes of which a quarter crash.\n"
 }

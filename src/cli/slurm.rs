@@ -32,9 +32,10 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
         let problem = Problem::new(format!(
             "{shards} shards are more than Slurm's default MaxArraySize of {USUAL_MAX_ARRAY}"
         ));
-        console::warn(
-            &problem.remedy("if sbatch refuses the array, use fewer shards with more CPUs each (-- --cpus-per-task=N)"),
-        );
+        console::warn(&problem.remedy(
+            "if sbatch refuses the array, use fewer shards with more CPUs each \
+             (-- --cpus-per-task=N)",
+        ));
     }
 
     let program =
@@ -69,7 +70,8 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
     };
 
     let mut script = format!(
-        "#!/bin/sh\n#SBATCH --job-name=rumorsim\n#SBATCH --array=0-{}\n#SBATCH --requeue\n#SBATCH --open-mode=append\n",
+        "#!/bin/sh\n#SBATCH --job-name=rumorsim\n#SBATCH --array=0-{}\n#SBATCH --requeue\n\
+         #SBATCH --open-mode=append\n",
         shards - 1
     );
     if *submit {
@@ -85,7 +87,8 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
             ))
         })?;
         output.say(&format!(
-            "Submitted the array as job {array}, and the merge as job {merger}.\nResults will be in {folder}\n"
+            "Submitted the array as job {array}, and the merge as job {merger}.\n\
+             Results will be in {folder}\n"
         ))?;
         return Ok(SUCCESS);
     }
@@ -97,7 +100,8 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
     }
     let merge_words: Vec<_> = merge_options(DEPENDENCY.into()).map(quote).collect();
     script += &format!(
-        "\n# Submit this with sbatch. The first task to start queues the merge, which waits for all tasks.\n\
+        "\n# Submit this with sbatch. The first task to start queues the merge, \
+         which waits for all tasks.\n\
          mkdir -p {folder} || exit 2\n\
          if mkdir {folder}/.merge-after-\"$SLURM_ARRAY_JOB_ID\" 2>/dev/null; then\n    \
              sbatch {}\"$SLURM_ARRAY_JOB_ID\" --wrap {}\n\

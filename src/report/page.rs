@@ -84,7 +84,8 @@ pub(crate) fn render(
     }
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
     body += &format!(
-        "<h2>To repeat this run</h2>\n<p>In the scenario's folder, with rumorsim {}:</p>\n<pre>{}</pre>\n",
+        "<h2>To repeat this run</h2>\n<p>In the scenario's folder, with rumorsim {}:</p>\n\
+         <pre>{}</pre>\n",
         env!("CARGO_PKG_VERSION"),
         escape(command)
     );

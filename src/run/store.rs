@@ -111,8 +111,10 @@ fn resumable(folder: &Folder, manifest: &Manifest) -> Result<Option<Journal>> {
             folder.path.display(),
             obstacles.join("; ")
         );
-        Err(Problem::new(message)
-            .remedy("undo the change, or leave out --resume to start over, or name another folder with --out"))
+        Err(Problem::new(message).remedy(
+            "undo the change, or leave out --resume to start over, \
+                     or name another folder with --out",
+        ))
     };
     let mut fitting = Vec::new();
     let mut refusal = None;
@@ -167,7 +169,10 @@ pub(crate) fn gather(folders: &[PathBuf]) -> Result<Vec<Journal>> {
         "the shards do not fit together: {}",
         shorten(&faults.join("; "), 20_000)
     ));
-    Err(problem.remedy("name each shard's folder once; run what is missing or unfinished with --shard I/N --resume"))
+    Err(problem.remedy(
+        "name each shard's folder once; run what is missing or unfinished with \
+                        --shard I/N --resume",
+    ))
 }
 
 fn foreignness(shard: &Manifest, run: &Manifest) -> Vec<String> {

@@ -5,7 +5,8 @@ use crate::problem::{Problem, Result};
 use ron::error::{Error, SpannedError};
 
 const MAX_NESTING: usize = 16;
-const STRAY_NUMBER: &str = "write decimals with a point (0.5), thousands without a comma (1000), and several values as a list ([1, 2])";
+const STRAY_NUMBER: &str = "write decimals with a point (0.5), thousands without a comma (1000), \
+                            and several values as a list ([1, 2])";
 const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
 
 /// The letters outside comments, with their places. A string counts as its two quotes.

@@ -46,7 +46,8 @@ fn the_defaults_are_those_documented() {
 
 #[test]
 fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their_own_order() {
-    let text = "(timing: Async(speed: [1, 2], link_delay: [3, 4]), failures: [None, First(1)], nodes: [5, 6], protocol: [Gp, Xor])";
+    let text = "(timing: Async(speed: [1, 2], link_delay: [3, 4]), failures: [None, First(1)], \
+                nodes: [5, 6], protocol: [Gp, Xor])";
     let cases = experiment(text).description.cases;
     assert_eq!(cases.len(), 32);
     assert_eq!(cases[0b00001].to_string(), "Gp, 5 nodes, None, Async(link_delay: 3.0, speed: 2.0)");
@@ -201,7 +202,8 @@ fn what_is_past_a_limit_is_refused() {
         (format!("(protocol: Gp, nodes: {many}, timing: Async(jitter: {many}))"), "10000 cases"),
         (
             format!(
-                "(protocol: Gp, nodes: 2, timing: Async(jitter: {many}, speed: {many}, processing: {many}))"
+                "(protocol: Gp, nodes: 2, timing: Async(jitter: {many}, speed: {many}, \
+                 processing: {many}))"
             ),
             "10000 cases",
         ),
@@ -219,12 +221,15 @@ proptest! {
     #![proptest_config(seeded(5000))]
 
     #[test]
-    fn a_damaged_scenario_is_read_or_refused_with_its_name_and_a_remedy(bytes in crate::tests::damaged(&[FULL])) {
+    fn a_damaged_scenario_is_read_or_refused_with_its_name_and_a_remedy(
+        bytes in crate::tests::damaged(&[FULL]),
+    ) {
         match read_scenario(&bytes) {
             Ok(scenario) => prop_assert!(!scenario.cases.is_empty()),
             Err(problem) => {
                 let message = problem.as_error(false);
-                prop_assert!(message.contains("test.ron") && message.contains("help:"), "{}", message);
+                let is_helpful = message.contains("test.ron") && message.contains("help:");
+                prop_assert!(is_helpful, "{}", message);
             }
         }
     }

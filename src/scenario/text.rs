@@ -93,7 +93,8 @@ fn missing(path: &Path) -> Problem {
     match completed.chain(similar).find(|found| found.is_file()) {
         Some(found) => problem.remedy(format!("did you mean {}?", found.display())),
         None => problem.remedy(
-            "check the path; a data file's is relative to the scenario file, and `sim new NAME` writes a scenario",
+            "check the path; a data file's is relative to the scenario file, \
+             and `sim new NAME` writes a scenario",
         ),
     }
 }

@@ -49,8 +49,13 @@ impl<'a> Value<'a> {
     fn expected(&self, what: &str, wanted: &str, example: &str) -> Problem {
         let remedy = match &self.kind {
             Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
-            Kind::List(_) => "only `protocol`, `nodes`, `failures`, `timing` and the fields of `Async` take a list, and lists do not nest".into(),
-            Kind::Form { name: "", arguments } if arguments.len() > 1 => "a list goes in square brackets: [1, 2]".into(),
+            Kind::List(_) => "only `protocol`, `nodes`, `failures`, \
+                              `timing` and the fields of `Async` take a list, \
+                              and lists do not nest"
+                .into(),
+            Kind::Form { name: "", arguments } if arguments.len() > 1 => {
+                "a list goes in square brackets: [1, 2]".into()
+            }
             _ => format!("write it as in `{example}`"),
         };
         self.problem(format!("{what} must be {wanted}")).remedy(remedy)

@@ -104,7 +104,8 @@ fn a_retry_storm_ends_at_max_requests_and_judges_nothing() {
 #[test]
 fn a_storm_without_a_limit_on_requests_ends_at_the_limit_on_waiting_events() {
     let record = trial(
-        "protocol: Wakeup, nodes: 2, max_requests: 1e15, timing: Async(link_delay: 1e9, detector: Timeout(1))",
+        "protocol: Wakeup, nodes: 2, max_requests: 1e15, timing: Async(link_delay: 1e9, \
+         detector: Timeout(1))",
     );
     assert!(record.times.is_none() && record.requests < 5_000_000, "{record:?}");
 }
@@ -113,7 +114,8 @@ fn a_storm_without_a_limit_on_requests_ends_at_the_limit_on_waiting_events() {
 fn a_run_that_needs_exactly_max_requests_finishes() {
     for protocol in ["Gp", "Push", "PushPull"] {
         let fields = format!(
-            "protocol: {protocol}, nodes: 64, timing: Async(processing: 5, jitter: Exponential(mean: 1))"
+            "protocol: {protocol}, nodes: 64, timing: Async(processing: 5, \
+             jitter: Exponential(mean: 1))"
         );
         let needed = trial(&fields).requests;
         let finishes = |limit| trial(&format!("{fields}, max_requests: {limit}")).times.is_some();
@@ -130,7 +132,8 @@ fn exact_ties_do_not_depend_on_the_unit_of_time() {
             format!("Merging(round: {round_trip})"),
         ] {
             let record = trial(&format!(
-                "protocol: {protocol}, nodes: 1024, timing: Async(link_delay: {delay}, detector: Timeout({round_trip}))"
+                "protocol: {protocol}, nodes: 1024, timing: Async(link_delay: {delay}, \
+                 detector: Timeout({round_trip}))"
             ));
             let in_rounds = trial(&format!("protocol: {protocol}, nodes: 1024, timing: Rounds"));
             assert_eq!(
@@ -158,7 +161,8 @@ fn in_rounds_the_last_request_counts_even_if_its_caller_then_crashes() {
 fn repair_takes_a_list_back_one_detector_delay_after_the_crash() {
     // Node 1 takes the list (3) at 2 and would call at 3, but dies at 2.5. Node 0 hears at 12.5,
     // and calls 3 at 13.5.
-    let fields = "protocol: GpRepair, nodes: 4, failures: Midrun(fraction: 0.3, at: 2.5), timing: Async(processing: 1, detector: After(10))";
+    let fields = "protocol: GpRepair, nodes: 4, failures: Midrun(fraction: 0.3, at: 2.5), \
+                  timing: Async(processing: 1, detector: After(10))";
     let mut traces = (0..).map(|seed| trace(&format!("{fields}, seed: {seed}")));
     let (record, trace) = traces.find(|(_, trace)| trace.crash_times[1].is_finite()).unwrap();
     let last = trace.calls.last().unwrap();
@@ -221,11 +225,17 @@ proptest! {
 
     #[test]
     fn repair_informs_every_live_node_whoever_crashes_whenever(
-        nodes in 1u32..150, fraction in 0.0..=1.0, horizon in 0.0..300.0, timing in prop::sample::select(&["Rounds", "Async()", WILD]), seed: u64,
+        nodes in 1u32..150,
+        fraction in 0.0..=1.0,
+        horizon in 0.0..300.0,
+        timing in prop::sample::select(&["Rounds", "Async()", WILD]),
+        seed: u64,
     ) {
         let fields = format!("protocol: GpRepair, nodes: {nodes}, timing: {timing}, seed: {seed}");
-        let record = trial(&format!("{fields}, failures: Midrun(fraction: {fraction:?}, at: Uniform(min: 0, max: {horizon:?}))"));
+        let record = trial(&format!("{fields}, failures: Midrun(fraction: {fraction:?}, \
+                                     at: Uniform(min: 0, max: {horizon:?}))"));
         prop_assert!(record.times.is_some() && record.informed + record.crashed == nodes);
-        prop_assert_eq!(trial(&format!("{fields}, failures: Exactly({fraction:?})")).requests, u64::from(nodes) - 1);
+        let initial = trial(&format!("{fields}, failures: Exactly({fraction:?})"));
+        prop_assert_eq!(initial.requests, u64::from(nodes) - 1);
     }
 }

@@ -77,13 +77,21 @@ proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
-    fn lemma_3_3_gp_is_never_slower_than_wakeup_on_the_same_bits(nodes in 1u32..500, bits in bits()) {
+    fn lemma_3_3_gp_is_never_slower_than_wakeup_on_the_same_bits(
+        nodes in 1u32..500,
+        bits in bits(),
+    ) {
         prop_assert!(rounds(Gp, nodes, string(bits)) <= rounds(Wakeup, nodes, string(bits)));
     }
 
     #[test]
-    fn lemma_3_4_wakeup_is_never_faster_with_more_nodes(nodes in 1u32..500, more in 1u32..20, bits in bits()) {
-        prop_assert!(rounds(Wakeup, nodes, string(bits)) <= rounds(Wakeup, nodes + more, string(bits)));
+    fn lemma_3_4_wakeup_is_never_faster_with_more_nodes(
+        nodes in 1u32..500,
+        more in 1u32..20,
+        bits in bits(),
+    ) {
+        let with_fewer = rounds(Wakeup, nodes, string(bits));
+        prop_assert!(with_fewer <= rounds(Wakeup, nodes + more, string(bits)));
     }
 }
 

@@ -82,7 +82,8 @@ fn whatever_a_trial_finds_the_search_finds_too() {
         "failures: Midrun(fraction: 0.3, at: Uniform(min: 0, max: 4))",
         "failures: Midrun(fraction: 0.3, at: Uniform(min: 0, max: 4)), timing: Rounds",
         "failures: Asleep(0.3), timing: Rounds",
-        "timing: Async(jitter: Exponential(mean: 1), speed: LogNormal(median: 1, sigma: 1), detector: Timeout(4), loss: 0.2)",
+        "timing: Async(jitter: Exponential(mean: 1), speed: LogNormal(median: 1, sigma: 1), \
+         detector: Timeout(4), loss: 0.2)",
     ];
     for protocol in ["Gp", "Xor", "XorClocked", "GpRepair"] {
         for model in models {

@@ -37,10 +37,13 @@ const VARIANTS: [&str; 6] = [
     "GpKwise",
 ];
 
-const BENCHMARK: &str = "failures: Random(0.2), timing: Async(link_delay: Uniform(min: 0.5, max: 1.5), \
-    jitter: Exponential(mean: 1.0), speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, detector: After(5.0))";
+const BENCHMARK: &str = "failures: Random(0.2), timing: Async(link_delay: Uniform(min: 0.5, \
+                         max: 1.5), \
+    jitter: Exponential(mean: 1.0), speed: Uniform(min: 0.5, max: 1.5), processing: 0.1, \
+                         detector: After(5.0))";
 
-const WILD: &str = "Async(link_delay: Pareto(min: 0.01, shape: 0.5), jitter: LogNormal(median: 1, sigma: 4), \
+const WILD: &str = "Async(link_delay: Pareto(min: 0.01, shape: 0.5), jitter: LogNormal(median: 1, \
+                    sigma: 4), \
     speed: LogNormal(median: 1, sigma: 3), processing: Weibull(scale: 1, shape: 0.3), \
     detector: After(Exponential(mean: 50)))";
 

@@ -200,12 +200,17 @@ proptest! {
 
     #[test]
     fn every_variant_builds_the_same_tree_in_rounds_and_under_wild_delays(
-        protocol in prop::sample::select(&VARIANTS), nodes in prop_oneof![1u32..6, 1u32..400], share in 0.0..=1.0, seed: u64,
+        protocol in prop::sample::select(&VARIANTS),
+        nodes in prop_oneof![1u32..6, 1u32..400],
+        share in 0.0..=1.0,
+        seed: u64,
     ) {
-        let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: Random({share:?}), seed: {seed}");
+        let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: Random({share:?}), \
+                              seed: {seed}");
         let trees = ["Rounds", WILD].map(|timing| {
             let (record, trace) = trace(&format!("{fields}, timing: {timing}"));
-            assert_eq!((record.informed + record.crashed, record.requests), (nodes, u64::from(nodes) - 1));
+            assert_eq!(record.informed + record.crashed, nodes);
+            assert_eq!(record.requests, u64::from(nodes) - 1);
             assert_eq!(record.broken, Properties::NONE);
             let mut calls = pairs(&trace);
             // A stable sort keeps each caller's own order.
@@ -216,10 +221,14 @@ proptest! {
     }
 
     #[test]
-    fn one_more_crash_never_makes_gp_faster(crashed in prop::collection::vec(any::<bool>(), 1..100), extra: prop::sample::Index) {
+    fn one_more_crash_never_makes_gp_faster(
+        crashed in prop::collection::vec(any::<bool>(), 1..100),
+        extra: prop::sample::Index,
+    ) {
         let rounds = |crashed: &[bool]| {
             let ids: Vec<_> = (1..=crashed.len()).filter(|id| crashed[id - 1]).collect();
-            completion(&trial(&format!("protocol: Gp, nodes: {}, failures: Nodes({ids:?}), timing: Rounds", crashed.len() + 1)))
+            completion(&trial(&format!("protocol: Gp, nodes: {}, failures: Nodes({ids:?}), \
+                                        timing: Rounds", crashed.len() + 1)))
         };
         let mut more = crashed.clone();
         more[extra.index(crashed.len())] = true;

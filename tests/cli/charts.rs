@@ -84,7 +84,8 @@ fn awkward_results_give_sensible_charts() {
         ),
         (
             format!(
-                "protocol: [Gp, Xor, Push], nodes: {}, trials: 5, failures: Random(0.3), timing: Async(jitter: {})",
+                "protocol: [Gp, Xor, Push], nodes: {}, trials: 5, failures: Random(0.3), \
+                 timing: Async(jitter: {})",
                 list(100),
                 list(20)
             ),
@@ -127,9 +128,11 @@ fn users_text_stays_text() {
 
 #[test]
 fn every_protocol_can_be_replayed_and_a_large_trial_is_drawn_as_its_critical_path() {
-    let protocols = "[Gp, GpKwise, Wakeup, GpRepair, Xor, XorClocked, Push, Pull, PushPull, Mongering, Merging, Expander]";
+    let protocols = "[Gp, GpKwise, Wakeup, GpRepair, Xor, XorClocked, Push, Pull, PushPull, \
+                     Mongering, Merging, Expander]";
     let desk = Desk::with(&format!(
-        "(protocol: {protocols}, nodes: [1, 7, 300], failures: Random(0.3), timing: [Rounds, Async(link_delay: 0)])"
+        "(protocol: {protocols}, nodes: [1, 7, 300], failures: Random(0.3), timing: [Rounds, \
+         Async(link_delay: 0)])"
     ));
     for case in 0..72 {
         desk.sim(&format!("replay a.ron --case {case}")).says("Results:");

@@ -29,7 +29,8 @@ fn a_run_writes_the_documented_files() {
     );
     assert_eq!(
         Vec::from_iter(desk.files("output/a").into_keys()).join(" "),
-        "completion.svg cost.svg distribution.svg index.html spread.svg summary.csv summary.json trials.csv trials.journal"
+        "completion.svg cost.svg distribution.svg index.html spread.svg summary.csv summary.json \
+         trials.csv trials.journal"
     );
 }
 
@@ -152,7 +153,8 @@ fn check_writes_verdicts_and_counterexamples_and_exits_by_them() {
         .says("   1. the run starts");
     assert_eq!(
         desk.read("output/a/check.csv"),
-        "case,property,promised,verdict,states\n0,AllInformed,true,violated,324\n0,Terminates,false,holds,324\n\
+        "case,property,promised,verdict,states\n0,AllInformed,true,violated,324\n\
+         0,Terminates,false,holds,324\n\
          0,MinimalRequests,false,violated,324\n0,CalledOnce,false,violated,324\n"
     );
     assert!(desk.files("output/a").contains_key("counterexample-0-AllInformed.svg"));

@@ -19,8 +19,10 @@ const SIM: &str = env!("CARGO_BIN_EXE_sim");
 
 /// Both engines, a protocol that fails without having promised, and trials of different lengths.
 const MIXED: &str =
-    "(protocol: [Gp, GpUniform, Xor, Push], nodes: [9, 200], failures: Random(0.2), trials: 50, seed: 5,
-    timing: Async(link_delay: Uniform(min: 0.5, max: 1.5), jitter: Exponential(mean: 1), processing: 0.1))";
+    "(protocol: [Gp, GpUniform, Xor, Push], nodes: [9, 200], failures: Random(0.2), trials: 50, \
+     seed: 5,
+    timing: Async(link_delay: Uniform(min: 0.5, max: 1.5), jitter: Exponential(mean: 1), \
+     processing: 0.1))";
 
 fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

@@ -9,8 +9,9 @@ fn paths_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths =
-        paths_in(&project().join("docs"), "md").into_iter().chain(["README.md", "CONTRIBUTING.md"].map(|name| project().join(name)));
+    let paths = paths_in(&project().join("docs"), "md")
+        .into_iter()
+        .chain(["README.md", "CONTRIBUTING.md"].map(|name| project().join(name)));
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace('\r', ""))).collect()
 }
 

@@ -173,7 +173,8 @@ fn the_slurm_script_runs_all_shards_and_queues_one_merge_whatever_the_paths() {
         "bin/sbatch",
         "#!/bin/sh\nfor last; do :; done\nprintf '%s\\n' \"$last\" >> queued.sh\n",
     );
-    let tasks = "for task in 2 0 1 0; do SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$task sh job.sh || exit; done";
+    let tasks = "for task in 2 0 1 0; do SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$task sh job.sh \
+                 || exit; done";
     desk.shell(&format!("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH; {tasks}; sh queued.sh"))
         .exits(0);
     assert_eq!(desk.read("queued.sh").lines().count(), 1);

@@ -221,7 +221,10 @@ mod tests {
         #![proptest_config(crate::tests::seeded(500))]
 
         #[test]
-        fn components_agree_with_the_transitive_closure(edges in prop::collection::vec(prop::collection::vec(0..9u32, 0..3), 9), goal in 0..9usize) {
+        fn components_agree_with_the_transitive_closure(
+            edges in prop::collection::vec(prop::collection::vec(0..9u32, 0..3), 9),
+            goal in 0..9usize,
+        ) {
             let mut graph = Graph::default();
             let mut reaches = [[false; 9]; 9];
             for (state, successors) in edges.iter().enumerate() {

@@ -341,14 +341,22 @@ mod tests {
         #![proptest_config(crate::tests::seeded(60))]
 
         #[test]
-        fn events_come_out_as_from_an_ordered_set(seed: u64, kind in 0..6usize, scale in -9..=9, growth in 1..30_000u32) {
+        fn events_come_out_as_from_an_ordered_set(
+            seed: u64,
+            kind in 0..6usize,
+            scale in -9..=9,
+            growth in 1..30_000u32,
+        ) {
             let delays = [
                 Distribution::Constant(1.0),
                 Distribution::Exponential { mean: 1.0 },
                 Distribution::Uniform { min: 1.0, max: 1.0 + 1e-14 },
                 Distribution::Pareto { min: 1.0, shape: 0.2 },
                 Distribution::Samples([0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
-                Distribution::mixture(vec![(1.0, Distribution::Constant(1.0)), (1.0, Distribution::Exponential { mean: 0.01 })]),
+                Distribution::mixture(vec![
+                    (1.0, Distribution::Constant(1.0)),
+                    (1.0, Distribution::Exponential { mean: 0.01 }),
+                ]),
             ];
             let mut dice = Key::of_trial(seed, 0).dice();
             let mut queue = Queue::new();

@@ -43,14 +43,20 @@ proptest! {
     #![proptest_config(crate::tests::seeded(200))]
 
     #[test]
-    fn a_receiver_rebuilds_its_list_from_the_appended_bits_alone(nodes in 1u32..600, seed: u64, option: bool) {
+    fn a_receiver_rebuilds_its_list_from_the_appended_bits_alone(
+        nodes in 1u32..600,
+        seed: u64,
+        option: bool,
+    ) {
         let end = u64::from(nodes) - 1;
         assert_appendices_decode(&Splitting::by_id(nodes), seed, |wire| {
             Positions::decode(end, wire).up_to(end).map(|id| NodeId(id as u32)).collect()
         });
 
         let gp = GpUniform { incidence: option }.install(nodes, dice(0))(dice(seed));
-        assert_appendices_decode(&gp, seed, |wire| uniform::decode(nodes, option, wire, dice(seed)));
+        assert_appendices_decode(&gp, seed, |wire| {
+            uniform::decode(nodes, option, wire, dice(seed))
+        });
 
         let gp = GpStored { permutations: option.then_some(5) }.install(nodes, dice(0))(dice(seed));
         assert_appendices_decode(&gp, seed, |wire| stored::decode(gp.0.shelf, wire));
@@ -69,13 +75,19 @@ proptest! {
     }
 
     #[test]
-    fn the_adversary_takes_first_entries_then_second_ones(nodes in 1u32..80, permutations in 1u64..20, share in 0.0..=1f64) {
+    fn the_adversary_takes_first_entries_then_second_ones(
+        nodes in 1u32..80,
+        permutations in 1u64..20,
+        share in 0.0..=1f64,
+    ) {
         let family = GpStored { permutations: Some(permutations) };
         let shelf = family.install(nodes, dice(1))(dice(0)).0.shelf;
         let orders: Vec<_> = (0..permutations).map(|index| shelf.take(index).order).collect();
-        let entries = (0..nodes as usize - 1).flat_map(|place| orders.iter().map(move |order| order[place]));
+        let places = 0..nodes as usize - 1;
+        let entries = places.flat_map(|place| orders.iter().map(move |order| order[place]));
         let count = (share * f64::from(nodes - 1)).round() as u32;
-        let expected: Vec<_> = entries.collect::<indexmap::IndexSet<_>>().into_iter().take(count as usize).collect();
+        let distinct: indexmap::IndexSet<_> = entries.collect();
+        let expected: Vec<_> = distinct.into_iter().take(count as usize).collect();
         prop_assert_eq!(family.weak_spots(nodes, dice(1), count), Some(expected));
     }
 }

@@ -130,11 +130,18 @@ mod tests {
         #![proptest_config(crate::tests::seeded(100))]
 
         #[test]
-        fn every_request_decodes(nodes in 1u32..5000, slots in 1u32..300, score in 0.0..1e30, labelled: bool, rumor: bool) {
+        fn every_request_decodes(
+            nodes in 1u32..5000,
+            slots in 1u32..300,
+            score in 0.0..1e30,
+            labelled: bool,
+            rumor: bool,
+        ) {
             let widths = Widths::new(nodes, slots, labelled);
             let slot = slots - 1;
             let score = Score::from(score);
-            let label = if labelled { Label { score, id: Reverse(NodeId(nodes - 1)) } } else { Label::default() };
+            let id = Reverse(NodeId(nodes - 1));
+            let label = if labelled { Label { score, id } } else { Label::default() };
             let ranks = Ranks { first: nodes / 2, total: nodes };
             for request in [
                 Request::Sum { label, slot, sum: nodes },

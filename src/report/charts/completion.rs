@@ -25,7 +25,8 @@ pub(super) fn draw(layout: &Layout) -> String {
     against_sweep::explain_series(layout, &mut sheet);
     if layout.report.scenario.trials > 1 {
         sheet.note(
-            "Markers are means, with 95% confidence intervals where those are larger than the marker. \
+            "Markers are means, with 95% confidence intervals where those are larger than the \
+             marker. \
              Shading runs from the 5th to the 95th percentile.",
         );
     }

@@ -20,7 +20,10 @@ const MEASURES: [(&str, Measure); 3] = [
 pub(super) fn draw(layout: &Layout) -> String {
     let mut sheet = layout.sheet();
     against_sweep::explain_series(layout, &mut sheet);
-    sheet.note("Requests include failed ones. Bits are those appended to the rumor, on calls that a live node took.");
+    sheet.note(
+        "Requests include failed ones. Bits are those appended to the rumor, \
+                on calls that a live node took.",
+    );
     let all_groups: Vec<_> = layout.groups.iter().collect();
     let points: usize = all_groups.iter().map(|group| group.all_cases().count()).sum();
     let groups = thin(&all_groups, if points > 150 { 1 } else { MAX_ROWS });

@@ -231,7 +231,8 @@ impl Canvas {
         let body = svg.split_once('\n').map_or("", |(_, body)| body).replace(" opacity=\"1\"", "");
         let view = format!("0 0 {} {}", width * UNITS, height * UNITS);
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{view}\" stroke-linejoin=\"round\">\n{SIGNATURE}\n{body}"
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"{view}\" stroke-linejoin=\"round\">\n{SIGNATURE}\n{body}"
         )
     }
 }

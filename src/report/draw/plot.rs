@@ -38,7 +38,10 @@ pub(in crate::report) enum Mark {
 
 impl Mark {
     fn has_ring(&self) -> bool {
-        matches!(self, Self::Cluster(_, parts) if parts.iter().any(|part| matches!(part, Self::Marker(_, Marker::Ring, _))))
+        match self {
+            Self::Cluster(_, parts) => parts.iter().any(Self::has_ring),
+            _ => matches!(self, Self::Marker(_, Marker::Ring, _)),
+        }
     }
 
     fn anchor(&self) -> Option<Point> {

@@ -152,7 +152,12 @@ impl<'a> Replay<'a> {
             } else {
                 String::new()
             };
-            sheet.note(format!("The trial is too large to draw whole, so this is its critical path only: {part}{}. calls.csv has all {}.", counted(self.path_length as u64, "call"), counted(self.trace.calls.len() as u64, "call")));
+            sheet.note(format!(
+                "The trial is too large to draw whole, \
+                                so this is its critical path only: {part}{}. calls.csv has all {}.",
+                counted(self.path_length as u64, "call"),
+                counted(self.trace.calls.len() as u64, "call")
+            ));
         }
         sheet
     }

@@ -62,10 +62,11 @@ fn promote_numbered_header(table: &mut Table) -> Result<()> {
         let counts_from = |first: usize| {
             (0..body.len()).all(|index| top.cell(index + 1) == (first + index).to_string())
         };
-        let problem = table
-            .file
-            .problem(top.line, "this line may hold site numbers or delays")
-            .remedy("write `site` in the empty corner if they are site numbers, and 0 if they are delays");
+        let problem =
+            table.file.problem(top.line, "this line may hold site numbers or delays").remedy(
+                "write `site` in the empty corner if they are site numbers, \
+                     and 0 if they are delays",
+            );
         return if counts_from(0) || counts_from(1) { Err(problem) } else { Ok(()) };
     }
     table.header = Some(table.rows.remove(0));
@@ -255,7 +256,10 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
             return Err(table
                 .file
                 .problem(strange.line, "none of these names is also the name of a row")
-                .remedy("give rows and columns the same site names; a long list needs columns named `from` and `to`"));
+                .remedy(
+                    "give rows and columns the same site names; \
+                         a long list needs columns named `from` and `to`",
+                ));
         }
         _ if widest > rows.len() + offset
             || rows.iter().all(|row| row.cells.len() < rows.len() + offset) =>
@@ -266,7 +270,11 @@ fn read_square(table: &Table, pairs: &mut Pairs) -> Result<()> {
                 rows.len(),
                 widest.saturating_sub(offset)
             );
-            return Err(table.file.problem(rows[0].line, message).remedy(format!("give each of up to {MAX_SITES} sites a row and a column; a long list needs a header such as `from,to,ms`")));
+            let remedy = format!(
+                "give each of up to {MAX_SITES} sites a row and a column; \
+                 a long list needs a header such as `from,to,ms`"
+            );
+            return Err(table.file.problem(rows[0].line, message).remedy(remedy));
         }
         (_, None) if !has_labels && may_be_three_links(rows) => {
             let problem = table.file.problem(

@@ -47,8 +47,10 @@ impl<'a> Pairs<'a> {
         let sites = self.sites.len();
         let name = |site: usize| &self.sites[site];
         if self.values.is_empty() {
-            return Err(Problem::new(format!("{} holds no delays", self.file))
-                .remedy("give a square table, a list of from, to and value, or JSON such as {\"a\": {\"b\": 12.5}}"));
+            return Err(Problem::new(format!("{} holds no delays", self.file)).remedy(
+                "give a square table, a list of from, to and value, \
+                         or JSON such as {\"a\": {\"b\": 12.5}}",
+            ));
         }
         let mut sums = vec![(0.0, 0u32); sites * sites];
         for &(from, to, value) in &self.values {
@@ -70,8 +72,10 @@ impl<'a> Pairs<'a> {
         if let Some(apart) = first_unreachable(&delays, sites) {
             let message =
                 format!("no path in {} joins \"{}\" and \"{}\"", self.file, name(0), name(apart));
-            return Err(Problem::new(message)
-                .remedy("add a delay that links them, and check that each site is spelled the same everywhere"));
+            return Err(Problem::new(message).remedy(
+                "add a delay that links them, and check that each site is spelled the same \
+                         everywhere",
+            ));
         }
         let mut warnings = Vec::new();
         let is_blank = |side: fn(&usize, &usize) -> bool| {
@@ -84,9 +88,10 @@ impl<'a> Pairs<'a> {
                 "one triangle of {} is all zeros, so those messages take no time",
                 self.file
             ));
-            warnings.push(
-                problem.remedy("if they were not measured, write `-`: each then takes the opposite direction's delay"),
-            );
+            warnings.push(problem.remedy(
+                "if they were not measured, write `-`: each then takes the opposite \
+                                direction's delay",
+            ));
         }
         for (has_reverse, stand_in) in [
             (true, "the delay of the opposite direction"),
@@ -99,7 +104,8 @@ impl<'a> Pairs<'a> {
                 let count = 1 + missing.count();
                 let file = self.file;
                 warnings.push(Problem::new(format!(
-                    "missing pairs in {file} take {stand_in}: {count}, the first from \"{}\" to \"{}\"",
+                    "missing pairs in {file} take {stand_in}: {count}, \
+                     the first from \"{}\" to \"{}\"",
                     name(from),
                     name(to)
                 )));

@@ -39,7 +39,8 @@ pub(super) fn read(file: &Text) -> Result<Option<Loaded<Vec<f64>>>> {
     }
     let bounds = replies.iter().filter(|(_, is_bound)| *is_bound).count();
     let warning = Problem::new(format!(
-        "{bounds} replies in {} give only an upper bound, such as `<1ms`, which is taken as their time",
+        "{bounds} replies in {} give only an upper bound, such as `<1ms`, \
+         which is taken as their time",
         file.name
     ));
     Ok(Some(Loaded {

@@ -175,7 +175,8 @@ impl<'a> Table<'a> {
         let found = if row.cells.len() < width { row.cells.len() } else { row.width() };
         let remedy = match self.separator {
             ',' => {
-                "write `-` for a missing value; decimal commas need semicolons or tabs between the cells"
+                "write `-` for a missing value; decimal commas need semicolons or tabs between the \
+                 cells"
             }
             ' ' => {
                 "write `-` for a missing value, and put names that contain spaces in double quotes"

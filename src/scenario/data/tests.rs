@@ -32,7 +32,8 @@ fn samples(bytes: impl AsRef<[u8]>, column: Option<&str>) -> Reading {
 const DELAYS: [f64; 9] = [0.0, 1.5, 20.0, 2.25, 0.0, 30.0, 21.0, 31.5, 0.0];
 
 const MATRICES: [&str; 25] = [
-    "| | a | b | c |\n|--|--:|--|--|\n| a | 0 | 1.5 | 20 |\n| b | 2.25 | 0 | 30 |\n| c | 21 | 31.5 | 0 |\n",
+    "| | a | b | c |\n|--|--:|--|--|\n| a | 0 | 1.5 | 20 |\n| b | 2.25 | 0 | 30 |\n\
+     | c | 21 | 31.5 | 0 |\n",
     "0,1.5,20\n2.25,0,30\n21,31.5,0\n",
     "0 1.5 20\n2.25   0 30\n  21 31.5 0",
     "0;1,5;20\n2,25;0;30\n21;31,5;0\n",
@@ -47,13 +48,16 @@ const MATRICES: [&str; 25] = [
     "Latency in 2024, measured\n\nsite,a,b,c,\na,0,1.5,20,\n,,,,\nb,2.25,0,30,\nc,21,31.5,0,\n\n",
     "sep=;\nLatency;;;\nms;a;b;c\na;-;1,5;20\nb;2,25;-;30\nc;21;31,5;-\n",
     "site,7,8,9\n7,0,1.5,20\n8,2.25,0,30\n9,21,31.5,0\n",
-    "\"\",\"Paris, FR\",\"São Paulo\",c\n\"Paris, FR\",0,\"1,5\",20\n\"São Paulo\",\"2,25\",0,30\nc,21,\"31,5\",0\n",
+    "\"\",\"Paris, FR\",\"São Paulo\",c\n\"Paris, FR\",0,\"1,5\",20\n\"São Paulo\",\"2,25\",0,30\n\
+     c,21,\"31,5\",0\n",
     "from,to,ms\na,b,1.5\na,c,20\nb,a,2.25\nb,c,30\nc,a,21\nc,b,31.5\n",
     "ms;Target;Source\n20;c;a\n1,5;b;a\n2,25;a;b\n30;c;b\n21;a;c\n31,5;b;c\n",
     "src dst rtt\n1 2 1.5\n1 3 20\n2 1 2.25\n2 3 30\n3 1 21\n3 2 31.5\n",
-    "from_region,to_region,note,p50\na,b,x,1\na,b,y,2\na,c,,20\nb,a,,2.25\nb,c,,30\nc,a,,21\nc,b,,31.5\n",
+    "from_region,to_region,note,p50\na,b,x,1\na,b,y,2\na,c,,20\nb,a,,2.25\nb,c,,30\nc,a,,21\n\
+     c,b,,31.5\n",
     "a,b,1.5\na,c,20\nb,a,2.25\nb,c,30\nc,a,21\nc,b,31.5\n",
-    "# measured\nsource\ttarget\tms\t\na\tb\t1.5\t\n\na\tc\t20\t\nb\ta\t2.25\t\nb\tc\t30\t\nc\ta\t21\t\nc\tb\t31.5\t\nc\tc\t-\t\n",
+    "# measured\nsource\ttarget\tms\t\na\tb\t1.5\t\n\na\tc\t20\t\nb\ta\t2.25\t\nb\tc\t30\t\n\
+     c\ta\t21\t\nc\tb\t31.5\t\nc\tc\t-\t\n",
     r#"{"a": {"c": 20, "b": 1.5}, "b": {"a": 2.25, "c": 30}, "c": {"a": 21, "b": 31.5}}"#,
     r#"{"unit": "ms", "data": {"a": {"b": "1.5", "c": 20}, "b": {"a": 2.25, "b": null, "c": 30}, "c": {"a": 21, "b": 31.5}}}"#,
     "\u{feff},a,b,c\r\na,0,1.5,20\r\nb,2.25,0,30\r\nc,21,31.5,0\r\n",
@@ -69,12 +73,18 @@ const SAMPLES: [&str; 12] = [
     "host;ms;\na;1,5;\nb;20;\nc;0,25;\n",
     "ms,\n1.5,\n20,\n0.25,\n",
     "1.5 ms\n20 ms\n0.25 ms\n",
-    "PING example.org (192.0.2.1) 56(84) bytes of data.\n64 bytes from 192.0.2.1: icmp_seq=1 ttl=56 time=1.50 ms\n\
-     64 bytes from 192.0.2.1: icmp_seq=2 ttl=56 time=20.0 ms\n64 bytes from 192.0.2.1: icmp_seq=2 ttl=56 time=21 ms (DUP!)\n\
-     64 bytes from 192.0.2.1: icmp_seq=4 ttl=56 time=0.250 ms\n\n--- example.org ping statistics ---\n\
-     4 packets transmitted, 3 received, 25% packet loss, time 3004ms\nrtt min/avg/max/mdev = 0.250/7.250/20.000/9.030 ms\n",
-    "Antwort von 192.0.2.1: Bytes=32 Zeit=1,5ms TTL=56\r\nAntwort von 192.0.2.1: Bytes=32 Zeit=20ms TTL=56\r\n\
-     Antwort von 192.0.2.1: Bytes=32 Zeit=0,25ms TTL=56\r\n    Minimum = 0ms, Maximum = 20ms, Mittelwert = 7ms\r\n",
+    "PING example.org (192.0.2.1) 56(84) bytes of data.\n\
+     64 bytes from 192.0.2.1: icmp_seq=1 ttl=56 time=1.50 ms\n\
+     64 bytes from 192.0.2.1: icmp_seq=2 ttl=56 time=20.0 ms\n\
+     64 bytes from 192.0.2.1: icmp_seq=2 ttl=56 time=21 ms (DUP!)\n\
+     64 bytes from 192.0.2.1: icmp_seq=4 ttl=56 time=0.250 ms\n\n\
+     --- example.org ping statistics ---\n\
+     4 packets transmitted, 3 received, 25% packet loss, time 3004ms\n\
+     rtt min/avg/max/mdev = 0.250/7.250/20.000/9.030 ms\n",
+    "Antwort von 192.0.2.1: Bytes=32 Zeit=1,5ms TTL=56\r\n\
+     Antwort von 192.0.2.1: Bytes=32 Zeit=20ms TTL=56\r\n\
+     Antwort von 192.0.2.1: Bytes=32 Zeit=0,25ms TTL=56\r\n    Minimum = 0ms, Maximum = 20ms, \
+     Mittelwert = 7ms\r\n",
     "1.5e0\n+20\n.25\n",
 ];
 
@@ -185,12 +195,18 @@ proptest! {
 
     #[test]
     fn a_damaged_data_file_gives_usable_numbers_or_an_error_that_names_it(
-        bytes in prop_oneof![damaged(&MATRICES), damaged(&SAMPLES)], column in prop::option::weighted(0.2, Just("ms")),
+        bytes in prop_oneof![damaged(&MATRICES), damaged(&SAMPLES)],
+        column in prop::option::weighted(0.2, Just("ms")),
     ) {
         for reading in [matrix(&bytes, column), samples(&bytes, column)] {
             match reading {
-                Ok((numbers, _)) => prop_assert!(!numbers.is_empty() && numbers.iter().all(|number| number.is_finite() && number.is_sign_positive())),
-                Err(error) => prop_assert!(error.contains("data.csv") && error.contains("help:"), "{}", error),
+                Ok((numbers, _)) => {
+                    let is_delay = |number: &f64| number.is_finite() && number.is_sign_positive();
+                    prop_assert!(!numbers.is_empty() && numbers.iter().all(is_delay));
+                }
+                Err(error) => {
+                    prop_assert!(error.contains("data.csv") && error.contains("help:"), "{}", error)
+                }
             }
         }
     }
