@@ -59,7 +59,7 @@ impl dyn AnyFamily + '_ {
     /// Why the walk cannot serve this model, if it cannot.
     pub fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
         let features = self.features().union(model.features());
-        features.first_beyond(walk::HANDLES).map(Feature::as_obstacle)
+        features.obstacle(walk::HANDLES)
     }
 
     /// Whether every node is called at most once in this model, and nothing else happens.

@@ -10,7 +10,8 @@ use crate::protocol::Protocol;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Feature {
-    /// The protocol may call a node twice, pull, or use timers, messages and watches.
+    /// The protocol does not set `CALLS_ONCE`: it may call a node twice, pull, or use timers,
+    /// messages and watches.
     RepeatedCalls,
     /// All nodes start, not only the source.
     JointStart,
@@ -44,7 +45,7 @@ impl Feature {
     ];
 
     /// What a user is told when this feature rules out an engine.
-    pub fn as_obstacle(self) -> &'static str {
+    fn as_obstacle(self) -> &'static str {
         match self {
             Self::RepeatedCalls | Self::JointStart | Self::Endless => {
                 "this protocol does more than push to each node once"
@@ -104,10 +105,12 @@ impl Features {
         self.0 & !handled.0 == 0
     }
 
-    /// One of these features that is not `handled`.
-    pub fn first_beyond(self, handled: Self) -> Option<Feature> {
+    /// Why an engine that has `handled` cannot serve these features, if it cannot.
+    pub fn obstacle(self, handled: Self) -> Option<&'static str> {
         let beyond = Self(self.0 & !handled.0);
-        Feature::ALL.into_iter().find(|&feature| beyond.contains(feature))
+        let named = Feature::ALL.into_iter().find(|&feature| beyond.contains(feature));
+        // Only the wording depends on the list being complete.
+        (beyond != Self::NONE).then(|| named.map_or("it lacks a feature", Feature::as_obstacle))
     }
 }
 

@@ -11,7 +11,7 @@ pub(crate) use failures::{Crashes, Failures};
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers};
 pub(crate) use timing::{Detector, LinkDelay, SiteDelays, Timing};
-pub(crate) use transport::{CallTimes, ReplyTimes, Transport, is_by};
+pub(crate) use transport::{CallTimes, ReplyTimes, Transport};
 pub(crate) use world::World;
 
 use crate::protocol::Setting;

@@ -13,7 +13,7 @@ use crate::random::{Distribution, MAX_SAMPLE, Purpose, lanes};
 /// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a
 /// timeout of 0.2 at any hour.
 #[inline]
-pub(crate) fn is_by(time: f64, deadline: f64) -> bool {
+fn is_by(time: f64, deadline: f64) -> bool {
     time <= deadline * (1.0 + 8.0 * f64::EPSILON)
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct CallTimes<const N: usize> {
     pub ends_at: [f64; N],
 }
 
-/// The functions over `N` lanes are the rules. Those for one packet are made from them. Both are
+/// The times of a call are written over `N` lanes, and a single call takes one lane. They are
 /// inlined by force, so that an engine's code is free of the features that it does not handle.
 #[derive(Clone, Copy)]
 pub(crate) struct Transport<'a> {
@@ -131,8 +131,9 @@ impl<'a> Transport<'a> {
         lanes(|i| answered_at[i] + (link[i] + jitter[i] + transfer))
     }
 
-    /// When the callers give up on calls that became hopeless at `hopeless_at`. `bare_replies` are
-    /// the times at which replies without the rumor would have been back.
+    /// When the callers give up. A detector that is never wrong cannot do so before `hopeless_at`,
+    /// when the callee crashed or slept through the request. `bare_replies` are the times at which
+    /// replies without the rumor would have been back.
     #[inline(always)]
     fn failures<const N: usize>(
         self,
@@ -197,6 +198,15 @@ impl<'a> Transport<'a> {
         } else {
             ReplyTimes::TimesOutAt(self.failure(call, sent_at, now, now))
         }
+    }
+
+    /// When a caller takes an outcome that is `due_at`. One that only rounding puts after the
+    /// caller's next tick goes with that tick, and so before it.
+    #[inline]
+    pub fn outcome(due_at: f64, next_tick: Option<f64>, now: f64) -> f64 {
+        let tick = next_tick.filter(|&tick| tick < due_at && is_by(due_at, tick));
+        let time = tick.unwrap_or(due_at);
+        if time > now { time } else { now }
     }
 
     /// When a one-way message arrives, unless it is lost or its receiver has crashed by then.

@@ -12,7 +12,8 @@ pub(crate) struct NewCall<P: Protocol> {
     /// `None` if that is still open: the request pushes, and the caller may yet learn the rumor
     /// before it leaves. [`Input::Ready`](super::Input::Ready) settles it.
     pub carries_rumor: Option<bool>,
-    /// True, unless the engine has asked to [see all calls](Effects::SEES_UNWANTED_CALLS).
+    /// False for a `call_if(false, …)`, which is no call at all. Only an engine that
+    /// [asks for those](Effects::SEES_UNWANTED_CALLS) gets them.
     pub is_wanted: bool,
 }
 

@@ -134,7 +134,8 @@ impl Checked {
 pub(crate) fn check(case: &Case, options: Options, memory: Memory, progress: &Progress) -> Checked {
     let extent = Extent::of(case, &case.model, options);
     let checked = search(case, extent, options, memory, progress);
-    // A family that claims to roll no dice is not taken at its word.
+    // The family said that it rolls no dice, and a node did. Dice that `install` rolls for a trial
+    // cannot be seen, so for those its word stands.
     if checked.findings.has_rolled_dice && extent.seeds < options.trials {
         return search(case, Extent { seeds: options.trials, ..extent }, options, memory, progress);
     }

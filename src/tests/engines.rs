@@ -5,7 +5,8 @@ use crate::engine::CallEnd;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const DELAYS: [&str; 12] = [
+const DELAYS: [&str; 13] = [
+    "Mixture([(1, 0), (1, 1e20)])",
     "Mixture([(1, 0), (1, 0.1), (1, 0.2), (1, 1)])",
     "Pareto(min: 1, shape: 0.05)",
     "0",
@@ -32,7 +33,10 @@ fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
     let speeds = select(&["1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 1, sigma: 2)"]);
     let fields = (select(&DELAYS), select(&DELAYS), speeds, select(&DELAYS), select(extra));
     let unclocked = fields.prop_map(|(link, jitter, speed, processing, extra)| {
-        format!("Async(link_delay: {link}, jitter: {jitter}, speed: {speed}, processing: {processing}, {extra})")
+        format!(
+            "Async(link_delay: {link}, jitter: {jitter}, speed: {speed}, \
+                 processing: {processing}, {extra})"
+        )
     });
     prop_oneof![1 => Just("Rounds".to_string()), 8 => unclocked]
 }
@@ -131,7 +135,8 @@ proptest! {
         threads in 1..4usize,
         seed: u64,
     ) {
-        let fields = format!("nodes: {nodes}, failures: {failures}, timing: {timing}, seed: {seed}");
+        let model = format!("nodes: {nodes}, failures: {failures}, timing: {timing}");
+        let fields = format!("{model}, seed: {seed}");
         assert_engines_agree(protocol, &fields, threads);
     }
 }
@@ -148,10 +153,12 @@ proptest! {
         max_requests in select(&[50, 4000]),
         seed: u64,
     ) {
-        let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, max_requests: {max_requests}, seed: {seed}");
+        let fields = format!("protocol: {protocol}, nodes: {nodes}, failures: {failures}, \
+                              timing: {timing}, max_requests: {max_requests}, seed: {seed}");
         let record = trial(&fields);
         let (replayed, trace) = trace(&fields);
-        prop_assert!(record.broken.is_empty() && record.requests <= max_requests, "{fields}: {record:?}");
+        prop_assert!(record.broken.is_empty(), "{fields}: {record:?}");
+        prop_assert!(record.requests <= max_requests, "{fields}: {record:?}");
         prop_assert_eq!(&Record { curve: Vec::new(), ..record }, &replayed, "{}", fields);
         prop_assert_eq!(trace.calls.len() as u64, replayed.requests);
         // Past the limit, the log of an endless protocol is cut shorter than its count of bits.
@@ -164,9 +171,11 @@ proptest! {
         for call in &trace.calls {
             prop_assert!(call.sent < trace.crash_times[call.caller.index()], "a dead node calls");
             let is_answered = matches!(call.resolved, Some((_, CallEnd::Answered)));
-            prop_assert!(!is_answered || call.arrived.unwrap() < trace.crash_times[call.callee.index()], "a dead node answers");
+            let crash = trace.crash_times[call.callee.index()];
+            prop_assert!(!is_answered || call.arrived.unwrap() < crash, "a dead node answers");
             let resolved = call.resolved.map_or(f64::INFINITY, |(time, _)| time);
-            prop_assert!(std::mem::replace(&mut free_from[call.caller.index()], resolved) <= call.sent, "two calls are open");
+            prop_assert!(free_from[call.caller.index()] <= call.sent, "two calls are open");
+            free_from[call.caller.index()] = resolved;
         }
     }
 }
@@ -182,11 +191,18 @@ fn a_trial_does_not_depend_on_those_that_its_worker_ran_before() {
 }
 
 #[test]
-fn a_replay_agrees_with_its_run_even_where_delays_are_rounded_away() {
-    let timing = "Async(link_delay: Uniform(min: 0.5, max: 1), jitter: Exponential(mean: 1), processing: Pareto(min: 1, shape: 0.05))";
-    for seed in 0..400 {
-        let fields = format!("protocol: Push, nodes: 70, timing: {timing}, seed: {seed}");
-        assert_eq!(Record { curve: Vec::new(), ..trial(&fields) }, trace(&fields).0, "seed {seed}");
+fn the_engines_agree_even_where_a_huge_delay_rounds_the_others_away() {
+    let plain = "link_delay: Uniform(min: 0.5, max: 1), jitter: Exponential(mean: 1)";
+    for huge in [
+        "processing: Pareto(min: 1, shape: 0.05)",
+        "processing: Pareto(min: 1, shape: 0.01)",
+        "processing: Mixture([(1, 0), (1, 1e20)])",
+        "processing: 1, detector: After(1e-20)",
+    ] {
+        for (protocol, seed) in ["Push", "PushPull"].into_iter().cycle().zip(0..200) {
+            let model = format!("nodes: 32, failures: Random(0.1), timing: Async({plain}, {huge})");
+            assert_engines_agree(protocol, &format!("{model}, seed: {seed}"), 1);
+        }
     }
 }
 

@@ -2,13 +2,17 @@
 //!
 //! Draws are a third of the queue's work, and several times cheaper in vectors. If nothing can come
 //! of a call for a while, it may be held that long for others to join it.
+//!
+//! Holding changes the order in which events enter the queue, and that order breaks ties. So calls
+//! are held only where jitter keeps arrivals apart. If a held call turns out to take so long that
+//! its jitter might be rounded away, the trial starts over and holds none.
 
 use super::draws::{FULL, SHORT, call_times};
 use super::lane_list::LaneList;
 use crate::engine::monitor::Record;
 use crate::engine::timed::{Agenda, Buffers, Event};
 use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
-use crate::model::{Feature, Features, Headers, Timing, Transport, World};
+use crate::model::{Feature, Features, Headers, Transport, World};
 use crate::node::{Alarm, Call, Input, Packet};
 use crate::protocol::Protocol;
 use crate::random::{Key, lanes};
@@ -23,8 +27,8 @@ pub(in crate::engine) const HANDLES: Features = Features::of(&[
     Feature::Rounds,
 ]);
 
-/// Jitter that is smaller than a time by this factor might be rounded away when added to it.
-const RESOLUTION: f64 = 1e6;
+/// Jitter counts as keeping apart times up to this multiple of it. It then keeps seven digits.
+const RESOLUTION: f64 = 1e9;
 
 /// Runs a trial, or returns `None` if it is interrupted.
 pub(in crate::engine) fn run<P: Protocol>(
@@ -32,44 +36,47 @@ pub(in crate::engine) fn run<P: Protocol>(
     setup: &Setup,
     buffers: &mut Buffers<P>,
 ) -> Option<Record> {
-    let lookahead = lookahead(setup.world.timing());
-    let batches = Batches {
-        agenda: buffers.take_empty_agenda(),
-        world: setup.world,
-        lookahead,
-        holds_until: RESOLUTION * lookahead,
-        held: Vec::with_capacity(FULL),
-    };
-    let mut trial = Trial::start(protocol, setup, &mut buffers.nodes, batches, None);
+    let timing = setup.world.timing();
+    let typical_jitter = timing.jitter.sample(Key::of_trial(0, 0).at(1));
+    let lookahead = timing.lookahead();
+    let may_hold = lookahead > 0.0 && timing.jitter.is_diffuse();
+    let mut horizon = if may_hold { RESOLUTION * typical_jitter } else { 0.0 };
+    loop {
+        let batches = Batches {
+            agenda: buffers.take_empty_agenda(),
+            world: setup.world,
+            lookahead,
+            horizon,
+            held: Vec::with_capacity(FULL),
+            risks_ties: false,
+        };
+        let mut trial = Trial::start(protocol, setup, &mut buffers.nodes, batches, None);
+        handle_events(&mut trial);
+        let (record, batches) = trial.finish();
+        buffers.agenda = Some(batches.agenda);
+        if !batches.risks_ties {
+            return record;
+        }
+        horizon = 0.0;
+    }
+}
+
+#[inline]
+fn handle_events<P: Protocol>(trial: &mut Trial<P, Batches<P>>) {
     let mut event = Event::blank();
     loop {
         let network = &mut trial.network;
         let next = network.scheduler.agenda.pop_if_calm(&mut event, trial.nodes).or_else(|| {
             Batches::flush(network);
-            network.scheduler.agenda.pop(&mut event, trial.nodes)
+            let batches = &mut network.scheduler;
+            if batches.risks_ties { None } else { batches.agenda.pop(&mut event, trial.nodes) }
         });
-        let Some(time) = next else { break };
+        let Some(time) = next else { return };
         if network.scheduler.agenda.is_due(time, &mut event)
             && trial.handle(time, &event.input, Stamp::ReplyAt(event.stamp)).is_break()
         {
-            break;
+            return;
         }
-    }
-    let (record, batches) = trial.finish();
-    buffers.agenda = Some(batches.agenda);
-    record
-}
-
-/// How long calls may be held; zero for not at all.
-///
-/// Holding changes the order in which events enter the queue, which breaks ties. So it is allowed
-/// only where jitter keeps arrivals apart, and is not rounded away by the other delays.
-fn lookahead(timing: &Timing) -> f64 {
-    let typical_jitter = timing.jitter.sample(Key::of_trial(0, 0).at(1));
-    if timing.jitter.is_diffuse() && typical_jitter * RESOLUTION > timing.lookahead() {
-        timing.lookahead()
-    } else {
-        0.0
     }
 }
 
@@ -83,10 +90,13 @@ struct HeldCall<P: Protocol> {
 struct Batches<'a, P: Protocol> {
     agenda: Agenda<P>,
     world: &'a World<'a>,
+    /// How long a call may be held.
     lookahead: f64,
-    /// From this time on, jitter might be rounded away.
-    holds_until: f64,
+    /// The time up to which jitter keeps events apart. It is zero if no call may be held.
+    horizon: f64,
     held: Vec<HeldCall<P>>,
+    /// A call was held that should not have been, so the trial is void.
+    risks_ties: bool,
 }
 
 impl<P: Protocol> Scheduler<P> for Batches<'_, P> {
@@ -126,7 +136,7 @@ impl<P: Protocol> Scheduler<P> for Batches<'_, P> {
         let batches = &mut network.scheduler;
         // The time of a failure can depend on the caller's timer, which batches do not look at.
         let may_hold =
-            now < batches.holds_until && batches.alarm_time(Alarm::Timer(call.caller())).is_none();
+            now < batches.horizon && batches.alarm_time(Alarm::Timer(call.caller())).is_none();
         if !may_hold || !network.requests.reserve() {
             return Some(call);
         }
@@ -179,11 +189,10 @@ fn send_batch<P: Protocol, const N: usize>(
     for (lane, HeldCall { call, .. }) in calls.iter().enumerate().take(N) {
         let fails = times.fails[lane];
         let sent_at = times.sent_at[lane];
-        if select_unpredictable(fails, times.ends_at[lane], times.arrives_at[lane]) == sent_at {
-            network.requests.unreserve();
-            network.schedule_ready(call.clone(), sent_at);
-            continue;
-        }
+        let ends_at = times.ends_at[lane];
+        // A request that takes no time would have had to wait for the departures of its instant.
+        let is_instant = select_unpredictable(fails, ends_at, times.arrives_at[lane]) == sent_at;
+        network.scheduler.risks_ties |= is_instant | (ends_at >= network.scheduler.horizon);
         network.requests.count_ahead(call.callee(), sent_at, network.now);
         arriving.push_if(!fails, lane);
         failing.push_if(fails, lane);

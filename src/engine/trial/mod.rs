@@ -96,7 +96,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
     #[inline(always)]
     pub fn handle(&mut self, now: f64, input: &Input<P>, stamp: Stamp) -> ControlFlow<()> {
         if now > self.network.closing_time {
-            return self.pass_over(now, input.node());
+            return self.handle_after_closing(now, input.node());
         }
         debug_assert!(now >= self.network.now, "time does not run backwards");
         if self.network.has(Feature::Rounds) && now != self.network.now {
@@ -105,7 +105,11 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         self.network.now = now;
         self.deliver(input, stamp);
         self.events += 1;
-        if self.events.is_multiple_of(STRETCH) { self.look_up() } else { ControlFlow::Continue(()) }
+        if self.events.is_multiple_of(STRETCH) {
+            self.check_limits_and_report()
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     #[inline(always)]
@@ -201,7 +205,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
 
     /// Takes an event after closing time. Unless its node is dead, the run would have gone on.
     #[cold]
-    fn pass_over(&mut self, time: f64, node: NodeId) -> ControlFlow<()> {
+    fn handle_after_closing(&mut self, time: f64, node: NodeId) -> ControlFlow<()> {
         if self.network.ending == Ending::Silence && self.network.transport().has_died(node, time) {
             return ControlFlow::Continue(());
         }
@@ -210,7 +214,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
     }
 
     #[cold]
-    fn look_up(&mut self) -> ControlFlow<()> {
+    fn check_limits_and_report(&mut self) -> ControlFlow<()> {
         let model = self.network.world.model;
         if self.network.waiting() as u64 > max_waiting(model)
             || self.alarms_and_messages > max_alarms_and_messages(model)

@@ -3,7 +3,7 @@
 use super::{Requests, Scheduler, Stamp};
 use crate::engine::monitor::Ending;
 use crate::engine::trace::Trace;
-use crate::model::{Feature, Features, Header, ReplyTimes, Transport, World, is_by};
+use crate::model::{Feature, Features, Header, ReplyTimes, Transport, World};
 use crate::node::{Alarm, Call, Effects, Input, NewCall, Packet};
 use crate::protocol::{NodeId, Protocol};
 use crate::random::Key;
@@ -141,7 +141,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         if when == When::Ahead && times.fails_at.unwrap_or(times.arrives_at) == sent_at {
             return self.schedule_ready(call, sent_at);
         }
-        if !self.requests.reserve() && !self.reserve_after_flush() {
+        if !self.requests.reserve() {
             return self.give_up();
         }
         match when {
@@ -163,16 +163,9 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         self.schedule_failure(call, fails_at);
     }
 
-    /// Calls that a shortcut holds have reserved requests, and may turn out not to need them yet.
-    #[cold]
-    fn reserve_after_flush(&mut self) -> bool {
-        S::flush(self);
-        self.requests.reserve()
-    }
-
     /// Lets a request wait for the departures of its instant. A request must do so if it may still
     /// gain the rumor, or if something comes of it in the very instant in which it leaves.
-    pub fn schedule_ready(&mut self, call: Call<P>, sent_at: f64) {
+    fn schedule_ready(&mut self, call: Call<P>, sent_at: f64) {
         self.scheduler.schedule(sent_at, Input::Ready(call), sent_at);
     }
 
@@ -215,13 +208,9 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         self.scheduler.schedule(time, input, self.now);
     }
 
-    /// An outcome that only rounding puts after its caller's next tick goes with that tick, and so
-    /// before it.
     #[inline]
-    fn outcome_time(&self, caller: NodeId, time: f64) -> f64 {
-        let tick = self.scheduler.alarm_time(Alarm::Timer(caller));
-        let time = tick.filter(|&tick| tick < time && is_by(time, tick)).unwrap_or(time);
-        if time > self.now { time } else { self.now }
+    fn outcome_time(&self, caller: NodeId, due_at: f64) -> f64 {
+        Transport::outcome(due_at, self.scheduler.alarm_time(Alarm::Timer(caller)), self.now)
     }
 
     /// Settles the count of requests, and the trace.

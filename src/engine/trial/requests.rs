@@ -42,10 +42,6 @@ impl Requests {
         is_allowed
     }
 
-    pub fn unreserve(&mut self) {
-        self.allowance += 1;
-    }
-
     /// Counts a request that leaves now.
     #[inline]
     pub fn count(&mut self, callee: NodeId) {

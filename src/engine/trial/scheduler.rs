@@ -5,8 +5,8 @@ use crate::model::Features;
 use crate::node::{Alarm, Call, Input};
 use crate::protocol::Protocol;
 
-/// What the time of a request's outcome follows from. Every event has one; other inputs
-/// make no use of it.
+/// A time that travels with a request, and from which the time of its outcome is worked out. Inputs
+/// that are no requests have one too, which is ignored.
 #[derive(Clone, Copy)]
 pub(in crate::engine) enum Stamp {
     /// When the request left, from which timeouts and detectors count.
@@ -22,7 +22,7 @@ pub(in crate::engine) trait Scheduler<P: Protocol>: Sized {
     /// The features of the trials that it may be given.
     const HANDLES: Features;
 
-    /// `sent_at` comes back as the event's stamp.
+    /// The event comes back with a [`Stamp`]: `sent_at`, unless the scheduler knows better.
     fn schedule(&mut self, time: f64, input: Input<P>, sent_at: f64);
 
     /// Sets an alarm, or moves it if it is set.
