@@ -60,7 +60,7 @@ impl<'a, P: Protocol, E: Effects<P>> NodeContext<'a, P, E> {
     }
 
     /// Ends the open call, and begins the next one that waits.
-    #[inline]
+    #[inline(always)]
     pub fn hang_up(&mut self) {
         self.status.set_calling(false);
         if self.status.has_deferred() {

@@ -41,7 +41,7 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
 }
 
 /// Calls one of the n − 1 other nodes, uniformly.
-#[inline]
+#[inline(always)]
 pub(super) fn call_anyone<P: Protocol<Request = ()>>(node: &mut impl Context<P>) {
     let others = node.nodes() - 1;
     if others > 0 {
@@ -65,14 +65,14 @@ impl<const PUSH: bool, const PULL: bool> Protocol for Gossip<PUSH, PULL> {
         call_anyone(node);
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_request(&self, begun: &mut bool, _: NodeId, _: &(), node: &mut impl Context<Self>) {
         if !*begun {
             self.on_start(begun, node);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_outcome(
         &self,
         _: &mut bool,

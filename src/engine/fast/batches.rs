@@ -8,7 +8,6 @@
 //! its jitter might be rounded away, the trial starts over and holds none.
 
 use super::draws::{FULL, SHORT, call_times};
-use super::lane_list::LaneList;
 use crate::engine::monitor::Record;
 use crate::engine::timed::{Agenda, Buffers, Event};
 use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
@@ -16,7 +15,6 @@ use crate::model::{Feature, Features, Headers, Transport, World};
 use crate::node::{Alarm, Call, Input, Packet};
 use crate::protocol::Protocol;
 use crate::random::{Key, lanes};
-use std::hint::select_unpredictable;
 
 /// None of these can change a call's times once it has begun.
 pub(in crate::engine) const HANDLES: Features = Features::of(&[
@@ -183,28 +181,23 @@ fn send_batch<P: Protocol, const N: usize>(
     let headers = Headers::<N>::gather(|i| in_lane(i).call.header);
     let begun_at = lanes(|i| in_lane(i).begun_at);
     let times = &call_times(network.world, &headers, &begun_at, &const { [0.0; N] });
-
-    let mut arriving = LaneList::<N>::new();
-    let mut failing = LaneList::<N>::new();
-    for (lane, HeldCall { call, .. }) in calls.iter().enumerate().take(N) {
-        let fails = times.fails[lane];
+    let horizon = network.scheduler.horizon;
+    let mut risks_ties = false;
+    for (lane, HeldCall { call, carries_rumor, .. }) in calls.iter().enumerate().take(N) {
         let sent_at = times.sent_at[lane];
         let ends_at = times.ends_at[lane];
-        // A request that takes no time would have had to wait for the departures of its instant.
-        let is_instant = select_unpredictable(fails, ends_at, times.arrives_at[lane]) == sent_at;
-        network.scheduler.risks_ties |= is_instant | (ends_at >= network.scheduler.horizon);
         network.requests.count_ahead(call.callee(), sent_at, network.now);
-        arriving.push_if(!fails, lane);
-        failing.push_if(fails, lane);
+        let agenda = &mut network.scheduler.agenda;
+        let time = if times.fails[lane] {
+            agenda.schedule(ends_at, Input::Failure(call.clone()), ends_at);
+            ends_at
+        } else {
+            let request = Packet::Request { call: call.clone(), carries_rumor: *carries_rumor };
+            agenda.schedule(times.arrives_at[lane], Input::Packet(request), ends_at);
+            times.arrives_at[lane]
+        };
+        // A request that takes no time would have had to wait for the departures of its instant.
+        risks_ties |= time == sent_at || ends_at >= horizon;
     }
-    let agenda = &mut network.scheduler.agenda;
-    for lane in arriving.iter() {
-        let HeldCall { call, carries_rumor, .. } = &calls[lane];
-        let request = Packet::Request { call: call.clone(), carries_rumor: *carries_rumor };
-        agenda.schedule(times.arrives_at[lane], Input::Packet(request), times.ends_at[lane]);
-    }
-    for lane in failing.iter() {
-        let fails_at = times.ends_at[lane];
-        agenda.schedule(fails_at, Input::Failure(calls[lane].call.clone()), fails_at);
-    }
+    network.scheduler.risks_ties |= risks_ties;
 }

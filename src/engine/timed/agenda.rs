@@ -1,6 +1,7 @@
 //! The scheduler of the event queue: a radix heap for packets, and a keyed queue for alarms.
 
 use super::alarms::Alarms;
+use super::prefetch::prefetch;
 use super::queue::{Queue, Ranked};
 use crate::engine::trial::Scheduler;
 use crate::model::Features;
@@ -53,13 +54,13 @@ impl<P: Protocol> Agenda<P> {
     /// `expect_from`.
     #[inline(always)]
     pub fn pop_if_calm(&mut self, event: &mut Event<P>, nodes: &[Node<P>]) -> Option<f64> {
-        self.queue.pop_if_calm(event, |coming| prefetch(nodes, &coming.input))
+        self.queue.pop_if_calm(event, |coming| prefetch_node(nodes, &coming.input))
     }
 
     /// Puts the next event in `event`, and returns its time. It must then go through `is_due`.
     #[inline]
     pub fn pop(&mut self, event: &mut Event<P>, nodes: &[Node<P>]) -> Option<f64> {
-        self.queue.pop(event, |coming| prefetch(nodes, &coming.input))
+        self.queue.pop(event, |coming| prefetch_node(nodes, &coming.input))
     }
 
     /// Makes `pop_if_calm` stop short of `time`, until the next `pop`.
@@ -118,21 +119,13 @@ impl<P: Protocol> Scheduler<P> for Agenda<P> {
     }
 }
 
-/// Asks the processor to fetch the node that a call will soon need.
-///
-/// In a large network every event is otherwise a wait for memory, which halves the speed at 2^20
-/// nodes.
+/// Fetches the node that an input will soon need. In a large network every event is otherwise a
+/// wait for memory, which halves the speed at 2^20 nodes.
 #[inline]
-#[allow(unsafe_code)]
-fn prefetch<P: Protocol>(nodes: &[Node<P>], input: &Input<P>) {
+fn prefetch_node<P: Protocol>(nodes: &[Node<P>], input: &Input<P>) {
     // `Input::node` would jump on the kind of input, which cannot be predicted.
-    let Some(call) = input.call() else { return };
-    let node = select_unpredictable(input.is_request(), call.callee(), call.caller());
-    let _address = nodes.as_ptr().wrapping_add(node.index());
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch never faults or changes anything, whatever the
-    // address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    if let Some(call) = input.call() {
+        let node = select_unpredictable(input.is_request(), call.callee(), call.caller());
+        prefetch(nodes, node.index());
     }
 }

@@ -6,6 +6,7 @@
 mod agenda;
 mod alarms;
 mod chain;
+mod prefetch;
 mod queue;
 mod sorter;
 

@@ -8,6 +8,7 @@
 //! Events come out by time, then by rank, then in the order in which they went in.
 
 use super::chain::{Chain, Line, Pool};
+use super::prefetch::prefetch;
 use super::sorter::{self, Sorter};
 use crate::node::Phase;
 use std::cmp::Ordering;
@@ -18,6 +19,7 @@ const RANKS: usize = Phase::COUNT;
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 64usize.div_ceil(DIGIT_BITS as usize);
+const BUCKETS: usize = LEVELS * DIGITS;
 /// Neighbouring buckets are sorted together up to about this many events, which fit in the nearest
 /// cache.
 const BATCH: usize = 256;
@@ -83,7 +85,7 @@ pub(super) struct Queue<E> {
     /// The time that the buckets' digits are relative to.
     base: u64,
     /// Level by level. `bucket` gives the index.
-    buckets: Vec<Chain<Entry<E>>>,
+    buckets: Box<[Chain<Entry<E>>; BUCKETS]>,
     /// For each level, a bit for each bucket in use.
     occupied: [u64; LEVELS],
     pool: Pool<Entry<E>>,
@@ -91,6 +93,7 @@ pub(super) struct Queue<E> {
 
 impl<E: Ranked> Queue<E> {
     pub fn new() -> Self {
+        let buckets: Vec<_> = std::iter::repeat_with(Chain::default).take(BUCKETS).collect();
         Self {
             len: 0,
             now: 0,
@@ -103,7 +106,7 @@ impl<E: Ranked> Queue<E> {
             latecomers_so_far: 0,
             calm_until: 0,
             base: 0,
-            buckets: std::iter::repeat_with(Chain::default).take(LEVELS * DIGITS).collect(),
+            buckets: buckets.try_into().ok().expect("there are as many as the type says"),
             occupied: [0; LEVELS],
             pool: Pool::default(),
         }
@@ -136,11 +139,12 @@ impl<E: Ranked> Queue<E> {
     pub fn push(&mut self, time: f64, event: E) {
         debug_assert!(time.is_finite() && time.is_sign_positive() && time.to_bits() >= self.now);
         self.len += 1;
-        if time.to_bits() > self.horizon {
-            self.file((time.to_bits(), event))
-        } else {
-            self.push_soon((time.to_bits(), event))
+        let time = time.to_bits();
+        if time > self.horizon {
+            return self.file((time, event));
         }
+        self.calm_until = self.calm_until.min(time);
+        if time == self.now { self.line_up((time, event)) } else { self.push_late((time, event)) }
     }
 
     #[inline(always)]
@@ -152,14 +156,9 @@ impl<E: Ranked> Queue<E> {
     }
 
     #[inline(never)]
-    fn push_soon(&mut self, entry: Entry<E>) {
-        self.calm_until = self.calm_until.min(entry.0);
-        if entry.0 == self.now {
-            self.line_up(entry);
-        } else {
-            self.latecomers_so_far += 1;
-            self.latecomers.push(Latecomer { entry, arrival: self.latecomers_so_far });
-        }
+    fn push_late(&mut self, entry: Entry<E>) {
+        self.latecomers_so_far += 1;
+        self.latecomers.push(Latecomer { entry, arrival: self.latecomers_so_far });
     }
 
     #[inline(always)]
@@ -187,6 +186,9 @@ impl<E: Ranked> Queue<E> {
         }
         if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
             preview(&self.opened[coming.index()].1);
+        }
+        if let Some([later, ..]) = self.sorter.tickets.last_chunk::<{ 2 * AHEAD }>() {
+            prefetch(&self.opened, later.index());
         }
         self.sorter.tickets.pop();
         self.now = time;

@@ -50,7 +50,9 @@ impl Sorter {
         self.ends.resize((cell(start) + 1).next_multiple_of(4), 0);
         let ends = &mut self.ends[..];
         let tickets = &mut self.tickets[..];
-        entries.iter().for_each(|&(time, _)| ends[cell(time)] += 1);
+        for &(time, _) in entries {
+            ends[cell(time)] += 1;
+        }
         let is_crowded =
             entries.len() > 64 && ends.iter().fold(0, |bits, count| bits | count) >= CROWDED;
         accumulate(ends);

@@ -114,15 +114,17 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
 
     #[inline(always)]
     fn deliver(&mut self, input: &Input<P>, stamp: Stamp) {
-        let id = input.node();
         let now = self.network.now;
-        if self.network.transport().has_died(id, now) {
+        let transport = self.network.transport();
+        if self.network.has(Feature::MidrunCrashes) && transport.has_died(input.node(), now) {
             // A round with a request counts, whatever becomes of the caller.
             if self.network.has(Feature::Rounds) && input.phase() == Phase::Outcome {
                 self.monitor.call_ended(now);
             }
             return;
         }
+        // The frequent inputs each have a `step` of their own, of which only their part is left
+        // once it is inlined. That saves jumping on the kind of input again.
         match input {
             Input::Packet(Packet::Request { call, .. }) => {
                 if let Stamp::SentAt(sent_at) = stamp
@@ -132,22 +134,40 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
                 }
                 self.note_request(call.header, self.network.protocol.appended_bits(&call.request));
                 self.note_news(call.header, input);
+                self.step(input, stamp);
             }
             Input::Packet(Packet::Reply { call, .. }) => {
                 self.note_end(call.header, CallEnd::Answered);
                 self.note_news(call.header, input);
+                self.step(input, stamp);
             }
-            Input::Failure(call) => self.note_end(call.header, CallEnd::Failed),
-            Input::Timeout(call) => self.note_end(call.header, CallEnd::TimedOut),
+            Input::Failure(call) => {
+                self.note_end(call.header, CallEnd::Failed);
+                self.step(input, stamp);
+            }
+            Input::Timeout(call) => {
+                self.note_end(call.header, CallEnd::TimedOut);
+                self.step_out_of_line(input, stamp);
+            }
             Input::Packet(Packet::Message { .. }) | Input::Alarm(_) => {
                 self.alarms_and_messages += 1;
+                self.step_out_of_line(input, stamp);
             }
-            Input::Start(_) | Input::Ready(_) => {}
+            Input::Start(_) | Input::Ready(_) => self.step_out_of_line(input, stamp),
         }
-        let node = &mut self.nodes[id.index()];
+    }
+
+    #[inline(always)]
+    fn step(&mut self, input: &Input<P>, stamp: Stamp) {
+        let node = &mut self.nodes[input.node().index()];
         if let Some(packet) = node.step(self.network.protocol, input, &mut self.network) {
             self.network.send(packet, stamp);
         }
+    }
+
+    #[inline(never)]
+    fn step_out_of_line(&mut self, input: &Input<P>, stamp: Stamp) {
+        self.step(input, stamp);
     }
 
     #[inline]
