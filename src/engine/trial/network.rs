@@ -132,7 +132,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     /// Schedules the first thing that comes of a call: the request's arrival, the failure, or both
     /// if the request arrives after a timeout.
-    #[inline]
+    #[inline(always)]
     fn send_request(&mut self, call: Call<P>, carries_rumor: bool, sent_at: f64, when: When) {
         let transport = self.transport();
         let appended_bits = || self.protocol.appended_bits(&call.request);
@@ -165,6 +165,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     /// Lets a request wait for the departures of its instant. A request must do so if it may still
     /// gain the rumor, or if something comes of it in the very instant in which it leaves.
+    #[inline]
     fn schedule_ready(&mut self, call: Call<P>, sent_at: f64) {
         self.scheduler.schedule(sent_at, Input::Ready(call), sent_at);
     }
@@ -201,6 +202,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         }
     }
 
+    #[inline]
     fn schedule_failure(&mut self, call: Call<P>, time: f64) {
         let time = self.outcome_time(call.caller(), time);
         let input =
