@@ -15,6 +15,8 @@ pub(crate) type Result<T> = std::result::Result<T, Problem>;
 pub(crate) struct Problem {
     message: String,
     remedy: Option<String>,
+    /// What the remedy leads up to. It gets a line of its own, for pasting.
+    command: Option<String>,
     place: Option<Box<Place>>,
 }
 
@@ -45,8 +47,9 @@ impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let place = self.place().map(|(file, line, column)| format!("{file}:{line}:{column}: "));
         let remedy = self.remedy().map(|remedy| format!("; {remedy}"));
-        let line = [&place.unwrap_or_default(), self.message(), &remedy.unwrap_or_default()];
-        formatter.write_str(&printable(&line.concat()))
+        let command = self.0.command.as_ref().map(|command| format!(" {command}"));
+        let parts = [place, Some(self.message().into()), remedy, command];
+        formatter.write_str(&printable(&parts.into_iter().flatten().collect::<String>()))
     }
 }
 
@@ -84,7 +87,7 @@ struct Place {
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: None, place: None }
+        Self { message: message.into(), remedy: None, command: None, place: None }
     }
 
     /// A failure to `action` a file, such as "read" or "write".
@@ -108,6 +111,10 @@ impl Problem {
 
     pub fn remedy(self, remedy: impl Into<String>) -> Self {
         Self { remedy: Some(remedy.into()), ..self }
+    }
+
+    pub fn command(self, command: String) -> Self {
+        Self { command: Some(command), ..self }
     }
 
     /// Adds to the remedy.
@@ -171,6 +178,8 @@ impl Problem {
             // The margin of a snippet that is not there.
             lines.remove(lines.len() - 2);
         }
+        let command = self.command.as_deref().map(|command| format!("  {command}"));
+        lines.extend(command.as_deref());
         lines.join("\n")
     }
 }

@@ -22,3 +22,8 @@ pub(crate) fn quote_path(path: impl AsRef<Path>) -> String {
         quote(path)
     }
 }
+
+/// A program as it is called once it is installed.
+pub(crate) fn program_name(program: &Path) -> String {
+    program.file_stem().map_or("sim".into(), |name| name.to_string_lossy().into_owned())
+}

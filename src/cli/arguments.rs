@@ -127,6 +127,9 @@ pub(super) struct Run {
     /// Keep the trials that are already in the folder, and run only the rest
     #[arg(long)]
     pub resume: bool,
+    /// Delete the trials of interrupted runs in the folder, but for those that are resumed
+    #[arg(long)]
+    pub discard: bool,
     /// Run only share I of N, counting from 0
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
@@ -167,6 +170,15 @@ pub(super) struct Merge {
     /// The folders of all the shards
     #[arg(required = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     pub shards: Vec<PathBuf>,
+    /// Refuse shards that were not run from this scenario as it is now
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub scenario: Option<PathBuf>,
+    /// The seed that the shards must have, in place of the scenario's
+    #[arg(long, value_name = "S", value_parser = count(0, u64::MAX), requires = "scenario")]
+    pub seed: Option<u64>,
+    /// The number of trials that the shards must have, in place of the scenario's
+    #[arg(long, value_name = "N", value_parser = count(1, MAX_TRIALS), requires = "scenario")]
+    pub trials: Option<u64>,
     #[command(flatten)]
     pub output: Output,
 }

@@ -4,9 +4,12 @@ use super::arguments::Check;
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
 use crate::problem::{Problem, Result, printable};
+use crate::protocol::Properties;
 use crate::report;
 use crate::run::check::{self, Extent, Options};
-use crate::run::{Folder, Memory, Standing};
+use crate::run::{Claim, Folder, Memory, Standing};
+
+const VERDICTS: &str = "check.csv";
 
 pub(super) fn check(
     invocation: &Invocation,
@@ -31,7 +34,13 @@ pub(super) fn check(
             .remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
     }
 
-    let folder = Folder::lock(&output.folder(input), "check")?;
+    let mut names = vec![VERDICTS.to_owned()];
+    for (number, (case, _)) in cases().filter(|_| !output.no_charts) {
+        let judged = Properties::judged(case.model.timing.in_rounds);
+        names.extend(judged.iter().map(|property| report::check::drawing_name(number, property)));
+    }
+    let folder =
+        Folder::lock(&output.folder(input), "check", Claim::new(names, &experiment.inputs))?;
     let mut all = Vec::new();
     let mut staged = Vec::new();
     for (number, (case, label)) in cases() {
@@ -61,7 +70,7 @@ pub(super) fn check(
         }
         all.push(checked);
     }
-    staged.push(folder.stage_whole("check.csv", report::check::csv(&all))?);
+    staged.push(folder.stage_whole(VERDICTS, report::check::csv(&all))?);
     folder.publish(staged, |name| name.starts_with(report::check::DRAWING_PREFIX))?;
 
     let verdicts = || {
@@ -85,7 +94,7 @@ pub(super) fn check(
     };
     output.say(&format!(
         "{verdict}\nResults: {}\n",
-        printable(&folder.path.join("check.csv").display().to_string())
+        printable(&folder.path.join(VERDICTS).display().to_string())
     ))?;
     if is_open {
         let limits = format!(

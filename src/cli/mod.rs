@@ -11,6 +11,7 @@ mod slurm;
 use crate::problem::{Problem, Result, nearest};
 use crate::run::{Standing, all_cores};
 use crate::scenario::{Catalog, Experiment, Scenario};
+use crate::shell;
 use crate::simulator::Simulator;
 use arguments::{Arguments, Command, Input, Output};
 use clap::{CommandFactory, Parser};
@@ -120,7 +121,7 @@ impl Invocation<'_> {
     }
 
     fn program_name(&self) -> String {
-        self.program.file_stem().map_or("sim".into(), |name| name.to_string_lossy().into_owned())
+        shell::program_name(&self.program)
     }
 
     fn load(&self, input: &Input) -> Result<Experiment> {

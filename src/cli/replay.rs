@@ -6,8 +6,9 @@ use super::{Ending, Invocation};
 use crate::engine::Method;
 use crate::problem::{Problem, Result, printable};
 use crate::report::replay;
-use crate::run::{Folder, Journal, Manifest, Memory, Shard, Standing, store};
+use crate::run::{Claim, Folder, Journal, Manifest, Memory, Shard, Standing, store};
 
+const CALLS: &str = "calls.csv";
 /// For a call's log, its index, and the room that both need to grow and be sorted.
 const BYTES_PER_CALL: u64 = 256;
 
@@ -51,8 +52,10 @@ pub(super) fn replay(
                 .map_or(0, |(record, _)| record.requests),
         )?;
     }
-    let folder = Folder::lock(&output.folder(input), "replay")?;
-    if let Some(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
+    let drawings = replay::DRAWINGS.into_iter().filter(|_| !output.no_charts);
+    let claim = Claim::new(drawings.chain([CALLS]), &experiment.inputs);
+    let folder = Folder::lock(&output.folder(input), "replay", claim)?;
+    if let Ok(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
         let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
         if !differences.is_empty() {
             let problem = Problem::new(format!(
@@ -72,7 +75,7 @@ pub(super) fn replay(
     };
 
     let replay = replay::Replay::new(description, number, *trial, &record, &trace);
-    let mut calls = folder.stage("calls.csv")?;
+    let mut calls = folder.stage(CALLS)?;
     replay.calls_csv().try_for_each(|rows| calls.write(&rows))?;
     let mut staged = vec![calls];
     for (name, svg) in (!output.no_charts).then(|| replay.drawings()).into_iter().flatten() {
@@ -93,7 +96,7 @@ pub(super) fn replay(
     };
     output.say(&format!(
         "{text}Results: {}{drawings}\n",
-        printable(&folder.path.join("calls.csv").display().to_string())
+        printable(&folder.path.join(CALLS).display().to_string())
     ))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));

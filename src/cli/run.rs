@@ -1,6 +1,6 @@
 //! `sim run` and `sim merge`, which end the same way.
 
-use super::arguments::{self, Output};
+use super::arguments::{self, Input, Output};
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
 use crate::problem::{Result, printable, shorten};
@@ -12,7 +12,7 @@ use crate::simulator::{Finished, Job, Merge, Options, Publication, first_to_read
 use std::path::Path;
 
 pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result<Ending> {
-    let arguments::Run { input, output, engine, resume, shard } = arguments;
+    let arguments::Run { input, output, engine, resume, discard, shard } = arguments;
     let mut folder = output.folder(input);
     if let Some(shard) = shard.filter(|_| output.out.is_none()) {
         folder.push(Shard::folder_name(shard.index, shard.count));
@@ -22,11 +22,14 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
         .threads(output.thread_count())
         .engine(*engine)
         .resume(*resume)
+        .discard(*discard)
         .charts(!output.no_charts);
     let experiment = invocation.load(input)?;
-    let mut job = Job::prepare(experiment, &options, &mut |warning| console::warn(&warning))?;
+    let mut warn = |warning| console::warn(&warning);
+    let mut job = Job::prepare(experiment, &options, &invocation.program, &mut warn)?;
 
-    let words = invocation.words.iter().map(quote);
+    // What the user had in mind to discard is gone, and the command may be used much later.
+    let words = invocation.words.iter().filter(|word| *word != "--discard").map(quote);
     let again = Vec::from_iter([quote(&invocation.program)].into_iter().chain(words)).join(" ");
     let flag = if *resume { "" } else { " --resume" };
     console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}{flag}"));
@@ -35,7 +38,7 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
         output.say(&format!("Resuming with {done} already done.\n\n"))?;
     }
     console::with_progress(job.work_left(), output.quiet, || job.run_trials(&PROGRESS))?;
-    let Some(finished) = job.finish(&invocation.program_name(), &PROGRESS)? else {
+    let Some(finished) = job.finish(&PROGRESS)? else {
         return Ok(Ending::Interrupted);
     };
     let scenario = format!("{}{}", quote_path(input.path()), input.overrides());
@@ -43,14 +46,17 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
 }
 
 pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Result<Ending> {
-    let arguments::Merge { shards, output } = arguments;
+    let arguments::Merge { shards, scenario, seed, trials, output } = arguments;
+    let input = Input { file: scenario.clone(), seed: *seed, trials: *trials };
+    let experiment = scenario.as_ref().map(|_| invocation.load(&input)).transpose()?;
     let folder = output.out.as_deref().expect("the parser requires a folder");
     let publication = Publication {
-        program: &invocation.program_name(),
+        program: &invocation.program,
         charts: !output.no_charts,
         threads: output.thread_count(),
     };
-    match Merge::prepare(shards, folder)?.finish(publication, &PROGRESS)? {
+    let merge = Merge { shards, scenario: experiment.as_ref(), folder, publication };
+    match merge.run(&PROGRESS, &mut |warning| console::warn(&warning))? {
         Some(finished) => conclude(invocation, &finished, output, folder, None),
         None => Ok(Ending::Interrupted),
     }

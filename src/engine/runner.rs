@@ -45,6 +45,8 @@ pub(crate) trait AnyFamily: Send + Sync {
 
     fn is_randomized(&self) -> bool;
 
+    fn revision(&self) -> u32;
+
     /// Those that the protocol adds to a model's.
     fn features(&self) -> Features;
 
@@ -98,6 +100,10 @@ impl<F: Family> AnyFamily for F {
 
     fn is_randomized(&self) -> bool {
         F::RANDOMIZED
+    }
+
+    fn revision(&self) -> u32 {
+        F::REVISION
     }
 
     fn features(&self) -> Features {

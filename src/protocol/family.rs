@@ -17,6 +17,9 @@ pub trait Family: Sized + Send + Sync + 'static {
     /// Whether it rolls any dice but the `stored` ones. If not, `sim check` need not try several
     /// seeds.
     const RANDOMIZED: bool = true;
+    /// Raise it whenever a change to the protocol gives a seed other trials or other promises.
+    /// Stored trials of another revision are then neither resumed nor merged with new ones.
+    const REVISION: u32 = 1;
 
     /// Takes its parameters from the scenario.
     fn read(parameters: &mut dyn Parameters) -> Self;

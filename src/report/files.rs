@@ -5,15 +5,18 @@ use crate::engine::{Record, Times};
 use crate::parallel;
 use crate::problem::Result;
 use crate::protocol::Property;
-use crate::run::{Chunk, FORMAT_VERSION, Journal, Manifest, Shard, Staged, encode_block};
+use crate::run::{Chunk, Header, Manifest, Shard, Staged};
 use crate::scenario::DataFile;
 use serde::Serialize;
 use std::io::Write;
 
 const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,\
                              completion_time,spread_time,max_bits,total_bits,failed\n";
-/// The trials in a block of the final journal.
+/// Of `summary.json`. It stays while that only gains fields.
+const FORMAT_VERSION: u32 = 1;
+/// The trials in a block of the final journal. A merge holds a block of every shard at once.
 const BLOCK: usize = 4096;
+const SHARD_BLOCK: usize = 256;
 
 /// Some trials as rows of text, and as a block of the journal.
 struct Encoded {
@@ -30,20 +33,22 @@ pub(crate) fn write_trials(
     threads: usize,
 ) -> Result<()> {
     csv.write(TRIAL_COLUMNS.as_bytes())?;
-    journal.write(&Journal::header(manifest))?;
+    let header = Header::of(manifest);
+    journal.write(&header.bytes)?;
+    let block = if manifest.shard == Shard::WHOLE { BLOCK } else { SHARD_BLOCK };
     let mut write = |encoded: &[Encoded]| {
         encoded.iter().try_for_each(|part| csv.write(&part.rows).and(journal.write(&part.block)))
     };
     let mut chunk = next_chunk()?;
     let mut encoded = Vec::new();
     while let Some(Chunk { case, first, records }) = chunk {
-        let blocks: Vec<_> = records.chunks(BLOCK).collect();
+        let blocks: Vec<_> = records.chunks(block).collect();
         let encode = |index: usize| {
-            let first = first + (index * BLOCK) as u64;
+            let first = first + (index * block) as u64;
             let trials = (first..).map(|position| manifest.shard.trial(case, position));
             Encoded {
                 rows: trial_rows(case, trials.zip(blocks[index])),
-                block: encode_block(case, first, blocks[index]),
+                block: header.format.encode_block(case, first, blocks[index]),
             }
         };
         // The files are the part that cannot be shared, so one thread sees to them while the others

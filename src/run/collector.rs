@@ -1,35 +1,24 @@
 //! Reading finished trials back in order, and summing them up on the way.
 
+use super::journal::Reader;
 use super::statistics::Tally;
-use super::{Journal, Manifest, Shard, Summary};
-use crate::engine::Record;
+use super::{Chunk, Journal, Manifest, Shard, Summary};
 use crate::problem::Result;
 
 /// The most trials that are handed out at once.
 const CHUNK: usize = 1 << 16;
 
-/// Consecutive trials of a case.
-pub(crate) struct Chunk {
-    pub case: usize,
-    /// The position of the first among the shard's trials of the case.
-    pub first: u64,
-    pub records: Vec<Record>,
-}
-
-type Reader<'a> = Box<dyn FnMut() -> Result<Record> + 'a>;
-
 /// The case that is being read.
-struct OpenCase<'a> {
+struct OpenCase {
     position: u64,
     tally: Tally,
-    /// One for each source.
-    readers: Vec<Reader<'a>>,
 }
 
 pub(crate) struct Collector<'a> {
     manifest: &'a Manifest,
-    sources: &'a [Journal],
-    open: Option<OpenCase<'a>>,
+    /// One for each shard.
+    readers: Vec<Reader<'a>>,
+    open: Option<OpenCase>,
     /// Of the cases that have been read to their end.
     pub summaries: Vec<Summary>,
 }
@@ -37,7 +26,8 @@ pub(crate) struct Collector<'a> {
 impl<'a> Collector<'a> {
     /// `sources` are all the shards of `manifest`'s share, complete and in order.
     pub fn new(manifest: &'a Manifest, sources: &'a [Journal]) -> Self {
-        Self { manifest, sources, open: None, summaries: Vec::new() }
+        let readers = sources.iter().map(Journal::reader).collect();
+        Self { manifest, readers, open: None, summaries: Vec::new() }
     }
 
     /// Reads all trials for the sake of the summaries alone.
@@ -52,11 +42,9 @@ impl<'a> Collector<'a> {
         let case = self.summaries.len();
         let Some(coordinates) = scenario.cases.get(case) else { return Ok(None) };
         let share = shard.share(case, scenario.trials);
-        let reader = |source: &'a Journal| Box::new(source.records(case)) as Reader;
         let mut open = self.open.take().unwrap_or_else(|| OpenCase {
             position: 0,
             tally: Tally::new(coordinates.nodes, share),
-            readers: self.sources.iter().map(reader).collect(),
         });
 
         let first = open.position;
@@ -64,7 +52,8 @@ impl<'a> Collector<'a> {
         let mut records = Vec::with_capacity((open.position - first) as usize);
         for position in first..open.position {
             let trial = shard.trial(case, position);
-            let record = open.readers[Shard::owner(self.sources.len(), case, trial)]()?;
+            let owner = Shard::owner(self.readers.len(), case, trial);
+            let record = self.readers[owner].next_record()?;
             open.tally.add(trial, &record);
             records.push(record);
         }

@@ -1,13 +1,11 @@
 //! The folder of results: one writer at a time, and files that appear whole or not at all.
 
+use super::ownership::{Claim, is_ours};
 use crate::problem::{Problem, Result};
+use same_file::Handle;
 use std::fs::{self, File, TryLockError};
-use std::io::{BufWriter, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-
-/// Stands near the top of every chart and page, so that a rerun can tell them from the user's own
-/// files.
-pub(crate) const SIGNATURE: &str = "<!-- written by rumorsim -->";
 
 const PARTIAL: &str = ".partial";
 
@@ -15,25 +13,71 @@ pub(crate) struct Folder {
     pub path: PathBuf,
     /// Runs, checks and replays write different files, so each kind of job has a lock of its own.
     job: &'static str,
+    claim: Claim,
     /// The system releases the lock however the process ends.
-    _lock: File,
+    lock: File,
+}
+
+/// Whether `path` leads to this open file. If the system cannot tell, it is taken to.
+pub(super) fn is_at(file: &File, path: &Path) -> bool {
+    match (file.try_clone().and_then(Handle::from_file), Handle::from_path(path)) {
+        (Ok(held), Ok(named)) => held == named,
+        _ => path.exists(),
+    }
+}
+
+/// A file that is gone already is no error.
+pub(super) fn remove_file(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != ErrorKind::NotFound => {
+            Err(Problem::io("remove", path, &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn lock_path(folder: &Path, job: &str) -> PathBuf {
+    folder.join(format!(".{job}.lock"))
 }
 
 impl Folder {
-    pub fn lock(path: &Path, job: &'static str) -> Result<Self> {
+    /// Fails if a file that is not ours is where the job may write one.
+    pub fn lock(path: &Path, job: &'static str, claim: Claim) -> Result<Self> {
+        claim.refuse_clashes(path)?;
         fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error))?;
-        let lock = File::create(path.join(format!(".{job}.lock")))
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open(lock_path(path, job))
             .map_err(|error| Problem::io("write to", path, &error))?;
         // Some network file systems have no locks. That is no reason to refuse them.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Problem::new(format!("another {job} is writing to {}", path.display()))
                 .remedy("wait for it to end, or name another folder with --out"));
         }
-        let folder = Self { path: path.into(), job, _lock: lock };
+        let folder = Self { path: path.into(), job, claim, lock };
         let is_leftover =
             |name: &String| name.starts_with(&format!(".{job}.")) && name.ends_with(PARTIAL);
         folder.names().filter(is_leftover).try_for_each(|name| folder.remove(&name))?;
         Ok(folder)
+    }
+
+    /// Whether its path has ceased to lead to the folder that was locked.
+    pub fn is_displaced(&self) -> bool {
+        !is_at(&self.lock, &lock_path(&self.path, self.job))
+    }
+
+    /// What now has the folder's name may belong to another job, and must not be touched.
+    fn refuse_if_displaced(&self) -> Result<()> {
+        if !self.is_displaced() {
+            return Ok(());
+        }
+        let folder = self.path.display();
+        Err(Problem::new(format!(
+            "{folder} was moved, removed or replaced during the {}",
+            self.job
+        ))
+        .remedy("run the command again"))
     }
 
     fn names(&self) -> impl Iterator<Item = String> {
@@ -44,24 +88,16 @@ impl Folder {
     }
 
     pub fn remove(&self, name: &str) -> Result<()> {
-        let path = self.path.join(name);
-        match fs::remove_file(&path) {
-            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-                Err(Problem::io("remove", &path, &error))
-            }
-            _ => Ok(()),
-        }
+        remove_file(&self.path.join(name))
     }
 
     /// Starts a file that stays hidden until it is published.
     pub fn stage(&self, name: &str) -> Result<Staged> {
+        assert!(self.claim.names.iter().any(|claimed| claimed == name), "{name} is not claimed");
+        self.refuse_if_displaced()?;
         let target = self.path.join(name);
         let hidden = self.path.join(format!(".{}.{name}{PARTIAL}", self.job));
-        let created = if target.is_dir() {
-            Err(std::io::ErrorKind::IsADirectory.into())
-        } else {
-            File::create(&hidden)
-        };
+        let created = File::create(&hidden);
         let writer =
             BufWriter::new(created.map_err(|error| Problem::io("write", &target, &error))?);
         Ok(Staged { writer: Some(writer), hidden, target })
@@ -76,27 +112,38 @@ impl Folder {
 
     /// Puts the files in place once all of them are on disk.
     ///
-    /// Then removes the charts and pages of an earlier job that `is_ours` by name and were not
-    /// written again.
-    pub fn publish(&self, mut files: Vec<Staged>, is_ours: impl Fn(&str) -> bool) -> Result<()> {
+    /// Then removes the charts and pages of an earlier job that `could_be_stale` by name and were
+    /// not written again.
+    pub fn publish(
+        &self,
+        mut files: Vec<Staged>,
+        could_be_stale: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         files.iter_mut().try_for_each(Staged::close)?;
+        self.refuse_if_displaced()?;
+        // The user may have put a file there while the job ran.
+        self.claim.refuse_clashes(&self.path)?;
         for file in &files {
             fs::rename(&file.hidden, &file.target)
                 .map_err(|error| Problem::io("write", &file.target, &error))?;
         }
+        // Journals are removed on the strength of these files, so their names must be on disk too.
+        sync_names(&self.path).map_err(|error| Problem::io("sync", &self.path, &error))?;
         let is_stale = |name: &String| {
             let path = self.path.join(name);
-            is_ours(name) && files.iter().all(|file| file.target != path) && is_signed(&path)
+            could_be_stale(name) && files.iter().all(|file| file.target != path) && is_ours(&path)
         };
         self.names().filter(is_stale).try_for_each(|name| self.remove(&name))
     }
 }
 
-fn is_signed(path: &Path) -> bool {
-    let mut top = Vec::new();
-    path.is_file()
-        && File::open(path).and_then(|file| file.take(512).read_to_end(&mut top)).is_ok()
-        && String::from_utf8_lossy(&top).contains(SIGNATURE)
+/// Some systems cannot open a folder, and some file systems cannot sync one. Neither is a fault.
+fn sync_names(folder: &Path) -> io::Result<()> {
+    let Ok(folder) = File::open(folder) else { return Ok(()) };
+    folder.sync_all().or_else(|error| match error.kind() {
+        ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+        _ => Err(error),
+    })
 }
 
 /// A file on its way. Dropping it unpublished removes it.

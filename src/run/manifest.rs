@@ -4,9 +4,7 @@ use super::Shard;
 use crate::problem::shorten;
 use crate::random::SAMPLING_VERSION;
 use crate::scenario::{Coordinates, Description};
-
-/// Of journals and of `summary.json`.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Manifest {
@@ -25,6 +23,39 @@ impl Manifest {
 
     /// How this run's trials would differ from those of `other`, in words such as "seed 1, not 2".
     pub fn differences(&self, other: &Self) -> Vec<String> {
+        let mut found = self.scenario_differences(other);
+        found.extend(self.revision_difference(other));
+        found
+    }
+
+    /// The first protocol that both have, but in different revisions.
+    pub fn revision_difference(&self, other: &Self) -> Option<String> {
+        let mut cases = self.scenario.cases.iter().zip(&other.scenario.cases);
+        let (ours, theirs) = cases.find(|(ours, theirs)| {
+            ours.revision != theirs.revision && ours.protocol.name() == theirs.protocol.name()
+        })?;
+        let protocol = ours.protocol.name();
+        Some(format!("revision {} of {protocol}, not {}", ours.revision, theirs.revision))
+    }
+
+    /// Both must have this case.
+    pub fn has_same_revision(&self, other: &Self, case: usize) -> bool {
+        self.scenario.cases[case].revision == other.scenario.cases[case].revision
+    }
+
+    /// It is the same for manifests that have no `differences`.
+    pub fn digest(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.inputs().hash(&mut hasher);
+        for case in &self.scenario.cases {
+            (inputs_of(case), case.revision).hash(&mut hasher);
+        }
+        self.scenario.data.iter().for_each(|file| file.checksum.hash(&mut hasher));
+        hasher.finish()
+    }
+
+    /// All `differences` but revisions.
+    pub fn scenario_differences(&self, other: &Self) -> Vec<String> {
         let ours = &self.scenario;
         let theirs = &other.scenario;
         let mut found = contrast("", &self.inputs(), &other.inputs());
@@ -73,7 +104,8 @@ impl Manifest {
 }
 
 fn inputs_of(case: &Coordinates) -> [Input; 4] {
-    let Coordinates { protocol, nodes, failures, timing, theory: _ } = case;
+    // `revision_difference` compares the revision, and the theory changes no trial.
+    let Coordinates { protocol, nodes, failures, timing, revision: _, theory: _ } = case;
     [
         ("protocol", protocol.to_string()),
         ("nodes", nodes.to_string()),

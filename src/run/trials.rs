@@ -1,13 +1,12 @@
 //! Running the trials that a journal lacks, on threads.
 
-use super::{Engine, Journal, Plan, encode_block};
+use super::{Engine, Journal, Plan, Shard};
 use crate::engine::{Installed, Method, Record, Served, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
 use crate::scenario::Experiment;
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -43,22 +42,19 @@ pub(crate) fn work_left(experiment: &Experiment, journal: &Journal) -> u64 {
 pub(crate) fn run_missing(
     experiment: &Experiment,
     plan: &Plan,
+    shard: Shard,
     journal: &mut Journal,
     progress: &Progress,
 ) -> Result<Vec<Engine>> {
-    let writer = journal.writer()?;
-    let shard = journal.manifest.shard;
+    let sync = journal.syncer();
+    let format = journal.format;
     let missing: Vec<_> = (0..experiment.cases.len()).map(|case| journal.missing(case)).collect();
     let took_queue: Vec<_> = missing.iter().map(|_| AtomicBool::new(false)).collect();
     // After a failed write nothing more may be appended, or it would lie behind a torn block.
     let sink: Mutex<std::result::Result<_, Problem>> = Mutex::new(Ok(journal));
     let save = |block: Vec<u8>| {
         let mut sink = sink.lock().ok()?;
-        sink.as_mut()
-            .ok()?
-            .append(writer.as_ref(), &block)
-            .map_err(|problem| *sink = Err(problem))
-            .ok()
+        sink.as_mut().ok()?.append(&block).map_err(|problem| *sink = Err(problem)).ok()
     };
 
     let run_group = |workers: usize| {
@@ -82,7 +78,7 @@ pub(crate) fn run_missing(
                         progress,
                     );
                     if !records.is_empty() {
-                        save(encode_block(case, first, &records))?;
+                        save(format.encode_block(case, first, &records))?;
                     }
                     progress.advance(
                         records.len() as u64 * u64::from(experiment.cases[case].model.nodes),
@@ -98,10 +94,11 @@ pub(crate) fn run_missing(
     let groups: BTreeSet<_> = plan.cases.iter().map(|placement| placement.workers).collect();
     parallel::while_ticking(
         SYNC,
-        || _ = writer.as_ref().map(File::sync_data),
+        || _ = sync().map_err(|problem| sink.lock().map(|mut sink| *sink = Err(problem))),
         || groups.into_iter().rev().for_each(run_group),
     );
     sink.into_inner().expect("a worker's panic has ended the run")?;
+    sync()?;
     let engine = |(method, took_queue): (Method, AtomicBool)| match method {
         Method::Reference => Engine::Reference,
         Method::Walk(_) if !took_queue.into_inner() => Engine::Walk,

@@ -35,6 +35,8 @@ impl Description {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Coordinates {
     pub protocol: Term,
+    /// The protocol's [`Family::REVISION`](crate::Family::REVISION).
+    pub revision: u32,
     pub nodes: u32,
     pub failures: Term,
     pub timing: Term,
@@ -50,7 +52,7 @@ impl Coordinates {
 
 impl fmt::Display for Coordinates {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { protocol, nodes, failures, timing, theory: _ } = self;
+        let Self { protocol, nodes, failures, timing, .. } = self;
         write!(formatter, "{protocol}, {nodes} nodes, {failures}, {timing}")
     }
 }

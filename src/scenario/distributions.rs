@@ -43,6 +43,8 @@ pub(super) struct Distributions {
     /// What paths are relative to.
     pub folder: PathBuf,
     pub files: Vec<DataFile>,
+    /// Where they were read from.
+    pub paths: Vec<PathBuf>,
     pub warnings: Vec<Problem>,
     /// By the value as written, since a sweep may name one file many times.
     samples: HashMap<String, Spelled<Distribution>>,
@@ -157,6 +159,7 @@ impl Distributions {
             .and_then(|text| read(&text, column.as_deref()))
             .map_err(here)?;
         self.warnings.extend(warnings.into_iter().map(here));
+        self.paths.push(path);
 
         // Results hold no absolute path.
         let shown = if written.has_root() {

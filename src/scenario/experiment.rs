@@ -10,6 +10,7 @@ use crate::engine::{AnyFamily, Installed};
 use crate::model::{Failures, Model};
 use crate::problem::{Problem, Result};
 use crate::protocol::Properties;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 const DEFAULT_REQUESTS_PER_NODE: u64 = 1000;
@@ -19,6 +20,10 @@ pub(crate) struct Experiment {
     /// As many as the description has.
     pub cases: Vec<Case>,
     pub warnings: Vec<Problem>,
+    /// The scenario's file, unless it came from a string.
+    pub path: Option<PathBuf>,
+    /// That file and the data files.
+    pub inputs: Vec<PathBuf>,
 }
 
 pub(crate) struct Case {
@@ -44,6 +49,8 @@ impl Experiment {
             description: scenario.description.clone(),
             cases: Vec::new(),
             warnings: scenario.warnings.clone(),
+            path: scenario.path.clone(),
+            inputs: scenario.path.iter().chain(&scenario.data_paths).cloned().collect(),
         };
         for protocol in scenario.read_protocols(|value| catalog.read(value))? {
             for &nodes in &scenario.sizes {
@@ -77,6 +84,7 @@ impl Experiment {
         let built_in = protocol.is_built_in.then(|| protocol.term.name());
         description.cases.push(Coordinates {
             protocol: protocol.term.clone(),
+            revision: protocol.family.revision(),
             nodes,
             failures: failures.term.clone(),
             timing: timed.term(),

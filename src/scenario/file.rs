@@ -14,7 +14,7 @@ use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
 use std::ffi::OsStr;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) const MAX_TRIALS: u64 = 1_000_000_000;
 const MAX_MEGABYTES: u64 = 1;
@@ -26,6 +26,8 @@ const MAX_MEGABYTES: u64 = 1;
 #[derive(Clone)]
 pub struct Scenario {
     file: Text,
+    pub(super) path: Option<PathBuf>,
+    pub(super) data_paths: Vec<PathBuf>,
     /// Without cases.
     pub(super) description: Description,
     pub(super) sizes: Vec<u32>,
@@ -53,7 +55,8 @@ impl Scenario {
     /// Reads a file. The paths of data files are relative to its folder.
     pub fn load(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
         let path = path.as_ref();
-        Ok(Self::read(Text::read(path, MAX_MEGABYTES)?, path)?)
+        let scenario = Self::read(Text::read(path, MAX_MEGABYTES)?, path)?;
+        Ok(Self { path: Some(path.into()), ..scenario })
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
@@ -113,8 +116,8 @@ impl Scenario {
             data: distributions.files,
             cases: Vec::new(),
         };
-        let warnings = distributions.warnings;
-        Ok(Self { file, description, sizes, failures, timings, warnings })
+        let Distributions { paths: data_paths, warnings, .. } = distributions;
+        Ok(Self { file, path: None, data_paths, description, sizes, failures, timings, warnings })
     }
 
     /// Goes back to the text for the values of `protocol`, so that their errors have a place.

@@ -1,12 +1,13 @@
-//! A run and a merge, in the steps between which the command line has something to say.
+//! A run, in the steps between which the command line has something to say.
 
-use super::publish::{Publication, publish};
+use super::publish::{Publication, claim, publish};
+use super::reminder::Reminder;
 use super::{Options, TrialResults};
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
-use crate::run::{
-    self, Collector, Engine, Folder, Journal, Manifest, Memory, Plan, Shard, Summary, store,
-};
+use crate::report::counted;
+use crate::run::store::{self, Interrupted};
+use crate::run::{self, Collector, Engine, Folder, Journal, Manifest, Memory, Plan, Summary};
 use crate::scenario::Experiment;
 use std::path::{Path, PathBuf};
 
@@ -14,10 +15,14 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Job {
     experiment: Experiment,
     options: Options,
+    /// As it was typed, for the commands that warnings and files show.
+    program: PathBuf,
     manifest: Manifest,
     plan: Plan,
     folder: Option<Folder>,
     journal: Journal,
+    /// The other runs in the folder.
+    interrupted: Interrupted,
     engines: Vec<Engine>,
 }
 
@@ -36,6 +41,7 @@ impl Job {
     pub fn prepare(
         experiment: Experiment,
         options: &Options,
+        program: &Path,
         warn: &mut dyn FnMut(Problem),
     ) -> Result<Self> {
         let manifest = Manifest::new(experiment.description.clone(), options.shard);
@@ -43,14 +49,38 @@ impl Job {
         make_room_for_trials(&manifest, options, memory)?;
         let plan = Plan::new(&experiment, options.shard, options.engine, options.threads, memory)?;
         plan.warnings.iter().cloned().for_each(&mut *warn);
-        let folder = options.folder.as_ref().map(|path| Folder::lock(path, "run")).transpose()?;
-        let (journal, warning) = match &folder {
-            Some(folder) => store::begin(folder, &manifest, options.resume)?,
-            None => (Journal::in_memory(manifest.clone()), None),
+        let lock = |path: &PathBuf| {
+            Folder::lock(path, "run", claim(&manifest, options.charts, &experiment.inputs))
         };
-        warning.into_iter().for_each(warn);
-        let options = options.clone();
-        Ok(Self { experiment, options, manifest, plan, folder, journal, engines: Vec::new() })
+        let folder = options.folder.as_ref().map(lock).transpose()?;
+        let (journal, interrupted) = match &folder {
+            Some(folder) => store::begin(folder, &manifest, options.intent(), warn)?,
+            None => (Journal::in_memory(&manifest), Interrupted::default()),
+        };
+        let job = Self {
+            experiment,
+            options: options.clone(),
+            program: program.into(),
+            manifest,
+            plan,
+            folder,
+            journal,
+            interrupted,
+            engines: Vec::new(),
+        };
+        if let Some(folder) = &job.folder {
+            job.reminder(folder).warnings(&job.interrupted).into_iter().for_each(warn);
+        }
+        Ok(job)
+    }
+
+    fn reminder<'a>(&'a self, folder: &'a Folder) -> Reminder<'a> {
+        Reminder {
+            program: &self.program,
+            folder: &folder.path,
+            run: &self.manifest,
+            scenario: self.experiment.path.as_deref(),
+        }
     }
 
     /// The trials that an earlier run has left.
@@ -65,34 +95,55 @@ impl Job {
 
     /// Ends early if `progress` is stopped.
     pub fn run_trials(&mut self, progress: &Progress) -> Result<()> {
-        self.engines = run::run_missing(&self.experiment, &self.plan, &mut self.journal, progress)?;
+        let Self { experiment, plan, manifest, journal, .. } = self;
+        let engines = run::run_missing(experiment, plan, manifest.shard, journal, progress);
+        self.rescue_if_displaced()?;
+        self.engines = engines?;
         Ok(())
     }
 
-    /// Sums up the trials, and publishes the files if there is a folder. They name `program` in
-    /// their commands. Returns `None` if `progress` is stopped.
-    pub fn finish(self, program: &str, progress: &Progress) -> Result<Option<Finished>> {
+    /// Sums up the trials, and publishes the files if there is a folder. Returns `None` if
+    /// `progress` is stopped.
+    pub fn finish(self, progress: &Progress) -> Result<Option<Finished>> {
         if progress.is_stopped() {
             return Ok(None);
         }
-        let Self { options, manifest, folder, journal, engines, .. } = self;
-        let sources = [journal];
-        let summaries = if let Some(folder) = &folder {
-            let publication =
-                Publication { program, charts: options.charts, threads: options.threads };
-            let Some(summaries) = publish(folder, &manifest, &sources, publication, progress)?
-            else {
-                return Ok(None);
+        let Self { options, manifest, journal, .. } = &self;
+        let sources = std::slice::from_ref(journal);
+        let each_trial =
+            if options.keep_trials { each_trial(manifest, journal)? } else { Vec::new() };
+        let summaries = if let Some(folder) = &self.folder {
+            let publication = Publication {
+                program: &self.program,
+                charts: options.charts,
+                threads: options.threads,
             };
+            let published = publish(folder, manifest, sources, publication, progress);
+            self.rescue_if_displaced()?;
+            let Some(summaries) = published? else { return Ok(None) };
+            folder.remove(store::UNFINISHED)?;
             summaries
         } else {
-            Collector::new(&manifest, &sources).sum_up()?
+            Collector::new(manifest, sources).sum_up()?
         };
-        let each_trial = if options.keep_trials { each_trial(&sources[0])? } else { Vec::new() };
-        if let Some(folder) = &folder {
-            store::end(folder)?;
-        }
+        self.interrupted.remove_replaced(&self.manifest)?;
+        let Self { manifest, engines, .. } = self;
         Ok(Some(Finished { manifest, summaries, engines: Some(engines), each_trial }))
+    }
+
+    /// Fails if the folder or the journal is no longer the one that the run began in. What has
+    /// taken its place is left alone, and the trials are saved beside it.
+    fn rescue_if_displaced(&self) -> Result<()> {
+        let is_displaced = |folder: &&Folder| folder.is_displaced() || self.journal.is_displaced();
+        let Some(folder) = self.folder.as_ref().filter(is_displaced) else { return Ok(()) };
+        let saved = store::rescue(&folder.path, &self.journal)?;
+        let problem = Problem::new(format!(
+            "{} or its journal was moved, removed or replaced during the run, so {} went to {}",
+            folder.path.display(),
+            counted(self.journal.stored_trials(), "finished trial"),
+            saved.display()
+        ));
+        Err(self.reminder(folder).offer(problem, "for their results, run", &self.manifest))
     }
 }
 
@@ -110,46 +161,12 @@ fn make_room_for_trials(manifest: &Manifest, options: &Options, memory: Memory) 
     )
 }
 
-fn each_trial(journal: &Journal) -> Result<Vec<Vec<TrialResults>>> {
-    let Manifest { shard, scenario, .. } = &journal.manifest;
+fn each_trial(manifest: &Manifest, journal: &Journal) -> Result<Vec<Vec<TrialResults>>> {
+    let Manifest { shard, scenario, .. } = manifest;
+    let mut reader = journal.reader();
     let of_case = |case: usize| {
-        let mut next_record = journal.records(case);
         let positions = 0..shard.share(case, scenario.trials);
-        positions.map(|_| Ok(TrialResults::new(&next_record()?))).collect()
+        positions.map(|_| Ok(TrialResults::new(&reader.next_record()?))).collect()
     };
     (0..scenario.cases.len()).map(of_case).collect()
-}
-
-/// Shards that fit together, and the folder for their results.
-pub(crate) struct Merge {
-    manifest: Manifest,
-    sources: Vec<Journal>,
-    folder: Folder,
-}
-
-impl Merge {
-    pub fn prepare(shards: &[PathBuf], path: &Path) -> Result<Self> {
-        let sources = store::gather(shards)?;
-        let manifest = Manifest { shard: Shard::WHOLE, ..sources[0].manifest.clone() };
-        let trials = manifest.scenario.trials;
-        let task = format!("summing up {trials} trials");
-        Memory::measure().threads_for(&task, 1, |_| trials.saturating_mul(8))?;
-        let target = path.canonicalize().ok();
-        let is_target = |shard: &PathBuf| target.is_some() && shard.canonicalize().ok() == target;
-        if shards.len() > 1 && shards.iter().any(is_target) {
-            let message =
-                format!("{} holds one of the shards, which would be lost", path.display());
-            return Err(Problem::new(message).remedy("name another folder with --out"));
-        }
-        Ok(Self { manifest, sources, folder: Folder::lock(path, "run")? })
-    }
-
-    /// Returns `None` if `progress` is stopped.
-    pub fn finish(self, publication: Publication, progress: &Progress) -> Result<Option<Finished>> {
-        let Self { manifest, sources, folder } = self;
-        let summaries = publish(&folder, &manifest, &sources, publication, progress)?;
-        let finished =
-            |summaries| Finished { manifest, summaries, engines: None, each_trial: Vec::new() };
-        Ok(summaries.map(finished))
-    }
 }

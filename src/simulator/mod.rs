@@ -1,11 +1,14 @@
 //! A run as a library call: a scenario goes in, results come out, and nothing is printed.
 
 mod job;
+mod merge;
 mod options;
 mod publish;
+mod reminder;
 mod results;
 
-pub(crate) use job::{Finished, Job, Merge};
+pub(crate) use job::{Finished, Job};
+pub(crate) use merge::Merge;
 pub use options::Options;
 pub(crate) use publish::{Publication, first_to_read};
 pub use results::{CaseResults, Results, Statistics, TrialResults};
@@ -59,10 +62,11 @@ impl Simulator {
         let experiment =
             Experiment::new(scenario, &self.catalog)?.overriding(options.seed, options.trials);
         let mut warnings = experiment.warnings.clone();
-        let mut job = Job::prepare(experiment, options, &mut |warning| warnings.push(warning))?;
+        let mut warn = |warning| warnings.push(warning);
+        let mut job = Job::prepare(experiment, options, "sim".as_ref(), &mut warn)?;
         let progress = Progress::new();
         job.run_trials(&progress)?;
-        let finished = job.finish("sim", &progress)?.expect("nobody else can stop it");
+        let finished = job.finish(&progress)?.expect("nobody else can stop it");
         Ok(Results::new(finished, warnings))
     }
 }

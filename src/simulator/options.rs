@@ -1,6 +1,7 @@
 //! How a scenario is to be run.
 
 use crate::problem::{Problem, Result};
+use crate::run::store::Intent;
 use crate::run::{Engine, MAX_THREADS, Shard, all_cores};
 use crate::scenario::MAX_TRIALS;
 use std::path::PathBuf;
@@ -15,6 +16,7 @@ pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) folder: Option<PathBuf>,
     pub(crate) resume: bool,
+    pub(crate) discard: bool,
     pub(crate) charts: bool,
     pub(crate) keep_trials: bool,
     pub(crate) shard: Shard,
@@ -29,6 +31,7 @@ impl Default for Options {
             engine: Engine::Auto,
             folder: None,
             resume: false,
+            discard: false,
             charts: true,
             keep_trials: false,
             shard: Shard::WHOLE,
@@ -67,6 +70,12 @@ impl Options {
         Self { resume, ..self }
     }
 
+    /// Deletes the trials of interrupted runs in the folder, but for those that are resumed. By
+    /// default they are kept, with a warning.
+    pub fn discard(self, discard: bool) -> Self {
+        Self { discard, ..self }
+    }
+
     /// Whether the folder gets charts and a page. By default it does.
     pub fn charts(self, charts: bool) -> Self {
         Self { charts, ..self }
@@ -76,6 +85,10 @@ impl Options {
     /// statistics. By default they do not.
     pub fn keep_trials(self, keep_trials: bool) -> Self {
         Self { keep_trials, ..self }
+    }
+
+    pub(crate) fn intent(&self) -> Intent {
+        Intent { resume: self.resume, discard: self.discard }
     }
 
     pub(super) fn check(&self) -> Result<()> {

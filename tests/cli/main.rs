@@ -2,6 +2,7 @@
 
 mod charts;
 mod commands;
+mod keeping;
 mod manual;
 mod marks;
 mod shards;
@@ -26,6 +27,16 @@ const MIXED: &str =
 
 fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// That of a journal's three lines.
+fn header_length(journal: &[u8]) -> usize {
+    journal.split_inclusive(|&byte| byte == b'\n').take(3).map(<[u8]>::len).sum()
+}
+
+fn replace(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let start = bytes.windows(old.len()).position(|found| found == old.as_bytes()).unwrap();
+    [&bytes[..start], new.as_bytes(), &bytes[start + old.len()..]].concat()
 }
 
 /// A folder to run commands in.
@@ -82,6 +93,10 @@ impl Desk {
 
     fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
     }
 
     /// Copies one of the project's folders here.

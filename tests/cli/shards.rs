@@ -54,7 +54,7 @@ fn a_shard_never_replaces_another_or_the_whole_run() {
 }
 
 #[test]
-fn resume_takes_the_fullest_journal_that_fits() {
+fn resume_takes_trials_from_all_journals_that_fit() {
     let desk = Desk::with(MIXED);
     for (name, options) in
         [("unfinished", "--trials 5"), ("abandoned", "--trials 20"), ("trials", "--seed 1")]
@@ -88,9 +88,7 @@ fn a_journal_that_is_cut_or_spoilt_anywhere_resumes_to_the_same_bytes() {
     let desk = Desk::with(MIXED);
     desk.sim("a.ron --no-charts --out whole").exits(0);
     let journal = fs::read(desk.path("whole/trials.journal")).unwrap();
-    let header: usize =
-        journal.split_inclusive(|&byte| byte == b'\n').take(2).map(<[u8]>::len).sum();
-    for place in (header..journal.len()).step_by(journal.len() / 12) {
+    for place in (header_length(&journal)..journal.len()).step_by(journal.len() / 12) {
         let mut spoilt = journal.clone();
         spoilt[place] ^= 0x10;
         for (folder, bytes) in
@@ -120,22 +118,41 @@ fn resume_refuses_another_run_and_says_what_differs() {
 
     desk.write("ms.txt", "ms\r\n1.0\r\n2.0\r\n");
     desk.sim("a.ron --out out --resume").exits(0).says("100 trials already done");
-    let journal =
-        String::from_utf8_lossy(&fs::read(desk.path("out/trials.journal")).unwrap()).into_owned();
+    let journal = desk.bytes("out/trials.journal");
     for (old, new, words) in [
         ("\"sampling_version\":1", "\"sampling_version\":0", "sampling version 0"),
-        ("journal 1", "journal 2", "format version 2"),
+        ("\"seed\":0", "\"seed\":0,\"novelty\":1", "use the newer rumorsim"),
+        ("journal 2", "journal 3", "format version 3"),
     ] {
-        desk.write("out/trials.journal", journal.replace(old, new));
+        // The header of another release, with the right checksum.
+        let edited = replace(&journal, old, new);
+        let lines = &edited[..header_length(&edited) - 9];
+        let checksum = format!("{:08x}\n", crc32fast::hash(lines));
+        desk.write("out/trials.journal", [lines, checksum.as_bytes()].concat());
         desk.sim("a.ron --out out --resume").exits(2).says(words);
     }
 }
 
-/// The fixture stands for what users have stored. Never regenerate it: add one for each new format.
+/// The fixtures stand for what users have stored. Never regenerate one: add one for each new format.
 #[test]
-fn what_format_1_stored_still_opens_whole() {
+fn what_each_format_stored_still_opens_whole() {
+    for format in ["format-1", "format-2"] {
+        opens_whole(format);
+    }
+}
+
+#[test]
+fn the_trials_of_format_1_show_up_a_wrong_number_of_nodes_in_its_header() {
     let desk = Desk::with("");
     desk.copy("tests/fixtures/format-1", ".");
+    let journal = desk.bytes("shard-0-of-2/trials.journal");
+    desk.write("shard-0-of-2/trials.journal", replace(&journal, "\"nodes\":", "\"nodes\":1"));
+    desk.sim("merge shard-0-of-2 shard-1-of-2 --out merged").exits(2).says("damaged in its header");
+}
+
+fn opens_whole(format: &str) {
+    let desk = Desk::with("");
+    desk.copy(&format!("tests/fixtures/{format}"), ".");
     desk.sim("merge shard-0-of-2 shard-1-of-2 --out merged").exits(3);
     desk.sim("stored.ron --resume --out interrupted").exits(3).says("already done");
     desk.sim("stored.ron --out anew").exits(3);

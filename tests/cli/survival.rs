@@ -5,11 +5,11 @@ use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 /// Long enough to be caught at work.
-const LONG: &str = "(protocol: [Push, Gp], nodes: 300, failures: Random(0.1), trials: 6000, \
+pub(crate) const LONG: &str = "(protocol: [Push, Gp], nodes: 300, failures: Random(0.1), trials: 6000, \
                     timing: Async(jitter: Exponential(mean: 1)))";
 
 /// Starts a run, and freezes it once it has saved some trials.
-fn caught_at_work(desk: &Desk, words: &str) -> Child {
+pub(crate) fn caught_at_work(desk: &Desk, words: &str) -> Child {
     let mut child =
         desk.command(words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let since = Instant::now();

@@ -1,4 +1,5 @@
 //! The crate as other programs use it.
 
 mod first_release;
+mod revisions;
 mod simulate;

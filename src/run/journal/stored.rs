@@ -1,15 +1,17 @@
-//! The header of a journal in format 1, field for field.
+//! The manifest as a journal stores it, field for field.
 //!
-//! These types are frozen. The program's own types may change freely, as long as they can be made
-//! from these.
+//! The program's own types may change freely, as long as they can be made from these. A field here
+//! is never renamed or removed, and a new one needs a default for the journals that lack it. A
+//! field that this program does not know could change the trials, so it is refused.
 
-use super::{Manifest, Shard};
 use crate::protocol::Properties;
+use crate::run::{Manifest, Shard};
 use crate::scenario::{self, Coordinates, Description, Term};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Header {
     sampling_version: u32,
     shard: Share,
@@ -17,12 +19,14 @@ pub(super) struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Share {
     index: u32,
     count: u32,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Scenario {
     file: String,
     source: String,
@@ -39,6 +43,7 @@ struct Scenario {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct DataFile {
     file: String,
     checksum: u32,
@@ -46,8 +51,12 @@ struct DataFile {
 
 /// Its values are RON in the standard spelling.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Case {
     protocol: String,
+    /// Format 1 has none.
+    #[serde(default = "first_revision")]
+    revision: u32,
     nodes: u32,
     failures: String,
     timing: String,
@@ -56,7 +65,12 @@ struct Case {
     theory: Theory,
 }
 
+fn first_revision() -> u32 {
+    1
+}
+
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Theory {
     bound: Option<(String, f64)>,
     exact: Option<Exact>,
@@ -93,7 +107,8 @@ impl From<&Manifest> for Header {
 }
 
 impl From<Coordinates> for Case {
-    fn from(Coordinates { protocol, nodes, failures, timing, theory }: Coordinates) -> Self {
+    fn from(case: Coordinates) -> Self {
+        let Coordinates { protocol, revision, nodes, failures, timing, theory } = case;
         let spell = |(name, value): &(String, Term)| (name.clone(), value.to_string());
         let exact = theory.exact.map(|exact| match exact {
             scenario::Exact::Gp(failure) => Exact::Gp(failure),
@@ -101,6 +116,7 @@ impl From<Coordinates> for Case {
         });
         Self {
             protocol: protocol.to_string(),
+            revision,
             nodes,
             failures: failures.to_string(),
             timing: timing.to_string(),
@@ -119,6 +135,7 @@ impl From<Header> for Manifest {
         };
         let coordinates = |case: Case| Coordinates {
             protocol: term(case.protocol),
+            revision: case.revision,
             nodes: case.nodes,
             failures: term(case.failures),
             timing: term(case.timing),

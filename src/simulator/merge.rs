@@ -1,0 +1,74 @@
+//! Joining shards into the results of a whole run.
+
+use super::Finished;
+use super::publish::{Publication, claim, publish};
+use super::reminder::Reminder;
+use crate::problem::{Problem, Result};
+use crate::progress::Progress;
+use crate::run::store::Interrupted;
+use crate::run::{Folder, Journal, Manifest, Memory, Shard, gather};
+use crate::scenario::Experiment;
+use std::path::{Path, PathBuf};
+
+pub(crate) struct Merge<'a> {
+    pub shards: &'a [PathBuf],
+    /// What the shards must have been run from, if the user has said.
+    pub scenario: Option<&'a Experiment>,
+    pub folder: &'a Path,
+    pub publication: Publication<'a>,
+}
+
+impl Merge<'_> {
+    /// Returns `None` if `progress` is stopped.
+    pub fn run(
+        &self,
+        progress: &Progress,
+        warn: &mut dyn FnMut(Problem),
+    ) -> Result<Option<Finished>> {
+        let expected =
+            self.scenario.map(|scenario| Manifest::new(scenario.description.clone(), Shard::WHOLE));
+        let (first, sources) = gather(self.shards, expected.as_ref())?;
+        let manifest = Manifest { shard: Shard::WHOLE, ..first };
+        make_room(&manifest, &sources)?;
+        self.refuse_to_replace_shard()?;
+
+        let inputs = self.scenario.map_or(&[][..], |scenario| &scenario.inputs);
+        let claim = claim(&manifest, self.publication.charts, inputs);
+        let folder = Folder::lock(self.folder, "run", claim)?;
+        let Some(summaries) = publish(&folder, &manifest, &sources, self.publication, progress)?
+        else {
+            return Ok(None);
+        };
+        let kept = Interrupted::in_folder(self.folder).remove_replaced(&manifest)?;
+        let reminder = Reminder {
+            program: self.publication.program,
+            folder: self.folder,
+            run: &manifest,
+            scenario: self.scenario.and_then(|scenario| scenario.path.as_deref()),
+        };
+        reminder.warnings(&kept).into_iter().for_each(warn);
+        Ok(Some(Finished { manifest, summaries, engines: None, each_trial: Vec::new() }))
+    }
+
+    fn refuse_to_replace_shard(&self) -> Result<()> {
+        let target = self.folder.canonicalize().ok();
+        let is_target = |shard: &PathBuf| target.is_some() && shard.canonicalize().ok() == target;
+        if self.shards.len() == 1 || !self.shards.iter().any(is_target) {
+            return Ok(());
+        }
+        let folder = self.folder.display();
+        Err(Problem::new(format!("{folder} holds one of the shards, which would be lost"))
+            .remedy("name another folder with --out"))
+    }
+}
+
+/// Percentiles need all completion times of a case, and each shard is read a block at a time.
+fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> {
+    let trials = manifest.scenario.trials;
+    let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
+    let task = format!("summing up {trials} trials");
+    Memory::measure()
+        .threads_for(&task, 1, |_| trials.saturating_mul(8).saturating_add(blocks))
+        .map(drop)
+        .map_err(|problem| problem.remedy("merge on a machine with more memory"))
+}

@@ -1,0 +1,107 @@
+//! Telling the user of the interrupted runs in a folder, and how to go on with each.
+
+use crate::problem::Problem;
+use crate::report::counted;
+use crate::run::store::{Interrupted, SET_ASIDE, Stored};
+use crate::run::{Manifest, Shard};
+use crate::scenario::Description;
+use crate::shell::{quote, quote_path};
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const TO_DISCARD: &str = "a run with --discard deletes them";
+
+/// A job that has found other runs' trials in its folder.
+pub(super) struct Reminder<'a> {
+    pub program: &'a Path,
+    pub folder: &'a Path,
+    pub run: &'a Manifest,
+    /// The file that `run` came from, if it is known.
+    pub scenario: Option<&'a Path>,
+}
+
+impl Reminder<'_> {
+    pub fn warnings(&self, interrupted: &Interrupted) -> Vec<Problem> {
+        interrupted.0.iter().map(|stored| self.warning(stored)).collect()
+    }
+
+    fn warning(&self, found: &Stored) -> Problem {
+        let (stored, journal) = match &found.contents {
+            Ok(contents) => contents,
+            Err(problem) => {
+                return problem.clone().remedy("the file is kept; a run with --discard deletes it");
+            }
+        };
+        let trials = counted(journal.stored_trials(), "trial");
+        let kept = format!("{} keeps {trials} of an earlier run", found.path.display());
+        if found.is_part_of(self.run) {
+            let problem = Problem::new(format!("starting over; until this run ends, {kept}"));
+            return self.offer(problem, "to go on with that instead, stop now, and run", stored);
+        }
+        if let Some(revisions) = stored.revision_difference(self.run) {
+            return Problem::new(format!("{kept}, which has {revisions}")).remedy(format!(
+                "a revised protocol gives other trials, so its cases are run anew; {TO_DISCARD}"
+            ));
+        }
+        self.offer(Problem::new(kept), &format!("{TO_DISCARD}; to go on with them, run"), stored)
+    }
+
+    /// Adds the command that resumes the run of `stored`, after a remedy that leads up to it.
+    pub fn offer(&self, problem: Problem, remedy: &str, stored: &Manifest) -> Problem {
+        let Description { file, seed, trials, data, .. } = &stored.scenario;
+        // The name comes from a file, which must not get to choose a folder.
+        let name = Path::new(file).file_name().unwrap_or("scenario.ron".as_ref());
+        let beside_ours = self.scenario.unwrap_or(Path::new("")).with_file_name(name);
+        let is_unchanged = |path: &PathBuf| {
+            path.is_file()
+                && fs::read(path).is_ok_and(|text| text == stored.scenario.source.as_bytes())
+        };
+        let mut ours = self.run.clone();
+        ours.scenario.seed = *seed;
+
+        let mut condition = String::new();
+        let scenario =
+            if let Some(path) = self.scenario.filter(|_| stored.differences(&ours).is_empty()) {
+                path.into()
+            } else if is_unchanged(&beside_ours) {
+                beside_ours
+            } else {
+                match self.save_text(&stored.scenario.source, name) {
+                    Some(copy) if data.is_empty() => copy,
+                    // A scenario finds its data files from where it lies.
+                    Some(copy) => {
+                        let copy = copy.display();
+                        condition =
+                            format!(" this, with {file} and its data as they were (see {copy})");
+                        beside_ours
+                    }
+                    None => {
+                        condition = format!(" this, with {file} as it was");
+                        beside_ours
+                    }
+                }
+            };
+        let shard = match stored.shard {
+            Shard::WHOLE => String::new(),
+            shard => format!(" --shard {shard}"),
+        };
+        problem.remedy(format!("{remedy}{condition}:")).command(format!(
+            "{} {} --seed {seed} --trials {trials}{shard} --out {} --resume",
+            quote(self.program),
+            quote_path(scenario),
+            quote_path(self.folder)
+        ))
+    }
+
+    /// Writes out a scenario that has been edited since. It keeps its name, which results show.
+    fn save_text(&self, text: &str, name: &OsStr) -> Option<PathBuf> {
+        let checksum = crc32fast::hash(text.as_bytes());
+        let folder = self.folder.join(format!("{SET_ASIDE}-{checksum:08x}"));
+        let path = folder.join(name);
+        if path.symlink_metadata().is_err() {
+            fs::create_dir_all(&folder).and_then(|()| fs::write(&path, text)).ok()?;
+        }
+        (path.is_file() && fs::read(&path).ok()? == text.as_bytes()).then_some(path)
+    }
+}
