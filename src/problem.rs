@@ -49,7 +49,7 @@ impl fmt::Display for Error {
         let remedy = self.remedy().map(|remedy| format!("; {remedy}"));
         let command = self.0.command.as_ref().map(|command| format!(" {command}"));
         let parts = [place, Some(self.message().into()), remedy, command];
-        formatter.write_str(&printable(&parts.into_iter().flatten().collect::<String>()))
+        formatter.write_str(&visible(&parts.into_iter().flatten().collect::<String>()))
     }
 }
 
@@ -163,13 +163,13 @@ impl Problem {
             _ => self.message.clone(),
         };
         let snippet = self.place.as_deref().map(|place| {
-            let snippet = Snippet::source(&place.text)
+            let snippet = Snippet::source(without_high_controls(&place.text))
                 .line_start(place.line)
-                .path((!place.is_excerpt).then_some(&place.file));
+                .path((!place.is_excerpt).then(|| visible(&place.file)));
             snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()))
         });
-        let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy)));
-        let group = annotate_snippets::Group::with_title(level.primary_title(title))
+        let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(visible(remedy)));
+        let group = annotate_snippets::Group::with_title(level.primary_title(visible(&title)))
             .elements(snippet)
             .elements(remedy);
         let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
@@ -182,6 +182,21 @@ impl Problem {
         lines.extend(command.as_deref());
         lines.join("\n")
     }
+}
+
+/// A snippet shows the controls of ASCII by their pictures, but not those above it. Their stand-in
+/// has as many bytes, so the mark stays in its place.
+fn without_high_controls(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && !letter.is_ascii(), "·")
+}
+
+/// Text with its control characters spelled out, so that a file can still be told by its name.
+pub(crate) fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if letter.is_control() { shown.extend(letter.escape_default()) } else { shown.push(letter) }
+    }
+    shown
 }
 
 /// Text with nothing in it that a terminal would obey or that XML forbids.

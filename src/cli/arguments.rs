@@ -191,6 +191,12 @@ pub(super) struct Slurm {
     /// The number of tasks in the array
     #[arg(long, value_name = "N", value_parser = count(1, Shard::MAX_COUNT.into()))]
     pub shards: u64,
+    /// Run at most this many tasks at a time, as `%K` does in `sbatch --array`
+    #[arg(long, value_name = "K", value_parser = count(1, Shard::MAX_COUNT.into()))]
+    pub throttle: Option<u64>,
+    /// Replace shards in the folder that are of another run, finished or not
+    #[arg(long)]
+    pub discard: bool,
     /// Submit the jobs with `sbatch` instead of printing the script
     #[arg(long)]
     pub submit: bool,

@@ -3,7 +3,7 @@
 use super::arguments::Check;
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
-use crate::problem::{Problem, Result, printable};
+use crate::problem::{Problem, Result, visible};
 use crate::protocol::Properties;
 use crate::report;
 use crate::run::check::{self, Extent, Options};
@@ -94,7 +94,7 @@ pub(super) fn check(
     };
     output.say(&format!(
         "{verdict}\nResults: {}\n",
-        printable(&folder.path.join(VERDICTS).display().to_string())
+        visible(&folder.path.join(VERDICTS).display().to_string())
     ))?;
     if is_open {
         let limits = format!(

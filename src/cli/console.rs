@@ -1,7 +1,7 @@
 //! The terminal: output that survives a closed pipe, colours, the progress bar and Ctrl-C.
 
 use crate::parallel;
-use crate::problem::{Problem, Result};
+use crate::problem::{Problem, Result, visible};
 use crate::progress::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
@@ -16,8 +16,16 @@ const GRACE: Duration = Duration::from_millis(1500);
 pub(super) static PROGRESS: Progress = Progress::new();
 static WAY_ON: Mutex<String> = Mutex::new(String::new());
 
+/// Keeps names and titles from steering the terminal. A `Problem` sees to that itself, since it adds
+/// colours.
+fn harmless(text: &str) -> String {
+    let lines: Vec<_> = text.split('\n').map(visible).collect();
+    lines.join("\n")
+}
+
 /// A reader that has gone away, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
+    let text = harmless(text);
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Problem::new(format!("cannot write to standard output: {error}")))
@@ -27,7 +35,7 @@ pub(super) fn print(text: &str) -> Result<()> {
 }
 
 pub(super) fn tell(line: &str) {
-    _ = writeln!(io::stderr(), "{line}");
+    _ = writeln!(io::stderr(), "{}", harmless(line));
 }
 
 fn wants_colour() -> bool {
@@ -37,11 +45,11 @@ fn wants_colour() -> bool {
 }
 
 pub(super) fn error(problem: &Problem) {
-    tell(&problem.as_error(wants_colour()));
+    _ = writeln!(io::stderr(), "{}", problem.as_error(wants_colour()));
 }
 
 pub(super) fn warn(problem: &Problem) {
-    tell(&problem.as_warning(wants_colour()));
+    _ = writeln!(io::stderr(), "{}", problem.as_warning(wants_colour()));
 }
 
 /// Ctrl-C, and the signals that batch systems send, stop `PROGRESS`.

@@ -6,6 +6,7 @@ mod console;
 mod guide;
 mod replay;
 mod run;
+mod sbatch;
 mod slurm;
 
 use crate::problem::{Problem, Result, nearest};
@@ -78,7 +79,7 @@ impl Invocation<'_> {
         ) {
             Ok(arguments) => arguments,
             Err(message) => {
-                _ = message.print();
+                self.print_usage(&message);
                 return Ok(if message.use_stderr() { Ending::Misused } else { SUCCESS });
             }
         };
@@ -100,6 +101,19 @@ impl Invocation<'_> {
                 );
                 console::print(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
             }
+        }
+    }
+
+    /// The parser repeats the words that it was given, and its colours would let theirs through.
+    fn print_usage(&self, message: &clap::Error) {
+        let mut words =
+            self.words.iter().map(OsString::as_os_str).chain([self.program.as_os_str()]);
+        if !words.any(|word| word.to_string_lossy().contains(char::is_control)) {
+            _ = message.print();
+        } else if message.use_stderr() {
+            console::tell(message.to_string().trim_end());
+        } else {
+            _ = console::print(&message.to_string());
         }
     }
 

@@ -4,7 +4,7 @@ use super::arguments::Replay;
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
 use crate::engine::Method;
-use crate::problem::{Problem, Result, printable};
+use crate::problem::{Problem, Result, printable, visible};
 use crate::report::replay;
 use crate::run::{Claim, Folder, Journal, Manifest, Memory, Shard, Standing, store};
 
@@ -96,7 +96,7 @@ pub(super) fn replay(
     };
     output.say(&format!(
         "{text}Results: {}{drawings}\n",
-        printable(&folder.path.join(CALLS).display().to_string())
+        visible(&folder.path.join(CALLS).display().to_string())
     ))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));

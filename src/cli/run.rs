@@ -3,7 +3,7 @@
 use super::arguments::{self, Input, Output};
 use super::console::{self, PROGRESS};
 use super::{Ending, Invocation};
-use crate::problem::{Result, printable, shorten};
+use crate::problem::{Result, printable, shorten, visible};
 use crate::report::table::{self, Column, Table};
 use crate::report::{Report, counted, incidents};
 use crate::run::Shard;
@@ -89,7 +89,7 @@ fn conclude(
         text += &format!("{}\n  {}\n\n", table::FINDINGS_HEADING, findings.join("\n  "));
     }
     let shown = folder.join(first_to_read(manifest, !output.no_charts));
-    let shown = printable(&shown.display().to_string());
+    let shown = visible(&shown.display().to_string());
     output.say(&format!("{text}{}\nResults: {shown}\n", table::verdict(&report)))?;
 
     let arguments = arguments.unwrap_or_else(|| report.portable_arguments());

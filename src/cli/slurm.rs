@@ -1,36 +1,36 @@
 //! `sim slurm`: a job array of shards, and a merge that waits for it. Scheduling stays Slurm's job.
 
 use super::arguments::Slurm;
+use super::sbatch::{self, OVERRIDING_VARIABLES, SbatchOptions, Special};
 use super::{Ending, Invocation, SUCCESS, console};
 use crate::problem::{Problem, Result};
-use crate::run::{Engine, Plan, Shard};
+use crate::run::store::{self, Intent};
+use crate::run::{Engine, Manifest, Plan, Shard, Standing};
+use crate::scenario::Experiment;
 use crate::shell::quote;
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use crate::simulator::claim;
+use std::path::Path;
 
 /// Slurm's default `MaxArraySize`.
 const USUAL_MAX_ARRAY: u64 = 1001;
 /// A shard that exits with 1 or 3 has results too, and the merge names any that has none.
 const DEPENDENCY: &str = "--dependency=afterany:";
+/// A requeued job, or one that shares the user's `--output`, would otherwise erase the log.
+const APPEND_TO_LOG: &str = "--open-mode=append";
+/// The first is set only by `--cpus-per-task`, and so not under `--exclusive`.
+const CPUS: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
 
 pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending> {
-    let Slurm { input, shards, submit, output, engine, sbatch } = arguments;
     // Mistakes should show now, not after hours in the queue. Only the memory is the compute nodes'
     // business.
-    Plan::check_engine(&invocation.load(input)?, *engine)?;
-    if let Some(option) = sbatch.iter().find(|option| {
-        option.contains(char::is_control)
-            || ["--array", "-a", "--wrap"].iter().any(|ours| option.starts_with(ours))
-    }) {
-        return Err(Problem::new(format!("the option {option:?} cannot be passed to sbatch"))
-            .remedy(
-                "the array and the command are set by `sim slurm`, and an option must be one line",
-            ));
-    }
-    if *shards > USUAL_MAX_ARRAY {
+    let experiment = invocation.load(&arguments.input)?;
+    Plan::check_engine(&experiment, arguments.engine)?;
+    let options = SbatchOptions::new(&arguments.sbatch)?;
+    check_folders(&experiment, arguments)?;
+    if arguments.shards > USUAL_MAX_ARRAY {
         let problem = Problem::new(format!(
-            "{shards} shards are more than Slurm's default MaxArraySize of {USUAL_MAX_ARRAY}"
+            "{} shards are more than Slurm's default MaxArraySize of {USUAL_MAX_ARRAY}",
+            arguments.shards
         ));
         console::warn(&problem.remedy(
             "if sbatch refuses the array, use fewer shards with more CPUs each \
@@ -38,125 +38,168 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
         ));
     }
 
-    let program =
-        quote(absolute(&std::env::current_exe().unwrap_or_else(|_| invocation.program.clone()))?);
-    let file = quote(absolute(input.path())?);
-    let folder = quote(absolute(&output.folder(input))?);
-    let threads = output
-        .threads
-        .map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
-    let options = format!(
-        " --threads {threads}{}{}",
-        if output.no_charts { " --no-charts" } else { "" },
-        if output.quiet { " --quiet" } else { "" }
-    );
-    let engine = match engine {
-        Engine::Auto => String::new(),
-        chosen => format!(" --engine {}", chosen.name()),
-    };
-    let shard_folder = |index| format!("{folder}/{}", Shard::folder_name(index, *shards as u32));
-    let task = "\"$SLURM_ARRAY_TASK_ID\"";
-    let run = format!(
-        "exec {program} run {file}{}{engine}{options} --resume --shard {task}/{shards} --out {}\n",
-        input.overrides(),
-        shard_folder(task)
-    );
-    let merge = format!("exec {program} merge {}{options} --out {folder}", shard_folder("*"));
-    let merge_options = |dependency: String| {
-        ["--job-name=rumorsim-merge".into()]
-            .into_iter()
-            .chain(sbatch.iter().cloned())
-            .chain([dependency])
-    };
-
-    let mut script = format!(
-        "#!/bin/sh\n#SBATCH --job-name=rumorsim\n#SBATCH --array=0-{}\n#SBATCH --requeue\n\
-         #SBATCH --open-mode=append\n",
-        shards - 1
-    );
-    if *submit {
-        let array = submit_script(sbatch.iter().cloned(), &format!("{script}{run}"))?;
-        let merger = submit_script(
-            merge_options(format!("{DEPENDENCY}{array}")),
-            &format!("#!/bin/sh\n{merge}\n"),
-        );
-        let merger = merger.map_err(|problem| {
-            problem.remedy(format!(
-                "the array is submitted as job {array}; when it has ended, run: {}",
-                merge.trim_start_matches("exec ")
-            ))
-        })?;
-        output.say(&format!(
-            "Submitted the array as job {array}, and the merge as job {merger}.\n\
-             Results will be in {folder}\n"
-        ))?;
-        return Ok(SUCCESS);
-    }
-    if !sbatch.is_empty() {
-        script += &format!(
-            "#SBATCH {}\n",
-            sbatch.iter().map(|option| quote_for_sbatch(option)).collect::<Vec<_>>().join(" ")
-        );
-    }
-    let merge_words: Vec<_> = merge_options(DEPENDENCY.into()).map(quote).collect();
-    script += &format!(
-        "\n# Submit this with sbatch. The first task to start queues the merge, \
-         which waits for all tasks.\n\
-         mkdir -p {folder} || exit 2\n\
-         if mkdir {folder}/.merge-after-\"$SLURM_ARRAY_JOB_ID\" 2>/dev/null; then\n    \
-             sbatch {}\"$SLURM_ARRAY_JOB_ID\" --wrap {}\n\
-         fi\n\n\
-         # A requeued task goes on where it was stopped.\n{run}",
-        merge_words.join(" "),
-        quote(merge),
-    );
-    console::print(&script).map(|()| SUCCESS)
-}
-
-fn absolute(path: &Path) -> Result<PathBuf> {
-    let absolute =
-        std::path::absolute(path).map_err(|error| Problem::io("locate", path, &error))?;
-    match absolute.to_str() {
-        Some(_) => Ok(absolute),
-        None => Err(Problem::new(format!(
-            "the path {} is not UTF-8, so a script cannot name it",
-            absolute.display()
-        ))
-        .remedy("rename it")),
-    }
-}
-
-/// `#SBATCH` lines are not read by a shell; they know double quotes and backslashes.
-fn quote_for_sbatch(word: &str) -> String {
-    if quote(word) == word {
-        word.into()
+    let jobs = Jobs::new(invocation, arguments, options)?;
+    if arguments.submit {
+        jobs.submit(arguments)
     } else {
-        format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\""))
+        console::print(&jobs.script()).map(|()| SUCCESS)
     }
 }
 
-/// Returns the id of the job.
-fn submit_script(options: impl Iterator<Item = String>, script: &str) -> Result<String> {
-    let mut command = Command::new("sbatch");
-    command.arg("--parsable").args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let finished = command.spawn().and_then(|mut child| {
-        // If sbatch rejects an option it leaves without reading, and its own message says more than
-        // ours would.
-        _ = child.stdin.take().map(|mut input| input.write_all(script.as_bytes()));
-        child.wait_with_output()
-    });
-    let finished = finished.map_err(|error| {
-        Problem::new(format!("cannot run sbatch: {error}"))
-            .remedy("run this on a cluster's login node, or leave out --submit to print the script")
-    })?;
-    let answer = String::from_utf8_lossy(&finished.stdout);
-    let id = answer
-        .lines()
-        .last()
-        .and_then(|line| line.split(';').next())
-        .map(str::trim)
-        .filter(|id| finished.status.success() && id.parse::<u64>().is_ok());
-    id.map(String::from).ok_or_else(|| {
-        Problem::new("sbatch did not accept the job").remedy("its own message is above")
-    })
+/// Fails if a task or the merge would refuse what is in its folder.
+fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
+    let folder = arguments.output.folder(&arguments.input);
+    let charts = !arguments.output.no_charts;
+    let mut manifest = Manifest::new(experiment.description.clone(), Shard::WHOLE);
+    claim(&manifest, charts, &experiment.inputs).refuse_clashes(&folder)?;
+    let count = arguments.shards as u32;
+    for index in 0..count {
+        let folder = folder.join(Shard::folder_name(index, count));
+        manifest.shard = Shard { index, count };
+        claim(&manifest, charts, &experiment.inputs).refuse_clashes(&folder)?;
+        let intent = Intent { resume: true, discard: arguments.discard };
+        store::refuse_misfits(&folder, &manifest, intent).map_err(|problem| {
+            problem
+                .remedy("add --discard to replace those shards, or name another folder with --out")
+        })?;
+    }
+    Ok(())
+}
+
+/// The two jobs, in the shell's words.
+struct Jobs {
+    folder: String,
+    /// The top of the array's script.
+    directives: String,
+    run: String,
+    merge: String,
+    options: SbatchOptions,
+}
+
+impl Jobs {
+    fn new(invocation: &Invocation, arguments: &Slurm, options: SbatchOptions) -> Result<Self> {
+        let Slurm { input, shards, throttle, discard, output, engine, .. } = arguments;
+        let program = std::env::current_exe().unwrap_or_else(|_| invocation.program.clone());
+        let program = quote_absolute(&program)?;
+        let scenario = quote_absolute(input.path())? + &input.overrides();
+        let folder = quote_absolute(&output.folder(input))?;
+        let shard_folder =
+            |index| format!("{folder}/{}", Shard::folder_name(index, *shards as u32));
+
+        let flag = |is_given: bool, flag: &'static str| if is_given { flag } else { "" };
+        let threads = output.threads.map_or(CPUS.into(), |threads| threads.to_string());
+        let common = format!(
+            "--threads {threads}{}{}",
+            flag(output.no_charts, " --no-charts"),
+            flag(output.quiet, " --quiet")
+        );
+        let engine = match engine {
+            Engine::Auto => String::new(),
+            chosen => format!(" --engine {}", chosen.name()),
+        };
+        let task = "\"$SLURM_ARRAY_TASK_ID\"";
+        let run = format!(
+            "{program} run {scenario}{engine} {common} --resume{} --shard {task}/{shards} --out {}",
+            flag(*discard, " --discard"),
+            shard_folder(task)
+        );
+        // If every task fails, the shards of an earlier scenario may still be there.
+        let merge = format!(
+            "{program} merge {} --scenario {scenario} {common} --out {folder}",
+            shard_folder("*")
+        );
+
+        let throttle = throttle.map_or(String::new(), |most| format!("%{most}"));
+        let directives = format!(
+            "#!/bin/sh\n#SBATCH --job-name=rumorsim\n#SBATCH --array=0-{}{throttle}\n\
+             #SBATCH --requeue\n#SBATCH {APPEND_TO_LOG}\n",
+            shards - 1
+        );
+        Ok(Self { folder, directives, run, merge, options })
+    }
+
+    /// All but its dependency. Holding the array holds the merge too.
+    fn merge_options(&self, dropped: Special) -> Vec<String> {
+        let ours = ["--job-name=rumorsim-merge".into(), APPEND_TO_LOG.into()];
+        [ours.into(), self.options.without(&[Special::Hold, dropped])].concat()
+    }
+
+    /// `--quiet` would keep back the ids. `--wait` goes to the merge alone, which ends last.
+    fn submit(&self, arguments: &Slurm) -> Result<Ending> {
+        let Self { folder, directives, run, merge, options } = self;
+        let array_options = options.without(&[Special::Quiet, Special::Wait]);
+        let array = sbatch::submit(&array_options, &format!("{directives}exec {run}\n"))?.id;
+
+        let mut merge_options = self.merge_options(Special::Quiet);
+        merge_options.push(format!("{DEPENDENCY}{array}"));
+        let merger = sbatch::submit(&merge_options, &format!("#!/bin/sh\nexec {merge}\n"));
+        let merger = merger.map_err(|problem| {
+            let remedy = format!("the array is submitted as job {array}; when it has ended, run");
+            problem.remedy(remedy).command(merge.clone())
+        })?;
+        let id = merger.id;
+        let standing = match merger.exit_code.filter(|_| options.has(Special::Wait)) {
+            None | Some(0) => Standing::Held,
+            Some(1) => Standing::Broken,
+            Some(3) => Standing::Inconclusive,
+            Some(_) => {
+                let problem = Problem::new(format!("the merge, job {id}, has failed"));
+                return Err(
+                    problem.remedy(format!("see its log, and those of the array, job {array}"))
+                );
+            }
+        };
+        let are = if options.has(Special::Wait) { "are" } else { "will be" };
+        arguments.output.say(&format!(
+            "Submitted the array as job {array}, and the merge as job {id}.\n\
+             Results {are} in {folder}\n"
+        ))?;
+        Ok(Ending::Done(standing))
+    }
+
+    /// A task that waited for the merge would wait for itself, so `--wait` is for the array alone.
+    fn script(&self) -> String {
+        let Self { folder, directives, run, merge, options } = self;
+        let user_directive = options.directive();
+        let merge_options: Vec<_> = self.merge_options(Special::Wait).iter().map(quote).collect();
+        let merge_options = merge_options.join(" ");
+        let variables = OVERRIDING_VARIABLES.join(" ");
+        format!(
+            r#"{directives}{user_directive}
+# Submit this with sbatch. The first task to start queues the merge, which waits for all tasks.
+merge={merge}
+taken={folder}/.merge-after-"$SLURM_ARRAY_JOB_ID"
+mkdir -p {folder} || exit 2
+unset {variables}
+
+queue_merge() {{
+    if ! mkdir "$taken" 2>/dev/null; then
+        test -d "$taken"
+        return
+    fi
+    for pause in 0 1 4; do
+        sleep $pause
+        sbatch {merge_options} {DEPENDENCY}"$SLURM_ARRAY_JOB_ID" --wrap "exec $merge" && return
+    done
+    # Let a later task try.
+    rmdir "$taken"
+    return 1
+}}
+
+# A requeued task goes on where it was stopped.
+set -- {run}
+queue_merge && exec "$@"
+"$@"
+status=$?
+queue_merge && exit $status
+printf '%s\n  %s\n' "The merge could not be queued. When all tasks have ended, run" "$merge" >&2
+exit 2
+"#,
+            merge = quote(merge)
+        )
+    }
+}
+
+fn quote_absolute(path: &Path) -> Result<String> {
+    std::path::absolute(path).map(quote).map_err(|error| Problem::io("locate", path, &error))
 }

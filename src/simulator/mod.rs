@@ -10,7 +10,7 @@ mod results;
 pub(crate) use job::{Finished, Job};
 pub(crate) use merge::Merge;
 pub use options::Options;
-pub(crate) use publish::{Publication, first_to_read};
+pub(crate) use publish::{Publication, claim, first_to_read};
 pub use results::{CaseResults, Results, Statistics, TrialResults};
 
 use crate::problem::Error;

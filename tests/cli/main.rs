@@ -5,7 +5,11 @@ mod commands;
 mod keeping;
 mod manual;
 mod marks;
+#[cfg(unix)]
+mod paths;
 mod shards;
+#[cfg(unix)]
+mod slurm;
 #[cfg(unix)]
 mod snapshots;
 #[cfg(unix)]

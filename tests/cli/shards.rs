@@ -168,32 +168,3 @@ fn opens_whole(format: &str) {
         }
     }
 }
-
-#[cfg(unix)]
-#[test]
-fn the_slurm_script_runs_all_shards_and_queues_one_merge_whatever_the_paths() {
-    let desk = Desk::with(MIXED);
-    desk.sim("a.ron --out whole").exits(0);
-    let out = "it's $HOME `x`";
-    let printed = desk
-        .command("slurm a.ron --shards 3 --out")
-        .args([out, "--", "--comment=a b"])
-        .output()
-        .unwrap();
-    desk.write(
-        "job.sh",
-        Ran::from(printed).exits(0).says("#SBATCH --array=0-2").says("\"--comment=a b\"").out,
-    );
-    // A stand-in that keeps the command of the job that it is given. `.ci/slurm` uses the real
-    // thing.
-    desk.write(
-        "bin/sbatch",
-        "#!/bin/sh\nfor last; do :; done\nprintf '%s\\n' \"$last\" >> queued.sh\n",
-    );
-    let tasks = "for task in 2 0 1 0; do SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$task sh job.sh \
-                 || exit; done";
-    desk.shell(&format!("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH; {tasks}; sh queued.sh"))
-        .exits(0);
-    assert_eq!(desk.read("queued.sh").lines().count(), 1);
-    assert_eq!(desk.files(out), desk.files("whole"));
-}
