@@ -179,22 +179,24 @@ fn traffic<P: Protocol<Reply = ()>>(
 ) -> [usize; 2] {
     let mut requests = 0;
     let mut reports = 0;
-    let anyone = NodeId::SOURCE;
     while let Some(request) = node.call.take() {
         let mut callee_state = P::State::default();
-        let mut callee = Caught::new();
+        let mut callee = Caught::at(node.callee);
         let fails = dice.below(3) == 0;
         if !fails {
-            protocol.on_request(&mut callee_state, anyone, &request, &mut callee);
+            protocol.on_request(&mut callee_state, node.id, &request, &mut callee);
         }
         let below = traffic(protocol, &mut callee_state, &mut callee, dice);
         requests = requests + 1 + below[0];
         reports = reports + callee.messages.len() + below[1];
         // The reports overtake the reply.
-        callee.messages.iter().for_each(|report| protocol.on_message(state, anyone, report, node));
+        callee
+            .messages
+            .iter()
+            .for_each(|report| protocol.on_message(state, callee.id, report, node));
         protocol.on_outcome(
             state,
-            anyone,
+            callee.id,
             &request,
             if fails { Outcome::Failed } else { Outcome::Answered(()) },
             node,
@@ -208,16 +210,26 @@ fn repair_needs_no_more_reports_than_requests_and_leaves_nothing_open() {
     for nodes in 100..200 {
         let mut dice = Key::of_trial(1, nodes.into()).dice();
         let protocol = Family::install(&GpRepair::<true>, nodes, dice.clone())(dice.clone());
-        let mut duties = Vec::new();
+        let mut duties = Default::default();
         let mut source = Caught::new();
         protocol.on_start(&mut duties, &mut source);
         let [requests, reports] = traffic(&protocol, &mut duties, &mut source, &mut dice);
         assert!(
             requests == nodes as usize - 1
                 && (1..=requests).contains(&reports)
-                && duties.is_empty()
+                && duties == Default::default()
         );
     }
+}
+
+/// Every call times out, so nodes are handed the same lists thousands of times. The figures are
+/// those of the first release, which kept each of those duties apart.
+#[test]
+fn repair_counts_repeated_duties_and_ends_as_if_it_listed_them() {
+    let record = trial(
+        "protocol: GpRepair, nodes: 100, max_requests: 1e6, timing: Async(detector: Timeout(1))",
+    );
+    assert_eq!((record.requests, record.times.unwrap().completion), (102_828, 2727.0));
 }
 
 proptest! {

@@ -6,26 +6,33 @@ use crate::random::Dice;
 
 /// Keeps the call and the messages that handlers make.
 pub(super) struct Caught<P: Protocol> {
+    pub id: NodeId,
+    pub callee: NodeId,
     pub call: Option<P::Request>,
     pub messages: Vec<P::Message>,
 }
 
 impl<P: Protocol> Caught<P> {
     pub fn new() -> Self {
-        Self { call: None, messages: Vec::new() }
+        Self::at(NodeId::SOURCE)
+    }
+
+    pub fn at(id: NodeId) -> Self {
+        Self { id, callee: id, call: None, messages: Vec::new() }
     }
 }
 
 impl<P: Protocol> Shortcuts<P> for Caught<P> {
-    fn call_if(&mut self, is_wanted: bool, _: NodeId, request: P::Request) {
+    fn call_if(&mut self, is_wanted: bool, callee: NodeId, request: P::Request) {
+        self.callee = callee;
         self.call = is_wanted.then_some(request);
     }
 }
 
 #[rustfmt::skip]
 impl<P: Protocol> Context<P> for Caught<P> {
-    fn call(&mut self, _: NodeId, request: P::Request) { self.call = Some(request) }
-    fn id(&self) -> NodeId { unreachable!() }
+    fn call(&mut self, callee: NodeId, request: P::Request) { self.call_if(true, callee, request) }
+    fn id(&self) -> NodeId { self.id }
     fn nodes(&self) -> u32 { unreachable!() }
     fn has_rumor(&self) -> bool { unreachable!() }
     fn knew_rumor(&self) -> bool { unreachable!() }

@@ -1,5 +1,6 @@
 //! The protocol of Gasieniec and Pelc, written once for every order of the list.
 
+mod duties;
 mod field;
 pub(crate) mod kwise;
 pub(crate) mod plain;

@@ -27,7 +27,7 @@ impl Positions {
     }
 
     #[inline]
-    fn exponent(self) -> u32 {
+    pub fn exponent(self) -> u32 {
         (self.0 % (1 << EXPONENT_BITS)) as u32
     }
 
@@ -56,12 +56,6 @@ impl Positions {
 
     pub fn up_to(self, end: u64) -> impl Iterator<Item = u64> {
         (0..self.count_up_to(end)).map(move |index| self.first() + (index << self.exponent()))
-    }
-
-    pub fn is_part_of(self, whole: Self) -> bool {
-        let on_grid = |offset: u64| offset.trailing_zeros() >= whole.exponent();
-        self.exponent() >= whole.exponent()
-            && self.first().checked_sub(whole.first()).is_some_and(on_grid)
     }
 
     /// Writes a handed list as its first position, 0 if it is empty, and its exponent.

@@ -6,8 +6,9 @@
 //! node that answers for it. A node waits only for parts strictly inside its list,
 //! so waits cannot form a circle.
 
+use super::duties::{Duties, Duty, Role};
 use super::plain::ById;
-use super::{List, Order, Splitting};
+use super::{List, Order, Positions, Splitting};
 use crate::protocol::{
     Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
@@ -42,22 +43,8 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
     }
 }
 
-/// Something that a node has yet to do or to hear.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Duty {
-    list: List<()>,
-    role: Role,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Role {
-    /// The first node of the list is being called. Its report may overtake its reply.
-    Calling { reported: bool },
-    /// That node holds the list and has not reported.
-    HandedTo(NodeId),
-    /// That node waits for a report on the list.
-    OwedTo(NodeId),
-}
+const UNREPORTED: Role = Role::Calling { reported: false };
+const REPORTED: Role = Role::Calling { reported: true };
 
 pub(crate) struct Repairing<const THOROUGH: bool>(Splitting<ById>);
 
@@ -66,78 +53,70 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
         list.positions.first() > self.0.0.end(&())
     }
 
-    fn work_on(&self, duties: &mut Vec<Duty>, list: List<()>, node: &mut impl Context<Self>) {
+    fn work_on(&self, duties: &mut Duties, list: List<()>, node: &mut impl Context<Self>) {
         if !self.is_empty(&list) {
-            duties.push(Duty { list, role: Role::Calling { reported: false } });
+            duties.add(Duty::new(node.id(), UNREPORTED, list.positions), 1);
             self.0.call_first(list, node);
         }
     }
 
     /// Reports every list of which no part is open any more.
-    fn settle(duties: &mut Vec<Duty>, node: &mut impl Context<Self>) {
-        let is_open = |duty: &Duty| match duty.role {
+    fn settle(duties: &mut Duties, node: &mut impl Context<Self>) {
+        let is_open = |role| match role {
             Role::Calling { .. } => true,
             Role::HandedTo(_) => THOROUGH,
             Role::OwedTo(_) => false,
         };
-        for index in (0..duties.len()).rev() {
-            let Duty { list, role } = duties[index];
-            if let Role::OwedTo(boss) = role
-                && !duties
-                    .iter()
-                    .any(|part| is_open(part) && part.list.positions.is_part_of(list.positions))
-            {
-                duties.remove(index);
-                node.send(boss, list);
-            }
+        while let Some((boss, positions)) = duties.take_due_report(is_open) {
+            node.send(boss, List { shuffle: (), positions });
         }
-        // The order means nothing, and a fixed one lets `sim check` see equal states as equal.
-        duties.sort_unstable_by_key(|duty| (duty.list.positions, duty.role));
     }
 }
 
 impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
-    type State = Vec<Duty>;
+    type State = Duties;
     type Request = List<()>;
     type Reply = ();
     /// A report that this list is done.
     type Message = List<()>;
 
-    fn on_start(&self, duties: &mut Vec<Duty>, node: &mut impl Context<Self>) {
+    fn on_start(&self, duties: &mut Duties, node: &mut impl Context<Self>) {
         self.work_on(duties, List::whole(), node);
     }
 
     fn on_request(
         &self,
-        duties: &mut Vec<Duty>,
+        duties: &mut Duties,
         caller: NodeId,
         list: &List<()>,
         node: &mut impl Context<Self>,
     ) {
         let list = list.handed();
         if !self.is_empty(&list) {
-            duties.push(Duty { list, role: Role::OwedTo(caller) });
+            duties.add(Duty::new(node.id(), Role::OwedTo(caller), list.positions), 1);
             self.work_on(duties, list, node);
-            Self::settle(duties, node);
         }
     }
 
     fn on_outcome(
         &self,
-        duties: &mut Vec<Duty>,
+        duties: &mut Duties,
         callee: NodeId,
         list: &List<()>,
         outcome: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
-        let is_this_call =
-            |duty: &Duty| duty.list == *list && matches!(duty.role, Role::Calling { .. });
-        let call = duties.iter().position(is_this_call).map(|index| duties.remove(index).role);
+        let calling = |role| Duty::new(node.id(), role, list.positions);
+        let is_unreported = duties.remove_one(calling(UNREPORTED));
+        if !is_unreported {
+            duties.remove_one(calling(REPORTED));
+        }
         if outcome == Outcome::Failed {
             self.work_on(duties, list.rest(), node);
         } else {
-            if call == Some(Role::Calling { reported: false }) && !self.is_empty(&list.handed()) {
-                duties.push(Duty { list: list.handed(), role: Role::HandedTo(callee) });
+            if is_unreported && !self.is_empty(&list.handed()) {
+                duties
+                    .add(Duty::new(node.id(), Role::HandedTo(callee), list.handed().positions), 1);
                 node.watch(callee);
             }
             self.work_on(duties, list.kept(), node);
@@ -147,28 +126,27 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
 
     fn on_message(
         &self,
-        duties: &mut Vec<Duty>,
+        duties: &mut Duties,
         sender: NodeId,
         done: &List<()>,
         node: &mut impl Context<Self>,
     ) {
-        duties.retain(|duty| *duty != Duty { list: *done, role: Role::HandedTo(sender) });
-        for duty in duties.iter_mut() {
-            if let Role::Calling { reported } = &mut duty.role {
-                *reported |= duty.list.handed() == *done;
-            }
+        let id = node.id();
+        duties.remove_all(Duty::new(id, Role::HandedTo(sender), done.positions));
+        let called_with = Positions::new(sender.0.into(), done.positions.exponent() - 1);
+        if let Some(times) = duties.remove_all(Duty::new(id, UNREPORTED, called_with)) {
+            duties.add(Duty::new(id, REPORTED, called_with), times);
         }
-        if duties.iter().all(|duty| duty.role != Role::HandedTo(sender)) {
+        if duties.handed_to(sender).is_none() {
             node.unwatch(sender);
         }
         Self::settle(duties, node);
     }
 
-    fn on_crash(&self, duties: &mut Vec<Duty>, crashed: NodeId, node: &mut impl Context<Self>) {
-        while let Some(index) = duties.iter().position(|duty| duty.role == Role::HandedTo(crashed))
-        {
-            let orphaned = duties.remove(index).list;
-            self.work_on(duties, orphaned, node);
+    fn on_crash(&self, duties: &mut Duties, crashed: NodeId, node: &mut impl Context<Self>) {
+        while let Some(positions) = duties.handed_to(crashed) {
+            duties.remove_one(Duty::new(node.id(), Role::HandedTo(crashed), positions));
+            self.work_on(duties, List { shuffle: (), positions }, node);
         }
         Self::settle(duties, node);
     }

@@ -1,0 +1,88 @@
+//! What a node of `GpRepair` has yet to do or to hear.
+//!
+//! A detector that gives up too early hands a node the same list again and again, so equal duties
+//! are counted and not repeated. They are kept in order, which finds each by bisection and lets
+//! `sim check` see equal states as equal.
+
+use super::Positions;
+use crate::protocol::NodeId;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Role {
+    /// That node waits for a report on the list.
+    OwedTo(NodeId),
+    /// The first node of the list is being called. Its report may overtake its reply.
+    Calling { reported: bool },
+    /// That node holds the list and has not reported.
+    HandedTo(NodeId),
+}
+
+/// A report that is owed sorts before the duties for all parts of its list, and after all others.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Duty {
+    /// The lists that node v can be handed are v + 2^d, v + 2·2^d, and so on, each within the one
+    /// for d − 1. This is the greatest d whose list has this one as a part.
+    depth: u32,
+    role: Role,
+    list: Positions,
+}
+
+impl Duty {
+    pub fn new(holder: NodeId, role: Role, list: Positions) -> Self {
+        let distance = list.first() - u64::from(holder.0);
+        Self { depth: list.exponent().min(distance.trailing_zeros()), role, list }
+    }
+}
+
+/// Each duty with the number of times that the node has it.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Duties(Vec<(Duty, u32)>);
+
+impl Duties {
+    fn find(&self, duty: Duty) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&duty, |&(duty, _)| duty)
+    }
+
+    /// A list that this node holds and has not reported on, the longest first.
+    pub(super) fn handed_to(&self, holder: NodeId) -> Option<Positions> {
+        let held = self.0.iter().find(|(duty, _)| duty.role == Role::HandedTo(holder));
+        held.map(|(duty, _)| duty.list)
+    }
+
+    pub(super) fn add(&mut self, duty: Duty, times: u32) {
+        match self.find(duty) {
+            Ok(index) => self.0[index].1 += times,
+            Err(index) => self.0.insert(index, (duty, times)),
+        }
+    }
+
+    /// Returns whether there was one.
+    pub(super) fn remove_one(&mut self, duty: Duty) -> bool {
+        let Ok(index) = self.find(duty) else { return false };
+        self.0[index].1 -= 1;
+        if self.0[index].1 == 0 {
+            self.0.remove(index);
+        }
+        true
+    }
+
+    /// Returns how many there were, if any.
+    pub(super) fn remove_all(&mut self, duty: Duty) -> Option<u32> {
+        self.find(duty).ok().map(|index| self.0.remove(index).1)
+    }
+
+    /// Removes a report that is owed on a list of which no part `is_open`, the deepest first.
+    pub(super) fn take_due_report(
+        &mut self,
+        is_open: impl Fn(Role) -> bool,
+    ) -> Option<(NodeId, Positions)> {
+        let duties = self.0.iter().rev().map(|&(duty, _)| duty);
+        let (boss, duty) =
+            duties.take_while(|duty| !is_open(duty.role)).find_map(|duty| match duty.role {
+                Role::OwedTo(boss) => Some((boss, duty)),
+                Role::Calling { .. } | Role::HandedTo(_) => None,
+            })?;
+        self.remove_one(duty);
+        Some((boss, duty.list))
+    }
+}
