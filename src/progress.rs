@@ -2,6 +2,23 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+/// What an engine reports to, and what can tell it to drop its trial.
+pub(crate) trait Supervisor: Sync {
+    /// Adds to the work done. Returns `None` if the work should be dropped.
+    fn advance(&self, work: u64) -> Option<()>;
+
+    /// Takes back what a trial reported while it ran, since finished trials are counted whole.
+    fn retract(&self, work: u64);
+
+    fn is_stopped(&self) -> bool;
+
+    /// Returns `None` if the work should be dropped, because memory would run out if it went on and
+    /// took so many bytes at once.
+    fn make_room(&self, _bytes: u64) -> Option<()> {
+        Some(())
+    }
+}
+
 /// Carries progress one way, and the wish to stop the other.
 #[derive(Default)]
 pub(crate) struct Progress {
@@ -14,21 +31,6 @@ impl Progress {
         Self { done: AtomicU64::new(0), is_stopped: AtomicBool::new(false) }
     }
 
-    /// Adds to the work done. Returns `None` if the work should be dropped.
-    pub fn advance(&self, work: u64) -> Option<()> {
-        self.done.fetch_add(work, Relaxed);
-        (!self.is_stopped()).then_some(())
-    }
-
-    /// Takes back what a trial reported while it ran, since its caller counts finished trials
-    /// whole.
-    pub fn retract(&self, work: u64) {
-        // Short trials report nothing, and must not fight over this counter.
-        if work > 0 {
-            self.done.fetch_sub(work, Relaxed);
-        }
-    }
-
     pub fn done(&self) -> u64 {
         self.done.load(Relaxed)
     }
@@ -36,8 +38,22 @@ impl Progress {
     pub fn stop(&self) {
         self.is_stopped.store(true, Relaxed);
     }
+}
 
-    pub fn is_stopped(&self) -> bool {
+impl Supervisor for Progress {
+    fn advance(&self, work: u64) -> Option<()> {
+        self.done.fetch_add(work, Relaxed);
+        (!self.is_stopped()).then_some(())
+    }
+
+    fn retract(&self, work: u64) {
+        // Short trials report nothing, and must not fight over this counter.
+        if work > 0 {
+            self.done.fetch_sub(work, Relaxed);
+        }
+    }
+
+    fn is_stopped(&self) -> bool {
         self.is_stopped.load(Relaxed)
     }
 }

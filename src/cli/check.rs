@@ -2,12 +2,14 @@
 
 use super::arguments::Check;
 use super::console::{self, PROGRESS};
+use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::problem::{Problem, Result, visible};
+use crate::progress::Supervisor;
 use crate::protocol::Properties;
 use crate::report;
 use crate::run::check::{self, Extent, Options};
-use crate::run::{Claim, Folder, Memory, Standing};
+use crate::run::{Claim, Folder, Memory, Outlook, Standing};
 
 const VERDICTS: &str = "check.csv";
 
@@ -45,9 +47,14 @@ pub(super) fn check(
     let mut staged = Vec::new();
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
-        let checked = console::with_progress(searches, output.quiet, || {
-            check::check(case, options, Memory::measure(), &PROGRESS)
-        });
+        let before = PROGRESS.done();
+        let outlook = |elapsed| {
+            let share = (PROGRESS.done() - before) as f64 / searches as f64;
+            Outlook::of_share(number, share, elapsed, true)
+        };
+        let memory = Memory::measure();
+        let checked = Meter::new(&experiment.description, output.quiet || !memory.can_tick)
+            .during(outlook, || check::check(case, options, memory, &PROGRESS));
         if PROGRESS.is_stopped() {
             return Ok(Ending::Interrupted);
         }

@@ -1,9 +1,7 @@
-//! The terminal: output that survives a closed pipe, colours, the progress bar and Ctrl-C.
+//! The terminal: output that survives a closed pipe, colours and Ctrl-C.
 
-use crate::parallel;
 use crate::problem::{Problem, Result, visible};
 use crate::progress::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::Duration;
@@ -74,25 +72,4 @@ pub(super) fn say_interrupted() -> u8 {
         format!("Interrupted. {}", WAY_ON.lock().as_deref().map_or("", String::as_str)).trim_end(),
     );
     INTERRUPTED
-}
-
-/// Shows how much of `total` is reported to `PROGRESS` during `work`, if standard error is a
-/// terminal.
-pub(super) fn with_progress<T>(total: u64, quiet: bool, work: impl FnOnce() -> T) -> T {
-    if quiet || !io::stderr().is_terminal() {
-        return work();
-    }
-    let style = ProgressStyle::with_template(
-        "{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left ",
-    )
-    .expect("the template is valid");
-    let bar = ProgressBar::new(total).with_style(style);
-    let before = PROGRESS.done();
-    let result = parallel::while_ticking(
-        Duration::from_millis(150),
-        || bar.set_position(PROGRESS.done().saturating_sub(before)),
-        work,
-    );
-    bar.finish_and_clear();
-    result
 }

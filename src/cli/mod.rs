@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod console;
 mod guide;
+mod meter;
 mod replay;
 mod run;
 mod sbatch;

@@ -2,11 +2,15 @@
 
 use super::arguments::Replay;
 use super::console::{self, PROGRESS};
+use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::engine::Method;
 use crate::problem::{Problem, Result, printable, visible};
+use crate::progress::{Progress, Supervisor};
 use crate::report::replay;
-use crate::run::{Claim, Folder, Journal, Manifest, Memory, Shard, Standing, store};
+use crate::run::{
+    Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Shard, Standing, does_not_fit, store,
+};
 
 const CALLS: &str = "calls.csv";
 /// For a call's log, its index, and the room that both need to grow and be sorted.
@@ -45,12 +49,19 @@ pub(super) fn replay(
         )
     };
     make_room(nodes)?;
+    let shortage = Progress::new();
+    let planned = case.family.trial_bytes(&case.model, Method::Queue) + nodes * BYTES_PER_CALL;
+    let guard = Guard::new(&PROGRESS, &shortage, memory.gauge, planned);
+    let dropped = || match PROGRESS.is_stopped() {
+        true => Ok(Ending::Interrupted),
+        false => Err(does_not_fit(&experiment, number, *trial, memory)),
+    };
     // Only a run without a log can tell how long the log will be.
     if make_room(case.model.max_requests).is_err() && !case.family.calls_once(&case.model) {
-        make_room(
-            installed.worker(Method::Queue)(*trial, &PROGRESS)
-                .map_or(0, |(record, _)| record.requests),
-        )?;
+        let Some((record, _)) = installed.worker(Method::Queue)(*trial, &guard) else {
+            return dropped();
+        };
+        make_room(record.requests)?;
     }
     let drawings = replay::DRAWINGS.into_iter().filter(|_| !output.no_charts);
     let claim = Claim::new(drawings.chain([CALLS]), &experiment.inputs);
@@ -68,11 +79,13 @@ pub(super) fn replay(
             );
         }
     }
-    let Some((record, trace)) =
-        console::with_progress(nodes, output.quiet, || installed.trace(*trial, &PROGRESS))
-    else {
-        return Ok(Ending::Interrupted);
+    let outlook = |elapsed| {
+        let share = guard.progress.done() as f64 / nodes as f64;
+        Outlook::of_share(number, share, elapsed, case.family.calls_once(&case.model))
     };
+    let traced = Meter::new(description, output.quiet || !memory.can_tick)
+        .during(outlook, || installed.trace(*trial, &guard));
+    let Some((record, trace)) = traced else { return dropped() };
 
     let replay = replay::Replay::new(description, number, *trial, &record, &trace);
     let mut calls = folder.stage(CALLS)?;

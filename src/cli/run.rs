@@ -2,11 +2,12 @@
 
 use super::arguments::{self, Input, Output};
 use super::console::{self, PROGRESS};
+use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::problem::{Result, printable, shorten, visible};
 use crate::report::table::{self, Column, Table};
 use crate::report::{Report, counted, incidents};
-use crate::run::Shard;
+use crate::run::{Audience, Shard};
 use crate::shell::{quote, quote_path};
 use crate::simulator::{Finished, Job, Merge, Options, Publication, first_to_read};
 use std::path::Path;
@@ -25,6 +26,7 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
         .discard(*discard)
         .charts(!output.no_charts);
     let experiment = invocation.load(input)?;
+    let description = experiment.description.clone();
     let mut warn = |warning| console::warn(&warning);
     let mut job = Job::prepare(experiment, &options, &invocation.program, &mut warn)?;
 
@@ -37,7 +39,13 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
         let done = counted(job.stored_trials(), "trial");
         output.say(&format!("Resuming with {done} already done.\n\n"))?;
     }
-    console::with_progress(job.work_left(), output.quiet, || job.run_trials(&PROGRESS))?;
+    let meter = Meter::new(&description, output.quiet);
+    job.run_trials(Audience {
+        progress: &PROGRESS,
+        show: &|outlook| meter.show(outlook),
+        warn: &mut |warning| meter.warn(&warning),
+    })?;
+    drop(meter);
     let Some(finished) = job.finish(&PROGRESS)? else {
         return Ok(Ending::Interrupted);
     };

@@ -15,7 +15,7 @@ use super::timed::{self, Buffers};
 use super::trace::Trace;
 use super::trial::Setup;
 use crate::model::{Crashes, Feature, Features, Model, World};
-use crate::progress::Progress;
+use crate::progress::Supervisor;
 use crate::protocol::{Family, Properties, Protocol, Setting};
 use crate::random::{Dice, Key, Purpose};
 
@@ -80,17 +80,18 @@ impl dyn AnyFamily + '_ {
     }
 }
 
-/// Runs the trial with this number, or returns `None` if `progress` is stopped first.
-pub(crate) type Worker<'a> = Box<dyn FnMut(u64, &Progress) -> Option<(Record, Served)> + 'a>;
+/// Runs the trial with this number, or returns `None` if the supervisor stops it first.
+pub(crate) type Worker<'a> = Box<dyn FnMut(u64, &dyn Supervisor) -> Option<(Record, Served)> + 'a>;
 
 /// A case that is ready to run.
 pub(crate) trait Installed: Send + Sync {
     fn worker(&self, method: Method) -> Worker<'_>;
 
-    fn trace(&self, trial: u64, progress: &Progress) -> Option<(Record, Trace)>;
+    fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)>;
 
     /// Searches every order of events, with the random choices of one trial.
-    fn explore(&self, trial: u64, assignment: &Assignment, progress: &Progress) -> Findings;
+    fn explore(&self, trial: u64, assignment: &Assignment, supervisor: &dyn Supervisor)
+    -> Findings;
 }
 
 impl<F: Family> AnyFamily for F {
@@ -140,9 +141,9 @@ impl Shared<'_> {
         World::new(self.model, key, (self.crashes)(key))
     }
 
-    fn setup<'a>(&self, world: &'a World, trial: u64, progress: &'a Progress) -> Setup<'a> {
+    fn setup<'a>(&self, world: &'a World, trial: u64, supervisor: &'a dyn Supervisor) -> Setup<'a> {
         let features = self.family.features().union(self.model.features());
-        Setup { world, features, keeps_curve: trial < CURVE_TRIALS, progress }
+        Setup { world, features, keeps_curve: trial < CURVE_TRIALS, supervisor }
     }
 
     fn promised(&self, crashed: u32) -> Properties {
@@ -182,8 +183,12 @@ fn run<P: Protocol>(
         match walk::run(&protocol, setup, threads) {
             Ok(record) => return Some((record, Served::Walk)),
             Err(Abandoned::Interrupted) => return None,
-            // Only the event queue can tell what such a protocol really does.
-            Err(Abandoned::NotATree) => {}
+            // Only the event queue can tell what such a protocol really does. The plan has made no
+            // room for it.
+            Err(Abandoned::NotATree) => {
+                let bytes = Footprint::of::<P>(0).trial_bytes(setup.world.model, Method::Queue);
+                setup.supervisor.make_room(if buffers.nodes.is_empty() { bytes } else { 0 })?;
+            }
         }
     }
     // Only for the simplest protocols is the queue's own work worth a second copy of its code.
@@ -196,26 +201,31 @@ fn run<P: Protocol>(
 impl<P: Protocol> Installed for Ready<'_, P> {
     fn worker(&self, method: Method) -> Worker<'_> {
         let mut buffers = Buffers::new();
-        Box::new(move |trial, progress| {
+        Box::new(move |trial, supervisor| {
             let world = self.case.world(trial);
-            let setup = self.case.setup(&world, trial, progress);
+            let setup = self.case.setup(&world, trial, supervisor);
             let (record, served) = run(self.protocol(trial), &setup, method, &mut buffers)?;
             Some((self.case.hold_to_promises(record), served))
         })
     }
 
-    fn trace(&self, trial: u64, progress: &Progress) -> Option<(Record, Trace)> {
+    fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)> {
         let world = self.case.world(trial);
-        let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, progress) };
+        let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, supervisor) };
         let mut trace = Trace::default();
         let protocol = self.protocol(trial);
         let record = timed::run(&protocol, &setup, &mut Buffers::new(), Some(&mut trace))?;
         Some((self.case.hold_to_promises(record), trace))
     }
 
-    fn explore(&self, trial: u64, assignment: &Assignment, progress: &Progress) -> Findings {
+    fn explore(
+        &self,
+        trial: u64,
+        assignment: &Assignment,
+        supervisor: &dyn Supervisor,
+    ) -> Findings {
         let world = self.case.world(trial);
-        let setup = self.case.setup(&world, trial, progress);
+        let setup = self.case.setup(&world, trial, supervisor);
         let protocol = self.protocol(trial);
         let promised = |crashed| self.case.promised(crashed);
         // Only trees are searched over millions of crash sets, which repays a copy of the explorer.

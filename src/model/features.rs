@@ -63,7 +63,7 @@ impl Feature {
 }
 
 /// A set of features.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Features(u32);
 
 impl Features {

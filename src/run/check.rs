@@ -4,7 +4,7 @@ use super::Memory;
 use crate::engine::explorer::{Assignment, Counterexample, CrashSets, Findings, Limits, MAX_NODES};
 use crate::model::{Failures, Model};
 use crate::parallel;
-use crate::progress::Progress;
+use crate::progress::{Progress, Supervisor};
 use crate::protocol::{Faults, Properties, Property};
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

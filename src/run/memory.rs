@@ -8,11 +8,61 @@ const MEGABYTE: u64 = 1 << 20;
 /// For the program itself, its buffers and its charts.
 const RESERVE: u64 = 24 * MEGABYTE;
 
+/// The addresses that the allocator reserves for each thread but the first.
+const ARENA: u64 = 64 * MEGABYTE;
+/// A thread's stack, and what else it touches.
+const THREAD: u64 = 4 * MEGABYTE;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Memory {
     free: u64,
     /// What a further thread costs before it does anything.
     per_thread: u64,
+    /// Whether there is room for a thread that only shows progress. A tight `ulimit -v` leaves none.
+    pub can_tick: bool,
+    pub gauge: Gauge,
+}
+
+/// Tells quickly how much is left. It is blind on systems other than Linux.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Gauge {
+    /// What `ulimit -v` and `ulimit -d` allow.
+    address_space: Option<u64>,
+    data: Option<u64>,
+    /// What was resident, and what the machine and the control groups had free besides.
+    resident: Option<u64>,
+}
+
+impl Gauge {
+    pub fn left(self) -> u64 {
+        let status = Status::now();
+        let limits =
+            [(self.address_space, "VmSize:"), (self.data, "VmData:"), (self.resident, "VmRSS:")];
+        let left =
+            |(limit, used): (Option<u64>, &str)| Some(limit?.saturating_sub(status.bytes(used)?));
+        limits.into_iter().filter_map(left).min().unwrap_or(u64::MAX)
+    }
+}
+
+/// What Linux says of this process.
+struct Status(String);
+
+impl Status {
+    fn now() -> Self {
+        Self(read_to_string("/proc/self/status").unwrap_or_default())
+    }
+
+    fn bytes(&self, name: &str) -> Option<u64> {
+        number_after(name, &self.0).map(|kilobytes| 1024 * kilobytes)
+    }
+
+    /// The addresses in use once every thread has its arena. `VmSize` would depend on whether a
+    /// thread that was just started has got that far, and equal commands would end differently.
+    fn settled_address_space(&self) -> u64 {
+        let parts = ["VmData:", "VmStk:", "VmExe:", "VmLib:"].map(|name| self.bytes(name));
+        let mapped = parts.into_iter().flatten().sum::<u64>().next_multiple_of(4 * MEGABYTE);
+        mapped + ARENA * number_after("Threads:", &self.0).map_or(0, |threads| threads - 1)
+    }
 }
 
 impl Memory {
@@ -21,22 +71,47 @@ impl Memory {
         let mut system = sysinfo::System::new();
         system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
         let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-        let address_space = ulimit_left("Max address space", "VmSize:");
-        let data = ulimit_left("Max data size", "VmData:");
-        let free = [machine, cgroup_left(), address_space, data]
-            .into_iter()
-            .flatten()
-            .min()
-            .unwrap_or(u64::MAX);
-        // The allocator reserves 64 MB of addresses for each thread, including the two that only
-        // wait.
-        let per_thread = if address_space.is_some() { 68 } else { 4 } * MEGABYTE;
-        Self { free: free.saturating_sub(RESERVE + (2 * per_thread).min(free / 4)), per_thread }
+        let physical = machine.into_iter().chain(cgroup_left()).min();
+        let status = Status::now();
+        let limits = read_to_string("/proc/self/limits").unwrap_or_default();
+        let gauge = Gauge {
+            address_space: number_after("Max address space", &limits),
+            data: number_after("Max data size", &limits),
+            resident: physical.zip(status.bytes("VmRSS:")).map(|(free, used)| free + used),
+        };
+        let data = status.bytes("VmData:").unwrap_or(0);
+        let left = [
+            physical,
+            gauge.address_space.map(|limit| limit.saturating_sub(status.settled_address_space())),
+            gauge.data.map(|limit| limit.saturating_sub(data)),
+        ];
+        let free = left.into_iter().flatten().min().unwrap_or(u64::MAX);
+        let per_thread = THREAD + if gauge.address_space.is_some() { ARENA } else { 0 };
+        let for_ticking = per_thread.min(free / 4);
+        let can_tick = for_ticking == per_thread;
+        Self { free: free.saturating_sub(RESERVE + for_ticking), per_thread, can_tick, gauge }
     }
 
     #[cfg(test)]
     pub fn of(free: u64) -> Self {
-        Self { free, per_thread: 0 }
+        Self { free, per_thread: 0, can_tick: true, gauge: Gauge::default() }
+    }
+
+    /// The most threads for trials that may well outgrow their estimate. Under `ulimit` the arena of
+    /// a thread stays counted after its end, and is lost to a trial that must be tried again alone.
+    pub fn threads_for_storms(self) -> usize {
+        let is_limited = self.gauge.address_space.or(self.gauge.data).is_some();
+        if is_limited { 1 + (self.free / 4 / ARENA) as usize } else { usize::MAX }
+    }
+
+    /// What is free, for a message.
+    pub fn in_all(self) -> String {
+        size(self.free)
+    }
+
+    /// What so many threads take if each works with `bytes`.
+    pub fn for_threads(self, threads: usize, bytes: u64) -> u64 {
+        bytes.saturating_add(self.per_thread).saturating_mul(threads as u64)
     }
 
     /// The most threads, up to `wanted`, whose `bytes` fit. If not even one does, the error gives
@@ -79,15 +154,6 @@ fn number_after(name: &str, text: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }
 
-fn ulimit_left(limit: &str, usage: &str) -> Option<u64> {
-    let limit = number_after(limit, &read_to_string("/proc/self/limits").ok()?)?;
-    Some(
-        limit.saturating_sub(
-            1024 * number_after(usage, &read_to_string("/proc/self/status").ok()?)?,
-        ),
-    )
-}
-
 fn cgroup_left() -> Option<u64> {
     cgroup_left_in(Path::new("/sys/fs/cgroup"), &read_to_string("/proc/self/cgroup").ok()?)
 }
@@ -98,16 +164,18 @@ fn cgroup_left_in(root: &Path, memberships: &str) -> Option<u64> {
     let left = |membership: &str| {
         let (controllers, group) = membership.split_once(':')?.1.split_once(':')?;
         // File caches count as usage too but give way, so only anonymous memory is taken off.
-        let (root, limit, usage) = match controllers {
-            "" => (root.to_owned(), "memory.max", "anon "),
-            "memory" => (root.join("memory"), "memory.limit_in_bytes", "total_rss "),
+        // Above `memory.high` a process is not killed, but slowed to a crawl.
+        let (root, limits, usage): (_, &[_], _) = match controllers {
+            "" => (root.to_owned(), &["memory.max", "memory.high"], "anon "),
+            "memory" => (root.join("memory"), &["memory.limit_in_bytes"], "total_rss "),
             _ => return None,
         };
         let left_in = |group: &Path| {
             let read = |name, field| {
                 number_after(field, &read_to_string(root.join(group).join(name)).ok()?)
             };
-            Some(read(limit, "")?.saturating_sub(read("memory.stat", usage).unwrap_or(0)))
+            let limit = limits.iter().filter_map(|&name| read(name, "")).min()?;
+            Some(limit.saturating_sub(read("memory.stat", usage).unwrap_or(0)))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(left_in).min()
     };
@@ -126,6 +194,9 @@ mod tests {
             ("job/memory.max", "1000\n"),
             ("job/memory.stat", "anon_thp 7\nanon 300\nfile 600\n"),
             ("memory.max", "5000\n"),
+            ("job/memory.high", "max\n"),
+            ("throttled/memory.max", "max\n"),
+            ("throttled/memory.high", "900\n"),
             ("memory/old/memory.limit_in_bytes", "400\n"),
         ];
         for (name, contents) in files {
@@ -135,6 +206,7 @@ mod tests {
         }
         assert_eq!(cgroup_left_in(root.path(), "0::/job/step\n"), Some(700));
         assert_eq!(cgroup_left_in(root.path(), "3:cpu:/job\n2:memory:/old\n"), Some(400));
+        assert_eq!(cgroup_left_in(root.path(), "0::/throttled\n"), Some(900));
         assert_eq!(cgroup_left_in(root.path(), "3:cpu:/job\n"), None);
     }
 }

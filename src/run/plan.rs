@@ -2,6 +2,7 @@
 
 use super::{Memory, Shard};
 use crate::engine::Method;
+use crate::model::Feature;
 use crate::problem::{Problem, Result};
 use crate::scenario::{Case, Experiment};
 
@@ -52,6 +53,8 @@ pub(crate) struct Placement {
 pub(crate) struct Plan {
     pub cases: Vec<Placement>,
     pub warnings: Vec<Problem>,
+    /// What it was made for.
+    pub memory: Memory,
 }
 
 impl Plan {
@@ -88,7 +91,7 @@ impl Plan {
                 8 * shard.share(0, description.trials)
             });
         statistics.map_err(|problem| problem.remedy("run fewer trials"))?;
-        let mut plan = Self { cases: Vec::new(), warnings: Vec::new() };
+        let mut plan = Self { cases: Vec::new(), warnings: Vec::new(), memory };
         for (number, case) in experiment.cases.iter().enumerate() {
             let name = description.name_case(number);
             let can_walk = case.family.walk_obstacle(&case.model).is_none();
@@ -130,8 +133,10 @@ fn place(
     memory: Memory,
 ) -> Result<Placement> {
     let bytes = |method| case.family.trial_bytes(&case.model, method);
-    let workers = memory
-        .threads_for(name, threads, |workers| bytes(method).saturating_mul(workers as u64))?;
+    let may_storm = case.model.features().contains(Feature::Timeout);
+    let wanted = if may_storm { threads.min(memory.threads_for_storms()) } else { threads };
+    let workers =
+        memory.threads_for(name, wanted, |workers| bytes(method).saturating_mul(workers as u64))?;
     let would_idle = workers < threads
         || (trials < 8 * threads as u64 && !trials.is_multiple_of(threads as u64));
     if method == Method::Walk(1) && case.model.nodes >= HUGE && would_idle {

@@ -1,150 +1,263 @@
 //! Running the trials that a journal lacks, on threads.
+//!
+//! Cases that run on the same number of workers make a pass. If memory runs short, the pass is
+//! dropped, and the cases that were running get fewer workers. Nothing of a dropped trial is stored,
+//! so results never depend on the machine.
 
-use super::{Engine, Journal, Plan, Shard};
-use crate::engine::{Installed, Method, Record, Served, Worker};
+use super::forecast::{Forecast, Outlook, Running};
+use super::guard::Guard;
+use super::jobs::{self, Job, Missing};
+use super::{Engine, Journal, Memory, Plan, Shard};
+use crate::engine::{Method, Record, Served, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
-use crate::progress::Progress;
+use crate::progress::{Progress, Supervisor};
 use crate::scenario::Experiment;
-use std::collections::BTreeSet;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-/// A job is about so many nodes' worth of trials: enough to make handing it out cheap.
-const JOB_NODES: u64 = 1 << 20;
-const MAX_JOB_TRIALS: u64 = 4096;
 /// How long a worker keeps finished trials, and how often the journal is forced to disk.
 const KEEP: Duration = Duration::from_millis(250);
 const SYNC: Duration = Duration::from_millis(750);
+const TICK: Duration = Duration::from_millis(150);
 
-#[derive(Clone)]
-struct Job<'a> {
-    case: usize,
-    positions: Range<u64>,
-    /// Shared by the jobs of a case, and freed with the last of them.
-    installed: Arc<OnceLock<Box<dyn Installed + 'a>>>,
-}
-
-/// The work that `run_missing` will report to `progress`.
-pub(crate) fn work_left(experiment: &Experiment, journal: &Journal) -> u64 {
-    let work = |(number, case): (usize, &crate::scenario::Case)| {
-        journal.missing(number).iter().map(|gap| gap.end - gap.start).sum::<u64>()
-            * u64::from(case.model.nodes)
-    };
-    experiment.cases.iter().enumerate().map(work).fold(0, u64::saturating_add)
+/// Whoever waits for the trials.
+pub(crate) struct Audience<'a> {
+    /// Stops the run. All finished trials are in the journal then, too.
+    pub progress: &'a Progress,
+    /// Is called several times a second.
+    pub show: &'a (dyn Fn(Outlook) + Sync),
+    pub warn: &'a mut dyn FnMut(Problem),
 }
 
 /// Returns the engine that ran each case.
-///
-/// Ends early if `progress` is stopped; all finished trials are in the journal then, too.
 pub(crate) fn run_missing(
     experiment: &Experiment,
     plan: &Plan,
     shard: Shard,
     journal: &mut Journal,
-    progress: &Progress,
+    audience: Audience,
 ) -> Result<Vec<Engine>> {
-    let sync = journal.syncer();
-    let format = journal.format;
-    let missing: Vec<_> = (0..experiment.cases.len()).map(|case| journal.missing(case)).collect();
-    let took_queue: Vec<_> = missing.iter().map(|_| AtomicBool::new(false)).collect();
-    // After a failed write nothing more may be appended, or it would lie behind a torn block.
-    let sink: Mutex<std::result::Result<_, Problem>> = Mutex::new(Ok(journal));
-    let save = |block: Vec<u8>| {
-        let mut sink = sink.lock().ok()?;
-        sink.as_mut().ok()?.append(&block).map_err(|problem| *sink = Err(problem)).ok()
+    let trials_left = |case| journal.missing(case).iter().map(|gap| gap.end - gap.start).sum();
+    let run = Run {
+        experiment,
+        plan,
+        shard,
+        progress: audience.progress,
+        show: audience.show,
+        shown_at: Mutex::new(Instant::now()),
+        forecast: Mutex::new(Forecast::new(experiment, plan, trials_left)),
+        took_queue: plan.cases.iter().map(|_| AtomicBool::new(false)).collect(),
+        sync: &journal.syncer(),
+        synced_at: Mutex::new(Instant::now()),
+        journal: Mutex::new(Ok(journal)),
     };
-
-    let run_group = |workers: usize| {
-        let cases = (0..missing.len()).filter(|&case| plan.cases[case].workers == workers);
-        let jobs = Mutex::new(cases.flat_map(|case| {
-            split(case, missing[case].clone(), experiment.cases[case].model.nodes, workers)
-        }));
-        let next_job = || jobs.lock().ok()?.next().filter(|_| !progress.is_stopped());
-        parallel::on_threads(workers, |_| {
-            let mut next = next_job();
-            while let Some(Job { case, installed, .. }) = next.clone() {
-                let mut worker = installed
-                    .get_or_init(|| experiment.cases[case].install())
-                    .worker(plan.cases[case].method);
-                while let Some(job) = next.as_mut().filter(|job| job.case == case) {
-                    let first = job.positions.start;
-                    let records = run_for_a_while(
-                        &mut worker,
-                        job.positions.by_ref().map(|position| shard.trial(case, position)),
-                        &took_queue[case],
-                        progress,
-                    );
-                    if !records.is_empty() {
-                        save(format.encode_block(case, first, &records))?;
-                    }
-                    progress.advance(
-                        records.len() as u64 * u64::from(experiment.cases[case].model.nodes),
-                    )?;
-                    if job.positions.is_empty() {
-                        next = next_job();
-                    }
+    let mut workers: Vec<_> = plan.cases.iter().map(|placement| placement.workers).collect();
+    while let Some((count, cases)) = run.next_pass(&workers)? {
+        let dropped = run.pass(count, cases);
+        for &(case, trial) in dropped.iter().filter(|_| !run.progress.is_stopped()) {
+            if count == 1 {
+                (run.sync)()?;
+                let mut problem = does_not_fit(experiment, case, trial, plan.memory)
+                    .or("nothing is stored for it, and --resume keeps those that finished");
+                if plan.cases.iter().any(|placement| placement.workers > 1) {
+                    problem = problem.or("--threads 1 may leave it more");
                 }
+                return Err(problem);
             }
-            Some(())
-        });
-    };
-    let groups: BTreeSet<_> = plan.cases.iter().map(|placement| placement.workers).collect();
-    parallel::while_ticking(
-        SYNC,
-        || _ = sync().map_err(|problem| sink.lock().map(|mut sink| *sink = Err(problem))),
-        || groups.into_iter().rev().for_each(run_group),
-    );
-    sink.into_inner().expect("a worker's panic has ended the run")?;
-    sync()?;
+            if workers[case] == plan.cases[case].workers {
+                let name = experiment.description.name_case(case);
+                (audience.warn)(Problem::new(format!(
+                    "memory ran short during {name}, which goes on with fewer threads"
+                )));
+            }
+            workers[case] = (dropped.len() / 2).max(1);
+            lock(&run.forecast).set_workers(case, workers[case]);
+        }
+    }
+    (run.sync)()?;
+
     let engine = |(method, took_queue): (Method, AtomicBool)| match method {
         Method::Reference => Engine::Reference,
         Method::Walk(_) if !took_queue.into_inner() => Engine::Walk,
         Method::Walk(_) | Method::Queue => Engine::Queue,
     };
-    Ok(plan.cases.iter().map(|placement| placement.method).zip(took_queue).map(engine).collect())
+    let methods = plan.cases.iter().map(|placement| placement.method);
+    Ok(methods.zip(run.took_queue).map(engine).collect())
 }
 
-/// Runs trials until it is time to save them, or `progress` is stopped.
-fn run_for_a_while(
-    worker: &mut Worker,
-    trials: impl Iterator<Item = u64>,
-    took_queue: &AtomicBool,
-    progress: &Progress,
-) -> Vec<Record> {
-    let mut records = Vec::new();
-    let since = Instant::now();
-    for (record, served) in trials.map_while(|trial| worker(trial, progress)) {
-        records.push(record);
-        if matches!(served, Served::Queue | Served::Batches) && !took_queue.load(Relaxed) {
-            took_queue.store(true, Relaxed);
+pub(crate) fn does_not_fit(
+    experiment: &Experiment,
+    case: usize,
+    trial: u64,
+    memory: Memory,
+) -> Problem {
+    let name = experiment.description.name_case(case);
+    Problem::new(format!(
+        "trial {trial} of {name} outgrew the {} of memory that is available, although it ran alone",
+        memory.in_all()
+    ))
+    .remedy("look for a `Timeout` shorter than a round trip, or use fewer nodes or more memory")
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().expect("a worker's panic ends the run")
+}
+
+/// What all workers share.
+struct Run<'a> {
+    experiment: &'a Experiment,
+    plan: &'a Plan,
+    shard: Shard,
+    progress: &'a Progress,
+    show: &'a (dyn Fn(Outlook) + Sync),
+    shown_at: Mutex<Instant>,
+    forecast: Mutex<Forecast>,
+    took_queue: Vec<AtomicBool>,
+    sync: &'a (dyn Fn() -> Result<()> + Sync),
+    synced_at: Mutex<Instant>,
+    /// After a failed write nothing more may be appended, or it would lie behind a torn block.
+    journal: Mutex<Result<&'a mut Journal>>,
+}
+
+/// One worker of a pass.
+struct Seat<'a> {
+    guard: Guard<'a>,
+    /// The case that it works on, and when it last saved trials.
+    busy: Mutex<Option<(usize, Instant)>>,
+}
+
+impl Seat<'_> {
+    fn running(&self) -> Option<Running> {
+        let (case, since) = (*lock(&self.busy))?;
+        let seconds = since.elapsed().as_secs_f64();
+        Some(Running { case, seconds, reported: self.guard.progress.done() })
+    }
+}
+
+impl<'a> Run<'a> {
+    /// The largest number of workers that still has trials to run, and those trials.
+    fn next_pass(&self, workers: &[usize]) -> Result<Option<(usize, Vec<Missing>)>> {
+        let journal = lock(&self.journal);
+        let journal = journal.as_ref().map_err(Problem::clone)?;
+        let missing = self.experiment.cases.iter().enumerate().map(|(number, case)| Missing {
+            case: number,
+            nodes: case.model.nodes,
+            gaps: journal.missing(number),
+        });
+        let mut cases: Vec<_> = missing.filter(|missing| !missing.gaps.is_empty()).collect();
+        let most = cases.iter().map(|missing| workers[missing.case]).max();
+        cases.retain(|missing| Some(workers[missing.case]) == most);
+        Ok(most.filter(|_| !self.progress.is_stopped()).map(|most| (most, cases)))
+    }
+
+    /// Returns the case and number of each trial that was dropped.
+    fn pass(&self, workers: usize, cases: Vec<Missing>) -> Vec<(usize, u64)> {
+        let trial_bytes = |missing: &Missing| {
+            let case = &self.experiment.cases[missing.case];
+            case.family.trial_bytes(&case.model, self.plan.cases[missing.case].method)
+        };
+        let memory = self.plan.memory;
+        let planned = memory.for_threads(workers, cases.iter().map(trial_bytes).max().unwrap_or(0));
+        let shortage = Progress::new();
+        let seat = |_| Seat {
+            guard: Guard::new(self.progress, &shortage, memory.gauge, planned),
+            busy: Mutex::new(None),
+        };
+        let seats: Vec<_> = (0..workers).map(seat).collect();
+
+        let jobs = Mutex::new(jobs::in_order(cases, workers));
+        let next_job = || lock(&jobs).next();
+        let tick = || self.tick(&seats);
+        let work = |index: usize| {
+            let after_saving = || _ = (!memory.can_tick).then(tick);
+            let dropped = self.work(&seats[index], next_job, after_saving);
+            *lock(&seats[index].busy) = None;
+            dropped
+        };
+        let run = || parallel::on_threads(workers, work);
+        let dropped =
+            if memory.can_tick { parallel::while_ticking(TICK, tick, run) } else { run() };
+        dropped.into_iter().flatten().collect()
+    }
+
+    /// Shows the progress, and now and then forces the journal to disk.
+    fn tick(&self, seats: &[Seat]) {
+        let is_due = |latest: &Mutex<Instant>, interval| {
+            let mut latest = lock(latest);
+            (latest.elapsed() >= interval).then(|| *latest = Instant::now()).is_some()
+        };
+        if is_due(&self.shown_at, TICK / 2) {
+            let running: Vec<_> = seats.iter().filter_map(Seat::running).collect();
+            let outlook = lock(&self.forecast).outlook(&running);
+            (self.show)(outlook);
         }
-        if since.elapsed() >= KEEP {
-            break;
+        if is_due(&self.synced_at, SYNC)
+            && let Err(problem) = (self.sync)()
+        {
+            *lock(&self.journal) = Err(problem);
         }
     }
-    records
-}
 
-/// Jobs shrink towards the end of a case, so that all workers finish together.
-fn split<'a>(
-    case: usize,
-    gaps: Vec<Range<u64>>,
-    nodes: u32,
-    workers: usize,
-) -> impl Iterator<Item = Job<'a>> {
-    let installed = Arc::default();
-    gaps.into_iter().flat_map(move |mut gap| {
-        let installed = Arc::clone(&installed);
-        std::iter::from_fn(move || {
-            let size = (JOB_NODES / u64::from(nodes))
-                .min((gap.end - gap.start) / (2 * workers as u64))
-                .clamp(1, MAX_JOB_TRIALS);
-            let positions = Some(gap.start..gap.start + size).filter(|_| !gap.is_empty())?;
-            gap.start = positions.end;
-            Some(Job { case, positions, installed: Arc::clone(&installed) })
-        })
-    })
+    /// Takes jobs until there are none or it must stop. Returns the trial that it then dropped.
+    fn work(
+        &self,
+        seat: &Seat,
+        next_job: impl Fn() -> Option<Job<'a>>,
+        after_saving: impl Fn(),
+    ) -> Option<(usize, u64)> {
+        let mut next = next_job();
+        while let Some(Job { case, installed, .. }) = next.clone() {
+            *lock(&seat.busy) = Some((case, Instant::now()));
+            let installed = installed.get_or_init(|| self.experiment.cases[case].install());
+            let mut worker = installed.worker(self.plan.cases[case].method);
+            while let Some(job) = next.as_mut().filter(|job| job.case == case) {
+                let first = job.positions.start;
+                let since = Instant::now();
+                *lock(&seat.busy) = Some((case, since));
+                let records = self.run_for_a_while(&mut worker, job, &seat.guard);
+                if !records.is_empty() {
+                    self.save(case, first, &records)?;
+                    *lock(&seat.busy) = Some((case, Instant::now()));
+                    lock(&self.forecast).add(case, records.len() as u64, since.elapsed());
+                    after_saving();
+                }
+                job.positions.start += records.len() as u64;
+                if seat.guard.is_stopped() {
+                    return job.positions.next().map(|next| (case, self.shard.trial(case, next)));
+                }
+                if job.positions.is_empty() {
+                    next = next_job();
+                }
+            }
+        }
+        None
+    }
+
+    /// Runs the job's first trials, until it is time to save them or `guard` is stopped.
+    fn run_for_a_while(&self, worker: &mut Worker, job: &Job, guard: &Guard) -> Vec<Record> {
+        let took_queue = &self.took_queue[job.case];
+        let trials = job.positions.clone().map(|position| self.shard.trial(job.case, position));
+        let mut records = Vec::new();
+        let since = Instant::now();
+        for (record, served) in trials.map_while(|trial| worker(trial, guard)) {
+            records.push(record);
+            if matches!(served, Served::Queue | Served::Batches) && !took_queue.load(Relaxed) {
+                took_queue.store(true, Relaxed);
+            }
+            if since.elapsed() >= KEEP {
+                break;
+            }
+        }
+        records
+    }
+
+    /// Returns `None` if the journal takes no more.
+    fn save(&self, case: usize, first: u64, records: &[Record]) -> Option<()> {
+        let format = lock(&self.journal).as_ref().ok()?.format;
+        let block = format.encode_block(case, first, records);
+        let mut journal = lock(&self.journal);
+        journal.as_mut().ok()?.append(&block).map_err(|problem| *journal = Err(problem)).ok()
+    }
 }

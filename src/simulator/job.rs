@@ -4,10 +4,12 @@ use super::publish::{Publication, claim, publish};
 use super::reminder::Reminder;
 use super::{Options, TrialResults};
 use crate::problem::{Problem, Result};
-use crate::progress::Progress;
+use crate::progress::{Progress, Supervisor};
 use crate::report::counted;
 use crate::run::store::{self, Interrupted};
-use crate::run::{self, Collector, Engine, Folder, Journal, Manifest, Memory, Plan, Summary};
+use crate::run::{
+    self, Audience, Collector, Engine, Folder, Journal, Manifest, Memory, Plan, Summary,
+};
 use crate::scenario::Experiment;
 use std::path::{Path, PathBuf};
 
@@ -88,15 +90,10 @@ impl Job {
         self.journal.stored_trials()
     }
 
-    /// What `run_trials` will report to `Progress`.
-    pub fn work_left(&self) -> u64 {
-        run::work_left(&self.experiment, &self.journal)
-    }
-
-    /// Ends early if `progress` is stopped.
-    pub fn run_trials(&mut self, progress: &Progress) -> Result<()> {
+    /// Ends early if the audience stops it.
+    pub fn run_trials(&mut self, audience: Audience) -> Result<()> {
         let Self { experiment, plan, manifest, journal, .. } = self;
-        let engines = run::run_missing(experiment, plan, manifest.shard, journal, progress);
+        let engines = run::run_missing(experiment, plan, manifest.shard, journal, audience);
         self.rescue_if_displaced()?;
         self.engines = engines?;
         Ok(())

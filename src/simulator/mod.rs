@@ -16,6 +16,7 @@ pub use results::{CaseResults, Results, Statistics, TrialResults};
 use crate::problem::Error;
 use crate::progress::Progress;
 use crate::protocol::Family;
+use crate::run::Audience;
 use crate::scenario::{Catalog, Experiment, Scenario};
 
 /// The built-in protocols and any of your own, to run scenarios with or to serve as the `sim`
@@ -65,7 +66,7 @@ impl Simulator {
         let mut warn = |warning| warnings.push(warning);
         let mut job = Job::prepare(experiment, options, "sim".as_ref(), &mut warn)?;
         let progress = Progress::new();
-        job.run_trials(&progress)?;
+        job.run_trials(Audience { progress: &progress, show: &|_| {}, warn: &mut warn })?;
         let finished = job.finish(&progress)?.expect("nobody else can stop it");
         Ok(Results::new(finished, warnings))
     }

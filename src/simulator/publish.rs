@@ -1,7 +1,7 @@
 //! Writing all files of a run into its folder, so that they appear together or not at all.
 
 use crate::problem::Result;
-use crate::progress::Progress;
+use crate::progress::{Progress, Supervisor};
 use crate::report::{Report, charts, files, incidents, page};
 use crate::run::{Claim, Collector, Folder, Journal, Manifest, Shard, Summary, store};
 use crate::shell::{program_name, quote};

@@ -89,3 +89,57 @@ fn a_case_beyond_ulimit_is_refused_with_the_estimate_and_one_within_it_runs() {
     assert!(!desk.path("output").exists());
     desk.shell("ulimit -v 500000; sim a.ron").exits(0);
 }
+
+/// A trial of the second case takes 180 MB, where 20 are expected.
+#[cfg(target_os = "linux")]
+const STORM: &str = "(protocol: [Gp, GpUniform(encoding: Incidence)], nodes: 1e5, trials: 2, \
+                     max_requests: 2e5, timing: Async(detector: Timeout(1)))";
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_trial_that_outgrows_its_share_is_tried_alone_and_then_refused_without_a_trace() {
+    let desk = Desk::with(STORM);
+    desk.sim("a.ron --out whole").exits(3);
+    desk.shell("ulimit -d 340000; sim a.ron --threads 2 --out alone").exits(3).says("ran short");
+    assert_eq!(desk.files("alone"), desk.files("whole"));
+
+    for limit in ["-d 120000", "-v 240000"] {
+        let refused = desk.shell(&format!("ulimit {limit}; sim a.ron --threads 2 --out out"));
+        refused.exits(2).says("trial 0 of case 1").says("outgrew");
+    }
+    let replay = desk.shell("ulimit -d 160000; sim replay a.ron --case 1");
+    replay.exits(2).says("outgrew");
+    desk.sim("a.ron --out out --resume").exits(3).says("Resuming with 2 trials already done");
+    assert_eq!(desk.files("out"), desk.files("whole"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_memory_of_a_merge_does_not_grow_with_shards_times_cases() {
+    let sizes: Vec<_> = (2..52).map(|nodes| nodes.to_string()).collect();
+    let failures: Vec<_> = (0..40).map(|share| format!("Random(0.{share:02})")).collect();
+    let desk = Desk::with(&format!(
+        "(protocol: Gp, nodes: [{}], failures: [{}], trials: 1, timing: Rounds)",
+        sizes.join(","),
+        failures.join(",")
+    ));
+    desk.shell("for i in $(seq 0 79); do sim a.ron --shard $i/80 -q || exit; done").exits(0);
+    // The 80 manifests would take 60 MB.
+    desk.shell("ulimit -d 50000; sim merge output/a/shard-* --out all --threads 1 -q").exits(0);
+}
+
+#[test]
+fn without_a_terminal_a_run_of_hours_says_so_once_and_a_short_one_says_nothing() {
+    let desk = Desk::with("(protocol: Push, nodes: 1e5, trials: 1e7)");
+    assert_eq!(desk.sim("a.ron --trials 2").exits(0).err, "");
+    let log = fs::File::create(desk.path("log")).unwrap();
+    let mut child = desk.command("a.ron --threads 1").stderr(log).spawn().unwrap();
+    let since = Instant::now();
+    while desk.read("log").is_empty() && since.elapsed().as_secs() < 60 {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    std::thread::sleep(Duration::from_millis(500));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let log = desk.read("log");
+    assert!(log.starts_with("This will take about ") && log.lines().count() == 1, "{log}");
+}

@@ -90,7 +90,7 @@ pub(super) fn explore<P: Protocol>(
     assignment: &Assignment,
     promised: &dyn Fn(u32) -> Properties,
 ) -> Findings {
-    let Setup { world, features, progress, .. } = *setup;
+    let Setup { world, features, supervisor, .. } = *setup;
     let mut stepper = Stepper::new(protocol, world, features);
     let mut findings = Findings::default();
     let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
@@ -105,7 +105,7 @@ pub(super) fn explore<P: Protocol>(
             assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
         let is_reduced = reduced.is_some();
         let result = reduced.unwrap_or_else(|| {
-            search::every_order(&mut stepper, &crashed, assignment.limits, progress)
+            search::every_order(&mut stepper, &crashed, assignment.limits, supervisor)
         });
         findings.states += result.states;
         findings.unreduced_states += if is_reduced { 0 } else { result.states };
@@ -121,7 +121,7 @@ pub(super) fn explore<P: Protocol>(
                     Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
             }
         }
-        findings.is_cut = result.is_cut || progress.is_stopped();
+        findings.is_cut = result.is_cut || supervisor.is_stopped();
         if findings.is_cut {
             break;
         }

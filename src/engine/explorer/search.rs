@@ -8,7 +8,7 @@ use super::state::Visited;
 use super::stepper::Stepper;
 use crate::model::{Feature, Features};
 use crate::node::{Input, Packet};
-use crate::progress::Progress;
+use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Properties, Property, Protocol};
 
 /// A way from the start to a violation.
@@ -102,7 +102,7 @@ pub(super) fn every_order<P: Protocol>(
     stepper: &mut Stepper<P>,
     crashed: &[NodeId],
     limits: Limits,
-    progress: &Progress,
+    supervisor: &dyn Supervisor,
 ) -> Searched {
     let mut visited = Visited::new(stepper.model.nodes);
     let mut graph = Graph::default();
@@ -124,7 +124,7 @@ pub(super) fn every_order<P: Protocol>(
     let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
-            || progress.is_stopped()
+            || supervisor.is_stopped()
     };
 
     for set in first_crashes(stepper, crashed) {
@@ -151,7 +151,7 @@ pub(super) fn every_order<P: Protocol>(
 
     let mut walks: Vec<_> =
         witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
-    if !progress.is_stopped() {
+    if !supervisor.is_stopped() {
         let loops = graph.loops();
         for (property, lasso) in
             [(Property::Terminates, loops.any), (Property::AllInformed, loops.trapped)]

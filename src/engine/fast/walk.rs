@@ -14,7 +14,7 @@ use crate::engine::trial::Setup;
 use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
 use crate::node::Node;
 use crate::parallel;
-use crate::progress::Progress;
+use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Outcome, Protocol};
 use crate::random::lanes;
 use multiversion::multiversion;
@@ -24,7 +24,7 @@ use std::sync::Mutex;
 pub(in crate::engine) const HANDLES: Features =
     Features::of(&[Feature::Rounds, Feature::Bandwidth]);
 
-/// Requests between looks at `Progress`.
+/// Requests between looks at the supervisor.
 const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
@@ -153,51 +153,55 @@ impl<'a, P: Protocol> Walker<'a, P> {
 
     /// Takes the largest batch that the stack fills.
     #[inline]
-    fn step(&mut self, progress: &Progress) -> Result<(), Abandoned> {
+    fn step(&mut self, supervisor: &dyn Supervisor) -> Result<(), Abandoned> {
         match self.stack.len() {
             FULL.. => self.call::<FULL>(self.protocol)?,
             SHORT.. => self.call::<SHORT>(self.protocol)?,
             _ => self.call::<1>(self.protocol)?,
         }
         if self.monitor.requests - self.reported >= STRETCH {
-            progress.advance(STRETCH).ok_or(Abandoned::Interrupted)?;
+            supervisor.advance(STRETCH).ok_or(Abandoned::Interrupted)?;
             self.reported += STRETCH;
         }
         Ok(())
     }
 
     /// Goes breadth first until `enough` calls are waiting.
-    fn widen(&mut self, enough: usize, progress: &Progress) -> Result<(), Abandoned> {
+    fn widen(&mut self, enough: usize, supervisor: &dyn Supervisor) -> Result<(), Abandoned> {
         while (1..enough).contains(&self.stack.len()) {
             let batch =
                 [FULL, SHORT].into_iter().find(|&size| size <= self.stack.len()).unwrap_or(1);
             self.stack.rotate_left(batch);
-            self.step(progress)?;
+            self.step(supervisor)?;
         }
         Ok(())
     }
 
-    fn finish(&mut self, progress: &Progress) -> Result<(), Abandoned> {
+    fn finish(&mut self, supervisor: &dyn Supervisor) -> Result<(), Abandoned> {
         while !self.stack.is_empty() {
             // Depth first, a short stack would stay short, and so would its batches.
-            self.widen(FULL, progress)?;
+            self.widen(FULL, supervisor)?;
             while self.stack.len() >= FULL {
-                self.step(progress)?;
+                self.step(supervisor)?;
             }
         }
         Ok(())
     }
 
     /// Grows the tree until there are enough subtrees, and walks those on several threads.
-    fn finish_on_threads(&mut self, threads: usize, progress: &Progress) -> Result<(), Abandoned> {
-        self.widen(threads * SUBTREES_PER_THREAD, progress)?;
+    fn finish_on_threads(
+        &mut self,
+        threads: usize,
+        supervisor: &dyn Supervisor,
+    ) -> Result<(), Abandoned> {
+        self.widen(threads * SUBTREES_PER_THREAD, supervisor)?;
         let subtrees = Mutex::new(std::mem::take(&mut self.stack).into_iter());
         let next_subtree = || subtrees.lock().ok()?.next();
         let walkers = parallel::on_threads(threads, |_| {
             let mut walker = Self::new(self.protocol, self.world, self.monitor.fork());
             while let Some(subtree) = next_subtree() {
                 walker.stack.push(subtree);
-                walker.finish(progress)?;
+                walker.finish(supervisor)?;
             }
             Ok(walker)
         });
@@ -221,16 +225,16 @@ pub(in crate::engine) fn run<P: Protocol>(
     setup: &Setup,
     threads: usize,
 ) -> Result<Record, Abandoned> {
-    let Setup { world, features, keeps_curve, progress } = *setup;
+    let Setup { world, features, keeps_curve, supervisor } = *setup;
     assert!(features.is_within(HANDLES), "the walk gets only what it handles");
     let mut walker = Walker::new(protocol, world, Monitor::new(keeps_curve));
     walker.start()?;
     let walked = if threads > 1 {
-        walker.finish_on_threads(threads, progress)
+        walker.finish_on_threads(threads, supervisor)
     } else {
-        walker.finish(progress)
+        walker.finish(supervisor)
     };
-    progress.retract(walker.reported);
+    supervisor.retract(walker.reported);
     walked?;
     let crashed = world.crashes.count(world.model.nodes, threads);
     Ok(walker.monitor.record(world.model, crashed, Ending::Silence, false))

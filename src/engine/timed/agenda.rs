@@ -117,6 +117,10 @@ impl<P: Protocol> Scheduler<P> for Agenda<P> {
     fn waiting(&self) -> usize {
         self.queue.len() - self.alarms.reminders()
     }
+
+    fn next_growth(&self) -> u64 {
+        self.queue.next_growth() as u64
+    }
 }
 
 /// Fetches the node that an input will soon need. In a large network every event is otherwise a

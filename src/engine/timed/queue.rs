@@ -116,6 +116,14 @@ impl<E: Ranked> Queue<E> {
         self.len
     }
 
+    /// The bytes that a doubling of the latecomers' heap would add, if that is nearly full. All else
+    /// grows in small chunks.
+    pub fn next_growth(&self) -> usize {
+        let capacity = self.latecomers.capacity();
+        let is_nearly_full = self.latecomers.len() >= capacity - capacity / 8;
+        if is_nearly_full { capacity * size_of::<Latecomer<E>>() } else { 0 }
+    }
+
     /// Empties the queue and goes back to time 0, keeping the memory.
     pub fn reset(&mut self) {
         while let Some(level) = self.first_level() {

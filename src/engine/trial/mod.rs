@@ -16,14 +16,17 @@ use super::monitor::{Ending, Monitor, Record};
 use super::trace::{CallEnd, Trace};
 use crate::model::{Feature, Features, Header, Model, World};
 use crate::node::{Input, Node, Packet, Phase};
-use crate::progress::Progress;
+use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Protocol};
 use requests::Requests;
 use rounds::Round;
+use std::mem::needs_drop;
 use std::ops::ControlFlow;
 
-/// Events between looks at the limits and at `Progress`.
+/// Events between looks at the limits and at the supervisor.
 const STRETCH: u64 = 1 << 12;
+/// Events between requests for room, if any one of them could allocate much.
+const SHORT_STRETCH: u64 = 1 << 4;
 
 /// The most events and deferred calls that may wait at once. It bounds the memory of a retry storm.
 pub(super) fn max_waiting(model: &Model) -> u64 {
@@ -41,7 +44,7 @@ pub(super) struct Setup<'a> {
     /// Those of the model and of the protocol.
     pub features: Features,
     pub keeps_curve: bool,
-    pub progress: &'a Progress,
+    pub supervisor: &'a dyn Supervisor,
 }
 
 pub(super) struct Trial<'a, P: Protocol, S> {
@@ -52,8 +55,8 @@ pub(super) struct Trial<'a, P: Protocol, S> {
     crashed: u32,
     events: u64,
     alarms_and_messages: u64,
-    progress: &'a Progress,
-    /// The informed nodes that `progress` has been told of.
+    supervisor: &'a dyn Supervisor,
+    /// The informed nodes that the supervisor has been told of.
     reported: u64,
     is_interrupted: bool,
 }
@@ -67,7 +70,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         scheduler: S,
         trace: Option<&'a mut Trace>,
     ) -> Self {
-        let Setup { world, features, keeps_curve, progress } = *setup;
+        let Setup { world, features, keeps_curve, supervisor } = *setup;
         let count = world.model.nodes;
         nodes.clear();
         nodes.resize(count as usize, Node::default());
@@ -80,7 +83,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
             crashed: world.crashes.count(count, 1),
             events: 0,
             alarms_and_messages: 0,
-            progress,
+            supervisor,
             reported: 0,
             is_interrupted: false,
         };
@@ -107,6 +110,8 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         self.events += 1;
         if self.events.is_multiple_of(STRETCH) {
             self.check_limits_and_report()
+        } else if self.may_allocate() && self.events.is_multiple_of(SHORT_STRETCH) {
+            self.ask_for_room()
         } else {
             ControlFlow::Continue(())
         }
@@ -242,14 +247,28 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
             self.network.give_up();
         }
         let informed = u64::from(self.monitor.informed);
-        self.is_interrupted = self.progress.advance(informed - self.reported).is_none();
+        self.is_interrupted = self.supervisor.advance(informed - self.reported).is_none();
         self.reported = informed;
+        self.ask_for_room()
+    }
+
+    /// Whether the protocol's values own memory, and may be made more often than once a node.
+    #[inline]
+    fn may_allocate(&self) -> bool {
+        needs_drop::<(P::State, Input<P>)>()
+            && (self.network.has(Feature::RepeatedCalls) || self.network.has(Feature::Timeout))
+    }
+
+    #[cold]
+    fn ask_for_room(&mut self) -> ControlFlow<()> {
+        let bytes = self.network.scheduler.next_growth();
+        self.is_interrupted |= self.supervisor.make_room(bytes).is_none();
         if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Gives the result, or `None` if `Progress` was stopped, and the scheduler for further use.
+    /// Gives the result, or `None` if the supervisor was stopped, and the scheduler for further use.
     pub fn finish(mut self) -> (Option<Record>, S) {
-        self.progress.retract(self.reported);
+        self.supervisor.retract(self.reported);
         self.network.close();
         let is_endless = self.network.has(Feature::Endless);
         let Network { world, requests, ending, scheduler, .. } = self.network;

@@ -35,6 +35,11 @@ pub(in crate::engine) trait Scheduler<P: Protocol>: Sized {
     /// The number of events that wait, without alarms.
     fn waiting(&self) -> usize;
 
+    /// The bytes that it may soon allocate in one piece, beyond the estimate of its footprint.
+    fn next_growth(&self) -> u64 {
+        0
+    }
+
     /// A shortcut may keep a call that has just begun, to send it together with others. It returns
     /// the call if it does not.
     #[inline]
