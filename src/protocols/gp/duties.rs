@@ -7,30 +7,41 @@
 use super::Positions;
 use crate::protocol::NodeId;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// What the other node of a duty has to do with its list.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
-    /// That node waits for a report on the list.
-    OwedTo(NodeId),
-    /// The first node of the list is being called. Its report may overtake its reply.
-    Calling { reported: bool },
-    /// That node holds the list and has not reported.
-    HandedTo(NodeId),
+    /// It waits for a report on the list.
+    Boss,
+    /// It is the first of the list, and is being called.
+    Callee,
+    /// The same, but its report has overtaken its reply.
+    ReportedCallee,
+    /// It holds the list and has not reported.
+    Holder,
 }
 
-/// A report that is owed sorts before the duties for all parts of its list, and after all others.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Duty {
     /// The lists that node v can be handed are v + 2^d, v + 2·2^d, and so on, each within the one
     /// for d − 1. This is the greatest d whose list has this one as a part.
-    depth: u32,
+    depth: u8,
     role: Role,
+    other: NodeId,
     list: Positions,
 }
 
 impl Duty {
-    pub fn new(holder: NodeId, role: Role, list: Positions) -> Self {
-        let distance = list.first() - u64::from(holder.0);
-        Self { depth: list.exponent().min(distance.trailing_zeros()), role, list }
+    pub fn new(owner: NodeId, role: Role, other: NodeId, list: Positions) -> Self {
+        let distance = list.first() - u64::from(owner.0);
+        Self { depth: list.exponent().min(distance.trailing_zeros()) as u8, role, other, list }
+    }
+
+    /// A report that is owed sorts before the duties for all parts of its list, and after all
+    /// others. One number compares without branches, which makes a trial a tenth faster.
+    fn rank(self) -> u128 {
+        let Self { depth, role, other, list } = self;
+        let high = u64::from(depth) << 40 | (role as u64) << 32 | u64::from(other.0);
+        u128::from(high) << 64 | u128::from(list.as_word())
     }
 }
 
@@ -40,12 +51,13 @@ pub(crate) struct Duties(Vec<(Duty, u32)>);
 
 impl Duties {
     fn find(&self, duty: Duty) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&duty, |&(duty, _)| duty)
+        self.0.binary_search_by_key(&duty.rank(), |(duty, _)| duty.rank())
     }
 
     /// A list that this node holds and has not reported on, the longest first.
     pub(super) fn handed_to(&self, holder: NodeId) -> Option<Positions> {
-        let held = self.0.iter().find(|(duty, _)| duty.role == Role::HandedTo(holder));
+        let held =
+            self.0.iter().find(|(duty, _)| (duty.role, duty.other) == (Role::Holder, holder));
         held.map(|(duty, _)| duty.list)
     }
 
@@ -77,12 +89,9 @@ impl Duties {
         is_open: impl Fn(Role) -> bool,
     ) -> Option<(NodeId, Positions)> {
         let duties = self.0.iter().rev().map(|&(duty, _)| duty);
-        let (boss, duty) =
-            duties.take_while(|duty| !is_open(duty.role)).find_map(|duty| match duty.role {
-                Role::OwedTo(boss) => Some((boss, duty)),
-                Role::Calling { .. } | Role::HandedTo(_) => None,
-            })?;
+        let mut closed = duties.take_while(|duty| !is_open(duty.role));
+        let duty = closed.find(|duty| duty.role == Role::Boss)?;
         self.remove_one(duty);
-        Some((boss, duty.list))
+        Some((duty.other, duty.list))
     }
 }

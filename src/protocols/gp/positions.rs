@@ -31,6 +31,11 @@ impl Positions {
         (self.0 % (1 << EXPONENT_BITS)) as u32
     }
 
+    /// It sorts as the positions do.
+    pub fn as_word(self) -> u64 {
+        self.0
+    }
+
     /// All but the first.
     #[inline]
     pub fn rest(self) -> Self {

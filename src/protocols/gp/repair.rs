@@ -43,9 +43,6 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
     }
 }
 
-const UNREPORTED: Role = Role::Calling { reported: false };
-const REPORTED: Role = Role::Calling { reported: true };
-
 pub(crate) struct Repairing<const THOROUGH: bool>(Splitting<ById>);
 
 impl<const THOROUGH: bool> Repairing<THOROUGH> {
@@ -55,7 +52,8 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
 
     fn work_on(&self, duties: &mut Duties, list: List<()>, node: &mut impl Context<Self>) {
         if !self.is_empty(&list) {
-            duties.add(Duty::new(node.id(), UNREPORTED, list.positions), 1);
+            let callee = NodeId(list.positions.first() as u32);
+            duties.add(Duty::new(node.id(), Role::Callee, callee, list.positions), 1);
             self.0.call_first(list, node);
         }
     }
@@ -63,9 +61,9 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
     /// Reports every list of which no part is open any more.
     fn settle(duties: &mut Duties, node: &mut impl Context<Self>) {
         let is_open = |role| match role {
-            Role::Calling { .. } => true,
-            Role::HandedTo(_) => THOROUGH,
-            Role::OwedTo(_) => false,
+            Role::Callee | Role::ReportedCallee => true,
+            Role::Holder => THOROUGH,
+            Role::Boss => false,
         };
         while let Some((boss, positions)) = duties.take_due_report(is_open) {
             node.send(boss, List { shuffle: (), positions });
@@ -93,7 +91,7 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
     ) {
         let list = list.handed();
         if !self.is_empty(&list) {
-            duties.add(Duty::new(node.id(), Role::OwedTo(caller), list.positions), 1);
+            duties.add(Duty::new(node.id(), Role::Boss, caller, list.positions), 1);
             self.work_on(duties, list, node);
         }
     }
@@ -106,17 +104,16 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         outcome: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
-        let calling = |role| Duty::new(node.id(), role, list.positions);
-        let is_unreported = duties.remove_one(calling(UNREPORTED));
+        let calling = |role| Duty::new(node.id(), role, callee, list.positions);
+        let is_unreported = duties.remove_one(calling(Role::Callee));
         if !is_unreported {
-            duties.remove_one(calling(REPORTED));
+            duties.remove_one(calling(Role::ReportedCallee));
         }
         if outcome == Outcome::Failed {
             self.work_on(duties, list.rest(), node);
         } else {
             if is_unreported && !self.is_empty(&list.handed()) {
-                duties
-                    .add(Duty::new(node.id(), Role::HandedTo(callee), list.handed().positions), 1);
+                duties.add(Duty::new(node.id(), Role::Holder, callee, list.handed().positions), 1);
                 node.watch(callee);
             }
             self.work_on(duties, list.kept(), node);
@@ -132,10 +129,10 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         node: &mut impl Context<Self>,
     ) {
         let id = node.id();
-        duties.remove_all(Duty::new(id, Role::HandedTo(sender), done.positions));
+        duties.remove_all(Duty::new(id, Role::Holder, sender, done.positions));
         let called_with = Positions::new(sender.0.into(), done.positions.exponent() - 1);
-        if let Some(times) = duties.remove_all(Duty::new(id, UNREPORTED, called_with)) {
-            duties.add(Duty::new(id, REPORTED, called_with), times);
+        if let Some(times) = duties.remove_all(Duty::new(id, Role::Callee, sender, called_with)) {
+            duties.add(Duty::new(id, Role::ReportedCallee, sender, called_with), times);
         }
         if duties.handed_to(sender).is_none() {
             node.unwatch(sender);
@@ -145,7 +142,7 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
 
     fn on_crash(&self, duties: &mut Duties, crashed: NodeId, node: &mut impl Context<Self>) {
         while let Some(positions) = duties.handed_to(crashed) {
-            duties.remove_one(Duty::new(node.id(), Role::HandedTo(crashed), positions));
+            duties.remove_one(Duty::new(node.id(), Role::Holder, crashed, positions));
             self.work_on(duties, List { shuffle: (), positions }, node);
         }
         Self::settle(duties, node);
