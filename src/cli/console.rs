@@ -14,8 +14,8 @@ const GRACE: Duration = Duration::from_millis(1500);
 pub(super) static PROGRESS: Progress = Progress::new();
 static WAY_ON: Mutex<String> = Mutex::new(String::new());
 
-/// Keeps names and titles from steering the terminal. A `Problem` sees to that itself, since it adds
-/// colours.
+/// Keeps names and titles from steering the terminal. A `Problem` sees to that itself, since it
+/// adds colours.
 fn harmless(text: &str) -> String {
     let lines: Vec<_> = text.split('\n').map(visible).collect();
     lines.join("\n")

@@ -46,6 +46,7 @@ impl<'a> Meter<'a> {
 
     pub fn show(&self, Outlook { share_done, case, left }: Outlook) {
         let (TimeLeft::About(time) | TimeLeft::AtLeast(time)) = left;
+        let elapsed = self.began_at.elapsed();
         match &self.medium {
             Medium::Bar(bar) => {
                 let name = |number: usize| {
@@ -56,9 +57,13 @@ impl<'a> Meter<'a> {
                 bar.set_message(left + &case.map(name).unwrap_or_default());
                 bar.set_position((share_done * BAR_STEPS as f64) as u64);
             }
-            Medium::Line(once) if time >= LONG && self.began_at.elapsed() >= SETTLED => {
-                let time = amount(left).unwrap_or_default();
-                once.call_once(|| console::tell(&format!("This will take {time}.")));
+            Medium::Line(once) if elapsed >= SETTLED && time.saturating_add(elapsed) >= LONG => {
+                let line = match amount(left) {
+                    Some(time) if elapsed < LONG => format!("This will take {time}."),
+                    Some(time) => format!("This has taken an hour, and will take {time} more."),
+                    None => "This has taken an hour, and the time left is unknown.".into(),
+                };
+                once.call_once(|| console::tell(&line));
             }
             Medium::Line(_) | Medium::Quiet => {}
         }

@@ -49,9 +49,9 @@ pub(super) fn replay(
         )
     };
     make_room(nodes)?;
-    let shortage = Progress::new();
+    let halt = Progress::new();
     let planned = case.family.trial_bytes(&case.model, Method::Queue) + nodes * BYTES_PER_CALL;
-    let guard = Guard::new(&PROGRESS, &shortage, memory.gauge, planned);
+    let guard = Guard::new(&PROGRESS, &halt, memory.gauge, planned);
     let dropped = || match PROGRESS.is_stopped() {
         true => Ok(Ending::Interrupted),
         false => Err(does_not_fit(&experiment, number, *trial, memory)),

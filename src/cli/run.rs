@@ -30,11 +30,8 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
     let mut warn = |warning| console::warn(&warning);
     let mut job = Job::prepare(experiment, &options, &invocation.program, &mut warn)?;
 
-    // What the user had in mind to discard is gone, and the command may be used much later.
-    let words = invocation.words.iter().filter(|word| *word != "--discard").map(quote);
-    let again = Vec::from_iter([quote(&invocation.program)].into_iter().chain(words)).join(" ");
-    let flag = if *resume { "" } else { " --resume" };
-    console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}{flag}"));
+    let again = command_to_resume(invocation, *resume);
+    console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}"));
     if job.stored_trials() > 0 {
         let done = counted(job.stored_trials(), "trial");
         output.say(&format!("Resuming with {done} already done.\n\n"))?;
@@ -51,6 +48,17 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
     };
     let scenario = format!("{}{}", quote_path(input.path()), input.overrides());
     conclude(invocation, &finished, output, &folder, Some(scenario))
+}
+
+fn command_to_resume(invocation: &Invocation, resumes: bool) -> String {
+    // What the user had in mind to discard is gone, and the command may be used much later.
+    let words = invocation.words.iter().filter(|word| *word != "--discard").map(quote);
+    let mut words = Vec::from_iter([quote(&invocation.program)].into_iter().chain(words));
+    if !resumes {
+        let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
+        words.insert(end_of_options, "--resume".into());
+    }
+    words.join(" ")
 }
 
 pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Result<Ending> {

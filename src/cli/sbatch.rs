@@ -11,6 +11,9 @@ pub(super) const OVERRIDING_VARIABLES: [&str; 2] = ["SBATCH_ARRAY_INX", "SBATCH_
 /// The letters of the options that take no value, which may share one dash.
 const SWITCHES: &str = "hHOQsvVW";
 
+/// The long options whose value can be any text.
+const TAKING_TEXT: [&str; 2] = ["--comment", "--job-name"];
+
 /// The options that cannot be given to both jobs as they are.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Special {
@@ -47,7 +50,15 @@ pub(super) struct SbatchOptions(Vec<String>);
 
 impl SbatchOptions {
     pub fn new(given: &[String]) -> Result<Self> {
-        let words: Vec<_> = given.iter().flat_map(|word| unbundle(word)).collect();
+        let mut words: Vec<String> = Vec::new();
+        for word in given {
+            // A value that looks like an option is joined to its own, and is then taken for none.
+            match words.last_mut().filter(|_| word.starts_with('-')) {
+                Some(last) if is_letter_awaiting_value(last) => *last += word,
+                Some(last) if TAKING_TEXT.contains(&last.as_str()) => *last += &format!("={word}"),
+                _ => words.extend(unbundle(word)),
+            }
+        }
         for word in &words {
             let remedy = match Special::of(word) {
                 Some(Special::Array) => {
@@ -84,6 +95,11 @@ impl SbatchOptions {
         let words: Vec<_> = self.0.iter().map(quoted).collect();
         if words.is_empty() { String::new() } else { format!("#SBATCH {}\n", words.join(" ")) }
     }
+}
+
+fn is_letter_awaiting_value(word: &str) -> bool {
+    // The value of `-k` is optional, and so is never a word of its own.
+    matches!(word.as_bytes(), &[b'-', letter] if !SWITCHES.contains(letter as char) && letter != b'k')
 }
 
 /// Splits `-QWt5` into `-Q`, `-W` and `-t5`.

@@ -5,7 +5,7 @@ use super::sbatch::{self, OVERRIDING_VARIABLES, SbatchOptions, Special};
 use super::{Ending, Invocation, SUCCESS, console};
 use crate::problem::{Problem, Result};
 use crate::run::store::{self, Intent};
-use crate::run::{Engine, Manifest, Plan, Shard, Standing};
+use crate::run::{Engine, Journal, Manifest, Plan, Shard, Standing};
 use crate::scenario::Experiment;
 use crate::shell::quote;
 use crate::simulator::claim;
@@ -40,7 +40,7 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
 
     let jobs = Jobs::new(invocation, arguments, options)?;
     if arguments.submit {
-        jobs.submit(arguments)
+        jobs.submit(arguments, &experiment)
     } else {
         console::print(&jobs.script()).map(|()| SUCCESS)
     }
@@ -58,12 +58,17 @@ fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
         manifest.shard = Shard { index, count };
         claim(&manifest, charts, &experiment.inputs).refuse_clashes(&folder)?;
         let intent = Intent { resume: true, discard: arguments.discard };
-        store::refuse_misfits(&folder, &manifest, intent).map_err(|problem| {
-            problem
-                .remedy("add --discard to replace those shards, or name another folder with --out")
-        })?;
+        store::refuse_misfits(&folder, &manifest, intent, "add --discard to replace its shards")?;
     }
     Ok(())
+}
+
+fn has_results(experiment: &Experiment, arguments: &Slurm) -> bool {
+    let run = Manifest::new(experiment.description.clone(), Shard::WHOLE);
+    let journal = arguments.output.folder(&arguments.input).join(store::FINISHED);
+    Journal::manifest_in(&journal).is_ok_and(|stored| {
+        stored.differences(&run).is_empty() && stored.scenario.trials == run.scenario.trials
+    })
 }
 
 /// The two jobs, in the shell's words.
@@ -125,7 +130,7 @@ impl Jobs {
     }
 
     /// `--quiet` would keep back the ids. `--wait` goes to the merge alone, which ends last.
-    fn submit(&self, arguments: &Slurm) -> Result<Ending> {
+    fn submit(&self, arguments: &Slurm, experiment: &Experiment) -> Result<Ending> {
         let Self { folder, directives, run, merge, options } = self;
         let array_options = options.without(&[Special::Quiet, Special::Wait]);
         let array = sbatch::submit(&array_options, &format!("{directives}exec {run}\n"))?.id;
@@ -140,7 +145,8 @@ impl Jobs {
         let id = merger.id;
         let standing = match merger.exit_code.filter(|_| options.has(Special::Wait)) {
             None | Some(0) => Standing::Held,
-            Some(1) => Standing::Broken,
+            // sbatch also gives 1 for a job that was killed.
+            Some(1) if has_results(experiment, arguments) => Standing::Broken,
             Some(3) => Standing::Inconclusive,
             Some(_) => {
                 let problem = Problem::new(format!("the merge, job {id}, has failed"));

@@ -165,8 +165,8 @@ impl Forecast {
                 known += (each * trials_left - spent) / workers;
             } else {
                 is_all_known = false;
-                // The trials to come will take about as long as the present ones, which is more than
-                // those have taken so far.
+                // The trials to come will take about as long as the present ones, which is more
+                // than those have taken so far.
                 let least = under_way.iter().map(|trial| trial.seconds).fold(0.0, f64::max);
                 known += least * (trials_left - under_way.len() as f64).max(0.0) / workers;
                 let each = overall.of_trial(work).unwrap_or(work.weight).max(2.0 * least);

@@ -31,8 +31,8 @@ pub(crate) fn gather(
         _ => {
             let faults = shorten(&faults.join("; "), 20_000);
             Err(Problem::new(format!("the shards do not fit together: {faults}")).remedy(
-                "name each shard's folder once; complete or mend a shard by running it with \
-                 --shard I/N --resume, and replace a foreign one by leaving out --resume",
+                "name each shard's folder once; run what is missing or incomplete with \
+                 --shard I/N --resume, and add --discard to replace another run's shard",
             ))
         }
     }
@@ -97,10 +97,8 @@ impl<'a> Found<'a> {
 
         if let Some(damage) = journal.damage() {
             self.faults.push(format!("{name} cannot be used: {damage}"));
-        } else if !journal.is_complete() && journal.path.ends_with(FINISHED) {
-            let end = journal.end();
-            self.faults
-                .push(format!("{name} is unfinished: its {FINISHED} breaks off at byte {end}"));
+        } else if let Some(cut) = journal.cut() {
+            self.faults.push(format!("{name} is unfinished: {cut}"));
         } else if !journal.is_complete() {
             self.faults.push(format!("{name} is unfinished"));
         }

@@ -19,8 +19,8 @@ pub(crate) struct Guard<'a> {
     outer: &'a Progress,
     /// The thread's present trial reports to this.
     pub progress: Progress,
-    /// Shared by the threads that run side by side. It is stopped when memory is short.
-    shortage: &'a Progress,
+    /// Shared by the threads that run side by side. The guard stops it when memory is short.
+    halt: &'a Progress,
     gauge: Gauge,
     left_at_first: u64,
     /// What the plan expects all those threads to take.
@@ -36,12 +36,12 @@ struct Look {
 }
 
 impl<'a> Guard<'a> {
-    pub fn new(outer: &'a Progress, shortage: &'a Progress, gauge: Gauge, planned: u64) -> Self {
+    pub fn new(outer: &'a Progress, halt: &'a Progress, gauge: Gauge, planned: u64) -> Self {
         let left = gauge.left();
         Self {
             outer,
             progress: Progress::new(),
-            shortage,
+            halt,
             gauge,
             left_at_first: left,
             planned,
@@ -75,12 +75,12 @@ impl Supervisor for Guard<'_> {
     }
 
     fn is_stopped(&self) -> bool {
-        self.outer.is_stopped() || self.shortage.is_stopped()
+        self.outer.is_stopped() || self.halt.is_stopped()
     }
 
     fn make_room(&self, bytes: u64) -> Option<()> {
         if !self.has_room(bytes) {
-            self.shortage.stop();
+            self.halt.stop();
         }
         (!self.is_stopped()).then_some(())
     }

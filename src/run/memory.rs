@@ -18,7 +18,8 @@ pub(crate) struct Memory {
     free: u64,
     /// What a further thread costs before it does anything.
     per_thread: u64,
-    /// Whether there is room for a thread that only shows progress. A tight `ulimit -v` leaves none.
+    /// Whether there is room for a thread that only shows progress. A tight `ulimit -v` leaves
+    /// none.
     pub can_tick: bool,
     pub gauge: Gauge,
 }
@@ -58,9 +59,13 @@ impl Status {
 
     /// The addresses in use once every thread has its arena. `VmSize` would depend on whether a
     /// thread that was just started has got that far, and equal commands would end differently.
-    fn settled_address_space(&self) -> u64 {
+    fn settled_address_space(&self, limit: u64) -> u64 {
         let parts = ["VmData:", "VmStk:", "VmExe:", "VmLib:"].map(|name| self.bytes(name));
         let mapped = parts.into_iter().flatten().sum::<u64>().next_multiple_of(4 * MEGABYTE);
+        // The allocator maps twice an arena's size to align one, and does without if it cannot.
+        if limit < mapped + 2 * ARENA {
+            return self.bytes("VmSize:").unwrap_or(mapped);
+        }
         mapped + ARENA * number_after("Threads:", &self.0).map_or(0, |threads| threads - 1)
     }
 }
@@ -82,7 +87,9 @@ impl Memory {
         let data = status.bytes("VmData:").unwrap_or(0);
         let left = [
             physical,
-            gauge.address_space.map(|limit| limit.saturating_sub(status.settled_address_space())),
+            gauge
+                .address_space
+                .map(|limit| limit.saturating_sub(status.settled_address_space(limit))),
             gauge.data.map(|limit| limit.saturating_sub(data)),
         ];
         let free = left.into_iter().flatten().min().unwrap_or(u64::MAX);
@@ -97,8 +104,9 @@ impl Memory {
         Self { free, per_thread: 0, can_tick: true, gauge: Gauge::default() }
     }
 
-    /// The most threads for trials that may well outgrow their estimate. Under `ulimit` the arena of
-    /// a thread stays counted after its end, and is lost to a trial that must be tried again alone.
+    /// The most threads for trials that may well outgrow their estimate. Under `ulimit` the arena
+    /// of a thread stays counted after its end, and is lost to a trial that must be tried again
+    /// alone.
     pub fn threads_for_storms(self) -> usize {
         let is_limited = self.gauge.address_space.or(self.gauge.data).is_some();
         if is_limited { 1 + (self.free / 4 / ARENA) as usize } else { usize::MAX }

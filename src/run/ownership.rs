@@ -10,9 +10,8 @@ use std::path::{Path, PathBuf};
 /// Stands near the top of every chart and page.
 pub(crate) const SIGNATURE: &str = "<!-- written by rumorsim -->";
 
-/// How the other files start. Later releases may add columns, so these never change.
-const STARTS: [(&str, &str); 6] = [
-    (".journal", MAGIC),
+/// How the tables start. Later releases may add columns, so these never change.
+const STARTS: [(&str, &str); 5] = [
     ("trials.csv", "case,trial,status,crashed,informed,requests,completion_time,spread_time,"),
     ("summary.csv", "case,protocol,nodes,failures,timing,trials,unfinished,broken,"),
     ("summary.json", r#"{"format_version":1,"program_version":"#),
@@ -47,7 +46,7 @@ impl Claim {
             };
             if path.is_file() && self.inputs.iter().any(is_this) {
                 clashes.push(format!("{}, which is an input", path.display()));
-            } else if !is_ours(&path) && !is_emptied_result(&path) {
+            } else if !is_ours(&path) && !is_altered_result(&path) {
                 clashes.push(format!("{}, which sim did not write", path.display()));
             }
         }
@@ -61,28 +60,41 @@ impl Claim {
 
 /// Whether a file starts as one of its name does that `sim` wrote.
 pub(super) fn is_ours(path: &Path) -> bool {
+    top_of(path).is_some_and(|top| has_our_header(path, &top))
+}
+
+fn top_of(path: &Path) -> Option<String> {
     let mut top = Vec::new();
-    if !path.is_file()
-        || File::open(path).and_then(|file| file.take(TOP_BYTES).read_to_end(&mut top)).is_err()
-    {
-        return false;
-    }
-    let top = String::from_utf8_lossy(&top);
+    // Opening a pipe would wait for ever.
+    let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
+    file.take(TOP_BYTES).read_to_end(&mut top).ok()?;
+    Some(String::from_utf8_lossy(&top).into_owned())
+}
+
+fn has_our_header(path: &Path, top: &str) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if name.ends_with(".journal") {
+        // Either of its first lines will do, since one may be damaged.
+        return top.starts_with(MAGIC) || top.contains(r#"{"sampling_version":"#);
+    }
     // Version control and formatters change line ends and indentation.
-    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
-    match STARTS.iter().find(|(ending, _)| name.ends_with(ending)) {
-        Some((_, start)) => squeezed(&top).starts_with(&squeezed(start)),
+    let squeezed: String = top.split_whitespace().collect();
+    match STARTS.iter().find(|(known, _)| name == *known) {
+        Some((_, start)) => squeezed.starts_with(start),
         None => top.contains(SIGNATURE),
     }
 }
 
-/// A copy onto a full disk leaves files without a header. A journal beside them shows whose they
-/// are.
-fn is_emptied_result(path: &Path) -> bool {
-    let is_journal = |file: PathBuf| file.extension() == Some("journal".as_ref()) && is_ours(&file);
-    let mut neighbours =
-        path.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten();
-    path.metadata().is_ok_and(|found| found.is_file() && found.len() == 0)
-        && neighbours.any(|entry| entry.is_ok_and(|entry| is_journal(entry.path())))
+/// A copy onto a full disk leaves files empty, and a spreadsheet spells a header in its own way.
+/// Such a file is ours if it lies beside a journal, or the journal's own summary.
+fn is_altered_result(path: &Path) -> bool {
+    let Some(top) = top_of(path) else { return false };
+    let respelled = top.replace(['\u{feff}', '"'], "").replace([';', '\t'], ",");
+    let is_witness = |file: PathBuf| {
+        (file.extension() == Some("journal".as_ref()) || file.ends_with("summary.json"))
+            && is_ours(&file)
+    };
+    let mut neighbours = fs::read_dir(path.with_file_name(".")).into_iter().flatten().flatten();
+    (top.is_empty() || has_our_header(path, &respelled))
+        && neighbours.any(|entry| is_witness(entry.path()))
 }

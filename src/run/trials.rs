@@ -1,8 +1,8 @@
 //! Running the trials that a journal lacks, on threads.
 //!
 //! Cases that run on the same number of workers make a pass. If memory runs short, the pass is
-//! dropped, and the cases that were running get fewer workers. Nothing of a dropped trial is stored,
-//! so results never depend on the machine.
+//! dropped, and the cases that were running get fewer workers. Nothing of a dropped trial is
+//! stored, so results never depend on the machine.
 
 use super::forecast::{Forecast, Outlook, Running};
 use super::guard::Guard;
@@ -55,7 +55,7 @@ pub(crate) fn run_missing(
     };
     let mut workers: Vec<_> = plan.cases.iter().map(|placement| placement.workers).collect();
     while let Some((count, cases)) = run.next_pass(&workers)? {
-        let dropped = run.pass(count, cases);
+        let dropped = run.pass(count, cases)?;
         for &(case, trial) in dropped.iter().filter(|_| !run.progress.is_stopped()) {
             if count == 1 {
                 (run.sync)()?;
@@ -153,23 +153,23 @@ impl<'a> Run<'a> {
     }
 
     /// Returns the case and number of each trial that was dropped.
-    fn pass(&self, workers: usize, cases: Vec<Missing>) -> Vec<(usize, u64)> {
+    fn pass(&self, workers: usize, cases: Vec<Missing>) -> Result<Vec<(usize, u64)>> {
         let trial_bytes = |missing: &Missing| {
             let case = &self.experiment.cases[missing.case];
             case.family.trial_bytes(&case.model, self.plan.cases[missing.case].method)
         };
         let memory = self.plan.memory;
         let planned = memory.for_threads(workers, cases.iter().map(trial_bytes).max().unwrap_or(0));
-        let shortage = Progress::new();
+        let halt = Progress::new();
         let seat = |_| Seat {
-            guard: Guard::new(self.progress, &shortage, memory.gauge, planned),
+            guard: Guard::new(self.progress, &halt, memory.gauge, planned),
             busy: Mutex::new(None),
         };
         let seats: Vec<_> = (0..workers).map(seat).collect();
 
         let jobs = Mutex::new(jobs::in_order(cases, workers));
         let next_job = || lock(&jobs).next();
-        let tick = || self.tick(&seats);
+        let tick = || self.tick(&seats, &halt);
         let work = |index: usize| {
             let after_saving = || _ = (!memory.can_tick).then(tick);
             let dropped = self.work(&seats[index], next_job, after_saving);
@@ -179,11 +179,12 @@ impl<'a> Run<'a> {
         let run = || parallel::on_threads(workers, work);
         let dropped =
             if memory.can_tick { parallel::while_ticking(TICK, tick, run) } else { run() };
-        dropped.into_iter().flatten().collect()
+        lock(&self.journal).as_ref().map_err(Problem::clone)?;
+        Ok(dropped.into_iter().flatten().collect())
     }
 
     /// Shows the progress, and now and then forces the journal to disk.
-    fn tick(&self, seats: &[Seat]) {
+    fn tick(&self, seats: &[Seat], halt: &Progress) {
         let is_due = |latest: &Mutex<Instant>, interval| {
             let mut latest = lock(latest);
             (latest.elapsed() >= interval).then(|| *latest = Instant::now()).is_some()
@@ -197,6 +198,7 @@ impl<'a> Run<'a> {
             && let Err(problem) = (self.sync)()
         {
             *lock(&self.journal) = Err(problem);
+            halt.stop();
         }
     }
 

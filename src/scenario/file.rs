@@ -120,6 +120,11 @@ impl Scenario {
         Ok(Self { file, path: None, data_paths, description, sizes, failures, timings, warnings })
     }
 
+    /// Whether it has the text and the data that stored trials were made from.
+    pub(crate) fn is_source_of(&self, stored: &Description) -> bool {
+        (&self.description.source, &self.description.data) == (&stored.source, &stored.data)
+    }
+
     /// Goes back to the text for the values of `protocol`, so that their errors have a place.
     pub(super) fn read_protocols<T>(&self, read: impl Fn(&Value) -> Result<T>) -> Result<Vec<T>> {
         let root = syntax::parse(&self.file)?;

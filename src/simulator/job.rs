@@ -71,15 +71,16 @@ impl Job {
             engines: Vec::new(),
         };
         if let Some(folder) = &job.folder {
-            job.reminder(folder).warnings(&job.interrupted).into_iter().for_each(warn);
+            job.reminder(&folder.path).warnings(&job.interrupted).into_iter().for_each(warn);
         }
         Ok(job)
     }
 
-    fn reminder<'a>(&'a self, folder: &'a Folder) -> Reminder<'a> {
+    fn reminder<'a>(&'a self, folder: &'a Path) -> Reminder<'a> {
         Reminder {
             program: &self.program,
-            folder: &folder.path,
+            folder,
+            charts: self.options.charts,
             run: &self.manifest,
             scenario: self.experiment.path.as_deref(),
         }
@@ -140,7 +141,8 @@ impl Job {
             counted(self.journal.stored_trials(), "finished trial"),
             saved.display()
         ));
-        Err(self.reminder(folder).offer(problem, "for their results, run", &self.manifest))
+        let reminder = self.reminder(saved.parent().unwrap_or(&folder.path));
+        Err(reminder.offer(problem, "to go on, run", &self.manifest))
     }
 }
 

@@ -28,7 +28,8 @@ impl Merge<'_> {
         let expected =
             self.scenario.map(|scenario| Manifest::new(scenario.description.clone(), Shard::WHOLE));
         let (first, sources) = gather(self.shards, expected.as_ref())?;
-        let manifest = Manifest { shard: Shard::WHOLE, ..first };
+        // The scenario's title and unit may be newer than the shards'.
+        let manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
         make_room(&manifest, &sources)?;
         self.refuse_to_replace_shard()?;
 
@@ -43,6 +44,7 @@ impl Merge<'_> {
         let reminder = Reminder {
             program: self.publication.program,
             folder: self.folder,
+            charts: self.publication.charts,
             run: &manifest,
             scenario: self.scenario.and_then(|scenario| scenario.path.as_deref()),
         };

@@ -4,7 +4,7 @@ use crate::problem::Problem;
 use crate::report::counted;
 use crate::run::store::{Interrupted, SET_ASIDE, Stored};
 use crate::run::{Manifest, Shard};
-use crate::scenario::Description;
+use crate::scenario::{Description, Scenario};
 use crate::shell::{quote, quote_path};
 use std::ffi::OsStr;
 use std::fs;
@@ -16,6 +16,7 @@ const TO_DISCARD: &str = "a run with --discard deletes them";
 pub(super) struct Reminder<'a> {
     pub program: &'a Path,
     pub folder: &'a Path,
+    pub charts: bool,
     pub run: &'a Manifest,
     /// The file that `run` came from, if it is known.
     pub scenario: Option<&'a Path>,
@@ -49,49 +50,54 @@ impl Reminder<'_> {
 
     /// Adds the command that resumes the run of `stored`, after a remedy that leads up to it.
     pub fn offer(&self, problem: Problem, remedy: &str, stored: &Manifest) -> Problem {
-        let Description { file, seed, trials, data, .. } = &stored.scenario;
-        // The name comes from a file, which must not get to choose a folder.
-        let name = Path::new(file).file_name().unwrap_or("scenario.ron".as_ref());
-        let beside_ours = self.scenario.unwrap_or(Path::new("")).with_file_name(name);
-        let is_unchanged = |path: &PathBuf| {
-            path.is_file()
-                && fs::read(path).is_ok_and(|text| text == stored.scenario.source.as_bytes())
-        };
-        let mut ours = self.run.clone();
-        ours.scenario.seed = *seed;
-
-        let mut condition = String::new();
-        let scenario =
-            if let Some(path) = self.scenario.filter(|_| stored.differences(&ours).is_empty()) {
-                path.into()
-            } else if is_unchanged(&beside_ours) {
-                beside_ours
-            } else {
-                match self.save_text(&stored.scenario.source, name) {
-                    Some(copy) if data.is_empty() => copy,
-                    // A scenario finds its data files from where it lies.
-                    Some(copy) => {
-                        let copy = copy.display();
-                        condition =
-                            format!(" this, with {file} and its data as they were (see {copy})");
-                        beside_ours
-                    }
-                    None => {
-                        condition = format!(" this, with {file} as it was");
-                        beside_ours
-                    }
-                }
-            };
-        let shard = match stored.shard {
-            Shard::WHOLE => String::new(),
-            shard => format!(" --shard {shard}"),
-        };
+        let Description { seed, trials, .. } = &stored.scenario;
+        let (scenario, condition) = self.find_scenario(stored);
+        let condition = condition.map_or(String::new(), |condition| format!(" this, {condition}"));
+        let mut options = format!("--seed {seed} --trials {trials}");
+        if stored.shard != Shard::WHOLE {
+            options += &format!(" --shard {}", stored.shard);
+        }
+        if !self.charts {
+            options += " --no-charts";
+        }
         problem.remedy(format!("{remedy}{condition}:")).command(format!(
-            "{} {} --seed {seed} --trials {trials}{shard} --out {} --resume",
+            "{} run {} {options} --out {} --resume",
             quote(self.program),
             quote_path(scenario),
             quote_path(self.folder)
         ))
+    }
+
+    /// The file that gives the trials of `stored`, and what the user must do first, if anything. A
+    /// journal holds no path, so this can only try the likely places.
+    fn find_scenario(&self, stored: &Manifest) -> (PathBuf, Option<String>) {
+        let Description { file, source, seed, data, .. } = &stored.scenario;
+        let mut ours = self.run.clone();
+        ours.scenario.seed = *seed;
+        if let Some(path) = self.scenario.filter(|_| stored.differences(&ours).is_empty()) {
+            return (path.into(), None);
+        }
+
+        let is_source = |path: &Path| {
+            path.is_file()
+                && Scenario::load(path).is_ok_and(|found| found.is_source_of(&stored.scenario))
+        };
+        // The name comes from a file, which must not get to choose a folder.
+        let name = Path::new(file).file_name().unwrap_or("scenario.ron".as_ref());
+        let beside_ours = self.scenario.unwrap_or(Path::new("")).with_file_name(name);
+        if is_source(&beside_ours) {
+            return (beside_ours, None);
+        }
+        let Some(copy) = self.save_text(source, name) else {
+            return (name.into(), Some(format!("with {file} as it was")));
+        };
+        let data_files: indexmap::IndexSet<_> =
+            data.iter().map(|data| data.file.as_str()).collect();
+        let condition = (!is_source(&copy)).then(|| {
+            let data_files = Vec::from_iter(data_files).join(", ");
+            format!("once {} finds its data as it was then ({data_files})", copy.display())
+        });
+        (copy, condition)
     }
 
     /// Writes out a scenario that has been edited since. It keeps its name, which results show.

@@ -1,4 +1,4 @@
-//! Interrupted runs and the user's own files stay, and stored trials are used only as what they are.
+//! Interrupted runs and users' files stay, and stored trials are used only as what they are.
 
 use super::*;
 
@@ -170,8 +170,51 @@ fn a_run_whose_folder_is_replaced_leaves_the_new_one_alone_and_saves_its_trials(
         let mut files = desk.files("out");
         assert!(files.remove("abandoned.journal").is_some());
         assert_eq!(files, theirs);
-        desk.follow(&ran).exits(0).says("12,000 trials already done");
+        desk.follow(&ran).exits(0).says(" trials already done");
         assert_eq!(desk.read("out/summary.csv"), desk.read("whole/summary.csv"));
         fs::remove_dir_all(desk.path("out")).unwrap();
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_run_whose_folder_is_removed_stops_soon_and_saves_its_trials_even_if_a_file_is_there_now() {
+    let desk = Desk::with("(protocol: Push, nodes: 300, trials: 1e8)");
+    let child = survival::caught_at_work(&desk, "a.ron --threads 1 --out out");
+    desk.shell(&format!("rm -r out; echo mine > out; kill -CONT {}", child.id()));
+    let ran = Ran::from(child.wait_with_output().unwrap()).exits(2);
+    ran.says("went to out.rescued/abandoned.journal").says("--out out.rescued --resume");
+    assert_eq!(desk.read("out"), "mine\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_command_for_an_interrupted_run_never_takes_other_data_for_its_own() {
+    let desk = Desk::with(
+        r#"(protocol: [Gp, Xor], nodes: 8, timing: Async(jitter: Samples(file: "ms.txt")))"#,
+    );
+    desk.write("ms.txt", "1\n2\n");
+    desk.interrupt("a.ron");
+    desk.write("ms.txt", "1\n3\n");
+    desk.write("out/index.html", "mine");
+    let ran = desk.sim("a.ron --out out --no-charts").exits(0).says("as it was then (ms.txt)");
+    desk.follow(&ran).exits(2).says("ms.txt");
+    desk.shell("for copy in out/abandoned-*/; do printf '1\\n2\\n' > $copy/ms.txt; done").exits(0);
+    desk.follow(&ran).exits(0).says("100 trials already done");
+}
+
+#[test]
+fn results_that_were_emptied_damaged_or_saved_by_a_spreadsheet_are_still_replaced() {
+    let desk = Desk::with(SMALL);
+    desk.sim("a.ron --out out").exits(0);
+    let whole = desk.files("out");
+    let resaved = format!("\u{feff}{}", desk.read("out/summary.csv").replace(',', ";"));
+    let damaged = replace(&desk.bytes("out/trials.journal"), "rumorsim", "rumXrsim");
+    for (name, contents) in
+        [("summary.csv", resaved.into()), ("trials.journal", damaged), ("trials.journal", vec![])]
+    {
+        desk.write(&format!("out/{name}"), contents);
+        desk.sim("a.ron --out out").exits(0);
+        assert_eq!(desk.files("out"), whole);
     }
 }

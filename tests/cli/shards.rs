@@ -133,7 +133,8 @@ fn resume_refuses_another_run_and_says_what_differs() {
     }
 }
 
-/// The fixtures stand for what users have stored. Never regenerate one: add one for each new format.
+/// The fixtures stand for what users have stored. Never regenerate one: add one for each new
+/// format.
 #[test]
 fn what_each_format_stored_still_opens_whole() {
     for format in ["format-1", "format-2"] {

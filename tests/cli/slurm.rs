@@ -76,6 +76,7 @@ fn shards_of_an_edited_scenario_are_refused_at_submission_and_by_the_merge() {
     for index in [0, 1] {
         desk.task("job-1.sh", index).exits(0);
     }
+    desk.sim("slurm a.ron --trials 3 --shards 2").exits(2).says("add --trials 7");
     desk.write("a.ron", MIXED.replace("[9, 200]", "[9, 100]"));
     desk.shell("sh job-2.sh").exits(2).says("is not of a.ron: it has in case 1 nodes 200, not 100");
     assert!(!desk.path("output/a/summary.csv").exists());
@@ -86,6 +87,7 @@ fn shards_of_an_edited_scenario_are_refused_at_submission_and_by_the_merge() {
     for index in [0, 1] {
         desk.task("job-3.sh", index).exits(0);
     }
+    desk.write("a.ron", desk.read("a.ron").replace("seed: 5", "seed: 5, title: \"Renamed\""));
     desk.shell("sh job-4.sh; sim a.ron --trials 7 --out whole").exits(0);
     assert_eq!(desk.files("output/a"), desk.files("whole"));
 }
@@ -106,6 +108,11 @@ fn options_of_sbatch_are_understood_however_they_are_spelled() {
         desk.sim(&format!("slurm a.ron --shards 2 -- {option}")).exits(2).says("cannot be passed");
     }
     desk.sim("slurm a.ron --shards 2 -- --account=a -Aa --acctg-freq=5").exits(0);
+    desk.sim("slurm a.ron --shards 2 -- -J -alpha --comment -Wx").says("-J-alpha --comment=-Wx\n");
+
+    desk.write("bin/sbatch", "#!/bin/sh\necho 5; exit 1\n");
+    let killed = desk.on_cluster("sim slurm a.ron --shards 2 --submit -- --wait");
+    killed.exits(2).says("the merge, job 5, has failed");
 }
 
 #[test]

@@ -88,6 +88,8 @@ fn a_case_beyond_ulimit_is_refused_with_the_estimate_and_one_within_it_runs() {
     desk.shell("ulimit -v 500000; sim a.ron --engine queue").exits(2).says("needs about 858 MB");
     assert!(!desk.path("output").exists());
     desk.shell("ulimit -v 500000; sim a.ron").exits(0);
+    desk.write("a.ron", "(protocol: Gp, nodes: 50)");
+    desk.shell("ulimit -v 70000; sim a.ron --threads 1").exits(0);
 }
 
 /// A trial of the second case takes 180 MB, where 20 are expected.

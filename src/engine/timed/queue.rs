@@ -116,8 +116,8 @@ impl<E: Ranked> Queue<E> {
         self.len
     }
 
-    /// The bytes that a doubling of the latecomers' heap would add, if that is nearly full. All else
-    /// grows in small chunks.
+    /// The bytes that a doubling of the latecomers' heap would add, if that is nearly full. All
+    /// else grows in small chunks.
     pub fn next_growth(&self) -> usize {
         let capacity = self.latecomers.capacity();
         let is_nearly_full = self.latecomers.len() >= capacity - capacity / 8;

@@ -266,7 +266,8 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Gives the result, or `None` if the supervisor was stopped, and the scheduler for further use.
+    /// Gives the result, or `None` if the supervisor was stopped, and the scheduler for further
+    /// use.
     pub fn finish(mut self) -> (Option<Record>, S) {
         self.supervisor.retract(self.reported);
         self.network.close();

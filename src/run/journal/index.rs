@@ -1,7 +1,8 @@
 //! Which trials a journal holds, and where.
 //!
 //! Blocks that follow each other both in the file and in the order of trials are noted as one
-//! extent. A finished journal is a single extent, so a merge needs nothing for each case of a shard.
+//! extent. A finished journal is a single extent, so a merge needs nothing for each case of a
+//! shard.
 
 use super::block::Heading;
 use crate::run::{Manifest, Shard};

@@ -19,6 +19,7 @@ pub(crate) use reader::{Chunk, Reader};
 
 use super::Manifest;
 use super::folder::is_at;
+use super::store::FINISHED;
 use crate::problem::{Problem, Result};
 use block::Heading;
 use index::Index;
@@ -114,7 +115,8 @@ impl Journal {
         Ok(())
     }
 
-    /// What forces the appended blocks to disk. It can be called while more are appended.
+    /// What forces the appended blocks to disk. It can be called while more are appended, and
+    /// fails if the file has lost its name, since they would then end with the process.
     pub fn syncer(&self) -> impl Fn() -> Result<()> + Sync + use<> {
         let path = self.path.clone();
         let file = match &self.storage {
@@ -122,7 +124,11 @@ impl Journal {
             Storage::Closed | Storage::Memory(_) => None,
         };
         move || {
-            let synced = file.as_deref().map_or(Ok(()), File::sync_data);
+            let Some(file) = &file else { return Ok(()) };
+            let mut synced = file.sync_data();
+            if synced.is_ok() && !is_at(file, &path) {
+                synced = Err(io::Error::other("it was moved, removed or replaced"));
+            }
             synced.map_err(|error| Problem::io("sync", &path, &error))
         }
     }
@@ -176,9 +182,10 @@ impl Journal {
         self.index.is_complete()
     }
 
-    /// The byte after its last sound block.
-    pub fn end(&self) -> u64 {
-        self.end
+    /// A sentence that says where it ends, if it was published whole and no longer is.
+    pub fn cut(&self) -> Option<String> {
+        (self.path.ends_with(FINISHED) && !self.is_complete())
+            .then(|| format!("{} breaks off at byte {}", self.path.display(), self.end))
     }
 
     /// A sentence that says where it is damaged, if it is.

@@ -115,7 +115,8 @@ fn fields_that_a_trial_gains_later_are_passed_over() {
 fn an_error_of_sync_is_reported() {
     let unsyncable = Arc::new(File::open("/dev/null").unwrap());
     let journal = Journal::in_memory(&manifest("trials: 3", Shard::WHOLE));
-    let journal = Journal { storage: Storage::Open(unsyncable), ..journal };
+    let journal =
+        Journal { path: "/dev/null".into(), storage: Storage::Open(unsyncable), ..journal };
     assert!(journal.syncer()().unwrap_err().as_error(false).contains("cannot sync"));
 }
 
