@@ -1,6 +1,10 @@
 //! The link between long work and whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+/// How often progress is shown.
+pub(crate) const TICK: Duration = Duration::from_millis(150);
 
 /// What an engine reports to, and what can tell it to drop its trial.
 pub(crate) trait Supervisor: Sync {

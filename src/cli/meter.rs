@@ -3,6 +3,7 @@
 use super::console;
 use crate::parallel;
 use crate::problem::{Problem, shorten, visible};
+use crate::progress::TICK;
 use crate::run::{Outlook, TimeLeft};
 use crate::scenario::Description;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
@@ -11,7 +12,6 @@ use std::sync::Once;
 use std::time::{Duration, Instant};
 
 const BAR_STEPS: u64 = 1000;
-const TICK: Duration = Duration::from_millis(150);
 /// A first estimate is too rough to be the only one.
 const SETTLED: Duration = Duration::from_secs(1);
 const LONG: Duration = Duration::from_secs(3600);

@@ -39,19 +39,19 @@ pub(super) fn replay(
     let installed = case.install();
     let nodes = u64::from(case.model.nodes);
     let memory = Memory::measure();
+    let bytes_for = |calls: u64| {
+        let trial_bytes = case.family.trial_bytes(&case.model, Method::Queue);
+        trial_bytes.saturating_add(calls.saturating_mul(BYTES_PER_CALL))
+    };
     let make_room = |calls: u64| {
-        let bytes = case
-            .family
-            .trial_bytes(&case.model, Method::Queue)
-            .saturating_add(calls.saturating_mul(BYTES_PER_CALL));
+        let bytes = bytes_for(calls);
         memory.threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes).map_err(
             |problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"),
         )
     };
     make_room(nodes)?;
     let halt = Progress::new();
-    let planned = case.family.trial_bytes(&case.model, Method::Queue) + nodes * BYTES_PER_CALL;
-    let guard = Guard::new(&PROGRESS, &halt, memory.gauge, planned);
+    let guard = Guard::new(&PROGRESS, &halt, memory.gauge, bytes_for(nodes));
     let dropped = || match PROGRESS.is_stopped() {
         true => Ok(Ending::Interrupted),
         false => Err(does_not_fit(&experiment, number, *trial, memory)),

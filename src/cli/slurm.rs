@@ -66,9 +66,7 @@ fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
 fn has_results(experiment: &Experiment, arguments: &Slurm) -> bool {
     let run = Manifest::new(experiment.description.clone(), Shard::WHOLE);
     let journal = arguments.output.folder(&arguments.input).join(store::FINISHED);
-    Journal::manifest_in(&journal).is_ok_and(|stored| {
-        stored.differences(&run).is_empty() && stored.scenario.trials == run.scenario.trials
-    })
+    Journal::manifest_in(&journal).is_ok_and(|stored| stored.result_differences(&run).is_empty())
 }
 
 /// The two jobs, in the shell's words.

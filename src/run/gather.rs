@@ -76,7 +76,7 @@ impl<'a> Found<'a> {
         let shard = manifest.shard;
         let name = format!("shard {shard} in {}", folder.display());
         if let Some(expected) = expected {
-            let differences = trial_differences(&manifest, expected).join("; ");
+            let differences = manifest.result_differences(expected).join("; ");
             if !differences.is_empty() {
                 let file = &expected.scenario.file;
                 return self.faults.push(format!("{name} is not of {file}: it has {differences}"));
@@ -115,16 +115,8 @@ fn journal_in(folder: &Path) -> Option<PathBuf> {
     [UNFINISHED, FINISHED].into_iter().map(|name| folder.join(name)).find(|path| path.exists())
 }
 
-fn trial_differences(shard: &Manifest, run: &Manifest) -> Vec<String> {
-    let mut differences = shard.differences(run);
-    if shard.scenario.trials != run.scenario.trials {
-        differences.push(format!("{} trials, not {}", shard.scenario.trials, run.scenario.trials));
-    }
-    differences
-}
-
 fn foreignness(shard: &Manifest, run: &Manifest) -> Vec<String> {
-    let mut differences = trial_differences(shard, run);
+    let mut differences = shard.result_differences(run);
     if shard.shard.count != run.shard.count {
         differences.push(format!("{} shards in all, not {}", shard.shard.count, run.shard.count));
     }
@@ -135,7 +127,7 @@ fn foreignness(shard: &Manifest, run: &Manifest) -> Vec<String> {
 fn most_common_run(folders: &[PathBuf], expected: Option<&Manifest>) -> Option<Manifest> {
     let manifest_in = |folder: &Path| Journal::manifest_in(&journal_in(folder)?).ok();
     let is_expected = |manifest: &Manifest| {
-        expected.is_none_or(|expected| trial_differences(manifest, expected).is_empty())
+        expected.is_none_or(|expected| manifest.result_differences(expected).is_empty())
     };
     let mut runs = indexmap::IndexMap::new();
     for folder in folders {

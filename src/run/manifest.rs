@@ -28,6 +28,15 @@ impl Manifest {
         found
     }
 
+    /// The `differences`, and that in the number of trials.
+    pub fn result_differences(&self, other: &Self) -> Vec<String> {
+        let mut found = self.differences(other);
+        if self.scenario.trials != other.scenario.trials {
+            found.push(format!("{} trials, not {}", self.scenario.trials, other.scenario.trials));
+        }
+        found
+    }
+
     /// The first protocol that both have, but in different revisions.
     pub fn revision_difference(&self, other: &Self) -> Option<String> {
         let mut cases = self.scenario.cases.iter().zip(&other.scenario.cases);

@@ -11,7 +11,7 @@ use super::{Engine, Journal, Memory, Plan, Shard};
 use crate::engine::{Method, Record, Served, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
-use crate::progress::{Progress, Supervisor};
+use crate::progress::{Progress, Supervisor, TICK};
 use crate::scenario::Experiment;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
@@ -20,7 +20,6 @@ use std::time::{Duration, Instant};
 /// How long a worker keeps finished trials, and how often the journal is forced to disk.
 const KEEP: Duration = Duration::from_millis(250);
 const SYNC: Duration = Duration::from_millis(750);
-const TICK: Duration = Duration::from_millis(150);
 
 /// Whoever waits for the trials.
 pub(crate) struct Audience<'a> {

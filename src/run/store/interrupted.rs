@@ -20,6 +20,16 @@ impl Stored {
         Self { contents: Journal::open(&path), path }
     }
 
+    /// Notes that its file has a new name, without reading its trials again.
+    pub(super) fn moved_to(&mut self, path: PathBuf) {
+        match &mut self.contents {
+            Ok((_, journal)) => journal.path = path.clone(),
+            // The message names the file.
+            Err(_) => self.contents = Journal::open(&path),
+        }
+        self.path = path;
+    }
+
     /// Whether the results of `run` hold every trial that it does.
     pub fn is_part_of(&self, run: &Manifest) -> bool {
         let Ok((stored, journal)) = &self.contents else { return false };

@@ -91,7 +91,7 @@ fn open_unfinished(
         if intent.resume && earlier.contents.as_ref().is_ok_and(is_this_run) {
             return others.remove(0).contents?.1.reopen_for_appending();
         }
-        *earlier = Stored::open(set_aside(&folder.path, |aside| fs::rename(&path, aside))?);
+        earlier.moved_to(set_aside(&folder.path, |aside| fs::rename(&path, aside))?);
     }
     folder.publish(vec![folder.stage_whole(UNFINISHED, header.bytes)?], |_| false)?;
     Journal::open(&path)?.1.reopen_for_appending()
