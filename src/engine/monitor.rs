@@ -13,6 +13,8 @@ pub(crate) struct Record {
     pub crashed: u32,
     pub informed: u32,
     pub requests: u64,
+    /// All that left a node. `None` for a trial that was stored without it.
+    pub messages: Option<u64>,
     pub max_bits: u64,
     pub total_bits: u64,
     pub failed: Properties,
@@ -42,6 +44,8 @@ pub(super) enum Ending {
 #[derive(Default)]
 pub(super) struct Monitor {
     pub requests: u64,
+    /// Replies and bare messages.
+    pub other_messages: u64,
     /// Live nodes other than the source.
     pub informed: u32,
     pub called_twice: bool,
@@ -109,6 +113,7 @@ impl Monitor {
 
     pub fn absorb(&mut self, other: Self) {
         self.requests += other.requests;
+        self.other_messages += other.other_messages;
         self.informed += other.informed;
         self.last_informed = later(self.last_informed, other.last_informed);
         self.call_ended(other.last_ended);
@@ -143,6 +148,7 @@ impl Monitor {
             crashed,
             informed,
             requests: self.requests,
+            messages: Some(self.requests + self.other_messages),
             max_bits: self.max_bits,
             total_bits: self.total_bits,
             failed: judge::violated(facts, Some(end)).only_if(is_finished),

@@ -11,7 +11,7 @@ use serde::Serialize;
 use std::io::Write;
 
 const TRIAL_COLUMNS: &str = "case,trial,status,crashed,informed,requests,\
-                             completion_time,spread_time,max_bits,total_bits,failed\n";
+                             completion_time,spread_time,max_bits,total_bits,failed,messages\n";
 /// Of `summary.json`. It stays while that only gains fields.
 const FORMAT_VERSION: u32 = 1;
 /// The trials in a block of the final journal. A merge holds a block of every shard at once.
@@ -68,18 +68,22 @@ fn trial_rows<'a>(case: usize, trials: impl Iterator<Item = (u64, &'a Record)>) 
         let Record { times, crashed, informed, requests, max_bits, total_bits, failed, .. } =
             record;
         let written = match times {
-            Some(Times { completion, spread }) => writeln!(
+            Some(Times { completion, spread }) => write!(
                 rows,
                 "{case},{trial},finished,{crashed},{informed},{requests},\
                  {completion},{spread},{max_bits},{total_bits},{failed}"
             ),
-            None => writeln!(
+            None => write!(
                 rows,
                 "{case},{trial},unfinished,{crashed},{informed},{requests},\
                  ,,{max_bits},{total_bits},"
             ),
         };
-        written.expect("memory takes every write");
+        let ended = match record.messages {
+            Some(messages) => writeln!(rows, ",{messages}"),
+            None => writeln!(rows, ","),
+        };
+        written.and(ended).expect("memory takes every write");
     }
     rows
 }

@@ -286,6 +286,7 @@ mod tests {
                     crashed: 2,
                     informed: 6,
                     requests: if time.is_some() { 9 } else { 999 },
+                    messages: None,
                     max_bits: 0,
                     total_bits: 0,
                     failed,

@@ -90,6 +90,8 @@ pub struct TrialResults {
     pub informed: u32,
     /// The requests that were sent, failed ones included.
     pub requests: u64,
+    /// All that left a node, replies included; `None` for a trial that was stored without it.
+    pub messages: Option<u64>,
     /// The most bits that a request appended to the rumor.
     pub max_bits: u64,
     /// The bits that all requests appended.
@@ -159,6 +161,7 @@ impl TrialResults {
             crashed: record.crashed,
             informed: record.informed,
             requests: record.requests,
+            messages: record.messages,
             max_bits: record.max_bits,
             total_bits: record.total_bits,
             failed: record.failed,

@@ -12,8 +12,8 @@ fn a_run_writes_the_documented_files() {
     assert_eq!(ran.err, "", "no progress is shown without a terminal");
     assert_eq!(
         desk.read("output/a/trials.csv"),
-        "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed\n\
-         0,0,finished,2,3,4,3,3,4,8,\n0,1,finished,2,3,4,3,3,4,8,\n"
+        "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed,messages\n\
+         0,0,finished,2,3,4,3,3,4,8,,6\n0,1,finished,2,3,4,3,3,4,8,,6\n"
     );
     assert_eq!(
         desk.read("output/a/summary.csv"),

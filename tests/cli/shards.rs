@@ -168,4 +168,7 @@ fn opens_whole(format: &str) {
             }
         }
     }
+    // No fixture has counted its messages, and no number may be made up for them.
+    assert!(desk.column("merged/trials.csv", "messages").iter().all(String::is_empty));
+    assert!(!desk.column("anew/trials.csv", "messages").iter().any(String::is_empty));
 }

@@ -129,6 +129,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
             answered.push_if(!times.fails[lane], lane);
         }
         self.monitor.requests += N as u64;
+        self.monitor.other_messages += answered.iter().len() as u64;
         self.monitor.call_ended(*last_ended);
         let arrivals = answered.iter().map(|lane| times.arrives_at[lane]);
         self.monitor.batch_informed(arrivals, *last_informed);

@@ -272,8 +272,9 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         self.supervisor.retract(self.reported);
         self.network.close();
         let is_endless = self.network.has(Feature::Endless);
-        let Network { world, requests, ending, scheduler, .. } = self.network;
+        let Network { world, requests, other_messages, ending, scheduler, .. } = self.network;
         self.monitor.requests = requests.sent;
+        self.monitor.other_messages = other_messages;
         self.monitor.called_twice = requests.called_twice;
         let record = self.monitor.record(world.model, self.crashed, ending, is_endless);
         ((!self.is_interrupted).then_some(record), scheduler)

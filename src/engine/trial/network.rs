@@ -17,6 +17,8 @@ pub(in crate::engine) struct Network<'a, P: Protocol, S> {
     pub now: f64,
     pub scheduler: S,
     pub requests: Requests,
+    /// The replies and bare messages that have left.
+    pub(super) other_messages: u64,
     trace: Option<&'a mut Trace>,
     /// No request leaves from this time on, and no later event is handled.
     pub(super) closing_time: f64,
@@ -50,6 +52,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             now: 0.0,
             scheduler,
             requests: Requests::new(world.model, features),
+            other_messages: 0,
             trace,
             closing_time: f64::INFINITY,
             ending: Ending::Silence,
@@ -172,6 +175,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     #[inline(always)]
     fn send_reply(&mut self, call: Call<P>, carries_rumor: bool, reply: P::Reply, stamp: Stamp) {
+        self.other_messages += 1;
         let transport = self.transport();
         let times = match stamp {
             Stamp::ReplyAt(time) => ReplyTimes::ArrivesAt(time),
@@ -276,6 +280,7 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
     }
 
     fn send_message(&mut self, header: Header, message: P::Message) {
+        self.other_messages += 1;
         if let Some(time) = self.transport().send_message(header, self.now) {
             let message = Packet::Message { header, message };
             self.scheduler.schedule(time, Input::Packet(message), self.now);

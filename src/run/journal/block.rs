@@ -14,6 +14,7 @@ const MAX_BLOCK_BYTES: usize = 16 << 20;
 pub(super) const FIXED_TRIAL_BYTES: usize = 52;
 /// A further field's tag and value.
 const FURTHER_FIELD_BYTES: usize = 9;
+const MESSAGES_TAG: u8 = 1;
 
 /// What a block says of itself. Only its checksum shows whether that is true.
 #[derive(Clone)]
@@ -56,7 +57,8 @@ impl Format {
     /// The trials of a case from position `first` on.
     pub fn encode_block(self, case: usize, first: u64, records: &[Record]) -> Vec<u8> {
         assert_ne!(self, Self::One, "format 1 is only read");
-        let mut block = Vec::with_capacity(HEADING_BYTES + (FIXED_TRIAL_BYTES + 1) * records.len());
+        let trial_bytes = FIXED_TRIAL_BYTES + 1 + FURTHER_FIELD_BYTES;
+        let mut block = Vec::with_capacity(HEADING_BYTES + trial_bytes * records.len());
         block.extend([0; FRAME_BYTES]);
         block.extend((case as u32).to_le_bytes());
         block.extend(first.to_le_bytes());
@@ -73,10 +75,11 @@ impl Format {
     pub(super) fn decode_trial(self, bytes: &mut &[u8]) -> Option<Record> {
         let mut fields = Fields(bytes);
         let [is_finished, failed, broken, milestones] = fields.take()?;
-        let record = Record {
+        let mut record = Record {
             crashed: fields.u32()?,
             informed: fields.u32()?,
             requests: fields.u64()?,
+            messages: None,
             max_bits: fields.u64()?,
             total_bits: fields.u64()?,
             times: Some(Times { completion: fields.time()?, spread: fields.time()? })
@@ -88,10 +91,13 @@ impl Format {
                 .collect::<Option<_>>()?,
         };
         if self != Self::One {
-            // No tag has a meaning yet, and a reader passes over those that it does not know.
             let [further_fields] = fields.take()?;
             for _ in 0..further_fields {
-                fields.take::<FURTHER_FIELD_BYTES>()?;
+                let [tag, value @ ..] = fields.take::<FURTHER_FIELD_BYTES>()?;
+                // Other tags are those of later releases, and are passed over.
+                if tag == MESSAGES_TAG {
+                    record.messages = Some(u64::from_le_bytes(value));
+                }
             }
         }
         *bytes = fields.0;
@@ -100,8 +106,18 @@ impl Format {
 }
 
 fn encode_trial(record: &Record, block: &mut Vec<u8>) {
-    let Record { times, crashed, informed, requests, max_bits, total_bits, failed, broken, curve } =
-        record;
+    let Record {
+        times,
+        crashed,
+        informed,
+        requests,
+        messages,
+        max_bits,
+        total_bits,
+        failed,
+        broken,
+        curve,
+    } = record;
     block.extend([times.is_some().into(), failed.0, broken.0, curve.len() as u8]);
     block.extend(crashed.to_le_bytes());
     block.extend(informed.to_le_bytes());
@@ -113,8 +129,12 @@ fn encode_trial(record: &Record, block: &mut Vec<u8>) {
         block.extend(milestone.time.to_le_bytes());
         block.extend(milestone.informed.to_le_bytes());
     }
-    let further_fields = 0;
+    let further_fields = messages.is_some().into();
     block.push(further_fields);
+    if let Some(messages) = messages {
+        block.push(MESSAGES_TAG);
+        block.extend(messages.to_le_bytes());
+    }
 }
 
 /// What is left to read of a block.

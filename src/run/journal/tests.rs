@@ -15,6 +15,7 @@ fn record(case: usize, position: u64) -> Record {
         crashed: 3,
         informed: 5,
         requests: 7,
+        messages: (position != 2).then_some(11),
         max_bits: 1,
         total_bits: 2,
         failed: Properties::NONE,
@@ -102,7 +103,8 @@ fn a_journal_that_is_replaced_after_it_was_opened_gives_no_trial() {
 fn fields_that_a_trial_gains_later_are_passed_over() {
     let format = Format::Two { header_checksum: 0 };
     let mut trial = format.encode_block(0, 0, &[record(0, 1)]).split_off(block::HEADING_BYTES);
-    *trial.last_mut().unwrap() = 2;
+    let count = trial.len() - 10;
+    trial[count] += 2;
     trial.extend([[200; 9], [201; 9]].concat());
     trial.extend(b"next");
     let mut rest = &trial[..];
