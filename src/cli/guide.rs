@@ -40,12 +40,14 @@ pub(super) fn protocols(catalog: &Catalog) -> String {
         in_rounds,
         reliable,
         reachable: true,
+        lossless: reliable,
     };
     let conditions = [
         ("no failures", 0, Faults::Initial, true),
         ("initial crashes", 256, Faults::Initial, true),
         ("Midrun", 256, Faults::Midrun, true),
         ("Asleep", 0, Faults::Asleep, true),
+        ("Late", 0, Faults::Late, true),
         ("Timeout and loss", 0, Faults::Initial, false),
     ];
     let mut text = String::new();

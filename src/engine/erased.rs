@@ -63,6 +63,7 @@ enum Handler<'a> {
     Outcome(NodeId, &'a Value, Outcome<Value>),
     Message(NodeId, &'a Value),
     Timer,
+    Idle,
     Crash(NodeId),
 }
 
@@ -73,6 +74,7 @@ trait AnyProtocol: Sync {
     fn pulls(&self, reply: &Value) -> bool;
     fn appended_bits(&self, request: &Value) -> u64;
     fn tick(&self) -> f64;
+    fn window(&self) -> u32;
 }
 
 impl<P: Protocol> AnyProtocol for P {
@@ -97,6 +99,7 @@ impl<P: Protocol> AnyProtocol for P {
                 self.on_message(&mut state, sender, message.get(), node);
             }
             Handler::Timer => self.on_timer(&mut state, node),
+            Handler::Idle => self.on_idle(&mut state, node),
             Handler::Crash(crashed) => self.on_crash(&mut state, crashed, node),
         }
         // The default state has one form only, so that equal states compare as equal.
@@ -118,6 +121,10 @@ impl<P: Protocol> AnyProtocol for P {
 
     fn tick(&self) -> f64 {
         Protocol::tick(self)
+    }
+
+    fn window(&self) -> u32 {
+        Protocol::window(self)
     }
 }
 
@@ -175,6 +182,10 @@ impl Protocol for Erased {
         self.0.run(state, Handler::Timer, node);
     }
 
+    fn on_idle(&self, state: &mut Value, node: &mut impl Context<Self>) {
+        self.0.run(state, Handler::Idle, node);
+    }
+
     fn on_crash(&self, state: &mut Value, crashed: NodeId, node: &mut impl Context<Self>) {
         self.0.run(state, Handler::Crash(crashed), node);
     }
@@ -193,6 +204,10 @@ impl Protocol for Erased {
 
     fn tick(&self) -> f64 {
         self.0.tick()
+    }
+
+    fn window(&self) -> u32 {
+        self.0.window()
     }
 }
 
@@ -236,12 +251,24 @@ impl<P: Protocol> Context<P> for Typed<'_> {
         self.0.call(callee, Value::new(request));
     }
 
+    fn tell(&mut self, receiver: NodeId, message: P::Message) {
+        self.0.tell(receiver, Value::new(message));
+    }
+
     fn send(&mut self, receiver: NodeId, message: P::Message) {
         self.0.send(receiver, Value::new(message));
     }
 
     fn set_timer(&mut self, ticks: u64) {
         self.0.set_timer(ticks);
+    }
+
+    fn stagger_timer(&mut self) {
+        self.0.stagger_timer();
+    }
+
+    fn when_idle(&mut self) {
+        self.0.when_idle();
     }
 
     fn watch(&mut self, other: NodeId) {

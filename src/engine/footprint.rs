@@ -5,7 +5,7 @@ use super::fast::walk;
 use super::reference;
 use super::runner::Method;
 use super::timed::Event;
-use super::trial::max_waiting;
+use super::trial::{Backlog, Host, Place, max_waiting};
 use crate::model::{Failures, Feature, Features, Model};
 use crate::node::Node;
 use crate::protocol::Protocol;
@@ -20,6 +20,7 @@ pub(super) struct Footprint {
     features: Features,
     node: usize,
     event: usize,
+    parcel: usize,
     /// What the family says that a trial allocates by itself.
     heap: u64,
 }
@@ -30,6 +31,7 @@ impl Footprint {
             features: Features::of_protocol::<P>(),
             node: size_of::<Node<P>>(),
             event: size_of::<(f64, Event<P>)>(),
+            parcel: size_of::<Place<P>>(),
             heap,
         }
     }
@@ -40,7 +42,12 @@ impl Footprint {
             Failures::None | Failures::Random(_) | Failures::First(_) | Failures::Asleep(_) => 0,
             // A family that has tables needs several times as much to find their weak spots.
             Failures::Targeted(_) => nodes / 8 + 8 * self.heap,
-            Failures::Exactly(_) | Failures::Nodes(_) | Failures::Midrun { .. } => nodes / 8,
+            Failures::Exactly(_)
+            | Failures::Nodes(_)
+            | Failures::Midrun { .. }
+            | Failures::Late { .. } => nodes / 8,
+            Failures::Groups(_) => nodes / 4,
+            Failures::Sites(_) => 8 * nodes,
         };
         let engine = match method {
             Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
@@ -69,7 +76,15 @@ impl Footprint {
         let bit_sets_and_marks = 2;
         let uncounted_requests = if features.contains(Feature::Endless) { 32 } else { 0 };
         let alarms = if features.contains(Feature::JointStart) { 96 } else { 0 };
-        let per_node = node as u64 + bit_sets_and_marks + uncounted_requests + alarms;
-        nodes * per_node + waiting * event as u64
+        let backlog =
+            if features.contains(Feature::RepeatedCalls) { size_of::<Backlog>() } else { 0 };
+        let (host, parcel) = if features.contains(Feature::Contention) {
+            (size_of::<Host>(), self.parcel)
+        } else {
+            (0, 0)
+        };
+        let per_node =
+            (node + backlog + host) as u64 + bit_sets_and_marks + uncounted_requests + alarms;
+        nodes * per_node + waiting * (event + parcel) as u64
     }
 }

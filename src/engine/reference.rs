@@ -10,7 +10,7 @@
 
 use super::erased::Erased;
 use super::monitor::Record;
-use super::trial::{Scheduler, Setup, Stamp, Trial};
+use super::trial::{Abandoned, Scheduler, Setup, Stamp, Trial};
 use crate::model::Features;
 use crate::node::{Alarm, Input, Phase};
 use ordered_float::OrderedFloat;
@@ -18,8 +18,7 @@ use priority_queue::PriorityQueue;
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-/// Runs a trial, or returns `None` if it is interrupted.
-pub(super) fn run(protocol: &Erased, setup: &Setup) -> Option<Record> {
+pub(super) fn run(protocol: &Erased, setup: &Setup) -> Result<Record, Abandoned> {
     let mut nodes = Vec::new();
     let mut trial = Trial::start(protocol, setup, &mut nodes, Agenda::default(), None);
     while let Some((time, Event { input, sent_at })) = trial.network.scheduler.pop() {

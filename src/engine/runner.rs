@@ -7,14 +7,14 @@ use super::curve::CURVE_TRIALS;
 use super::erased::Erased;
 use super::explorer::{self, Assignment, Findings};
 use super::fast::batches;
-use super::fast::walk::{self, Abandoned};
+use super::fast::walk;
 use super::footprint::Footprint;
 use super::monitor::Record;
 use super::reference;
 use super::timed::{self, Buffers};
 use super::trace::Trace;
-use super::trial::Setup;
-use crate::model::{Crashes, Feature, Features, Model, World};
+use super::trial::{Abandoned, Setup};
+use crate::model::{Crashes, Feature, Features, Model, Timing, World};
 use crate::progress::Supervisor;
 use crate::protocol::{Family, Properties, Protocol, Setting};
 use crate::random::{Dice, Key, Purpose};
@@ -66,7 +66,8 @@ impl dyn AnyFamily + '_ {
 
     /// Whether every node is called at most once in this model, and nothing else happens.
     pub fn calls_once(&self, model: &Model) -> bool {
-        self.walk_obstacle(&Model { max_requests: u64::MAX, ..model.clone() }).is_none()
+        let timing = Timing { contention: None, ..model.timing.clone() };
+        self.walk_obstacle(&Model { max_requests: u64::MAX, timing, ..model.clone() }).is_none()
     }
 
     /// Whether only informed nodes act and no call is given up too early, which keeps the states
@@ -100,7 +101,7 @@ impl<F: Family> AnyFamily for F {
     }
 
     fn is_randomized(&self) -> bool {
-        F::RANDOMIZED
+        Family::is_randomized(self)
     }
 
     fn revision(&self) -> u32 {
@@ -117,9 +118,9 @@ impl<F: Family> AnyFamily for F {
 
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a> {
         let stored = move || Key::of_network(model.seed, model.nodes).dice();
-        let crashes = model
-            .failures
-            .prepare(model.nodes, move |count| self.weak_spots(model.nodes, stored(), count));
+        let crashes = model.failures.prepare(model.nodes, &model.timing.link_delay, move |count| {
+            self.weak_spots(model.nodes, stored(), count)
+        });
         Box::new(Ready {
             case: Shared { family: self, model, required, crashes: Box::new(crashes) },
             protocol: Box::new(Family::install(self, model.nodes, stored())),
@@ -167,35 +168,47 @@ impl<P: Protocol> Ready<'_, P> {
     }
 }
 
+/// Runs a trial, and again with each feature that its protocol turns out to need. Returns `None` if
+/// it is interrupted.
+fn with_needed_features<P: Protocol, T>(
+    protocol: &P,
+    mut setup: Setup,
+    mut run: impl FnMut(&Setup) -> Result<T, Abandoned>,
+) -> Option<T> {
+    setup.features = setup.features.with(Feature::Backlog, protocol.window() > 1);
+    loop {
+        match run(&setup) {
+            Ok(result) => return Some(result),
+            Err(Abandoned::Interrupted) => return None,
+            Err(Abandoned::Lacks(feature)) => setup.features = setup.features.with(feature, true),
+        }
+    }
+}
+
 /// The tests of constants keep a shortcut from being compiled for a protocol that cannot use it.
-fn run<P: Protocol>(
-    protocol: P,
+fn run_fast<P: Protocol>(
+    protocol: &P,
     setup: &Setup,
     method: Method,
     buffers: &mut Buffers<P>,
-) -> Option<(Record, Served)> {
-    if method == Method::Reference {
-        return Some((reference::run(&Erased::new(protocol), setup)?, Served::Reference));
-    }
+) -> Result<(Record, Served), Abandoned> {
     if const { Features::of_protocol::<P>().is_within(walk::HANDLES) }
         && let Method::Walk(threads) = method
     {
-        match walk::run(&protocol, setup, threads) {
-            Ok(record) => return Some((record, Served::Walk)),
-            Err(Abandoned::Interrupted) => return None,
-            // Only the event queue can tell what such a protocol really does. The plan has made no
-            // room for it.
-            Err(Abandoned::NotATree) => {
-                let bytes = Footprint::of::<P>(0).trial_bytes(setup.world.model, Method::Queue);
-                setup.supervisor.make_room(if buffers.nodes.is_empty() { bytes } else { 0 })?;
-            }
+        if setup.features.is_within(walk::HANDLES) {
+            return Ok((walk::run(protocol, setup, threads)?, Served::Walk));
         }
+        // Only the event queue can tell what such a protocol really does. The plan has made no
+        // room for it.
+        let bytes = Footprint::of::<P>(0).trial_bytes(setup.world.model, Method::Queue);
+        let room = setup.supervisor.make_room(if buffers.nodes.is_empty() { bytes } else { 0 });
+        room.ok_or(Abandoned::Interrupted)?;
     }
     // Only for the simplest protocols is the queue's own work worth a second copy of its code.
     if const { P::CALLS_ONCE || P::ENDLESS } && setup.features.is_within(batches::HANDLES) {
-        return Some((batches::run(&protocol, setup, buffers)?, Served::Batches));
+        return Ok((batches::run(protocol, setup, buffers)?, Served::Batches));
     }
-    Some((timed::run(&protocol, setup, buffers, None)?, Served::Queue))
+    Ok((timed::run(protocol, setup, buffers, None)?, Served::Queue))
 }
 
 impl<P: Protocol> Installed for Ready<'_, P> {
@@ -204,7 +217,15 @@ impl<P: Protocol> Installed for Ready<'_, P> {
         Box::new(move |trial, supervisor| {
             let world = self.case.world(trial);
             let setup = self.case.setup(&world, trial, supervisor);
-            let (record, served) = run(self.protocol(trial), &setup, method, &mut buffers)?;
+            let protocol = self.protocol(trial);
+            let (record, served) = if method == Method::Reference {
+                let erased = Erased::new(protocol);
+                let run = |setup: &Setup| reference::run(&erased, setup);
+                (with_needed_features(&erased, setup, run)?, Served::Reference)
+            } else {
+                let run = |setup: &Setup| run_fast(&protocol, setup, method, &mut buffers);
+                with_needed_features(&protocol, setup, run)?
+            };
             Some((self.case.hold_to_promises(record), served))
         })
     }
@@ -212,10 +233,12 @@ impl<P: Protocol> Installed for Ready<'_, P> {
     fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)> {
         let world = self.case.world(trial);
         let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, supervisor) };
-        let mut trace = Trace::default();
         let protocol = self.protocol(trial);
-        let record = timed::run(&protocol, &setup, &mut Buffers::new(), Some(&mut trace))?;
-        Some((self.case.hold_to_promises(record), trace))
+        with_needed_features(&protocol, setup, |setup| {
+            let mut trace = Trace::default();
+            let record = timed::run(&protocol, setup, &mut Buffers::new(), Some(&mut trace))?;
+            Ok((self.case.hold_to_promises(record), trace))
+        })
     }
 
     fn explore(

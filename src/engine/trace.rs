@@ -1,8 +1,11 @@
-//! The log of one trial's calls, kept only for a replay.
+//! The log of one trial's calls and messages, kept only for a replay.
 
-use crate::model::{Header, World};
+use crate::model::{Flight, Header, Leg, World};
 use crate::protocol::NodeId;
 use rustc_hash::FxHashMap;
+
+/// Bare messages and stays at ports are only drawn, and no drawing shows more than this.
+const MAX_DRAWN: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CallEnd {
@@ -11,21 +14,53 @@ pub(crate) enum CallEnd {
     TimedOut,
 }
 
+/// A call or a tell.
 #[derive(Clone, Debug)]
 pub(crate) struct CallLog {
+    pub is_tell: bool,
     pub caller: NodeId,
     pub callee: NodeId,
     pub sent: f64,
     /// `None` if the request was lost.
     pub arrived: Option<f64>,
-    /// `None` if the caller crashed or the trial ended first.
+    /// `None` for a tell, or if the caller crashed or the trial ended first.
     pub resolved: Option<(f64, CallEnd)>,
+    /// Under contention, where a reply does not leave as the request arrives: its way back.
+    pub reply: Option<MessageLog>,
     /// 0 unless a live callee took the request.
     pub bits: u64,
     /// The end that got the rumor from this call, and when.
     pub informed: Option<(NodeId, f64)>,
     /// Whether it was logged before it left.
     ahead: bool,
+    /// When a handler issued it, if its node may have several under way.
+    issued: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MessageLog {
+    pub sender: NodeId,
+    pub receiver: NodeId,
+    pub sent: f64,
+    /// `None` if it was lost.
+    pub arrived: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Port {
+    In,
+    Out,
+}
+
+/// The time that a packet spends at a host under contention.
+#[derive(Debug)]
+pub(crate) struct Stay {
+    pub node: NodeId,
+    pub port: Port,
+    /// It waits from here until the host has `started` on it.
+    pub since: f64,
+    pub started: f64,
+    pub until: f64,
 }
 
 #[derive(Default)]
@@ -34,23 +69,59 @@ pub(crate) struct Trace {
     pub calls: Vec<CallLog>,
     /// When each node crashed; infinite for a live one.
     pub crash_times: Vec<f64>,
+    /// When each node came up; 0 unless it was late.
+    pub up_times: Vec<f64>,
+    pub messages: Vec<MessageLog>,
+    pub stays: Vec<Stay>,
     by_header: FxHashMap<Header, usize>,
+    /// The times of issue of what has not left yet.
+    issues: FxHashMap<Header, f64>,
 }
 
 impl Trace {
     #[cold]
-    pub(super) fn sent(&mut self, call: Header, sent: f64, arrived: Option<f64>, ahead: bool) {
+    pub(super) fn sent(&mut self, call: Header, sent: f64, flight: Flight, ahead: bool) {
         self.by_header.insert(call, self.calls.len());
         self.calls.push(CallLog {
+            is_tell: false,
             caller: call.from,
             callee: call.to,
             sent,
-            arrived,
+            arrived: flight.arrival(),
             resolved: None,
+            reply: None,
             bits: 0,
             informed: None,
             ahead,
+            issued: self.issues.remove(&call),
         });
+    }
+
+    #[cold]
+    pub(super) fn issued(&mut self, call: Header, now: f64) {
+        self.issues.insert(call, now);
+    }
+
+    #[cold]
+    pub(super) fn message(&mut self, leg: Leg, header: Header, sent: f64, flight: Flight) {
+        let log =
+            |sender, receiver| MessageLog { sender, receiver, sent, arrived: flight.arrival() };
+        if leg == Leg::Reply {
+            self.call(header).reply = Some(log(header.to, header.from));
+        } else if self.messages.len() < MAX_DRAWN {
+            self.messages.push(log(header.from, header.to));
+        }
+    }
+
+    #[cold]
+    pub(super) fn stay(&mut self, stay: Stay) {
+        if self.has_all_stays() {
+            self.stays.push(stay);
+        }
+    }
+
+    pub fn has_all_stays(&self) -> bool {
+        self.stays.len() < MAX_DRAWN
     }
 
     #[cold]
@@ -61,11 +132,14 @@ impl Trace {
     /// Drops the calls that had not left when the trial ended.
     pub(super) fn close(&mut self, world: &World, end: f64) {
         self.by_header = FxHashMap::default();
+        self.issues = FxHashMap::default();
         self.calls.retain(|call| call.sent < end || !call.ahead);
         self.calls.sort_by(|left, right| {
             left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
         });
-        self.crash_times = (0..world.model.nodes).map(|id| world.crash_time(NodeId(id))).collect();
+        let nodes = || (0..world.model.nodes).map(NodeId);
+        self.crash_times = nodes().map(|id| world.crash_time(id)).collect();
+        self.up_times = nodes().map(|id| world.up_time(id)).collect();
     }
 
     /// For each node, the call that informed it.
@@ -115,7 +189,16 @@ impl Trace {
             let informer = informers[if is_pull { call.callee } else { call.caller }.index()];
             let since =
                 informer.and_then(|informer| informed_at(&self.calls[informer])).unwrap_or(0.0);
-            let own_call = previous[index].filter(|&own| !is_pull && self.calls[own].sent >= since);
+            let own_calls = std::iter::successors(previous[index], |&own| previous[own]);
+            let mut own_calls =
+                own_calls.take_while(|&own| !is_pull && self.calls[own].sent >= since);
+            let own_call = match call.issued {
+                None => own_calls.next(),
+                // Of calls that overlap, only one whose outcome led to this one was waited for.
+                Some(issued) => own_calls.find(|&own| {
+                    self.calls[own].resolved.is_some_and(|(time, _)| time == issued && time > since)
+                }),
+            };
             next = own_call.or(informer);
         }
         path.reverse();

@@ -1,5 +1,6 @@
 //! Failure models, and the set of crashed nodes that they give in a trial.
 
+use super::{LinkDelay, site_key};
 use crate::bits::BitSet;
 use crate::protocol::{Faults, NodeId};
 use crate::random::{Distribution, Key, Purpose, lanes};
@@ -21,12 +22,60 @@ pub(crate) enum Failures {
         fraction: f64,
         at: Distribution,
     },
+    Groups(Groups),
+    /// By their `site_key`.
+    Sites(Arc<[String]>),
+    Late {
+        fraction: f64,
+        until: Distribution,
+    },
 }
 
-/// The number of nodes that a fraction of all but the source stands for.
-fn share_of(nodes: u32, fraction: f64) -> u32 {
+/// Consecutive ids that crash together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Groups {
+    Count { size: u32, count: u32 },
+    Fraction { size: u32, fraction: f64 },
+}
+
+impl Groups {
+    fn size(self) -> u32 {
+        let (Self::Count { size, .. } | Self::Fraction { size, .. }) = self;
+        size
+    }
+
+    /// How many groups there are.
+    pub fn among(self, nodes: u32) -> u32 {
+        nodes.div_ceil(self.size())
+    }
+
+    /// How many of them crash.
+    pub fn crashed(self, nodes: u32) -> u32 {
+        match self {
+            Self::Count { count, .. } => count.min(self.among(nodes)),
+            Self::Fraction { fraction, .. } => share_of(self.among(nodes), fraction),
+        }
+    }
+
+    /// The ids that crash with a group. The source is never one.
+    pub fn members(self, group: u32, nodes: u32) -> Range<u32> {
+        let first = group * self.size();
+        first.max(1)..nodes.min(first.saturating_add(self.size()))
+    }
+
+    fn draw(self, nodes: u32, key: Key) -> Crashes {
+        let groups = self.among(nodes);
+        // `random_set` counts from 1.
+        let chosen = random_set(groups + 1, self.crashed(nodes), key);
+        let crashed = (0..groups).filter(|&group| chosen.contains(group as usize + 1));
+        Crashes::of(nodes, crashed.flat_map(|group| self.members(group, nodes)))
+    }
+}
+
+/// A fraction of a whole, as a count.
+pub(super) fn share_of(whole: u32, fraction: f64) -> u32 {
     // Halves round up, also where the product falls just short, as 0.58 · 25 does.
-    (fraction * f64::from(nodes - 1) * (1.0 + 4.0 * f64::EPSILON)).round() as u32
+    (fraction * f64::from(whole) * (1.0 + 4.0 * f64::EPSILON)).round() as u32
 }
 
 impl Failures {
@@ -34,6 +83,7 @@ impl Failures {
         match self {
             Self::Asleep(_) => Faults::Asleep,
             Self::Midrun { .. } => Faults::Midrun,
+            Self::Late { .. } => Faults::Late,
             _ => Faults::Initial,
         }
     }
@@ -43,16 +93,41 @@ impl Failures {
         if let Self::Asleep(chance) = *self { chance } else { 0.0 }
     }
 
-    /// How many nodes crash, unless that is left to chance.
+    /// How many nodes crash, unless that is left to chance or to the sites.
     pub fn count(&self, nodes: u32) -> Option<u32> {
         match *self {
-            Self::None | Self::Asleep(_) => Some(0),
-            Self::Random(_) => None,
+            Self::None | Self::Asleep(_) | Self::Late { .. } => Some(0),
+            Self::Random(_) | Self::Groups(_) | Self::Sites(_) => None,
             Self::Nodes(ref listed) => Some(listed.len() as u32),
             Self::Exactly(fraction)
             | Self::First(fraction)
             | Self::Targeted(fraction)
-            | Self::Midrun { fraction, .. } => Some(share_of(nodes, fraction)),
+            | Self::Midrun { fraction, .. } => Some(share_of(nodes - 1, fraction)),
+        }
+    }
+
+    /// How many nodes come up late.
+    pub fn late_count(&self, nodes: u32) -> u32 {
+        if let Self::Late { fraction, .. } = *self { share_of(nodes - 1, fraction) } else { 0 }
+    }
+
+    /// The nodes that come up late in a trial. They are those that `Exactly` would crash.
+    pub(super) fn late_nodes(&self, nodes: u32, trial: Key) -> Option<BitSet> {
+        let count = Some(self.late_count(nodes)).filter(|&count| count > 0)?;
+        Some(random_set(nodes, count, trial.purpose(Purpose::Crash)))
+    }
+
+    /// The crashed nodes, if the scenario names them or their sites.
+    pub fn named(&self, nodes: u32, links: &LinkDelay) -> Option<Vec<NodeId>> {
+        match self {
+            Self::Nodes(ids) => Some(ids.to_vec()),
+            Self::Sites(keys) => {
+                let is_down: Vec<_> =
+                    links.sites().iter().map(|name| keys.contains(&site_key(name))).collect();
+                let is_crashed = |&id: &u32| links.site_of(id).is_some_and(|site| is_down[site]);
+                Some((1..nodes).filter(is_crashed).map(NodeId).collect())
+            }
+            _ => None,
         }
     }
 
@@ -61,28 +136,23 @@ impl Failures {
     pub fn prepare(
         &self,
         nodes: u32,
+        links: &LinkDelay,
         weak_spots: impl FnOnce(u32) -> Option<Vec<NodeId>>,
     ) -> impl Fn(Key) -> Crashes + Send + Sync {
         let count = self.count(nodes).unwrap_or(0);
-        let listed = |ids: &[NodeId]| {
-            Crashes::Set(
-                Arc::new(BitSet::of(nodes as usize, ids.iter().map(|id| id.index()))),
-                count,
-            )
+        let listed = match self {
+            Self::Targeted(_) => weak_spots(count),
+            _ => self.named(nodes, links),
         };
-        let fixed = match self {
-            Self::Nodes(ids) => listed(ids),
-            Self::Targeted(_) => {
-                weak_spots(count).map_or(Crashes::First(count), |ids| listed(&ids))
-            }
-            _ => Crashes::First(count),
-        };
+        let fixed = listed
+            .map_or(Crashes::First(count), |ids| Crashes::of(nodes, ids.iter().map(|id| id.0)));
         move |trial: Key| match *self {
             Self::Random(chance) => Crashes::ByChance(trial.purpose(Purpose::Crash), chance),
             Self::Exactly(_) | Self::Midrun { .. } => Crashes::Set(
                 Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))),
                 count,
             ),
+            Self::Groups(groups) => groups.draw(nodes, trial.purpose(Purpose::Crash)),
             _ => fixed.clone(),
         }
     }
@@ -110,6 +180,12 @@ pub(crate) enum Crashes {
 }
 
 impl Crashes {
+    fn of(nodes: u32, ids: impl Iterator<Item = u32>) -> Self {
+        let mut set = BitSet::new(nodes as usize);
+        let count = ids.filter(|&id| set.insert(id as usize)).count();
+        Self::Set(Arc::new(set), count as u32)
+    }
+
     #[inline(always)]
     pub fn contain<const N: usize>(&self, nodes: &[u32; N]) -> [bool; N] {
         match *self {

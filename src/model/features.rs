@@ -19,7 +19,10 @@ pub(crate) enum Feature {
     Endless,
     MidrunCrashes,
     Sleep,
+    /// Some nodes come up after the start.
+    Late,
     Timeout,
+    /// By chance, or across a partition.
     Loss,
     /// `max_requests` is below n − 1.
     FewRequests,
@@ -27,21 +30,28 @@ pub(crate) enum Feature {
     Rounds,
     /// Every call is logged.
     Trace,
+    /// A node may have several requests to work on: the protocol tells, or has a wide window.
+    Backlog,
+    /// Messages take their time at both hosts.
+    Contention,
 }
 
 impl Feature {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 14] = [
         Self::RepeatedCalls,
         Self::JointStart,
         Self::Endless,
         Self::MidrunCrashes,
         Self::Sleep,
+        Self::Late,
         Self::Timeout,
         Self::Loss,
         Self::FewRequests,
         Self::Bandwidth,
         Self::Rounds,
         Self::Trace,
+        Self::Backlog,
+        Self::Contention,
     ];
 
     /// What a user is told when this feature rules out an engine.
@@ -52,12 +62,15 @@ impl Feature {
             }
             Self::MidrunCrashes => "nodes crash in mid-run, not only at the start",
             Self::Sleep => "nodes are asleep, not crashed from the start",
+            Self::Late => "nodes come up late, and are not crashed for good",
             Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
             Self::Bandwidth => "the `bandwidth` is limited",
             Self::Rounds => "the timing is `Rounds`",
             Self::Trace => "every call must be logged",
+            Self::Backlog => "a node has several requests under way",
+            Self::Contention => "under `contention` one message can hold up another",
         }
     }
 }
@@ -121,13 +134,15 @@ impl Model {
         let Self { nodes, failures, timing, max_requests, rumor_bits: _, seed: _ } = self;
         let Timing {
             in_rounds,
-            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix(_),
+            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix(_) | LinkDelay::Racks(_),
             jitter: _,
             speed: _,
             processing: _,
             detector,
             bandwidth,
-            loss,
+            loss: _,
+            contention,
+            partition: _,
         } = timing;
         let of_failures = match failures {
             Failures::None
@@ -135,8 +150,11 @@ impl Model {
             | Failures::Exactly(_)
             | Failures::First(_)
             | Failures::Nodes(_)
+            | Failures::Groups(_)
+            | Failures::Sites(_)
             | Failures::Targeted(_) => Features::NONE,
             Failures::Asleep(_) => Features::of(&[Feature::Sleep]),
+            Failures::Late { fraction: _, until: _ } => Features::of(&[Feature::Late]),
             Failures::Midrun { fraction: _, at: _ } => Features::of(&[Feature::MidrunCrashes]),
         };
         let of_detector = match detector {
@@ -145,7 +163,8 @@ impl Model {
         };
         of_failures
             .union(of_detector)
-            .with(Feature::Loss, *loss > 0.0)
+            .with(Feature::Loss, timing.is_lossy())
+            .with(Feature::Contention, contention.is_some())
             .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)
             .with(Feature::Bandwidth, bandwidth.is_some())
             .with(Feature::Rounds, *in_rounds)

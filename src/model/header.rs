@@ -15,6 +15,14 @@ pub(crate) struct Header {
     pub serial: u32,
 }
 
+/// Which packet under a header is meant. Each has its own draws. A tell goes as a request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Leg {
+    Request,
+    Reply,
+    Message,
+}
+
 /// `N` headers, field by field, so that their times can be drawn with vector instructions.
 #[derive(Clone, Copy)]
 pub(crate) struct Headers<const N: usize> {

@@ -3,18 +3,22 @@
 mod failures;
 mod features;
 mod header;
+mod links;
+mod ports;
 mod timing;
 mod transport;
 mod world;
 
-pub(crate) use failures::{Crashes, Failures};
+pub(crate) use failures::{Crashes, Failures, Groups};
 pub(crate) use features::{Feature, Features};
-pub(crate) use header::{Header, Headers};
-pub(crate) use timing::{Detector, LinkDelay, SiteDelays, Timing};
-pub(crate) use transport::{CallTimes, ReplyTimes, Transport};
+pub(crate) use header::{Header, Headers, Leg};
+pub(crate) use links::{LinkDelay, Racks, SiteDelays, site_key};
+pub(crate) use ports::{Clocks, LogP};
+pub(crate) use timing::{Detector, Partition, Timing};
+pub(crate) use transport::{CallTimes, Flight, ReplyTimes, RequestTimes, Transport};
 pub(crate) use world::World;
 
-use crate::protocol::Setting;
+use crate::protocol::{NodeId, Setting};
 
 /// Ids, and twice their highest bit, fit in 32 bits.
 pub(crate) const MAX_NODES: u32 = 1 << 31;
@@ -32,13 +36,20 @@ pub(crate) struct Model {
 
 impl Model {
     pub fn setting(&self, crashed: u32) -> Setting {
+        let first_and_last = [NodeId::SOURCE, NodeId(self.nodes - 1)];
+        let never_heals = self.timing.partition.is_some_and(|partition| {
+            partition.until.is_infinite() && partition.separates(self.nodes, first_and_last)
+        });
         Setting {
             nodes: self.nodes,
             crashed,
             faults: self.failures.kind(),
             in_rounds: self.timing.in_rounds,
             reliable: self.timing.timeout().is_none(),
-            reachable: self.failures.chance_of_sleep() < 1.0 && self.timing.loss < 1.0,
+            reachable: self.failures.chance_of_sleep() < 1.0
+                && self.timing.loss < 1.0
+                && !never_heals,
+            lossless: !self.timing.is_lossy(),
         }
     }
 }

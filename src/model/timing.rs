@@ -1,7 +1,9 @@
 //! The timing of a case: links, processors and the failure detector.
 
+use super::failures::share_of;
+use super::{LinkDelay, LogP};
+use crate::protocol::NodeId;
 use crate::random::Distribution;
-use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Timing {
@@ -15,6 +17,8 @@ pub(crate) struct Timing {
     /// Bits per unit of time; `None` is unlimited.
     pub bandwidth: Option<f64>,
     pub loss: f64,
+    pub contention: Option<LogP>,
+    pub partition: Option<Partition>,
 }
 
 impl Default for Timing {
@@ -28,6 +32,8 @@ impl Default for Timing {
             detector: Detector::RoundTrip,
             bandwidth: None,
             loss: 0.0,
+            contention: None,
+            partition: None,
         }
     }
 }
@@ -39,13 +45,17 @@ impl Timing {
 
     /// A time within which nothing comes of a call.
     pub fn lookahead(&self) -> f64 {
-        let link = if let LinkDelay::Drawn(delay) = &self.link_delay { delay.floor() } else { 0.0 };
         let failure = match &self.detector {
             Detector::RoundTrip => f64::INFINITY,
             Detector::After(delay) => delay.floor(),
             Detector::Timeout(patience) => *patience,
         };
-        failure.min(link + self.jitter.floor())
+        failure.min(self.link_delay.floor() + self.jitter.floor())
+    }
+
+    /// Whether a message can vanish on its way.
+    pub fn is_lossy(&self) -> bool {
+        self.loss > 0.0 || self.partition.is_some()
     }
 
     /// How long callers wait, if they give up on live nodes too.
@@ -58,24 +68,25 @@ impl Timing {
     }
 }
 
-#[derive(Clone, Debug)]
-#[repr(u8)]
-pub(crate) enum LinkDelay {
-    Drawn(Distribution),
-    Matrix(Arc<SiteDelays>),
+/// For a while, no message gets between the last ids and the others.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Partition {
+    /// The last ids' share of all.
+    pub share: f64,
+    pub from: f64,
+    /// Infinite if it never heals.
+    pub until: f64,
 }
 
-/// One-way delays between sites, row by row. Node i sits at site i mod `sites`.
-#[derive(Debug)]
-pub(crate) struct SiteDelays {
-    pub sites: u32,
-    pub delays: Vec<f64>,
-}
+impl Partition {
+    /// Whether these two of so many nodes are on different sides.
+    pub fn separates(&self, nodes: u32, pair: [NodeId; 2]) -> bool {
+        let border = nodes - share_of(nodes, self.share);
+        (pair[0].0 < border) != (pair[1].0 < border)
+    }
 
-impl SiteDelays {
-    #[inline]
-    pub fn between(&self, from: u32, to: u32) -> f64 {
-        self.delays[((from % self.sites) * self.sites + to % self.sites) as usize]
+    pub(super) fn holds_at(&self, time: f64) -> bool {
+        (self.from..self.until).contains(&time)
     }
 }
 

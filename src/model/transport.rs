@@ -6,9 +6,9 @@
 //! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
 //! and a seed would give other trials.
 
-use super::{Detector, Feature, Features, Header, Headers, World};
+use super::{Detector, Feature, Features, Header, Headers, Leg, LogP, World};
 use crate::protocol::NodeId;
-use crate::random::{Distribution, MAX_SAMPLE, Purpose, lanes};
+use crate::random::{Distribution, MAX_SAMPLE, lanes};
 
 /// Whether `time` is no later than `deadline`, but for rounding: two delays of 0.1 must meet a
 /// timeout of 0.2 at any hour.
@@ -17,13 +17,28 @@ fn is_by(time: f64, deadline: f64) -> bool {
     time <= deadline * (1.0 + 8.0 * f64::EPSILON)
 }
 
-/// What becomes of a request.
-pub(crate) struct RequestTimes {
-    /// When it gets to the callee's address, or would if it were not lost.
+/// What becomes of a packet on its way.
+#[derive(Clone, Copy)]
+pub(crate) struct Flight {
+    /// When it gets to its address, or would if it were not lost.
     pub arrives_at: f64,
     pub is_lost: bool,
-    /// Whether it finds the callee alive.
+    /// Whether it finds its receiver up and alive.
     pub is_delivered: bool,
+    /// If it does not: when the receiver crashed, or missed it by being late.
+    pub hopeless_at: f64,
+}
+
+impl Flight {
+    /// When it gets to its address, unless it is lost.
+    pub fn arrival(self) -> Option<f64> {
+        (!self.is_lost).then_some(self.arrives_at)
+    }
+}
+
+/// What becomes of a request.
+pub(crate) struct RequestTimes {
+    pub flight: Flight,
     /// When the caller gives up, if that is certain already. Otherwise the callee decides.
     pub fails_at: Option<f64>,
 }
@@ -66,13 +81,13 @@ impl<'a> Transport<'a> {
 
     /// How long callers wait, if they give up on live nodes too.
     #[inline]
-    fn timeout(self) -> Option<f64> {
+    pub fn timeout(self) -> Option<f64> {
         if self.has(Feature::Timeout) { self.world.timing().timeout() } else { None }
     }
 
     #[inline]
-    fn loses(self, purpose: Purpose, header: Header) -> bool {
-        self.has(Feature::Loss) && self.world.loses(purpose, header)
+    fn loses(self, leg: Leg, header: Header, sent_at: f64) -> bool {
+        self.has(Feature::Loss) && self.world.loses(leg, header, sent_at)
     }
 
     /// Whether a node that was alive at the start has crashed by `time`.
@@ -177,24 +192,42 @@ impl<'a> Transport<'a> {
         self.timeout().is_none_or(|patience| is_by(time, sent_at + patience))
     }
 
+    /// The way of any packet that departs at `sent_at`.
+    #[inline(always)]
+    pub fn flight(self, leg: Leg, header: Header, sent_at: f64, transfer: f64) -> Flight {
+        let ([arrives_at], receiver) = match leg {
+            Leg::Request => (self.arrivals(&header.into(), [sent_at], [transfer]), header.to),
+            Leg::Reply => (self.replies(&header.into(), [sent_at], transfer), header.from),
+            Leg::Message => {
+                let [link] = self.world.link_delays(&[header.from.0], &[header.to.0]);
+                ([sent_at + (link + self.world.message_jitter(header))], header.to)
+            }
+        };
+        let is_lost = self.loses(leg, header, sent_at);
+        if self.has(Feature::Late) && arrives_at < self.world.up_time(receiver) {
+            return Flight { arrives_at, is_lost, is_delivered: false, hopeless_at: arrives_at };
+        }
+        let crashes = self.world.crashes.contains(receiver);
+        let crashes_later = crashes && self.has(Feature::MidrunCrashes);
+        let crash_time = if crashes_later { self.world.crash_time(receiver) } else { 0.0 };
+        let is_delivered = !is_lost && (!crashes || arrives_at < crash_time);
+        Flight { arrives_at, is_lost, is_delivered, hopeless_at: crash_time }
+    }
+
     #[inline(always)]
     pub fn send_request(self, call: Header, sent_at: f64, transfer: f64) -> RequestTimes {
-        let [arrives_at] = self.arrivals(&call.into(), [sent_at], [transfer]);
-        let is_lost = self.loses(Purpose::RequestLoss, call);
-        let crashes = self.world.crashes.contains(call.to);
-        let crashes_later = crashes && self.has(Feature::MidrunCrashes);
-        let crash_time = if crashes_later { self.world.crash_time(call.to) } else { 0.0 };
-        let is_delivered = !is_lost && (!crashes || arrives_at < crash_time);
+        let flight = self.flight(Leg::Request, call, sent_at, transfer);
+        let Flight { arrives_at, is_delivered, hopeless_at, .. } = flight;
         let may_succeed = is_delivered && self.is_awaited(sent_at, arrives_at);
-        let fails_at = (!may_succeed).then(|| self.failure(call, sent_at, arrives_at, crash_time));
-        RequestTimes { arrives_at, is_lost, is_delivered, fails_at }
+        let fails_at = (!may_succeed).then(|| self.failure(call, sent_at, arrives_at, hopeless_at));
+        RequestTimes { flight, fails_at }
     }
 
     /// Takes the reply to a request that left at `sent_at`, and whose caller still waits.
     #[inline(always)]
     pub fn send_reply(self, call: Header, sent_at: f64, now: f64, transfer: f64) -> ReplyTimes {
         let [reply_at] = self.replies(&call.into(), [now], transfer);
-        if self.is_awaited(sent_at, reply_at) && !self.loses(Purpose::ReplyLoss, call) {
+        if self.is_awaited(sent_at, reply_at) && !self.loses(Leg::Reply, call, now) {
             ReplyTimes::ArrivesAt(reply_at)
         } else {
             ReplyTimes::TimesOutAt(self.failure(call, sent_at, now, now))
@@ -210,13 +243,16 @@ impl<'a> Transport<'a> {
         if time > now { time } else { now }
     }
 
-    /// When a one-way message arrives, unless it is lost or its receiver has crashed by then.
-    pub fn send_message(self, message: Header, now: f64) -> Option<f64> {
-        let [link] = self.world.link_delays(&[message.from.0], &[message.to.0]);
-        let arrives_at = now + (link + self.world.message_jitter(message));
-        let is_delivered = !self.loses(Purpose::MessageLoss, message)
-            && arrives_at < self.world.crash_time(message.to);
-        is_delivered.then_some(arrives_at)
+    /// The deadline of a call whose reply is due at `reply_at`. It gives way to a reply that only
+    /// rounding makes late.
+    pub fn deadline(deadline: f64, reply_at: f64) -> f64 {
+        if is_by(reply_at, deadline) { deadline.max(reply_at) } else { deadline }
+    }
+
+    /// What a send or a receive costs this node. Slow nodes have a long overhead.
+    pub fn port_costs(self, node: NodeId) -> LogP {
+        let costs = self.world.timing().contention.expect("only contention has ports");
+        LogP { overhead: costs.overhead / self.world.speeds(&[node.0])[0], ..costs }
     }
 
     /// The features under which `call_times` is valid, as far as they concern time.
@@ -242,14 +278,19 @@ impl<'a> Transport<'a> {
     }
 
     /// When a timer that is set `now` runs out. Slow nodes have slow timers.
-    pub fn timer(self, node: NodeId, now: f64, ticks: u64, tick: f64) -> f64 {
+    pub fn timer(self, node: NodeId, now: f64, ticks: f64, tick: f64) -> f64 {
         assert!(
             (0.0..=MAX_SAMPLE).contains(&tick),
             "a protocol's tick must be a finite length of time, not {tick}"
         );
         let in_rounds = self.world.timing().in_rounds;
         let own_tick = if in_rounds { 1.0 } else { tick / self.world.speeds(&[node.0])[0] };
-        now + ticks as f64 * own_tick
+        now + ticks * own_tick
+    }
+
+    /// The ticks of a staggered timer.
+    pub fn stagger(self, node: NodeId, serial: u32) -> f64 {
+        if self.world.timing().in_rounds { 1.0 } else { self.world.stagger(node, serial) }
     }
 
     /// When a node that watches from `now` on learns of the other's crash, if there is one.

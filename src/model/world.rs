@@ -5,13 +5,16 @@
 //! are inlined by force, because a caller that is compiled for vector instructions can use them
 //! only in code that it contains.
 
-use super::{Crashes, Failures, Header, Headers, LinkDelay, Model, Timing};
+use super::links::link_key;
+use super::{Crashes, Failures, Header, Headers, Leg, LinkDelay, Model, Timing};
+use crate::bits::BitSet;
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, MAX_SAMPLE, Purpose, lanes};
 
 pub(crate) struct World<'a> {
     pub model: &'a Model,
     pub crashes: Crashes,
+    late: Option<BitSet>,
     /// The root of the nodes' private dice.
     pub dice: Key,
     trial: Key,
@@ -38,6 +41,7 @@ impl<'a> World<'a> {
         Self {
             model,
             crashes,
+            late: model.failures.late_nodes(model.nodes, trial),
             dice: trial.purpose(Purpose::NodeDice),
             trial,
             speed: trial.purpose(Purpose::Speed),
@@ -69,9 +73,10 @@ impl<'a> World<'a> {
         match &self.timing().link_delay {
             LinkDelay::Drawn(delay) => delay.sample_lanes(
                 #[inline(always)]
-                |i| self.link.at_pair(from[i].min(to[i]), from[i].max(to[i])),
+                |i| link_key(self.link, from[i], to[i]),
             ),
             LinkDelay::Matrix(sites) => lanes(|i| sites.between(from[i], to[i])),
+            racks @ LinkDelay::Racks(_) => lanes(|i| racks.between(self.link, from[i], to[i])),
         }
     }
 
@@ -113,12 +118,30 @@ impl<'a> World<'a> {
     pub fn crash_time(&self, node: NodeId) -> f64 {
         match &self.model.failures {
             _ if !self.crashes.contains(node) => f64::INFINITY,
-            Failures::Midrun { at, .. } => {
-                let time = at.sample(self.trial.purpose(Purpose::CrashTime).at(node.0.into()));
-                if self.timing().in_rounds { time.ceil() } else { time }
+            Failures::Midrun { at, .. } => self.moment(at, node),
+            _ => 0.0,
+        }
+    }
+
+    /// The first instant at which the node takes input, if it lives: 0 unless it is late.
+    pub fn up_time(&self, node: NodeId) -> f64 {
+        match (&self.model.failures, &self.late) {
+            (Failures::Late { until, .. }, Some(late)) if late.contains(node.index()) => {
+                self.moment(until, node)
             }
             _ => 0.0,
         }
+    }
+
+    /// When a node goes down or comes up.
+    fn moment(&self, law: &Distribution, node: NodeId) -> f64 {
+        let time = law.sample(self.trial.purpose(Purpose::CrashTime).at(node.0.into()));
+        if self.timing().in_rounds { time.ceil() } else { time }
+    }
+
+    /// The fraction of a tick after which a staggered timer runs out.
+    pub(super) fn stagger(&self, node: NodeId, serial: u32) -> f64 {
+        self.trial.purpose(Purpose::Stagger).at_pair(node.0, serial).unit()
     }
 
     /// Whether a callee that may sleep does so when this call reaches it.
@@ -126,9 +149,18 @@ impl<'a> World<'a> {
         self.happens(self.model.failures.chance_of_sleep(), Purpose::Sleep, call)
     }
 
-    /// `purpose` tells a request, a reply and a message apart.
-    pub(super) fn loses(&self, purpose: Purpose, header: Header) -> bool {
-        self.happens(self.timing().loss, purpose, header)
+    /// Whether a packet that departs at `sent_at` vanishes.
+    pub(super) fn loses(&self, leg: Leg, header: Header, sent_at: f64) -> bool {
+        let purpose = match leg {
+            Leg::Request => Purpose::RequestLoss,
+            Leg::Reply => Purpose::ReplyLoss,
+            Leg::Message => Purpose::MessageLoss,
+        };
+        let is_cut_off = self.timing().partition.is_some_and(|partition| {
+            partition.holds_at(sent_at)
+                && partition.separates(self.model.nodes, [header.from, header.to])
+        });
+        is_cut_off || self.happens(self.timing().loss, purpose, header)
     }
 
     fn happens(&self, probability: f64, purpose: Purpose, header: Header) -> bool {

@@ -33,8 +33,16 @@ pub(crate) trait Effects<P: Protocol> {
     fn defer_call(&mut self, caller: NodeId, callee: NodeId, request: P::Request);
     /// The call that this caller deferred first.
     fn take_deferred(&mut self, caller: NodeId) -> Option<(NodeId, P::Request)>;
+    /// The caller's count of open calls. It is kept only if the window is wider than one.
+    fn open_calls(&mut self, caller: NodeId) -> &mut u32;
+    /// If the sender lacks the rumor, [`Input::ReadyTell`](super::Input::ReadyTell) settles later
+    /// whether the message carries it.
+    fn tell(&mut self, header: Header, message: P::Message, has_rumor: bool);
     fn send_message(&mut self, header: Header, message: P::Message);
     fn set_timer(&mut self, node: NodeId, ticks: u64);
+    /// `serial` names the draw.
+    fn stagger_timer(&mut self, node: NodeId, serial: u32);
+    fn when_idle(&mut self, node: NodeId);
     fn watch(&mut self, watcher: NodeId, watched: NodeId);
     fn unwatch(&mut self, watcher: NodeId, watched: NodeId);
 }
@@ -59,10 +67,33 @@ impl<'a, P: Protocol, E: Effects<P>> NodeContext<'a, P, E> {
         self.status.learn_rumor(self.effects.in_rounds());
     }
 
-    /// Ends the open call, and begins the next one that waits.
+    /// Takes a place in the window for a new call. Returns whether there was one.
+    #[inline(always)]
+    fn open_call(&mut self) -> bool {
+        let window = self.protocol.window();
+        if window > 1 {
+            let open_calls = self.effects.open_calls(self.id);
+            if *open_calls == window {
+                return false;
+            }
+            *open_calls += 1;
+        } else if self.status.is_calling() {
+            return false;
+        }
+        self.status.set_calling(true);
+        true
+    }
+
+    /// Ends an open call, and begins the next one that waits.
     #[inline(always)]
     pub fn hang_up(&mut self) {
-        self.status.set_calling(false);
+        let mut has_others = false;
+        if self.protocol.window() > 1 {
+            let open_calls = self.effects.open_calls(self.id);
+            *open_calls = open_calls.saturating_sub(1);
+            has_others = *open_calls > 0;
+        }
+        self.status.set_calling(has_others);
         if self.status.has_deferred() {
             match self.effects.take_deferred(self.id) {
                 Some((callee, request)) => self.call(callee, request),
@@ -97,11 +128,10 @@ impl<P: Protocol, E: Effects<P>> Shortcuts<P> for NodeContext<'_, P, E> {
             }
             self.assert_exists(callee);
         }
-        if self.status.is_calling() {
+        if !self.open_call() {
             self.status.set_deferred(true);
             return self.effects.defer_call(self.id, callee, request);
         }
-        self.status.set_calling(true);
         let pushes = self.protocol.pushes(&request);
         let carries_rumor = (!pushes || self.status.has_rumor()).then_some(pushes);
         let call = Call { header: self.next_header(callee), request };
@@ -142,6 +172,12 @@ impl<P: Protocol, E: Effects<P>> Context<P> for NodeContext<'_, P, E> {
         self.call_if(true, callee, request);
     }
 
+    fn tell(&mut self, receiver: NodeId, message: P::Message) {
+        self.assert_exists(receiver);
+        let header = self.next_header(receiver);
+        self.effects.tell(header, message, self.status.has_rumor());
+    }
+
     fn send(&mut self, receiver: NodeId, message: P::Message) {
         self.assert_exists(receiver);
         let header = self.next_header(receiver);
@@ -150,6 +186,14 @@ impl<P: Protocol, E: Effects<P>> Context<P> for NodeContext<'_, P, E> {
 
     fn set_timer(&mut self, ticks: u64) {
         self.effects.set_timer(self.id, ticks);
+    }
+
+    fn stagger_timer(&mut self) {
+        self.effects.stagger_timer(self.id, self.status.next_serial());
+    }
+
+    fn when_idle(&mut self) {
+        self.effects.when_idle(self.id);
     }
 
     fn watch(&mut self, other: NodeId) {

@@ -2,7 +2,7 @@
 //!
 //! The life of a call:
 //!
-//! 1. A handler calls. If the node has a call open, the new one is deferred. Otherwise it gets a
+//! 1. A handler calls. If the node's window is full, the new call is deferred. Otherwise it gets a
 //!    header, and goes to the engine's [`Effects::begin_call`].
 //! 2. When the caller has done its work, [`Input::Ready`] turns the call into a
 //!    [`Packet::Request`]. An engine may skip that input if it is settled already whether the
@@ -11,6 +11,8 @@
 //!    answer becomes a [`Packet::Reply`].
 //! 4. The caller takes the reply, or else an [`Input::Failure`] or [`Input::Timeout`]. It begins
 //!    its next deferred call, and runs `on_outcome`.
+//!
+//! A tell has no window and no outcome. It leaves as a request does, and runs `on_message`.
 
 mod context;
 mod input;
@@ -18,7 +20,7 @@ mod packet;
 mod status;
 
 pub(crate) use context::{Effects, NewCall};
-pub(crate) use input::{Alarm, Input, Phase};
+pub(crate) use input::{Alarm, Input, Phase, PortStep};
 pub(crate) use packet::{Call, Packet};
 pub(crate) use status::Status;
 
@@ -50,7 +52,7 @@ impl<P: Protocol> Node<P> {
     }
 
     /// Takes an input. Returns the packet that leaves in consequence: the reply to a request, or
-    /// the request that was ready. All that handlers do goes to `effects`.
+    /// the request or tell that was ready. All that handlers do goes to `effects`.
     #[inline(always)]
     pub fn step(
         &mut self,
@@ -77,6 +79,28 @@ impl<P: Protocol> Node<P> {
                 protocol.on_message(&mut self.state, header.from, message, &mut node);
                 return None;
             }
+            Input::ReadyTell { header, message } => {
+                let carries_rumor = self.status.has_rumor();
+                return Some(Packet::Tell {
+                    header: *header,
+                    carries_rumor,
+                    message: message.clone(),
+                });
+            }
+            Input::Packet(Packet::Tell { header, carries_rumor, message }) => {
+                let mut node = NodeContext::new(protocol, header.to, &mut self.status, effects);
+                if *carries_rumor {
+                    node.learn_rumor();
+                }
+                protocol.on_message(&mut self.state, header.from, message, &mut node);
+                return None;
+            }
+            Input::Idle(id) => {
+                let mut node = NodeContext::new(protocol, *id, &mut self.status, effects);
+                protocol.on_idle(&mut self.state, &mut node);
+                return None;
+            }
+            Input::Port(..) => return None,
             Input::Start(id) => {
                 self.start(protocol, *id, effects);
                 return None;

@@ -1,6 +1,6 @@
 //! What travels between nodes.
 
-use crate::model::Header;
+use crate::model::{Header, Leg};
 use crate::protocol::{NodeId, Protocol};
 use derive_where::derive_where;
 
@@ -28,6 +28,7 @@ impl<P: Protocol> Call<P> {
 pub(crate) enum Packet<P: Protocol> {
     Request { call: Call<P>, carries_rumor: bool },
     Reply { call: Call<P>, carries_rumor: bool, reply: P::Reply },
+    Tell { header: Header, carries_rumor: bool, message: P::Message },
     Message { header: Header, message: P::Message },
 }
 
@@ -37,16 +38,42 @@ impl<P: Protocol> Packet<P> {
         match self {
             Self::Request { call, .. } => call.caller(),
             Self::Reply { call, .. } => call.callee(),
-            Self::Message { header, .. } => header.from,
+            Self::Tell { header, .. } | Self::Message { header, .. } => header.from,
+        }
+    }
+
+    #[inline]
+    pub fn receiver(&self) -> NodeId {
+        match self {
+            Self::Request { call, .. } => call.callee(),
+            Self::Reply { call, .. } => call.caller(),
+            Self::Tell { header, .. } | Self::Message { header, .. } => header.to,
+        }
+    }
+
+    #[inline]
+    pub fn header(&self) -> Header {
+        match self {
+            Self::Request { call, .. } | Self::Reply { call, .. } => call.header,
+            Self::Tell { header, .. } | Self::Message { header, .. } => *header,
+        }
+    }
+
+    #[inline]
+    pub fn leg(&self) -> Leg {
+        match self {
+            Self::Request { .. } | Self::Tell { .. } => Leg::Request,
+            Self::Reply { .. } => Leg::Reply,
+            Self::Message { .. } => Leg::Message,
         }
     }
 
     #[inline]
     pub fn carries_rumor(&self) -> bool {
         match *self {
-            Self::Request { carries_rumor, .. } | Self::Reply { carries_rumor, .. } => {
-                carries_rumor
-            }
+            Self::Request { carries_rumor, .. }
+            | Self::Reply { carries_rumor, .. }
+            | Self::Tell { carries_rumor, .. } => carries_rumor,
             Self::Message { .. } => false,
         }
     }

@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Status {
-    /// Calls and messages so far.
+    /// Calls, messages and staggered timers so far.
     pub serial: u32,
     /// The flags below, and above them the number of dice handed out.
     packed: u32,

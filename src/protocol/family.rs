@@ -24,6 +24,11 @@ pub trait Family: Sized + Send + Sync + 'static {
     /// Takes its parameters from the scenario.
     fn read(parameters: &mut dyn Parameters) -> Self;
 
+    /// As [`RANDOMIZED`](Self::RANDOMIZED), for a family in which that depends on the parameters.
+    fn is_randomized(&self) -> bool {
+        Self::RANDOMIZED
+    }
+
     /// The properties that must hold in this setting. A trial that breaks one fails the run.
     fn promises(&self, setting: &Setting) -> Properties;
 
@@ -49,7 +54,7 @@ pub trait Family: Sized + Send + Sync + 'static {
 ///
 /// Each method returns `None` if the value is not given. Wrong values, and names
 /// that nobody asks for, are reported to the user with their place in the file.
-pub trait Parameters: super::sealed::Sealed {
+pub trait Parameters: super::sealed::BuiltInParameters {
     /// A whole number.
     fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64>;
 

@@ -50,7 +50,7 @@ impl<T: Clone + Eq + Hash + Send + Sync> Data for T {}
 /// the time, another node's state or who has crashed.
 ///
 /// The rumor itself is kept by the simulator: a protocol only says which
-/// requests and replies take it along.
+/// requests, replies and messages take it along.
 #[allow(unused_variables)]
 pub trait Protocol: Sized + Sync + 'static {
     /// What one node remembers.
@@ -59,7 +59,7 @@ pub trait Protocol: Sized + Sync + 'static {
     type Request: Data;
     /// What the callee answers.
     type Reply: Data;
-    /// A one-way message. It is no request and never carries the rumor.
+    /// What goes one way, by [`tell`](Context::tell) or [`send`](Context::send).
     type Message: Data;
 
     /// Whether every node runs [`on_start`](Self::on_start), and not only the source.
@@ -84,7 +84,7 @@ pub trait Protocol: Sized + Sync + 'static {
         node: &mut impl Context<Self>,
     ) -> Self::Reply;
 
-    /// This node's open call has ended.
+    /// A call of this node has ended.
     fn on_outcome(
         &self,
         state: &mut Self::State,
@@ -94,7 +94,7 @@ pub trait Protocol: Sized + Sync + 'static {
         node: &mut impl Context<Self>,
     );
 
-    /// A one-way message has arrived.
+    /// A one-way message has arrived. If it carries the rumor, this node has that by now.
     fn on_message(
         &self,
         state: &mut Self::State,
@@ -106,6 +106,9 @@ pub trait Protocol: Sized + Sync + 'static {
 
     /// This node's timer has run out.
     fn on_timer(&self, state: &mut Self::State, node: &mut impl Context<Self>) {}
+
+    /// This node has asked for this with [`when_idle`](Context::when_idle), and could send now.
+    fn on_idle(&self, state: &mut Self::State, node: &mut impl Context<Self>) {}
 
     /// A node that this one watches has crashed.
     fn on_crash(&self, state: &mut Self::State, crashed: NodeId, node: &mut impl Context<Self>) {}
@@ -125,6 +128,11 @@ pub trait Protocol: Sized + Sync + 'static {
         0
     }
 
+    /// How many calls a node may have open at once.
+    fn window(&self) -> u32 {
+        1
+    }
+
     /// How long a tick of the timer lasts in `Async` at speed 1. In `Rounds` a tick is a round.
     fn tick(&self) -> f64 {
         1.0
@@ -133,11 +141,33 @@ pub trait Protocol: Sized + Sync + 'static {
 
 pub(crate) mod sealed {
     use super::{NodeId, Protocol};
+    use crate::overlay::Overlay;
+    use std::ops::RangeInclusive;
 
-    /// Keeps a trait to this crate, so that it can gain methods.
-    pub trait Sealed {}
+    /// Keeps `Parameters` to this crate, so that it can gain methods, and holds what only the
+    /// built-in protocols read.
+    pub trait BuiltInParameters {
+        /// The parameter `overlay`. It is checked against the scenario's numbers of nodes.
+        #[doc(hidden)]
+        fn overlay(&mut self, default: Overlay) -> Overlay;
 
-    /// Does the same for `Context`, and holds what only the built-in protocols use.
+        /// One of some forms, such as `Binomial` and `Kary(4)`: its name, and its count if it has
+        /// one.
+        #[doc(hidden)]
+        fn variant(
+            &mut self,
+            name: &'static str,
+            forms: &[&'static str],
+            allowed: RangeInclusive<u64>,
+        ) -> Option<(&'static str, u64)>;
+
+        /// A whole number, or `All` for the largest that is allowed.
+        #[doc(hidden)]
+        fn count_or_all(&mut self, name: &'static str, allowed: RangeInclusive<u64>)
+        -> Option<u64>;
+    }
+
+    /// Does the same for `Context`.
     pub trait Shortcuts<P: Protocol> {
         /// `if is_wanted { call(…) }` as a handler's last effect, in a form that the walk runs
         /// without a branch.
@@ -162,20 +192,33 @@ pub trait Context<P: Protocol>: sealed::Shortcuts<P> {
     /// Whether it had the rumor before this input; in `Rounds`, before this round.
     fn knew_rumor(&self) -> bool;
 
-    /// Whether this node is waiting for the outcome of a call.
+    /// Whether this node is waiting for the outcome of any call.
     fn is_calling(&self) -> bool;
 
     /// Fresh random choices, private to this node.
     fn dice(&mut self) -> Dice;
 
-    /// Calls a node. One call is open at a time; further ones wait their turn.
+    /// Calls a node. Calls beyond the [window](Protocol::window) wait their turn.
     fn call(&mut self, callee: NodeId, request: P::Request);
 
-    /// Sends a one-way message at once.
+    /// Sends a one-way message that carries the rumor, if this node has it when the message leaves.
+    ///
+    /// It counts as a request, and leaves in turn with this node's calls.
+    fn tell(&mut self, receiver: NodeId, message: P::Message);
+
+    /// Sends a bare one-way message at once. It is no request, and never carries the rumor.
     fn send(&mut self, receiver: NodeId, message: P::Message);
 
     /// Sets this node's one timer, or moves it, to run out after so many [ticks](Protocol::tick).
     fn set_timer(&mut self, ticks: u64);
+
+    /// Sets the timer to a random fraction of one tick, so that periodic nodes are out of step. In
+    /// `Rounds` it is set to one round.
+    fn stagger_timer(&mut self);
+
+    /// Asks for [`on_idle`](Protocol::on_idle) to run once, as soon as all that this node has
+    /// issued has left and it could start another send.
+    fn when_idle(&mut self);
 
     /// Asks to be told, once, if `other` crashes or has crashed.
     fn watch(&mut self, other: NodeId);

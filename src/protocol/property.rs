@@ -133,6 +133,8 @@ pub enum Faults {
     Midrun,
     /// Nobody crashes, but uninformed nodes sleep through requests.
     Asleep,
+    /// Nobody crashes, but some nodes are down at the start and come up later.
+    Late,
 }
 
 /// The conditions of one trial, on which promises may depend.
@@ -150,8 +152,10 @@ pub struct Setting {
     /// Whether the detector is never wrong. If so, no message is lost either.
     pub reliable: bool,
     /// Whether a request to a live node without the rumor can succeed at all. It cannot under
-    /// `Asleep(1.0)`, or if every message is lost.
+    /// `Asleep(1.0)`, if every message is lost, or across a partition that never heals.
     pub reachable: bool,
+    /// Whether every message gets to its address, however late.
+    pub(crate) lossless: bool,
 }
 
 impl Setting {
@@ -164,5 +168,10 @@ impl Setting {
     /// Whether nothing fails at all.
     pub fn faultless(&self) -> bool {
         self.as_in_paper() && self.crashed == 0
+    }
+
+    /// Whether every tell to a live node is taken. A detector plays no part in that.
+    pub(crate) fn tells_arrive(&self) -> bool {
+        self.faults == Faults::Initial && self.lossless
     }
 }

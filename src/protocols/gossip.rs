@@ -1,18 +1,20 @@
-//! `Push`, `Pull` and `PushPull`: call random nodes for ever.
+//! `Push`, `Pull` and `PushPull`: call random neighbours for ever.
 
+use super::peers::call_any;
+use crate::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
 
-pub(crate) struct Gossip<const PUSH: bool, const PULL: bool>;
+pub(crate) struct Gossip<const PUSH: bool, const PULL: bool>(Overlay);
 
 pub(crate) type Push = Gossip<true, false>;
 pub(crate) type Pull = Gossip<false, true>;
 pub(crate) type PushPull = Gossip<true, true>;
 
 impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
-    type Protocol = Self;
+    type Protocol = Gossiping<PUSH, PULL>;
 
     const NAME: &str = match (PUSH, PULL) {
         (true, true) => "PushPull",
@@ -27,30 +29,26 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
         _ => "gossip: all nodes ask random ones; never stops",
     };
 
-    fn read(_: &mut dyn Parameters) -> Self {
-        Self
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        Self(parameters.overlay(Overlay::Complete))
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
-        Properties::of(&[Property::AllInformed]).only_if(setting.reachable)
+        Properties::of(&[Property::AllInformed]).only_if(setting.reachable && self.0.is_complete())
     }
 
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| Self
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
+        move |dice| Gossiping(self.0.build(nodes, dice))
     }
-}
 
-/// Calls one of the n − 1 other nodes, uniformly.
-#[inline(always)]
-pub(super) fn call_anyone<P: Protocol<Request = ()>>(node: &mut impl Context<P>) {
-    let others = node.nodes() - 1;
-    if others > 0 {
-        let pick = node.dice().below(others);
-        node.call(NodeId(pick + u32::from(pick >= node.id().0)), ());
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        self.0.heap_bytes(nodes)
     }
 }
 
-impl<const PUSH: bool, const PULL: bool> Protocol for Gossip<PUSH, PULL> {
+pub(crate) struct Gossiping<const PUSH: bool, const PULL: bool>(Neighbours);
+
+impl<const PUSH: bool, const PULL: bool> Protocol for Gossiping<PUSH, PULL> {
     /// Whether the node has begun to call.
     type State = bool;
     type Request = ();
@@ -62,7 +60,7 @@ impl<const PUSH: bool, const PULL: bool> Protocol for Gossip<PUSH, PULL> {
 
     fn on_start(&self, begun: &mut bool, node: &mut impl Context<Self>) {
         *begun = true;
-        call_anyone(node);
+        call_any(&self.0, node);
     }
 
     #[inline(always)]
@@ -81,7 +79,7 @@ impl<const PUSH: bool, const PULL: bool> Protocol for Gossip<PUSH, PULL> {
         _: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
-        call_anyone(node);
+        call_any(&self.0, node);
     }
 
     fn pushes(&self, _: &()) -> bool {

@@ -1,34 +1,47 @@
 //! `Mongering`: push gossip with feedback and a counter, after Demers et al.
 
-use super::gossip::call_anyone;
+use super::peers::call_any;
+use crate::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Context, Family, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
 
-#[derive(Clone, Copy)]
 pub(crate) struct Mongering {
     patience: u32,
+    overlay: Overlay,
 }
 
 impl Family for Mongering {
-    type Protocol = Self;
+    type Protocol = Mongers;
 
     const NAME: &str = "Mongering";
     const ABOUT: &str =
         "gossip that stops: a node gives up after k useless calls in a row, so some never hear";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self { patience: parameters.count("k", 1..=1_000_000).unwrap_or(2) as u32 }
+        Self {
+            patience: parameters.count("k", 1..=1_000_000).unwrap_or(2) as u32,
+            overlay: parameters.overlay(Overlay::Complete),
+        }
     }
 
     fn promises(&self, _: &Setting) -> Properties {
         Properties::of(&[Property::Terminates])
     }
 
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| *self
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Mongers {
+        move |dice| Mongers { patience: self.patience, neighbours: self.overlay.build(nodes, dice) }
     }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        self.overlay.heap_bytes(nodes)
+    }
+}
+
+pub(crate) struct Mongers {
+    patience: u32,
+    neighbours: Neighbours,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,7 +50,7 @@ pub(crate) enum Feedback {
     KnewAlready,
 }
 
-impl Protocol for Mongering {
+impl Protocol for Mongers {
     /// The useless calls in a row, once the node has begun.
     type State = Option<u32>;
     type Request = ();
@@ -46,7 +59,7 @@ impl Protocol for Mongering {
 
     fn on_start(&self, useless: &mut Option<u32>, node: &mut impl Context<Self>) {
         *useless = Some(0);
-        call_anyone(node);
+        call_any(&self.neighbours, node);
     }
 
     fn on_request(
@@ -73,7 +86,7 @@ impl Protocol for Mongering {
         let streak = useless.get_or_insert(0);
         *streak = if outcome == Outcome::Answered(Feedback::News) { 0 } else { *streak + 1 };
         if *streak < self.patience {
-            call_anyone(node);
+            call_any(&self.neighbours, node);
         }
     }
 }

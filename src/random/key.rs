@@ -35,6 +35,7 @@ pub(crate) enum Purpose {
     MessageLoss = 16,
     Detector = 17,
     Notice = 18,
+    Stagger = 19,
 }
 
 /// The name of a draw, and at the same time its 64 random bits.

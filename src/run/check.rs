@@ -34,22 +34,13 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn of(case: &Case, model: &Model, options: Options) -> Self {
-        let crash_sets = if tries_every_set(model) {
-            1u64.checked_shl(model.nodes - 1).unwrap_or(u64::MAX)
-        } else {
-            1
-        };
+        let crash_sets = CrashSets::of(model).count();
         Self { crash_sets, seeds: if case.family.is_randomized() { options.trials } else { 1 } }
     }
 
     pub fn searches(self) -> u64 {
         self.crash_sets.saturating_mul(self.seeds)
     }
-}
-
-fn tries_every_set(model: &Model) -> bool {
-    model.failures.kind() == Faults::Initial
-        && !matches!(model.failures, Failures::None | Failures::Nodes(_))
 }
 
 /// If a case is plainly too large, a number of nodes that is not.
@@ -65,7 +56,12 @@ pub(crate) fn smaller_size(case: &Case, options: Options) -> Option<u32> {
         work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
     };
     // What is suggested is well inside what is accepted, so that it also ends soon.
-    let comfortable = if case.family.is_tree_like(model) { 8 } else { 3 };
+    let faultless = Model { failures: Failures::None, ..model.clone() }.setting(0);
+    let comfortable = match case.family.is_tree_like(model) {
+        true if case.family.promises(&faultless).contains(Property::CalledOnce) => 8,
+        true => 4,
+        false => 3,
+    };
     let suggestion = || {
         (1..model.nodes.min(MAX_NODES + 1))
             .rev()
@@ -152,7 +148,8 @@ fn search(
     let model = &case.model;
     let installed = case.install();
     let sets_per_job = (extent.crash_sets / WAVE).clamp(1, 1 << 12);
-    let jobs_per_seed = extent.crash_sets / sets_per_job;
+    let jobs_per_seed = extent.crash_sets.div_ceil(sets_per_job);
+    let crash_sets = CrashSets::of(model);
     let jobs = jobs_per_seed * extent.seeds;
     // Threads give way before the limit on memory does, so that they cannot change a verdict.
     let threads =
@@ -162,12 +159,8 @@ fn search(
     let limits = Limits { states: options.max_states, bytes: memory.share(threads).min(MAX_BYTES) };
     let assignment = |job: u64| {
         let first = job % jobs_per_seed * sets_per_job;
-        let crash_sets = match &model.failures {
-            Failures::Nodes(listed) => CrashSets::One(listed.to_vec()),
-            _ if tries_every_set(model) => CrashSets::Numbered(first..first + sets_per_job),
-            _ => CrashSets::One(Vec::new()),
-        };
-        Assignment { crash_sets, limits, reduce: options.reduce }
+        let numbers = first..extent.crash_sets.min(first + sets_per_job);
+        Assignment { crash_sets: crash_sets.clone(), numbers, limits, reduce: options.reduce }
     };
 
     let mut findings = Findings::default();
@@ -178,9 +171,10 @@ fn search(
         let first_cut = AtomicU64::new(u64::MAX);
         let results = parallel::map(threads, wave as usize, |offset| {
             let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
-            let found = installed.explore(job / jobs_per_seed, &assignment(job), progress);
+            let assignment = assignment(job);
+            let found = installed.explore(job / jobs_per_seed, &assignment, progress);
             first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
-            progress.advance(sets_per_job);
+            progress.advance(assignment.numbers.end - assignment.numbers.start);
             Some(found)
         });
         for found in results.into_iter().flatten() {
@@ -193,7 +187,7 @@ fn search(
             && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
     }
     // A search that gave up has not met the largest crash sets, for which least is promised.
-    if tries_every_set(model) {
+    if matches!(crash_sets, CrashSets::Every { .. }) {
         findings.unpromised_somewhere =
             findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
     }

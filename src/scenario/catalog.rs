@@ -1,13 +1,18 @@
 //! The protocols that scenarios can name.
 
-use super::syntax::Value;
+use super::overlays::Overlays;
+use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::Form;
+use super::values::{Form, Spelled};
 use crate::engine::AnyFamily;
+use crate::overlay::Overlay;
 use crate::problem::{Problem, Result, fold};
-use crate::protocol::sealed::Sealed;
+use crate::protocol::sealed::BuiltInParameters;
 use crate::protocol::{Family, Parameters};
-use crate::protocols::{gossip, gp, mongering, opening, xor, xor_clocked};
+use crate::protocols::{
+    flood, gossip, gossipsub, gp, memberlist, mongering, opening, slurm_tree, tree, wide, xor,
+    xor_clocked,
+};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -49,6 +54,7 @@ impl Default for Catalog {
             Entry::of::<gp::kwise::GpKwise>(),
             Entry::of::<gp::wakeup::Wakeup>(),
             Entry::of::<gp::repair::GpRepair>(),
+            Entry::of::<wide::GpWide>(),
             Entry::of::<xor::Xor>(),
             Entry::of::<xor_clocked::XorClocked>(),
             Entry::of::<gossip::Push>(),
@@ -57,6 +63,11 @@ impl Default for Catalog {
             Entry::of::<mongering::Mongering>(),
             Entry::of::<opening::merging::Merging>(),
             Entry::of::<opening::expander::Expander>(),
+            Entry::of::<slurm_tree::SlurmTree>(),
+            Entry::of::<tree::Tree>(),
+            Entry::of::<flood::Flood>(),
+            Entry::of::<memberlist::Memberlist>(),
+            Entry::of::<gossipsub::GossipSub>(),
         ])
     }
 }
@@ -80,7 +91,7 @@ impl Catalog {
         &self.0
     }
 
-    pub(super) fn read(&self, value: &Value) -> Result<Chosen> {
+    pub(super) fn read(&self, value: &Value, overlays: &Overlays) -> Result<Chosen> {
         let names: Vec<_> = self.0.iter().map(|entry| entry.name).collect();
         let form = value.form("a protocol", &names)?;
         let entry = self
@@ -88,7 +99,7 @@ impl Catalog {
             .iter()
             .find(|entry| entry.name == form.name)
             .expect("the form has one of the names");
-        let mut given = Given { form: Some(&form), ..Given::default() };
+        let mut given = Given { form: Some(&form), overlays: Some(overlays), ..Given::default() };
         let family = (entry.read)(&mut given);
         let blanks = given.asked.iter().map(|&name| (name, Term::word("…")));
         let example = Term::named(entry.name, blanks.collect()).to_string();
@@ -109,28 +120,79 @@ impl Catalog {
 #[derive(Default)]
 struct Given<'v> {
     form: Option<&'v Form<'v, 'v, 'v>>,
+    overlays: Option<&'v Overlays>,
     asked: Vec<&'static str>,
     spelled: Vec<(&'static str, Term)>,
     problem: Option<Problem>,
 }
 
 impl Given<'_> {
+    fn take_spelled<T>(
+        &mut self,
+        name: &'static str,
+        read: impl FnOnce(&Value, &str) -> Result<Spelled<T>>,
+    ) -> Option<T> {
+        self.asked.push(name);
+        let Spelled { value, term } = read(self.form?.field(name)?, &format!("`{name}`"))
+            .map_err(|problem| _ = self.problem.get_or_insert(problem))
+            .ok()?;
+        self.spelled.push((name, term));
+        Some(value)
+    }
+
     fn take<T: Copy>(
         &mut self,
         name: &'static str,
         read: impl FnOnce(&Value, &str) -> Result<T>,
         term: fn(T) -> Term,
     ) -> Option<T> {
-        self.asked.push(name);
-        let value = read(self.form?.field(name)?, &format!("`{name}`"))
-            .map_err(|problem| _ = self.problem.get_or_insert(problem))
-            .ok()?;
-        self.spelled.push((name, term(value)));
-        Some(value)
+        self.take_spelled(name, |value, what| {
+            read(value, what).map(|value| Spelled::new(value, term(value)))
+        })
     }
 }
 
-impl Sealed for Given<'_> {}
+impl BuiltInParameters for Given<'_> {
+    fn overlay(&mut self, default: Overlay) -> Overlay {
+        let none = Overlays::default();
+        let overlays = self.overlays.unwrap_or(&none);
+        self.take_spelled("overlay", |value, _| overlays.read(value)).unwrap_or_else(|| {
+            if let Some(Err(problem)) =
+                self.form.map(|form| overlays.require_fit(&default, form.value))
+            {
+                self.problem.get_or_insert(problem);
+            }
+            default
+        })
+    }
+
+    fn variant(
+        &mut self,
+        name: &'static str,
+        forms: &[&'static str],
+        allowed: RangeInclusive<u64>,
+    ) -> Option<(&'static str, u64)> {
+        self.take_spelled(name, |value, what| {
+            let form = value.form(&format!("a choice for {what}"), forms)?;
+            if form.name == form.example {
+                return form
+                    .fields([])
+                    .map(|[]| Spelled::new((form.name, 0), Term::word(form.name)));
+            }
+            let count = form.only()?.count(&format!("the value of `{}`", form.name), allowed)?;
+            Ok(Spelled::new((form.name, count), Term::wrapping(form.name, Term::count(count))))
+        })
+    }
+
+    fn count_or_all(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64> {
+        self.take_spelled(name, |value, what| match value.kind {
+            Kind::Form { .. } => value
+                .word(&format!("a whole number or `All`, as {what} must be"), &["All"])
+                .map(|all| Spelled::new(*allowed.end(), Term::word(all))),
+            _ => value.count(what, allowed).map(|count| Spelled::new(count, Term::count(count))),
+        })
+    }
+}
 
 impl Parameters for Given<'_> {
     fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64> {

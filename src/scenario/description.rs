@@ -1,6 +1,6 @@
 //! A scenario as results know it: plain data, which needs neither protocols nor data files.
 
-use super::distributions::DataFile;
+use super::data_files::DataFile;
 use super::term::Term;
 use super::theory::Theory;
 use crate::problem::shorten;

@@ -170,22 +170,26 @@ impl Quantity {
             return None;
         }
         let mut numbers: Vec<_> = all_places.iter().map(|places| places[index].number).collect();
-        // No failures are a share of zero, of whatever kind the others are. The share comes first.
-        if let Some(zero) = values.iter().position(|value| is_faultless(role, value)) {
-            (index == 0).then(|| numbers.insert(zero, 0.0))?;
-        }
         let Place { form, parameter, .. } = first[index];
+        // No failures are a share or a count of zero, of whatever kind the others are.
+        if let Some(zero) = values.iter().position(|value| is_faultless(role, value)) {
+            ["", "fraction", "count"].contains(&parameter).then(|| numbers.insert(zero, 0.0))?;
+        }
         let title = title(role, name, form, parameter);
-        Some(Self { title, numbers, is_time: fields::is_time(name, parameter) })
+        Some(Self { title, numbers, is_time: fields::is_time(name, form, parameter) })
     }
 }
 
 fn title(role: Role, name: &str, form: &str, parameter: &str) -> String {
     let words = name.replace('_', " ");
     match (role, form, parameter) {
+        (Role::Protocol, _, "") => format!("the number in {form}"),
         (Role::Protocol, ..) => format!("{parameter} of {form}"),
         (Role::Nodes, ..) => "number of nodes".into(),
         (Role::Failures, "Asleep", _) => "probability of sleeping through a request".into(),
+        (Role::Failures, "Late", "fraction") => "share of nodes that come up late".into(),
+        (Role::Failures, "Groups", "fraction") => "share of groups crashed".into(),
+        (Role::Failures, "Groups", "count") => "number of groups crashed".into(),
         (Role::Failures, _, "" | "fraction") => format!("share of nodes crashed, {form}"),
         _ if name == "bandwidth" => "bandwidth (bits per unit of time)".into(),
         _ if name == "loss" => "probability of losing a message".into(),

@@ -52,7 +52,7 @@ impl Experiment {
             path: scenario.path.clone(),
             inputs: scenario.path.iter().chain(&scenario.data_paths).cloned().collect(),
         };
-        for protocol in scenario.read_protocols(|value| catalog.read(value))? {
+        for protocol in scenario.read_protocols(|value| catalog.read(value, &scenario.overlays))? {
             for &nodes in &scenario.sizes {
                 for failures in &scenario.failures {
                     for timed in &scenario.timings {

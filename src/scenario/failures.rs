@@ -3,13 +3,15 @@
 use super::distributions::Distributions;
 use super::syntax::{Kind, Value};
 use super::term::Term;
+use super::timing::Timed;
 use super::values::{Form, Spelled, parse_count};
-use crate::model::Failures;
-use crate::problem::Result;
+use crate::model::{Failures, Groups, MAX_NODES, site_key};
+use crate::problem::{Result, shorten, suggest};
 use crate::protocol::NodeId;
+use crate::random::Distribution;
 use std::collections::BTreeSet;
 
-const FORMS: [&str; 8] = [
+const FORMS: [&str; 11] = [
     "None",
     "Random(0.1)",
     "Exactly(0.1)",
@@ -18,6 +20,9 @@ const FORMS: [&str; 8] = [
     "Targeted(0.25)",
     "Asleep(0.5)",
     "Midrun(fraction: 0.1, at: Uniform(min: 0, max: 10))",
+    "Groups(size: 40, count: 1)",
+    "Sites([\"eu-west-1\"])",
+    "Late(fraction: 0.1, until: Uniform(min: 0, max: 10))",
 ];
 
 /// `fewest_nodes` is the smallest network of the sweep.
@@ -41,7 +46,10 @@ pub(super) fn read(
         )?;
         if share.text == "1" {
             let problem = share.problem("this share means all nodes but the source");
-            distributions.warnings.push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
+            distributions
+                .files
+                .warnings
+                .push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
         }
         Ok(Spelled::new(model(fraction), Term::wrapping(form.name, Term::number(fraction))))
     };
@@ -53,16 +61,104 @@ pub(super) fn read(
         "Asleep" => with_fraction(Failures::Asleep),
         "Nodes" => read_nodes(&form, fewest_nodes),
         "Midrun" => {
-            form.allow_only(&["fraction", "at"])?;
-            let fraction = form.required("fraction")?.fraction("`fraction`")?;
-            let at = distributions.read(form.required("at")?, "`at`")?;
+            read_timed(&form, "at", distributions, |fraction, at| Failures::Midrun { fraction, at })
+        }
+        "Late" => read_timed(&form, "until", distributions, |fraction, until| Failures::Late {
+            fraction,
+            until,
+        }),
+        "Groups" => read_groups(&form, fewest_nodes),
+        "Sites" => {
+            let names: Vec<_> = sites_in(&form)?.into_iter().map(|(_, name)| name).collect();
+            let term =
+                Term::wrapping("Sites", Term::list(names.iter().map(|name| Term::text(name))));
             Ok(Spelled::new(
-                Failures::Midrun { fraction, at: at.value },
-                Term::form("Midrun", [("fraction", Term::number(fraction)), ("at", at.term)]),
+                Failures::Sites(names.iter().map(|name| site_key(name)).collect()),
+                term,
             ))
         }
         _ => form.fields([]).map(|[]| Spelled::new(Failures::None, Term::word(form.name))),
     }
+}
+
+/// Reads a model in which a fraction of the nodes each get a time.
+fn read_timed(
+    form: &Form,
+    field: &str,
+    distributions: &mut Distributions,
+    model: fn(f64, Distribution) -> Failures,
+) -> Result<Spelled<Failures>> {
+    form.allow_only(&["fraction", field])?;
+    let fraction = form.required("fraction")?.fraction("`fraction`")?;
+    let time = distributions.read(form.required(field)?, &format!("`{field}`"))?;
+    let term = Term::form(form.name, [("fraction", Term::number(fraction)), (field, time.term)]);
+    Ok(Spelled::new(model(fraction, time.value), term))
+}
+
+fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
+    let [_, count, fraction] = form.fields(["size", "count", "fraction"])?;
+    let size = form.required("size")?.count("`size`", 1..=MAX_NODES.into())? as u32;
+    let (groups, amount) = match (count, fraction) {
+        (Some(given), None) => {
+            let count = given.count("`count`", 0..=MAX_NODES.into())? as u32;
+            let groups = Groups::Count { size, count };
+            let most = groups.among(fewest_nodes);
+            if count > most {
+                return Err(given
+                    .problem(format!("{count} groups cannot crash, since {fewest_nodes} nodes make only {most} of size {size}"))
+                    .remedy("lower `count`, which counts groups and not nodes, or give a `fraction`"));
+            }
+            (groups, ("count", Term::count(count.into())))
+        }
+        (None, Some(given)) => {
+            let fraction = given.fraction("`fraction`")?;
+            (Groups::Fraction { size, fraction }, ("fraction", Term::number(fraction)))
+        }
+        _ => {
+            return Err(form
+                .value
+                .problem("`Groups` needs either `count` or `fraction`")
+                .remedy(format!("write it as in `{}`", form.example)));
+        }
+    };
+    Ok(Spelled::new(
+        Failures::Groups(groups),
+        Term::form("Groups", [("size", Term::count(size.into())), amount]),
+    ))
+}
+
+/// Each name with its place. A site that a file only numbers needs no quotes.
+fn sites_in<'v, 'a>(form: &Form<'v, 'a, '_>) -> Result<Vec<(&'v Value<'a>, String)>> {
+    let name = |item: &'v Value<'a>| match item.kind {
+        Kind::Number(_) => Ok((item, item.text.into())),
+        _ => Ok((item, item.string("a site")?)),
+    };
+    form.only()?.items().iter().map(name).collect()
+}
+
+/// Makes sure that every timing has the sites that this failure model names, if it names any.
+pub(super) fn require_sites(value: &Value, timings: &[Timed]) -> Result<()> {
+    let form = value.form("a failure model", &FORMS)?;
+    if form.name != "Sites" {
+        return Ok(());
+    }
+    let named = sites_in(&form)?;
+    let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
+    lists.dedup_by_key(|sites| sites.as_ptr());
+    for sites in lists {
+        if sites.is_empty() {
+            return Err(value.problem("`Sites` needs every timing to have a `Matrix` or a `Graph` in its `link_delay`")
+                .remedy("add one, or crash whole racks with `Groups(size: 40, count: 1)`"));
+        }
+        let keys: BTreeSet<_> = sites.iter().map(|site| site_key(site)).collect();
+        if let Some((item, name)) = named.iter().find(|(_, name)| !keys.contains(&site_key(name))) {
+            let sites: Vec<_> = sites.iter().map(String::as_str).collect();
+            return Err(item
+                .problem(format!("the `link_delay` has no site \"{}\"", shorten(name, 40)))
+                .remedy(suggest(name, &sites)));
+        }
+    }
+    Ok(())
 }
 
 fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {

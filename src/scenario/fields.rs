@@ -15,11 +15,21 @@ pub(super) const OF_SCENARIO: [&str; 11] = [
 ];
 
 /// In the order of sweeping: the first varies slowest.
-pub(super) const OF_ASYNC: [&str; 7] =
-    ["link_delay", "jitter", "speed", "processing", "detector", "bandwidth", "loss"];
+pub(super) const OF_ASYNC: [&str; 9] = [
+    "link_delay",
+    "jitter",
+    "speed",
+    "processing",
+    "detector",
+    "bandwidth",
+    "loss",
+    "contention",
+    "partition",
+];
 
-/// Those of `Async` whose values are times, but for the parameters that shape a distribution.
-pub(super) fn is_time(field: &str, parameter: &str) -> bool {
-    ["link_delay", "jitter", "processing", "detector"].contains(&field)
-        && !["shape", "sigma"].contains(&parameter)
+/// Whether a number in a field of `Async` is a time. It is the `parameter` of some `form` there.
+pub(super) fn is_time(field: &str, form: &str, parameter: &str) -> bool {
+    ["link_delay", "jitter", "processing", "detector", "contention", "partition"].contains(&field)
+        && !["shape", "sigma", "size", "share"].contains(&parameter)
+        && form != "Graph"
 }

@@ -1,8 +1,11 @@
 //! Reading a scenario's fields.
 
+use super::data_files::DataFiles;
 use super::description::Description;
 use super::distributions::Distributions;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
+use super::links::Links;
+use super::overlays::Overlays;
 use super::syntax::{self, Kind, Value};
 use super::term::Term;
 use super::text::Text;
@@ -33,6 +36,7 @@ pub struct Scenario {
     pub(super) sizes: Vec<u32>,
     pub(super) failures: Vec<Spelled<Failures>>,
     pub(super) timings: Vec<Timed>,
+    pub(super) overlays: Overlays,
     pub(super) warnings: Vec<Problem>,
 }
 
@@ -80,10 +84,19 @@ impl Scenario {
             })?,
             None => vec![Spelled::new(Failures::None, Term::word("None"))],
         };
+        let mut links = Links::new(
+            failures.iter().any(|failures| matches!(failures.value, Failures::Sites(_))),
+        );
         let timings = match form.field("timing") {
-            Some(given) => timing::read_all(given, &mut distributions)?,
+            Some(given) => timing::read_all(given, &mut distributions, &mut links)?,
             None => vec![Timed::plain(Timing::default())],
         };
+        for value in form.field("failures").map_or(&[][..], Value::items) {
+            failures::require_sites(value, &timings)?;
+        }
+        let overlays =
+            Overlays::new(form.required("protocol")?.items(), &sizes, &mut distributions.files)?;
+        let DataFiles { files: data, paths: data_paths, warnings, .. } = distributions.files;
 
         let lengths = [protocols, sizes.len(), failures.len(), timings.len()];
         let cases = lengths.into_iter().fold(1, usize::saturating_mul);
@@ -113,11 +126,20 @@ impl Scenario {
                 Some(value) => read_required(value, &timings)?,
                 None => Properties::NONE,
             },
-            data: distributions.files,
+            data,
             cases: Vec::new(),
         };
-        let Distributions { paths: data_paths, warnings, .. } = distributions;
-        Ok(Self { file, path: None, data_paths, description, sizes, failures, timings, warnings })
+        Ok(Self {
+            file,
+            path: None,
+            data_paths,
+            description,
+            sizes,
+            failures,
+            timings,
+            overlays,
+            warnings,
+        })
     }
 
     /// Whether it has the text and the data that stored trials were made from.

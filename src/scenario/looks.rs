@@ -50,6 +50,12 @@ impl Look {
             "Mongering" => (Rose, 6),
             "Merging" => (Grey, 7),
             "Expander" => (Olive, 4),
+            "GpWide" => (Wine, 1),
+            "SlurmTree" => (Amber, 3),
+            "Tree" => (Green, 4),
+            "Flood" => (Grey, 5),
+            "Memberlist" => (Purple, 2),
+            "GossipSub" => (Sky, 6),
             // Users' own protocols share the two colours that no built-in one has.
             name => ([Ink, Teal][crc32fast::hash(name.as_bytes()) as usize % 2], 3),
         };

@@ -5,6 +5,7 @@
 
 mod catalog;
 mod data;
+mod data_files;
 mod description;
 mod dimensions;
 mod distributions;
@@ -13,7 +14,9 @@ mod failures;
 mod fields;
 mod file;
 mod limits;
+mod links;
 mod looks;
+mod overlays;
 mod syntax;
 mod syntax_errors;
 mod term;
@@ -25,9 +28,9 @@ mod timing;
 mod values;
 
 pub(crate) use catalog::Catalog;
+pub(crate) use data_files::DataFile;
 pub(crate) use description::{Coordinates, Description};
 pub(crate) use dimensions::{Dimension, Role, Sweep};
-pub(crate) use distributions::DataFile;
 pub(crate) use experiment::{Case, Experiment};
 pub(crate) use file::MAX_TRIALS;
 pub use file::Scenario;

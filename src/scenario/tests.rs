@@ -125,6 +125,16 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
         ("failures: Randon(0.5),", "Randon", "did you mean `Random`?"),
         ("failures: Nodes([0]),", "0", "node 0 is the source"),
         ("failures: Nodes([8]),", "8", "from 0 to 7"),
+        ("failures: Groups(size: 4),", "Groups", "either `count` or `fraction`"),
+        ("failures: Groups(size: 4, count: 3),", "3", "make only 2"),
+        ("failures: Sites([\"a\"]),", "Sites", "a `Matrix` or a `Graph`"),
+        ("failures: Late(fraction: 0.5),", "Late", "needs `until`"),
+        ("timing: Async(partition: Split(share: 0.5)),", "Split", "needs a `Timeout`"),
+        ("timing: Async(partition: Split(share: 0.5, from: 2, until: 1)),", "Split", "no duration"),
+        ("timing: Async(contention: LogP(o: 1)),", "o: 1", "`overhead`"),
+        ("timing: Async(link_delay: Racks(size: 0, within: 1, between: 2)),", "0", "from 1 to"),
+        ("timing: Async(link_delay: Rack(size: 2)),", "Rack", "did you mean `Racks`?"),
+        ("timing: Async(jitter: Racks(size: 2)),", "Racks", "only be a whole `link_delay`"),
         ("failures: [],", "[]", "give at least one value"),
         ("failures: Random(0.5,", "(", "add the missing `)`"),
         ("failures: [None, First(0.5),", "[", "add the missing `]`"),
@@ -141,7 +151,11 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
             "\"nowhere",
             "there is no file nowhere.csv",
         ),
-        ("timing: Async(jitter: Matrix(file: \"a.csv\")),", "Matrix", "only be a `link_delay`"),
+        (
+            "timing: Async(jitter: Matrix(file: \"a.csv\")),",
+            "Matrix",
+            "only be a whole `link_delay`",
+        ),
         ("jitter: 1,", "jitter", "timing: Async(jitter: …)"),
         ("title: “Mine”,", "“", "straight double quotes"),
         ("title: \"Mine,", "\"", "never closed"),
@@ -172,18 +186,33 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
 fn a_protocols_name_and_parameters_are_checked() {
     let table = [
         ("GpUnifrom", "did you mean `GpUniform`?"),
-        ("Tree", "choose from `Gp`, `GpUniform`"),
+        ("Hedgerow", "choose from `Gp`, `GpUniform`"),
         ("\"Gp\"", "leave out the quotes"),
         ("Gp(k: 2)", "takes no values"),
-        ("Mongering(2)", "`Mongering(k: …)`"),
+        ("Mongering(2)", "`Mongering(k: …, overlay: …)`"),
         ("Mongering(k: 0)", "from 1 to"),
         ("GpStored(permutation: 4)", "did you mean `permutations`?"),
+        ("GpWide(width: 1)", "from 2 to"),
+        ("GpWide(rescue: Al)", "did you mean `All`?"),
+        ("Tree(shape: Kary)", "`Kary(4)`"),
+        ("Tree(shape: Kary(1))", "from 2 to"),
+        ("Tree(correction: Checked(2))", "takes no values"),
+        ("Flood(overlay: Regular(8))", "needs more than 8 nodes"),
+        ("Flood(overlay: Graph)", "needs `file`"),
+        ("Flood(overlay: Graph(file: \"absent.gml\"))", "there is no file"),
+        ("Push(overlay: Ring)", "`Complete`, `Binomial`"),
         ("GpUniform(encoding: Vector)", "`List`, `Incidence`"),
     ];
     for (protocol, words) in table {
         let message = error(&format!("(protocol: {protocol}, nodes: 8)"));
         assert!(message.contains(words) && message.contains("test.ron:1:"), "{message}");
     }
+}
+
+#[test]
+fn an_overlay_must_fit_every_size_even_if_it_is_the_default() {
+    assert!(error("(protocol: GossipSub, nodes: [100, 6])").contains("`Regular(6)` needs more"));
+    assert!(error("(protocol: Push(overlay: Regular(3)), nodes: [8, 9])").contains("on 9 nodes"));
 }
 
 #[test]

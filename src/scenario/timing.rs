@@ -3,10 +3,11 @@
 use super::distributions::Distributions;
 use super::fields;
 use super::limits::{MAX_CASES, too_many_cases};
+use super::links::Links;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::Spelled;
-use crate::model::{Detector, Timing};
+use super::values::{Form, Spelled};
+use crate::model::{Detector, LogP, Partition, Timing};
 use crate::problem::{Result, fold};
 
 /// A timing, and the fields that were given for it.
@@ -31,27 +32,31 @@ impl Timed {
 }
 
 /// Reads one timing, or a list of them.
-pub(super) fn read_all(given: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
+pub(super) fn read_all(
+    given: &Value,
+    distributions: &mut Distributions,
+    links: &mut Links,
+) -> Result<Vec<Timed>> {
     let mut timings = Vec::new();
     given.each("timing", |value| {
-        timings.extend(read(value, distributions)?);
+        timings.extend(read(value, distributions, links)?);
         if timings.len() > MAX_CASES { Err(too_many_cases(value)) } else { Ok(()) }
     })?;
     Ok(timings)
 }
 
-fn read(value: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> {
+fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> Result<Vec<Timed>> {
     let form = value.form("a timing", &["Rounds", "Async(link_delay: 1.0)"])?;
     if form.name == "Rounds" {
         return form.fields([]).map(|[]| vec![Timed::plain(Timing::rounds())]);
     }
-    let [link_delay, jitter, speed, processing, detector, bandwidth, loss] =
+    let [link_delay, jitter, speed, processing, detector, bandwidth, loss, contention, partition] =
         form.fields(fields::OF_ASYNC)?;
     let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
     sweep.vary(
         "link_delay",
         link_delay,
-        |value| distributions.link_delay(value),
+        |value| links.read(value, "`link_delay`", distributions),
         |timing| &mut timing.link_delay,
     )?;
     sweep.vary(
@@ -85,10 +90,17 @@ fn read(value: &Value, distributions: &mut Distributions) -> Result<Vec<Timed>> 
         |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, Term::number(loss))),
         |timing| &mut timing.loss,
     )?;
-    let would_hang = |timed: &Timed| timed.timing.loss > 0.0 && timed.timing.timeout().is_none();
-    if let Some(loss) = loss.filter(|_| sweep.0.iter().any(would_hang)) {
-        return Err(loss
-            .problem("`loss` needs a `Timeout`, or a caller would wait for ever for a lost message")
+    sweep.vary("contention", contention, read_contention, |timing| &mut timing.contention)?;
+    sweep.vary("partition", partition, read_partition, |timing| &mut timing.partition)?;
+    let would_hang = |timing: &&Timing| timing.is_lossy() && timing.timeout().is_none();
+    if let Some(timing) = sweep.0.iter().map(|timed| &timed.timing).find(would_hang) {
+        let (name, given) =
+            if timing.loss > 0.0 { ("loss", loss) } else { ("partition", partition) };
+        return Err(given
+            .unwrap_or(value)
+            .problem(format!(
+                "`{name}` needs a `Timeout`, or a caller would wait for ever for a lost message"
+            ))
             .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"));
     }
     Ok(sweep.0)
@@ -164,4 +176,48 @@ fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
             .positive("`bandwidth`")
             .map(|bandwidth| Spelled::new(Some(bandwidth), Term::number(bandwidth))),
     }
+}
+
+fn read_contention(value: &Value) -> Result<Spelled<Option<LogP>>> {
+    let form = value.form("a kind of contention", &["None", "LogP(overhead: 1.0, gap: 1.0)"])?;
+    if form.name == "None" {
+        return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
+    }
+    let costs = read_amounts(&form, ["overhead", "gap"])?;
+    Ok(costs.map(|[overhead, gap]| {
+        Some(LogP { overhead: overhead.unwrap_or(0.0), gap: gap.unwrap_or(0.0) })
+    }))
+}
+
+fn read_partition(value: &Value) -> Result<Spelled<Option<Partition>>> {
+    let form = value.form("a partition", &["None", "Split(share: 0.5, from: 0, until: 10)"])?;
+    if form.name == "None" {
+        return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
+    }
+    form.allow_only(&["share", "from", "until"])?;
+    let share = form.required("share")?.fraction("`share`")?;
+    let Spelled { value: [_, from, until], term } =
+        read_amounts(&form, ["share", "from", "until"])?;
+    let (from, until) = (from.unwrap_or(0.0), until.unwrap_or(f64::INFINITY));
+    if until < from {
+        return Err(value
+            .problem("`until` is before `from`")
+            .remedy("both are times since the start; `until` is no duration"));
+    }
+    Ok(Spelled::new(Some(Partition { share, from, until }), term))
+}
+
+/// Reads a form whose fields are all numbers, and may be left out.
+fn read_amounts<const N: usize>(
+    form: &Form,
+    names: [&'static str; N],
+) -> Result<Spelled<[Option<f64>; N]>> {
+    let mut amounts = [None; N];
+    let mut fields = Vec::new();
+    for (index, given) in form.fields(names)?.into_iter().enumerate() {
+        amounts[index] =
+            given.map(|value| value.amount(&format!("`{}`", names[index]))).transpose()?;
+        fields.extend(amounts[index].map(|amount| (names[index], Term::number(amount))));
+    }
+    Ok(Spelled::new(amounts, Term::form(form.name, fields)))
 }

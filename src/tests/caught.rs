@@ -33,6 +33,9 @@ impl<P: Protocol> Shortcuts<P> for Caught<P> {
 impl<P: Protocol> Context<P> for Caught<P> {
     fn call(&mut self, callee: NodeId, request: P::Request) { self.call_if(true, callee, request) }
     fn id(&self) -> NodeId { self.id }
+    fn tell(&mut self, _: NodeId, _: P::Message) { unreachable!() }
+    fn stagger_timer(&mut self) { unreachable!() }
+    fn when_idle(&mut self) { unreachable!() }
     fn nodes(&self) -> u32 { unreachable!() }
     fn has_rumor(&self) -> bool { unreachable!() }
     fn knew_rumor(&self) -> bool { unreachable!() }

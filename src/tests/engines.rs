@@ -20,9 +20,17 @@ const DELAYS: [&str; 13] = [
     "Gamma(shape: 0.5, scale: 1)",
     "Mixture([(9, 1), (1, Exponential(mean: 50))])",
 ];
-const INITIAL: [&str; 6] =
-    ["None", "Random(0.2)", "Random(0.9)", "Exactly(0.5)", "First(0.25)", "Targeted(0.25)"];
-const LATER: [&str; 3] = [
+const INITIAL: [&str; 7] = [
+    "Groups(size: 7, fraction: 0.3)",
+    "None",
+    "Random(0.2)",
+    "Random(0.9)",
+    "Exactly(0.5)",
+    "First(0.25)",
+    "Targeted(0.25)",
+];
+const LATER: [&str; 4] = [
+    "Late(fraction: 0.3, until: Uniform(min: 0, max: 10))",
     "Asleep(0.3)",
     "Midrun(fraction: 0.3, at: Uniform(min: 0, max: 10))",
     "Midrun(fraction: 0.5, at: 2)",
@@ -31,7 +39,11 @@ const LATER: [&str; 3] = [
 /// `extra` are choices of further fields.
 fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
     let speeds = select(&["1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 1, sigma: 2)"]);
-    let fields = (select(&DELAYS), select(&DELAYS), speeds, select(&DELAYS), select(extra));
+    let racks = (select(&DELAYS), select(&DELAYS)).prop_map(|(within, between)| {
+        format!("Racks(size: 5, within: {within}, between: {between})")
+    });
+    let links = prop_oneof![4 => select(&DELAYS).prop_map(String::from), 1 => racks];
+    let fields = (links, select(&DELAYS), speeds, select(&DELAYS), select(extra));
     let unclocked = fields.prop_map(|(link, jitter, speed, processing, extra)| {
         format!(
             "Async(link_delay: {link}, jitter: {jitter}, speed: {speed}, \
@@ -50,10 +62,23 @@ const ANY: &[&str] = &[
     "bandwidth: 10",
     "detector: Timeout(3)",
     "detector: Timeout(9), loss: 0.1",
+    "detector: Timeout(4), partition: Split(share: 0.4, from: 2, until: 9)",
+    "contention: LogP()",
+    "contention: LogP(overhead: 0.5, gap: 1), bandwidth: 100, detector: After(5)",
+    "contention: LogP(overhead: 0.1), detector: Timeout(6), loss: 0.05",
 ];
 
 fn all_protocols() -> Vec<&'static str> {
-    Catalog::default().entries().iter().map(|entry| entry.name).collect()
+    // The default mesh needs seven nodes.
+    let fitting = |name| {
+        if name == "GossipSub" { "GossipSub(overlay: Binomial, heartbeat: 3)" } else { name }
+    };
+    let variants = [
+        "Tree(correction: Checked)",
+        "Tree(shape: Kary(3), correction: Opportunistic(2))",
+        "Memberlist(interval: 1)",
+    ];
+    Catalog::default().entries().iter().map(|entry| fitting(entry.name)).chain(variants).collect()
 }
 
 /// The built-in protocols, and some that follow a random table.
@@ -68,8 +93,9 @@ fn protocols() -> impl Strategy<Value = String> {
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
     let is_tree = VARIANTS.contains(&protocol) || protocol == "Xor";
     let is_gossip = ["Push", "Pull", "PushPull"].contains(&protocol);
-    let is_foreseeable = !["Timeout", "Asleep", "Midrun"].iter().any(|word| fields.contains(word));
-    let is_simple = is_tree || is_gossip || protocol.starts_with("Tabled");
+    let is_foreseeable =
+        !["Timeout", "Asleep", "Midrun", "Late", "LogP"].iter().any(|word| fields.contains(word));
+    let is_simple = is_tree || is_gossip;
     match method {
         Method::Reference => Served::Reference,
         Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => Served::Walk,
@@ -88,8 +114,8 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
     for method in [Method::Reference, Method::Queue, walk] {
         let (records, engines): (Vec<_>, Vec<_>) = served(method, &case, 2).into_iter().unzip();
         assert_eq!(records, specified, "{method:?} on {protocol}, {fields}");
-        // Whether a table happens to describe a tree is not known here.
-        if !(protocol.starts_with("Tabled") && method == walk) {
+        // Whether a table happens to describe a tree, or to tell, is not known here.
+        if !(protocol.starts_with("Tabled") && method != Method::Reference) {
             let asked = if method == walk { Method::Walk(threads) } else { method };
             let expected = expected_engine(asked, protocol, fields, has_few_requests);
             assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
@@ -167,12 +193,16 @@ proptest! {
             prop_assert_eq!(logged_bits, replayed.total_bits);
         }
 
+        let is_wide = ["GpWide", "Slurm", "Tabled"].iter().any(|name| protocol.starts_with(name));
         let mut free_from = vec![0.0; nodes as usize];
         for call in &trace.calls {
             prop_assert!(call.sent < trace.crash_times[call.caller.index()], "a dead node calls");
             let is_answered = matches!(call.resolved, Some((_, CallEnd::Answered)));
             let crash = trace.crash_times[call.callee.index()];
             prop_assert!(!is_answered || call.arrived.unwrap() < crash, "a dead node answers");
+            if is_wide || call.is_tell {
+ continue;
+}
             let resolved = call.resolved.map_or(f64::INFINITY, |(time, _)| time);
             prop_assert!(free_from[call.caller.index()] <= call.sent, "two calls are open");
             free_from[call.caller.index()] = resolved;

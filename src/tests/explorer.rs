@@ -146,7 +146,7 @@ fn what_is_certain_to_fail_fails_in_the_search_and_is_not_promised() {
         let gp = checked(&format!("protocol: Gp, nodes: 3, {model}"));
         assert_eq!(gp.counterexample(AllInformed).unwrap().uninformed, [NodeId(1), NodeId(2)]);
         for entry in Catalog::default().entries() {
-            let case = case(&format!("protocol: {}, nodes: 3, {model}", entry.name));
+            let case = case(&format!("protocol: {}, nodes: 8, {model}", entry.name));
             assert!(!case.promised(0).contains(AllInformed), "{}, {model}", entry.name);
         }
     }

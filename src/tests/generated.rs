@@ -80,12 +80,16 @@ impl<const ALL_START: bool, const ENDLESS: bool> Tabled<ALL_START, ENDLESS> {
             let rolls = self.table.is_multiple_of(8) && row.chance(0.3);
             let nodes = node.nodes();
             let other = NodeId(if rolls { node.dice().below(nodes) } else { row.below(nodes) });
-            match row.below(10) {
+            // Half of the tables keep to what the shortcuts can serve.
+            match row.below(if self.table % 4 < 2 { 10 } else { 16 }) {
                 0..=3 => node.call(other, row.chance(0.8)),
                 4 => node.send(other, row.chance(0.5)),
                 5 | 6 => node.set_timer(row.below(6).into()),
                 7 | 8 => node.watch(other),
-                _ => node.unwatch(other),
+                9 => node.unwatch(other),
+                10..=12 => node.tell(other, row.chance(0.5)),
+                13 | 14 => node.when_idle(),
+                _ => node.stagger_timer(),
             }
         }
         row.chance(0.5)
@@ -146,6 +150,14 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
         self.act(memory, ("timer", node.id(), false), node);
     }
 
+    fn on_idle(&self, memory: &mut Memory, node: &mut impl Context<Self>) {
+        self.act(memory, ("idle", node.id(), false), node);
+    }
+
+    fn window(&self) -> u32 {
+        if self.table % 4 == 3 { 2 } else { 1 }
+    }
+
     fn on_crash(&self, memory: &mut Memory, crashed: NodeId, node: &mut impl Context<Self>) {
         self.act(memory, ("crash", crashed, false), node);
     }
@@ -163,7 +175,9 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
     }
 }
 
-const FAILURES: [&str; 7] = [
+const FAILURES: [&str; 9] = [
+    "Groups(size: 2, count: 1)",
+    "Late(fraction: 0.5, until: Mixture([(1, 0), (1, 1), (1, 2), (1, 4.5)]))",
     "None",
     "Random(0.3)",
     "Asleep(0.4)",
@@ -173,7 +187,10 @@ const FAILURES: [&str; 7] = [
     "Midrun(fraction: 1.0, at: Exponential(mean: 3))",
 ];
 
-const TIMINGS: [&str; 7] = [
+const TIMINGS: [&str; 10] = [
+    "Rounds",
+    "Async(jitter: Exponential(mean: 1), contention: LogP(overhead: 0.5, gap: 1))",
+    "Async(detector: Timeout(3), partition: Split(share: 0.4, from: 1, until: 3), contention: LogP())",
     "Rounds",
     "Rounds",
     "Rounds",
@@ -186,7 +203,7 @@ const TIMINGS: [&str; 7] = [
 #[test]
 fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
     const TRIALS: u64 = 24;
-    const TABLES: u64 = 2500;
+    const TABLES: u64 = 4000;
     let options = Options { trials: TRIALS, max_states: 3000, reduce: true, threads: 1 };
     let mut concluded = 0;
     let mut holding = [0; 6];
@@ -202,6 +219,10 @@ fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
             pick(&FAILURES),
             pick(&TIMINGS),
         );
+        // The search ignores ports, where a crash can discard a reply or a bare message.
+        if fields.contains("Midrun") && fields.contains("LogP") {
+            continue;
+        }
         let (checked, searched) = observing(|| checked_with(options, &fields));
         if checked.findings.is_cut {
             continue;

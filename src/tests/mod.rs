@@ -3,6 +3,8 @@
 
 mod beyond;
 mod caught;
+mod cluster;
+mod contention;
 mod coupling;
 mod engines;
 mod explorer;
@@ -11,6 +13,7 @@ mod generated;
 mod gossip;
 mod opening;
 mod paper;
+mod rivals;
 mod scripted;
 
 use crate::engine::{Method, Record, Served, Trace};
@@ -85,6 +88,7 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     catalog.add::<generated::Tabled<false, true>>();
     catalog.add::<generated::Tabled<true, true>>();
     catalog.add::<scripted::Scripted>();
+    catalog.add::<scripted::Incast>();
     Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)
 }
 

@@ -80,6 +80,62 @@ impl Protocol for Scripted {
     }
 }
 
+/// The source tells all others, and a long time later they all tell it at one moment.
+#[derive(Clone, Copy)]
+pub(super) struct Incast;
+
+impl Family for Incast {
+    type Protocol = Self;
+
+    const NAME: &str = "Incast";
+    const ABOUT: &str = "loads one port";
+
+    fn read(_: &mut dyn Parameters) -> Self {
+        Self
+    }
+
+    fn promises(&self, _: &Setting) -> Properties {
+        Properties::NONE
+    }
+
+    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
+        |_| Self
+    }
+}
+
+impl Protocol for Incast {
+    type State = ();
+    type Request = ();
+    type Reply = ();
+    type Message = ();
+
+    const ALL_START: bool = true;
+
+    fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
+        if node.has_rumor() {
+            (1..node.nodes()).for_each(|id| node.tell(NodeId(id), ()));
+        } else {
+            node.set_timer(100_000_000);
+        }
+    }
+
+    fn on_timer(&self, _: &mut (), node: &mut impl Context<Self>) {
+        node.tell(NodeId::SOURCE, ());
+    }
+
+    fn on_request(&self, _: &mut (), _: NodeId, _: &(), _: &mut impl Context<Self>) {}
+
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        _: &(),
+        _: Outcome<()>,
+        _: &mut impl Context<Self>,
+    ) {
+    }
+}
+
 #[test]
 fn deferred_calls_leave_in_order_and_before_one_that_an_outcome_adds() {
     let (_, trace) = trace("protocol: Scripted(script: Eager), nodes: 5");

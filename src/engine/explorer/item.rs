@@ -8,7 +8,8 @@ use derive_where::derive_where;
 #[derive_where(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Item<P: Protocol> {
     pub input: Input<P>,
-    /// Rounds until it is due; always 0 without rounds.
+    /// Rounds until it is due. Without rounds it is 0, but for a request that has yet to leave,
+    /// where it counts those that must leave first.
     pub wait: u64,
     pub standing: Standing,
 }
@@ -31,13 +32,21 @@ impl<P: Protocol> Item<P> {
         self.standing == Standing::Dormant
     }
 
+    /// Whether it is a call or a tell that has yet to leave.
+    pub fn is_queued(&self) -> bool {
+        matches!(self.input, Input::Ready(_) | Input::ReadyTell { .. })
+    }
+
     /// The node that it comes from, or is about.
     pub fn origin(&self) -> NodeId {
         match &self.input {
             Input::Packet(packet) => packet.sender(),
             Input::Failure(call) | Input::Timeout(call) | Input::Ready(call) => call.callee(),
             Input::Alarm(Alarm::Notice { crashed: node, .. } | Alarm::Timer(node))
-            | Input::Start(node) => *node,
+            | Input::Start(node)
+            | Input::Idle(node)
+            | Input::Port(node, _) => *node,
+            Input::ReadyTell { header, .. } => header.to,
         }
     }
 }

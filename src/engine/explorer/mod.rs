@@ -1,6 +1,8 @@
 //! The explorer: the same protocol code, run through every order of events.
 
+mod crash_sets;
 mod cycles;
+mod effects;
 mod item;
 mod moves;
 mod search;
@@ -8,22 +10,16 @@ mod state;
 mod stepper;
 mod story;
 
+pub(crate) use crash_sets::CrashSets;
 pub(crate) use state::MAX_NODES;
 pub(crate) use story::{Counterexample, StepKind};
 
 use super::trial::Setup;
-use crate::protocol::{NodeId, Properties, Property, Protocol};
+use crate::model::Feature;
+use crate::protocol::{Properties, Property, Protocol};
 use search::Path;
 use std::ops::Range;
 use stepper::Stepper;
-
-/// The crash sets that one job searches, one after the other.
-#[derive(Clone)]
-pub(crate) enum CrashSets {
-    One(Vec<NodeId>),
-    /// Bit i of a number stands for node i + 1.
-    Numbered(Range<u64>),
-}
 
 /// Where a search of one crash set gives up.
 #[derive(Clone, Copy)]
@@ -34,6 +30,8 @@ pub(crate) struct Limits {
 
 pub(crate) struct Assignment {
     pub crash_sets: CrashSets,
+    /// The numbers of those that this job searches, one after the other.
+    pub numbers: Range<u64>,
     pub limits: Limits,
     /// Whether one order may stand for all that are equivalent to it.
     pub reduce: bool,
@@ -93,14 +91,9 @@ pub(super) fn explore<P: Protocol>(
     let Setup { world, features, supervisor, .. } = *setup;
     let mut stepper = Stepper::new(protocol, world, features);
     let mut findings = Findings::default();
-    let sets: Box<dyn Iterator<Item = Vec<NodeId>>> = match assignment.crash_sets.clone() {
-        CrashSets::One(set) => Box::new(std::iter::once(set)),
-        CrashSets::Numbered(numbers) => Box::new(numbers.map(|bits| {
-            (1..world.model.nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect()
-        })),
-    };
-    for crashed in sets {
-        let promised = promised(crashed.len() as u32 + stepper.midrun_crashes());
+    for crashed in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
+        let initial_crashes = if stepper.has(Feature::Late) { 0 } else { crashed.len() as u32 };
+        let promised = promised(initial_crashes + stepper.midrun_crashes());
         let reduced =
             assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
         let is_reduced = reduced.is_some();

@@ -3,8 +3,8 @@
 use super::item::{Item, Standing};
 use super::state::Slot;
 use super::stepper::{BLANK, Stepper};
-use crate::model::Feature;
-use crate::node::{Input, Packet, Status};
+use crate::model::{Feature, Leg};
+use crate::node::{Input, Status};
 use crate::protocol::{NodeId, Protocol};
 
 /// The numbers are those of items.
@@ -12,9 +12,12 @@ use crate::protocol::{NodeId, Protocol};
 pub(super) enum Move {
     Deliver(u32),
     SleepThrough(u32),
+    /// The packet gets to a node that is not up yet.
+    Miss(u32),
     Lose(u32),
     TimeOut(u32),
     Crash(NodeId),
+    ComeUp(NodeId),
     NextRound,
 }
 
@@ -27,7 +30,11 @@ impl<P: Protocol> Stepper<'_, P> {
         if self.has(Feature::Rounds) {
             self.list_moves_in_round(moves);
         } else {
-            self.active_items().for_each(|(number, item)| self.list_moves_of(number, item, moves));
+            let due = self.active_items().filter(|(_, item)| self.wait(item) == 0);
+            due.for_each(|(number, item)| self.list_moves_of(number, item, moves));
+        }
+        if self.has(Feature::Late) {
+            moves.extend(self.state.down().map(Move::ComeUp));
         }
         if self.crashes_left() > 0 {
             let live = (1..self.model.nodes).map(NodeId).filter(|&id| !self.is_crashed(id));
@@ -44,7 +51,7 @@ impl<P: Protocol> Stepper<'_, P> {
     /// Within a phase of a round, inputs of different nodes commute. So it is enough to try the
     /// orders of one node's inputs at a time.
     fn list_moves_in_round(&self, moves: &mut Vec<Move>) {
-        let place = |item: &Item<P>| (item.wait, item.input.phase(), item.input.node());
+        let place = |item: &Item<P>| (self.wait(item), item.input.phase(), item.input.node());
         match self.active_items().map(|(_, item)| place(item)).min() {
             Some(first @ (0, ..)) => {
                 for (number, item) in self.active_items().filter(|(_, item)| place(item) == first) {
@@ -52,30 +59,48 @@ impl<P: Protocol> Stepper<'_, P> {
                 }
             }
             Some(_) => moves.push(Move::NextRound),
-            // All is silent, but a crash would end that, and its round counts for `RoundBound`.
-            None if self.awaits_crash() && self.state.round < self.model.nodes => {
+            // All is silent, but a crash or a start would end that, and its round counts for
+            // `RoundBound`.
+            None if self.awaits_event() && self.state.round < self.model.nodes => {
+                moves.push(Move::NextRound);
+            }
+            // Later rounds no longer count, but a node that starts must not meet this one's marks.
+            None if self.awaits_start()
+                && (0..self.model.nodes).any(|id| self.is_marked(NodeId(id))) =>
+            {
                 moves.push(Move::NextRound);
             }
             None => {}
         }
     }
 
+    /// Whether something that may happen in any round would give a node an input.
+    fn awaits_event(&self) -> bool {
+        self.awaits_crash() || self.awaits_start()
+    }
+
     fn list_moves_of(&self, number: u32, item: &Item<P>, moves: &mut Vec<Move>) {
-        let is_reply = matches!(item.input, Input::Packet(Packet::Reply { .. }));
+        let Input::Packet(packet) = &item.input else { return moves.push(Move::Deliver(number)) };
+        let is_reply = packet.leg() == Leg::Reply;
+        let receiver = packet.receiver();
         // Losing a reply needs no move of its own: the caller times out, as it may anyway.
-        let may_vanish = matches!(item.input, Input::Packet(_)) && !is_reply;
-        let chance_of_loss = if may_vanish { self.model.timing.loss } else { 0.0 };
-        let may_sleep = item.input.is_request() && self.status(item.input.node()).may_sleep();
+        let chance_of_loss = if is_reply { 0.0 } else { self.model.timing.loss };
+        let may_be_cut_off = self.model.timing.partition.is_some_and(|partition| {
+            !is_reply && partition.separates(self.model.nodes, [packet.sender(), receiver])
+        });
+        let may_sleep = packet.leg() == Leg::Request && self.status(receiver).may_sleep();
         let chance_of_sleep = if may_sleep { self.model.failures.chance_of_sleep() } else { 0.0 };
         let is_awaited = is_reply || (item.input.is_request() && item.standing == Standing::Normal);
 
-        if chance_of_loss < 1.0 && chance_of_sleep < 1.0 {
+        if self.is_down(receiver) {
+            moves.push(Move::Miss(number));
+        } else if chance_of_loss < 1.0 && chance_of_sleep < 1.0 {
             moves.push(Move::Deliver(number));
         }
         if is_awaited && self.has(Feature::Timeout) {
             moves.push(Move::TimeOut(number));
         }
-        if chance_of_loss > 0.0 {
+        if chance_of_loss > 0.0 || may_be_cut_off {
             moves.push(Move::Lose(number));
         }
         if chance_of_sleep > 0.0 {
@@ -91,12 +116,18 @@ impl<P: Protocol> Stepper<'_, P> {
                     self.send(packet);
                 }
             }
-            Move::SleepThrough(number) | Move::Lose(number) => {
+            Move::SleepThrough(number) | Move::Miss(number) | Move::Lose(number) => {
                 let item = self.take(number);
                 self.discard(item);
             }
             Move::TimeOut(number) => self.time_out(number),
             Move::Crash(id) => self.crash(id),
+            Move::ComeUp(id) => {
+                self.state.slots[id.index()].set(Slot::DOWN, false);
+                if self.has(Feature::JointStart) {
+                    self.step(&Input::Start(id));
+                }
+            }
             Move::NextRound => self.next_round(),
         }
     }
@@ -115,7 +146,7 @@ impl<P: Protocol> Stepper<'_, P> {
         // What a dead node knew has no more bearing.
         let slot = &mut self.state.slots[id.index()];
         slot.set_local(BLANK);
-        slot.set(Slot::INFORMED, false);
+        slot.set(Slot::INFORMED | Slot::HAS_SENT, false);
         slot.set(Slot::CRASHED, true);
         for item in self.take_all(|item| item.origin() == id || item.input.node() == id) {
             self.add(item);
@@ -123,20 +154,26 @@ impl<P: Protocol> Stepper<'_, P> {
     }
 
     fn next_round(&mut self) {
-        // Rounds in which nothing is due are skipped, unless a node could notice a crash in them.
-        let until_due = self.active_items().map(|(_, item)| item.wait).min();
-        let rounds = until_due.filter(|_| !self.awaits_crash()).unwrap_or(1);
+        // Rounds in which nothing is due are skipped, unless a node could get an input in them.
+        let until_due = self.active_items().map(|(_, item)| self.wait(item)).min();
+        let rounds = until_due.filter(|_| !self.awaits_event()).unwrap_or(1);
         let round = rounds.saturating_add(self.state.round.into());
         self.state.round = round.min(self.model.nodes.into()) as u32;
         for item in self.take_all(|item| item.wait > 0) {
             self.add(Item { wait: item.wait - rounds, ..item });
         }
         for id in (0..self.model.nodes).map(NodeId) {
-            let mut ended = self.status(id);
-            ended.end_round();
-            if ended != self.status(id) {
+            self.state.slots[id.index()].set(Slot::HAS_SENT, false);
+            if self.is_marked(id) {
                 self.edit_status(id, Status::end_round);
             }
         }
+    }
+
+    /// Whether the end of the round changes anything for this node.
+    fn is_marked(&self, id: NodeId) -> bool {
+        let mut ended = self.status(id);
+        ended.end_round();
+        ended != self.status(id) || self.state.slots[id.index()].is(Slot::HAS_SENT)
     }
 }

@@ -14,6 +14,7 @@ use crate::protocol::{NodeId, Properties, Property, Protocol};
 /// A way from the start to a violation.
 #[derive(Clone)]
 pub(super) struct Path {
+    /// Or else late.
     pub crashed: Vec<NodeId>,
     pub moves: Vec<Move>,
     /// How many of the last moves lead back to the state before them.
@@ -31,20 +32,21 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
     Feature::RepeatedCalls,
     Feature::FewRequests,
     Feature::Bandwidth,
+    Feature::Contention,
     Feature::Rounds,
 ]);
 
 /// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have
 /// one.
 ///
-/// If each node but the source is called at most once and otherwise hears only the outcomes of
-/// its own calls, then each of its inputs is caused by the one before. Every order gives each
+/// If each node but the source is called or told at most once and otherwise hears only the outcomes
+/// of its own calls, one at a time, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
 pub(super) fn one_order<P: Protocol>(
     stepper: &mut Stepper<P>,
     crashed: &[NodeId],
 ) -> Option<Searched> {
-    if !stepper.features.is_within(ONE_ORDER_HANDLES) {
+    if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.protocol.window() > 1 {
         return None;
     }
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
@@ -57,7 +59,9 @@ pub(super) fn one_order<P: Protocol>(
             chosen = *choices.first()?;
         }
         let is_orderly = |item: &Item<P>| match &item.input {
-            Input::Packet(Packet::Request { call, .. }) => call.callee() != NodeId::SOURCE,
+            Input::Packet(packet @ (Packet::Request { .. } | Packet::Tell { .. })) => {
+                packet.receiver() != NodeId::SOURCE
+            }
             Input::Packet(Packet::Reply { .. }) | Input::Failure(_) => true,
             _ => false,
         };

@@ -13,6 +13,21 @@ pub(super) struct Local<P: Protocol> {
     pub node: Node<P>,
     /// The callees and requests of its deferred calls.
     pub deferred: Vec<(NodeId, P::Request)>,
+    pub load: Load,
+}
+
+impl<P: Protocol> Local<P> {
+    pub fn new(node: Node<P>) -> Self {
+        Self { node, deferred: Vec::new(), load: Load::default() }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Load {
+    /// Counted only if the window is wider than one.
+    pub open_calls: u32,
+    /// Its calls and tells that have yet to leave.
+    pub queued: u32,
 }
 
 /// The number of a node's `Local`, and what the monitor needs to know about the node.
@@ -23,7 +38,11 @@ impl Slot {
     pub const CRASHED: u32 = 1 << 31;
     pub const CALLED: u32 = 1 << 30;
     pub const INFORMED: u32 = 1 << 29;
-    const FLAGS: u32 = Self::CRASHED | Self::CALLED | Self::INFORMED;
+    /// A call or tell has left it in this round.
+    pub const HAS_SENT: u32 = 1 << 28;
+    /// It is late, and has not come up yet.
+    pub const DOWN: u32 = 1 << 27;
+    const FLAGS: u32 = Self::CRASHED | Self::CALLED | Self::INFORMED | Self::HAS_SENT | Self::DOWN;
     pub const BLANK: Self = Self(0);
 
     pub fn local(self) -> usize {
@@ -66,6 +85,10 @@ impl State {
             .zip(&self.slots)
             .filter(|(_, slot)| !slot.is(Slot::CRASHED | Slot::INFORMED))
             .map(|(id, _)| NodeId(id))
+    }
+
+    pub fn down(&self) -> impl Iterator<Item = NodeId> {
+        (0..).zip(&self.slots).filter(|(_, slot)| slot.is(Slot::DOWN)).map(|(id, _)| NodeId(id))
     }
 
     pub fn all_informed(&self) -> bool {

@@ -1,10 +1,10 @@
-//! One state of the search, and the effects of nodes on it.
+//! One state of the search, and what an input does to it.
 
 use super::item::{Item, Standing};
-use super::state::{Local, Slot, State};
+use super::state::{Load, Local, Slot, State};
 use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Model, World};
-use crate::node::{Alarm, Call, Effects, Input, NewCall, Node, Packet, Status};
+use crate::node::{Input, Node, Packet, Status};
 use crate::protocol::{NodeId, Properties, Property, Protocol};
 use crate::random::Key;
 use indexmap::IndexSet;
@@ -14,6 +14,7 @@ use rustc_hash::FxBuildHasher;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Deed {
     Calls(NodeId, NodeId),
+    Tells(NodeId, NodeId),
     Messages(NodeId, NodeId),
     Learns(NodeId),
 }
@@ -23,15 +24,16 @@ pub(super) const BLANK: usize = 0;
 const SOURCE: usize = 1;
 
 pub(super) struct Stepper<'a, P: Protocol> {
-    protocol: &'a P,
+    pub protocol: &'a P,
     pub model: &'a Model,
     pub features: Features,
-    dice: Key,
+    pub(super) dice: Key,
     pub has_rolled_dice: bool,
     locals: IndexSet<Local<P>, FxBuildHasher>,
     items: IndexSet<Item<P>, FxBuildHasher>,
-    /// The deferred calls of the node that is taking an input.
-    deferred: Vec<(NodeId, P::Request)>,
+    /// These two are of the node that is taking an input.
+    pub(super) deferred: Vec<(NodeId, P::Request)>,
+    pub(super) load: Load,
     pub state: State,
     pub deeds: Option<Vec<Deed>>,
 }
@@ -45,9 +47,10 @@ impl<'a, P: Protocol> Stepper<'a, P> {
             features,
             dice: world.dice,
             has_rolled_dice: false,
-            locals: locals.into_iter().map(|node| Local { node, deferred: Vec::new() }).collect(),
+            locals: locals.into_iter().map(Local::new).collect(),
             items: IndexSet::default(),
             deferred: Vec::new(),
+            load: Load::default(),
             state: State::default(),
             deeds: None,
         }
@@ -71,6 +74,25 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     pub fn is_crashed(&self, id: NodeId) -> bool {
         self.state.slots[id.index()].is(Slot::CRASHED)
+    }
+
+    pub fn is_down(&self, id: NodeId) -> bool {
+        self.state.slots[id.index()].is(Slot::DOWN)
+    }
+
+    /// How many turns to send must pass before a node with this load has one to spare.
+    pub fn backlog(&self, id: NodeId, load: Load) -> u64 {
+        u64::from(load.queued) + u64::from(self.state.slots[id.index()].is(Slot::HAS_SENT))
+    }
+
+    /// An item's `wait`, or for a node that waits to be idle, its backlog.
+    pub fn wait(&self, item: &Item<P>) -> u64 {
+        match item.input {
+            Input::Idle(id) => {
+                self.backlog(id, self.locals[self.state.slots[id.index()].local()].load)
+            }
+            _ => item.wait,
+        }
     }
 
     /// A rough size of the node states and items, with the values that they own.
@@ -100,8 +122,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         self.has(Feature::Rounds).into()
     }
 
-    /// Goes to the first state.
-    pub fn start(&mut self, crashed: &[NodeId]) {
+    /// Goes to the first state, in which these nodes are crashed, or else late.
+    pub fn start(&mut self, absent: &[NodeId]) {
+        let absence = if self.has(Feature::Late) { Slot::DOWN } else { Slot::CRASHED };
         let state = &mut self.state;
         state.requests = 0;
         state.round = 0;
@@ -110,10 +133,10 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         state.slots.clear();
         state.slots.resize(self.model.nodes as usize, Slot::BLANK);
         state.slots[0].set_local(SOURCE);
-        crashed.iter().for_each(|id| state.slots[id.index()].set(Slot::CRASHED, true));
+        absent.iter().for_each(|id| state.slots[id.index()].set(absence, true));
         let starters = if self.has(Feature::JointStart) { self.model.nodes } else { 1 };
         for id in (0..starters).map(NodeId) {
-            if !self.is_crashed(id) {
+            if !self.state.slots[id.index()].is(absence) {
                 self.step(&Input::Start(id));
             }
         }
@@ -129,16 +152,35 @@ impl<'a, P: Protocol> Stepper<'a, P> {
                 let crowded_round = self.edit_status(giver, Status::give);
                 self.judge(Facts { crowded_round, ..self.facts() });
             }
+            // A call has counted its round when it left. A tell counts only if it informs.
+            if let Input::Packet(Packet::Tell { .. }) = input {
+                self.judge(Facts { last_round: self.state.round.into(), ..self.facts() });
+            }
         }
         self.deferred = local.deferred;
+        self.load = local.load;
+        if let Input::Ready(_) | Input::ReadyTell { .. } = input {
+            self.leave_queue(id);
+        }
         let packet = local.node.step(self.protocol, input, self);
         local.deferred = std::mem::take(&mut self.deferred);
+        local.load = self.load;
         // Serial numbers only key the delays, which play no part here.
         local.node.status.serial = 0;
         let slot = &mut self.state.slots[id.index()];
         slot.set(Slot::INFORMED, local.node.status.has_rumor());
         slot.set_local(self.locals.insert_full(local).0);
         packet
+    }
+
+    /// Lets a node's other requests move up. In `Rounds` they do so when the round ends.
+    fn leave_queue(&mut self, id: NodeId) {
+        self.load.queued -= 1;
+        if self.load.queued > 0 && !self.has(Feature::Rounds) {
+            for item in self.take_all(|item| item.is_queued() && item.input.node() == id) {
+                self.add(Item { wait: item.wait - 1, ..item });
+            }
+        }
     }
 
     pub fn edit_status<T>(&mut self, id: NodeId, change: impl FnOnce(&mut Status) -> T) -> T {
@@ -152,7 +194,13 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     pub fn send(&mut self, packet: Packet<P>) {
         let wait = match &packet {
             Packet::Request { call, .. } => {
-                self.count_request(call);
+                self.note(Deed::Calls(call.caller(), call.callee()));
+                self.count_request(call.header, self.state.round + 1);
+                self.travel_time()
+            }
+            Packet::Tell { header, .. } => {
+                self.note(Deed::Tells(header.from, header.to));
+                self.count_request(*header, 0);
                 self.travel_time()
             }
             Packet::Reply { .. } => 0,
@@ -164,18 +212,19 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         self.add(Item::new(Input::Packet(packet), wait));
     }
 
-    fn count_request(&mut self, call: &Call<P>) {
-        self.note(Deed::Calls(call.caller(), call.callee()));
+    fn count_request(&mut self, header: Header, last_round: u32) {
+        let in_rounds = self.has(Feature::Rounds);
+        self.state.slots[header.from.index()].set(Slot::HAS_SENT, in_rounds);
         self.state.requests = self.model.nodes.min(self.state.requests + 1);
-        let called_twice = self.state.slots[call.callee().index()].is(Slot::CALLED);
-        let last_round = f64::from(self.state.round + 1);
+        let called_twice = self.state.slots[header.to.index()].is(Slot::CALLED);
+        let last_round = f64::from(last_round);
         self.judge(Facts { called_twice, last_round, ..self.facts() });
         if called_twice {
             // Who was called has no more bearing, and forgetting it merges states.
             self.state.slots.iter_mut().for_each(|slot| slot.set(Slot::CALLED, false));
         }
         let has_bearing = !self.state.violated.contains(Property::CalledOnce);
-        self.state.slots[call.callee().index()].set(Slot::CALLED, has_bearing);
+        self.state.slots[header.to.index()].set(Slot::CALLED, has_bearing);
     }
 
     /// The facts that a state keeps. The others are judged as they arise, and then forgotten.
@@ -198,7 +247,7 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     /// The properties that the present state shows to be violated.
     pub fn violated(&self) -> Properties {
         let mut violated = self.state.violated;
-        let is_silent = self.under_way().all(Item::is_dormant);
+        let is_silent = self.under_way().all(Item::is_dormant) && !self.awaits_start();
         if is_silent || self.is_stopped() {
             let end = End { all_informed: self.state.all_informed(), is_silent };
             violated = violated | judge::violated(self.facts(), Some(end));
@@ -220,6 +269,13 @@ impl<'a, P: Protocol> Stepper<'a, P> {
     /// A trial knows who will crash, and does not wait for those nodes to be informed.
     fn may_be_stopped(&self) -> bool {
         self.has(Feature::Endless) && self.state.uninformed().count() as u32 <= self.crashes_left()
+    }
+
+    /// Whether some node will start when it comes up.
+    pub fn awaits_start(&self) -> bool {
+        self.has(Feature::Late)
+            && self.has(Feature::JointStart)
+            && self.state.down().next().is_some()
     }
 
     /// Whether some node watches one that may yet crash.
@@ -265,69 +321,13 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         taken.map(|number| items[number as usize].clone()).collect()
     }
 
-    fn cancel(&mut self, alarm: Alarm) {
-        self.state.items.retain(|&number| self.items[number as usize].input != Input::Alarm(alarm));
+    pub fn cancel(&mut self, input: &Input<P>) {
+        self.state.items.retain(|&number| self.items[number as usize].input != *input);
     }
 
     fn note(&mut self, deed: Deed) {
         if let Some(deeds) = &mut self.deeds {
             deeds.push(deed);
         }
-    }
-}
-
-impl<P: Protocol> Effects<P> for Stepper<'_, P> {
-    fn nodes(&self) -> u32 {
-        self.model.nodes
-    }
-
-    fn in_rounds(&self) -> bool {
-        self.has(Feature::Rounds)
-    }
-
-    fn dice(&mut self) -> Key {
-        self.has_rolled_dice = true;
-        self.dice
-    }
-
-    fn begin_call(&mut self, NewCall { mut call, carries_rumor, .. }: NewCall<P>) {
-        call.header.serial = 0;
-        // Leaving is a move of its own only where something can come between: the rumor, a crash or
-        // the end.
-        let may_crash = call.caller() != NodeId::SOURCE && self.crashes_left() > 0;
-        match carries_rumor {
-            Some(carries_rumor) if !may_crash && !self.has(Feature::Endless) => {
-                self.send(Packet::Request { call, carries_rumor });
-            }
-            _ => self.add(Item::new(Input::Ready(call), 0)),
-        }
-    }
-
-    fn defer_call(&mut self, _: NodeId, callee: NodeId, request: P::Request) {
-        self.deferred.push((callee, request));
-    }
-
-    fn take_deferred(&mut self, _: NodeId) -> Option<(NodeId, P::Request)> {
-        (!self.deferred.is_empty()).then(|| self.deferred.remove(0))
-    }
-
-    fn send_message(&mut self, header: Header, message: P::Message) {
-        self.send(Packet::Message { header: Header { serial: 0, ..header }, message });
-    }
-
-    fn set_timer(&mut self, node: NodeId, ticks: u64) {
-        self.cancel(Alarm::Timer(node));
-        let wait = if self.has(Feature::Rounds) { ticks } else { 0 };
-        self.add(Item::new(Input::Alarm(Alarm::Timer(node)), wait));
-    }
-
-    fn watch(&mut self, watcher: NodeId, crashed: NodeId) {
-        self.unwatch(watcher, crashed);
-        let input = Input::Alarm(Alarm::Notice { watcher, crashed });
-        self.add(Item { input, wait: 0, standing: Standing::Dormant });
-    }
-
-    fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {
-        self.cancel(Alarm::Notice { watcher, crashed });
     }
 }

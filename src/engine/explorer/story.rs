@@ -4,6 +4,7 @@ use super::moves::Move;
 use super::search::Path;
 use super::stepper::{Deed, Stepper};
 use crate::judge::round_bound;
+use crate::model::Feature;
 use crate::node::{Alarm, Input, Packet};
 use crate::protocol::{NodeId, Property, Protocol};
 
@@ -76,11 +77,15 @@ impl Teller {
     fn describe<P: Protocol>(&mut self, stepper: &Stepper<P>, chosen: Move) -> Step {
         let item = match chosen {
             Move::Crash(id) => return Step::new(StepKind::Crash, id, format!("node {id} crashes")),
+            Move::ComeUp(id) => {
+                return Step::new(StepKind::Local, id, format!("node {id} comes up"));
+            }
             Move::NextRound => {
                 return Step::new(StepKind::Round, NodeId::SOURCE, "the round ends".into());
             }
             Move::Deliver(number)
             | Move::SleepThrough(number)
+            | Move::Miss(number)
             | Move::Lose(number)
             | Move::TimeOut(number) => stepper.item(number),
         };
@@ -99,6 +104,10 @@ impl Teller {
                 origin: self.take_origin(Deed::Calls(from, to), from),
                 ..arrival(chosen, "request", StepKind::Request, from, to)
             },
+            Input::Packet(Packet::Tell { .. }) => Step {
+                origin: self.take_origin(Deed::Tells(from, to), from),
+                ..arrival(chosen, "tell", StepKind::Message, from, to)
+            },
             Input::Packet(Packet::Message { .. }) => Step {
                 origin: self.take_origin(Deed::Messages(from, to), from),
                 ..arrival(chosen, "message", StepKind::Message, from, to)
@@ -116,7 +125,10 @@ impl Teller {
                 let text = format!("node {to} learns that its call to node {from} failed");
                 Step::new(StepKind::Failure, to, text)
             }
-            Input::Ready(_) | Input::Start(_) => local(format!("node {to} is ready")),
+            Input::Ready(_) | Input::ReadyTell { .. } | Input::Start(_) | Input::Port(..) => {
+                local(format!("node {to} is ready"))
+            }
+            Input::Idle(_) => local(format!("node {to} is idle")),
             Input::Alarm(Alarm::Timer(_)) => local(format!("the timer of node {to} runs out")),
             Input::Alarm(Alarm::Notice { .. }) => {
                 local(format!("node {to} learns that node {from} has crashed"))
@@ -138,12 +150,13 @@ impl Teller {
             step.text += &match deed {
                 Deed::Learns(_) => ", learns the rumor".into(),
                 Deed::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
+                Deed::Tells(sender, receiver) => format!(", {}tells node {receiver}", who(sender)),
                 Deed::Messages(sender, receiver) => {
                     format!(", {}sends a message to node {receiver}", who(sender))
                 }
             };
             step.informs |= matches!(deed, Deed::Learns(_));
-            if let Deed::Calls(caller, callee) = deed {
+            if let Deed::Calls(caller, callee) | Deed::Tells(caller, callee) = deed {
                 step.calls.push((caller, callee));
             }
             self.under_way.push((deed, self.steps.len()));
@@ -161,6 +174,9 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
         Move::SleepThrough(_) => {
             failure(format!("node {to} sleeps through the {noun} from node {from}"))
         }
+        Move::Miss(_) => {
+            failure(format!("node {to} is not up, and misses the {noun} from node {from}"))
+        }
         _ => Step::new(kind, to, format!("node {to} gets the {noun} from node {from}")),
     }
 }
@@ -175,8 +191,11 @@ pub(super) fn tell<P: Protocol>(
     let mut teller = Teller::default();
     stepper.deeds = Some(Vec::new());
     stepper.start(&path.crashed);
+    let is_late = stepper.has(Feature::Late);
     let opening = if path.crashed.is_empty() {
         "the run starts".into()
+    } else if is_late {
+        format!("the run starts with {} down", list(&path.crashed))
     } else {
         format!("the run starts with {} crashed", list(&path.crashed))
     };
@@ -236,7 +255,7 @@ pub(super) fn tell<P: Protocol>(
     Counterexample {
         trial,
         breaks_promise,
-        crashed: path.crashed.clone(),
+        crashed: if is_late { Vec::new() } else { path.crashed.clone() },
         steps,
         conclusion,
         uninformed,

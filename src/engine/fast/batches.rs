@@ -10,7 +10,7 @@
 use super::draws::{FULL, SHORT, call_times};
 use crate::engine::monitor::Record;
 use crate::engine::timed::{Agenda, Buffers, Event};
-use crate::engine::trial::{Network, Scheduler, Setup, Stamp, Trial};
+use crate::engine::trial::{Abandoned, Network, Scheduler, Setup, Stamp, Trial};
 use crate::model::{Feature, Features, Headers, Transport, World};
 use crate::node::{Alarm, Call, Input, Packet};
 use crate::protocol::Protocol;
@@ -28,12 +28,11 @@ pub(in crate::engine) const HANDLES: Features = Features::of(&[
 /// Jitter counts as keeping apart times up to this multiple of it. It then keeps seven digits.
 const RESOLUTION: f64 = 1e9;
 
-/// Runs a trial, or returns `None` if it is interrupted.
 pub(in crate::engine) fn run<P: Protocol>(
     protocol: &P,
     setup: &Setup,
     buffers: &mut Buffers<P>,
-) -> Option<Record> {
+) -> Result<Record, Abandoned> {
     let timing = setup.world.timing();
     let typical_jitter = timing.jitter.sample(Key::of_trial(0, 0).at(1));
     let lookahead = timing.lookahead();

@@ -10,7 +10,7 @@ use super::lane_list::LaneList;
 use super::walk_steps::{Caller, NextCalls, SingleCall};
 use crate::bits::{BitSet, ceil_log2};
 use crate::engine::monitor::{Ending, Monitor, Record};
-use crate::engine::trial::Setup;
+use crate::engine::trial::{Abandoned, Setup};
 use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
 use crate::node::Node;
 use crate::parallel;
@@ -29,13 +29,8 @@ const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
 
-/// Why a walk gave no result.
-#[derive(Debug, PartialEq)]
-pub(in crate::engine) enum Abandoned {
-    Interrupted,
-    /// The protocol called a node twice, or did more than push.
-    NotATree,
-}
+/// The protocol called a node twice, or did more than push.
+const NOT_A_TREE: Abandoned = Abandoned::Lacks(Feature::RepeatedCalls);
 
 /// As much of the monitor's work on a batch of calls as vectorises.
 struct Survey<const N: usize> {
@@ -99,7 +94,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if let Some((callee, request)) = first.filter(|_| is_wanted) {
             self.stack.push(Caller { id, callee, node, request, begun_at: 0.0 });
         }
-        if did_more { Err(Abandoned::NotATree) } else { Ok(()) }
+        if did_more { Err(NOT_A_TREE) } else { Ok(()) }
     }
 
     /// Makes the `N` newest calls, one pass for each thing to do, so that each loop is tight.
@@ -116,12 +111,12 @@ impl<'a, P: Protocol> Walker<'a, P> {
         };
         // Unlike `any`, a fold has no early exit, and vectorises.
         if calls.to.iter().fold(false, |found, &callee| found | (callee >= world.model.nodes)) {
-            return Err(Abandoned::NotATree);
+            return Err(NOT_A_TREE);
         }
         let times = &call_times(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);
         let Survey { bits, last_informed, last_ended } = &survey(world.model.nodes, &calls, times);
         if !self.called.insert_all(bits) {
-            return Err(Abandoned::NotATree);
+            return Err(NOT_A_TREE);
         }
 
         let mut answered = LaneList::<N>::new();
@@ -149,7 +144,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         let NextCalls { filled, did_more, .. } = next;
         self.stack.truncate(rest);
         self.stack.extend_from_slice(&self.slots[..filled]);
-        if did_more { Err(Abandoned::NotATree) } else { Ok(()) }
+        if did_more { Err(NOT_A_TREE) } else { Ok(()) }
     }
 
     /// Takes the largest batch that the stack fills.
@@ -211,7 +206,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if parallel::on_threads(threads, |part| BitSet::overlap(&sets, part, threads))
             .contains(&true)
         {
-            return Err(Abandoned::NotATree);
+            return Err(NOT_A_TREE);
         }
         for walker in walkers {
             self.reported += walker.reported;

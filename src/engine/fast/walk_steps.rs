@@ -33,12 +33,13 @@ pub(super) struct SingleCall<Keep> {
     pub is_wanted: bool,
     /// The handler did something that the walk does not allow.
     pub did_more: bool,
+    open_calls: u32,
 }
 
 impl<Keep> SingleCall<Keep> {
     #[inline]
     pub fn new(nodes: u32, dice: Key, keep: Keep) -> Self {
-        Self { nodes, dice, keep, is_wanted: false, did_more: false }
+        Self { nodes, dice, keep, is_wanted: false, did_more: false, open_calls: 0 }
     }
 }
 
@@ -77,11 +78,28 @@ impl<P: Protocol, Keep: FnMut(NodeId, P::Request)> Effects<P> for SingleCall<Kee
         None
     }
 
+    fn open_calls(&mut self, _: NodeId) -> &mut u32 {
+        self.did_more = true;
+        &mut self.open_calls
+    }
+
+    fn tell(&mut self, _: Header, _: P::Message, _: bool) {
+        self.did_more = true;
+    }
+
     fn send_message(&mut self, _: Header, _: P::Message) {
         self.did_more = true;
     }
 
     fn set_timer(&mut self, _: NodeId, _: u64) {
+        self.did_more = true;
+    }
+
+    fn stagger_timer(&mut self, _: NodeId, _: u32) {
+        self.did_more = true;
+    }
+
+    fn when_idle(&mut self, _: NodeId) {
         self.did_more = true;
     }
 

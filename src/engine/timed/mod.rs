@@ -14,7 +14,7 @@ pub(super) use agenda::{Agenda, Event};
 
 use super::monitor::Record;
 use super::trace::Trace;
-use super::trial::{Setup, Stamp, Trial};
+use super::trial::{Abandoned, Setup, Stamp, Trial};
 use crate::node::Node;
 use crate::protocol::Protocol;
 
@@ -37,13 +37,12 @@ impl<P: Protocol> Buffers<P> {
     }
 }
 
-/// Runs a trial, or returns `None` if it is interrupted.
 pub(super) fn run<P: Protocol>(
     protocol: &P,
     setup: &Setup,
     buffers: &mut Buffers<P>,
     trace: Option<&mut Trace>,
-) -> Option<Record> {
+) -> Result<Record, Abandoned> {
     let agenda = buffers.take_empty_agenda();
     let mut trial = Trial::start(protocol, setup, &mut buffers.nodes, agenda, trace);
     let mut event = Event::blank();

@@ -2,20 +2,26 @@
 //! [`Trial::handle`] in order.
 //!
 //! This file is the receiving side: whether an input reaches its node, and what the monitor makes
-//! of it. [`Network`] is the sending side.
+//! of it. [`Network`] is the sending side. [`backlog`] and [`hosts`] have what only some trials need.
 
+mod backlog;
+mod hosts;
 mod network;
+mod parcels;
 mod requests;
 mod rounds;
 mod scheduler;
 
+pub(super) use backlog::Backlog;
+pub(super) use hosts::Host;
 pub(super) use network::Network;
+pub(super) use parcels::Place;
 pub(super) use scheduler::{Scheduler, Stamp};
 
 use super::monitor::{Ending, Monitor, Record};
 use super::trace::{CallEnd, Trace};
 use crate::model::{Feature, Features, Header, Model, World};
-use crate::node::{Input, Node, Packet, Phase};
+use crate::node::{Input, Node, Packet, Phase, PortStep};
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Protocol};
 use requests::Requests;
@@ -38,7 +44,16 @@ fn max_alarms_and_messages(model: &Model) -> u64 {
     model.max_requests.max(1000 * u64::from(model.nodes)).saturating_mul(64)
 }
 
+/// Why an engine gave no result.
+#[derive(Debug, PartialEq)]
+pub(super) enum Abandoned {
+    Interrupted,
+    /// The protocol did something that the trial was not set up for. It must start over with this.
+    Lacks(Feature),
+}
+
 /// All that an engine is given for one trial, but the protocol.
+#[derive(Clone, Copy)]
 pub(super) struct Setup<'a> {
     pub world: &'a World<'a>,
     /// Those of the model and of the protocol.
@@ -88,33 +103,68 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
             is_interrupted: false,
         };
         trial.close_if_done();
+        trial.schedule_failures();
         let starters = if features.contains(Feature::JointStart) { count } else { 1 };
-        for id in (0..starters).map(NodeId).filter(|&id| world.crash_time(id) > 0.0) {
+        let is_up = |&id: &NodeId| world.crash_time(id) > 0.0 && world.up_time(id) == 0.0;
+        for id in (0..starters).map(NodeId).filter(is_up) {
             trial.nodes[id.index()].start(protocol, id, &mut trial.network);
+            if trial.is_after_burst() && trial.check_limits_and_report().is_break() {
+                break;
+            }
         }
         trial
+    }
+
+    /// Schedules the late starts, and the crashes that empty a node's ports. They go in before any
+    /// packet, and so come before the arrivals of their instant.
+    fn schedule_failures(&mut self) {
+        let network = &mut self.network;
+        let world = network.world;
+        let ids = || (0..world.model.nodes).map(NodeId);
+        if network.has(Feature::Late) && network.has(Feature::JointStart) {
+            for (id, time) in
+                ids().map(|id| (id, world.up_time(id))).filter(|&(_, time)| time > 0.0)
+            {
+                network.scheduler.schedule(time, Input::Start(id), time);
+            }
+        }
+        if network.has(Feature::Contention) && network.has(Feature::MidrunCrashes) {
+            for id in ids().filter(|&id| world.crashes.contains(id)) {
+                network.schedule_step(world.crash_time(id), id, PortStep::Crash);
+            }
+        }
     }
 
     /// Takes the next event. Breaks if the trial is over.
     #[inline(always)]
     pub fn handle(&mut self, now: f64, input: &Input<P>, stamp: Stamp) -> ControlFlow<()> {
         if now > self.network.closing_time {
-            return self.handle_after_closing(now, input.node());
+            return self.handle_after_closing(now, input);
         }
         debug_assert!(now >= self.network.now, "time does not run backwards");
         if self.network.has(Feature::Rounds) && now != self.network.now {
             self.round.end(self.nodes);
         }
         self.network.now = now;
-        self.deliver(input, stamp);
+        if self.network.has(Feature::Contention) {
+            self.deliver_through_ports(input, stamp);
+        } else {
+            self.deliver(input, stamp);
+        }
         self.events += 1;
-        if self.events.is_multiple_of(STRETCH) {
+        if self.events.is_multiple_of(STRETCH) || self.is_after_burst() {
             self.check_limits_and_report()
         } else if self.may_allocate() && self.events.is_multiple_of(SHORT_STRETCH) {
             self.ask_for_room()
         } else {
             ControlFlow::Continue(())
         }
+    }
+
+    /// One event can make a node with a backlog issue as much as many events do otherwise.
+    #[inline(always)]
+    fn is_after_burst(&self) -> bool {
+        self.network.has(Feature::Backlog) && self.network.burst >= STRETCH
     }
 
     #[inline(always)]
@@ -137,13 +187,11 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
                 {
                     return self.network.fail_unanswered(call.clone(), sent_at);
                 }
-                self.note_request(call.header, self.network.protocol.appended_bits(&call.request));
-                self.note_news(call.header, input);
+                self.note_packet(input);
                 self.step(input, stamp);
             }
-            Input::Packet(Packet::Reply { call, .. }) => {
-                self.note_end(call.header, CallEnd::Answered);
-                self.note_news(call.header, input);
+            Input::Packet(Packet::Reply { .. }) => {
+                self.note_packet(input);
                 self.step(input, stamp);
             }
             Input::Failure(call) => {
@@ -154,12 +202,21 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
                 self.note_end(call.header, CallEnd::TimedOut);
                 self.step_out_of_line(input, stamp);
             }
-            Input::Packet(Packet::Message { .. }) | Input::Alarm(_) => {
-                self.alarms_and_messages += 1;
-                self.step_out_of_line(input, stamp);
-            }
-            Input::Start(_) | Input::Ready(_) => self.step_out_of_line(input, stamp),
+            _ => self.deliver_other(input, stamp),
         }
+    }
+
+    /// Takes the inputs that are no part of a call's way out and back.
+    #[inline(never)]
+    fn deliver_other(&mut self, input: &Input<P>, stamp: Stamp) {
+        match *input {
+            Input::Packet(Packet::Tell { header, .. }) if self.is_asleep(header) => return,
+            Input::Packet(_) => self.note_packet(input),
+            Input::Idle(node) if !self.network.take_idle(node) => return,
+            Input::Alarm(_) | Input::Idle(_) => self.alarms_and_messages += 1,
+            _ => {}
+        }
+        self.step_out_of_line(input, stamp);
     }
 
     #[inline(always)]
@@ -180,6 +237,23 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         self.network.has(Feature::Sleep)
             && self.nodes[call.to.index()].status.may_sleep()
             && self.network.world.sleeps_through(call)
+    }
+
+    /// Tells the monitor of a packet that its node is about to take.
+    #[inline(always)]
+    fn note_packet(&mut self, input: &Input<P>) {
+        match input {
+            Input::Packet(Packet::Request { call, .. }) => {
+                self.note_request(call.header, self.network.protocol.appended_bits(&call.request));
+                self.note_news(call.header, input);
+            }
+            Input::Packet(Packet::Reply { call, .. }) => {
+                self.note_end(call.header, CallEnd::Answered);
+                self.note_news(call.header, input);
+            }
+            Input::Packet(Packet::Tell { header, .. }) => self.note_news(*header, input),
+            _ => self.alarms_and_messages += 1,
+        }
     }
 
     #[inline]
@@ -228,10 +302,14 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         }
     }
 
-    /// Takes an event after closing time. Unless its node is dead, the run would have gone on.
+    /// Takes an event after closing time. Unless it is void, the run would have gone on.
     #[cold]
-    fn handle_after_closing(&mut self, time: f64, node: NodeId) -> ControlFlow<()> {
-        if self.network.ending == Ending::Silence && self.network.transport().has_died(node, time) {
+    fn handle_after_closing(&mut self, time: f64, input: &Input<P>) -> ControlFlow<()> {
+        let network = &self.network;
+        let is_stale = network.has(Feature::Contention)
+            && network.hosts.is_stale(time, input, network.has(Feature::Timeout));
+        let is_void = is_stale || network.transport().has_died(input.node(), time);
+        if network.ending == Ending::Silence && is_void {
             return ControlFlow::Continue(());
         }
         self.network.cut_short();
@@ -241,7 +319,10 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
     #[cold]
     fn check_limits_and_report(&mut self) -> ControlFlow<()> {
         let model = self.network.world.model;
-        if self.network.waiting() as u64 > max_waiting(model)
+        self.network.burst = 0;
+        // Tells cannot feed a retry storm, and a flood has nearly all of them under way at once.
+        let tells = self.network.tells.min(model.max_requests);
+        if self.network.waiting() as u64 > max_waiting(model) + tells
             || self.alarms_and_messages > max_alarms_and_messages(model)
         {
             self.network.give_up();
@@ -261,22 +342,30 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
 
     #[cold]
     fn ask_for_room(&mut self) -> ControlFlow<()> {
-        let bytes = self.network.scheduler.next_growth();
+        let bytes =
+            self.network.scheduler.next_growth() + self.network.hosts.parcels.next_growth() as u64;
         self.is_interrupted |= self.supervisor.make_room(bytes).is_none();
         if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Gives the result, or `None` if the supervisor was stopped, and the scheduler for further
-    /// use.
-    pub fn finish(mut self) -> (Option<Record>, S) {
+    /// Gives the result, and the scheduler for further use.
+    pub fn finish(mut self) -> (Result<Record, Abandoned>, S) {
         self.supervisor.retract(self.reported);
         self.network.close();
         let is_endless = self.network.has(Feature::Endless);
-        let Network { world, requests, other_messages, ending, scheduler, .. } = self.network;
+        let Network { world, requests, other_messages, ending, scheduler, lacks_backlogs, .. } =
+            self.network;
         self.monitor.requests = requests.sent;
         self.monitor.other_messages = other_messages;
         self.monitor.called_twice = requests.called_twice;
         let record = self.monitor.record(world.model, self.crashed, ending, is_endless);
-        ((!self.is_interrupted).then_some(record), scheduler)
+        let result = if self.is_interrupted {
+            Err(Abandoned::Interrupted)
+        } else if lacks_backlogs {
+            Err(Abandoned::Lacks(Feature::Backlog))
+        } else {
+            Ok(record)
+        };
+        (result, scheduler)
     }
 }

@@ -1,9 +1,13 @@
 //! The sending side of a trial: it asks the transport when things arrive, and schedules them.
 
+use super::backlog::Backlog;
+use super::hosts::Hosts;
 use super::{Requests, Scheduler, Stamp};
 use crate::engine::monitor::Ending;
 use crate::engine::trace::Trace;
-use crate::model::{Feature, Features, Header, ReplyTimes, Transport, World};
+use crate::model::{
+    Feature, Features, Flight, Header, Leg, ReplyTimes, RequestTimes, Transport, World,
+};
 use crate::node::{Alarm, Call, Effects, Input, NewCall, Packet};
 use crate::protocol::{NodeId, Protocol};
 use crate::random::Key;
@@ -26,11 +30,20 @@ pub(in crate::engine) struct Network<'a, P: Protocol, S> {
     pub(super) ending: Ending,
     deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
     deferred_calls: usize,
+    /// Empty without [`Feature::Backlog`].
+    pub(super) backlogs: Vec<Backlog>,
+    /// The trial has turned out to need that feature, and is void.
+    pub(super) lacks_backlogs: bool,
+    /// The tells that have been issued.
+    pub(super) tells: u64,
+    /// What nodes with a backlog have issued since the last look at the limits.
+    pub(super) burst: u64,
+    pub(super) hosts: Hosts<P>,
 }
 
 /// Whether a request is scheduled before it leaves, or as it leaves.
 #[derive(Clone, Copy, PartialEq)]
-enum When {
+pub(super) enum When {
     Ahead,
     Now,
 }
@@ -45,6 +58,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     ) -> Self {
         let features = features.with(Feature::Trace, trace.is_some());
         assert!(features.is_within(S::HANDLES), "a scheduler gets only what it handles");
+        let backlogs = if features.contains(Feature::Backlog) { world.model.nodes } else { 0 };
         Self {
             protocol,
             world,
@@ -58,6 +72,11 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             ending: Ending::Silence,
             deferred: FxHashMap::default(),
             deferred_calls: 0,
+            backlogs: vec![Backlog::default(); backlogs as usize],
+            lacks_backlogs: false,
+            tells: 0,
+            burst: 0,
+            hosts: Hosts::new(world.model),
         }
     }
 
@@ -82,9 +101,10 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         if self.has(Feature::Trace) { self.trace.as_deref_mut() } else { None }
     }
 
-    /// The events and deferred calls that wait.
+    /// The events, deferred calls and packets at ports that wait.
     pub(super) fn waiting(&self) -> usize {
-        self.scheduler.waiting() + self.deferred_calls
+        self.scheduler.waiting() + self.deferred_calls + self.hosts.parcels.queued
+            - self.hosts.stale_timeouts
     }
 
     /// Ends the trial as unfinished.
@@ -105,7 +125,13 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     #[inline(always)]
     pub(super) fn send(&mut self, packet: Packet<P>, stamp: Stamp) {
         match packet {
+            Packet::Request { .. } | Packet::Tell { .. } if self.closing_time <= self.now => {
+                self.cut_short()
+            }
             Packet::Request { call, carries_rumor } => self.send_ready(call, carries_rumor),
+            Packet::Tell { header, carries_rumor, message } => {
+                self.send_tell(header, message, carries_rumor, self.now, When::Now);
+            }
             Packet::Reply { call, carries_rumor, reply } => {
                 self.send_reply(call, carries_rumor, reply, stamp);
             }
@@ -115,22 +141,53 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     /// Lets the caller work on a call. The request leaves afterwards, if the caller still lives.
     fn work_on(&mut self, call: Call<P>, carries_rumor: Option<bool>) {
-        let transport = self.transport();
-        let sent_at = transport.departure(call.header, self.now);
-        if transport.has_died(call.caller(), sent_at) {
+        let sent_at = self.take_turn(call.header);
+        if self.has(Feature::Contention) {
+            let carries_rumor = carries_rumor.unwrap_or(true);
+            return self.post(Packet::Request { call, carries_rumor }, sent_at);
+        }
+        if self.transport().has_died(call.caller(), sent_at) {
             return;
         }
-        match carries_rumor {
+        match carries_rumor.filter(|_| self.may_send_ahead()) {
             Some(carries_rumor) => self.send_request(call, carries_rumor, sent_at, When::Ahead),
             None => self.schedule_ready(call, sent_at),
         }
     }
 
     fn send_ready(&mut self, call: Call<P>, carries_rumor: bool) {
-        if self.closing_time <= self.now {
-            return self.cut_short();
-        }
         self.send_request(call, carries_rumor, self.now, When::Now);
+    }
+
+    /// Counts and logs a request or a tell. Returns whether it may leave.
+    #[inline(always)]
+    pub(super) fn count_request(
+        &mut self,
+        header: Header,
+        sent_at: f64,
+        flight: Flight,
+        when: When,
+    ) -> bool {
+        if !self.requests.reserve() {
+            self.give_up();
+            return false;
+        }
+        match when {
+            When::Ahead => self.requests.count_ahead(header.to, sent_at, self.now),
+            When::Now => self.requests.count(header.to),
+        }
+        if let Some(trace) = self.trace() {
+            trace.sent(header, sent_at, flight, when == When::Ahead);
+        }
+        true
+    }
+
+    /// Counts and logs a bare message, or a reply that has waited at a port.
+    pub(super) fn count_other(&mut self, leg: Leg, header: Header, sent_at: f64, flight: Flight) {
+        self.other_messages += 1;
+        if let Some(trace) = self.trace() {
+            trace.message(leg, header, sent_at, flight);
+        }
     }
 
     /// Schedules the first thing that comes of a call: the request's arrival, the failure, or both
@@ -140,28 +197,20 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         let transport = self.transport();
         let appended_bits = || self.protocol.appended_bits(&call.request);
         let transfer = if carries_rumor { transport.transfer(appended_bits) } else { 0.0 };
-        let times = transport.send_request(call.header, sent_at, transfer);
-        if when == When::Ahead && times.fails_at.unwrap_or(times.arrives_at) == sent_at {
+        let RequestTimes { flight, fails_at } =
+            transport.send_request(call.header, sent_at, transfer);
+        if when == When::Ahead && fails_at.unwrap_or(flight.arrives_at) == sent_at {
             return self.schedule_ready(call, sent_at);
         }
-        if !self.requests.reserve() {
-            return self.give_up();
+        if !self.count_request(call.header, sent_at, flight, when) {
+            return;
         }
-        match when {
-            When::Ahead => self.requests.count_ahead(call.callee(), sent_at, self.now),
-            When::Now => self.requests.count(call.callee()),
-        }
-        if let Some(trace) = self.trace() {
-            let arrives_at = (!times.is_lost).then_some(times.arrives_at);
-            trace.sent(call.header, sent_at, arrives_at, when == When::Ahead);
-        }
-
         let request = |call| Input::Packet(Packet::Request { call, carries_rumor });
-        let Some(fails_at) = times.fails_at else {
-            return self.scheduler.schedule(times.arrives_at, request(call), sent_at);
+        let Some(fails_at) = fails_at else {
+            return self.scheduler.schedule(flight.arrives_at, request(call), sent_at);
         };
-        if times.is_delivered {
-            self.scheduler.schedule(times.arrives_at, request(call.clone()), sent_at);
+        if flight.is_delivered {
+            self.scheduler.schedule(flight.arrives_at, request(call.clone()), sent_at);
         }
         self.schedule_failure(call, fails_at);
     }
@@ -207,16 +256,27 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     }
 
     #[inline]
-    fn schedule_failure(&mut self, call: Call<P>, time: f64) {
+    pub(super) fn schedule_failure(&mut self, call: Call<P>, time: f64) {
         let time = self.outcome_time(call.caller(), time);
-        let input =
-            if self.has(Feature::Timeout) { Input::Timeout(call) } else { Input::Failure(call) };
+        // Under contention all failures come after the starts of receives, as timeouts do.
+        let is_late_phase = self.has(Feature::Timeout) || self.has(Feature::Contention);
+        let input = if is_late_phase { Input::Timeout(call) } else { Input::Failure(call) };
         self.scheduler.schedule(time, input, self.now);
     }
 
     #[inline]
     fn outcome_time(&self, caller: NodeId, due_at: f64) -> f64 {
-        Transport::outcome(due_at, self.scheduler.alarm_time(Alarm::Timer(caller)), self.now)
+        Transport::outcome(due_at, self.next_tick(caller), self.now)
+    }
+
+    #[inline]
+    pub(super) fn next_tick(&self, node: NodeId) -> Option<f64> {
+        self.scheduler.alarm_time(Alarm::Timer(node))
+    }
+
+    fn start_timer(&mut self, node: NodeId, ticks: f64) {
+        let time = self.transport().timer(node, self.now, ticks, self.protocol.tick());
+        self.scheduler.set_alarm(Alarm::Timer(node), time);
     }
 
     /// Settles the count of requests, and the trace.
@@ -279,17 +339,37 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
         self.deferred.get_mut(&caller)?.pop_front().inspect(|_| self.deferred_calls -= 1)
     }
 
+    fn open_calls(&mut self, caller: NodeId) -> &mut u32 {
+        &mut self.backlogs[caller.index()].open_calls
+    }
+
+    fn tell(&mut self, header: Header, message: P::Message, has_rumor: bool) {
+        self.begin_tell(header, message, has_rumor);
+    }
+
     fn send_message(&mut self, header: Header, message: P::Message) {
-        self.other_messages += 1;
-        if let Some(time) = self.transport().send_message(header, self.now) {
-            let message = Packet::Message { header, message };
-            self.scheduler.schedule(time, Input::Packet(message), self.now);
+        self.burst += 1;
+        let message = Packet::Message { header, message };
+        if self.has(Feature::Contention) {
+            return self.post(message, self.now);
+        }
+        let flight = self.transport().flight(Leg::Message, header, self.now, 0.0);
+        self.count_other(Leg::Message, header, self.now, flight);
+        if flight.is_delivered {
+            self.scheduler.schedule(flight.arrives_at, Input::Packet(message), self.now);
         }
     }
 
     fn set_timer(&mut self, node: NodeId, ticks: u64) {
-        let time = self.transport().timer(node, self.now, ticks, self.protocol.tick());
-        self.scheduler.set_alarm(Alarm::Timer(node), time);
+        self.start_timer(node, ticks as f64);
+    }
+
+    fn stagger_timer(&mut self, node: NodeId, serial: u32) {
+        self.start_timer(node, self.transport().stagger(node, serial));
+    }
+
+    fn when_idle(&mut self, node: NodeId) {
+        self.await_idle(node);
     }
 
     fn watch(&mut self, watcher: NodeId, crashed: NodeId) {

@@ -31,7 +31,7 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
 
     fn promises(&self, setting: &Setting) -> Properties {
         Properties::of(&[Property::AllInformed, Property::Terminates])
-            .only_if(setting.reliable && setting.faults != Faults::Asleep)
+            .only_if(setting.reliable && matches!(setting.faults, Faults::Initial | Faults::Midrun))
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {

@@ -22,8 +22,9 @@ impl Family for Wakeup {
 
     fn promises(&self, setting: &Setting) -> Properties {
         Properties::ALL.only_if(setting.faultless())
-            | Properties::of(&[Property::AllInformed])
-                .only_if(setting.faults == Faults::Asleep && setting.reachable)
+            | Properties::of(&[Property::AllInformed]).only_if(
+                matches!(setting.faults, Faults::Asleep | Faults::Late) && setting.reachable,
+            )
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Insisting {

@@ -10,4 +10,6 @@ pub(super) use axis::Axis;
 pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
 pub(super) use plot::{Mark, Panel, draw_panels, panels_width};
 pub(super) use sheet::{Key, Sheet};
-pub(super) use style::{BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, Pen, Style, WHITE};
+pub(super) use style::{
+    AMBER, BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, PURPLE, Pen, Style, WHITE,
+};

@@ -14,13 +14,13 @@ pub(in crate::report) const ORANGE: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
 pub(in crate::report) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
 pub(in crate::report) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
 const PINK: RGBColor = RGBColor(0xcc, 0x79, 0xa7);
-const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
+pub(in crate::report) const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
 const SKY: RGBColor = RGBColor(0x56, 0xb4, 0xe9);
 const INDIGO: RGBColor = RGBColor(0x33, 0x22, 0x88);
 const WINE: RGBColor = RGBColor(0x88, 0x22, 0x55);
 const OLIVE: RGBColor = RGBColor(0x99, 0x99, 0x33);
 const TEAL: RGBColor = RGBColor(0x44, 0xaa, 0x99);
-const PURPLE: RGBColor = RGBColor(0xaa, 0x44, 0x99);
+pub(in crate::report) const PURPLE: RGBColor = RGBColor(0xaa, 0x44, 0x99);
 const ROSE: RGBColor = RGBColor(0xcc, 0x66, 0x77);
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,5 +1,6 @@
 //! One trial in detail: `calls.csv`, `timeline.svg` and `tree.svg`.
 
+mod ports;
 mod timeline;
 mod tree;
 
@@ -84,9 +85,12 @@ impl<'a> Replay<'a> {
                 call.resolved.map(|(time, _)| time),
                 outcome,
                 call.bits,
+                if call.is_tell { "tell" } else { "call" },
+                call.informed.map(|(_, time)| time),
             )
         };
-        let header = b"caller,callee,sent,arrived,resolved,outcome,bits\n".to_vec();
+        let header =
+            b"caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at\n".to_vec();
         [header].into_iter().chain(
             self.trace
                 .calls
@@ -126,6 +130,11 @@ impl<'a> Replay<'a> {
         self.scenario.cases[self.case].nodes
     }
 
+    /// What one row of `calls.csv` is.
+    fn noun(&self) -> &'static str {
+        if self.trace.calls.iter().any(|call| call.is_tell) { "request" } else { "call" }
+    }
+
     fn is_readable(&self) -> bool {
         self.nodes() <= MAX_NODES && self.trace.calls.len() <= MAX_CALLS
     }
@@ -155,8 +164,8 @@ impl<'a> Replay<'a> {
             sheet.note(format!(
                 "The trial is too large to draw whole, \
                                 so this is its critical path only: {part}{}. calls.csv has all {}.",
-                counted(self.path_length as u64, "call"),
-                counted(self.trace.calls.len() as u64, "call")
+                counted(self.path_length as u64, self.noun()),
+                counted(self.trace.calls.len() as u64, self.noun())
             ));
         }
         sheet

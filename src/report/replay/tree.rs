@@ -164,7 +164,7 @@ pub(super) fn draw(replay: &Replay) -> String {
         sheet.note("Crashed nodes are shaded.");
     }
     if drawn.iter().any(|&call| calls[call].informed.is_none() && !has_failed(&calls[call])) {
-        sheet.note("Other calls that informed nobody are left out.");
+        sheet.note(format!("Other {}s that informed nobody are left out.", replay.noun()));
     }
     let width = (root.width() + 40.0).max(640.0);
     sheet.render(width, |canvas, top| {

@@ -2,16 +2,17 @@
 
 use super::cells::{is_missing, is_numeric};
 use super::numbers::Numbers;
-use super::pairs::{MAX_SITES, Pairs, site_key};
+use super::pairs::{MAX_SITES, Pairs};
 use super::table::{Row, Table, is_summary};
 use super::{Loaded, json};
-use crate::model::SiteDelays;
+use crate::model::{SiteDelays, site_key};
 use crate::problem::{Problem, Result};
 use crate::scenario::text::Text;
 use std::collections::HashSet;
 
-const FROM_WORDS: [&str; 7] = ["from", "source", "src", "origin", "sender", "client", "start"];
-const TO_WORDS: [&str; 8] =
+pub(super) const FROM_WORDS: [&str; 7] =
+    ["from", "source", "src", "origin", "sender", "client", "start"];
+pub(super) const TO_WORDS: [&str; 8] =
     ["to", "target", "dst", "dest", "destination", "receiver", "server", "end"];
 
 pub(in crate::scenario) fn read_matrix(
@@ -74,7 +75,7 @@ fn promote_numbered_header(table: &mut Table) -> Result<()> {
 }
 
 /// The words of a name such as `from_region`, `SourceCity` or `Dst (AWS)`.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for letter in name.chars() {
@@ -170,7 +171,7 @@ fn read_list(
     Ok(())
 }
 
-fn site_name<'a>(table: &Table, row: &'a Row, column: usize) -> Result<&'a str> {
+pub(super) fn site_name<'a>(table: &Table, row: &'a Row, column: usize) -> Result<&'a str> {
     let nameless = || {
         row.problem(table.file, column, "a site has no name here".into())
             .remedy("write the name in every row and column")

@@ -1,7 +1,7 @@
 //! Delays between named sites, gathered pair by pair and then completed to a matrix.
 
 use super::Loaded;
-use crate::model::SiteDelays;
+use crate::model::{SiteDelays, site_key};
 use crate::problem::{Problem, Result};
 use indexmap::IndexMap;
 
@@ -12,11 +12,6 @@ pub(super) struct Pairs<'a> {
     /// From the name as compared to the name as first written.
     sites: IndexMap<String, String>,
     values: Vec<(usize, usize, f64)>,
-}
-
-/// Site names ignore case.
-pub(super) fn site_key(name: &str) -> String {
-    name.trim().to_lowercase()
 }
 
 impl<'a> Pairs<'a> {
@@ -119,7 +114,8 @@ impl<'a> Pairs<'a> {
                 .filter(|(delay, _)| delay.is_infinite())
                 .for_each(|(delay, path)| *delay = path);
         }
-        Ok(Loaded { contents: SiteDelays { sites: sites as u32, delays }, warnings })
+        let names = self.sites.into_values().collect();
+        Ok(Loaded { contents: SiteDelays { sites: sites as u32, names, delays }, warnings })
     }
 }
 
@@ -132,7 +128,7 @@ fn first_unreachable(delays: &[f64], sites: usize) -> Option<usize> {
 }
 
 /// Floyd and Warshall.
-fn shortest_paths(mut delays: Vec<f64>, sites: usize) -> Vec<f64> {
+pub(super) fn shortest_paths(mut delays: Vec<f64>, sites: usize) -> Vec<f64> {
     for via in 0..sites {
         let onward = delays[via * sites..][..sites].to_vec();
         for row in delays.chunks_mut(sites).filter(|row| row[via].is_finite()) {

@@ -56,27 +56,7 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     /// If the file `may_be_one_column`, a line such as `1,5` may be a single number.
     pub fn read(file: &'a Text, may_be_one_column: bool) -> Result<Self> {
-        let is_content = |line: &&str| {
-            !line.trim().is_empty()
-                && !line.starts_with("sep=")
-                && !is_comment(line)
-                && !is_rule(line)
-        };
-        let lines: Vec<_> = file.content.lines().filter(is_content).collect();
-        let separator = find_separator(&lines, may_be_one_column);
-        let mut rows: Vec<_> = lines
-            .into_iter()
-            .map(|line| Row { line, cells: split(line, separator) })
-            .filter(|row| row.width() > 0)
-            .collect();
-        // A spreadsheet's table may start further right than its first column.
-        let margin = rows
-            .iter()
-            .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
-            .min()
-            .unwrap_or(0);
-        rows.iter_mut().for_each(|row| _ = row.cells.drain(..margin));
-
+        let (separator, mut rows) = split_rows(file.content.lines(), may_be_one_column);
         let mut widths: Vec<_> =
             rows.iter().filter(|row| row.has_values()).take(EVIDENCE).map(Row::width).collect();
         let last_width = widths.last().copied();
@@ -281,6 +261,31 @@ impl<'a> Table<'a> {
         };
         Err(self.file.problem(first_line, message).remedy(remedy))
     }
+}
+
+/// The separator, and the lines that are neither blank nor comments, cut into cells.
+pub(super) fn split_rows<'a>(
+    lines: impl Iterator<Item = &'a str>,
+    may_be_one_column: bool,
+) -> (char, Vec<Row<'a>>) {
+    let is_content = |line: &&str| {
+        !line.trim().is_empty() && !line.starts_with("sep=") && !is_comment(line) && !is_rule(line)
+    };
+    let lines: Vec<_> = lines.filter(is_content).collect();
+    let separator = find_separator(&lines, may_be_one_column);
+    let mut rows: Vec<_> = lines
+        .into_iter()
+        .map(|line| Row { line, cells: split(line, separator) })
+        .filter(|row| row.width() > 0)
+        .collect();
+    // A spreadsheet's table may start further right than its first column.
+    let margin = rows
+        .iter()
+        .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
+        .min()
+        .unwrap_or(0);
+    rows.iter_mut().for_each(|row| _ = row.cells.drain(..margin));
+    (separator, rows)
 }
 
 pub(super) fn is_summary(name: &str) -> bool {

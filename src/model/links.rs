@@ -1,0 +1,91 @@
+//! The delays of links: drawn for each pair, measured between sites, or by rack.
+
+use crate::random::{Distribution, Key};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+#[repr(u8)]
+pub(crate) enum LinkDelay {
+    Drawn(Distribution),
+    Matrix(Arc<SiteDelays>),
+    Racks(Arc<Racks>),
+}
+
+impl LinkDelay {
+    /// No link is quicker than this.
+    pub(super) fn floor(&self) -> f64 {
+        match self {
+            Self::Drawn(delay) => delay.floor(),
+            Self::Matrix(_) => 0.0,
+            Self::Racks(racks) => racks.within.floor().min(racks.between.floor()),
+        }
+    }
+
+    /// The delay of one link. `links` is the root of the trial's draws for them.
+    pub(super) fn between(&self, links: Key, from: u32, to: u32) -> f64 {
+        match self {
+            Self::Drawn(delay) => delay.sample(link_key(links, from, to)),
+            Self::Matrix(sites) => sites.between(from, to),
+            Self::Racks(racks) if from / racks.size == to / racks.size => {
+                racks.within.sample(link_key(links, from, to))
+            }
+            // Racks 1 and 2 must not share their draw with nodes 1 and 2, hence another root.
+            Self::Racks(racks) => {
+                racks.between.between(links.at(1), from / racks.size, to / racks.size)
+            }
+        }
+    }
+
+    /// The names of the sites. There are none unless the delays come from a file.
+    pub fn sites(&self) -> &[String] {
+        match self {
+            Self::Drawn(_) => &[],
+            Self::Matrix(sites) => &sites.names,
+            Self::Racks(racks) => racks.between.sites(),
+        }
+    }
+
+    /// A node's index into `sites`.
+    pub(super) fn site_of(&self, node: u32) -> Option<usize> {
+        match self {
+            Self::Drawn(_) => None,
+            Self::Matrix(sites) => Some((node % sites.sites) as usize),
+            Self::Racks(racks) => racks.between.site_of(node / racks.size),
+        }
+    }
+}
+
+/// A drawn delay is the same in both directions.
+#[inline(always)]
+pub(super) fn link_key(links: Key, from: u32, to: u32) -> Key {
+    links.at_pair(from.min(to), from.max(to))
+}
+
+/// One-way delays between sites, row by row. Node i sits at site i mod `sites`.
+#[derive(Debug)]
+pub(crate) struct SiteDelays {
+    pub sites: u32,
+    pub names: Vec<String>,
+    pub delays: Vec<f64>,
+}
+
+impl SiteDelays {
+    #[inline]
+    pub fn between(&self, from: u32, to: u32) -> f64 {
+        self.delays[((from % self.sites) * self.sites + to % self.sites) as usize]
+    }
+}
+
+/// Site names ignore case.
+pub(crate) fn site_key(name: &str) -> String {
+    name.trim().to_lowercase()
+}
+
+/// Consecutive ids share a rack.
+#[derive(Debug)]
+pub(crate) struct Racks {
+    pub size: u32,
+    pub within: Distribution,
+    /// It takes the racks' numbers as if they were nodes.
+    pub between: LinkDelay,
+}

@@ -1,0 +1,45 @@
+//! The random choices of gossip.
+
+use crate::overlay::Neighbours;
+use crate::protocol::{Context, NodeId, Protocol};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+/// Calls a neighbour, uniformly.
+#[inline(always)]
+pub(super) fn call_any<P: Protocol<Request = ()>>(
+    neighbours: &Neighbours,
+    node: &mut impl Context<P>,
+) {
+    let degree = neighbours.degree(node.id());
+    if degree > 0 {
+        let pick = node.dice().below(degree);
+        node.call(neighbours.nth(node.id(), pick), ());
+    }
+}
+
+/// Draws `wanted` distinct nodes uniformly, or all if there are fewer. They are neither this node
+/// nor one of its neighbours in `mesh`.
+pub(super) fn pick_strangers<P: Protocol>(
+    wanted: u32,
+    mesh: Option<&Neighbours>,
+    node: &mut impl Context<P>,
+) -> Vec<NodeId> {
+    let (own, nodes) = (node.id(), node.nodes());
+    let is_stranger =
+        |&other: &NodeId| other != own && !mesh.is_some_and(|mesh| mesh.links(own, other));
+    let mut dice = node.dice();
+    let taken = u64::from(wanted) + u64::from(mesh.map_or(0, |mesh| mesh.degree(own)));
+    // Drawing again after a miss is quick as long as most draws hit.
+    if 2 * taken < nodes.into() {
+        let mut picked = IndexSet::with_capacity_and_hasher(wanted as usize, FxBuildHasher);
+        while picked.len() < wanted as usize {
+            picked.extend(Some(NodeId(dice.below(nodes))).filter(is_stranger));
+        }
+        return picked.into_iter().collect();
+    }
+    let mut strangers: Vec<_> = (0..nodes).map(NodeId).filter(is_stranger).collect();
+    dice.shuffle(&mut strangers);
+    strangers.truncate(wanted as usize);
+    strangers
+}

@@ -1,0 +1,115 @@
+//! `Graph`: a file of vertices and edges, as the links of a network or as a protocol's overlay.
+
+use super::pairs::{MAX_SITES, shortest_paths};
+use super::{Loaded, edge_list, gml};
+use crate::model::SiteDelays;
+use crate::overlay::Adjacency;
+use crate::problem::{Problem, Result, shorten};
+use crate::scenario::text::Text;
+
+/// What an edge's weight is called, unless the scenario says otherwise.
+pub(super) const DEFAULT_WEIGHT: &str = "latency";
+
+pub(super) struct Graph {
+    pub names: Vec<String>,
+    pub is_directed: bool,
+    pub edges: Vec<Edge>,
+}
+
+pub(super) struct Edge {
+    pub from: u32,
+    pub to: u32,
+    pub weight: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Weights<'a> {
+    Ignored,
+    /// With the name that the scenario gives them, if any.
+    Needed(Option<&'a str>),
+}
+
+impl Graph {
+    fn read(file: &Text, weights: Weights) -> Result<Loaded<Self>> {
+        let start = file.content.trim_start();
+        if start.starts_with(['<', '{', '['])
+            || start.starts_with("digraph ")
+            || start.starts_with("graph {")
+        {
+            let first_line = start.lines().next().unwrap_or(start);
+            return Err(file
+                .problem(first_line, "this is neither GML nor a list of edges")
+                .remedy(
+                    "convert GraphML, JSON or DOT with networkx, \
+                 as in `nx.write_gml(nx.read_graphml(\"a.graphml\"), \"a.gml\")`",
+                ));
+        }
+        if gml::is_gml(file) { gml::read(file, weights) } else { edge_list::read(file, weights) }
+    }
+
+    /// Each edge, in each direction that it has.
+    fn arcs(&self) -> impl Iterator<Item = (u32, u32, f64)> {
+        let directions = if self.is_directed { 1 } else { 2 };
+        self.edges.iter().flat_map(move |&Edge { from, to, weight }| {
+            [(from, to, weight), (to, from, weight)].into_iter().take(directions)
+        })
+    }
+
+    fn adjacency(&self, is_reversed: bool) -> Adjacency {
+        let arcs =
+            self.arcs().map(|(from, to, _)| if is_reversed { (to, from) } else { (from, to) });
+        Adjacency::new(self.names.len() as u32, arcs.collect())
+    }
+
+    fn no_path(&self, file: &Text, from: usize, to: usize) -> Problem {
+        let [from, to] = [from, to].map(|vertex| shorten(&self.names[vertex], 40));
+        Problem::new(format!("no path in {} leads from \"{from}\" to \"{to}\"", file.name))
+    }
+}
+
+/// The lengths of the shortest paths between all vertices.
+pub(in crate::scenario) fn read_underlay(
+    file: &Text,
+    weight: Option<&str>,
+) -> Result<Loaded<SiteDelays>> {
+    let Loaded { contents: graph, warnings } = Graph::read(file, Weights::Needed(weight))?;
+    let sites = graph.names.len();
+    if sites > MAX_SITES {
+        let message =
+            format!("{} has {sites} vertices, and the limit for links is {MAX_SITES}", file.name);
+        return Err(Problem::new(message)
+            .remedy("keep the routers or sites only; `Racks` puts many nodes at each"));
+    }
+    let outward = graph.adjacency(false).first_unreachable().map(|vertex| (0, vertex));
+    let inward = || graph.adjacency(true).first_unreachable().map(|vertex| (vertex, 0));
+    if let Some((from, to)) = outward.or_else(inward) {
+        return Err(graph.no_path(file, from, to).remedy(
+            "add an edge or remove the vertex, and check that each name is spelled the same everywhere",
+        ));
+    }
+    let mut direct = vec![f64::INFINITY; sites * sites];
+    for (from, to, weight) in graph.arcs() {
+        let lightest = &mut direct[from as usize * sites + to as usize];
+        *lightest = lightest.min(weight);
+    }
+    let diagonal = || (0..sites).map(|site| site * sites + site);
+    let loops: Vec<_> = diagonal().map(|cell| direct[cell]).collect();
+    let mut delays = shortest_paths(direct, sites);
+    for (cell, within) in diagonal().zip(loops) {
+        delays[cell] = if within.is_finite() { within } else { 0.0 };
+    }
+    Ok(Loaded {
+        contents: SiteDelays { sites: sites as u32, names: graph.names, delays },
+        warnings,
+    })
+}
+
+pub(in crate::scenario) fn read_overlay(file: &Text) -> Result<Loaded<Adjacency>> {
+    let Loaded { contents: graph, mut warnings } = Graph::read(file, Weights::Ignored)?;
+    let adjacency = graph.adjacency(false);
+    // Lazy gossip or a pull may still get there.
+    warnings.extend(adjacency.first_unreachable().map(|vertex| {
+        graph.no_path(file, 0, vertex).remedy("add an edge, unless the overlay is meant to be cut")
+    }));
+    Ok(Loaded { contents: adjacency, warnings })
+}

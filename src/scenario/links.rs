@@ -1,0 +1,100 @@
+//! Reading `link_delay`.
+
+use super::data;
+use super::data_files::hash_numbers;
+use super::distributions::{self, Distributions};
+use super::syntax::{Kind, Value};
+use super::term::Term;
+use super::values::{Form, Spelled};
+use crate::model::{LinkDelay, MAX_NODES, Racks, SiteDelays, site_key};
+use crate::problem::Result;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// What only a `link_delay` can be.
+pub(super) const FORMS: [&str; 3] = [
+    "Matrix(file: \"pings.csv\", round_trip: true)",
+    "Graph(file: \"net.gml\", weight: \"latency\", scale: 1.0)",
+    "Racks(size: 40, within: 0.05, between: 0.2)",
+];
+
+pub(super) struct Links {
+    /// Whether `failures` names sites. Results then depend on the names in a file too.
+    names_matter: bool,
+    /// By the value as written, since a sweep may name one file many times.
+    from_files: HashMap<String, Spelled<LinkDelay>>,
+}
+
+impl Links {
+    pub fn new(names_matter: bool) -> Self {
+        Self { names_matter, from_files: HashMap::new() }
+    }
+
+    pub fn read(
+        &mut self,
+        value: &Value,
+        what: &str,
+        distributions: &mut Distributions,
+    ) -> Result<Spelled<LinkDelay>> {
+        if let Some(known) = self.from_files.get(value.text) {
+            return Ok(known.clone());
+        }
+        if !matches!(value.kind, Kind::Number(_)) {
+            let form =
+                value.form("a distribution", &[&distributions::FORMS[..], &FORMS].concat())?;
+            match form.name {
+                "Racks" => return self.racks(&form, distributions),
+                "Matrix" | "Graph" => {
+                    let sites = self
+                        .sites(&form, distributions)?
+                        .map(|sites| LinkDelay::Matrix(Arc::new(sites)));
+                    return Ok(self.from_files.entry(value.text.into()).or_insert(sites).clone());
+                }
+                _ => {}
+            }
+        }
+        Ok(distributions.read(value, what)?.map(LinkDelay::Drawn))
+    }
+
+    fn racks(
+        &mut self,
+        form: &Form,
+        distributions: &mut Distributions,
+    ) -> Result<Spelled<LinkDelay>> {
+        form.allow_only(&["size", "within", "between"])?;
+        let size = form.required("size")?.count("`size`", 1..=MAX_NODES.into())?;
+        let within = distributions.read(form.required("within")?, "`within`")?;
+        let between = self.read(form.required("between")?, "`between`", distributions)?;
+        let racks = Racks { size: size as u32, within: within.value, between: between.value };
+        let fields =
+            [("size", Term::count(size)), ("within", within.term), ("between", between.term)];
+        Ok(Spelled::new(LinkDelay::Racks(Arc::new(racks)), Term::form("Racks", fields)))
+    }
+
+    fn sites(&self, form: &Form, distributions: &mut Distributions) -> Result<Spelled<SiteDelays>> {
+        let hash = |sites: &SiteDelays, checksum: &mut crc32fast::Hasher| {
+            hash_numbers(&sites.delays, checksum);
+            for name in sites.names.iter().filter(|_| self.names_matter) {
+                checksum.update((site_key(name) + "\n").as_bytes());
+            }
+        };
+        let files = &mut distributions.files;
+        let (mut sites, mut fields, scale);
+        if form.name == "Matrix" {
+            let [_, round_trip, _] = form.fields(["file", "round_trip", "column"])?;
+            let round_trip = round_trip
+                .map(|value| value.word("true or false", &["true", "false"]))
+                .transpose()?;
+            (sites, fields) = files.load(form, "column", data::read_matrix, hash)?;
+            scale = (round_trip == Some("true")).then_some(0.5);
+            fields.splice(1..1, scale.map(|_| ("round_trip", Term::word("true"))));
+        } else {
+            let [_, _, given] = form.fields(["file", "weight", "scale"])?;
+            scale = given.map(|value| value.positive("`scale`")).transpose()?;
+            (sites, fields) = files.load(form, "weight", data::read_underlay, hash)?;
+            fields.extend(scale.map(|scale| ("scale", Term::number(scale))));
+        }
+        sites.delays.iter_mut().for_each(|delay| *delay *= scale.unwrap_or(1.0));
+        Ok(Spelled::new(sites, Term::form(form.name, fields)))
+    }
+}

@@ -1,0 +1,107 @@
+//! Reading a protocol's `overlay`.
+
+use super::data;
+use super::data_files::DataFiles;
+use super::syntax::{Kind, Value};
+use super::term::Term;
+use super::values::Spelled;
+use crate::model::MAX_NODES;
+use crate::overlay::{Adjacency, Overlay};
+use crate::problem::{Problem, Result, fold};
+use crate::protocol::NodeId;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+const FORMS: [&str; 4] = ["Complete", "Binomial", "Regular(6)", "Graph(file: \"mesh.gml\")"];
+
+/// What the overlays of one scenario are read with.
+#[derive(Clone, Default)]
+pub(super) struct Overlays {
+    /// The numbers of nodes that each must fit.
+    sizes: Vec<u32>,
+    /// By the value as written.
+    graphs: HashMap<String, Spelled<Overlay>>,
+}
+
+impl Overlays {
+    /// Opens the files that these protocols name. That cannot wait until the protocols are known,
+    /// since a scenario has all its data once it is loaded.
+    pub fn new(protocols: &[Value], sizes: &[u32], files: &mut DataFiles) -> Result<Self> {
+        let arguments = protocols.iter().flat_map(|protocol| match &protocol.kind {
+            Kind::Form { arguments, .. } => &arguments[..],
+            _ => &[],
+        });
+        let mut graphs = HashMap::new();
+        for given in arguments.filter(|given| given.name.map(fold).as_deref() == Some("overlay")) {
+            // A user's protocol may have a bare `Graph` as one of its choices.
+            if let Ok(form) = given.value.form("", &FORMS)
+                && form.name == "Graph"
+                && !form.arguments.is_empty()
+                && !graphs.contains_key(given.value.text)
+            {
+                form.allow_only(&["file"])?;
+                let (graph, fields) =
+                    files.load(&form, "", |file, _| data::read_overlay(file), hash)?;
+                let overlay =
+                    Spelled::new(Overlay::Graph(Arc::new(graph)), Term::form("Graph", fields));
+                graphs.insert(given.value.text.into(), overlay);
+            }
+        }
+        Ok(Self { sizes: sizes.into(), graphs })
+    }
+
+    pub fn read(&self, value: &Value) -> Result<Spelled<Overlay>> {
+        let form = value.form("an overlay", &FORMS)?;
+        let word = |overlay| form.fields([]).map(|[]| Spelled::new(overlay, Term::word(form.name)));
+        let overlay = match form.name {
+            "Complete" => word(Overlay::Complete)?,
+            "Binomial" => word(Overlay::Binomial)?,
+            "Regular" => {
+                let degree = form.only()?.count("the degree", 0..=MAX_NODES.into())?;
+                Spelled::new(
+                    Overlay::Regular { degree: degree as u32 },
+                    Term::wrapping("Regular", Term::count(degree)),
+                )
+            }
+            _ => form.required("file").map(|_| self.graphs[value.text].clone())?,
+        };
+        self.require_fit(&overlay.value, value).map(|()| overlay)
+    }
+
+    /// Makes sure that there is such a graph for each number of nodes. `place` takes the blame.
+    pub fn require_fit(&self, overlay: &Overlay, place: &Value) -> Result<()> {
+        let misfit = |&nodes: &u32| -> Option<Problem> {
+            let (message, remedy): (_, String) = match *overlay {
+                Overlay::Regular { degree } if degree >= nodes => (
+                    format!(
+                        "the overlay `Regular({degree})` needs more than {degree} nodes, and there are {nodes}"
+                    ),
+                    "raise `nodes`, or write `overlay: Complete` or a lower degree".into(),
+                ),
+                Overlay::Regular { degree } if degree % 2 == 1 && nodes % 2 == 1 => (
+                    format!(
+                        "no graph on {nodes} nodes gives each {degree} neighbours, since an edge has two ends"
+                    ),
+                    "make the degree or `nodes` even".into(),
+                ),
+                Overlay::Graph(ref graph) if graph.vertices() != nodes => (
+                    format!(
+                        "this overlay has {} vertices, and there are {nodes} nodes",
+                        graph.vertices()
+                    ),
+                    format!("write `nodes: {}`", graph.vertices()),
+                ),
+                _ => return None,
+            };
+            Some(place.problem(message).remedy(remedy))
+        };
+        self.sizes.iter().find_map(misfit).map_or(Ok(()), Err)
+    }
+}
+
+fn hash(graph: &Adjacency, checksum: &mut crc32fast::Hasher) {
+    for neighbours in (0..graph.vertices()).map(|vertex| graph.of(NodeId(vertex))) {
+        checksum.update(&(neighbours.len() as u32).to_le_bytes());
+        neighbours.iter().for_each(|id| checksum.update(&id.0.to_le_bytes()));
+    }
+}
