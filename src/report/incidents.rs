@@ -7,7 +7,7 @@ use crate::problem::shorten;
 const MAX_INCIDENTS: usize = 20;
 
 const ADVICE: &str = "If calls are repeated without end, look for a `Timeout` shorter than a round \
-                      trip or a node that never answers; else raise `max_requests`.";
+                      trip, or a node that never answers or is cut off; else raise `max_requests`.";
 
 pub(crate) struct Incident {
     pub sentence: String,

@@ -94,8 +94,12 @@ impl Scenario {
         for value in form.field("failures").map_or(&[][..], Value::items) {
             failures::require_sites(value, &timings)?;
         }
-        let overlays =
-            Overlays::new(form.required("protocol")?.items(), &sizes, &mut distributions.files)?;
+        let overlays = Overlays::new(
+            form.required("protocol")?.items(),
+            &sizes,
+            &timings,
+            &mut distributions.files,
+        )?;
         let DataFiles { files: data, paths: data_paths, warnings, .. } = distributions.files;
 
         let lengths = [protocols, sizes.len(), failures.len(), timings.len()];

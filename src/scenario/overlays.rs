@@ -4,12 +4,13 @@ use super::data;
 use super::data_files::DataFiles;
 use super::syntax::{Kind, Value};
 use super::term::Term;
+use super::timing::Timed;
 use super::values::Spelled;
-use crate::model::MAX_NODES;
+use crate::model::{MAX_NODES, site_key};
 use crate::overlay::{Adjacency, Overlay};
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result, fold, shorten};
 use crate::protocol::NodeId;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 const FORMS: [&str; 4] = ["Complete", "Binomial", "Regular(6)", "Graph(file: \"mesh.gml\")"];
@@ -26,7 +27,12 @@ pub(super) struct Overlays {
 impl Overlays {
     /// Opens the files that these protocols name. That cannot wait until the protocols are known,
     /// since a scenario has all its data once it is loaded.
-    pub fn new(protocols: &[Value], sizes: &[u32], files: &mut DataFiles) -> Result<Self> {
+    pub fn new(
+        protocols: &[Value],
+        sizes: &[u32],
+        timings: &[Timed],
+        files: &mut DataFiles,
+    ) -> Result<Self> {
         let arguments = protocols.iter().flat_map(|protocol| match &protocol.kind {
             Kind::Form { arguments, .. } => &arguments[..],
             _ => &[],
@@ -40,8 +46,9 @@ impl Overlays {
                 && !graphs.contains_key(given.value.text)
             {
                 form.allow_only(&["file"])?;
-                let (graph, fields) =
+                let ((graph, names), fields) =
                     files.load(&form, "", |file, _| data::read_overlay(file), hash)?;
+                files.warnings.extend(order_clash(&given.value, &names, timings));
                 let overlay =
                     Spelled::new(Overlay::Graph(Arc::new(graph)), Term::form("Graph", fields));
                 graphs.insert(given.value.text.into(), overlay);
@@ -99,7 +106,28 @@ impl Overlays {
     }
 }
 
-fn hash(graph: &Adjacency, checksum: &mut crc32fast::Hasher) {
+/// Nodes take vertices and sites by position, which surprises where both have the same names.
+fn order_clash(overlay: &Value, vertices: &[String], timings: &[Timed]) -> Option<Problem> {
+    let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
+    lists.dedup_by_key(|sites| sites.as_ptr());
+    lists.into_iter().find_map(|sites| {
+        let known: HashSet<_> = sites.iter().map(|site| site_key(site)).collect();
+        if !vertices.iter().all(|vertex| known.contains(&site_key(vertex))) {
+            return None;
+        }
+        let mut pairs = vertices.iter().zip(sites).enumerate();
+        let (node, (vertex, site)) =
+            pairs.find(|(_, (vertex, site))| site_key(vertex) != site_key(site))?;
+        let [vertex, site] = [vertex, site].map(|name| shorten(name, 40));
+        let message =
+            format!("node {node} is \"{vertex}\" in this overlay, but \"{site}\" in `link_delay`");
+        Some(overlay.problem(message).remedy(
+            "files are matched by position, so let the names first appear in the same order in both",
+        ))
+    })
+}
+
+fn hash((graph, _): &(Adjacency, Vec<String>), checksum: &mut crc32fast::Hasher) {
     for neighbours in (0..graph.vertices()).map(|vertex| graph.of(NodeId(vertex))) {
         checksum.update(&(neighbours.len() as u32).to_le_bytes());
         neighbours.iter().for_each(|id| checksum.update(&id.0.to_le_bytes()));

@@ -259,6 +259,9 @@ fn misplaced(given: &str, owner: &str) -> Option<String> {
     let find =
         |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
     match owner {
+        "Scenario" | "Async" if fold(given) == "overlay" => {
+            Some("it belongs to a protocol: `protocol: Flood(overlay: …)`".into())
+        }
         "Scenario" => find(&fields::OF_ASYNC)
             .map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),
         _ => find(&fields::OF_SCENARIO)

@@ -197,3 +197,16 @@ fn a_closed_pipe_loses_no_result() {
     }
     assert_eq!(desk.files("output/a").len(), 13);
 }
+
+#[test]
+fn an_overlay_that_names_the_sites_in_another_order_gets_a_warning() {
+    let desk = Desk::with(
+        r#"(protocol: Flood(overlay: Graph(file: "mesh.txt")), nodes: 3, trials: 1,
+            timing: Async(link_delay: Graph(file: "links.txt")))"#,
+    );
+    desk.write("links.txt", "fra ams 1\nams lon 2\n");
+    desk.write("mesh.txt", "fra lon\nlon ams\n");
+    desk.sim("a.ron").exits(0).says(r#"node 1 is "lon" in this overlay, but "ams" in"#);
+    desk.write("mesh.txt", "fra ams\nfra lon\n");
+    assert_eq!(desk.sim("a.ron").exits(0).err, "");
+}

@@ -44,7 +44,26 @@ impl Graph {
                  as in `nx.write_gml(nx.read_graphml(\"a.graphml\"), \"a.gml\")`",
                 ));
         }
-        if gml::is_gml(file) { gml::read(file, weights) } else { edge_list::read(file, weights) }
+        let read = if gml::is_gml(file) { gml::read } else { edge_list::read };
+        let mut loaded = read(file, weights)?;
+        loaded.warnings.extend(loaded.contents.renumbering(file));
+        Ok(loaded)
+    }
+
+    /// Whoever numbers vertices from 0 or 1 expects the nodes to follow those numbers.
+    fn renumbering(&self, file: &Text) -> Option<Problem> {
+        let numbers: Vec<usize> =
+            self.names.iter().map(|name| name.parse().ok()).collect::<Option<_>>()?;
+        let least = *numbers.iter().min().filter(|&&least| least <= 1)?;
+        if numbers.iter().any(|number| number - least >= numbers.len()) {
+            return None;
+        }
+        let node = (0..numbers.len()).find(|&node| numbers[node] != node + least)?;
+        let problem = Problem::new(format!(
+            "nodes take the vertices of {} in order of first appearance, so node {node} is vertex {}",
+            file.name, numbers[node]
+        ));
+        Some(problem.remedy("to keep your numbers, list the vertices in order in a GML file"))
     }
 
     /// Each edge, in each direction that it has.
@@ -104,12 +123,13 @@ pub(in crate::scenario) fn read_underlay(
     })
 }
 
-pub(in crate::scenario) fn read_overlay(file: &Text) -> Result<Loaded<Adjacency>> {
+/// The neighbours of each vertex, and the names of the vertices.
+pub(in crate::scenario) fn read_overlay(file: &Text) -> Result<Loaded<(Adjacency, Vec<String>)>> {
     let Loaded { contents: graph, mut warnings } = Graph::read(file, Weights::Ignored)?;
     let adjacency = graph.adjacency(false);
     // Lazy gossip or a pull may still get there.
     warnings.extend(adjacency.first_unreachable().map(|vertex| {
         graph.no_path(file, 0, vertex).remedy("add an edge, unless the overlay is meant to be cut")
     }));
-    Ok(Loaded { contents: adjacency, warnings })
+    Ok(Loaded { contents: (adjacency, graph.names), warnings })
 }

@@ -18,7 +18,7 @@ fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> Result<(Vec<f64>, 
 }
 
 fn overlay(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<u32>>, String> {
-    let graph = read_overlay(&text(bytes)?).map_err(|problem| problem.as_error(false))?.contents;
+    let graph = read_overlay(&text(bytes)?).map_err(|problem| problem.as_error(false))?.contents.0;
     let neighbours = |vertex| graph.of(NodeId(vertex)).iter().map(|id| id.0).collect();
     Ok((0..graph.vertices()).map(neighbours).collect())
 }
@@ -135,4 +135,12 @@ proptest! {
             prop_assert!(reading == Ok(true) || reading.as_ref().is_err_and(is_clear), "{:?}", reading);
         }
     }
+}
+
+#[test]
+fn numbered_vertices_that_appear_out_of_order_get_a_warning() {
+    let warnings = |edges| underlay(edges, None).unwrap().1;
+    assert!(warnings("1 2 10\n0 1 1\n2 3 100\n").contains("node 0 is vertex 1"));
+    assert!(warnings("1 3 10\n1 2 1\n").contains("node 1 is vertex 3"));
+    assert_eq!(warnings("0 1 1\n1 2 10\n2 3 100\n"), "");
 }
