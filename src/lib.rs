@@ -18,6 +18,7 @@ mod engine;
 mod judge;
 mod model;
 mod node;
+mod numbers;
 mod overlay;
 mod parallel;
 mod problem;

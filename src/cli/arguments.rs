@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::report::formats::Format;
 use crate::run::check::DEFAULT_MAX_STATES;
 use crate::run::{Engine, MAX_THREADS, Shard};
 use crate::scenario::{MAX_TRIALS, parse_count};
@@ -12,6 +13,7 @@ Examples:
   sim new mine                            write a starter scenario, mine.ron
   sim mine.ron                            run it; results go to output/mine/
   sim mine.ron --trials 1e5 --resume      add trials to those already there
+  sim plot mine.ron --format pdf          draw them again, for a paper
   sim replay mine.ron --case 1 --trial 7  draw one trial
   sim check small.ron                     try every order of events
 
@@ -34,6 +36,9 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Run every case of a scenario (the same as `sim FILE`)
     Run(Run),
+    /// Write charts and tables again from stored trials, without running any
+    #[command(after_help = "Example:\n  sim plot mine.ron --format svg,pdf,png")]
+    Plot(Plot),
     /// Explore every order of events, and show counterexamples
     #[command(after_help = "Example:\n  sim check scenarios/check-gp.ron")]
     Check(Check),
@@ -85,6 +90,13 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
     })
 }
 
+fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.map(Format::extension)).map(|name| {
+        let mut formats = Format::ALL.into_iter();
+        formats.find(|format| name.eq_ignore_ascii_case(format.extension())).unwrap_or(Format::Svg)
+    })
+}
+
 /// Which trials to take.
 #[derive(Args, Clone)]
 pub(super) struct Input {
@@ -107,6 +119,10 @@ pub(super) struct Output {
     /// The number of threads, which never changes a result [default: all cores]
     #[arg(long, value_name = "T", value_parser = count(1, MAX_THREADS))]
     pub threads: Option<u64>,
+    /// The formats of the charts, separated by commas
+    #[arg(long, value_name = "LIST", default_value = "svg", value_delimiter = ',')]
+    #[arg(value_parser = format(), ignore_case = true)]
+    pub format: Vec<Format>,
     /// Write no charts and no page
     #[arg(long)]
     pub no_charts: bool,
@@ -133,6 +149,16 @@ pub(super) struct Run {
     /// Run only share I of N, counting from 0
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("seed", |arg| arg.help("The seed that the stored run must have")))]
+#[command(mut_arg("trials", |arg| arg.help("The number of trials that it must have")))]
+pub(super) struct Plot {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]

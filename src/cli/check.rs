@@ -10,6 +10,7 @@ use crate::protocol::Properties;
 use crate::report;
 use crate::run::check::{self, Extent, Options};
 use crate::run::{Claim, Folder, Memory, Outlook, Standing};
+use crate::scenario::chart::OF_CHECKS;
 
 const VERDICTS: &str = "check.csv";
 
@@ -36,10 +37,12 @@ pub(super) fn check(
             .remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
     }
 
+    let formats = output.formats();
     let mut names = vec![VERDICTS.to_owned()];
-    for (number, (case, _)) in cases().filter(|_| !output.no_charts) {
+    for (number, (case, _)) in cases() {
         let judged = Properties::judged(case.model.timing.in_rounds);
-        names.extend(judged.iter().map(|property| report::check::drawing_name(number, property)));
+        let stems = judged.iter().map(|property| report::check::drawing_name(number, property));
+        names.extend(stems.flat_map(|stem| formats.files(&stem)));
     }
     let folder =
         Folder::lock(&output.folder(input), "check", Claim::new(names, &experiment.inputs))?;
@@ -70,15 +73,16 @@ pub(super) fn check(
             .filter(|_| !output.no_charts)
             .filter_map(|property| Some((property, checked.counterexample(property)?)))
         {
-            staged.push(folder.stage_whole(
-                &report::check::drawing_name(number, property),
-                report::check::draw(label, property, found, checked.is_randomized),
-            )?);
+            let name = report::check::drawing_name(number, property);
+            let svg = report::check::draw(label, property, found, checked.is_randomized);
+            staged.extend(
+                formats.stage(&folder, &name, &svg, &mut |warning| console::warn(&warning))?,
+            );
         }
         all.push(checked);
     }
     staged.push(folder.stage_whole(VERDICTS, report::check::csv(&all))?);
-    folder.publish(staged, |name| name.starts_with(report::check::DRAWING_PREFIX))?;
+    folder.publish(staged, |name| name.starts_with(OF_CHECKS))?;
 
     let verdicts = || {
         all.iter()

@@ -11,13 +11,14 @@ mod sbatch;
 mod slurm;
 
 use crate::problem::{Problem, Result, nearest};
+use crate::report::formats::Formats;
 use crate::run::{Standing, all_cores};
 use crate::scenario::{Catalog, Experiment, Scenario};
 use crate::shell;
 use crate::simulator::Simulator;
 use arguments::{Arguments, Command, Input, Output};
 use clap::{CommandFactory, Parser};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -76,6 +77,7 @@ impl Invocation<'_> {
         let arguments = match Arguments::try_parse_from(
             [self.program.as_os_str()]
                 .into_iter()
+                .chain(self.implied_command())
                 .chain(self.words.iter().map(OsString::as_os_str)),
         ) {
             Ok(arguments) => arguments,
@@ -87,6 +89,7 @@ impl Invocation<'_> {
         match arguments.command.unwrap_or(Command::Run(arguments.run)) {
             Command::Run(arguments) => run::run(self, &arguments),
             Command::Merge(arguments) => run::merge(self, &arguments),
+            Command::Plot(arguments) => run::plot(self, &arguments),
             Command::Check(arguments) => check::check(self, &arguments),
             Command::Replay(arguments) => replay::replay(self, &arguments),
             Command::Slurm(arguments) => slurm::slurm(self, &arguments),
@@ -103,6 +106,18 @@ impl Invocation<'_> {
                 console::print(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
             }
         }
+    }
+
+    /// A scenario may have the name of a command that came after the first release. It still runs
+    /// if no other file is named.
+    fn implied_command(&self) -> Option<&OsStr> {
+        const LATER: [&str; 1] = ["plot"];
+        let first = self.words.first().filter(|word| LATER.iter().any(|name| word == name))?;
+        let as_run = ["sim".as_ref(), "run".as_ref()]
+            .into_iter()
+            .chain(self.words.iter().map(OsString::as_os_str));
+        (Path::new(first).is_file() && Arguments::try_parse_from(as_run).is_ok())
+            .then_some("run".as_ref())
     }
 
     /// The parser repeats the words that it was given, and its colours would let theirs through.
@@ -140,9 +155,13 @@ impl Invocation<'_> {
     }
 
     fn load(&self, input: &Input) -> Result<Experiment> {
-        let experiment = Experiment::new(&Scenario::load(input.path())?, self.catalog)?;
+        Ok(self.unfold(&Scenario::load(input.path())?)?.overriding(input.seed, input.trials))
+    }
+
+    fn unfold(&self, scenario: &Scenario) -> Result<Experiment> {
+        let experiment = Experiment::new(scenario, self.catalog)?;
         experiment.warnings.iter().for_each(console::warn);
-        Ok(experiment.overriding(input.seed, input.trials))
+        Ok(experiment)
     }
 }
 
@@ -169,6 +188,10 @@ impl Output {
             .filter(|stem| *stem != ".." && *stem != ".")
             .unwrap_or("scenario".as_ref());
         self.out.clone().unwrap_or_else(|| Path::new("output").join(stem))
+    }
+
+    fn formats(&self) -> Formats {
+        Formats::of(if self.no_charts { &[] } else { &self.format })
     }
 
     fn thread_count(&self) -> usize {

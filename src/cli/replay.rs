@@ -7,10 +7,12 @@ use super::{Ending, Invocation};
 use crate::engine::Method;
 use crate::problem::{Problem, Result, printable, visible};
 use crate::progress::{Progress, Supervisor};
+use crate::report::formats::Formats;
 use crate::report::replay;
 use crate::run::{
     Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Shard, Standing, does_not_fit, store,
 };
+use crate::scenario::chart::OF_REPLAYS;
 
 const CALLS: &str = "calls.csv";
 /// For a call's log, its index, and the room that both need to grow and be sorted.
@@ -63,8 +65,9 @@ pub(super) fn replay(
         };
         make_room(record.requests)?;
     }
-    let drawings = replay::DRAWINGS.into_iter().filter(|_| !output.no_charts);
-    let claim = Claim::new(drawings.chain([CALLS]), &experiment.inputs);
+    let formats = output.formats();
+    let drawings = OF_REPLAYS.map(|name| formats.files(name)).concat();
+    let claim = Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
     let folder = Folder::lock(&output.folder(input), "replay", claim)?;
     if let Ok(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
         let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
@@ -92,9 +95,11 @@ pub(super) fn replay(
     replay.calls_csv().try_for_each(|rows| calls.write(&rows))?;
     let mut staged = vec![calls];
     for (name, svg) in (!output.no_charts).then(|| replay.drawings()).into_iter().flatten() {
-        staged.push(folder.stage_whole(name, svg)?);
+        staged.extend(formats.stage(&folder, name, &svg, &mut |warning| console::warn(&warning))?);
     }
-    folder.publish(staged, |name| replay::DRAWINGS.contains(&name))?;
+    folder.publish(staged, |file| {
+        Formats::stem_of(file).is_some_and(|stem| OF_REPLAYS.contains(&stem))
+    })?;
 
     let mut text = format!("{}\n{}\n", printable(&replay.heading()), replay.outcome());
     let unpromised = record.failed.without(record.broken);
@@ -105,7 +110,7 @@ pub(super) fn replay(
     let drawings = if output.no_charts {
         String::new()
     } else {
-        format!(", with {} beside it", replay::DRAWINGS.join(" and "))
+        format!(", with {} beside it", drawings.join(" and "))
     };
     output.say(&format!(
         "{text}Results: {}{drawings}\n",

@@ -1,15 +1,18 @@
-//! `sim run` and `sim merge`, which end the same way.
+//! `sim run`, `sim merge` and `sim plot`, which end the same way.
 
 use super::arguments::{self, Input, Output};
 use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
+use crate::numbers::counted;
 use crate::problem::{Result, printable, shorten, visible};
+use crate::report::comparison::Words;
 use crate::report::table::{self, Column, Table};
-use crate::report::{Report, counted, incidents};
+use crate::report::{Report, incidents};
 use crate::run::{Audience, Shard};
+use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
-use crate::simulator::{Finished, Job, Merge, Options, Publication, first_to_read};
+use crate::simulator::{Finished, Job, Merge, Options, Plot, Publication, first_to_read};
 use std::path::Path;
 
 pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result<Ending> {
@@ -18,13 +21,16 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
     if let Some(shard) = shard.filter(|_| output.out.is_none()) {
         folder.push(Shard::folder_name(shard.index, shard.count));
     }
-    let options = Options { shard: shard.unwrap_or(Shard::WHOLE), ..Options::default() }
-        .folder(&folder)
-        .threads(output.thread_count())
-        .engine(*engine)
-        .resume(*resume)
-        .discard(*discard)
-        .charts(!output.no_charts);
+    let options = Options {
+        shard: shard.unwrap_or(Shard::WHOLE),
+        formats: output.formats(),
+        ..Options::default()
+    }
+    .folder(&folder)
+    .threads(output.thread_count())
+    .engine(*engine)
+    .resume(*resume)
+    .discard(*discard);
     let experiment = invocation.load(input)?;
     let description = experiment.description.clone();
     let mut warn = |warning| console::warn(&warning);
@@ -43,7 +49,7 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
         warn: &mut |warning| meter.warn(&warning),
     })?;
     drop(meter);
-    let Some(finished) = job.finish(&PROGRESS)? else {
+    let Some(finished) = job.finish(&PROGRESS, &mut warn)? else {
         return Ok(Ending::Interrupted);
     };
     let scenario = format!("{}{}", quote_path(input.path()), input.overrides());
@@ -66,16 +72,38 @@ pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Re
     let input = Input { file: scenario.clone(), seed: *seed, trials: *trials };
     let experiment = scenario.as_ref().map(|_| invocation.load(&input)).transpose()?;
     let folder = output.out.as_deref().expect("the parser requires a folder");
-    let publication = Publication {
-        program: &invocation.program,
-        charts: !output.no_charts,
-        threads: output.thread_count(),
-    };
+    let formats = &output.formats();
+    let publication =
+        Publication { program: &invocation.program, formats, threads: output.thread_count() };
     let merge = Merge { shards, scenario: experiment.as_ref(), folder, publication };
     match merge.run(&PROGRESS, &mut |warning| console::warn(&warning))? {
         Some(finished) => conclude(invocation, &finished, output, folder, None),
         None => Ok(Ending::Interrupted),
     }
+}
+
+pub(super) fn plot(invocation: &Invocation, arguments: &arguments::Plot) -> Result<Ending> {
+    let arguments::Plot { input, output } = arguments;
+    let scenario = &Scenario::load(input.path())?;
+    let folder = &output.folder(input);
+    let formats = &output.formats();
+    let plot = Plot {
+        scenario,
+        experiment: invocation.unfold(scenario)?,
+        seed: input.seed,
+        trials: input.trials,
+        folder,
+        publication: Publication {
+            program: &invocation.program,
+            formats,
+            threads: output.thread_count(),
+        },
+    };
+    let finished = plot.run(&mut |warning| console::warn(&warning))?;
+    let stored = &finished.manifest.scenario;
+    let arguments =
+        format!("{} --seed {} --trials {}", quote_path(input.path()), stored.seed, stored.trials);
+    conclude(invocation, &finished, output, folder, Some(arguments))
 }
 
 /// Prints the table and the verdict. A run knows the `arguments` that named its scenario.
@@ -104,7 +132,12 @@ fn conclude(
     if !findings.is_empty() {
         text += &format!("{}\n  {}\n\n", table::FINDINGS_HEADING, findings.join("\n  "));
     }
-    let shown = folder.join(first_to_read(manifest, !output.no_charts));
+    if let Some(Words { heading, brief, .. }) = Words::of(&report) {
+        let lines: Vec<_> =
+            [&heading].into_iter().chain(&brief).map(|line| printable(line)).collect();
+        text += &format!("{}\n\n", lines.join("\n  "));
+    }
+    let shown = folder.join(first_to_read(manifest, &output.formats()));
     let shown = visible(&shown.display().to_string());
     output.say(&format!("{text}{}\nResults: {shown}\n", table::verdict(&report)))?;
 

@@ -49,14 +49,16 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
 /// Fails if a task or the merge would refuse what is in its folder.
 fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
     let folder = arguments.output.folder(&arguments.input);
-    let charts = !arguments.output.no_charts;
+    let formats = arguments.output.formats();
     let mut manifest = Manifest::new(experiment.description.clone(), Shard::WHOLE);
-    claim(&manifest, charts, &experiment.inputs).refuse_clashes(&folder)?;
+    claim(&manifest, &experiment.presentation, &formats, &experiment.inputs)
+        .refuse_clashes(&folder)?;
     let count = arguments.shards as u32;
     for index in 0..count {
         let folder = folder.join(Shard::folder_name(index, count));
         manifest.shard = Shard { index, count };
-        claim(&manifest, charts, &experiment.inputs).refuse_clashes(&folder)?;
+        claim(&manifest, &experiment.presentation, &formats, &experiment.inputs)
+            .refuse_clashes(&folder)?;
         let intent = Intent { resume: true, discard: arguments.discard };
         store::refuse_misfits(&folder, &manifest, intent, "add --discard to replace its shards")?;
     }
@@ -93,7 +95,7 @@ impl Jobs {
         let threads = output.threads.map_or(CPUS.into(), |threads| threads.to_string());
         let common = format!(
             "--threads {threads}{}{}",
-            flag(output.no_charts, " --no-charts"),
+            output.formats().option(),
             flag(output.quiet, " --quiet")
         );
         let engine = match engine {

@@ -11,12 +11,12 @@ use crate::problem::shorten;
 use crate::protocol::{NodeId, Property};
 use crate::run::check::Checked;
 use crate::scenario::Coordinates;
+use crate::scenario::chart::OF_CHECKS;
 use std::collections::BTreeSet;
 
 /// Of a longer counterexample, the last steps are drawn.
 const MAX_STEPS: usize = 80;
 const MAX_NODES: usize = 24;
-pub(crate) const DRAWING_PREFIX: &str = "counterexample-";
 
 pub(crate) fn csv(cases: &[Checked]) -> Vec<u8> {
     #[derive(serde::Serialize)]
@@ -40,7 +40,7 @@ pub(crate) fn csv(cases: &[Checked]) -> Vec<u8> {
 }
 
 pub(crate) fn drawing_name(case: usize, property: Property) -> String {
-    format!("{DRAWING_PREFIX}{case}-{property}.svg")
+    format!("{OF_CHECKS}{case}-{property}")
 }
 
 /// A case's verdicts, and its counterexamples as numbered steps.
@@ -77,7 +77,13 @@ pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> Strin
         ),
         Column::text("", properties().map(|property| promise(property).into())),
     ];
-    text.extend(Table { columns }.to_text().lines().skip(1).map(|line| format!("  {line}\n")));
+    text.extend(
+        Table { columns, notes: Vec::new() }
+            .to_text()
+            .lines()
+            .skip(1)
+            .map(|line| format!("  {line}\n")),
+    );
     for (property, found) in
         properties().filter_map(|property| Some((property, checked.counterexample(property)?)))
     {

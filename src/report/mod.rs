@@ -2,16 +2,20 @@
 
 pub(crate) mod charts;
 pub(crate) mod check;
+pub(crate) mod comparison;
 mod draw;
 pub(crate) mod files;
+pub(crate) mod formats;
 pub(crate) mod incidents;
-mod numbers;
 pub(crate) mod page;
 pub(crate) mod replay;
+pub(crate) mod summary;
 pub(crate) mod table;
+pub(crate) mod typeset;
 
+use crate::numbers::counted;
 use crate::run::{Standing, Summary};
-use crate::scenario::{Description, Dimension, Role, Sweep};
+use crate::scenario::{Description, Sweep};
 use crate::shell::quote_path;
 
 /// A finished run, as tables and charts see it.
@@ -31,28 +35,22 @@ impl<'a> Report<'a> {
         Standing::of_cases(self.summaries)
     }
 
+    /// The units of the times in these cases: "ms", "rounds or ms", or nothing.
+    fn unit_of(&self, cases: impl IntoIterator<Item = usize>) -> String {
+        let unit = |case: usize| time_unit(self.scenario, self.scenario.cases[case].in_rounds());
+        let units: std::collections::BTreeSet<_> = cases.into_iter().map(unit).collect();
+        let is_mixed = units.len() > 1;
+        let named =
+            units.iter().map(|&unit| if unit.is_empty() && is_mixed { "time units" } else { unit });
+        named.collect::<Vec<_>>().join(" or ")
+    }
+
     /// The arguments that name this run's trials. They leave out the scenario's folder, so that
     /// files do not depend on where they were made.
     pub fn portable_arguments(&self) -> String {
         let Description { file, seed, trials, .. } = self.scenario;
         format!("{} --seed {seed} --trials {trials}", quote_path(file))
     }
-}
-
-/// One value of a dimension, with as much of its name as it needs to be understood.
-fn phrase(dimension: &Dimension, index: usize) -> String {
-    let value = &dimension.values[index];
-    match dimension.role {
-        Role::Nodes => counted(value.as_number().unwrap_or(0.0) as u64, "node"),
-        Role::Failures if dimension.is_faultless(index) => "no failures".into(),
-        Role::Protocol | Role::Failures | Role::Timing => value.plain(),
-        Role::TimingField => format!("{}: {}", dimension.name, value.plain()),
-    }
-}
-
-/// "1 trial", "2 trials".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", numbers::grouped(count), if count == 1 { "" } else { "s" })
 }
 
 /// The unit of times, for labels: "rounds", the scenario's own, or nothing.

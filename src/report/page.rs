@@ -1,13 +1,16 @@
-//! `index.html`: everything about a run on one page that needs no other file.
+//! `index.html`: everything about a run on one page that shows without any other file.
 
 use super::Report;
 use super::charts::Chart;
+use super::comparison::Words;
+use super::formats::Formats;
 use super::incidents::Incident;
 use super::table::{self, Table};
 use crate::problem::printable;
 use crate::run::{SIGNATURE, Standing};
 
 const STYLE: &str = include_str!("page.css");
+const FIGURE: &str = "<figure id=\"";
 
 fn escape(text: &str) -> String {
     let lines: Vec<_> = text.replace('\t', "    ").split('\n').map(printable).collect();
@@ -26,6 +29,43 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
     )
 }
 
+/// Links to files beside the page. Their names have no letter that means something in an address.
+fn links(files: &[String]) -> String {
+    let link = |file: &String| {
+        format!("<a href=\"{}\">{}</a>", escape(file).replace(' ', "%20"), escape(file))
+    };
+    files.iter().map(link).collect::<Vec<_>>().join(" · ")
+}
+
+/// It is there twice, since a narrow screen needs its panels one below the other.
+fn chart_html(chart: &Chart, formats: &Formats) -> String {
+    format!(
+        "<h2>{}</h2>\n{FIGURE}{}\">\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
+         <figcaption>{}</figcaption>\n</figure>\n",
+        escape(&chart.heading),
+        escape(&chart.name),
+        chart.svg,
+        chart.narrow_svg,
+        links(&formats.files(&chart.name))
+    )
+}
+
+/// The names of the charts on a page that `render` wrote.
+pub(crate) fn chart_names(page: &str) -> Vec<String> {
+    let names = page.split(FIGURE).skip(1).filter_map(|rest| rest.split_once('"'));
+    names.map(|(name, _)| name.into()).collect()
+}
+
+fn comparison_html(Words { heading, brief, details }: &Words) -> String {
+    let lines = |lines: &[String]| list(lines.iter().map(|line| escape(line)));
+    let mut html = format!("<p>{}</p>\n{}", escape(heading), lines(brief));
+    if !details.is_empty() {
+        html +=
+            &format!("<details><summary>Case by case</summary>\n{}</details>\n", lines(details));
+    }
+    html
+}
+
 fn table_html(table: &Table) -> String {
     let row = |tag: &str, cell: &dyn Fn(&table::Column) -> &String| {
         let cells = table.columns.iter().map(|column| {
@@ -40,15 +80,19 @@ fn table_html(table: &Table) -> String {
     let body: String =
         (0..table.rows()).map(|index| row("td", &|column| &column.cells[index])).collect();
     format!(
-        "<div class=\"wide\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n",
-        row("th", &|column| &column.title)
+        "<div class=\"scrolls\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n\
+         <p class=\"setting\">{}</p>\n",
+        row("th", &|column| &column.title),
+        escape(&table.notes.join(" "))
     )
 }
 
-/// `command` repeats the run.
+/// `files` are the results besides the charts, and `command` repeats the run.
 pub(crate) fn render(
     report: &Report,
     charts: &[Chart],
+    formats: &Formats,
+    files: &[String],
     incidents: &[Incident],
     command: &str,
 ) -> String {
@@ -69,10 +113,9 @@ pub(crate) fn render(
             format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))
         }));
     }
-    for chart in charts {
-        body +=
-            &format!("<h2>{}</h2>\n<figure class=\"wide\">{}</figure>\n", chart.heading, chart.svg);
-    }
+    body.extend(Words::of(report).as_ref().map(comparison_html));
+    body += &format!("<p>Files: {}</p>\n", links(files));
+    body.extend(charts.iter().map(|chart| chart_html(chart, formats)));
     body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(report)));
     let findings = table::findings(report);
     if !findings.is_empty() {

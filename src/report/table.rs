@@ -1,15 +1,17 @@
 //! The table of cases and the verdict, for the terminal and for the page.
 
-use super::numbers::{percent, ranges, rounded};
-use super::{Report, counted, phrase};
+use super::Report;
+use crate::numbers::{counted, percent, ranges, rounded};
 use crate::problem::{printable, shorten};
 use crate::protocol::Property;
 use crate::run::{Figures, Standing, Summary};
-use crate::scenario::Role;
+use crate::scenario::{Moment, Role, Statistic};
 use indexmap::IndexMap;
 
 pub(crate) struct Table {
     pub columns: Vec<Column>,
+    /// What a reader needs to understand it.
+    pub notes: Vec<String>,
 }
 
 pub(crate) struct Column {
@@ -35,28 +37,35 @@ impl Table {
         let mut columns =
             vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
         columns.extend(report.sweep.varying().map(|dimension| {
-            let column = Column::text(
-                &dimension.name,
-                dimension
-                    .of_case
-                    .iter()
-                    .map(|&value| shorten(&dimension.values[value].plain(), 60)),
-            );
-            Column { is_numeric: dimension.role == Role::Nodes, ..column }
+            let labels: Vec<_> = (0..dimension.values.len())
+                .map(|value| shorten(&dimension.label(value), 60))
+                .collect();
+            let cells = dimension.of_case.iter().map(|&value| labels[value].clone());
+            let is_numeric = [Role::Nodes, Role::RumorBits].contains(&dimension.role);
+            Column { is_numeric, ..Column::text(&dimension.name, cells) }
         }));
-        let figure = |title, cell: &dyn Fn(&Figures) -> String| {
+        let figure = |title, cell: &dyn Fn(&Summary, &Figures) -> Option<String>| {
+            let cell = |summary: &Summary| cell(summary, summary.finished.as_ref()?);
             Column::numbers(
                 title,
-                summaries.iter().map(|summary| summary.finished.as_ref().map_or("–".into(), cell)),
+                summaries.iter().map(|summary| cell(summary).unwrap_or("–".into())),
             )
         };
+        for (title, moment) in [("spread", Moment::Spread), ("completion", Moment::Completion)] {
+            let p99 = |summary: &Summary, figures: &Figures| {
+                let mark = if summary.is_thin(Statistic::P99) { "~" } else { "" };
+                Some(format!("{mark}{}", rounded(figures.time(moment).p99, 4)))
+            };
+            columns.extend([
+                figure(title, &|_, figures| Some(rounded(figures.time(moment).mean, 4))),
+                figure("±95%", &|_, figures| Some(rounded(figures.time(moment).ci95?, 2))),
+                figure("p99", &p99),
+            ]);
+        }
         columns.extend([
-            figure("completion", &|figures| rounded(figures.mean, 4)),
-            figure("±95%", &|figures| figures.ci95.map_or("–".into(), |half| rounded(half, 2))),
-            figure("p99", &|figures| rounded(figures.p99, 4)),
-            figure("informed", &|figures| percent(figures.informed_share)),
-            figure("requests", &|figures| rounded(figures.requests_mean, 4)),
-            figure("max bits", &|figures| figures.max_bits.to_string()),
+            figure("informed", &|_, figures| Some(percent(figures.informed_share))),
+            figure("requests", &|_, figures| Some(rounded(figures.requests_mean, 4))),
+            figure("max bits", &|_, figures| Some(figures.max_bits.to_string())),
         ]);
         let verdict = |summary: &Summary| match (summary.broken.count, summary.unfinished.count) {
             (0, 0) if summary.trials == 0 => "no trials".into(),
@@ -66,7 +75,19 @@ impl Table {
             (broken, _) => format!("{broken} BROKEN"),
         };
         columns.push(Column::text("verdict", summaries.iter().map(verdict)));
-        Self { columns }
+
+        let unit = report.unit_of(0..summaries.len());
+        let unit =
+            if unit.is_empty() { unit } else { format!(" Both are in {}.", shorten(&unit, 40)) };
+        let mut notes = vec![
+            "Spread is the time until the last node is informed.".into(),
+            format!("Completion adds the calls that follow, but not for endless gossip.{unit}"),
+        ];
+        if summaries.iter().any(|summary| summary.is_thin(Statistic::P99)) {
+            let needed = Statistic::P99.trials_needed();
+            notes.push(format!("~ Too few trials for a p99, which needs {needed}."));
+        }
+        Self { columns, notes }
     }
 
     pub fn rows(&self) -> usize {
@@ -86,18 +107,17 @@ impl Table {
                 };
             }
         }
-        lines.iter().map(|line| printable(line.trim_end()) + "\n").collect()
+        lines.iter().chain(&self.notes).map(|line| printable(line.trim_end()) + "\n").collect()
     }
 }
 
 /// What all cases share, with the trials and the seed.
 pub(crate) fn setting(report: &Report) -> String {
+    let has_length = report.scenario.cases[0].rumor_bits > 0;
+    let shared =
+        report.sweep.constant().filter(|found| has_length || found.role != Role::RumorBits);
     let mut parts: Vec<_> =
-        report.sweep.constant().map(|shared| shorten(&phrase(shared, 0), 120)).collect();
-    parts.extend(
-        (report.scenario.rumor_bits > 0)
-            .then(|| format!("rumor of {}", counted(report.scenario.rumor_bits, "bit"))),
-    );
+        shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect();
     parts.push(format!(
         "{}, seed {}",
         counted(report.scenario.trials, "trial"),
@@ -126,7 +146,7 @@ pub(crate) fn verdict(report: &Report) -> String {
 pub(crate) fn findings(report: &Report) -> Vec<String> {
     let mut cases_by_finding: IndexMap<String, Vec<usize>> = IndexMap::new();
     for (case, summary) in report.summaries.iter().enumerate() {
-        let finished = summary.trials - summary.unfinished.count;
+        let finished = summary.finished_trials();
         let phrase = |property: Property| match summary.failures[property as usize] {
             count if count == finished => property.to_string(),
             count => format!("{property} ({} of trials)", percent(count as f64 / finished as f64)),

@@ -93,7 +93,8 @@ impl Folder {
 
     /// Starts a file that stays hidden until it is published.
     pub fn stage(&self, name: &str) -> Result<Staged> {
-        assert!(self.claim.names.iter().any(|claimed| claimed == name), "{name} is not claimed");
+        let mut claimed = self.claim.names.iter().chain(&self.claim.extras);
+        assert!(claimed.any(|claimed| claimed == name), "{name} is not claimed");
         self.refuse_if_displaced()?;
         let target = self.path.join(name);
         let hidden = self.path.join(format!(".{}.{name}{PARTIAL}", self.job));
@@ -112,17 +113,27 @@ impl Folder {
 
     /// Puts the files in place once all of them are on disk.
     ///
-    /// Then removes the charts and pages of an earlier job that `could_be_stale` by name and were
-    /// not written again.
+    /// Then removes the files of an earlier job that `could_be_stale` by name and were not written
+    /// again. Returns a warning for each of the claim's extras that had to be left out.
     pub fn publish(
         &self,
         mut files: Vec<Staged>,
         could_be_stale: impl Fn(&str) -> bool,
-    ) -> Result<()> {
+    ) -> Result<Vec<Problem>> {
         files.iter_mut().try_for_each(Staged::close)?;
         self.refuse_if_displaced()?;
         // The user may have put a file there while the job ran.
         self.claim.refuse_clashes(&self.path)?;
+        let mut warnings = Vec::new();
+        for extra in &self.claim.extras {
+            let Some(clash) = self.obstacle(extra) else { continue };
+            let path = self.path.join(extra);
+            if files.extract_if(.., |file| file.target == path).count() > 0 {
+                let problem =
+                    Problem::new(format!("the results leave out {extra}, to keep {clash}"));
+                warnings.push(problem.remedy("move it, and `sim plot` writes the missing file"));
+            }
+        }
         for file in &files {
             fs::rename(&file.hidden, &file.target)
                 .map_err(|error| Problem::io("write", &file.target, &error))?;
@@ -133,7 +144,18 @@ impl Folder {
             let path = self.path.join(name);
             could_be_stale(name) && files.iter().all(|file| file.target != path) && is_ours(&path)
         };
-        self.names().filter(is_stale).try_for_each(|name| self.remove(&name))
+        self.names().filter(is_stale).try_for_each(|name| self.remove(&name))?;
+        Ok(warnings)
+    }
+
+    /// What has this name and must stay, in words.
+    pub fn obstacle(&self, name: &str) -> Option<String> {
+        self.claim.clash(&self.path.join(name))
+    }
+
+    /// The text of a file that an earlier job wrote.
+    pub fn read_earlier(&self, name: &str) -> Option<String> {
+        fs::read_to_string(Some(self.path.join(name)).filter(|path| is_ours(path))?).ok()
     }
 }
 

@@ -84,11 +84,10 @@ impl Manifest {
 
     /// The patterns here and in `inputs_of` have no `..`, so a new field does not compile until it
     /// is compared, or is listed as one that changes no trial.
-    fn inputs(&self) -> [Input; 6] {
+    fn inputs(&self) -> [Input; 5] {
         let Self { sampling_version, scenario, shard: _ } = self;
         let Description {
             seed,
-            rumor_bits,
             max_requests,
             require,
             cases,
@@ -104,7 +103,6 @@ impl Manifest {
         [
             ("sampling version", sampling_version.to_string()),
             ("seed", seed.to_string()),
-            ("rumor_bits", rumor_bits.to_string()),
             ("max_requests", max_requests.map_or("the default".into(), |most| most.to_string())),
             ("require", format!("[{require}]")),
             ("a case count of", cases.len().to_string()),
@@ -112,14 +110,16 @@ impl Manifest {
     }
 }
 
-fn inputs_of(case: &Coordinates) -> [Input; 4] {
+fn inputs_of(case: &Coordinates) -> [Input; 5] {
     // `revision_difference` compares the revision, and the theory changes no trial.
-    let Coordinates { protocol, nodes, failures, timing, revision: _, theory: _ } = case;
+    let Coordinates { protocol, nodes, failures, timing, rumor_bits, revision: _, theory: _ } =
+        case;
     [
         ("protocol", protocol.to_string()),
         ("nodes", nodes.to_string()),
         ("failures", failures.to_string()),
         ("timing", timing.to_string()),
+        ("rumor_bits", rumor_bits.to_string()),
     ]
 }
 

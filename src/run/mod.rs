@@ -2,6 +2,8 @@
 
 pub(crate) mod check;
 mod collector;
+mod comparison;
+mod estimate;
 mod folder;
 mod forecast;
 mod gather;
@@ -16,9 +18,11 @@ mod shard;
 mod standing;
 mod statistics;
 pub(crate) mod store;
+mod times;
 mod trials;
 
 pub(crate) use collector::Collector;
+pub(crate) use comparison::Comparison;
 pub(crate) use folder::{Folder, Staged};
 pub(crate) use forecast::{Outlook, TimeLeft};
 pub(crate) use gather::gather;
@@ -26,10 +30,11 @@ pub(crate) use guard::Guard;
 pub(crate) use journal::{Chunk, Header, Journal};
 pub(crate) use manifest::Manifest;
 pub(crate) use memory::Memory;
-pub(crate) use ownership::{Claim, SIGNATURE};
+pub(crate) use ownership::{Claim, SIGNATURE, SIGNED};
 pub use plan::Engine;
 pub(crate) use plan::{MAX_THREADS, Plan, all_cores};
 pub(crate) use shard::Shard;
 pub use standing::Standing;
-pub(crate) use statistics::{Figures, Summary};
+pub(crate) use statistics::{BYTES_TO_SUM_UP_A_TRIAL, Figures, Number, Summary};
+pub(crate) use times::TimeFigures;
 pub(crate) use trials::{Audience, does_not_fit, run_missing};

@@ -4,17 +4,20 @@
 use super::journal::MAGIC;
 use crate::problem::{Problem, Result};
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-/// Stands near the top of every chart and page.
+/// Stands near the top of every chart, page and typeset table, and at the end of a PDF.
+pub(crate) const SIGNED: &str = "written by rumorsim";
+/// The same as a comment in SVG, HTML and Markdown.
 pub(crate) const SIGNATURE: &str = "<!-- written by rumorsim -->";
 
 /// How the tables start. Later releases may add columns, so these never change.
-const STARTS: [(&str, &str); 5] = [
+const STARTS: [(&str, &str); 6] = [
     ("trials.csv", "case,trial,status,crashed,informed,requests,completion_time,spread_time,"),
     ("summary.csv", "case,protocol,nodes,failures,timing,trials,unfinished,broken,"),
     ("summary.json", r#"{"format_version":1,"program_version":"#),
+    ("comparison.csv", "case,baseline_case,metric,pairs,difference,ci95"),
     ("check.csv", "case,property,promised,verdict,states"),
     ("calls.csv", "caller,callee,sent,arrived,resolved,outcome,bits"),
 ];
@@ -23,38 +26,45 @@ const TOP_BYTES: u64 = 512;
 /// All that a job may write into its folder, and all that it reads.
 pub(crate) struct Claim {
     pub names: Vec<String>,
+    /// Files that earlier releases did not write. The user may have others under their names, so
+    /// they are left out if something is in their way.
+    pub extras: Vec<String>,
     pub inputs: Vec<PathBuf>,
 }
 
 impl Claim {
     pub fn new(names: impl IntoIterator<Item = impl Into<String>>, inputs: &[PathBuf]) -> Self {
-        Self { names: names.into_iter().map(Into::into).collect(), inputs: inputs.to_vec() }
+        let names = names.into_iter().map(Into::into).collect();
+        Self { names, extras: Vec::new(), inputs: inputs.to_vec() }
     }
 
     /// Fails if a file that must stay has one of the names.
     pub fn refuse_clashes(&self, folder: &Path) -> Result<()> {
         let mut clashes = Vec::new();
         for path in self.names.iter().map(|name| folder.join(name)) {
-            if path.symlink_metadata().is_err() {
-                continue;
-            }
             if path.is_dir() {
                 return Err(Problem::io("write", &path, &ErrorKind::IsADirectory.into()));
             }
-            let is_this = |input: &PathBuf| {
-                input.is_file() && same_file::is_same_file(input, &path).unwrap_or(false)
-            };
-            if path.is_file() && self.inputs.iter().any(is_this) {
-                clashes.push(format!("{}, which is an input", path.display()));
-            } else if !is_ours(&path) && !is_altered_result(&path) {
-                clashes.push(format!("{}, which sim did not write", path.display()));
-            }
+            clashes.extend(self.clash(&path));
         }
         if clashes.is_empty() {
             return Ok(());
         }
         Err(Problem::new(format!("the results would replace {}", clashes.join(", and ")))
             .remedy("name another folder with --out, or move what is in the way"))
+    }
+
+    /// What is at this path and must stay, in words.
+    pub(super) fn clash(&self, path: &Path) -> Option<String> {
+        path.symlink_metadata().ok()?;
+        let is_this = |input: &PathBuf| {
+            input.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
+        };
+        if path.is_file() && self.inputs.iter().any(is_this) {
+            return Some(format!("{}, which is an input", path.display()));
+        }
+        (!is_ours(path) && !is_altered_result(path))
+            .then(|| format!("{}, which sim did not write", path.display()))
     }
 }
 
@@ -66,7 +76,11 @@ pub(super) fn is_ours(path: &Path) -> bool {
 fn top_of(path: &Path) -> Option<String> {
     let mut top = Vec::new();
     // Opening a pipe would wait for ever.
-    let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
+    let mut file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
+    if path.extension() == Some("pdf".as_ref()) {
+        // A PDF is read from its end. In a short one this fails, and all is read.
+        _ = file.seek(SeekFrom::End(-(TOP_BYTES as i64)));
+    }
     file.take(TOP_BYTES).read_to_end(&mut top).ok()?;
     Some(String::from_utf8_lossy(&top).into_owned())
 }
@@ -81,7 +95,8 @@ fn has_our_header(path: &Path, top: &str) -> bool {
     let squeezed: String = top.split_whitespace().collect();
     match STARTS.iter().find(|(known, _)| name == *known) {
         Some((_, start)) => squeezed.starts_with(start),
-        None => top.contains(SIGNATURE),
+        None if name.ends_with(".svg") || name.ends_with(".html") => top.contains(SIGNATURE),
+        None => top.contains(SIGNED),
     }
 }
 

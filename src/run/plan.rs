@@ -85,10 +85,9 @@ impl Plan {
     ) -> Result<Self> {
         Self::check_engine(experiment, choice)?;
         let description = &experiment.description;
-        // Percentiles need all completion times of a case.
         let statistics =
             memory.threads_for(&format!("summing up {} trials", description.trials), 1, |_| {
-                8 * shard.share(0, description.trials)
+                super::BYTES_TO_SUM_UP_A_TRIAL * shard.share(0, description.trials)
             });
         statistics.map_err(|problem| problem.remedy("run fewer trials"))?;
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new(), memory };

@@ -1,11 +1,17 @@
 //! Summing up the trials of a case. Unfinished trials are counted apart and never averaged in.
 
+use super::Comparison;
+use super::estimate::Mean;
+use super::times::{Sample, TimeFigures};
 use crate::engine::Record;
 use crate::protocol::{Properties, Property};
+use crate::scenario::{Figure, Moment, Statistic};
+use serde::Serialize;
 
-/// Points of the curve of informed nodes, and in the middle of the distribution function.
+/// Points of the curve of informed nodes.
 const POINTS: usize = 80;
-const MAX_BINS: usize = 60;
+/// Percentiles need both times of every trial of a case.
+pub(crate) const BYTES_TO_SUM_UP_A_TRIAL: u64 = 16;
 
 /// How many trials had some fault, and the first of them.
 #[derive(Clone, Copy, Default)]
@@ -31,9 +37,59 @@ pub(crate) struct Summary {
     pub failures: [u64; Property::ALL.len()],
     /// `None` if no trial finished.
     pub finished: Option<Figures>,
+    /// `None` for a case of the baseline protocol, and in a shard.
+    pub comparison: Option<Comparison>,
+}
+
+/// A cell of a file. Counts keep every digit.
+#[derive(Clone, Copy, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Number {
+    Whole(u64),
+    Real(f64),
+}
+
+impl From<Number> for f64 {
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Whole(count) => count as f64,
+            Number::Real(number) => number,
+        }
+    }
 }
 
 impl Summary {
+    pub fn figure(&self, figure: Figure) -> Option<Number> {
+        use Number::{Real, Whole};
+        let finished = self.finished.as_ref();
+        Some(match figure {
+            Figure::Trials => Whole(self.trials),
+            Figure::Unfinished => Whole(self.unfinished.count),
+            Figure::Broken => Whole(self.broken.count),
+            Figure::Time(moment, statistic) => Real(finished?.time(moment).get(statistic)?),
+            Figure::InformedShare => Real(finished?.informed_share),
+            Figure::AllInformed => Real(finished?.all_informed),
+            Figure::RequestsMean => Real(finished?.requests_mean),
+            Figure::MessagesMean => Real(finished?.messages_mean?),
+            Figure::MaxBits => Whole(finished?.max_bits),
+            Figure::TotalBitsMean => Real(finished?.total_bits_mean),
+        })
+    }
+
+    pub fn finished_trials(&self) -> u64 {
+        self.trials - self.unfinished.count
+    }
+
+    /// The finished trials that left a live node uninformed.
+    pub fn missed(&self) -> u64 {
+        self.failures[Property::AllInformed as usize]
+    }
+
+    /// Whether it has this statistic, but from too few trials.
+    pub fn is_thin(&self, statistic: Statistic) -> bool {
+        (1..statistic.trials_needed()).contains(&self.finished_trials())
+    }
+
     pub fn failed(&self) -> Properties {
         Properties::of(
             &Property::ALL
@@ -45,52 +101,48 @@ impl Summary {
 
     /// The mean share of live nodes informed, if that is not all of them.
     pub fn shortfall(&self) -> Option<f64> {
-        self.finished
-            .as_ref()
-            .filter(|_| self.failures[Property::AllInformed as usize] > 0)
-            .map(|figures| figures.informed_share)
+        self.finished.as_ref().filter(|_| self.missed() > 0).map(|figures| figures.informed_share)
     }
 }
 
 #[derive(Clone)]
 pub(crate) struct Figures {
-    pub mean: f64,
-    /// Half the width of the mean's 95% confidence interval; `None` for one trial.
-    pub ci95: Option<f64>,
-    pub p05: f64,
-    pub p50: f64,
-    pub p95: f64,
-    pub p99: f64,
-    pub max: f64,
-    pub spread_mean: f64,
+    pub completion: TimeFigures,
+    pub spread: TimeFigures,
     pub informed_share: f64,
+    /// The share of trials that missed no live node.
+    pub all_informed: f64,
     pub requests_mean: f64,
+    /// `None` if some trial was stored without its messages.
+    pub messages_mean: Option<f64>,
     pub max_bits: u64,
     pub total_bits_mean: f64,
-    /// Completion times, with the share of trials that took longer. They lie closer in the tail.
-    pub tail: Vec<(f64, f64)>,
-    pub histogram: Histogram,
     /// Times, with the mean share of live nodes informed by then, over the trials that kept a
     /// curve.
     pub curve: Vec<(f64, f64)>,
     pub curve_trials: usize,
 }
 
-#[derive(Clone)]
-pub(crate) struct Histogram {
-    /// Each bin's ends, and its share of the trials.
-    pub bins: Vec<(f64, f64, f64)>,
-    pub is_logarithmic: bool,
+impl Figures {
+    pub fn time(&self, moment: Moment) -> &TimeFigures {
+        match moment {
+            Moment::Spread => &self.spread,
+            Moment::Completion => &self.completion,
+        }
+    }
 }
 
 /// Takes the trials of a case in order.
 pub(crate) struct Tally {
     nodes: u32,
     summary: Summary,
-    completions: Vec<f64>,
+    completions: Sample,
+    spreads: Sample,
+    /// Summed in the order of the trials, on which its last digit depends.
     spread: Mean,
     informed_share: Mean,
     requests: u128,
+    messages: Option<u128>,
     max_bits: u64,
     total_bits: u128,
     /// Times at which a trial's share of informed nodes grew, and by how much.
@@ -98,32 +150,17 @@ pub(crate) struct Tally {
     curve_trials: usize,
 }
 
-/// Summing differences from the first value keeps the mean of equal values exact.
-#[derive(Default)]
-struct Mean {
-    first: Option<f64>,
-    offsets: f64,
-}
-
-impl Mean {
-    fn add(&mut self, value: f64) {
-        self.offsets += value - *self.first.get_or_insert(value);
-    }
-
-    fn over(&self, count: f64) -> f64 {
-        self.first.unwrap_or(0.0) + self.offsets / count
-    }
-}
-
 impl Tally {
     pub fn new(nodes: u32, trials: u64) -> Self {
         Self {
             nodes,
             summary: Summary::default(),
-            completions: Vec::with_capacity(trials as usize),
+            completions: Sample::with_capacity(trials),
+            spreads: Sample::with_capacity(trials),
             spread: Mean::default(),
             informed_share: Mean::default(),
             requests: 0,
+            messages: Some(0),
             max_bits: 0,
             total_bits: 0,
             rises: Vec::new(),
@@ -142,10 +179,14 @@ impl Tally {
         }
         let Some(times) = record.times else { return };
         let live = f64::from(self.nodes.saturating_sub(record.crashed).max(1));
-        self.completions.push(times.completion);
+        let has_informed_all = !record.failed.contains(Property::AllInformed);
+        self.completions.add(times.completion, has_informed_all);
+        self.spreads.add(times.spread, has_informed_all);
         self.spread.add(times.spread);
         self.informed_share.add(f64::from(record.informed) / live);
         self.requests += u128::from(record.requests);
+        self.messages =
+            self.messages.zip(record.messages).map(|(sum, more)| sum + u128::from(more));
         self.max_bits = self.max_bits.max(record.max_bits);
         self.total_bits += u128::from(record.total_bits);
         self.curve_trials += usize::from(!record.curve.is_empty());
@@ -156,98 +197,26 @@ impl Tally {
         }
     }
 
-    pub fn finish(mut self) -> Summary {
-        // Times are not negative, so their bits sort as they do, and faster.
-        self.completions.sort_unstable_by_key(|time| time.to_bits());
-        let times = &self.completions;
-        let count = self.completions.len() as f64;
-        let Some(&max) = times.last() else { return self.summary };
-        let mut mean = Mean::default();
-        times.iter().for_each(|&time| mean.add(time));
-        let mean = mean.over(count);
-        let variance =
-            times.iter().map(|time| (time - mean) * (time - mean)).sum::<f64>() / (count - 1.0);
-        let nearest_rank = |percent: usize| times[(percent * times.len()).div_ceil(100) - 1];
+    pub fn finish(self) -> Summary {
+        let Some((completion, spread)) = self.completions.finish().zip(self.spreads.finish())
+        else {
+            return self.summary;
+        };
+        let finished = self.summary.finished_trials();
+        let count = finished as f64;
         let figures = Figures {
-            mean,
-            ci95: (times.len() > 1).then(|| student_975(count - 1.0) * (variance / count).sqrt()),
-            p05: nearest_rank(5),
-            p50: nearest_rank(50),
-            p95: nearest_rank(95),
-            p99: nearest_rank(99),
-            max,
-            spread_mean: self.spread.over(count),
+            completion,
+            spread: TimeFigures { mean: self.spread.over(count), ..spread },
             informed_share: self.informed_share.over(count),
+            all_informed: (finished - self.summary.missed()) as f64 / count,
             requests_mean: self.requests as f64 / count,
+            messages_mean: self.messages.map(|sum| sum as f64 / count),
             max_bits: self.max_bits,
             total_bits_mean: self.total_bits as f64 / count,
-            tail: tail(times),
-            histogram: histogram(times),
             curve: mean_curve(self.rises, self.curve_trials),
             curve_trials: self.curve_trials,
         };
         Summary { finished: Some(figures), ..self.summary }
-    }
-}
-
-/// The 97.5% quantile of Student's t: tabulated for few degrees of freedom, then by Fisher's
-/// expansion.
-fn student_975(freedom: f64) -> f64 {
-    const FEW: [f64; 5] = [12.706_205, 4.302_653, 3.182_446, 2.776_445, 2.570_582];
-    const TERMS: [f64; 5] = [1.959_964, 2.372_272, 2.822_499, 2.555_850, 1.589_534];
-    FEW.get(freedom as usize - 1)
-        .copied()
-        .unwrap_or_else(|| TERMS.iter().rev().fold(0.0, |sum, term| sum / freedom + term))
-}
-
-fn tail(sorted: &[f64]) -> Vec<(f64, f64)> {
-    let mut points = Vec::new();
-    let mut next = 0;
-    while let Some(&time) = sorted.get(next) {
-        let done = sorted.partition_point(|&other| other <= time);
-        let left = sorted.len() - done;
-        points.push((time, left as f64 / sorted.len() as f64));
-        // The next distinct value, unless that is so close in rank that it would not show.
-        let stride = (sorted.len() / POINTS).min(left / 5).max(1);
-        next = done.max(next + stride);
-    }
-    points
-}
-
-fn histogram(sorted: &[f64]) -> Histogram {
-    let min = sorted[0];
-    let max = sorted[sorted.len() - 1];
-    let count = sorted.len() as f64;
-    let share = |low: f64, high: f64| {
-        (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low))
-            as f64
-            / count
-    };
-    let is_logarithmic = min > 0.0 && max > 30.0 * sorted[sorted.len() / 2];
-    let wanted = (2.0 * count.cbrt()).ceil().clamp(5.0, MAX_BINS as f64);
-    let edges: Vec<f64> = if !is_logarithmic
-        && max < 1e12
-        && sorted.iter().all(|time| time.fract() == 0.0)
-    {
-        // Whole rounds get whole bins, or some bins would catch more values than others.
-        let width = ((max - min + 1.0) / MAX_BINS as f64).ceil();
-        (0..=((max - min) / width) as u32 + 1)
-            .map(|edge| min - 0.5 + f64::from(edge) * width)
-            .collect()
-    } else if max - min <= 1e-9 * max {
-        vec![min * 0.98, max * 1.02]
-    } else {
-        let edge = |part: f64| {
-            if is_logarithmic { min * libm::pow(max / min, part) } else { min + (max - min) * part }
-        };
-        (0..wanted as u32)
-            .map(|index| edge(f64::from(index) / wanted))
-            .chain([max.next_up()])
-            .collect()
-    };
-    Histogram {
-        bins: edges.windows(2).map(|ends| (ends[0], ends[1], share(ends[0], ends[1]))).collect(),
-        is_logarithmic,
     }
 }
 
@@ -308,34 +277,28 @@ mod tests {
         let figures = summary.finished.unwrap();
         assert_eq!(
             [
-                figures.mean,
-                figures.p50,
-                figures.p95,
-                figures.p99,
+                figures.completion.mean,
+                figures.completion.p50,
+                figures.completion.p95,
+                figures.completion.p99,
                 figures.requests_mean,
                 figures.informed_share
             ],
             [10.5, 10.0, 19.0, 20.0, 9.0, 0.75]
         );
         // 2.093 · √(35 / 20)
-        assert!((figures.ci95.unwrap() - 2.7688).abs() < 1e-4);
-        assert!((figures.histogram.bins.iter().map(|bin| bin.2).sum::<f64>() - 1.0).abs() < 1e-12);
+        assert!((figures.completion.ci95.unwrap() - 2.7688).abs() < 1e-4);
+        assert!(
+            (figures.completion.histogram.bins.iter().map(|bin| bin.2).sum::<f64>() - 1.0).abs()
+                < 1e-12
+        );
     }
 
     #[test]
     fn equal_times_have_that_mean_and_no_spread() {
         let figures = summarise([Some(0.1); 1000]).finished.unwrap();
-        assert_eq!((figures.mean, figures.ci95), (0.1, Some(0.0)));
-        assert_eq!(summarise([Some(3.0)]).finished.unwrap().ci95, None);
+        assert_eq!((figures.completion.mean, figures.completion.ci95), (0.1, Some(0.0)));
+        assert_eq!(summarise([Some(3.0)]).finished.unwrap().completion.ci95, None);
         assert!(summarise([None]).finished.is_none());
-    }
-
-    #[test]
-    fn the_quantiles_of_t_match_the_printed_tables() {
-        for (freedom, quantile) in
-            [(1.0, 12.706), (6.0, 2.447), (10.0, 2.228), (30.0, 2.042), (120.0, 1.980)]
-        {
-            assert!((student_975(freedom) - quantile).abs() < 6e-4);
-        }
     }
 }

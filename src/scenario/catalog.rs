@@ -1,6 +1,7 @@
 //! The protocols that scenarios can name.
 
 use super::overlays::Overlays;
+use super::sweeps;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::{Form, Spelled};
@@ -72,6 +73,15 @@ impl Default for Catalog {
     }
 }
 
+/// Whether the completion time of a built-in protocol includes waiting for the outcomes of calls.
+/// It does not for those that only tell, or never stop. `None` for another name.
+pub(crate) fn awaits_outcomes(name: &str) -> Option<bool> {
+    const WITHOUT: [&str; 7] =
+        ["Push", "Pull", "PushPull", "Tree", "Flood", "Memberlist", "GossipSub"];
+    let is_built_in = Catalog::default().0.iter().any(|entry| entry.name == name);
+    is_built_in.then(|| !WITHOUT.contains(&name))
+}
+
 /// A family with its parameters.
 pub(super) struct Chosen {
     pub family: Arc<dyn AnyFamily>,
@@ -91,14 +101,26 @@ impl Catalog {
         &self.0
     }
 
-    pub(super) fn read(&self, value: &Value, overlays: &Overlays) -> Result<Chosen> {
+    /// Each protocol of a sweep.
+    pub(super) fn read_all(&self, given: &Value, overlays: &Overlays) -> Result<Vec<Chosen>> {
+        // A family asks for its parameters in their documented order.
+        let unfold = |value: &_| {
+            let (_, parameters) = self.find(value)?.0.with_defaults();
+            sweeps::unfold_parameters(value, &parameters)
+        };
+        let values = sweeps::alternatives(given, unfold)?;
+        values.iter().map(|value| self.read(value, overlays)).collect()
+    }
+
+    fn find<'v, 'a>(&self, value: &'v Value<'a>) -> Result<(&Entry, Form<'v, 'a, 'static>)> {
         let names: Vec<_> = self.0.iter().map(|entry| entry.name).collect();
         let form = value.form("a protocol", &names)?;
-        let entry = self
-            .0
-            .iter()
-            .find(|entry| entry.name == form.name)
-            .expect("the form has one of the names");
+        let entry = self.0.iter().find(|entry| entry.name == form.name);
+        Ok((entry.expect("the form has one of the names"), form))
+    }
+
+    fn read(&self, value: &Value, overlays: &Overlays) -> Result<Chosen> {
+        let (entry, form) = self.find(value)?;
         let mut given = Given { form: Some(&form), overlays: Some(overlays), ..Given::default() };
         let family = (entry.read)(&mut given);
         let blanks = given.asked.iter().map(|&name| (name, Term::word("…")));

@@ -2,6 +2,7 @@
 
 use super::data_files::DataFile;
 use super::term::Term;
+use super::text::Text;
 use super::theory::Theory;
 use crate::problem::shorten;
 use crate::protocol::Properties;
@@ -16,7 +17,6 @@ pub(crate) struct Description {
     pub time_unit: String,
     pub trials: u64,
     pub seed: u64,
-    pub rumor_bits: u64,
     pub max_requests: Option<u64>,
     pub require: Properties,
     pub data: Vec<DataFile>,
@@ -24,6 +24,10 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    pub(super) fn text(&self) -> Text {
+        Text { name: self.file.clone(), content: self.source.clone() }
+    }
+
     /// A case as messages name it.
     pub fn name_case(&self, number: usize) -> String {
         let coordinates = shorten(&self.cases[number].to_string(), 200);
@@ -40,6 +44,7 @@ pub(crate) struct Coordinates {
     pub nodes: u32,
     pub failures: Term,
     pub timing: Term,
+    pub rumor_bits: u64,
     /// What the paper says about this point.
     pub theory: Theory,
 }
@@ -52,7 +57,8 @@ impl Coordinates {
 
 impl fmt::Display for Coordinates {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { protocol, nodes, failures, timing, .. } = self;
-        write!(formatter, "{protocol}, {nodes} nodes, {failures}, {timing}")
+        let Self { protocol, nodes, failures, timing, rumor_bits, .. } = self;
+        write!(formatter, "{protocol}, {nodes} nodes, {failures}, {timing}")?;
+        if *rumor_bits > 0 { write!(formatter, ", a rumor of {rumor_bits} bits") } else { Ok(()) }
     }
 }

@@ -2,11 +2,14 @@
 
 use super::description::Coordinates;
 use super::fields;
+use super::paths::{self, Place};
 use super::term::Term;
-use indexmap::IndexSet;
+use crate::numbers::counted;
+use indexmap::{IndexMap, IndexSet};
 
+#[derive(Clone)]
 pub(crate) struct Sweep {
-    /// Protocol, nodes, failures, and then the timing as a whole or field by field.
+    /// Protocol, nodes, failures, the timing as a whole or field by field, and the rumor's length.
     pub dimensions: Vec<Dimension>,
 }
 
@@ -18,39 +21,61 @@ pub(crate) enum Role {
     Timing,
     /// One field of `Async`.
     TimingField,
+    RumorBits,
+    /// What has been taken out of another dimension, as `k` out of the protocol.
+    Part,
 }
 
+#[derive(Clone)]
 pub(crate) struct Dimension {
     pub role: Role,
+    /// For tables and titles.
     pub name: String,
-    /// Distinct, in order of first use.
-    pub values: Vec<Term>,
+    /// For columns and charts, as in `timing.jitter`.
+    pub path: String,
+    /// Distinct, in order of first use. `None` stands for the cases that have no such value.
+    pub values: Vec<Option<Term>>,
     /// Each case's index into `values`.
     pub of_case: Vec<usize>,
+    /// It is set if the values are numbers that can go along an axis.
     pub quantity: Option<Quantity>,
 }
 
-/// The one number in which a dimension's values differ.
+#[derive(Clone)]
 pub(crate) struct Quantity {
     pub title: String,
-    pub numbers: Vec<f64>,
     pub is_time: bool,
 }
 
 impl Sweep {
     pub fn of(cases: &[Coordinates]) -> Self {
         let nodes = |case: &Coordinates| Term::count(case.nodes.into());
+        let bits = |case: &Coordinates| Term::count(case.rumor_bits);
         let mut dimensions = vec![
             Dimension::new(Role::Protocol, "protocol", cases, |case| case.protocol.clone()),
             Dimension::new(Role::Nodes, "nodes", cases, nodes),
             Dimension::new(Role::Failures, "failures", cases, |case| case.failures.clone()),
         ];
         dimensions.extend(timing_by_field(cases).unwrap_or_else(|| timing_as_a_whole(cases)));
+        dimensions.push(Dimension::new(Role::RumorBits, "rumor_bits", cases, bits));
         Self { dimensions }
     }
 
     pub fn protocols(&self) -> &Dimension {
         &self.dimensions[0]
+    }
+
+    /// Each number that takes two values or more.
+    pub fn varying_numbers(&self) -> impl Iterator<Item = Dimension> {
+        self.varying().flat_map(Dimension::varying_numbers)
+    }
+
+    /// The paths of all values and of their parts.
+    pub(super) fn paths(&self) -> IndexSet<String> {
+        let parts = self.dimensions.iter().flat_map(|dimension| {
+            dimension.values.iter().flatten().flat_map(|value| paths::parts(value, &dimension.path))
+        });
+        parts.map(|(place, _)| place.path).chain(["timing".into()]).collect()
     }
 
     pub fn varying(&self) -> impl Iterator<Item = &Dimension> {
@@ -94,8 +119,8 @@ fn timing_as_a_whole(cases: &[Coordinates]) -> Vec<Dimension> {
     let mut dimensions = vec![Dimension::new(Role::Timing, "timing", cases, own_part)];
     for (index, (name, value)) in common.iter().enumerate() {
         let scope = if index == 0 && unclocked.len() < cases.len() { "in Async, " } else { "" };
-        let name = format!("{scope}{name}");
-        dimensions.push(Dimension::new(Role::TimingField, &name, cases, |_| value.clone()));
+        let dimension = Dimension::new(Role::TimingField, name, cases, |_| value.clone());
+        dimensions.push(Dimension { name: format!("{scope}{name}"), ..dimension });
     }
     dimensions
 }
@@ -107,140 +132,142 @@ impl Dimension {
         cases: &[Coordinates],
         value: impl Fn(&Coordinates) -> Term,
     ) -> Self {
+        let path = if role == Role::TimingField { format!("timing.{name}") } else { name.into() };
+        Self::gather(role, name, &path, cases.iter().map(|case| Some(value(case))))
+    }
+
+    /// From the value of each case.
+    pub(super) fn gather(
+        role: Role,
+        name: &str,
+        path: &str,
+        of_cases: impl Iterator<Item = Option<Term>>,
+    ) -> Self {
         let mut values = IndexSet::new();
-        let of_case = cases.iter().map(|case| values.insert_full(value(case)).0).collect();
-        let values: Vec<_> = values.into_iter().collect();
-        let quantity = Quantity::find(role, name, &values);
-        Self { role, name: name.into(), quantity, values, of_case }
+        let of_case = of_cases.map(|value| values.insert_full(value).0).collect();
+        let values = values.into_iter().collect();
+        Self { role, name: name.into(), path: path.into(), values, of_case, quantity: None }
     }
 
-    /// Whether this value stands for a network in which nothing fails.
-    pub fn is_faultless(&self, index: usize) -> bool {
-        is_faultless(self.role, &self.values[index])
+    /// A dimension that has `new[i]` wherever this one has `values[i]`.
+    fn replaced(&self, role: Role, name: &str, path: &str, new: &[Option<Term>]) -> Self {
+        // Values can be long, so each is hashed once, and not once for each case.
+        let distinct = Self::gather(role, name, path, new.iter().cloned());
+        let of_case = self.of_case.iter().map(|&value| distinct.of_case[value]).collect();
+        Self { of_case, ..distinct }
     }
-}
 
-fn is_faultless(role: Role, value: &Term) -> bool {
-    role == Role::Failures && value.name() == "None"
-}
+    pub fn value_of(&self, case: usize) -> Option<&Term> {
+        self.values[self.of_case[case]].as_ref()
+    }
 
-/// A number within a value.
-#[derive(Clone, Copy)]
-struct Place<'a> {
-    number: f64,
-    /// The form that it stands in, and its field there. Both are empty for a bare number.
-    form: &'a str,
-    parameter: &'a str,
-    /// Whether it is part of a list, where it has no name that could title an axis.
-    is_listed: bool,
-}
+    pub fn number(&self, index: usize) -> Option<f64> {
+        self.values[index].as_ref()?.as_number()
+    }
 
-/// The numbers in a value, from left to right.
-fn places(value: &Term) -> Vec<Place<'_>> {
-    fn gather<'a>(value: &'a Term, around: Place<'a>, found: &mut Vec<Place<'a>>) {
-        found.extend(value.as_number().map(|number| Place { number, ..around }));
-        let form = value.name();
-        for (parameter, inner) in value.fields() {
-            gather(inner, Place { form, parameter, is_listed: form.is_empty(), ..around }, found);
-        }
-        if value.fields().is_empty() {
-            for item in value.values() {
-                gather(item, Place { is_listed: true, ..around }, found);
+    /// A value as a table or an axis shows it.
+    pub fn label(&self, index: usize) -> String {
+        self.values[index].as_ref().map_or("–".into(), Term::brief)
+    }
+
+    /// A value with as much of the dimension's name as it needs to be understood.
+    pub fn phrase(&self, index: usize) -> Option<String> {
+        let value = self.values[index].as_ref()?;
+        let count = value.as_count().unwrap_or(0);
+        Some(match self.role {
+            Role::Nodes => counted(count, "node"),
+            Role::RumorBits => format!("rumor of {}", counted(count, "bit")),
+            Role::Failures if value.name() == "None" => "no failures".into(),
+            Role::Protocol | Role::Failures | Role::Timing => value.brief(),
+            Role::TimingField | Role::Part => format!("{}: {}", self.name, value.brief()),
+        })
+    }
+
+    pub(super) fn varying_numbers(&self) -> impl Iterator<Item = Self> {
+        let mut by_path: IndexMap<String, Vec<(usize, Term)>> = IndexMap::new();
+        for (index, value) in self.values.iter().enumerate() {
+            let parts = value.iter().flat_map(|value| paths::parts(value, &self.path));
+            for (place, number) in parts.filter(|(_, part)| part.as_number().is_some()) {
+                by_path.entry(place.path).or_default().push((index, number));
             }
         }
+        by_path.retain(|_, found| found.iter().any(|(_, number)| *number != found[0].1));
+        by_path.into_iter().map(|(path, found)| {
+            let mut numbers = vec![None; self.values.len()];
+            found.into_iter().for_each(|(index, number)| numbers[index] = Some(number));
+            self.replaced(Role::Part, &path, &path, &numbers)
+        })
     }
-    let mut found = Vec::new();
-    gather(value, Place { number: 0.0, form: "", parameter: "", is_listed: false }, &mut found);
-    found
+
+    /// The part of each value that has this path, and what is left of the values.
+    pub(super) fn split(&self, path: &str) -> (Self, Self) {
+        let (parts, rests) = self.split_values(path, |_| true);
+        self.parted(path, parts, rests)
+    }
+
+    /// As `split`, but it takes only numbers, for an axis. `None` if no case has one there.
+    pub(super) fn split_number(&self, path: &str) -> Option<(Self, Self)> {
+        let (mut parts, mut rests) = self.split_values(path, |part| part.as_number().is_some());
+        let first = parts.iter().position(Option::is_some)?;
+        let (place, _) = parts[first].clone()?;
+        let Place { form, parameter, .. } = &place;
+        // No failures are a share or a count of zero, of whatever kind the others are.
+        let is_amount = self.role == Role::Failures
+            && path.matches('.').count() == 1
+            && ["", "fraction", "count"].contains(&parameter.as_str());
+        let none = self.values.iter().position(|value| *value == Some(Term::word("None")));
+        if let Some(none) = none.filter(|_| is_amount) {
+            parts[none] = Some((place.clone(), Term::count(0)));
+            rests[none] = rests[first].clone();
+        }
+        let field = path.strip_prefix("timing.").and_then(|rest| rest.split('.').next());
+        let (role, form, parameter) = match field {
+            Some(_) if form == "Async" => (Role::TimingField, "", ""),
+            Some(_) => (Role::TimingField, form.as_str(), parameter.as_str()),
+            None => (self.role, form.as_str(), parameter.as_str()),
+        };
+        let name = field.unwrap_or(&self.name);
+        let is_time = fields::is_time(path, form, parameter);
+        let quantity = Quantity { title: title(role, name, form, parameter), is_time };
+        let (taken, rest) = self.parted(path, parts, rests);
+        Some((Self { quantity: Some(quantity), ..taken }, rest))
+    }
+
+    fn split_values(&self, path: &str, is_wanted: fn(&Term) -> bool) -> (Parts, Vec<Option<Term>>) {
+        let split = |value: &Term| paths::split(value, &self.path, path, is_wanted);
+        self.values.iter().map(|value| value.as_ref().map_or((None, None), split)).unzip()
+    }
+
+    fn parted(&self, path: &str, parts: Parts, rests: Vec<Option<Term>>) -> (Self, Self) {
+        let parts: Vec<_> = parts.into_iter().map(|found| Some(found?.1)).collect();
+        let taken = match path.split_once('.').filter(|_| path != self.path) {
+            Some((_, inner)) => self.replaced(Role::Part, &inner.replace('.', " "), path, &parts),
+            None => self.replaced(self.role, &self.name, path, &parts),
+        };
+        (taken, self.replaced(self.role, &self.name, &self.path, &rests))
+    }
 }
 
-impl Quantity {
-    fn find(role: Role, name: &str, values: &[Term]) -> Option<Self> {
-        let others: Vec<_> = values.iter().filter(|value| !is_faultless(role, value)).collect();
-        if others.len() < 2 || !others.iter().all(|value| value.has_shape_of(others[0])) {
-            return None;
-        }
-        let all_places: Vec<_> = others.iter().map(|value| places(value)).collect();
-        let first = &all_places[0];
-        let mut differing = (0..first.len()).filter(|&index| {
-            all_places.iter().any(|places| places[index].number != first[index].number)
-        });
-        let index = differing.next()?;
-        if differing.next().is_some() || first[index].is_listed {
-            return None;
-        }
-        let mut numbers: Vec<_> = all_places.iter().map(|places| places[index].number).collect();
-        let Place { form, parameter, .. } = first[index];
-        // No failures are a share or a count of zero, of whatever kind the others are.
-        if let Some(zero) = values.iter().position(|value| is_faultless(role, value)) {
-            ["", "fraction", "count"].contains(&parameter).then(|| numbers.insert(zero, 0.0))?;
-        }
-        let title = title(role, name, form, parameter);
-        Some(Self { title, numbers, is_time: fields::is_time(name, form, parameter) })
-    }
-}
+/// What was found at a path, for each value of a dimension.
+type Parts = Vec<Option<(Place, Term)>>;
 
 fn title(role: Role, name: &str, form: &str, parameter: &str) -> String {
     let words = name.replace('_', " ");
     match (role, form, parameter) {
         (Role::Protocol, _, "") => format!("the number in {form}"),
-        (Role::Protocol, ..) => format!("{parameter} of {form}"),
+        (Role::Protocol, ..) => parameter.replace('_', " "),
+        (Role::RumorBits, ..) => "length of the rumor (bits)".into(),
         (Role::Nodes, ..) => "number of nodes".into(),
         (Role::Failures, "Asleep", _) => "probability of sleeping through a request".into(),
         (Role::Failures, "Late", "fraction") => "share of nodes that come up late".into(),
         (Role::Failures, "Groups", "fraction") => "share of groups crashed".into(),
         (Role::Failures, "Groups", "count") => "number of groups crashed".into(),
         (Role::Failures, _, "" | "fraction") => format!("share of nodes crashed, {form}"),
+        (_, "Timeout", _) => "timeout".into(),
         _ if name == "bandwidth" => "bandwidth (bits per unit of time)".into(),
         _ if name == "loss" => "probability of losing a message".into(),
         (_, "", _) => words,
         (_, _, "") => format!("{words}: {form}"),
         _ => format!("{words}: {parameter} of {form}"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The title and the numbers of the one quantity in a sweep over these fields.
-    fn swept(fields: &str) -> Option<(String, Vec<f64>)> {
-        let experiment = crate::tests::experiment(&format!("(protocol: Gp, nodes: 8, {fields})"));
-        let mut dimensions = Sweep::of(&experiment.description.cases).dimensions.into_iter();
-        let quantity = dimensions.find_map(|dimension| dimension.quantity)?;
-        Some((quantity.title, quantity.numbers))
-    }
-
-    #[test]
-    fn the_swept_number_is_found_and_named() {
-        let table: [(&str, &str, &[f64]); 4] = [
-            (
-                "failures: [None, Random(0.1), Random(0.5)]",
-                "share of nodes crashed, Random",
-                &[0.0, 0.1, 0.5],
-            ),
-            (
-                "timing: Async(jitter: [Pareto(min: 1, shape: 2), Pareto(min: 1, shape: 3)])",
-                "jitter: shape of Pareto",
-                &[2.0, 3.0],
-            ),
-            ("timing: Async(link_delay: [1e-9, 2])", "link delay", &[1e-9, 2.0]),
-            ("timing: Async(detector: [Timeout(3), Timeout(4)])", "detector: Timeout", &[3.0, 4.0]),
-        ];
-        for (fields, title, numbers) in table {
-            assert_eq!(swept(fields), Some((title.into(), numbers.into())));
-        }
-    }
-
-    #[test]
-    fn values_that_differ_in_more_than_one_named_number_have_no_quantity() {
-        for fields in [
-            "failures: [Random(0.1), First(0.5)]",
-            "failures: [Nodes([1]), Nodes([2])]",
-            "timing: Async(jitter: [Uniform(min: 1, max: 2), Uniform(min: 2, max: 3)])",
-            "timing: Async(jitter: [Mixture([(1, 1), (1, 2)]), Mixture([(3, 1), (1, 2)])])",
-        ] {
-            assert_eq!(swept(fields), None, "{fields}");
-        }
     }
 }

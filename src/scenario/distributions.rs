@@ -3,7 +3,7 @@
 use super::data_files::{DataFiles, hash_numbers};
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::{Form, Spelled};
+use super::values::{Form, Spelled, parameters_of};
 use super::{data, links};
 use crate::problem::Result;
 use crate::random::Distribution;
@@ -108,12 +108,7 @@ impl Distributions {
 
 /// The distributions that are given by named numbers.
 fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
-    let names: Vec<_> = form
-        .example
-        .split(['(', ','])
-        .skip(1)
-        .filter_map(|field| Some(field.split_once(':')?.0.trim()))
-        .collect();
+    let names = parameters_of(form.example);
     form.allow_only(&names)?;
     let amount = |name| form.required(name)?.amount(&format!("`{name}`"));
     let positive = |name| form.required(name)?.positive(&format!("`{name}`"));

@@ -2,7 +2,8 @@
 
 use super::catalog::{Catalog, Chosen};
 use super::description::{Coordinates, Description};
-use super::file::Scenario;
+use super::file::{Scenario, with_fields};
+use super::presentation::Presentation;
 use super::theory::Theory;
 use super::timing::Timed;
 use super::values::Spelled;
@@ -19,6 +20,7 @@ pub(crate) struct Experiment {
     pub description: Description,
     /// As many as the description has.
     pub cases: Vec<Case>,
+    pub presentation: Presentation,
     pub warnings: Vec<Problem>,
     /// The scenario's file, unless it came from a string.
     pub path: Option<PathBuf>,
@@ -48,19 +50,27 @@ impl Experiment {
         let mut experiment = Self {
             description: scenario.description.clone(),
             cases: Vec::new(),
+            presentation: Presentation::default(),
             warnings: scenario.warnings.clone(),
             path: scenario.path.clone(),
             inputs: scenario.path.iter().chain(&scenario.data_paths).cloned().collect(),
         };
-        for protocol in scenario.read_protocols(|value| catalog.read(value, &scenario.overlays))? {
+        let protocols = with_fields(&scenario.file, |form| {
+            catalog.read_all(form.required("protocol")?, &scenario.overlays)
+        })?;
+        for protocol in protocols {
             for &nodes in &scenario.sizes {
                 for failures in &scenario.failures {
                     for timed in &scenario.timings {
-                        experiment.add_case(&protocol, nodes, failures, timed);
+                        for &rumor_bits in &scenario.rumor_lengths {
+                            experiment.add_case(&protocol, nodes, failures, timed, rumor_bits);
+                        }
                     }
                 }
             }
         }
+        experiment.presentation =
+            Presentation::read(&scenario.file, &experiment.description.cases)?;
         Ok(experiment)
     }
 
@@ -70,6 +80,7 @@ impl Experiment {
         nodes: u32,
         failures: &Spelled<Failures>,
         timed: &Timed,
+        rumor_bits: u64,
     ) {
         let description = &mut self.description;
         let default_requests = DEFAULT_REQUESTS_PER_NODE * u64::from(nodes);
@@ -77,7 +88,7 @@ impl Experiment {
             nodes,
             failures: failures.value.clone(),
             timing: timed.timing.clone(),
-            rumor_bits: description.rumor_bits,
+            rumor_bits,
             max_requests: description.max_requests.unwrap_or(default_requests),
             seed: description.seed,
         };
@@ -88,6 +99,7 @@ impl Experiment {
             nodes,
             failures: failures.term.clone(),
             timing: timed.term(),
+            rumor_bits,
             theory: Theory::of(built_in, &model),
         });
         let required = description.require.within(Properties::judged(model.timing.in_rounds));

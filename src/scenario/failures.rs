@@ -1,6 +1,7 @@
 //! Reading `failures`.
 
 use super::distributions::Distributions;
+use super::ranges;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::timing::Timed;
@@ -11,7 +12,7 @@ use crate::protocol::NodeId;
 use crate::random::Distribution;
 use std::collections::BTreeSet;
 
-const FORMS: [&str; 11] = [
+pub(super) const FORMS: [&str; 11] = [
     "None",
     "Random(0.1)",
     "Exactly(0.1)",
@@ -25,6 +26,9 @@ const FORMS: [&str; 11] = [
     "Late(fraction: 0.1, until: Uniform(min: 0, max: 10))",
 ];
 
+/// The most nodes or sites that one list may name.
+const MAX_NAMED: usize = 1_000_000;
+
 /// `fewest_nodes` is the smallest network of the sweep.
 pub(super) fn read(
     value: &Value,
@@ -35,15 +39,13 @@ pub(super) fn read(
     let mut with_fraction = |model: fn(f64) -> Failures| {
         const NO_COUNT: &str = "it is no count of nodes: `Nodes([1, 2])` names some";
         let share = form.only()?;
-        let fraction = share.fraction(&format!("the value of `{}`", form.name)).map_err(
-            |problem| match share.kind {
-                Kind::List(_) => {
-                    problem.remedy(format!("sweep whole models: `[{0}(0.1), {0}(0.2)]`", form.name))
+        let fraction =
+            share.fraction(&format!("the value of `{}`", form.name)).map_err(|problem| {
+                match parse_count(share.spelling()) {
+                    Some(_) => problem.or(NO_COUNT),
+                    None => problem,
                 }
-                _ if parse_count(share.text).is_some() => problem.or(NO_COUNT),
-                _ => problem,
-            },
-        )?;
+            })?;
         if share.text == "1" {
             let problem = share.problem("this share means all nodes but the source");
             distributions
@@ -127,13 +129,30 @@ fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
     ))
 }
 
+/// The items of a list, with the numbers that its ranges name.
+fn named_in<'a>(list: &Value<'a>) -> Result<Vec<Value<'a>>> {
+    let mut named = Vec::new();
+    for item in list.items() {
+        named.extend(ranges::members(item, MAX_NAMED)?.unwrap_or_else(|| vec![item.clone()]));
+        if named.len() > MAX_NAMED {
+            return Err(item
+                .problem(format!("a list can name at most {MAX_NAMED} nodes or sites"))
+                .remedy("crash a share of them with `First` or `Groups`"));
+        }
+    }
+    Ok(named)
+}
+
 /// Each name with its place. A site that a file only numbers needs no quotes.
-fn sites_in<'v, 'a>(form: &Form<'v, 'a, '_>) -> Result<Vec<(&'v Value<'a>, String)>> {
-    let name = |item: &'v Value<'a>| match item.kind {
-        Kind::Number(_) => Ok((item, item.text.into())),
-        _ => Ok((item, item.string("a site")?)),
+fn sites_in<'a>(form: &Form<'_, 'a, '_>) -> Result<Vec<(Value<'a>, String)>> {
+    let name = |item: Value<'a>| {
+        let name = match item.kind {
+            Kind::Number(_) => item.spelling().into(),
+            _ => item.string("a site")?,
+        };
+        Ok((item, name))
     };
-    form.only()?.items().iter().map(name).collect()
+    named_in(form.only()?)?.into_iter().map(name).collect()
 }
 
 /// Makes sure that every timing has the sites that this failure model names, if it names any.
@@ -166,7 +185,7 @@ fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
         form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`")
     })?;
     let mut ids = BTreeSet::new();
-    for item in list.items() {
+    for item in named_in(list)? {
         let id = item.count("a node", 0..=u32::MAX.into())? as u32;
         if id == 0 {
             return Err(item

@@ -1,6 +1,6 @@
 //! The names of a scenario's fields. They stand together so that a misplaced one can be explained.
 
-pub(super) const OF_SCENARIO: [&str; 11] = [
+pub(super) const OF_SCENARIO: [&str; 13] = [
     "title",
     "protocol",
     "nodes",
@@ -12,6 +12,8 @@ pub(super) const OF_SCENARIO: [&str; 11] = [
     "time_unit",
     "require",
     "max_requests",
+    "baseline",
+    "charts",
 ];
 
 /// In the order of sweeping: the first varies slowest.
@@ -27,9 +29,15 @@ pub(super) const OF_ASYNC: [&str; 9] = [
     "partition",
 ];
 
-/// Whether a number in a field of `Async` is a time. It is the `parameter` of some `form` there.
-pub(super) fn is_time(field: &str, form: &str, parameter: &str) -> bool {
-    ["link_delay", "jitter", "processing", "detector", "contention", "partition"].contains(&field)
-        && !["shape", "sigma", "size", "share"].contains(&parameter)
+/// Whether the number at a path is a time. It is the `parameter` of some `form` there.
+pub(super) fn is_time(path: &str, form: &str, parameter: &str) -> bool {
+    let times = ["link_delay", "jitter", "processing", "detector", "contention", "partition"];
+    let is_in_time = match path.split('.').collect::<Vec<_>>()[..] {
+        ["timing", field, ..] => times.contains(&field),
+        ["failures", "at" | "until", ..] => true,
+        _ => false,
+    };
+    is_in_time
+        && !["shape", "sigma", "size", "share", "weight"].contains(&parameter)
         && form != "Graph"
 }

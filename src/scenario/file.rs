@@ -6,12 +6,12 @@ use super::distributions::Distributions;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
 use super::links::Links;
 use super::overlays::Overlays;
-use super::syntax::{self, Kind, Value};
+use super::syntax::{self, Value};
 use super::term::Term;
 use super::text::Text;
 use super::timing::{self, Timed};
-use super::values::{Form, Spelled};
-use super::{failures, fields};
+use super::values::{Form, Spelled, parse_count};
+use super::{failures, fields, sweeps};
 use crate::model::{Failures, MAX_NODES, Timing};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
@@ -25,10 +25,11 @@ const MAX_MEGABYTES: u64 = 1;
 /// A scenario, with the contents of the data files that it names.
 ///
 /// [`load`](Self::load) reads one from a file, and [`str::parse`] from a string. Both check all but
-/// its protocols, which only a [`Simulator`](crate::Simulator) knows.
+/// its protocols, which only a [`Simulator`](crate::Simulator) knows, and the `baseline` and
+/// `charts` that refer to them.
 #[derive(Clone)]
 pub struct Scenario {
-    file: Text,
+    pub(super) file: Text,
     pub(super) path: Option<PathBuf>,
     pub(super) data_paths: Vec<PathBuf>,
     /// Without cases.
@@ -36,6 +37,7 @@ pub struct Scenario {
     pub(super) sizes: Vec<u32>,
     pub(super) failures: Vec<Spelled<Failures>>,
     pub(super) timings: Vec<Timed>,
+    pub(super) rumor_lengths: Vec<u64>,
     pub(super) overlays: Overlays,
     pub(super) warnings: Vec<Problem>,
 }
@@ -74,14 +76,17 @@ impl Scenario {
         let form = scenario_form(&root)?;
         let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
 
-        let protocols = form.required("protocol")?.each("protocol", |_| Ok(()))?.len();
+        let protocols = sweeps::alternatives(form.required("protocol")?, |value| {
+            sweeps::unfold_parameters(value, &[])
+        })?
+        .len();
         let size = |value: &Value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32);
-        let sizes = form.required("nodes")?.each("nodes", size)?;
+        let sizes = form.required("nodes")?.each(size)?;
         let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
         let failures = match form.field("failures") {
-            Some(given) => given.each("failures", |value| {
-                failures::read(value, fewest_nodes, &mut distributions)
-            })?,
+            Some(given) => {
+                given.each(|value| failures::read(value, fewest_nodes, &mut distributions))?
+            }
             None => vec![Spelled::new(Failures::None, Term::word("None"))],
         };
         let mut links = Links::new(
@@ -102,7 +107,12 @@ impl Scenario {
         )?;
         let DataFiles { files: data, paths: data_paths, warnings, .. } = distributions.files;
 
-        let lengths = [protocols, sizes.len(), failures.len(), timings.len()];
+        let rumor_lengths = match form.field("rumor_bits") {
+            Some(given) => given.each(|value| value.count("`rumor_bits`", 0..=u64::MAX))?,
+            None => vec![0],
+        };
+
+        let lengths = [protocols, sizes.len(), failures.len(), timings.len(), rumor_lengths.len()];
         let cases = lengths.into_iter().fold(1, usize::saturating_mul);
         let terms = failures.iter().map(|failures| failures.term.clone());
         let mut terms = terms.chain(timings.iter().map(Timed::term));
@@ -124,7 +134,6 @@ impl Scenario {
             time_unit: string("time_unit")?.unwrap_or_default(),
             trials: count("trials", 1..=MAX_TRIALS)?.unwrap_or(100),
             seed: count("seed", 0..=u64::MAX)?.unwrap_or(0),
-            rumor_bits: count("rumor_bits", 0..=u64::MAX)?.unwrap_or(0),
             max_requests: count("max_requests", 1..=u64::MAX)?,
             require: match form.field("require") {
                 Some(value) => read_required(value, &timings)?,
@@ -141,6 +150,7 @@ impl Scenario {
             sizes,
             failures,
             timings,
+            rumor_lengths,
             overlays,
             warnings,
         })
@@ -151,22 +161,26 @@ impl Scenario {
         (&self.description.source, &self.description.data) == (&stored.source, &stored.data)
     }
 
-    /// Goes back to the text for the values of `protocol`, so that their errors have a place.
-    pub(super) fn read_protocols<T>(&self, read: impl Fn(&Value) -> Result<T>) -> Result<Vec<T>> {
-        let root = syntax::parse(&self.file)?;
-        scenario_form(&root)?.required("protocol")?.each("protocol", read)
+    /// Whether it has the same number in a field as the text that stored trials were made from.
+    /// If the trials have another, that came from an option.
+    pub(crate) fn agrees_on(&self, field: &str, stored: &Description) -> bool {
+        let written = |file: &Text| {
+            let read =
+                |form: &Form| Ok(form.field(field).and_then(|value| parse_count(value.text)));
+            with_fields(file, read).ok()
+        };
+        written(&self.file) == written(&stored.text())
     }
 }
 
-/// The name `Scenario` may be left out.
+/// Goes back to the text for what can be read only once the protocols are known, so that errors
+/// have a place.
+pub(super) fn with_fields<T>(file: &Text, read: impl FnOnce(&Form) -> Result<T>) -> Result<T> {
+    read(&scenario_form(&syntax::parse(file)?)?)
+}
+
 fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
-    let example = "Scenario(protocol: Gp, nodes: 1024)";
-    let form = match &root.kind {
-        Kind::Form { name: "", arguments } => {
-            Form { value: root, arguments, name: "Scenario", example }
-        }
-        _ => root.form("a scenario", &[example])?,
-    };
+    let form = root.form_or_bare("a scenario", "Scenario(protocol: Gp, nodes: 1024)")?;
     form.allow_only(&fields::OF_SCENARIO)?;
     Ok(form)
 }

@@ -21,8 +21,8 @@ pub(super) const FORMS: [&str; 3] = [
 pub(super) struct Links {
     /// Whether `failures` names sites. Results then depend on the names in a file too.
     names_matter: bool,
-    /// By the value as written, since a sweep may name one file many times.
-    from_files: HashMap<String, Spelled<LinkDelay>>,
+    /// By the value as written and its `scale`, since a sweep may name one file many times.
+    from_files: HashMap<(String, Option<String>), Spelled<LinkDelay>>,
 }
 
 impl Links {
@@ -36,19 +36,21 @@ impl Links {
         what: &str,
         distributions: &mut Distributions,
     ) -> Result<Spelled<LinkDelay>> {
-        if let Some(known) = self.from_files.get(value.text) {
-            return Ok(known.clone());
-        }
         if !matches!(value.kind, Kind::Number(_)) {
             let form =
                 value.form("a distribution", &[&distributions::FORMS[..], &FORMS].concat())?;
             match form.name {
                 "Racks" => return self.racks(&form, distributions),
                 "Matrix" | "Graph" => {
+                    let scale = form.field("scale").map(|scale| scale.spelling().to_owned());
+                    let key = (value.text.to_owned(), scale);
+                    if let Some(known) = self.from_files.get(&key) {
+                        return Ok(known.clone());
+                    }
                     let sites = self
                         .sites(&form, distributions)?
                         .map(|sites| LinkDelay::Matrix(Arc::new(sites)));
-                    return Ok(self.from_files.entry(value.text.into()).or_insert(sites).clone());
+                    return Ok(self.from_files.entry(key).or_insert(sites).clone());
                 }
                 _ => {}
             }
@@ -82,11 +84,9 @@ impl Links {
         let (mut sites, mut fields, scale);
         if form.name == "Matrix" {
             let [_, round_trip, _] = form.fields(["file", "round_trip", "column"])?;
-            let round_trip = round_trip
-                .map(|value| value.word("true or false", &["true", "false"]))
-                .transpose()?;
+            let round_trip = round_trip.map(Value::boolean).transpose()?;
             (sites, fields) = files.load(form, "column", data::read_matrix, hash)?;
-            scale = (round_trip == Some("true")).then_some(0.5);
+            scale = (round_trip == Some(true)).then_some(0.5);
             fields.splice(1..1, scale.map(|_| ("round_trip", Term::word("true"))));
         } else {
             let [_, _, given] = form.fields(["file", "weight", "scale"])?;

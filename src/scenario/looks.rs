@@ -1,4 +1,4 @@
-//! The colour and marker that each protocol keeps from one chart to the next.
+//! The colour and marker that each protocol has, unless another in its chart has taken them.
 //!
 //! A look follows from a protocol's term alone, since a merge draws results without a catalog.
 
@@ -19,7 +19,6 @@ pub(crate) enum Colour {
     Purple,
     Rose,
     Grey,
-    Ink,
 }
 
 #[derive(Clone, Copy)]
@@ -56,8 +55,8 @@ impl Look {
             "Flood" => (Grey, 5),
             "Memberlist" => (Purple, 2),
             "GossipSub" => (Sky, 6),
-            // Users' own protocols share the two colours that no built-in one has.
-            name => ([Ink, Teal][crc32fast::hash(name.as_bytes()) as usize % 2], 3),
+            // No built-in one has this colour.
+            _ => (Teal, 3),
         };
         Self { colour, marker }
     }

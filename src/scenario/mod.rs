@@ -3,7 +3,9 @@
 //! A [`Scenario`] is a file that has been read. With a [`Catalog`] of protocols it unfolds into an
 //! [`Experiment`], whose cases can be run. Results keep only its [`Description`].
 
+mod arrangement;
 mod catalog;
+pub(crate) mod chart;
 mod data;
 mod data_files;
 mod description;
@@ -12,11 +14,18 @@ mod distributions;
 mod experiment;
 mod failures;
 mod fields;
+mod figure;
 mod file;
 mod limits;
 mod links;
 mod looks;
 mod overlays;
+mod paths;
+mod presentation;
+mod ranges;
+#[cfg(test)]
+mod sweep_tests;
+mod sweeps;
 mod syntax;
 mod syntax_errors;
 mod term;
@@ -27,14 +36,17 @@ mod theory;
 mod timing;
 mod values;
 
-pub(crate) use catalog::Catalog;
+pub(crate) use arrangement::Arrangement;
+pub(crate) use catalog::{Catalog, awaits_outcomes};
 pub(crate) use data_files::DataFile;
 pub(crate) use description::{Coordinates, Description};
 pub(crate) use dimensions::{Dimension, Role, Sweep};
 pub(crate) use experiment::{Case, Experiment};
+pub(crate) use figure::{Figure, Moment, Statistic};
 pub(crate) use file::MAX_TRIALS;
 pub use file::Scenario;
 pub(crate) use looks::{Colour, Look};
+pub(crate) use presentation::Presentation;
 pub use term::Term;
 pub(crate) use theory::{Exact, Theory};
 pub(crate) use values::parse_count;

@@ -38,20 +38,21 @@ impl Overlays {
             _ => &[],
         });
         let mut graphs = HashMap::new();
-        for given in arguments.filter(|given| given.name.map(fold).as_deref() == Some("overlay")) {
+        let overlays = arguments.filter(|given| given.name.map(fold).as_deref() == Some("overlay"));
+        for value in overlays.flat_map(|given| given.value.items()) {
             // A user's protocol may have a bare `Graph` as one of its choices.
-            if let Ok(form) = given.value.form("", &FORMS)
+            if let Ok(form) = value.form("", &FORMS)
                 && form.name == "Graph"
                 && !form.arguments.is_empty()
-                && !graphs.contains_key(given.value.text)
+                && !graphs.contains_key(value.text)
             {
                 form.allow_only(&["file"])?;
                 let ((graph, names), fields) =
                     files.load(&form, "", |file, _| data::read_overlay(file), hash)?;
-                files.warnings.extend(order_clash(&given.value, &names, timings));
+                files.warnings.extend(order_clash(value, &names, timings));
                 let overlay =
                     Spelled::new(Overlay::Graph(Arc::new(graph)), Term::form("Graph", fields));
-                graphs.insert(given.value.text.into(), overlay);
+                graphs.insert(value.text.into(), overlay);
             }
         }
         Ok(Self { sizes: sizes.into(), graphs })

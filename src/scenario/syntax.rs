@@ -15,6 +15,8 @@ pub(super) struct Value<'a> {
     /// The value as written.
     pub text: &'a str,
     pub kind: Kind<'a>,
+    /// Of a number that a range stands for, how it would be written. `text` is then the range.
+    pub member: Option<String>,
 }
 
 #[derive(Clone)]
@@ -22,6 +24,12 @@ pub(super) enum Kind<'a> {
     Number(f64),
     String(String),
     List(Vec<Value<'a>>),
+    /// `1..=4` or `1..5`. An end may be missing.
+    Range {
+        from: &'a str,
+        to: &'a str,
+        includes_end: bool,
+    },
     /// `Name`, `Name(…)`, or `(…)` with an empty name.
     Form {
         name: &'a str,
@@ -59,6 +67,9 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
         let items: Vec<&RawValue> =
             ron::from_str(text).map_err(|error| syntax_errors::explain(file, text, &error))?;
         Kind::List(items.into_iter().map(|item| build(file, item)).collect::<Result<_>>()?)
+    } else if let Some((from, to)) = text.split_once("..").filter(|_| starts_as_number(text)) {
+        let includes_end = to.starts_with('=');
+        Kind::Range { from: from.trim(), to: to.trim_start_matches('=').trim(), includes_end }
     } else if rest.is_empty() {
         Kind::Form { name, arguments: Vec::new() }
     } else if let Some(parts) = split_arguments(rest) {
@@ -72,13 +83,15 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     } else {
         Kind::Other
     };
-    Ok(Value { file, text, kind })
+    Ok(Value { file, text, kind, member: None })
+}
+
+fn starts_as_number(text: &str) -> bool {
+    text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
 }
 
 fn number(text: &str) -> Option<f64> {
-    let looks_numeric = text
-        .starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
-        || ["NaN", "inf"].contains(&text);
+    let looks_numeric = starts_as_number(text) || ["NaN", "inf"].contains(&text);
     looks_numeric
         .then(|| {
             ron::from_str::<f64>(text)

@@ -108,7 +108,8 @@ impl Term {
         parsed.filter(|term| term.to_string() == spelling).unwrap_or_else(|| Self::word(spelling))
     }
 
-    fn of(value: &Value) -> Self {
+    /// A value as it was written, which need not be the standard spelling.
+    pub(super) fn of(value: &Value) -> Self {
         match &value.kind {
             syntax::Kind::Number(number) => {
                 value.text.parse().map_or_else(|_| Self::number(*number), Self::count)
@@ -121,25 +122,38 @@ impl Term {
                 };
                 Self::form(name, arguments.iter().map(field))
             }
-            syntax::Kind::Form { .. } | syntax::Kind::Other => Self::word(value.text),
+            _ => Self::word(value.text),
         }
     }
 
-    /// Whether the two differ in nothing but their numbers.
-    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
-        let all_alike = || {
-            self.values().count() == other.values().count()
-                && self.values().zip(other.values()).all(|(ours, theirs)| ours.has_shape_of(theirs))
+    /// The whole number that this is, with all its digits.
+    pub(crate) fn as_count(&self) -> Option<u64> {
+        if let Kind::Count(count) = *self.0 { Some(count) } else { None }
+    }
+
+    /// For titles and tables: `plain`, but with runs of nodes as ranges, and a long list cut short.
+    pub(crate) fn brief(&self) -> String {
+        const MOST: usize = 4;
+        let Some(list) = self.values().next().filter(|_| ["Nodes", "Sites"].contains(&self.name()))
+        else {
+            return self.plain();
         };
-        match (&*self.0, &*other.0) {
-            (Kind::Count(_) | Kind::Number(_), Kind::Count(_) | Kind::Number(_)) => true,
-            (Kind::List(_), Kind::List(_)) => all_alike(),
-            (Kind::Form(name, ours), Kind::Form(other_name, theirs)) => {
-                let same_fields = ours.iter().zip(theirs).all(|(ours, theirs)| ours.0 == theirs.0);
-                name == other_name && same_fields && all_alike()
-            }
-            (ours, theirs) => ours == theirs,
+        let items: Vec<_> = list.values().collect();
+        let are_adjacent = |left: &&Self, right: &&Self| {
+            left.as_count().is_some_and(|id| Some(id + 1) == right.as_count())
+        };
+        let mut runs: Vec<_> = items
+            .chunk_by(are_adjacent)
+            .flat_map(|run| match run {
+                [first, _, .., last] => vec![format!("{first}..={last}")],
+                _ => run.iter().map(|item| item.plain()).collect(),
+            })
+            .collect();
+        if runs.len() > MOST {
+            runs.splice(2..runs.len() - 1, ["…".into()]);
+            return format!("{}([{}], {} in all)", self.name(), runs.join(", "), items.len());
         }
+        format!("{}([{}])", self.name(), runs.join(", "))
     }
 
     /// As people write it: `Timeout(5)` for RON's `Timeout(5.0)`.

@@ -64,9 +64,10 @@ fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their
 #[test]
 fn the_names_in_results_read_back_as_the_same_case() {
     for label in experiment(FULL).description.cases {
-        let super::Coordinates { protocol, nodes, failures, timing, .. } = &label;
+        let super::Coordinates { protocol, nodes, failures, timing, rumor_bits, .. } = &label;
         let again = experiment(&format!(
-            "(protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing})"
+            "(protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, \
+             rumor_bits: {rumor_bits})"
         ));
         assert_eq!(again.description.cases[0], label);
         // That is also how a journal's header is read.
@@ -162,7 +163,6 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
         ("title: Mine,", "Mine", "double quotes"),
         ("trials: 10 seed: 1,", "0", "a comma is missing"),
         ("trials: 1,000,", "000", "thousands without a comma"),
-        ("failures: Random([0.1, 0.2]),", "[", "`[Random(0.1), Random(0.2)]`"),
         ("failures: First(3),", "3", "no count of nodes"),
         ("trials: 0,", "0", "from 1 to 1000000000"),
         ("trials: 2.5,", "2.5", "whole number"),

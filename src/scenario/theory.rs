@@ -5,6 +5,7 @@ use crate::model::{Failures, Model};
 
 /// The constant for which the paper's bounds hold with high probability.
 const C: f64 = 3.5;
+const LEMMA: &str = "Lemma 2.2";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Theory {
@@ -30,6 +31,18 @@ impl Exact {
 }
 
 impl Theory {
+    /// The least probability with which the bound holds on so many nodes. Journals do not store
+    /// it, as it follows from the name.
+    pub fn probability(&self, nodes: u32) -> f64 {
+        let bound = match self.bound.as_ref().map(|(name, _)| name.as_str()) {
+            Some(LEMMA) => return 1.0,
+            Some(name) if name.starts_with("Theorem 4.3") => analysis::adversary_bound(nodes, 0, C),
+            Some(_) => analysis::random_crash_bound(nodes, 0.0, C),
+            None => None,
+        };
+        bound.map_or(0.0, |bound| bound.probability)
+    }
+
     pub(super) fn of(built_in: Option<&str>, model: &Model) -> Self {
         let nodes = model.nodes;
         let crashed = model.failures.count(model.nodes).unwrap_or(0);
@@ -47,7 +60,7 @@ impl Theory {
             }
             (Some("Gp"), Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => (
                 analysis::worst_case_rounds(nodes, crashed)
-                    .map(|rounds| ("Lemma 2.2".into(), rounds.into())),
+                    .map(|rounds| (LEMMA.into(), rounds.into())),
                 None,
             ),
             // A random crash set is to `Gp` what any crash set is to `GpUniform`.

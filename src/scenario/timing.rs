@@ -10,6 +10,11 @@ use super::values::{Form, Spelled};
 use crate::model::{Detector, LogP, Partition, Timing};
 use crate::problem::{Result, fold};
 
+const LOG_P: &str = "LogP(overhead: 1.0, gap: 1.0)";
+const SPLIT: &str = "Split(share: 0.5, from: 0, until: 10)";
+/// Those that have several parameters.
+pub(super) const FORMS: [&str; 2] = [LOG_P, SPLIT];
+
 /// A timing, and the fields that were given for it.
 #[derive(Clone)]
 pub(super) struct Timed {
@@ -38,10 +43,12 @@ pub(super) fn read_all(
     links: &mut Links,
 ) -> Result<Vec<Timed>> {
     let mut timings = Vec::new();
-    given.each("timing", |value| {
+    for value in given.alternatives()? {
         timings.extend(read(value, distributions, links)?);
-        if timings.len() > MAX_CASES { Err(too_many_cases(value)) } else { Ok(()) }
-    })?;
+        if timings.len() > MAX_CASES {
+            return Err(too_many_cases(value));
+        }
+    }
     Ok(timings)
 }
 
@@ -118,10 +125,10 @@ impl Sweep {
         field: fn(&mut Timing) -> &mut T,
     ) -> Result<()> {
         let Some(given) = given else { return Ok(()) };
-        if self.0.len() * given.items().len() > MAX_CASES {
+        let choices = given.each(read)?;
+        if self.0.len() * choices.len() > MAX_CASES {
             return Err(too_many_cases(given));
         }
-        let choices = given.each(name, read)?;
         for before in std::mem::take(&mut self.0) {
             for choice in &choices {
                 let mut timed = before.clone();
@@ -179,7 +186,7 @@ fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
 }
 
 fn read_contention(value: &Value) -> Result<Spelled<Option<LogP>>> {
-    let form = value.form("a kind of contention", &["None", "LogP(overhead: 1.0, gap: 1.0)"])?;
+    let form = value.form("a kind of contention", &["None", LOG_P])?;
     if form.name == "None" {
         return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
     }
@@ -190,7 +197,7 @@ fn read_contention(value: &Value) -> Result<Spelled<Option<LogP>>> {
 }
 
 fn read_partition(value: &Value) -> Result<Spelled<Option<Partition>>> {
-    let form = value.form("a partition", &["None", "Split(share: 0.5, from: 0, until: 10)"])?;
+    let form = value.form("a partition", &["None", SPLIT])?;
     if form.name == "None" {
         return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
     }

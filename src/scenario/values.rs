@@ -1,14 +1,17 @@
 //! Reading numbers, names and fields from the tree, with errors that show the right form.
 
-use super::fields;
 use super::syntax::{Argument, Kind, Value};
 use super::term::Term;
+use super::{fields, sweeps};
 use crate::problem::{Problem, Result, fold, shorten, suggest};
 use std::ops::RangeInclusive;
 
 /// The largest number in a scenario or data file, and the inverse of the smallest that may be
 /// divided by.
 pub(super) const MAX_NUMBER: f64 = 1e30;
+
+const ONE_VALUE: &str = "give one value here; `seed`, `trials`, `max_requests`, a file's columns \
+                         and a chart's fields do not sweep, and lists do not nest";
 
 /// A value with the term by which results name it.
 #[derive(Clone)]
@@ -28,8 +31,14 @@ impl<T> Spelled<T> {
 }
 
 /// The name at the start of a form such as `Uniform(min: 1, max: 3)`.
-fn name_of(form: &str) -> &str {
+pub(super) fn name_of(form: &str) -> &str {
     form.split('(').next().unwrap_or(form)
+}
+
+/// `min` and `max` of such a form.
+pub(super) fn parameters_of(form: &str) -> Vec<&str> {
+    let fields = form.split(['(', ',']).skip(1);
+    fields.filter_map(|field| Some(field.split_once(':')?.0.trim())).collect()
 }
 
 /// A whole number, perhaps written like `1e6`.
@@ -46,13 +55,18 @@ impl<'a> Value<'a> {
         self.file.problem(self.text, message)
     }
 
+    /// As it was written, or would be in place of its range.
+    pub fn spelling(&self) -> &str {
+        self.member.as_deref().unwrap_or(self.text)
+    }
+
     fn expected(&self, what: &str, wanted: &str, example: &str) -> Problem {
         let remedy = match &self.kind {
             Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
-            Kind::List(_) => "only `protocol`, `nodes`, `failures`, \
-                              `timing` and the fields of `Async` take a list, \
-                              and lists do not nest"
-                .into(),
+            Kind::List(_) | Kind::Range { .. } => ONE_VALUE.into(),
+            Kind::Form { name, .. } if ["steps", "doubling"].contains(&fold(name).as_str()) => {
+                ONE_VALUE.into()
+            }
             Kind::Form { name: "", arguments } if arguments.len() > 1 => {
                 "a list goes in square brackets: [1, 2]".into()
             }
@@ -61,18 +75,19 @@ impl<'a> Value<'a> {
         self.problem(format!("{what} must be {wanted}")).remedy(remedy)
     }
 
-    /// One value, or each of a list.
-    pub fn each<T>(&self, what: &str, mut read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
+    /// Reads each value of a sweep.
+    pub fn each<T>(&self, read: impl FnMut(&Self) -> Result<T>) -> Result<Vec<T>> {
+        sweeps::unfold(self)?.iter().map(read).collect()
+    }
+
+    /// The items of a list that sweeps, or this one value.
+    pub fn alternatives(&self) -> Result<&[Self]> {
         if self.items().is_empty() {
             return Err(self
-                .problem(format!("the list for `{what}` is empty, so there is nothing to run"))
+                .problem("this list is empty, so there is nothing to run")
                 .remedy("give at least one value"));
         }
-        let mut values = Vec::new();
-        for item in self.items() {
-            values.push(read(item)?);
-        }
-        Ok(values)
+        Ok(self.items())
     }
 
     /// The items of a list that is one value, not a sweep.
@@ -100,7 +115,7 @@ impl<'a> Value<'a> {
             ),
             ..=0.0 if min > 0.0 => ("must be above zero".into(), range),
             ..0.0 if min == 0.0 => ("cannot be negative".into(), range),
-            _ => (format!("is out of range at {}", shorten(self.text, 30)), range),
+            _ => (format!("is out of range at {}", shorten(self.spelling(), 30)), range),
         };
         Err(self.problem(format!("{what} {complaint}")).remedy(remedy))
     }
@@ -122,13 +137,14 @@ impl<'a> Value<'a> {
             return Err(self.expected(what, "a whole number", "100"));
         };
         // "1.000" is a thousand to half of the world.
-        if self.text.split_once('.').is_some_and(|(_, decimals)| decimals == "000") {
+        if self.spelling().split_once('.').is_some_and(|(_, decimals)| decimals == "000") {
             return Err(self
                 .problem(format!("{what} is ambiguous with a point in it"))
                 .remedy("write a thousand as 1000, 1_000 or 1e3"));
         }
-        parse_count(self.text).filter(|count| allowed.contains(count)).ok_or_else(|| {
-            let problem = self.problem(format!("{what} cannot be {}", shorten(self.text, 30)));
+        parse_count(self.spelling()).filter(|count| allowed.contains(count)).ok_or_else(|| {
+            let problem =
+                self.problem(format!("{what} cannot be {}", shorten(self.spelling(), 30)));
             problem.remedy(format!(
                 "use a whole number from {} to {}",
                 allowed.start(),
@@ -140,6 +156,7 @@ impl<'a> Value<'a> {
     pub fn string(&self, what: &str) -> Result<String> {
         match &self.kind {
             Kind::String(string) => Ok(string.clone()),
+            Kind::List(_) => Err(self.expected(what, "text", "")),
             _ => Err(self
                 .problem(format!("{what} must be text"))
                 .remedy(format!("put it in double quotes: \"{}\"", shorten(self.text, 30)))),
@@ -162,6 +179,20 @@ impl<'a> Value<'a> {
                     .remedy(suggest(name, &names)))
             }
         }
+    }
+
+    /// A form whose name may be left out.
+    pub fn form_or_bare<'f>(&self, what: &str, example: &'f str) -> Result<Form<'_, 'a, 'f>> {
+        match &self.kind {
+            Kind::Form { name: "", arguments } => {
+                Ok(Form { value: self, arguments, name: name_of(example), example })
+            }
+            _ => self.form(what, &[example]),
+        }
+    }
+
+    pub fn boolean(&self) -> Result<bool> {
+        Ok(self.word("true or false", &["true", "false"])? == "true")
     }
 
     /// One of some bare names.

@@ -1,11 +1,11 @@
 //! A run, in the steps between which the command line has something to say.
 
-use super::publish::{Publication, claim, publish};
+use super::publish::{Publication, Publisher, claim};
 use super::reminder::Reminder;
 use super::{Options, TrialResults};
+use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor};
-use crate::report::counted;
 use crate::run::store::{self, Interrupted};
 use crate::run::{
     self, Audience, Collector, Engine, Folder, Journal, Manifest, Memory, Plan, Summary,
@@ -52,7 +52,11 @@ impl Job {
         let plan = Plan::new(&experiment, options.shard, options.engine, options.threads, memory)?;
         plan.warnings.iter().cloned().for_each(&mut *warn);
         let lock = |path: &PathBuf| {
-            Folder::lock(path, "run", claim(&manifest, options.charts, &experiment.inputs))
+            Folder::lock(
+                path,
+                "run",
+                claim(&manifest, &experiment.presentation, &options.formats, &experiment.inputs),
+            )
         };
         let folder = options.folder.as_ref().map(lock).transpose()?;
         let (journal, interrupted) = match &folder {
@@ -80,7 +84,7 @@ impl Job {
         Reminder {
             program: &self.program,
             folder,
-            charts: self.options.charts,
+            formats: &self.options.formats,
             run: &self.manifest,
             scenario: self.experiment.path.as_deref(),
         }
@@ -102,7 +106,11 @@ impl Job {
 
     /// Sums up the trials, and publishes the files if there is a folder. Returns `None` if
     /// `progress` is stopped.
-    pub fn finish(self, progress: &Progress) -> Result<Option<Finished>> {
+    pub fn finish(
+        self,
+        progress: &Progress,
+        warn: &mut dyn FnMut(Problem),
+    ) -> Result<Option<Finished>> {
         if progress.is_stopped() {
             return Ok(None);
         }
@@ -113,10 +121,12 @@ impl Job {
         let summaries = if let Some(folder) = &self.folder {
             let publication = Publication {
                 program: &self.program,
-                charts: options.charts,
+                formats: &options.formats,
                 threads: options.threads,
             };
-            let published = publish(folder, manifest, sources, publication, progress);
+            let presentation = &self.experiment.presentation;
+            let published = Publisher { folder, manifest, presentation, publication, warn }
+                .publish(sources, progress);
             self.rescue_if_displaced()?;
             let Some(summaries) = published? else { return Ok(None) };
             folder.remove(store::UNFINISHED)?;

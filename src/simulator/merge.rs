@@ -1,13 +1,13 @@
 //! Joining shards into the results of a whole run.
 
 use super::Finished;
-use super::publish::{Publication, claim, publish};
+use super::publish::{Publication, Publisher, claim};
 use super::reminder::Reminder;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
 use crate::run::store::Interrupted;
-use crate::run::{Folder, Journal, Manifest, Memory, Shard, gather};
-use crate::scenario::Experiment;
+use crate::run::{BYTES_TO_SUM_UP_A_TRIAL, Folder, Journal, Manifest, Memory, Shard, gather};
+use crate::scenario::{Experiment, Presentation};
 use std::path::{Path, PathBuf};
 
 pub(crate) struct Merge<'a> {
@@ -34,17 +34,26 @@ impl Merge<'_> {
         self.refuse_to_replace_shard()?;
 
         let inputs = self.scenario.map_or(&[][..], |scenario| &scenario.inputs);
-        let claim = claim(&manifest, self.publication.charts, inputs);
+        let presentation = &match self.scenario {
+            Some(scenario) => scenario.presentation.clone(),
+            None => Presentation::of_stored(&manifest.scenario).unwrap_or_else(|problem| {
+                warn(problem.remedy("the stored scenario's `charts` and `baseline` are left out"));
+                Presentation::default()
+            }),
+        };
+        let publication = self.publication;
+        let claim = claim(&manifest, presentation, publication.formats, inputs);
         let folder = Folder::lock(self.folder, "run", claim)?;
-        let Some(summaries) = publish(&folder, &manifest, &sources, self.publication, progress)?
-        else {
+        let publisher =
+            Publisher { folder: &folder, manifest: &manifest, presentation, publication, warn };
+        let Some(summaries) = publisher.publish(&sources, progress)? else {
             return Ok(None);
         };
         let kept = Interrupted::in_folder(self.folder).remove_replaced(&manifest)?;
         let reminder = Reminder {
             program: self.publication.program,
             folder: self.folder,
-            charts: self.publication.charts,
+            formats: publication.formats,
             run: &manifest,
             scenario: self.scenario.and_then(|scenario| scenario.path.as_deref()),
         };
@@ -64,13 +73,16 @@ impl Merge<'_> {
     }
 }
 
-/// Percentiles need all completion times of a case, and each shard is read a block at a time.
-fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> {
+/// Each shard is read a block at a time, in up to three places: for a case, for its baseline, and
+/// at the start of the baselines.
+pub(super) fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> {
     let trials = manifest.scenario.trials;
     let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
     let task = format!("summing up {trials} trials");
     Memory::measure()
-        .threads_for(&task, 1, |_| trials.saturating_mul(8).saturating_add(blocks))
+        .threads_for(&task, 1, |_| {
+            trials.saturating_mul(BYTES_TO_SUM_UP_A_TRIAL).saturating_add(3 * blocks)
+        })
         .map(drop)
-        .map_err(|problem| problem.remedy("merge on a machine with more memory"))
+        .map_err(|problem| problem.remedy("use a machine with more memory"))
 }

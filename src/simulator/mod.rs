@@ -3,6 +3,7 @@
 mod job;
 mod merge;
 mod options;
+mod plot;
 mod publish;
 mod reminder;
 mod results;
@@ -10,6 +11,7 @@ mod results;
 pub(crate) use job::{Finished, Job};
 pub(crate) use merge::Merge;
 pub use options::Options;
+pub(crate) use plot::Plot;
 pub(crate) use publish::{Publication, claim, first_to_read};
 pub use results::{CaseResults, Results, Statistics, TrialResults};
 
@@ -67,7 +69,7 @@ impl Simulator {
         let mut job = Job::prepare(experiment, options, "sim".as_ref(), &mut warn)?;
         let progress = Progress::new();
         job.run_trials(Audience { progress: &progress, show: &|_| {}, warn: &mut warn })?;
-        let finished = job.finish(&progress)?.expect("nobody else can stop it");
+        let finished = job.finish(&progress, &mut warn)?.expect("nobody else can stop it");
         Ok(Results::new(finished, warnings))
     }
 }

@@ -1,6 +1,7 @@
 //! How a scenario is to be run.
 
 use crate::problem::{Problem, Result};
+use crate::report::formats::Formats;
 use crate::run::store::Intent;
 use crate::run::{Engine, MAX_THREADS, Shard, all_cores};
 use crate::scenario::MAX_TRIALS;
@@ -17,7 +18,7 @@ pub struct Options {
     pub(crate) folder: Option<PathBuf>,
     pub(crate) resume: bool,
     pub(crate) discard: bool,
-    pub(crate) charts: bool,
+    pub(crate) formats: Formats,
     pub(crate) keep_trials: bool,
     pub(crate) shard: Shard,
 }
@@ -32,7 +33,7 @@ impl Default for Options {
             folder: None,
             resume: false,
             discard: false,
-            charts: true,
+            formats: Formats::default(),
             keep_trials: false,
             shard: Shard::WHOLE,
         }
@@ -78,7 +79,7 @@ impl Options {
 
     /// Whether the folder gets charts and a page. By default it does.
     pub fn charts(self, charts: bool) -> Self {
-        Self { charts, ..self }
+        Self { formats: if charts { Formats::default() } else { Formats::of(&[]) }, ..self }
     }
 
     /// Whether the results hold [each trial](crate::CaseResults::each_trial), and not only

@@ -1,7 +1,8 @@
 //! Telling the user of the interrupted runs in a folder, and how to go on with each.
 
+use crate::numbers::counted;
 use crate::problem::Problem;
-use crate::report::counted;
+use crate::report::formats::Formats;
 use crate::run::store::{Interrupted, SET_ASIDE, Stored};
 use crate::run::{Manifest, Shard};
 use crate::scenario::{Description, Scenario};
@@ -16,7 +17,7 @@ const TO_DISCARD: &str = "a run with --discard deletes them";
 pub(super) struct Reminder<'a> {
     pub program: &'a Path,
     pub folder: &'a Path,
-    pub charts: bool,
+    pub formats: &'a Formats,
     pub run: &'a Manifest,
     /// The file that `run` came from, if it is known.
     pub scenario: Option<&'a Path>,
@@ -57,9 +58,7 @@ impl Reminder<'_> {
         if stored.shard != Shard::WHOLE {
             options += &format!(" --shard {}", stored.shard);
         }
-        if !self.charts {
-            options += " --no-charts";
-        }
+        options += &self.formats.option();
         problem.remedy(format!("{remedy}{condition}:")).command(format!(
             "{} run {} {options} --out {} --resume",
             quote(self.program),

@@ -66,10 +66,24 @@ pub struct Statistics {
     pub completion_max: f64,
     /// The mean time at which the last node was informed.
     pub spread_mean: f64,
+    /// Half the width of that mean's 95% confidence interval; `None` for one trial.
+    pub spread_ci95: Option<f64>,
+    /// The median of that time.
+    pub spread_p50: f64,
+    /// Its 95th percentile.
+    pub spread_p95: f64,
+    /// Its 99th percentile.
+    pub spread_p99: f64,
+    /// Its greatest value.
+    pub spread_max: f64,
+    /// The share of trials that missed no live node.
+    pub all_informed: f64,
     /// The mean share of live nodes that were informed.
     pub informed_share: f64,
     /// The mean number of requests.
     pub requests_mean: f64,
+    /// The mean number of messages; `None` if some trial was stored without it.
+    pub messages_mean: Option<f64>,
     /// The most bits that any request appended to the rumor.
     pub max_bits: u64,
     /// The mean of the bits that all requests of a trial appended.
@@ -138,13 +152,20 @@ impl CaseResults {
 impl Statistics {
     fn new(figures: &Figures) -> Self {
         Self {
-            completion_mean: figures.mean,
-            completion_ci95: figures.ci95,
-            completion_p50: figures.p50,
-            completion_p95: figures.p95,
-            completion_p99: figures.p99,
-            completion_max: figures.max,
-            spread_mean: figures.spread_mean,
+            completion_mean: figures.completion.mean,
+            completion_ci95: figures.completion.ci95,
+            completion_p50: figures.completion.p50,
+            completion_p95: figures.completion.p95,
+            completion_p99: figures.completion.p99,
+            completion_max: figures.completion.max,
+            spread_mean: figures.spread.mean,
+            spread_ci95: figures.spread.ci95,
+            spread_p50: figures.spread.p50,
+            spread_p95: figures.spread.p95,
+            spread_p99: figures.spread.p99,
+            spread_max: figures.spread.max,
+            all_informed: figures.all_informed,
+            messages_mean: figures.messages_mean,
             informed_share: figures.informed_share,
             requests_mean: figures.requests_mean,
             max_bits: figures.max_bits,

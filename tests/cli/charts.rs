@@ -80,8 +80,17 @@ fn awkward_results_give_sensible_charts() {
         ),
         (
             "protocol: Gp, nodes: [64, 128], failures: Random(0.5), timing: Rounds".into(),
-            "Theorem 3.5",
+            // 1 − n · exp(−2.5² / 7 · (log n − 1)), rounded down.
+            "Theorem 3.5 (c = 3.5) of Doerr et al.: bounds Gp with probability at least 0.26 to 0.39",
         ),
+        (
+            "protocol: Gp, nodes: [8, 17], failures: Random(0.5), timing: Rounds".into(),
+            "No bound is drawn",
+        ),
+        ("protocol: Gp, nodes: [1000, 1001, 1002], trials: 1".into(), "1,000 1,001 1,002"),
+        ("protocol: Gp, nodes: 99, failures: Nodes([1..=40, 77])".into(), "Nodes([1..=40, 77])"),
+        ("protocol: [Gp, Push], nodes: 8".into(), "time until all are informed"),
+        ("protocol: [Gp, Mongering], nodes: 8".into(), "completion time"),
         (
             format!(
                 "protocol: [Gp, Xor, Push], nodes: {}, trials: 5, failures: Random(0.3), \
@@ -122,8 +131,8 @@ fn users_text_stays_text() {
         assert!(inspect(&desk.path("output/a").join(drawing)).contains("</text><script>& ]]>"));
     }
     let page = desk.read("output/a/index.html");
-    assert!(["<script", "<img", "src=", "href="].iter().all(|markup| !page.contains(markup)));
-    assert_eq!(page.matches("<svg").count(), 4);
+    assert!(["<script", "<img", "src=", "href=\"http"].iter().all(|markup| !page.contains(markup)));
+    assert_eq!(page.matches("<svg").count(), 2 * CHARTS.len());
 }
 
 #[test]
@@ -141,4 +150,26 @@ fn every_protocol_can_be_replayed_and_a_large_trial_is_drawn_as_its_critical_pat
             assert!(case % 6 < 4 || text.contains("critical path only"), "case {case}: {text}");
         }
     }
+}
+
+#[test]
+fn the_share_informed_is_charted_if_it_varies() {
+    let desk = Desk::with("(protocol: Xor, nodes: 32, failures: Random([0, 0.3]))");
+    let chart = desk.path("output/a/share-informed.svg");
+    desk.sim("a.ron").exits(0);
+    assert!(inspect(&chart).contains("share of live nodes informed"));
+    desk.write("a.ron", desk.read("a.ron").replace("Xor", "Gp"));
+    desk.sim("a.ron").exits(0);
+    assert!(!chart.exists());
+}
+
+#[test]
+fn each_series_has_a_colour_of_its_own() {
+    let desk = Desk::with("(protocol: Mongering(k: 1..=6), nodes: 10..=16, trials: 1)");
+    desk.sim("a.ron").exits(0);
+    let svg = desk.read("output/a/completion.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let lines = document.descendants().filter(|node| node.attribute("stroke-width") == Some("7"));
+    let colours = std::collections::BTreeSet::from_iter(lines.map(|line| line.attribute("stroke")));
+    assert_eq!(colours.len(), 6);
 }

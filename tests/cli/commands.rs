@@ -18,8 +18,10 @@ fn a_run_writes_the_documented_files() {
     assert_eq!(
         desk.read("output/a/summary.csv"),
         "case,protocol,nodes,failures,timing,trials,unfinished,broken,completion_mean,completion_ci95,completion_p50,\
-         completion_p95,completion_p99,completion_max,spread_mean,informed_share,requests_mean,max_bits,total_bits_mean\n\
-         0,Gp,5,\"Nodes([2, 3])\",Rounds,2,0,0,3.0,0.0,3.0,3.0,3.0,3.0,3.0,1.0,4.0,4,8.0\n"
+         completion_p95,completion_p99,completion_max,spread_mean,informed_share,requests_mean,max_bits,total_bits_mean,\
+         spread_ci95,spread_p50,spread_p95,spread_p99,spread_max,messages_mean,all_informed\n\
+         0,Gp,5,\"Nodes([2, 3])\",Rounds,2,0,0,3.0,0.0,3.0,3.0,3.0,3.0,3.0,1.0,4.0,4,8.0,\
+         0.0,3.0,3.0,3.0,3.0,6.0,1.0\n"
     );
     let json: serde_json::Value =
         serde_json::from_str(&desk.read("output/a/summary.json")).unwrap();
@@ -30,7 +32,7 @@ fn a_run_writes_the_documented_files() {
     assert_eq!(
         Vec::from_iter(desk.files("output/a").into_keys()).join(" "),
         "completion.svg cost.svg distribution.svg index.html spread.svg summary.csv summary.json \
-         trials.csv trials.journal"
+         table.md table.tex trials.csv trials.journal"
     );
 }
 
@@ -195,7 +197,7 @@ fn a_closed_pipe_loses_no_result() {
             ""
         );
     }
-    assert_eq!(desk.files("output/a").len(), 13);
+    assert_eq!(desk.files("output/a").len(), 15);
 }
 
 #[test]

@@ -103,10 +103,20 @@ fn no_command_writes_over_a_file_of_the_user() {
             let ours = desk.bytes(&format!("out/{name}"));
             desk.write(&format!("out/{name}"), "ms\n1\n");
             let before = desk.files("out");
-            let ran = desk.sim(&format!("{command} --out out")).exits(2);
+            // The first release wrote no tables, so a file in their way must not stop a run.
+            let is_skipped = name.starts_with("table.");
+            let ran = desk.sim(&format!("{command} --out out"));
+            let ran = ran.exits(if is_skipped { 0 } else { 2 });
             ran.says(&format!("{name}, which sim did not write"));
-            assert_eq!(desk.files("out"), before);
-            desk.write(&format!("out/{name}"), ours);
+            assert_eq!(desk.read(&format!("out/{name}")), "ms\n1\n");
+            if is_skipped {
+                assert!(!desk.read("out/index.html").contains(name.as_str()));
+                fs::remove_file(desk.path(&format!("out/{name}"))).unwrap();
+                desk.sim(&format!("{command} --out out")).exits(0);
+            } else {
+                assert_eq!(desk.files("out"), before);
+                desk.write(&format!("out/{name}"), ours);
+            }
         }
         fs::remove_dir_all(desk.path("out")).unwrap();
     }

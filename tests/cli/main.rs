@@ -2,6 +2,8 @@
 
 mod charts;
 mod commands;
+mod comparing;
+mod figures;
 mod keeping;
 mod manual;
 mod marks;

@@ -73,3 +73,62 @@ fn marks_lie_at_their_values_on_logarithmic_axes() {
     let rounds = [(9.0, 4.0 + 3.0), (65.0, 32.0 + 6.0), (513.0, 256.0 + 9.0), (4097.0, 2060.0)];
     assert_discs(&chart, [true, true], &rounds);
 }
+
+#[test]
+fn marks_that_coincide_stay_at_their_values() {
+    // Without failures both take as long, and `Gp` has the discs.
+    let desk = Desk::with(
+        "(protocol: [Gp, GpUniform], nodes: 16, trials: 1, timing: Async(link_delay: 1..=3))",
+    );
+    desk.sim("a.ron").exits(0);
+    let chart = desk.read("output/a/completion.svg");
+    assert!(chart.contains("Markers that coincide"));
+    assert_discs(&chart, [false, false], &[(1.0, 8.0), (2.0, 16.0), (3.0, 24.0)]);
+}
+
+#[test]
+fn a_mark_beyond_the_limits_is_left_out_and_not_moved() {
+    let desk = Desk::with(
+        r#"(protocol: Gp, nodes: 16, trials: 1, timing: Async(link_delay: 1..=9), charts: [Chart(
+            name: "c", x: "timing.link_delay", y: "completion_max", x_min: 2, y_max: 35, y_min: 10)])"#,
+    );
+    desk.sim("a.ron").exits(0);
+    assert_discs(
+        &desk.read("output/a/c.svg"),
+        [false, false],
+        &[(2.0, 16.0), (3.0, 24.0), (4.0, 32.0)],
+    );
+}
+
+#[test]
+fn a_logarithmic_axis_has_a_tick_above_its_top_point() {
+    let chart = completion_chart("nodes: [9, 65, 513, 4097], failures: First(0.5), timing: Rounds");
+    // The top point is 2,060.
+    assert!(chart.contains("5,000"));
+}
+
+#[test]
+fn a_trial_that_missed_nodes_is_never_done() {
+    let desk = Desk::with("(protocol: Xor, nodes: 8, failures: Random(0.15), trials: 200)");
+    desk.sim("a.ron").exits(0);
+    let share: f64 = desk.column("output/a/summary.csv", "all_informed")[0].parse().unwrap();
+    assert!((0.3..0.8).contains(&share));
+
+    let svg = desk.read("output/a/distribution.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let tick = |label: &str| -> f64 {
+        let mut texts = document.descendants().filter(|node| node.has_tag_name("text"));
+        texts
+            .find(|node| node.text().unwrap().trim() == label)
+            .unwrap()
+            .attribute("y")
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    let scale =
+        Scale { ticks: vec![(tick("0%"), 0.0), (tick("100%"), 1.0)], is_logarithmic: false };
+    let curve = document.descendants().find(|node| node.attribute("stroke-width") == Some("7"));
+    let end = curve.unwrap().attribute("points").unwrap().trim().rsplit(',').next().unwrap();
+    scale.assert_at(end.parse().unwrap(), share);
+}

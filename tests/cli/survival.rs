@@ -76,8 +76,9 @@ fn a_rerun_removes_its_own_stale_files_and_no_others() {
     desk.write("out/cost.svg", "<svg>mine too</svg>");
     desk.sim("a.ron --out out --no-charts --seed 1").exits(0);
     assert_eq!(
-        Vec::from_iter(desk.files("out").into_keys()),
-        ["cost.svg", "notes.txt", "summary.csv", "summary.json", "trials.csv", "trials.journal"]
+        Vec::from_iter(desk.files("out").into_keys()).join(" "),
+        "comparison.csv cost.svg notes.txt summary.csv summary.json table.md table.tex \
+         trials.csv trials.journal"
     );
 }
 

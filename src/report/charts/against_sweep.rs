@@ -1,155 +1,138 @@
-//! What the charts against the swept quantity share: lines of markers, their scale, and the
-//! warnings on them.
+//! What the charts against the sweep share: lines of markers, and the warnings on them.
 
 use super::layout::{Group, Layout};
-use crate::report::draw::{Axis, INK, Key, Mark, Marker, Point, Sheet};
-use crate::report::numbers::percent;
-use crate::run::Figures;
-
-/// A linear scale is given up if it would press a whole series, or half of all points, into less
-/// than this share of it.
-const CRUSHED: f64 = 0.1;
+use crate::numbers::percent;
+use crate::report::draw::{Dash, INK, Key, Mark, Marker, Point, Sheet};
 
 pub(super) const NOTHING_FINISHED: &str = "no trial finished";
 
-/// An axis for the values of some series, which also has room for `extras` such as bands and
-/// bounds.
-pub(super) fn y_axis(
-    title: String,
-    series: &[Vec<f64>],
-    extras: &[f64],
-    sheet: &mut Sheet,
-) -> Axis {
-    let highest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-    let mut values = series.concat();
-    let has_zero = values.contains(&0.0);
-    let top = highest(&values).max(highest(extras));
-    values.retain(|&value| value > 0.0);
-    values.sort_by(f64::total_cmp);
-    let median = values.get(values.len().saturating_sub(1) / 2).copied();
-    let is_crushed = |value: f64| value > 0.0 && value < CRUSHED * top;
-    let is_logarithmic = series.iter().map(|values| highest(values)).chain(median).any(is_crushed);
-    let all = values.iter().chain(extras).copied();
-    if !is_logarithmic {
-        return Axis::linear(title, all.chain([0.0]))
-            .padded(if has_zero { 0.03 } else { 0.0 }, 0.05);
-    }
-    if has_zero {
-        sheet.note("Points on the lower edge of a logarithmic axis are zero.");
-    }
-    Axis::logarithmic(title, all).padded(if has_zero { 0.1 } else { 0.0 }, 0.03)
+/// What a chart shows of each case, if the case has it.
+pub(super) type Value<'a> = &'a dyn Fn(usize) -> Option<f64>;
+
+/// A series' cases in one panel, each with where it lies along x.
+pub(super) fn places(layout: &Layout, group: &Group, series: usize) -> Vec<(usize, f64)> {
+    let cases = group.cases[series].iter().enumerate();
+    cases.filter_map(|(column, case)| Some(((*case)?, layout.x_of(series, column)))).collect()
 }
 
-/// A series' finished cases in one panel: the case, where it lies along x, and its figures.
-pub(super) fn finished<'a>(
-    layout: &Layout<'a>,
+/// A series' values as lines without markers. Under names nothing lies between two points, so each
+/// gets a short stretch of its own.
+pub(super) fn stretches(
+    layout: &Layout,
     group: &Group,
     series: usize,
-) -> Vec<(usize, f64, &'a Figures)> {
-    let cases = group.cases[series]
-        .iter()
-        .enumerate()
-        .filter_map(|(column, case)| Some((column, (*case)?)));
-    cases
-        .filter_map(|(column, case)| {
-            Some((case, layout.x_of(series, column), layout.summary(case).finished.as_ref()?))
-        })
-        .collect()
+    value: Value,
+) -> Vec<Vec<Point>> {
+    let points =
+        places(layout, group, series).into_iter().filter_map(|(case, x)| Some((x, value(case)?)));
+    let half = 0.4 * layout.slot_width();
+    let mut stretches: Vec<Vec<_>> = match layout.x.quantity {
+        Some(_) => vec![points.collect()],
+        None => points.map(|(x, y)| vec![(x - half, y), (x + half, y)]).collect(),
+    };
+    stretches.extend(group.levels[series].and_then(value).map(across));
+    stretches.retain(|stretch| !stretch.is_empty());
+    stretches
+}
+
+fn across(y: f64) -> Vec<Point> {
+    vec![(f64::NEG_INFINITY, y), (f64::INFINITY, y)]
 }
 
 /// The values of each series in each of some panels.
 pub(super) fn values<'a>(
-    layout: &Layout,
     groups: impl IntoIterator<Item = &'a Group>,
-    value: impl Fn(usize, &Figures) -> f64,
+    value: Value,
 ) -> Vec<Vec<f64>> {
-    let all_series = groups
-        .into_iter()
-        .flat_map(|group| (0..layout.series.len()).map(|index| finished(layout, group, index)));
-    all_series
-        .map(|points| points.into_iter().map(|(case, _, figures)| value(case, figures)).collect())
-        .collect()
+    let of_group = |group: &'a Group| {
+        (0..group.cases.len()).map(move |series| group.cases_of(series).filter_map(value).collect())
+    };
+    groups.into_iter().flat_map(of_group).collect()
 }
 
-pub(super) fn explain_series(layout: &Layout, sheet: &mut Sheet) {
-    // Protocols along the axis are named there.
-    for (index, series) in layout
-        .series
-        .iter()
-        .enumerate()
-        .filter(|_| !layout.x_is_protocol || layout.x.quantity.is_some())
-    {
-        // A crowded chart may have no room for this beside the marker.
-        let cases = layout.groups.iter().flat_map(|group| group.cases[index].iter().flatten());
-        let worst = cases.filter_map(|&case| layout.summary(case).shortfall()).reduce(f64::min);
-        let name = worst.map_or(series.name.clone(), |share| {
-            format!("{}, down to {} informed", series.name, percent(share))
-        });
-        let pen = layout.x.quantity.is_some().then(|| series.style.pen());
-        sheet.explain(Key { pen, ..Key::marker(name, series.style.marker, series.style.colour) });
+/// With `warns`, the legend says which series left nodes uninformed.
+pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
+    for (index, series) in layout.series.iter().enumerate() {
+        let summaries = || {
+            let cases = layout.groups.iter().flat_map(|group| group.cases_of(index));
+            cases.map(|case| layout.summary(case))
+        };
+        let mut name = series.name.clone();
+        let worst = summaries().filter_map(|summary| summary.shortfall()).reduce(f64::min);
+        name.extend(
+            worst.filter(|_| warns).map(|share| format!(", down to {} informed", percent(share))),
+        );
+        let style = series.style;
+        if layout.groups.iter().any(|group| group.levels[index].is_some()) {
+            // A level has no marker that could carry a cross.
+            if summaries().any(|summary| summary.unfinished.count > 0) {
+                name += ", without its unfinished trials";
+            }
+            sheet.explain(Key::line(name, style.pen().with(Dash::Dashed)));
+        } else if !name.is_empty() && (!layout.series_are_x || name != series.name) {
+            let pen = layout.x.quantity.is_some().then(|| style.pen());
+            sheet.explain(Key { pen, ..Key::marker(name, style.marker, style.colour) });
+        }
     }
 }
 
-/// A line with markers for each series, and a warning on each case that could look good by failing.
-///
-/// `trim` takes a series, one of its cases and that case's point, and gives what else belongs to
-/// the marker.
+/// A line with markers for each series. With `warns`, a ring marks each case that could look good
+/// by leaving nodes out.
 pub(super) fn marks(
     layout: &Layout,
     group: &Group,
-    value: impl Fn(usize, &Figures) -> f64,
-    trim: impl Fn(usize, usize, Point, &mut Sheet) -> Vec<Mark>,
+    value: Value,
+    warns: bool,
     sheet: &mut Sheet,
 ) -> Vec<Mark> {
     let mut marks = Vec::new();
-    for (index, (series, cases)) in layout.series.iter().zip(&group.cases).enumerate() {
+    for (index, series) in layout.series.iter().enumerate() {
         let style = series.style;
         let mut line = Vec::new();
-        for (column, case) in
-            cases.iter().enumerate().filter_map(|(column, case)| Some((column, (*case)?)))
-        {
+        for (case, x) in places(layout, group, index) {
             let summary = layout.summary(case);
-            let x = layout.x_of(index, column);
-            let point = (
-                x,
-                summary.finished.as_ref().map_or(f64::INFINITY, |figures| value(case, figures)),
-            );
-            let mut parts = Vec::new();
-            if summary.finished.is_some() {
-                line.push(point);
-                parts.push(Mark::Marker(point, style.marker, style.colour));
-                parts.extend(trim(index, case, point, sheet));
-            } else {
-                sheet.note("A cross on the upper edge is a case in which no trial finished.");
-            }
-            if summary.shortfall().is_some() {
-                parts.push(Mark::Marker(point, Marker::Ring, INK));
-                sheet.explain(Key::marker("left live nodes uninformed", Marker::Ring, INK));
-            }
+            let (point, mut parts): (Point, _) = match value(case) {
+                Some(y) => ((x, y), vec![Mark::Marker((x, y), style.marker, style.colour)]),
+                None if summary.finished.is_some() => continue,
+                None => {
+                    sheet.note("A cross on the upper edge is a case in which no trial finished.");
+                    ((x, f64::INFINITY), Vec::new())
+                }
+            };
+            line.extend((!parts.is_empty()).then_some(point));
             if summary.unfinished.count > 0 {
-                parts.push(Mark::Marker(
-                    point,
-                    Marker::Cross,
-                    if parts.is_empty() { style.colour } else { INK },
-                ));
+                let colour = if parts.is_empty() { style.colour } else { INK };
+                parts.push(Mark::Marker(point, Marker::Cross, colour));
                 sheet.explain(Key::marker(
                     "has unfinished trials, which are left out",
                     Marker::Cross,
                     INK,
                 ));
             }
+            if warns && summary.shortfall().is_some() {
+                parts.push(Mark::Marker(point, Marker::Ring, INK));
+                sheet.explain(Key::marker("left live nodes uninformed", Marker::Ring, INK));
+            }
             marks.push(Mark::Cluster(point, parts));
         }
-        marks.extend(
-            (layout.x.quantity.is_some() && line.len() > 1).then(|| Mark::Line(line, style.pen())),
-        );
+        if layout.x.quantity.is_some() && line.len() > 1 {
+            marks.push(Mark::Line(line, style.pen()));
+        }
+        if let Some(y) = group.levels[index].and_then(value) {
+            marks.push(Mark::Line(across(y), style.pen().with(Dash::Dashed)));
+        }
     }
     marks
 }
 
-pub(super) fn excuse(layout: &Layout, group: &Group) -> Option<&'static str> {
-    group
-        .all_cases()
-        .all(|case| layout.summary(case).finished.is_none())
-        .then_some(NOTHING_FINISHED)
+/// Why a panel is empty, if it is.
+pub(super) fn excuse(layout: &Layout, group: &Group, value: Value) -> Option<&'static str> {
+    match group.all_cases().next() {
+        None => Some("no such case"),
+        _ if group.all_cases().any(|case| value(case).is_some()) => None,
+        _ if group.all_cases().all(|case| layout.summary(case).finished.is_none()) => {
+            Some(NOTHING_FINISHED)
+        }
+        _ => Some("the trials do not give this figure"),
+    }
 }

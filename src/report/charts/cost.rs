@@ -1,8 +1,8 @@
 //! `cost.svg`: requests per node, and appended bits, against the swept quantity.
 
-use super::against_sweep;
 use super::layout::{Layout, thin};
-use crate::report::draw::Panel;
+use super::{against_sweep, scales};
+use crate::report::draw::{Drawing, Panel};
 use crate::run::Figures;
 
 /// Each row has three panels already.
@@ -17,9 +17,9 @@ const MEASURES: [(&str, Measure); 3] = [
     ("appended bits per node", |figures, nodes| figures.total_bits_mean / nodes),
 ];
 
-pub(super) fn draw(layout: &Layout) -> String {
+pub(super) fn draw(layout: &Layout) -> Drawing {
     let mut sheet = layout.sheet();
-    against_sweep::explain_series(layout, &mut sheet);
+    against_sweep::explain_series(layout, true, &mut sheet);
     sheet.note(
         "Requests include failed ones. Bits are those appended to the rumor, \
                 on calls that a live node took.",
@@ -33,21 +33,21 @@ pub(super) fn draw(layout: &Layout) -> String {
     let mut panels = Vec::new();
     for group in &groups {
         for (title, measure) in MEASURES {
-            let value = |case: usize, figures: &Figures| {
-                measure(figures, layout.report.scenario.cases[case].nodes.into())
+            let value = |case: usize| {
+                let nodes = layout.report.scenario.cases[case].nodes;
+                Some(measure(layout.summary(case).finished.as_ref()?, nodes.into()))
             };
-            let values = against_sweep::values(layout, groups.iter().copied(), value);
-            let marks =
-                against_sweep::marks(layout, group, value, |_, _, _, _| Vec::new(), &mut sheet);
-            let y = against_sweep::y_axis(title.into(), &values, &[], &mut sheet);
+            let values = against_sweep::values(groups.iter().copied(), &value);
+            let marks = against_sweep::marks(layout, group, &value, true, &mut sheet);
+            let y = scales::y_axis(title.into(), &values, &[], &layout.options.y, &mut sheet);
             panels.push(Panel {
                 title: group.title.clone(),
                 x: layout.x_axis(),
                 y,
                 marks,
-                excuse: against_sweep::excuse(layout, group),
+                excuse: against_sweep::excuse(layout, group, &value),
             });
         }
     }
-    super::render(sheet, &panels, MEASURES.len())
+    layout.drawing(sheet, panels, Some(MEASURES.len()))
 }

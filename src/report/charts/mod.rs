@@ -1,62 +1,128 @@
-//! The charts of a run, chosen from the shape of its sweep.
+//! The charts of a run: those that follow from the shape of its sweep, and the scenario's own.
 
 mod against_sweep;
-mod completion;
 mod cost;
+mod histogram;
 mod layout;
+mod of_figure;
 mod over_time;
+mod scales;
+mod theory;
 
-use super::draw::{Panel, Sheet, draw_panels, panels_width};
-use super::{Report, table};
+use super::Report;
+use super::draw::{Drawing, Size};
+use crate::problem::Problem;
+use crate::run::Figures;
+use crate::scenario::chart::{self, ChartOptions};
+use crate::scenario::{Arrangement, Figure, Moment, awaits_outcomes};
 use layout::Layout;
 
-pub(crate) const FILES: [&str; 4] =
-    ["completion.svg", "distribution.svg", "spread.svg", "cost.svg"];
-
 pub(crate) struct Chart {
-    pub file: &'static str,
-    pub heading: &'static str,
+    /// The stem of its files.
+    pub name: String,
+    pub heading: String,
     pub svg: String,
+    /// The same for a phone.
+    pub narrow_svg: String,
 }
 
-pub(crate) fn draw_all(report: &Report) -> Vec<Chart> {
-    let layout = Layout::of(report);
-    let charts = [
-        ("Completion time", completion::draw(&layout)),
-        ("Distribution of completion time", over_time::distribution(&layout)),
-        ("Spread over time", over_time::spread(&layout)),
-        ("Cost", cost::draw(&layout)),
+impl Chart {
+    fn new(name: &str, heading: &str, drawing: &Drawing, size: Size) -> Self {
+        let (svg, narrow_svg) = (drawing.render(size), drawing.render(Size::Narrow));
+        Self { name: name.into(), heading: heading.into(), svg, narrow_svg }
+    }
+}
+
+/// The scenario's own come first.
+pub(crate) fn draw_all(
+    report: &Report,
+    wanted: &[chart::Chart],
+    warn: &mut dyn FnMut(Problem),
+) -> Vec<Chart> {
+    let mut charts: Vec<_> = wanted.iter().map(|chart| draw_wanted(report, chart, warn)).collect();
+
+    let arrangement = Arrangement::by_default(&report.scenario.cases);
+    let options = ChartOptions::default();
+    let layout = Layout::new(report, &arrangement, &options);
+    let moment = comparable_time(report);
+    let (heading, mut time) = match moment {
+        Moment::Completion if report.summaries.len() == 1 => {
+            ("Completion time", histogram::draw(&layout))
+        }
+        Moment::Completion => ("Completion time", of_figure::mean_time(&layout, moment)),
+        Moment::Spread => ("Time until all are informed", of_figure::mean_time(&layout, moment)),
+    };
+    if moment == Moment::Spread {
+        time.sheet.note(
+            "Completion would add trailing replies and timeouts for only some of these protocols.",
+        );
+    }
+    let shares = || {
+        report
+            .summaries
+            .iter()
+            .filter_map(|summary| Some(summary.finished.as_ref()?.informed_share))
+    };
+    let share_varies = shares().reduce(f64::min) != shares().reduce(f64::max);
+    let drawings = [
+        (heading, Some(time)),
+        (
+            "Share of live nodes informed",
+            share_varies.then(|| of_figure::draw(&layout, Figure::InformedShare)),
+        ),
+        ("Distribution", Some(over_time::distribution(&layout, moment))),
+        ("Spread over time", Some(over_time::spread(&layout))),
+        ("Cost", Some(cost::draw(&layout))),
     ];
-    FILES
-        .into_iter()
-        .zip(charts)
-        .map(|(file, (heading, svg))| Chart { file, heading, svg })
-        .collect()
+    for (name, (heading, drawing)) in chart::OF_RUNS.into_iter().zip(drawings) {
+        charts.extend(drawing.map(|drawing| Chart::new(name, heading, &drawing, Size::Natural)));
+    }
+    charts
 }
 
-fn sheet(report: &Report) -> Sheet {
-    Sheet {
-        title: report.scenario.title.clone(),
-        subtitle: table::setting(report),
-        ..Sheet::default()
+fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Problem)) -> Chart {
+    let chart::Chart { name, arrangement, y, options } = chart;
+    let layout = Layout::new(report, arrangement, options);
+    let mut drawing = of_figure::draw(&layout, *y);
+    // A bare chart has no note that could say so.
+    if let Some(omission) = &layout.omission {
+        let problem = Problem::new(format!("in the chart {name}, only {omission}"));
+        warn(problem.remedy("sweep fewer values, or choose other `series` and `panels`"));
     }
+    if options.is_bare {
+        if let Some(note) = of_figure::thinness(&layout, *y) {
+            warn(Problem::new(format!("in the chart {name}: {note}")).remedy("run more trials"));
+        }
+        drawing.sheet.title.clear();
+        drawing.sheet.subtitle.clear();
+        drawing.sheet.notes.clear();
+        drawing.on_coinciding = None;
+    }
+    let size = match (options.width, options.height) {
+        (None, None) => Size::Natural,
+        (width, height) => Size::Inches { width, height },
+    };
+    Chart::new(name, options.title.as_ref().unwrap_or(name), &drawing, size)
 }
 
-/// `columns` is the wish; long names may leave room for fewer.
-fn render(mut sheet: Sheet, panels: &[Panel], columns: usize) -> String {
-    let grid = panels_width(panels, columns);
-    let height = if panels.len() == 1 { 320.0 } else { 240.0 };
-    if panels.iter().flat_map(|panel| panel.dodges(height)).any(|dodge| dodge != 0.0) {
-        sheet.note("Markers that coincide are set side by side.");
+/// Completion, unless it would mean different things for the protocols of this run. For some it
+/// includes the replies and timeouts that follow the last node's news. Others have none, or never
+/// stop.
+fn comparable_time(report: &Report) -> Moment {
+    let protocols = report.sweep.protocols();
+    // A merge has no catalog to ask, so a user's protocol is judged by its trials.
+    let mut has_trailed = vec![false; protocols.values.len()];
+    for (summary, &protocol) in report.summaries.iter().zip(&protocols.of_case) {
+        // The two means are summed in different orders, so they may differ in their last digits.
+        let trails =
+            |figures: &Figures| figures.completion.mean > (1.0 + 1e-9) * figures.spread.mean;
+        has_trailed[protocol] |= summary.finished.as_ref().is_some_and(trails);
     }
-    sheet.render(grid.0, |canvas, top| draw_panels(canvas, top, panels, grid, height))
-}
-
-/// Columns that leave the last row of so many panels as full as can be.
-fn columns_for(panels: usize) -> usize {
-    match panels {
-        0 | 1 => 1,
-        2 | 4 => 2,
-        _ => 3,
+    let names = protocols.values.iter().flatten().map(|protocol| protocol.name());
+    let mut by_name = indexmap::IndexMap::new();
+    for (name, has_trailed) in names.zip(has_trailed) {
+        *by_name.entry(name).or_insert(false) |= awaits_outcomes(name).unwrap_or(has_trailed);
     }
+    let is_mixed = by_name.values().any(|&trails| trails != by_name[0]);
+    if is_mixed { Moment::Spread } else { Moment::Completion }
 }

@@ -2,10 +2,11 @@
 
 use super::against_sweep::NOTHING_FINISHED;
 use super::layout::{Layout, Series, thin};
-use crate::report::counted;
-use crate::report::draw::{Axis, INK, Key, Mark, Marker, Panel, Point, Sheet, Style};
-use crate::report::numbers::percent;
+use super::of_figure::time_name;
+use crate::numbers::{counted, percent};
+use crate::report::draw::{Axis, Drawing, INK, Key, Mark, Marker, Panel, Point, Sheet, Style};
 use crate::run::{Figures, Summary};
+use crate::scenario::Moment;
 
 /// Of the values of the swept quantity, for one protocol; and of all panels together.
 const MAX_CURVES_IN_PANEL: usize = 8;
@@ -47,15 +48,16 @@ impl Bundle {
 /// for each value.
 fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
     let columns: Vec<_> = (0..layout.x_values.len()).collect();
-    let phrase = |column: usize| crate::report::phrase(layout.x, layout.x_values[column]);
+    let phrase = |column: usize| layout.x.phrase(layout.x_values[column]).unwrap_or_default();
     let most = most.min(MAX_CURVES / layout.series.len().max(MAX_CURVES_IN_PANEL));
     let mut bundles = Vec::new();
     for group in thin(&Vec::from_iter(&layout.groups), most) {
         let of_protocols = |columns: &[usize]| {
-            let curves = layout.series.iter().zip(&group.cases).flat_map(|(series, cases)| {
-                columns.iter().filter_map(|&column| Some((series.clone(), cases[column]?)))
-            });
-            curves.collect()
+            let curve = |(index, series): (usize, &Series)| {
+                let case = columns.iter().find_map(|&column| group.cases[index][column]);
+                Some((series.clone(), case.or(group.levels[index])?))
+            };
+            layout.series.iter().enumerate().filter_map(curve).collect()
         };
         if layout.series.len() == 1 && columns.len() > 1 {
             let curve = |(index, column): (usize, usize)| {
@@ -72,7 +74,7 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
                     .filter_map(curve)
                     .collect(),
             });
-        } else if layout.x_is_protocol {
+        } else if layout.series_are_x {
             bundles.push(Bundle { title: group.title.clone(), curves: of_protocols(&columns) });
         } else {
             for column in thin(
@@ -86,8 +88,8 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
             }
         }
     }
-    let (drawn, all): (usize, _) =
-        (bundles.iter().map(|bundle| bundle.curves.len()).sum(), layout.report.summaries.len());
+    let drawn = std::collections::BTreeSet::from_iter(bundles.iter().flat_map(Bundle::cases)).len();
+    let all = layout.report.summaries.len();
     sheet.notes =
         Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));
     for (series, case) in bundles.iter().flat_map(|bundle| &bundle.curves) {
@@ -161,19 +163,21 @@ fn note_unfinished(layout: &Layout, bundles: &[Bundle], sheet: &mut Sheet) {
     }
 }
 
-pub(super) fn distribution(layout: &Layout) -> String {
+pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
     let mut sheet = layout.sheet();
     let bundles = bundles(layout, 4, &mut sheet);
     let mut panels = Vec::new();
     for bundle in &bundles {
-        let times: Vec<_> = bundle
-            .finished(layout)
-            .flat_map(|(.., figures)| [figures.tail[0].0, figures.max])
-            .collect();
-        let title = layout.time_title("completion time", bundle.cases());
+        let ends = |(.., figures): (_, _, &Figures)| {
+            let times = figures.time(moment);
+            [times.tail.first().map_or(times.max, |first| first.0), times.max]
+        };
+        let times: Vec<_> = bundle.finished(layout).flat_map(ends).collect();
+        let latest = times.iter().copied().fold(0.0, f64::max);
+        let title = layout.time_title(time_name(moment), bundle.cases());
         let least = times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
-            true => Axis::logarithmic(title, times),
+            true => Axis::tight_logarithmic(title, times),
             false => Axis::linear(title, times)
                 .whole(layout.are_all_rounds(bundle.cases()))
                 .padded(0.03, 0.03),
@@ -181,36 +185,36 @@ pub(super) fn distribution(layout: &Layout) -> String {
         let mut rising = Vec::new();
         let mut falling = Vec::new();
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
-            rising.extend(curve(
-                &staircase(0.0, figures.tail.iter().map(|&(time, longer)| (time, 1.0 - longer))),
-                (style, summary),
-                index,
-                &mut sheet,
-            ));
-            falling.extend(curve(
-                &staircase(1.0, figures.tail.iter().copied()),
-                (style, summary),
-                index,
-                &mut sheet,
-            ));
+            let mut running = staircase(1.0, figures.time(moment).tail.iter().copied());
+            if summary.missed() > 0 {
+                sheet.note("A trial that missed live nodes is never done.");
+                // Those trials keep the curve where it is, to the end of the axis.
+                let (start, level) = running.pop().unwrap_or((f64::NEG_INFINITY, 1.0));
+                running.extend([(start, level), (latest, level)]);
+            }
+            let done: Vec<_> = running.iter().map(|&(time, share)| (time, 1.0 - share)).collect();
+            rising.extend(curve(&done, (style, summary), index, &mut sheet));
+            falling.extend(curve(&running, (style, summary), index, &mut sheet));
         }
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
         panels.push(bundle.panel(
             layout,
             x.clone(),
-            Axis::shares("trials done by then", 1.0).padded(0.0, 0.04),
+            Axis::shares("trials done by then", 1.0).padded(0.02, 0.04),
             rising,
         ));
         panels.push(bundle.panel(
             layout,
             x,
-            Axis::logarithmic("share of trials still running", [rarest, 1.0]),
+            Axis::logarithmic("share of trials not done", [rarest, 1.0]),
             falling,
         ));
     }
-    sheet.note("The right side shows the same distributions as tails, down to the slowest trial.");
+    sheet.note(
+        "Every second plot shows the same distributions as tails, down to the slowest trial.",
+    );
     note_unfinished(layout, &bundles, &mut sheet);
-    super::render(sheet, &panels, 2)
+    layout.drawing(sheet, panels, Some(2))
 }
 
 /// A logarithmic axis leaves out the first moments. A curve then starts at its edge, on the level
@@ -224,7 +228,7 @@ fn start_on(x: &Axis, points: &mut Vec<Point>) {
     }
 }
 
-pub(super) fn spread(layout: &Layout) -> String {
+pub(super) fn spread(layout: &Layout) -> Drawing {
     let mut sheet = layout.sheet();
     let bundles = bundles(layout, 6, &mut sheet);
     let mut panels = Vec::new();
@@ -244,7 +248,9 @@ pub(super) fn spread(layout: &Layout) -> String {
         };
         let last_end = ends.iter().copied().fold(0.0, f64::max);
         let x = match last_end > 2.0 * LOGARITHMIC_FROM * soonest(0.5) {
-            true => Axis::logarithmic(title, ends.iter().copied().chain([soonest(0.03) / 2.0])),
+            true => {
+                Axis::tight_logarithmic(title, ends.iter().copied().chain([soonest(0.03) / 2.0]))
+            }
             false => Axis::linear(title, ends.iter().copied().chain([0.0]))
                 .whole(layout.are_all_rounds(bundle.cases()))
                 .padded(0.0, 0.02),
@@ -284,5 +290,5 @@ pub(super) fn spread(layout: &Layout) -> String {
         ));
     }
     note_unfinished(layout, &bundles, &mut sheet);
-    super::render(sheet, &panels, super::columns_for(panels.len()))
+    layout.drawing(sheet, panels, None)
 }

@@ -3,7 +3,7 @@
 //! These are our own because those of `plotters` hang or lose their ticks on the
 //! ranges that results really have: empty, of no width, or over hundreds of decades.
 
-use crate::report::numbers::{grouped, rounded};
+use crate::numbers::{grouped, rounded};
 
 #[derive(Clone)]
 pub(in crate::report) struct Axis {
@@ -11,6 +11,8 @@ pub(in crate::report) struct Axis {
     pub is_logarithmic: bool,
     /// Whether the ticks are names, which must all be shown.
     pub is_named: bool,
+    /// Whether the user has set an end, so that data may lie beyond it.
+    pub is_limited: bool,
     /// The ends; their logarithms on a logarithmic axis.
     start: f64,
     end: f64,
@@ -52,8 +54,10 @@ impl Axis {
     /// Covers the values, out to round numbers where those are near.
     pub fn linear(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let (min, max) = match extent(values).unwrap_or((0.0, 1.0)) {
-            (_, ..1e-200) => (0.0, 1.0),
-            (min, max) if max - min <= 1e-6 * max => (min * 0.9, max * 1.1),
+            (-1e-200..1e-200, -1e-200..1e-200) => (0.0, 1.0),
+            (min, max) if max - min <= 2e-10 * max.abs() => {
+                (min - 0.1 * min.abs(), max + 0.1 * max.abs())
+            }
             ends => ends,
         };
         let rough = (max - min) / 7.0;
@@ -67,29 +71,56 @@ impl Axis {
         let last = (max / step + 0.5).floor() as i64;
         let ticks = (first..=last)
             .map(|index| index as f64 * step)
-            .filter(|&tick| tick >= 0.0)
+            .filter(|&tick| tick >= 0.0 || min <= -step)
             .map(|tick| (tick, tick_label(tick)))
             .collect();
-        let start = if min < 0.0 { min } else { min.min(first as f64 * step) };
+        let start = if -step < min && min < 0.0 { min } else { min.min(first as f64 * step) };
         let end = max.max(last as f64 * step);
-        Self { title: title.into(), is_logarithmic: false, is_named: false, start, end, ticks }
+        Self {
+            title: title.into(),
+            is_logarithmic: false,
+            is_named: false,
+            is_limited: false,
+            start,
+            end,
+            ticks,
+        }
     }
 
-    /// Covers the values that are above zero.
+    /// Covers the values that are above zero, and goes on to the tick above them.
     pub fn logarithmic(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        Self::in_decades(title.into(), values, true)
+    }
+
+    /// Covers the values that are above zero, and little more.
+    pub fn tight_logarithmic(
+        title: impl Into<String>,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        Self::in_decades(title.into(), values, false)
+    }
+
+    fn in_decades(
+        title: String,
+        values: impl IntoIterator<Item = f64>,
+        ends_at_tick: bool,
+    ) -> Self {
         let (low, high) = extent(values.into_iter().filter(|&value| value > 0.0).map(libm::log10))
             .unwrap_or((0.0, 1.0));
         let room = (0.04 * (high - low)).max((0.8 - (high - low)) / 2.0);
         let start = low - room;
-        let end = high + room;
+        let mut end = high + room;
         let factors: &[f64] = if end - start < 3.2 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let stride = ((end - start) / 8.0).ceil() as i32;
-        let decades =
-            (start.floor() as i32..=end.ceil() as i32).filter(|decade| decade % stride == 0);
-        let is_plain = start > -4.5 && end < 6.0;
+        let decades = (start.floor() as i32..=end.ceil() as i32 + stride)
+            .filter(|decade| decade % stride == 0);
         let ticks = decades.flat_map(|decade| {
             factors.iter().map(move |factor| (factor * libm::exp10(decade.into()), decade))
         });
+        let above =
+            ticks.clone().map(|(tick, _)| libm::log10(tick)).find(|&tick| tick >= high - 1e-9);
+        end = end.max(above.filter(|_| ends_at_tick).unwrap_or(end));
+        let is_plain = start > -4.5 && end < 6.0;
         let label = |(tick, decade)| {
             (
                 tick,
@@ -104,7 +135,7 @@ impl Axis {
             .filter(|(tick, _)| (start..=end).contains(&libm::log10(*tick)))
             .map(label)
             .collect();
-        Self { title: title.into(), is_logarithmic: true, is_named: false, start, end, ticks }
+        Self { title, is_logarithmic: true, is_named: false, is_limited: false, start, end, ticks }
     }
 
     /// Names at 0, 1, 2, …
@@ -115,6 +146,7 @@ impl Axis {
             title: title.into(),
             is_logarithmic: false,
             is_named: true,
+            is_limited: false,
             start: -0.5,
             end: ticks.len().max(1) as f64 - 0.5,
             ticks,
@@ -123,11 +155,36 @@ impl Axis {
 
     /// From 0 to `most`, in percent.
     pub fn shares(title: impl Into<String>, most: f64) -> Self {
-        let mut axis = Self::linear(title, [0.0, most]);
-        axis.ticks
-            .iter_mut()
-            .for_each(|(tick, label)| *label = format!("{}%", rounded(100.0 * *tick, 6)));
-        axis
+        Self::linear(title, [0.0, most]).in_percent()
+    }
+
+    pub fn in_percent(mut self) -> Self {
+        for (tick, label) in &mut self.ticks {
+            *label = format!("{}%", rounded(100.0 * *tick, 10));
+        }
+        self
+    }
+
+    /// Lets it end exactly where the user has said. It then has the ticks that suit those ends.
+    pub fn limited(self, min: Option<f64>, max: Option<f64>) -> Self {
+        if min.is_none() && max.is_none() {
+            return self;
+        }
+        let is_logarithmic = self.is_logarithmic;
+        let scaled = |value: f64| if is_logarithmic { libm::log10(value) } else { value };
+        let length = self.end - self.start;
+        let (mut start, mut end) = (min.map_or(self.start, scaled), max.map_or(self.end, scaled));
+        // All data may lie beyond the one end that is given.
+        if start >= end {
+            let length = length.max(start.abs()).max(end.abs());
+            if max.is_none() { end = start + length } else { start = end - length }
+        }
+        let Self { ticks, .. } = match is_logarithmic {
+            true => Self::logarithmic("", [start, end].map(libm::exp10)),
+            false => Self::linear("", [start, end]),
+        };
+        let axis = Self { start, end, is_limited: true, ..self };
+        Self { ticks: ticks.into_iter().filter(|&(tick, _)| axis.covers(tick)).collect(), ..axis }
     }
 
     /// Puts the ticks at the values themselves, which suits a sweep. Large powers of two are
@@ -169,9 +226,11 @@ impl Axis {
         if self.is_logarithmic { libm::exp10(self.start) } else { self.start }
     }
 
-    /// Where a value lies, from 0 to 1. Those outside lie at the ends.
+    /// Where a value lies, from 0 at the start to 1 at the end. Infinity, and zero on a logarithmic
+    /// axis, lie at the ends.
     pub fn place(&self, value: f64) -> f64 {
-        self.exact_place(value).clamp(0.0, 1.0)
+        let place = self.exact_place(value);
+        if self.covers(value) { place.clamp(0.0, 1.0) } else { place.clamp(-1e9, 1e9) }
     }
 
     fn exact_place(&self, value: f64) -> f64 {
@@ -179,8 +238,6 @@ impl Axis {
         (scaled - self.start) / (self.end - self.start)
     }
 
-    /// Whether `place` tells the truth about a value. Infinity, and zero on a logarithmic axis, are
-    /// meant to lie at the ends.
     pub fn covers(&self, value: f64) -> bool {
         let place = self.exact_place(value);
         place.is_infinite() || (-1e-6..=1.0 + 1e-6).contains(&place)

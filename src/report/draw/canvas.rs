@@ -1,6 +1,7 @@
 //! Shapes at positions in pixels, written as SVG by `plotters`.
 
 use super::style::{Dash, GREY, INK, Marker, Pen, WHITE};
+use crate::numbers::rounded;
 use crate::problem::printable;
 use crate::run::SIGNATURE;
 use plotters::prelude::*;
@@ -11,6 +12,8 @@ pub(in crate::report) type Point = (f64, f64);
 /// `plotters` rounds to whole units, which would make curves jagged, so a pixel is this many of
 /// them.
 const UNITS: f64 = 4.0;
+/// In print, so many pixels make an inch. Text of 12 pixels then has 8 points.
+pub(super) const PRINTED_INCH: f64 = 108.0;
 /// It divides font sizes by this.
 const FONT_SCALE: f64 = 1.24;
 const FONT_FAMILY: &str = "Helvetica, Arial, sans-serif";
@@ -26,6 +29,8 @@ pub(in crate::report) enum Align {
     Right,
     /// Centred, and read from the bottom up.
     Upright,
+    /// Read from the bottom up, and ending at its place.
+    Hanging,
 }
 
 #[derive(Clone, Copy)]
@@ -37,10 +42,10 @@ pub(in crate::report) struct Font {
 
 impl Font {
     pub const TITLE: Self = Self { size: 16.0, colour: INK, is_bold: true };
-    pub const HEADING: Self = Self { size: 13.0, colour: INK, is_bold: true };
-    pub const LABEL: Self = Self { size: 13.0, colour: INK, is_bold: false };
+    pub const HEADING: Self = Self { size: 12.0, colour: INK, is_bold: true };
+    pub const LABEL: Self = Self { size: 12.0, colour: INK, is_bold: false };
     pub const TICK: Self = Self { size: 12.0, colour: INK, is_bold: false };
-    pub const NOTE: Self = Self { size: 11.5, colour: GREY, is_bold: false };
+    pub const NOTE: Self = Self { size: 12.0, colour: GREY, is_bold: false };
 
     pub fn line_height(self) -> f64 {
         1.3 * self.size
@@ -50,12 +55,15 @@ impl Font {
 /// A little more than the text takes in Helvetica, since the reader's font is not known.
 pub(in crate::report) fn text_width(text: &str, font: Font) -> f64 {
     let width = |letter: char| match letter {
-        ' ' | 'i' | 'j' | 'l' | '.' | ',' | ':' | ';' | '\'' | '·' => 0.3,
-        'f' | 'r' | 't' | '(' | ')' | '[' | ']' | '-' | '/' | 'I' | '"' => 0.38,
-        'm' | 'w' | 'M' | 'W' | '%' | '@' | '…' | '—' => 0.98,
+        'i' | 'j' | 'l' | '\'' => 0.24,
+        ' ' | '.' | ',' | ':' | ';' | '·' | 'f' | 't' | '/' | 'I' | '[' | ']' => 0.3,
+        'r' | '(' | ')' | '-' | '"' => 0.36,
+        'c' | 'k' | 's' | 'v' | 'x' | 'y' | 'z' => 0.52,
+        'm' | 'w' | 'M' | 'W' | '%' | '@' | '…' | '—' => 0.95,
         'A'..='Z' | '&' | '#' => 0.76,
         '\u{2e80}'.. => 1.05,
-        _ => 0.6,
+        _ if letter.is_ascii() => 0.58,
+        _ => 0.64,
     };
     text.chars().map(width).sum::<f64>() * font.size * if font.is_bold { 1.08 } else { 1.0 }
 }
@@ -86,8 +94,10 @@ pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<
             .filter(|&place| place > end / 2)
             .map(|place| place + " ·".len());
         let gaps = || rest[..end + next.len_utf8()].rmatch_indices([' ', '(']).map(|(gap, _)| gap);
+        let spaces = || gaps().filter(|&gap| gap > end / 2 && rest[gap..].starts_with(' '));
         let gap = after_phrase
-            .or(gaps().find(|&gap| gap > end / 2 && !rest[..gap].ends_with(':')))
+            .or(spaces().find(|&gap| !rest[..gap].ends_with(':')))
+            .or(spaces().next())
             .or(gaps().next())
             .filter(|&gap| gap > 0 && !is_last);
         let (line, more) = rest.split_at(gap.unwrap_or(end));
@@ -168,13 +178,20 @@ impl Canvas {
         }
     }
 
-    pub fn marker(&mut self, (x, y): Point, marker: Marker, colour: RGBColor) {
+    pub fn marker(&mut self, place: Point, marker: Marker, colour: RGBColor) {
+        self.scaled_marker(place, marker, colour, 1.0);
+    }
+
+    pub fn scaled_marker(&mut self, (x, y): Point, marker: Marker, colour: RGBColor, scale: f64) {
         let around = |offsets: &[Point]| {
-            offsets.iter().map(|offset| (x + offset.0, y + offset.1)).collect::<Vec<_>>()
+            offsets
+                .iter()
+                .map(|offset| (x + scale * offset.0, y + scale * offset.1))
+                .collect::<Vec<_>>()
         };
         let outline: &[Point] = match marker {
-            Marker::Disc => return self.disc((x, y), 3.75, colour),
-            Marker::Ring => return self.circle((x, y), 8.0, Pen::new(colour, 1.25)),
+            Marker::Disc => return self.disc((x, y), 3.75 * scale, colour),
+            Marker::Ring => return self.circle((x, y), 3.0 + 5.0 * scale, Pen::new(colour, 1.25)),
             Marker::Cross => {
                 return self.line(
                     around(&[(-5.0, -5.0), (5.0, 5.0), (0.0, 0.0), (-5.0, 5.0), (5.0, -5.0)]),
@@ -209,8 +226,9 @@ impl Canvas {
         self.area(around(outline), colour, 1.0);
     }
 
-    pub fn into_svg(self, width: f64, height: f64) -> String {
-        let width = width.ceil();
+    /// A drawing for print says its size in inches.
+    pub fn into_svg(self, width: f64, height: f64, is_for_print: bool) -> String {
+        let width = if is_for_print { width } else { width.ceil() };
         let height = height.ceil();
         let mut svg = String::new();
         let area =
@@ -229,7 +247,11 @@ impl Canvas {
             );
         }
         let body = svg.split_once('\n').map_or("", |(_, body)| body).replace(" opacity=\"1\"", "");
-        let view = format!("0 0 {} {}", width * UNITS, height * UNITS);
+        let view = format!("0 0 {} {}", rounded(width * UNITS, 8), height * UNITS);
+        let [width, height] = [width, height].map(|pixels| match is_for_print {
+            true => rounded(pixels / PRINTED_INCH, 6) + "in",
+            false => pixels.to_string(),
+        });
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"{view}\" stroke-linejoin=\"round\">\n{SIGNATURE}\n{body}"
@@ -265,6 +287,7 @@ fn draw(
                 Align::Centre => (HPos::Center, FontTransform::None),
                 Align::Right => (HPos::Right, FontTransform::None),
                 Align::Upright => (HPos::Center, FontTransform::Rotate270),
+                Align::Hanging => (HPos::Right, FontTransform::Rotate270),
             };
             let face = FontDesc::new(
                 FontFamily::Name(FONT_FAMILY),

@@ -2,13 +2,18 @@
 
 mod axis;
 mod canvas;
+mod clip;
+mod drawing;
+mod mark;
 mod plot;
 mod sheet;
 mod style;
 
 pub(super) use axis::Axis;
 pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
-pub(super) use plot::{Mark, Panel, draw_panels, panels_width};
+pub(super) use drawing::{Drawing, Size};
+pub(super) use mark::Mark;
+pub(super) use plot::Panel;
 pub(super) use sheet::{Key, Sheet};
 pub(super) use style::{
     AMBER, BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, PURPLE, Pen, Style, WHITE,

@@ -4,7 +4,6 @@ use super::canvas::{Align, Canvas, Font, text_width, wrap};
 use super::style::{Marker, Pen};
 use plotters::style::RGBColor;
 
-pub(super) const MARGIN: f64 = 14.0;
 const SAMPLE: f64 = 26.0;
 
 /// An entry of a legend.
@@ -25,15 +24,21 @@ impl Key {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::report) struct Sheet {
     pub title: String,
     pub subtitle: String,
     pub legend: Vec<Key>,
     pub notes: Vec<String>,
+    /// It then has one size of text, and next to no margin.
+    pub is_for_print: bool,
 }
 
 impl Sheet {
+    pub(super) fn margin(&self) -> f64 {
+        if self.is_for_print { 2.0 } else { 14.0 }
+    }
+
     /// Adds an entry to the legend, unless it is there.
     pub fn explain(&mut self, key: Key) {
         if !self.legend.contains(&key) {
@@ -51,30 +56,39 @@ impl Sheet {
     /// `body` draws from the height that it is given, and returns where it ends.
     pub fn render(&self, width: f64, body: impl FnOnce(&mut Canvas, f64) -> f64) -> String {
         let mut canvas = Canvas::default();
-        let room = width - 2.0 * MARGIN;
-        let paragraph = |canvas: &mut Canvas, top, text, font, lines| {
-            canvas.paragraph((MARGIN, top), &wrap(text, font, room, lines), font, Align::Left)
+        let margin = self.margin();
+        let room = width - 2.0 * margin;
+        // A narrow sheet has as much room for text as a usual one.
+        let paragraph = |canvas: &mut Canvas, top, text, font, usual_lines: f64| {
+            let lines = (usual_lines * (640.0 / room).max(1.0)).ceil() as usize;
+            canvas.paragraph((margin, top), &wrap(text, font, room, lines), font, Align::Left)
         };
-        let top = paragraph(&mut canvas, MARGIN - 2.0, &self.title, Font::TITLE, 3);
-        let top = paragraph(&mut canvas, top + 1.0, &self.subtitle, Font::NOTE, 4);
-        let top = body(&mut canvas, top + 10.0);
-        let top = self.draw_legend(&mut canvas, top + 4.0, room);
+        let title = if self.is_for_print { Font::HEADING } else { Font::TITLE };
+        let mut top = paragraph(&mut canvas, margin - 2.0, &self.title, title, 3.0);
+        top = paragraph(&mut canvas, top + 1.0, &self.subtitle, Font::NOTE, 6.0);
+        top += if self.title.is_empty() && self.subtitle.is_empty() { 0.0 } else { 10.0 };
+        top = body(&mut canvas, top);
+        top = self.draw_legend(&mut canvas, top, room);
         let notes = self.notes.join(" ");
-        let bottom = paragraph(&mut canvas, top + 4.0, &notes, Font::NOTE, 12);
-        canvas.into_svg(width, bottom + MARGIN - 4.0)
+        if !notes.is_empty() {
+            top = paragraph(&mut canvas, top + 4.0, &notes, Font::NOTE, 12.0);
+        }
+        canvas.into_svg(width, top + (margin - 4.0).max(1.0), self.is_for_print)
     }
 
     fn draw_legend(&self, canvas: &mut Canvas, mut top: f64, room: f64) -> f64 {
         let mut left = 0.0;
-        let row_height = 20.0;
+        let mut bottom = top;
+        let row_height = 18.0;
+        top += 3.0;
         for key in &self.legend {
-            let text = wrap(&key.text, Font::TICK, room - SAMPLE - 6.0, 1).concat();
-            let width = SAMPLE + 6.0 + text_width(&text, Font::TICK);
+            let lines = wrap(&key.text, Font::TICK, room - SAMPLE - 6.0, 5);
+            let width = SAMPLE + 6.0 + text_width(&key.text, Font::TICK);
             if left > 0.0 && left + width > room {
                 left = 0.0;
-                top += row_height;
+                top = bottom;
             }
-            let x = MARGIN + left;
+            let x = self.margin() + left;
             let y = top + row_height / 2.0;
             if let Some(pen) = key.pen {
                 canvas.line([(x, y), (x + SAMPLE, y)], pen);
@@ -82,9 +96,12 @@ impl Sheet {
             if let Some((marker, colour)) = key.marker {
                 canvas.marker((x + SAMPLE / 2.0, y), marker, colour);
             }
-            canvas.text((x + SAMPLE + 6.0, y), &text, Font::TICK, Align::Left);
+            let text_top = y - Font::TICK.line_height() / 2.0;
+            let end =
+                canvas.paragraph((x + SAMPLE + 6.0, text_top), &lines, Font::TICK, Align::Left);
+            bottom = bottom.max(end).max(top + row_height);
             left += width + 12.0;
         }
-        top + if self.legend.is_empty() { 0.0 } else { row_height }
+        bottom
     }
 }

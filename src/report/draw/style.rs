@@ -69,6 +69,10 @@ pub(in crate::report) struct Style {
     pub marker: Marker,
 }
 
+/// The most distinct come first.
+const COLOURS: [RGBColor; 14] =
+    [BLUE, ORANGE, GREEN, INDIGO, AMBER, SKY, WINE, OLIVE, PINK, GREY, PURPLE, TEAL, ROSE, INK];
+
 const MARKERS: [Marker; 8] = [
     Marker::Disc,
     Marker::Square,
@@ -95,31 +99,35 @@ fn paint(colour: Colour) -> RGBColor {
         Colour::Purple => PURPLE,
         Colour::Rose => ROSE,
         Colour::Grey => GREY,
-        Colour::Ink => INK,
     }
 }
 
 impl Style {
     /// For series that are not protocols.
     pub fn numbered(index: usize) -> Self {
-        const COLOURS: [RGBColor; 9] = [BLUE, ORANGE, GREEN, PINK, AMBER, SKY, INDIGO, OLIVE, WINE];
         Self { colour: COLOURS[index % COLOURS.len()], marker: MARKERS[index % MARKERS.len()] }
     }
 
-    /// A protocol keeps its colour in every chart. Where two would look alike, the later takes
-    /// another marker.
+    /// A protocol keeps its look from chart to chart, unless an earlier one here has its colour. It
+    /// then takes a colour and a marker that are still free.
     pub fn of_protocols(protocols: &[Term]) -> Vec<Self> {
-        let mut styles: Vec<Self> = Vec::new();
-        for protocol in protocols {
-            let Look { colour, marker: first } = Look::of(protocol);
-            let colour = paint(colour);
-            let mut candidates = (first..first + MARKERS.len())
-                .map(|index| Self { colour, marker: MARKERS[index % MARKERS.len()] });
-            styles.push(
-                candidates
-                    .find(|style| !styles.contains(style))
-                    .unwrap_or(Self::numbered(styles.len())),
-            );
+        let own = |protocol| {
+            let Look { colour, marker } = Look::of(protocol);
+            Self { colour: paint(colour), marker: MARKERS[marker] }
+        };
+        let mut styles: Vec<_> = protocols.iter().map(own).collect();
+        for index in 0..styles.len() {
+            if styles[..index].iter().any(|earlier| earlier.colour == styles[index].colour) {
+                let uses = |is_alike: &dyn Fn(&Self) -> bool| {
+                    styles.iter().filter(|style| is_alike(style)).count()
+                };
+                let colour =
+                    COLOURS.into_iter().min_by_key(|&colour| uses(&|style| style.colour == colour));
+                let marker =
+                    MARKERS.into_iter().min_by_key(|&marker| uses(&|style| style.marker == marker));
+                styles[index] =
+                    Self { colour: colour.unwrap_or(INK), marker: marker.unwrap_or(Marker::Disc) };
+            }
         }
         styles
     }

@@ -5,13 +5,11 @@ mod timeline;
 mod tree;
 
 use super::draw::{BLUE, Dash, GREY, ORANGE, Pen, Sheet};
-use super::numbers::rounded;
 use super::{counted, files};
 use crate::engine::{CallEnd, CallLog, Record, Trace};
+use crate::numbers::rounded;
 use crate::protocol::NodeId;
 use crate::scenario::Description;
-
-pub(crate) const DRAWINGS: [&str; 2] = ["timeline.svg", "tree.svg"];
 
 /// Past these sizes only the critical path is drawn.
 const MAX_NODES: u32 = 40;
@@ -100,7 +98,8 @@ impl<'a> Replay<'a> {
     }
 
     pub fn drawings(&self) -> [(&'static str, String); 2] {
-        [(DRAWINGS[0], timeline::draw(self)), (DRAWINGS[1], tree::draw(self))]
+        let [timeline, tree] = crate::scenario::chart::OF_REPLAYS;
+        [(timeline, timeline::draw(self)), (tree, tree::draw(self))]
     }
 
     pub fn heading(&self) -> String {

@@ -4,8 +4,8 @@ use super::{CRITICAL, FAILED, MAX_CALLS, ORDINARY, Replay, has_failed, ports};
 use crate::engine::{CallEnd, CallLog};
 use crate::protocol::NodeId;
 use crate::report::draw::{
-    Axis, Dash, GREEN, GREY, INK, Key, Mark, Marker, ORANGE, PURPLE, Panel, Pen, Point, Sheet,
-    draw_panels,
+    Axis, Dash, Drawing, GREEN, GREY, INK, Key, Mark, Marker, ORANGE, PURPLE, Panel, Pen, Point,
+    Sheet, Size,
 };
 use crate::report::{time_unit, with_unit};
 use indexmap::IndexSet;
@@ -70,7 +70,7 @@ pub(super) fn draw(replay: &Replay) -> String {
     let row_height = if replay.trace.stays.is_empty() { 22.0 } else { 32.0 };
     let height = (rows.len() as f64 * row_height).clamp(120.0, row_height / 22.0 * 760.0);
     let panel = Panel { title: String::new(), x, y, marks, excuse: None };
-    sheet.render(820.0, |canvas, top| draw_panels(canvas, top, &[panel], (820.0, 1), height))
+    Drawing::new(sheet, vec![panel], 1).render(Size::Pixels { width: 820.0, height })
 }
 
 struct Timeline<'a> {

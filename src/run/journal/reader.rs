@@ -7,6 +7,7 @@ use crate::problem::{Problem, Result};
 use std::io::{self, Read};
 
 /// It holds one block at a time.
+#[derive(Clone)]
 pub(crate) struct Reader<'a> {
     journal: &'a Journal,
     /// The extent that the next block is in, and how much of it has been read.

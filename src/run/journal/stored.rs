@@ -34,6 +34,7 @@ struct Scenario {
     time_unit: String,
     trials: u64,
     seed: u64,
+    /// That of the first case.
     rumor_bits: u64,
     max_requests: Option<u64>,
     /// A bit for each property.
@@ -62,6 +63,9 @@ struct Case {
     timing: String,
     /// The fields of `timing` once more, one by one.
     timing_fields: Vec<(String, String)>,
+    /// Only where it differs from the scenario's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rumor_bits: Option<u64>,
     theory: Theory,
 }
 
@@ -85,6 +89,7 @@ enum Exact {
 impl From<&Manifest> for Header {
     fn from(manifest: &Manifest) -> Self {
         let Manifest { sampling_version, shard, scenario } = manifest.clone();
+        let rumor_bits = scenario.cases.first().map_or(0, |case| case.rumor_bits);
         let data_file = |scenario::DataFile { file, checksum }| DataFile { file, checksum };
         Self {
             sampling_version,
@@ -96,19 +101,19 @@ impl From<&Manifest> for Header {
                 time_unit: scenario.time_unit,
                 trials: scenario.trials,
                 seed: scenario.seed,
-                rumor_bits: scenario.rumor_bits,
+                rumor_bits,
                 max_requests: scenario.max_requests,
                 require: scenario.require.0,
                 data: scenario.data.into_iter().map(data_file).collect(),
-                cases: scenario.cases.into_iter().map(Case::from).collect(),
+                cases: scenario.cases.into_iter().map(|case| Case::new(case, rumor_bits)).collect(),
             },
         }
     }
 }
 
-impl From<Coordinates> for Case {
-    fn from(case: Coordinates) -> Self {
-        let Coordinates { protocol, revision, nodes, failures, timing, theory } = case;
+impl Case {
+    fn new(case: Coordinates, usual_rumor_bits: u64) -> Self {
+        let Coordinates { protocol, revision, nodes, failures, timing, rumor_bits, theory } = case;
         let spell = |(name, value): &(String, Term)| (name.clone(), value.to_string());
         let exact = theory.exact.map(|exact| match exact {
             scenario::Exact::Gp(failure) => Exact::Gp(failure),
@@ -121,6 +126,7 @@ impl From<Coordinates> for Case {
             failures: failures.to_string(),
             timing: timing.to_string(),
             timing_fields: timing.fields().iter().map(spell).collect(),
+            rumor_bits: Some(rumor_bits).filter(|&bits| bits != usual_rumor_bits),
             theory: Theory { bound: theory.bound, exact },
         }
     }
@@ -139,6 +145,7 @@ impl From<Header> for Manifest {
             nodes: case.nodes,
             failures: term(case.failures),
             timing: term(case.timing),
+            rumor_bits: case.rumor_bits.unwrap_or(scenario.rumor_bits),
             theory: scenario::Theory {
                 bound: case.theory.bound,
                 exact: case.theory.exact.map(|exact| match exact {
@@ -158,7 +165,6 @@ impl From<Header> for Manifest {
                 time_unit: scenario.time_unit,
                 trials: scenario.trials,
                 seed: scenario.seed,
-                rumor_bits: scenario.rumor_bits,
                 max_requests: scenario.max_requests,
                 require: Properties(scenario.require),
                 data: scenario.data.into_iter().map(data_file).collect(),

@@ -1,10 +1,15 @@
 //! Numbers as people read them. Files of results keep every digit instead.
 
 /// 1,048,576.
-pub(super) fn grouped(count: u64) -> String {
+pub(crate) fn grouped(count: u64) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
+}
+
+/// "1 trial", "2 trials".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
 fn without_trailing_zeros(text: String) -> String {
@@ -12,7 +17,7 @@ fn without_trailing_zeros(text: String) -> String {
 }
 
 /// At least `digits` significant digits, in plain notation where that is short.
-pub(super) fn rounded(value: f64, digits: i32) -> String {
+pub(crate) fn rounded(value: f64, digits: i32) -> String {
     match value.abs() {
         0.0 => "0".into(),
         1e-4..1e12 => without_trailing_zeros(format!(
@@ -27,14 +32,26 @@ pub(super) fn rounded(value: f64, digits: i32) -> String {
     }
 }
 
+/// 0.70 ± 0.47: the interval has two digits, and the value ends at the same decimal.
+pub(crate) fn with_interval(value: f64, half: Option<f64>) -> String {
+    match half {
+        None => rounded(value, 4),
+        Some(half @ 1e-4..1e9) => {
+            let decimals = (1 - half.log10().floor() as i32).max(0) as usize;
+            format!("{value:.decimals$} ± {half:.decimals$}")
+        }
+        Some(half) => format!("{} ± {}", rounded(value, 4), rounded(half, 2)),
+    }
+}
+
 /// A share as a percentage that reads 100% only if it is.
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     let mut texts = (3..=12).map(|digits| rounded(100.0 * share, digits));
     texts.find(|text| text != "100").unwrap_or_else(|| "100".into()) + "%"
 }
 
 /// 0–3, 7, 9–10.
-pub(super) fn ranges(numbers: &[usize]) -> String {
+pub(crate) fn ranges(numbers: &[usize]) -> String {
     let spell = |run: &[usize]| {
         if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() }
     };
@@ -57,6 +74,7 @@ mod tests {
             ],
             ["2015", "13.82", "266", "1.5e-9", "1048575"]
         );
+        assert_eq!(with_interval(0.7004, Some(0.4712)), "0.70 ± 0.47");
         assert_eq!([percent(1.0), percent(0.99999), percent(0.8213)], ["100%", "99.999%", "82.1%"]);
         assert_eq!(
             (grouped(1 << 20), ranges(&[0, 1, 2, 7])),

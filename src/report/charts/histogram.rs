@@ -1,0 +1,92 @@
+//! `completion.svg` for a single case.
+
+use super::against_sweep::NOTHING_FINISHED;
+use super::layout::Layout;
+use super::over_time::with_warnings;
+use super::theory;
+use crate::numbers::rounded;
+use crate::report::draw::{Axis, Dash, Drawing, GREY, INK, Key, Mark, Marker, Panel, Pen, Sheet};
+use crate::scenario::Statistic;
+
+pub(super) fn draw(layout: &Layout) -> Drawing {
+    let mut sheet = layout.sheet();
+    let panel = panel(layout, &mut sheet);
+    Drawing::new(sheet, vec![panel], 1)
+}
+
+fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
+    let summary = layout.summary(0);
+    let case = &layout.report.scenario.cases[0];
+    let series = &layout.series[0];
+    let title = layout.time_title("completion time", [0]);
+    sheet.explain(Key::line(
+        with_warnings(&series.name, summary),
+        Pen::new(series.style.colour, 9.0),
+    ));
+    let Some(figures) = summary.finished.as_ref().map(|figures| &figures.completion) else {
+        return Panel {
+            title: String::new(),
+            x: Axis::linear(title, []),
+            y: Axis::shares("share of trials", 1.0),
+            marks: Vec::new(),
+            excuse: Some(NOTHING_FINISHED),
+        };
+    };
+    let bins = &figures.histogram.bins;
+    let mut marks: Vec<_> = bins
+        .iter()
+        .map(|&(from, to, height)| Mark::Bar { from, to, height, colour: series.style.colour })
+        .collect();
+    let mut tallest = bins.iter().map(|bin| bin.2).fold(0.0, f64::max);
+    if let Some(law) = theory::law(case).filter(|_| !figures.histogram.is_logarithmic) {
+        let longer_than = |edge: f64| if edge < 0.0 { 1.0 } else { law.tail(edge as u32) };
+        for &(from, to, _) in bins {
+            let chance = longer_than(from) - longer_than(to);
+            marks.push(Mark::Marker(((from + to) / 2.0, chance), Marker::Plus, INK));
+            tallest = tallest.max(chance);
+        }
+        sheet.explain(Key::marker(
+            format!("exact law, with mean {}", rounded(law.mean(), 4)),
+            Marker::Plus,
+            INK,
+        ));
+    }
+    let interval =
+        figures.ci95.map_or(String::new(), |half| format!(" ± {} (95%)", rounded(half, 2)));
+    let thin = if summary.is_thin(Statistic::P99) { ", from too few trials" } else { "" };
+    let lines = [
+        (format!("mean {}{interval}", rounded(figures.mean, 4)), figures.mean, Pen::new(INK, 1.25)),
+        (
+            format!("99th percentile {}{thin}", rounded(figures.p99, 4)),
+            figures.p99,
+            Pen::new(GREY, 1.25).with(Dash::Dashed),
+        ),
+    ];
+    for (text, time, pen) in lines {
+        marks.push(Mark::Line(vec![(time, 0.0), (time, f64::INFINITY)], pen));
+        sheet.explain(Key::line(text, pen));
+    }
+    let probability = case.theory.probability(case.nodes);
+    if let Some((name, rounds)) = case.theory.bound.as_ref().filter(|_| probability > 0.0) {
+        let surely = theory::how_surely(probability, probability);
+        sheet.note(format!("{name} bounds it by {} rounds {surely}.", rounded(*rounds, 4)));
+        sheet.note(theory::SOURCE);
+    }
+    let first = bins[0].0;
+    let last = bins[bins.len() - 1].1;
+    // A lone bar should not fill the chart.
+    let room = if bins.len() < 3 { 2.0 * (last - first) } else { 0.0 };
+    let ends = [(first - room).max(first.min(0.0)), last + room];
+    let x = if figures.histogram.is_logarithmic {
+        Axis::tight_logarithmic(title, ends)
+    } else {
+        Axis::linear(title, ends).whole(layout.are_all_rounds([0]))
+    };
+    Panel {
+        title: String::new(),
+        x,
+        y: Axis::shares("share of trials", tallest).padded(0.0, 0.03),
+        marks,
+        excuse: None,
+    }
+}

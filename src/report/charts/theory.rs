@@ -1,0 +1,116 @@
+//! The paper's bounds and the exact means, beside the trials.
+
+use super::against_sweep;
+use super::layout::{Group, Layout};
+use crate::analysis::Law;
+use crate::report::draw::{Dash, GREY, INK, Key, Mark, Marker, Pen, Sheet};
+use crate::scenario::{Coordinates, Figure, Moment, Statistic};
+use indexmap::{IndexMap, IndexSet};
+
+/// An exact law takes up to a second, so only a sweep of readable size gets them.
+const MAX_LAWS: usize = 64;
+pub(super) const SOURCE: &str = "Bounds are from Doerr, Doerr, Moran and Moran, \
+                                 Simple and Optimal Randomized Fault-Tolerant Rumor Spreading.";
+
+pub(super) fn law(case: &Coordinates) -> Option<Law> {
+    case.theory.exact?.law(case.nodes)
+}
+
+/// Of the completion times of the cases that are drawn.
+fn exact_means(layout: &Layout) -> IndexMap<usize, f64> {
+    let cases = &layout.report.scenario.cases;
+    let known: Vec<_> =
+        layout.all_cases().filter(|&case| cases[case].theory.exact.is_some()).collect();
+    let mean = |&case: &usize| Some((case, law(&cases[case])?.mean()));
+    known.iter().filter(|_| known.len() <= MAX_LAWS).filter_map(mean).collect()
+}
+
+pub(super) fn exact_mean(layout: &Layout, case: usize, figure: Figure) -> Option<f64> {
+    if layout.options.omits_theory || figure != Figure::Time(Moment::Completion, Statistic::Mean) {
+        return None;
+    }
+    layout.exact_means.get_or_init(|| exact_means(layout)).get(&case).copied()
+}
+
+/// The bound of a case, which is one on both of its times. It may hold with probability 0.
+fn stated<'a>(layout: &Layout<'a>, case: usize, figure: Figure) -> Option<&'a (String, f64)> {
+    let is_time = matches!(figure, Figure::Time(_, statistic) if statistic != Statistic::Ci95);
+    let bound = layout.report.scenario.cases[case].theory.bound.as_ref();
+    bound.filter(|_| is_time && !layout.options.omits_theory)
+}
+
+fn probability(layout: &Layout, case: usize) -> f64 {
+    let case = &layout.report.scenario.cases[case];
+    case.theory.probability(case.nodes)
+}
+
+/// The rounds of a case's bound, if that says anything.
+pub(super) fn bound(layout: &Layout, case: usize, figure: Figure) -> Option<f64> {
+    stated(layout, case, figure)
+        .filter(|_| probability(layout, case) > 0.0)
+        .map(|&(_, rounds)| rounds)
+}
+
+/// "always", or "with probability at least 0.26". It rounds down, so that it stays true.
+pub(super) fn how_surely(least: f64, most: f64) -> String {
+    let floor = |probability: f64| {
+        let scale = libm::exp10((-libm::log10(probability).floor()).max(2.0));
+        (probability * scale).floor() / scale
+    };
+    match (floor(least), floor(most)) {
+        (1.0, _) => "always".into(),
+        (low, high) if low == high => format!("with probability at least {low}"),
+        (low, high) => format!("with probability at least {low} to {high}, by n"),
+    }
+}
+
+pub(super) fn marks(
+    layout: &Layout,
+    group: &Group,
+    series: usize,
+    figure: Figure,
+    sheet: &mut Sheet,
+) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    for (case, x) in against_sweep::places(layout, group, series) {
+        if let Some(mean) = exact_mean(layout, case, figure) {
+            marks.push(Mark::Marker((x, mean), Marker::Plus, INK));
+            sheet.explain(Key::marker("exact mean", Marker::Plus, INK));
+        }
+    }
+    let name_of = |case| Some(stated(layout, case, figure)?.0.as_str());
+    for name in IndexSet::<_>::from_iter(group.cases_of(series).filter_map(name_of)) {
+        let rounds = |case| bound(layout, case, figure).filter(|_| name_of(case) == Some(name));
+        let lines = against_sweep::stretches(layout, group, series, &rounds);
+        if !lines.is_empty() {
+            let (pen, text) = describe(layout, name, figure);
+            marks.extend(lines.into_iter().map(|line| Mark::Guide(line, pen)));
+            sheet.explain(Key::line(text, pen));
+            sheet.note(SOURCE);
+        }
+        if group.cases_of(series).any(|case| name_of(case) == Some(name) && rounds(case).is_none())
+        {
+            sheet.note("No bound is drawn where n is so small that its probability is 0.");
+        }
+    }
+    marks
+}
+
+/// Protocols that share a bound share its line, so it has none of their colours.
+fn describe(layout: &Layout, name: &str, figure: Figure) -> (Pen, String) {
+    let mut cases_by_bound: IndexMap<&str, Vec<usize>> = IndexMap::new();
+    for case in layout.all_cases().filter(|&case| bound(layout, case, figure).is_some()) {
+        let name = stated(layout, case, figure).map_or("", |(name, _)| name);
+        cases_by_bound.entry(name).or_default().push(case);
+    }
+    let (index, _, cases) = cases_by_bound.get_full(name).expect("it is that of a drawn case");
+    let pen =
+        Pen::new([INK, GREY][index / 2 % 2], 1.25).with([Dash::Dashed, Dash::Dotted][index % 2]);
+    let protocol =
+        |&case: &usize| layout.options.shown(layout.report.scenario.cases[case].protocol.name());
+    let protocols = Vec::from_iter(IndexSet::<_>::from_iter(cases.iter().map(protocol))).join(", ");
+    let probabilities = || cases.iter().map(|&case| probability(layout, case));
+    let surely =
+        how_surely(probabilities().fold(1.0, f64::min), probabilities().fold(0.0, f64::max));
+    (pen, format!("{name} of Doerr et al.: bounds {protocols} {surely}"))
+}

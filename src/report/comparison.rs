@@ -1,0 +1,200 @@
+//! Each case against its baseline: `comparison.csv`, and the same in words.
+
+use super::Report;
+use super::files::to_csv;
+use crate::numbers::{counted, percent, rounded, with_interval};
+use crate::problem::shorten;
+use crate::run::{Comparison, Summary};
+use crate::scenario::Role;
+use indexmap::IndexMap;
+use serde::Serialize;
+
+/// The most lines that the terminal gets.
+const MAX_LINES: usize = 12;
+
+fn compared<'a>(report: &Report<'a>) -> impl Iterator<Item = (usize, &'a Comparison)> + use<'a> {
+    let cases = report.summaries.iter().enumerate();
+    cases.filter_map(|(case, summary)| Some((case, summary.comparison.as_ref()?)))
+}
+
+/// `None` if nothing was compared.
+pub(crate) fn csv(report: &Report) -> Option<Vec<u8>> {
+    #[derive(Serialize)]
+    struct Row {
+        case: usize,
+        baseline_case: usize,
+        metric: &'static str,
+        pairs: u64,
+        difference: Option<f64>,
+        ci95: Option<f64>,
+    }
+    let rows = compared(report).flat_map(|(case, comparison)| {
+        let &Comparison { baseline_case, pairs, spread, completion, requests } = comparison;
+        let metrics =
+            [("spread_time", spread), ("completion_time", completion), ("requests", requests)];
+        metrics.map(|(metric, estimate)| Row {
+            case,
+            baseline_case,
+            metric,
+            pairs,
+            difference: estimate.mean(),
+            ci95: estimate.ci95(),
+        })
+    });
+    compared(report).next().map(|_| to_csv(rows, true))
+}
+
+/// What the time until all are informed shows of a case.
+#[derive(Clone, Copy, PartialEq)]
+enum Finding {
+    Faster,
+    Slower,
+    /// In every trial.
+    Equal,
+    /// The interval holds zero, or there is none.
+    Unclear,
+}
+
+impl Finding {
+    const ALL: [(Self, &str); 4] = [
+        (Self::Faster, "faster"),
+        (Self::Slower, "slower"),
+        (Self::Equal, "equally fast"),
+        (Self::Unclear, "not clearly faster or slower"),
+    ];
+
+    fn of(comparison: &Comparison) -> Self {
+        match comparison.spread.mean().zip(comparison.spread.ci95()) {
+            Some((0.0, 0.0)) => Self::Equal,
+            Some((difference, half)) if difference + half < 0.0 => Self::Faster,
+            Some((difference, half)) if difference - half > 0.0 => Self::Slower,
+            _ => Self::Unclear,
+        }
+    }
+}
+
+/// The comparisons of a run in words.
+pub(crate) struct Words {
+    pub heading: String,
+    /// A line for each case, or if those are many, for each protocol.
+    pub brief: Vec<String>,
+    /// A line for each case, unless that is what `brief` has.
+    pub details: Vec<String>,
+}
+
+impl Words {
+    /// `None` if nothing was compared.
+    pub fn of(report: &Report) -> Option<Self> {
+        let baseline = protocol(report, compared(report).next()?.1.baseline_case);
+        let heading = format!(
+            "Against {baseline}, trial by trial, in the time until all are informed (± 95%):"
+        );
+        let lines: Vec<_> =
+            compared(report).map(|(case, found)| of_case(report, case, found)).collect();
+        if lines.len() <= MAX_LINES {
+            return Some(Self { heading, brief: lines, details: Vec::new() });
+        }
+        let mut by_protocol: IndexMap<_, Vec<_>> = IndexMap::new();
+        for (case, comparison) in compared(report) {
+            let cases = by_protocol.entry(&report.scenario.cases[case].protocol).or_default();
+            cases.push((case, comparison));
+        }
+        let shown = by_protocol.values().take(MAX_LINES);
+        let mut brief: Vec<_> = shown.map(|cases| of_protocol(report, cases)).collect();
+        brief.push("comparison.csv has every case.".into());
+        Some(Self { heading, brief, details: lines })
+    }
+}
+
+fn protocol(report: &Report, case: usize) -> String {
+    shorten(&report.scenario.cases[case].protocol.plain(), 80)
+}
+
+fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
+    let others = report.sweep.varying().filter(|dimension| dimension.role != Role::Protocol);
+    let setting = others.filter_map(|dimension| dimension.phrase(dimension.of_case[case]));
+    let setting: String = setting.map(|phrase| format!(", {}", shorten(&phrase, 60))).collect();
+    let subject = format!("{} (case {case}{setting})", protocol(report, case));
+    let Some(difference) = comparison.spread.mean() else {
+        return format!("{subject} has no trial that finished in both.");
+    };
+    let amount = |number: f64| {
+        let text = with_interval(number, comparison.spread.ci95());
+        format!("{text} {}", report.unit_of([case])).trim_end().to_owned()
+    };
+    let mut line = match Finding::of(comparison) {
+        Finding::Faster => format!("{subject} is faster by {}", amount(-difference)),
+        Finding::Slower => format!("{subject} is slower by {}", amount(difference)),
+        Finding::Equal => format!("{subject} is equally fast"),
+        Finding::Unclear if comparison.pairs == 1 => {
+            format!("{subject} differs by {} in one trial, which shows nothing", amount(difference))
+        }
+        Finding::Unclear => {
+            format!("{subject} is not clearly faster or slower: {}", amount(difference))
+        }
+    };
+    let ours = &report.summaries[case];
+    let share =
+        |summary: &Summary| percent(summary.missed() as f64 / summary.finished_trials() as f64);
+    if ours.missed() > 0 {
+        line += &format!(", but missed live nodes in {} of trials", share(ours));
+    }
+    let theirs = &report.summaries[comparison.baseline_case];
+    if theirs.missed() > 0 {
+        let baseline = protocol(report, comparison.baseline_case);
+        line += &format!("; {baseline} missed live nodes in {} of trials", share(theirs));
+    }
+    if comparison.pairs < ours.trials {
+        let trials = counted(ours.trials, "trial");
+        line += &format!("; only {} of {trials} finished in both", comparison.pairs);
+    }
+    line + "."
+}
+
+fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
+    if let [(case, comparison)] = cases {
+        return of_case(report, *case, comparison);
+    }
+    let part = |(finding, words): (Finding, &str)| {
+        let found: Vec<_> =
+            cases.iter().filter(|(_, found)| Finding::of(found) == finding).collect();
+        let unit = report.unit_of(found.iter().map(|(case, _)| *case));
+        let sizes = || found.iter().filter_map(|(_, found)| Some(found.spread.mean()?.abs()));
+        let mut ends = [sizes().reduce(f64::min), sizes().reduce(f64::max)]
+            .map(|size| rounded(size.unwrap_or(0.0), 3))
+            .to_vec();
+        ends.dedup();
+        let in_rounds = |case: usize| report.scenario.cases[case].in_rounds();
+        let has_one_unit = found.iter().all(|(case, _)| in_rounds(*case) == in_rounds(found[0].0));
+        let amount = match finding {
+            Finding::Faster | Finding::Slower if has_one_unit => {
+                format!(" (by {})", format!("{} {unit}", ends.join(" to ")).trim_end())
+            }
+            _ => String::new(),
+        };
+        let count = counted(found.len() as u64, "case");
+        (!found.is_empty()).then(|| format!("{words} in {count}{amount}"))
+    };
+    let parts: Vec<_> = Finding::ALL.into_iter().filter_map(part).collect();
+    let (first, comparison) = cases[0];
+    let mut line = format!("{} is {}", protocol(report, first), parts.join(", "));
+
+    let count = |is_so: &dyn Fn(usize, &Comparison) -> bool| {
+        let count = cases.iter().filter(|&&(case, found)| is_so(case, found)).count();
+        (count > 0).then(|| counted(count as u64, "case"))
+    };
+    let summaries = report.summaries;
+    if let Some(count) = count(&|case, _| summaries[case].missed() > 0) {
+        line += &format!(", but missed live nodes in {count}");
+    }
+    if let Some(count) = count(&|_, found| summaries[found.baseline_case].missed() > 0) {
+        line += &format!(
+            "; {} missed live nodes in {count}",
+            protocol(report, comparison.baseline_case)
+        );
+    }
+    if let Some(count) = count(&|case, found| found.pairs < summaries[case].trials) {
+        line += &format!("; unfinished trials are left out of {count}");
+    }
+    line + "."
+}

@@ -1,0 +1,126 @@
+//! `summary.csv` and `summary.json`. Equal runs give equal bytes.
+
+use super::Report;
+use super::files::to_csv;
+use crate::protocol::Property;
+use crate::run::{Manifest, Number, Shard};
+use crate::scenario::{Coordinates, DataFile, Figure, Term};
+use serde::{Serialize, Serializer};
+
+/// Of `summary.json`. It stays while that only gains fields.
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Cell {
+    Text(String),
+    Number(Option<Number>),
+}
+
+/// A name, and the cell of each case.
+type Column<'a> = (String, Box<dyn Fn(usize) -> Cell + 'a>);
+
+/// The case, its figures, and then each number that varies.
+fn columns<'a>(report: &'a Report) -> Vec<Column<'a>> {
+    let cases = &report.scenario.cases;
+    let whole = |count: u64| Cell::Number(Some(Number::Whole(count)));
+    let text = |name: &str, term: fn(&Coordinates) -> &Term| -> Column {
+        (name.into(), Box::new(move |case| Cell::Text(term(&cases[case]).to_string())))
+    };
+    let mut columns: Vec<Column> = vec![
+        ("case".into(), Box::new(move |case| whole(case as u64))),
+        text("protocol", |case| &case.protocol),
+        ("nodes".into(), Box::new(move |case| whole(cases[case].nodes.into()))),
+        text("failures", |case| &case.failures),
+        text("timing", |case| &case.timing),
+    ];
+    for (name, figure) in Figure::ALL {
+        let cell = move |case: usize| Cell::Number(report.summaries[case].figure(figure));
+        columns.push((name.into(), Box::new(cell)));
+    }
+    let plain =
+        |term: &Term| term.as_count().map(Number::Whole).or(term.as_number().map(Number::Real));
+    for numbers in report.sweep.varying_numbers().filter(|numbers| numbers.path != "nodes") {
+        let name = numbers.path.clone();
+        columns.push((
+            name,
+            Box::new(move |case| Cell::Number(numbers.value_of(case).and_then(plain))),
+        ));
+    }
+    columns
+}
+
+pub(crate) fn summary_csv(report: &Report) -> Vec<u8> {
+    let columns = columns(report);
+    let header = columns.iter().map(|(name, _)| Cell::Text(name.clone())).collect();
+    let row = |case| Vec::from_iter(columns.iter().map(|(_, cell)| cell(case)));
+    to_csv([header].into_iter().chain((0..report.summaries.len()).map(row)), false)
+}
+
+/// A case as an object of JSON, with its fields in the order of the columns.
+struct Row<'a>(&'a [Column<'a>], usize);
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, cell)| (name, cell(self.1))))
+    }
+}
+
+pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
+    #[derive(Serialize)]
+    struct File<'a> {
+        format_version: u32,
+        program_version: &'a str,
+        sampling_version: u32,
+        seed: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        shard: Option<Shard>,
+        scenario: Resolved<'a>,
+        cases: Vec<Row<'a>>,
+    }
+    #[derive(Serialize)]
+    struct Resolved<'a> {
+        title: &'a str,
+        protocol: Vec<String>,
+        nodes: Vec<u32>,
+        failures: Vec<String>,
+        timing: Vec<String>,
+        trials: u64,
+        seed: u64,
+        rumor_bits: serde_json::Value,
+        time_unit: &'a str,
+        require: Vec<&'a str>,
+        max_requests: Option<u64>,
+        data_files: &'a [DataFile],
+    }
+    fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> Vec<T> {
+        values.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+    let scenario = report.scenario;
+    let cases = &report.scenario.cases;
+    let columns = columns(report);
+    let lengths = distinct(cases.iter().map(|case| case.rumor_bits));
+    let file = File {
+        format_version: FORMAT_VERSION,
+        program_version: env!("CARGO_PKG_VERSION"),
+        sampling_version: manifest.sampling_version,
+        seed: scenario.seed,
+        shard: Some(manifest.shard).filter(|&shard| shard != Shard::WHOLE),
+        scenario: Resolved {
+            title: &scenario.title,
+            protocol: distinct(cases.iter().map(|case| case.protocol.to_string())),
+            nodes: distinct(cases.iter().map(|case| case.nodes)),
+            failures: distinct(cases.iter().map(|case| case.failures.to_string())),
+            timing: distinct(cases.iter().map(|case| case.timing.to_string())),
+            trials: scenario.trials,
+            seed: scenario.seed,
+            rumor_bits: if let [only] = lengths[..] { only.into() } else { lengths.into() },
+            time_unit: &scenario.time_unit,
+            require: scenario.require.iter().map(Property::name).collect(),
+            max_requests: scenario.max_requests,
+            data_files: &scenario.data,
+        },
+        cases: (0..cases.len()).map(|case| Row(&columns, case)).collect(),
+    };
+    serde_json::to_string_pretty(&file).expect("a summary is plain data") + "\n"
+}
