@@ -146,6 +146,23 @@ impl Problem {
         self
     }
 
+    /// Marks these bytes of one line of a file that is not at hand whole.
+    pub fn at_line(self, file: &str, number: usize, line: &str, span: Range<usize>) -> Self {
+        let mut problem = Self { place: None, ..self }.at(file, line, span);
+        problem.place.iter_mut().for_each(|place| place.line = number);
+        problem
+    }
+
+    /// Marks a word of which only the place is known, not the line around it.
+    pub fn at_word(self, file: &str, line: usize, column: usize, word: &str) -> Self {
+        let mut problem = self.at_line(file, line, word, 0..word.len());
+        problem
+            .place
+            .iter_mut()
+            .for_each(|place| (place.column, place.is_excerpt) = (column, true));
+        problem
+    }
+
     pub fn as_error(&self, colour: bool) -> String {
         self.render(Level::ERROR, colour)
     }

@@ -3,6 +3,7 @@
 use crate::report::formats::Format;
 use crate::run::check::DEFAULT_MAX_STATES;
 use crate::run::{Engine, MAX_THREADS, Shard};
+use crate::scenario::data::{Column, Wanted};
 use crate::scenario::{MAX_TRIALS, parse_count};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -16,6 +17,7 @@ Examples:
   sim plot mine.ron --format pdf          draw them again, for a paper
   sim replay mine.ron --case 1 --trial 7  draw one trial
   sim check small.ron                     try every order of events
+  sim data pings.csv                      see what is read from a data file
 
 Exit codes:
   0 every promise held   1 a promise broke   2 bad input or a file error
@@ -52,6 +54,10 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 \
                       --cpus-per-task=8")]
     Slurm(Slurm),
+    /// Show what is read from a file of delays
+    #[command(after_help = "Examples:\n  sim data pings.csv\n  \
+                            sim data pings.csv --from 2 --to 3 --column avg --csv > clean.csv")]
+    Data(Data),
     /// Write a commented starter scenario
     New {
         /// The file to write; `.ron` is added if it is missing
@@ -94,6 +100,24 @@ fn format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.map(Format::extension)).map(|name| {
         let mut formats = Format::ALL.into_iter();
         formats.find(|format| name.eq_ignore_ascii_case(format.extension())).unwrap_or(Format::Svg)
+    })
+}
+
+/// A number is a position, but for 0, which is how pandas names its first column.
+fn column(text: &str) -> Result<Column, String> {
+    Ok(match text.parse::<u32>() {
+        Ok(position @ 1..) => Column::Position(position as usize),
+        _ => Column::Name(text.replace('\u{a0}', " ")),
+    })
+}
+
+fn wanted() -> impl TypedValueParser<Value = Wanted> {
+    PossibleValuesParser::new(["matrix", "samples", "graph"]).map(|name| {
+        match name.to_lowercase().as_str() {
+            "matrix" => Wanted::Matrix,
+            "samples" => Wanted::Samples,
+            _ => Wanted::Graph,
+        }
     })
 }
 
@@ -234,4 +258,35 @@ pub(super) struct Slurm {
     /// Further options for `sbatch`
     #[arg(last = true, value_name = "SBATCH_OPTION")]
     pub sbatch: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Data {
+    /// A table, a list, JSON, the output of ping, or a graph
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Read it as a scenario's Matrix, Samples or Graph would [default: what it looks like]
+    #[arg(long = "as", value_name = "KIND", value_parser = wanted(), ignore_case = true)]
+    pub wanted: Option<Wanted>,
+    /// The column of the sites that send, by name or by position from 1
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    pub from: Option<Column>,
+    /// The column of the sites that receive
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    pub to: Option<Column>,
+    /// The column of the values
+    #[arg(long, value_name = "COLUMN", value_parser = column)]
+    pub column: Option<Column>,
+    /// Whether the first row names the columns [default: what it looks like]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    pub header: Option<bool>,
+    /// Halve the values
+    #[arg(long)]
+    pub round_trip: bool,
+    /// The name of a graph's weights
+    #[arg(long, value_name = "NAME")]
+    pub weight: Option<String>,
+    /// Print all that was read as a clean CSV file
+    #[arg(long)]
+    pub csv: bool,
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod console;
+mod data;
 mod guide;
 mod meter;
 mod replay;
@@ -93,6 +94,7 @@ impl Invocation<'_> {
             Command::Check(arguments) => check::check(self, &arguments),
             Command::Replay(arguments) => replay::replay(self, &arguments),
             Command::Slurm(arguments) => slurm::slurm(self, &arguments),
+            Command::Data(arguments) => data::show(arguments).map(|()| SUCCESS),
             Command::New { name } => guide::new_scenario(self, &name),
             Command::Protocols => console::print(&guide::protocols(self.catalog)).map(|()| SUCCESS),
             Command::Completions { shell } => {
@@ -111,7 +113,7 @@ impl Invocation<'_> {
     /// A scenario may have the name of a command that came after the first release. It still runs
     /// if no other file is named.
     fn implied_command(&self) -> Option<&OsStr> {
-        const LATER: [&str; 1] = ["plot"];
+        const LATER: [&str; 2] = ["plot", "data"];
         let first = self.words.first().filter(|word| LATER.iter().any(|name| word == name))?;
         let as_run = ["sim".as_ref(), "run".as_ref()]
             .into_iter()

@@ -40,7 +40,8 @@ pub(crate) enum Distribution {
     Gamma(rand_distr::Gamma<f64>),
     /// Each part follows the running sum of the normalised weights up to and including its own.
     Mixture(Arc<[(f64, Distribution)]>),
-    Samples(Arc<[f64]>),
+    /// In the `Vec` that they were read into, since a slice would be a copy of millions.
+    Samples(Arc<Vec<f64>>),
 }
 
 impl Distribution {
@@ -197,7 +198,7 @@ mod tests {
             (Weibull { scale: 2.0, shape: 2.0 }, 1.0, 0.22120),
             (Gamma(gamma), 3.0, 0.26424),
             (mixture, 3.0, 0.875),
-            (Samples([1.0, 5.0, 9.0, 9.0].into()), 5.0, 0.5),
+            (Samples(vec![1.0, 5.0, 9.0, 9.0].into()), 5.0, 0.5),
         ];
         for (distribution, point, expected) in table {
             let samples = (0..100_000).map(|index| distribution.sample(Key::of_trial(3, index)));

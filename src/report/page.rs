@@ -107,6 +107,9 @@ pub(crate) fn render(
         escape(&scenario.title),
         escape(&table::setting(report))
     );
+    for reading in &scenario.readings {
+        body += &format!("<p class=\"setting\">{}</p>\n", escape(reading));
+    }
     body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(report)));
     if !incidents.is_empty() {
         body += &list(incidents.iter().map(|Incident { sentence, command }| {

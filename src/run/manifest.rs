@@ -99,6 +99,7 @@ impl Manifest {
             title: _,
             time_unit: _,
             trials: _,
+            readings: _,
         } = scenario;
         [
             ("sampling version", sampling_version.to_string()),

@@ -6,6 +6,7 @@ use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::{Form, Spelled};
 use crate::engine::AnyFamily;
+use crate::model::Feature;
 use crate::overlay::Overlay;
 use crate::problem::{Problem, Result, fold};
 use crate::protocol::sealed::BuiltInParameters;
@@ -89,6 +90,18 @@ pub(super) struct Chosen {
     pub term: Term,
 }
 
+impl Chosen {
+    /// Of a user's protocol it is known only that it has none if it calls each node once.
+    pub fn may_use_timers(&self) -> bool {
+        const WITH: [&str; 5] = ["XorClocked", "Merging", "Expander", "Memberlist", "GossipSub"];
+        if self.is_built_in {
+            WITH.contains(&self.term.name())
+        } else {
+            self.family.features().contains(Feature::RepeatedCalls)
+        }
+    }
+}
+
 impl Catalog {
     /// Takes the place of an entry with the same name, so that a later built-in cannot break a
     /// user's program.
@@ -155,8 +168,14 @@ impl Given<'_> {
         read: impl FnOnce(&Value, &str) -> Result<Spelled<T>>,
     ) -> Option<T> {
         self.asked.push(name);
-        let Spelled { value, term } = read(self.form?.field(name)?, &format!("`{name}`"))
-            .map_err(|problem| _ = self.problem.get_or_insert(problem))
+        let given = self.form?.written(name)?;
+        // Where `None` is not one of the choices, it leaves the parameter out.
+        let Spelled { value, term } = read(given, &format!("`{name}`"))
+            .map_err(|problem| {
+                if !given.is_none() {
+                    self.problem.get_or_insert(problem);
+                }
+            })
             .ok()?;
         self.spelled.push((name, term));
         Some(value)

@@ -1,15 +1,14 @@
 //! Opening the data files that a scenario names, and remembering which they were.
 
-use super::data::Loaded;
+use super::data::{Column, Fact, Loaded, Options, Source};
+use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::text::Text;
 use super::values::Form;
 use crate::problem::{Problem, Result};
 use crc32fast::Hasher;
+use indexmap::IndexSet;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
-
-const MAX_MEGABYTES: u64 = 256;
 
 /// Tells whether a data file still holds the numbers that results were made from.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -26,11 +25,24 @@ pub(super) struct DataFiles {
     pub files: Vec<DataFile>,
     /// Where they were read from.
     pub paths: Vec<PathBuf>,
+    /// What was read from each, in a line.
+    pub readings: IndexSet<String>,
+    /// The files that state a unit, and that unit.
+    pub units: IndexSet<(String, &'static str)>,
     pub warnings: Vec<Problem>,
 }
 
-pub(super) fn hash_numbers(numbers: &[f64], checksum: &mut Hasher) {
-    numbers.iter().for_each(|number| checksum.update(&number.to_le_bytes()));
+/// Hashes the numbers as the file has them, so before any halving.
+pub(super) fn hash_numbers(numbers: &[f64], is_halved: bool, checksum: &mut Hasher) {
+    let factor = if is_halved { 2.0 } else { 1.0 };
+    numbers.iter().for_each(|number| checksum.update(&(factor * number).to_le_bytes()));
+}
+
+/// How a kind of data file is read, and what is kept of it besides its contents.
+pub(super) struct Reading<'a, T> {
+    pub read: fn(&Source, &Options) -> Result<Loaded<T>>,
+    pub facts: fn(&Loaded<T>) -> Vec<Fact>,
+    pub hash: &'a dyn Fn(&Loaded<T>, &mut Hasher),
 }
 
 impl DataFiles {
@@ -38,30 +50,21 @@ impl DataFiles {
         Self { folder: folder.into(), ..Self::default() }
     }
 
-    /// Reads the form's `file`, and the part of it that the field `selector` names. Returns the
-    /// contents, and those two fields as they are spelled.
+    /// Reads the form's `file` with the form's options. Returns the contents, and those fields as
+    /// they are spelled.
     pub fn load<T>(
         &mut self,
         form: &Form,
-        selector: &'static str,
-        read: fn(&Text, Option<&str>) -> Result<Loaded<T>>,
-        hash: impl FnOnce(&T, &mut Hasher),
+        reading: Reading<T>,
     ) -> Result<(T, Vec<(&'static str, Term)>)> {
         let file = form.required("file")?;
-        let written = PathBuf::from(file.string("`file`")?);
-        let part =
-            form.field(selector).map(|part| part.string(&format!("`{selector}`"))).transpose()?;
+        let written = self.as_on_disk(file.string("`file`")?);
+        let options = read_options(form)?;
         let here = |problem| file.file.mark(problem, file.file.span_of(file.text));
         let path = self.folder.join(&written);
-        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Err(file
-                .problem(format!("{} is not a regular file", path.display()))
-                .remedy("name a CSV, JSON, GML or text file"));
-        }
-        let Loaded { contents, warnings } = Text::read(&path, MAX_MEGABYTES)
-            .and_then(|text| read(&text, part.as_deref()))
+        let loaded = Source::open(&path)
+            .and_then(|source| (reading.read)(&source, &options))
             .map_err(here)?;
-        self.warnings.extend(warnings.into_iter().map(here));
         self.paths.push(path);
 
         // Results hold no absolute path.
@@ -72,10 +75,54 @@ impl DataFiles {
         }
         .to_string_lossy();
         let mut checksum = Hasher::new();
-        hash(&contents, &mut checksum);
+        (reading.hash)(&loaded, &mut checksum);
         self.files.push(DataFile { file: shown.to_string(), checksum: checksum.finalize() });
-        let mut fields = vec![("file", Term::text(&shown))];
-        fields.extend(part.map(|part| (selector, Term::text(&part))));
-        Ok((contents, fields))
+        let facts: Vec<_> =
+            (reading.facts)(&loaded).iter().map(|(name, fact)| format!("{name}: {fact}")).collect();
+        self.readings
+            .extend((!facts.is_empty()).then(|| format!("{shown} · {}", facts.join(" · "))));
+        self.units.extend(loaded.account.unit.map(|unit| (shown.to_string(), unit)));
+        self.warnings.extend(loaded.account.warnings.into_iter().map(here));
+        Ok((loaded.contents, options.fields(&shown)))
+    }
+
+    /// A no-break space comes along when a name is pasted, so it may stand for a plain one.
+    fn as_on_disk(&self, written: String) -> PathBuf {
+        let plain = with_plain_spaces(&written);
+        let is_there = |name: &str| self.folder.join(name).exists();
+        if !is_there(&written) && is_there(&plain) { plain.into() } else { written.into() }
+    }
+}
+
+/// Names within data files are read with plain spaces, and so must be those that refer to them.
+pub(super) fn with_plain_spaces(name: &str) -> String {
+    name.replace('\u{a0}', " ")
+}
+
+fn read_options(form: &Form) -> Result<Options> {
+    let column = |name| form.field(name).map(|value| read_column(value, name)).transpose();
+    let flag = |name| form.field(name).map(Value::boolean).transpose();
+    let weight = form.field("weight").map(|weight| weight.string("`weight`")).transpose()?;
+    Ok(Options {
+        from: column("from")?,
+        to: column("to")?,
+        column: column("column")?,
+        header: flag("header")?,
+        round_trip: flag("round_trip")?.unwrap_or(false),
+        weight: weight.as_deref().map(with_plain_spaces),
+        are_flags: false,
+    })
+}
+
+fn read_column(value: &Value, field: &str) -> Result<Column> {
+    let what = format!("`{field}`");
+    match value.kind {
+        Kind::Number(_) => value
+            .count(&what, 1..=u32::MAX.into())
+            .map(|position| Column::Position(position as usize))
+            .map_err(|problem| {
+                problem.remedy("count columns from 1, or give a name in double quotes")
+            }),
+        _ => value.string(&what).map(|name| Column::Name(with_plain_spaces(&name))),
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Description {
     pub max_requests: Option<u64>,
     pub require: Properties,
     pub data: Vec<DataFile>,
+    /// What was read from the data files, a line for each.
+    pub readings: Vec<String>,
     pub cases: Vec<Coordinates>,
 }
 

@@ -1,6 +1,6 @@
 //! Reading distributions.
 
-use super::data_files::{DataFiles, hash_numbers};
+use super::data_files::{DataFiles, Reading, hash_numbers};
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::{Form, Spelled, parameters_of};
@@ -95,11 +95,15 @@ impl Distributions {
         if let Some(known) = self.samples.get(form.value.text) {
             return Ok(known.clone());
         }
-        form.allow_only(&["file", "column"])?;
-        let (values, fields) =
-            self.files.load(form, "column", data::read_samples, |values, checksum| {
-                hash_numbers(values, checksum)
-            })?;
+        form.allow_only(data::Wanted::Samples.fields())?;
+        let reading = Reading {
+            read: data::read_samples,
+            facts: |loaded| loaded.facts(),
+            hash: &|loaded, checksum| {
+                hash_numbers(&loaded.contents, loaded.account.is_halved, checksum)
+            },
+        };
+        let (values, fields) = self.files.load(form, reading)?;
         let samples =
             Spelled::new(Distribution::Samples(values.into()), Term::form("Samples", fields));
         Ok(self.samples.entry(form.value.text.into()).or_insert(samples).clone())

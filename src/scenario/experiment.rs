@@ -2,6 +2,7 @@
 
 use super::catalog::{Catalog, Chosen};
 use super::description::{Coordinates, Description};
+use super::doubts;
 use super::file::{Scenario, with_fields};
 use super::presentation::Presentation;
 use super::theory::Theory;
@@ -58,6 +59,10 @@ impl Experiment {
         let protocols = with_fields(&scenario.file, |form| {
             catalog.read_all(form.required("protocol")?, &scenario.overlays)
         })?;
+        let may_use_timers = protocols.iter().any(Chosen::may_use_timers);
+        let idle_speed =
+            with_fields(&scenario.file, |form| Ok(doubts::of_speed(form, &scenario.timings)))?;
+        experiment.warnings.extend(idle_speed.filter(|_| !may_use_timers));
         for protocol in protocols {
             for &nodes in &scenario.sizes {
                 for failures in &scenario.failures {

@@ -1,5 +1,6 @@
 //! Reading `failures`.
 
+use super::data_files::with_plain_spaces;
 use super::distributions::Distributions;
 use super::ranges;
 use super::syntax::{Kind, Value};
@@ -148,7 +149,7 @@ fn sites_in<'a>(form: &Form<'_, 'a, '_>) -> Result<Vec<(Value<'a>, String)>> {
     let name = |item: Value<'a>| {
         let name = match item.kind {
             Kind::Number(_) => item.spelling().into(),
-            _ => item.string("a site")?,
+            _ => with_plain_spaces(&item.string("a site")?),
         };
         Ok((item, name))
     };

@@ -1,6 +1,6 @@
 //! Reading a scenario's fields.
 
-use super::data_files::DataFiles;
+use super::data_files::{DataFiles, with_plain_spaces};
 use super::description::Description;
 use super::distributions::Distributions;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
@@ -11,7 +11,7 @@ use super::term::Term;
 use super::text::Text;
 use super::timing::{self, Timed};
 use super::values::{Form, Spelled, parse_count};
-use super::{failures, fields, sweeps};
+use super::{doubts, failures, fields, scanner, sweeps};
 use crate::model::{Failures, MAX_NODES, Timing};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
@@ -66,12 +66,13 @@ impl Scenario {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
-        Text::check_size(name, bytes.len(), MAX_MEGABYTES)?;
+        Text::check_size(name, bytes.len() as u64, MAX_MEGABYTES)?;
         Self::read(Text::decode(name.into(), bytes)?, name.as_ref())
     }
 
     /// `path` gives the default title, and the folder of data files.
     fn read(file: Text, path: &Path) -> Result<Self> {
+        let file = Text { content: scanner::with_plain_gaps(&file.content), ..file };
         let root = syntax::parse(&file)?;
         let form = scenario_form(&root)?;
         let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
@@ -105,7 +106,8 @@ impl Scenario {
             &timings,
             &mut distributions.files,
         )?;
-        let DataFiles { files: data, paths: data_paths, warnings, .. } = distributions.files;
+        let DataFiles { files: data, paths: data_paths, readings, units, mut warnings, .. } =
+            distributions.files;
 
         let rumor_lengths = match form.field("rumor_bits") {
             Some(given) => given.each(|value| value.count("`rumor_bits`", 0..=u64::MAX))?,
@@ -140,8 +142,12 @@ impl Scenario {
                 None => Properties::NONE,
             },
             data,
+            readings: readings.into_iter().collect(),
             cases: Vec::new(),
         };
+        warnings.extend(doubts::of_numbers(&form, description.seed));
+        warnings.extend(doubts::of_rumor_bits(&form, &rumor_lengths, &timings));
+        warnings.extend(doubts::of_time_unit(&form, &description.time_unit, &units));
         Ok(Self {
             file,
             path: None,
@@ -158,7 +164,9 @@ impl Scenario {
 
     /// Whether it has the text and the data that stored trials were made from.
     pub(crate) fn is_source_of(&self, stored: &Description) -> bool {
-        (&self.description.source, &self.description.data) == (&stored.source, &stored.data)
+        // The first release stored every no-break space as a plain one.
+        with_plain_spaces(&self.description.source) == with_plain_spaces(&stored.source)
+            && self.description.data == stored.data
     }
 
     /// Whether it has the same number in a field as the text that stored trials were made from.

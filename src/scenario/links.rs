@@ -1,7 +1,7 @@
 //! Reading `link_delay`.
 
-use super::data;
-use super::data_files::hash_numbers;
+use super::data::{self, Loaded, Wanted};
+use super::data_files::{Reading, hash_numbers};
 use super::distributions::{self, Distributions};
 use super::syntax::{Kind, Value};
 use super::term::Term;
@@ -74,27 +74,26 @@ impl Links {
     }
 
     fn sites(&self, form: &Form, distributions: &mut Distributions) -> Result<Spelled<SiteDelays>> {
-        let hash = |sites: &SiteDelays, checksum: &mut crc32fast::Hasher| {
-            hash_numbers(&sites.delays, checksum);
-            for name in sites.names.iter().filter(|_| self.names_matter) {
+        let hash = |loaded: &Loaded<SiteDelays>, checksum: &mut crc32fast::Hasher| {
+            hash_numbers(&loaded.contents.delays, loaded.account.is_halved, checksum);
+            for name in loaded.contents.names.iter().filter(|_| self.names_matter) {
                 checksum.update((site_key(name) + "\n").as_bytes());
             }
         };
-        let files = &mut distributions.files;
-        let (mut sites, mut fields, scale);
-        if form.name == "Matrix" {
-            let [_, round_trip, _] = form.fields(["file", "round_trip", "column"])?;
-            let round_trip = round_trip.map(Value::boolean).transpose()?;
-            (sites, fields) = files.load(form, "column", data::read_matrix, hash)?;
-            scale = (round_trip == Some(true)).then_some(0.5);
-            fields.splice(1..1, scale.map(|_| ("round_trip", Term::word("true"))));
+        let read = if form.name == "Matrix" {
+            form.allow_only(Wanted::Matrix.fields())?;
+            data::read_matrix
         } else {
-            let [_, _, given] = form.fields(["file", "weight", "scale"])?;
-            scale = given.map(|value| value.positive("`scale`")).transpose()?;
-            (sites, fields) = files.load(form, "weight", data::read_underlay, hash)?;
-            fields.extend(scale.map(|scale| ("scale", Term::number(scale))));
+            form.allow_only(Wanted::Graph.fields())?;
+            data::read_underlay
+        };
+        let scale = form.field("scale").map(|value| value.positive("`scale`")).transpose()?;
+        let reading = Reading { read, facts: |loaded| loaded.facts(), hash: &hash };
+        let (mut sites, mut fields) = distributions.files.load(form, reading)?;
+        if let Some(scale) = scale {
+            sites.delays.iter_mut().for_each(|delay| *delay *= scale);
+            fields.push(("scale", Term::number(scale)));
         }
-        sites.delays.iter_mut().for_each(|delay| *delay *= scale.unwrap_or(1.0));
         Ok(Spelled::new(sites, Term::form(form.name, fields)))
     }
 }

@@ -6,11 +6,13 @@
 mod arrangement;
 mod catalog;
 pub(crate) mod chart;
-mod data;
+pub(crate) mod data;
 mod data_files;
 mod description;
 mod dimensions;
 mod distributions;
+mod doubts;
+mod encoding;
 mod experiment;
 mod failures;
 mod fields;
@@ -23,6 +25,7 @@ mod overlays;
 mod paths;
 mod presentation;
 mod ranges;
+mod scanner;
 #[cfg(test)]
 mod sweep_tests;
 mod sweeps;

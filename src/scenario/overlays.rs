@@ -1,7 +1,7 @@
 //! Reading a protocol's `overlay`.
 
-use super::data;
-use super::data_files::DataFiles;
+use super::data::{self, Loaded};
+use super::data_files::{DataFiles, Reading};
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::timing::Timed;
@@ -47,8 +47,9 @@ impl Overlays {
                 && !graphs.contains_key(value.text)
             {
                 form.allow_only(&["file"])?;
-                let ((graph, names), fields) =
-                    files.load(&form, "", |file, _| data::read_overlay(file), hash)?;
+                let reading =
+                    Reading { read: data::read_overlay, facts: |_| Vec::new(), hash: &hash };
+                let ((graph, names), fields) = files.load(&form, reading)?;
                 files.warnings.extend(order_clash(value, &names, timings));
                 let overlay =
                     Spelled::new(Overlay::Graph(Arc::new(graph)), Term::form("Graph", fields));
@@ -128,7 +129,8 @@ fn order_clash(overlay: &Value, vertices: &[String], timings: &[Timed]) -> Optio
     })
 }
 
-fn hash((graph, _): &(Adjacency, Vec<String>), checksum: &mut crc32fast::Hasher) {
+fn hash(loaded: &Loaded<(Adjacency, Vec<String>)>, checksum: &mut crc32fast::Hasher) {
+    let (graph, _) = &loaded.contents;
     for neighbours in (0..graph.vertices()).map(|vertex| graph.of(NodeId(vertex))) {
         checksum.update(&(neighbours.len() as u32).to_le_bytes());
         neighbours.iter().for_each(|id| checksum.update(&id.0.to_le_bytes()));

@@ -3,8 +3,8 @@
 //! `ron` does the parsing, one level at a time through `RawValue`, since its own
 //! tree forgets both names and places.
 
-use super::syntax_errors;
 use super::text::Text;
+use super::{scanner, syntax_errors};
 use crate::problem::Result;
 use ron::value::RawValue;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -46,9 +46,9 @@ pub(super) struct Argument<'a> {
 }
 
 pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
-    syntax_errors::check_brackets(file)?;
+    syntax_errors::check_nesting(file)?;
     // `ron` wants a line comment to end before the file does.
-    let code = syntax_errors::without_trailing_comments(&file.content);
+    let code = scanner::without_trailing_comments(&file.content);
     let whole: &RawValue =
         ron::from_str(code).map_err(|error| syntax_errors::explain(file, code, &error))?;
     build(file, whole)
@@ -56,9 +56,10 @@ pub(super) fn parse(file: &Text) -> Result<Value<'_>> {
 
 fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     let text = raw.trim().get_ron();
-    let (name, rest) = text.split_at(
-        text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()),
-    );
+    if let Some(problem) = syntax_errors::foreign(file, file.span_of(text).start) {
+        return Err(problem);
+    }
+    let (name, rest) = split_name(text);
     let kind = if let Some(number) = number(text) {
         Kind::Number(number)
     } else if let Ok(string) = ron::from_str(text) {
@@ -86,11 +87,31 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     Ok(Value { file, text, kind, member: None })
 }
 
+/// The identifier that starts a value, and what follows it.
+fn split_name(text: &str) -> (&str, &str) {
+    let (text, marks) = text.strip_prefix("r#").map_or((text, "_"), |raw| (raw, "_.+-"));
+    let end = text.find(|letter: char| !letter.is_alphanumeric() && !marks.contains(letter));
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+/// `8` of `8u32`. Which type a number has means nothing to a scenario.
+pub(super) fn without_suffix(number: &str) -> &str {
+    let types =
+        ["u8", "u16", "u32", "u64", "u128", "i8", "i16", "i32", "i64", "i128", "f32", "f64"];
+    let is_digit = |suffix: &&str| suffix.starts_with('f') && number.contains("0x");
+    let bare = types
+        .into_iter()
+        .filter(|suffix| !is_digit(suffix))
+        .find_map(|suffix| number.strip_suffix(suffix));
+    bare.map_or(number, |bare| bare.trim_end_matches('_'))
+}
+
 fn starts_as_number(text: &str) -> bool {
     text.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
 }
 
 fn number(text: &str) -> Option<f64> {
+    let text = without_suffix(text);
     let looks_numeric = starts_as_number(text) || ["NaN", "inf"].contains(&text);
     looks_numeric
         .then(|| {

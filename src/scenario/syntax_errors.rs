@@ -1,5 +1,6 @@
 //! Explaining syntax errors in the writer's terms, not the parser's.
 
+use super::scanner::code;
 use super::text::Text;
 use crate::problem::{Problem, Result};
 use ron::error::{Error, SpannedError};
@@ -9,49 +10,53 @@ const STRAY_NUMBER: &str = "write decimals with a point (0.5), thousands without
                             and several values as a list ([1, 2])";
 const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
 
-/// The letters outside comments, with their places. A string counts as its two quotes.
-fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let mut next = 0;
-    let mut in_string = false;
-    std::iter::from_fn(move || {
-        let mut comments = 0;
-        loop {
-            let place = next;
-            let rest = &text[next..];
-            let letter = rest.chars().next()?;
-            next += letter.len_utf8();
-            match letter {
-                '"' if comments == 0 => {
-                    in_string = !in_string;
-                    return Some((place, letter));
-                }
-                '\\' if in_string && rest[1..].starts_with(['"', '\\']) => next += 1,
-                _ if in_string => {}
-                '/' if rest.starts_with("/*") => (comments, next) = (comments + 1, next + 1),
-                '*' if comments > 0 && rest.starts_with("*/") => {
-                    (comments, next) = (comments - 1, next + 1)
-                }
-                _ if comments > 0 || letter.is_whitespace() => {}
-                '/' if rest.starts_with("//") => {
-                    next = rest.find('\n').map_or(text.len(), |length| place + length)
-                }
-                _ => return Some((place, letter)),
-            }
-        }
-    })
-}
-
-pub(super) fn without_trailing_comments(text: &str) -> &str {
-    &text[..code(text).last().map_or(0, |(place, letter)| place + letter.len_utf8())]
-}
-
 fn letter_at(file: &Text, place: usize) -> &str {
     let rest = &file.content[place..];
     &rest[..rest.chars().next().map_or(0, char::len_utf8)]
 }
 
-/// Finds what the parser would notice only far from its cause: a bracket or a quote left open.
-pub(super) fn check_brackets(file: &Text) -> Result<()> {
+/// Each level is parsed on its own, so the work grows with the depth.
+pub(super) fn check_nesting(file: &Text) -> Result<()> {
+    let mut depth = 0usize;
+    for (place, letter) in code(&file.content) {
+        match letter {
+            '(' | '[' if depth == MAX_NESTING => {
+                let message = format!("brackets are nested more than {MAX_NESTING} deep");
+                let problem = file.problem(letter_at(file, place), message);
+                return Err(problem.remedy("flatten nested lists and mixtures"));
+            }
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Explains a letter that starts nothing that a scenario can have.
+pub(super) fn foreign(file: &Text, place: usize) -> Option<Problem> {
+    let letter = letter_at(file, place);
+    let (before, rest) = file.content.split_at(place);
+    let quotes = "use straight double quotes: \"like this\"";
+    let (message, remedy) = match letter {
+        "'" => ("single quotes cannot enclose text", quotes.into()),
+        "“" | "”" | "„" | "‘" | "’" | "«" | "»" => {
+            ("curly quotes cannot enclose text", quotes.into())
+        }
+        "#" if !rest.starts_with("#![") && !before.ends_with('r') => {
+            ("`#` does not start a comment here", "start comments with `//`".into())
+        }
+        "{" => (
+            "a scenario has no braces",
+            format!("use round brackets, and names without quotes: {SMALLEST}"),
+        ),
+        _ => return None,
+    };
+    Some(file.problem(letter, message).remedy(remedy))
+}
+
+/// Finds what `ron` notices only far from its cause, such as a bracket or a quote left open.
+fn check_brackets(file: &Text) -> Result<()> {
     let at = |place, message: String| file.problem(letter_at(file, place), message);
     let closer = |opener| if opener == '(' { ')' } else { ']' };
     let mut open = Vec::<(usize, char)>::new();
@@ -66,31 +71,7 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
     let mut mismatch = None;
     for (place, letter) in code(&file.content) {
         match letter {
-            '“' | '”' | '„' | '‘' | '’' | '\'' | '«' | '»'
-                if mismatch.is_none() && quotes.len() % 2 == 0 =>
-            {
-                let kind = if letter == '\'' { "single" } else { "curly" };
-                let problem = at(place, format!("{kind} quotes cannot enclose text"))
-                    .remedy("use straight double quotes: \"like this\"");
-                mismatch = Some(problem);
-            }
-            '#' if !file.content[place..].starts_with("#![") => {
-                _ = mismatch.get_or_insert_with(|| {
-                    at(place, "`#` does not start a comment here".into())
-                        .remedy("start comments with `//`")
-                })
-            }
-            '{' => {
-                _ = mismatch.get_or_insert_with(|| {
-                    at(place, "a scenario has no braces".into())
-                        .remedy(format!("use round brackets, and names without quotes: {SMALLEST}"))
-                })
-            }
             '"' => quotes.push(place),
-            '(' | '[' if open.len() == MAX_NESTING => {
-                return Err(at(place, format!("brackets are nested more than {MAX_NESTING} deep"))
-                    .remedy("flatten nested lists and mixtures"));
-            }
             '(' | '[' => open.push((place, letter)),
             ')' | ']' if mismatch.is_none() => match open.pop() {
                 None => {
@@ -117,7 +98,7 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
                 }
                 Some(_) => {}
             },
-            _ => {}
+            _ => mismatch = mismatch.or_else(|| foreign(file, place)),
         }
     }
     if quotes.len() % 2 == 1 {
@@ -143,6 +124,9 @@ pub(super) fn check_brackets(file: &Text) -> Result<()> {
 
 /// Explains an error that `ron` found in `fragment`, a slice of the file.
 pub(super) fn explain(file: &Text, fragment: &str, error: &SpannedError) -> Problem {
+    if let Err(cause) = check_brackets(file) {
+        return cause;
+    }
     let position = error.span.end;
     let line_start: usize =
         fragment.split_inclusive('\n').take(position.line - 1).map(str::len).sum();

@@ -111,9 +111,9 @@ impl Term {
     /// A value as it was written, which need not be the standard spelling.
     pub(super) fn of(value: &Value) -> Self {
         match &value.kind {
-            syntax::Kind::Number(number) => {
-                value.text.parse().map_or_else(|_| Self::number(*number), Self::count)
-            }
+            syntax::Kind::Number(number) => syntax::without_suffix(value.text)
+                .parse()
+                .map_or_else(|_| Self::number(*number), Self::count),
             syntax::Kind::String(text) => Self::text(text),
             syntax::Kind::List(items) => Self::list(items.iter().map(Self::of)),
             syntax::Kind::Form { name, arguments } if value.text.ends_with(')') => {

@@ -42,6 +42,12 @@ fn the_defaults_are_those_documented() {
         seed: 0, rumor_bits: 0, time_unit: "", require: [])"#;
     assert_eq!(meaning(b"(protocol: Gp, nodes: 8)"), meaning(explicit.as_bytes()));
     assert_eq!(experiment(explicit).cases[0].model.max_requests, 8000);
+    assert_eq!(
+        meaning(
+            b"(protocol: GpUniform(encoding: None), nodes: 8, max_requests: None, title: None)"
+        ),
+        meaning(b"(protocol: GpUniform, nodes: 8)")
+    );
 }
 
 #[test]
@@ -98,6 +104,16 @@ fn encodings_line_ends_and_spellings_change_nothing() {
         ("\n", "\r\n"),
         ("\n", "\r"),
         (": ", ":\u{a0}"),
+        ("\"Café, 5 µs\"", "r#\"Café, 5 µs\"#"),
+        ("\"ms\"", "r\"ms\""),
+        ("[Gp, GpUniform", "[r#Gp, r#GpUniform"),
+        ("trials: 20", "r#trials: 20u32"),
+        ("1000000", "0xf4240_i64"),
+        ("0.25", "0.25f32"),
+        ("551615", "551615u64"),
+        ("loss: 0.01", "loss: 0.01, speed: None"),
+        ("[Gp, GpUniform(encoding: Incidence)", "[Gp, GpUniform(encoding: Some(Incidence))"),
+        ("trials: 20", "trials: 20, charts: None, baseline: None"),
     ];
     let encoded = [
         marked.clone().into_bytes(),
@@ -111,6 +127,28 @@ fn encodings_line_ends_and_spellings_change_nothing() {
     {
         assert_ne!(bytes, FULL.as_bytes());
         assert_eq!(meaning(&bytes), meaning(FULL.as_bytes()));
+    }
+}
+
+#[test]
+fn what_is_valid_but_hardly_meant_gets_a_warning() {
+    let table = [
+        ("nodes: 8, seed: 12345678901234567e1", "rounded to 123456789012345664"),
+        ("nodes: 8, seed: 1.5e18", ""),
+        ("nodes: 8, seed: 0.0", ""),
+        ("nodes: 8, seed: 0xe1", ""),
+        ("nodes: [1,024]", "1_024"),
+        ("nodes: [100,200]", ""),
+        ("nodes: 8, rumor_bits: 8", "without a `bandwidth`"),
+        ("nodes: 8, rumor_bits: 8, timing: Async(bandwidth: [None, 5])", ""),
+        ("nodes: 8, timing: Async(speed: 2)", "`speed` has no effect"),
+        ("nodes: 8, timing: Async(speed: 2, processing: [0, 1])", ""),
+        ("nodes: 8, timing: Async(speed: 2, contention: LogP(overhead: 1))", ""),
+    ];
+    for (fields, words) in table {
+        let warnings = experiment(&format!("(protocol: Gp, {fields})")).warnings;
+        let text: String = warnings.iter().map(|warning| warning.as_warning(false)).collect();
+        assert!(text.contains(words) && text.is_empty() == words.is_empty(), "{fields}: {text}");
     }
 }
 
@@ -158,6 +196,13 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
             "only be a whole `link_delay`",
         ),
         ("jitter: 1,", "jitter", "timing: Async(jitter: …)"),
+        ("timing: Async(timeout: 7),", "timeout", "`timing: Async(detector: Timeout(7))`"),
+        ("timing: Async(link_delay: \"25 ms\"),", "\"25", "`25`; `time_unit: \"ms\"`"),
+        ("timing: Async(jitter: Exponential(mean: 0)),", "0", "from 1e-30 to 1e30"),
+        ("timing: Async(jitter: Samples(file: \"a\", column: 0)),", "0", "count columns from 1"),
+        ("title: 'a',", "'", "straight double quotes"),
+        ("title: {\"a\": 1},", "{", "no braces"),
+        ("title: r#\"a\" (\"#, trials: 0,", "0", "from 1 to"),
         ("title: “Mine”,", "“", "straight double quotes"),
         ("title: \"Mine,", "\"", "never closed"),
         ("title: Mine,", "Mine", "double quotes"),

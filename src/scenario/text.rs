@@ -1,7 +1,7 @@
-//! Reading a text file in whatever encoding it was saved.
+//! Reading a text file whole.
 
+use super::encoding::{Evidence, Reader, not_text};
 use crate::problem::{Problem, Result, nearest};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -21,17 +21,16 @@ impl Text {
         match std::fs::File::open(path)
             .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         {
-            Err(error) if error.kind() == ErrorKind::NotFound => Err(missing(path)),
-            Err(error) => Err(Problem::io("read", path, &error)),
+            Err(error) => Err(unreadable(path, &error)),
             Ok(length) => {
-                Self::check_size(&name, length, max_megabytes)?;
+                Self::check_size(&name, length as u64, max_megabytes)?;
                 Self::decode(name, &bytes)
             }
         }
     }
 
-    pub fn check_size(name: &str, bytes: usize, max_megabytes: u64) -> Result<()> {
-        if bytes as u64 <= max_megabytes << 20 {
+    pub fn check_size(name: &str, bytes: u64, max_megabytes: u64) -> Result<()> {
+        if bytes <= max_megabytes << 20 {
             return Ok(());
         }
         Err(Problem::new(format!("{name} is larger than the limit of {max_megabytes} MB"))
@@ -39,28 +38,14 @@ impl Text {
     }
 
     pub fn decode(name: String, bytes: &[u8]) -> Result<Self> {
-        // Without a mark, UTF-16 shows by the zero half of most letters.
-        let zeros =
-            |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-        let encoding = match Encoding::for_bom(bytes) {
-            Some((marked, _)) => marked,
-            None if zeros(1) > bytes.len() / 4 => UTF_16LE,
-            None if zeros(0) > bytes.len() / 4 => UTF_16BE,
-            None if std::str::from_utf8(bytes).is_ok() => UTF_8,
-            None => WINDOWS_1252,
-        };
-        let content = encoding
-            .decode(bytes)
-            .0
-            .replace("\r\n", "\n")
-            .replace('\r', "\n")
-            .replace('\u{a0}', " ");
-        // Marks pile up when files are joined, and DOS ended files with a control letter.
-        let content = content.trim_end_matches('\u{1a}').replace(['\u{feff}', '\u{200b}'], "");
+        let mut evidence = Evidence::new();
+        evidence.add(bytes);
+        let content = Reader::new(evidence.encoding()).decode(bytes, true);
         if content.contains('\0') {
-            return Err(Problem::new(format!("{name} is not a text file"))
-                .remedy("save it as plain text in UTF-8; a spreadsheet as CSV"));
+            return Err(not_text(&name));
         }
+        // DOS ended files with a control letter.
+        let content = content.trim_end_matches('\u{1a}').into();
         Ok(Self { name, content })
     }
 
@@ -79,6 +64,14 @@ impl Text {
     /// A problem with a slice of `content`.
     pub fn problem(&self, part: &str, message: impl Into<String>) -> Problem {
         self.mark(Problem::new(message), self.span_of(part))
+    }
+}
+
+pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Problem {
+    if error.kind() == ErrorKind::NotFound {
+        missing(path)
+    } else {
+        Problem::io("read", path, error)
     }
 }
 

@@ -57,8 +57,11 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
     if form.name == "Rounds" {
         return form.fields([]).map(|[]| vec![Timed::plain(Timing::rounds())]);
     }
-    let [link_delay, jitter, speed, processing, detector, bandwidth, loss, contention, partition] =
+    let [link_delay, jitter, speed, processing, detector, _, loss, _, _] =
         form.fields(fields::OF_ASYNC)?;
+    // `None` is one of their values, and so is part of a case's name.
+    let [bandwidth, contention, partition] =
+        ["bandwidth", "contention", "partition"].map(|name| form.written(name));
     let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
     sweep.vary(
         "link_delay",

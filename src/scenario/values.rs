@@ -1,8 +1,9 @@
 //! Reading numbers, names and fields from the tree, with errors that show the right form.
 
-use super::syntax::{Argument, Kind, Value};
+use super::syntax::{Argument, Kind, Value, without_suffix};
 use super::term::Term;
-use super::{fields, sweeps};
+use super::{data, fields, sweeps};
+use crate::numbers::rounded;
 use crate::problem::{Problem, Result, fold, shorten, suggest};
 use std::ops::RangeInclusive;
 
@@ -43,6 +44,7 @@ pub(super) fn parameters_of(form: &str) -> Vec<&str> {
 
 /// A whole number, perhaps written like `1e6`.
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
+    let text = without_suffix(text);
     let digits = text.replace('_', "");
     let whole = |number: f64| {
         (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
@@ -61,6 +63,9 @@ impl<'a> Value<'a> {
     }
 
     fn expected(&self, what: &str, wanted: &str, example: &str) -> Problem {
+        if let Some(problem) = self.quoted_time() {
+            return problem;
+        }
         let remedy = match &self.kind {
             Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
             Kind::List(_) | Kind::Range { .. } => ONE_VALUE.into(),
@@ -73,6 +78,21 @@ impl<'a> Value<'a> {
             _ => format!("write it as in `{example}`"),
         };
         self.problem(format!("{what} must be {wanted}")).remedy(remedy)
+    }
+
+    /// Explains a text such as "25 ms".
+    fn quoted_time(&self) -> Option<Problem> {
+        let Kind::String(text) = &self.kind else { return None };
+        let (number, unit) = data::split_unit(text.trim());
+        let remedy = format!(
+            "write the bare number, `{number}`; `time_unit: \"{}\"` labels the charts",
+            unit?
+        );
+        Some(self.problem("a number cannot have quotes or a unit").remedy(remedy))
+    }
+
+    pub fn is_none(&self) -> bool {
+        matches!(&self.kind, Kind::Form { name: "None", arguments } if arguments.is_empty())
     }
 
     /// Reads each value of a sweep.
@@ -104,7 +124,7 @@ impl<'a> Value<'a> {
         let Kind::Number(number) = self.kind else {
             return Err(self.expected(what, "a number", if max <= 1.0 { "0.25" } else { "1.5" }));
         };
-        let range = format!("use a number from {min:?} to {max:?}");
+        let range = format!("use a number from {} to {}", rounded(min, 15), rounded(max, 15));
         let (complaint, remedy) = match number {
             // Adding zero turns −0 into 0.
             _ if allowed.contains(&number) => return Ok(number + 0.0),
@@ -137,7 +157,10 @@ impl<'a> Value<'a> {
             return Err(self.expected(what, "a whole number", "100"));
         };
         // "1.000" is a thousand to half of the world.
-        if self.spelling().split_once('.').is_some_and(|(_, decimals)| decimals == "000") {
+        if without_suffix(self.spelling())
+            .split_once('.')
+            .is_some_and(|(_, decimals)| decimals == "000")
+        {
             return Err(self
                 .problem(format!("{what} is ambiguous with a point in it"))
                 .remedy("write a thousand as 1000, 1_000 or 1e3"));
@@ -145,6 +168,9 @@ impl<'a> Value<'a> {
         parse_count(self.spelling()).filter(|count| allowed.contains(count)).ok_or_else(|| {
             let problem =
                 self.problem(format!("{what} cannot be {}", shorten(self.spelling(), 30)));
+            if self.spelling() == "000" {
+                return problem.remedy("write thousands without a comma, as in 1000 or 1_000");
+            }
             problem.remedy(format!(
                 "use a whole number from {} to {}",
                 allowed.start(),
@@ -236,7 +262,13 @@ impl<'v, 'a> Form<'v, 'a, '_> {
         }
     }
 
+    /// An optional field. `None` is RON's way of leaving it out.
     pub fn field(&self, name: &str) -> Option<&'v Value<'a>> {
+        self.written(name).filter(|value| !value.is_none())
+    }
+
+    /// A field for which `None` may be a value like any other.
+    pub fn written(&self, name: &str) -> Option<&'v Value<'a>> {
         self.arguments
             .iter()
             .find(|argument| argument.name.is_some_and(|given| fold(given) == fold(name)))
@@ -255,7 +287,8 @@ impl<'v, 'a> Form<'v, 'a, '_> {
             };
             let problem = |complaint: String| self.value.file.problem(given, complaint);
             if !names.iter().any(|name| fold(name) == fold(given)) {
-                let remedy = misplaced(given, self.name).unwrap_or_else(|| suggest(given, names));
+                let remedy = misplaced(given, &argument.value, self.name)
+                    .unwrap_or_else(|| suggest(given, names));
                 return Err(problem(format!(
                     "`{}` has no field `{}`",
                     self.name,
@@ -281,17 +314,24 @@ impl<'v, 'a> Form<'v, 'a, '_> {
     }
 
     pub fn required(&self, name: &str) -> Result<&'v Value<'a>> {
-        self.field(name).ok_or_else(|| self.misshapen(&format!("needs `{name}`")))
+        self.written(name).ok_or_else(|| self.misshapen(&format!("needs `{name}`")))
     }
 }
 
 /// Where a field belongs, if it is known but stands in the wrong place.
-fn misplaced(given: &str, owner: &str) -> Option<String> {
+fn misplaced(given: &str, value: &Value, owner: &str) -> Option<String> {
     let find =
         |fields: &[&'static str]| fields.iter().copied().find(|field| fold(field) == fold(given));
     match owner {
         "Scenario" | "Async" if fold(given) == "overlay" => {
             Some("it belongs to a protocol: `protocol: Flood(overlay: …)`".into())
+        }
+        "Scenario" | "Async" if fold(given) == "timeout" => {
+            let time =
+                if let Kind::Number(_) = value.kind { shorten(value.text, 30) } else { "5".into() };
+            Some(format!(
+                "a timeout is a kind of detector: `timing: Async(detector: Timeout({time}))`"
+            ))
         }
         "Scenario" => find(&fields::OF_ASYNC)
             .map(|field| format!("it belongs in the timing: `timing: Async({field}: …)`")),

@@ -3,6 +3,7 @@
 mod charts;
 mod commands;
 mod comparing;
+mod data;
 mod figures;
 mod keeping;
 mod manual;

@@ -362,7 +362,7 @@ mod tests {
                 Distribution::Exponential { mean: 1.0 },
                 Distribution::Uniform { min: 1.0, max: 1.0 + 1e-14 },
                 Distribution::Pareto { min: 1.0, shape: 0.2 },
-                Distribution::Samples([0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
+                Distribution::Samples(vec![0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
                 Distribution::mixture(vec![
                     (1.0, Distribution::Constant(1.0)),
                     (1.0, Distribution::Exponential { mean: 0.01 }),

@@ -40,6 +40,8 @@ struct Scenario {
     /// A bit for each property.
     require: u8,
     data: Vec<DataFile>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    readings: Vec<String>,
     cases: Vec<Case>,
 }
 
@@ -105,6 +107,7 @@ impl From<&Manifest> for Header {
                 max_requests: scenario.max_requests,
                 require: scenario.require.0,
                 data: scenario.data.into_iter().map(data_file).collect(),
+                readings: scenario.readings,
                 cases: scenario.cases.into_iter().map(|case| Case::new(case, rumor_bits)).collect(),
             },
         }
@@ -168,6 +171,7 @@ impl From<Header> for Manifest {
                 max_requests: scenario.max_requests,
                 require: Properties(scenario.require),
                 data: scenario.data.into_iter().map(data_file).collect(),
+                readings: scenario.readings,
                 cases: scenario.cases.into_iter().map(coordinates).collect(),
             },
         }

@@ -1,35 +1,38 @@
 //! Graphs as lists of edges: two names a line, and perhaps numbers.
 
-use super::Loaded;
+use super::account::{Account, Loaded};
 use super::cells::{is_missing, is_numeric, is_quantity};
+use super::delimited::Excerpt;
 use super::graph::{DEFAULT_WEIGHT, Edge, Graph, Weights};
-use super::matrix::{FROM_WORDS, TO_WORDS, site_name, words};
+use super::names::End;
 use super::numbers::Numbers;
-use super::table::{Row, Table, split_rows};
+use super::options::{Column, Options};
+use super::row::Row;
+use super::source::Source;
+use super::table::{Header, Table};
 use crate::model::site_key;
 use crate::problem::{Problem, Result, fold, suggest};
-use crate::scenario::text::Text;
 use indexmap::IndexMap;
 
 /// Further names for the two ends, as `fold` gives them.
 const END_NAMES: [[&str; 2]; 5] =
     [["u", "v"], ["node1", "node2"], ["nodea", "nodeb"], ["id1", "id2"], ["vertex1", "vertex2"]];
 
-pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
-    let table = read_table(file, weights)?;
-    let ends = table.header.as_ref().and_then(named_ends).unwrap_or([0, 1]);
+pub(super) fn read(file: &Source, options: &Options, weights: Weights) -> Result<Loaded<Graph>> {
+    let table = read_table(file, options, weights)?;
+    let ends = table.sure_header().and_then(named_ends).unwrap_or([0, 1]);
     require_edges(&table, ends)?;
     let column = match weights {
         Weights::Ignored => None,
         Weights::Needed(asked) => weight_column(&table, ends, asked)?,
     };
-    let numbers = Numbers::new(&table, column.map_or(0..0, |column| column..column + 1))?;
+    let mut numbers = Numbers::new(&table, column.map_or(0..0, |column| column..column + 1))?;
     let mut vertices = IndexMap::new();
     let mut edges = Vec::new();
-    let mut first_unweighted = None;
-    for row in &table.rows {
+    let mut account = Account { shape: "a list of edges".into(), ..Account::default() };
+    table.each(|row| {
         let mut vertex = |end| {
-            let name = site_name(&table, row, end)?;
+            let name = table.site_name(row, end)?;
             let entry = vertices.entry(site_key(name));
             let number = entry.index() as u32;
             entry.or_insert_with(|| name.to_owned());
@@ -37,50 +40,66 @@ pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
         };
         let (from, to) = (vertex(ends[0])?, vertex(ends[1])?);
         let weight = column.map(|column| numbers.read(row, column)).transpose()?;
-        if weight == Some(None) {
-            first_unweighted.get_or_insert(row.line);
+        if weight == Some(None) && account.warnings.is_empty() {
+            let problem =
+                row.problem(file, "unlike others this edge has no weight, so it weighs 1");
+            account.warn(problem.remedy("write its weight"));
         }
         edges.push(Edge { from, to, weight: weight.flatten().unwrap_or(1.0) });
-    }
-    let warning = first_unweighted.map(|line| {
-        file.problem(line, "unlike others this edge has no weight, so it weighs 1")
-            .remedy("write its weight")
-    });
+        Ok(())
+    })?;
+    table.name_format(&mut account);
+    account.columns.push(format!("between {} and {}", table.title(ends[0]), table.title(ends[1])));
+    account.columns.extend(column.map(|column| format!("weights in {}", table.title(column))));
+    account.unit = numbers.unit();
+    table.report_skipped(None, &mut account)?;
     let graph = Graph { names: vertices.into_values().collect(), is_directed: false, edges };
-    Ok(Loaded { contents: graph, warnings: warning.into_iter().collect() })
+    Ok(Loaded { contents: graph, account })
 }
 
-fn read_table<'a>(file: &'a Text, weights: Weights) -> Result<Table<'a>> {
-    // networkx ends each line with the edge's attributes in braces.
-    let split_braces =
-        |line: &'a str| line.split_once(" {").filter(|_| line.trim_end().ends_with('}'));
-    let lines = || file.content.lines().filter(|line| !line.starts_with('%'));
-    if let Weights::Needed(_) = weights
-        && let Some(line) =
-            lines().find(|line| split_braces(line).is_some_and(|(_, rest)| rest.trim() != "}"))
-    {
-        return Err(file
-            .problem(line, "weights in braces are not read")
-            .remedy("save the graph with `write_weighted_edgelist` or `write_gml`"));
+/// networkx ends each line with the edge's attributes in braces.
+fn split_braces(line: &str) -> Option<(&str, &str)> {
+    line.split_once(" {").filter(|_| line.trim_end().ends_with('}'))
+}
+
+fn without_remarks(line: &str) -> &str {
+    if line.starts_with('%') { "" } else { split_braces(line).map_or(line, |(edge, _)| edge) }
+}
+
+fn refuse_braces(file: &Source) -> Result<()> {
+    file.each_line(|number, line| match split_braces(line) {
+        Some((_, rest)) if rest.trim() != "}" && !line.starts_with('%') => Err(file
+            .problem(number, line, 0..line.len(), "weights in braces are not read")
+            .remedy("save the graph with `write_weighted_edgelist` or `write_gml`")),
+        _ => Ok(()),
+    })
+}
+
+fn read_table<'a>(file: &'a Source, options: &'a Options, weights: Weights) -> Result<Table<'a>> {
+    if let Weights::Needed(_) = weights {
+        refuse_braces(file)?;
     }
-    let lines = lines().map(|line| split_braces(line).map_or(line, |(edge, _)| edge));
-    let (separator, mut rows) = split_rows(lines, false);
+    let excerpt = Excerpt::of(file, without_remarks)?;
+    let dialect = excerpt.dialect(false)?;
+    let rows = excerpt.rows(dialect);
     let has_header = match &rows[..] {
         [first, ..] if named_ends(first).is_some() => true,
         [first, second, ..] => {
             (2..first.width()).any(|column| {
                 let name = first.cell(column);
                 !is_quantity(name) && !is_missing(name) && is_quantity(second.cell(column))
-            }) && (separator != ' ' || first.width() == second.width())
+            }) && (dialect.separator != ' ' || first.width() == second.width())
         }
         _ => false,
     };
-    let header = has_header.then(|| rows.remove(0));
-    if rows.is_empty() {
+    let header = rows.first().filter(|_| has_header);
+    let Some(first) = rows.get(usize::from(has_header)) else {
         return Err(Problem::new(format!("{} holds no edges", file.name))
             .remedy("write two names a line, as in `a b` or `a,b,12.5`, or give a GML file"));
-    }
-    Ok(Table { file, separator, header, rows })
+    };
+    let body = excerpt.body(dialect, first.number(), header);
+    let header = header.map(|row| Header { row: row.to_static(), is_comment: false });
+    Table::new(file, options, Box::new(body), header)
 }
 
 /// The columns of the two ends, if this row names them.
@@ -89,22 +108,21 @@ fn named_ends(row: &Row) -> Option<[usize; 2]> {
         return Some([0, 1]);
     }
     // Vertices such as `client1` and `server1` are no header.
-    let find = |aliases: &[&str]| {
-        row.cells.iter().position(|cell| {
-            !cell.contains(|letter: char| letter.is_ascii_digit())
-                && words(cell).iter().any(|word| aliases.contains(&word.as_str()))
+    let find = |end: End| {
+        row.texts().position(|cell| {
+            !cell.contains(|letter: char| letter.is_ascii_digit()) && end.is_named_by(cell)
         })
     };
-    let ends = [find(&FROM_WORDS)?, find(&TO_WORDS)?];
-    (ends[0] != ends[1] && !row.cells.iter().any(|cell| is_numeric(cell))).then_some(ends)
+    let ends = [find(End::From)?, find(End::To)?];
+    (ends[0] != ends[1] && !row.texts().any(is_numeric)).then_some(ends)
 }
 
 /// Refuses rows that would be misread: a title, a name with spaces, or a list of neighbours.
 fn require_edges(table: &Table, ends: [usize; 2]) -> Result<()> {
-    let widest = table.header.as_ref().map_or(table.rows[0].width().max(3), Row::width);
-    let is_edge = |row: &&Row| {
+    let widest = table.sure_header().map_or(table.survey.first.width().max(3), Row::width);
+    let is_edge = |row: &Row| {
         let has_only_numbers =
-            || row.cells.iter().skip(2).all(|cell| is_quantity(cell) || is_missing(cell));
+            || row.texts().skip(2).all(|cell| is_quantity(cell) || is_missing(cell));
         let fits = if table.header.is_some() || widest == 3 {
             row.width() <= widest
         } else {
@@ -112,34 +130,35 @@ fn require_edges(table: &Table, ends: [usize; 2]) -> Result<()> {
         };
         row.width() > ends[0].max(ends[1]) && fits && (table.header.is_some() || has_only_numbers())
     };
-    match table.rows.iter().find(|row| !is_edge(row)) {
-        Some(row) => {
-            Err(table.file.problem(row.line, "this line is not one edge like the others").remedy(
+    table.refuse(|row| {
+        (!is_edge(row)).then(|| {
+            row.problem(table.source, "this line is not one edge like the others").remedy(
                 "write two names and then only numbers; put names with spaces in double quotes, \
-             and start other lines with `#`",
-            ))
-        }
-        None => Ok(()),
-    }
+                 and start other lines with `#`",
+            )
+        })
+    })
 }
 
 /// `None` if the edges have no weights.
 fn weight_column(table: &Table, ends: [usize; 2], asked: Option<&str>) -> Result<Option<usize>> {
-    let has_numbers = |&column: &usize| {
-        !ends.contains(&column) && table.rows.iter().any(|row| is_quantity(row.cell(column)))
-    };
+    let has_numbers =
+        |&column: &usize| !ends.contains(&column) && table.survey.column(column).may_hold_values();
     let columns: Vec<_> = (0..table.width()).filter(has_numbers).collect();
     let names: Vec<_> = columns.iter().map(|&column| table.name(column)).collect();
     let wanted = asked.unwrap_or(DEFAULT_WEIGHT);
     if let Some(index) = names.iter().position(|name| fold(name) == fold(wanted)) {
         return Ok(Some(columns[index]));
     }
-    let file = &table.file.name;
+    let file = &table.source.name;
     let (message, remedy) = match (asked, &table.header) {
         (None, _) if columns.len() <= 1 => return Ok(columns.first().copied()),
         (None, Some(_)) => (
             format!("{file} has several columns of numbers: {}", names.join(", ")),
-            format!("choose one, as in `weight: \"{}\"`", names[0]),
+            format!(
+                "choose one, as in {}",
+                table.options.spell(&[("weight", Column::Name(names[0].into()))])
+            ),
         ),
         (None, None) => (
             format!("{file} has several columns of numbers, and no header"),
@@ -154,8 +173,5 @@ fn weight_column(table: &Table, ends: [usize; 2], asked: Option<&str>) -> Result
             "name the columns in a first line, or leave out `weight`".into(),
         ),
     };
-    Err(table
-        .file
-        .problem(table.header.as_ref().unwrap_or(&table.rows[0]).line, message)
-        .remedy(remedy))
+    Err(table.problem(message).remedy(remedy))
 }

@@ -2,8 +2,10 @@
 //!
 //! A file is a list of keys, each with a number, a quoted text or another list in brackets.
 
-use super::Loaded;
+use super::account::{Account, Loaded};
+use super::cells::{in_milliseconds, split_unit};
 use super::graph::{DEFAULT_WEIGHT, Edge, Graph, Weights};
+use crate::numbers::counted;
 use crate::problem::{Problem, Result, nearest, shorten};
 use crate::scenario::text::Text;
 use crate::scenario::values::MAX_NUMBER;
@@ -31,8 +33,8 @@ fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A few keys such as `Creator` may come before the graph.
-pub(super) fn is_gml(file: &Text) -> bool {
-    let start: Vec<_> = tokens(&file.content).take(64).collect();
+pub(super) fn is_gml(start: &str) -> bool {
+    let start: Vec<_> = tokens(start).take(64).collect();
     start.windows(2).any(|pair| pair[0].eq_ignore_ascii_case("graph") && pair[1] == "[")
 }
 
@@ -174,7 +176,23 @@ pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
         Weights::Ignored => None,
         Weights::Needed(asked) => weigh(file, asked, &nodes, &blocks, &mut graph)?,
     };
-    Ok(Loaded { contents: graph, warnings: warning.into_iter().collect() })
+    let shape = "a graph in GML".into();
+    let key =
+        if let Weights::Needed(asked) = weights { asked.unwrap_or(DEFAULT_WEIGHT) } else { "" };
+    let given = || blocks.iter().filter_map(|block| block.get(key));
+    let unit = given().find_map(|weight| split_unit(weight.trim()).1).map(|_| "ms");
+    let measured = (blocks.len() - given().count()) as u64;
+    let filled = Vec::from_iter(
+        (measured > 0).then(|| counted(measured, "edge") + " with the length in km"),
+    );
+    let account = Account {
+        shape,
+        unit,
+        filled,
+        warnings: warning.into_iter().collect(),
+        ..Account::default()
+    };
+    Ok(Loaded { contents: graph, account })
 }
 
 /// Gives each edge its weight, or else its length. Returns a warning if the lengths may be a
@@ -229,15 +247,8 @@ fn other_weights(file: &Text, key: &str, edge: &Block) -> String {
 
 /// A number, or a time such as Shadow's `10 ms`, which becomes milliseconds.
 fn read_weight(file: &Text, value: &str) -> Result<f64> {
-    let digits = value.trim_end().trim_end_matches(char::is_alphabetic);
-    let in_milliseconds = |number: f64| match value[digits.len()..].trim() {
-        "ns" | "nanosecond" | "nanoseconds" => Some(number / 1e6),
-        "us" | "µs" | "μs" | "microsecond" | "microseconds" => Some(number / 1e3),
-        "" | "ms" | "millisecond" | "milliseconds" => Some(number),
-        "s" | "sec" | "second" | "seconds" => Some(number * 1e3),
-        _ => None,
-    };
-    let weight = digits.trim().parse().ok().and_then(in_milliseconds);
+    let (digits, unit) = split_unit(value.trim());
+    let weight = digits.parse().ok().map(|number| in_milliseconds(number, unit.unwrap_or("ms")));
     weight
         .filter(|weight| (0.0..=MAX_NUMBER).contains(weight))
         .map(|weight| weight + 0.0)

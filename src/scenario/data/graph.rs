@@ -1,11 +1,10 @@
 //! `Graph`: a file of vertices and edges, as the links of a network or as a protocol's overlay.
 
 use super::pairs::{MAX_SITES, shortest_paths};
-use super::{Loaded, edge_list, gml};
+use super::{Loaded, Options, Source, edge_list, gml};
 use crate::model::SiteDelays;
 use crate::overlay::Adjacency;
 use crate::problem::{Problem, Result, shorten};
-use crate::scenario::text::Text;
 
 /// What an edge's weight is called, unless the scenario says otherwise.
 pub(super) const DEFAULT_WEIGHT: &str = "latency";
@@ -30,28 +29,29 @@ pub(super) enum Weights<'a> {
 }
 
 impl Graph {
-    fn read(file: &Text, weights: Weights) -> Result<Loaded<Self>> {
-        let start = file.content.trim_start();
+    fn read(file: &Source, options: &Options, weights: Weights) -> Result<Loaded<Self>> {
+        let start = file.start.trim_start();
         if start.starts_with(['<', '{', '['])
             || start.starts_with("digraph ")
             || start.starts_with("graph {")
         {
-            let first_line = start.lines().next().unwrap_or(start);
-            return Err(file
-                .problem(first_line, "this is neither GML nor a list of edges")
+            return Err(Problem::new(format!("{} is neither GML nor a list of edges", file.name))
                 .remedy(
                     "convert GraphML, JSON or DOT with networkx, \
                  as in `nx.write_gml(nx.read_graphml(\"a.graphml\"), \"a.gml\")`",
                 ));
         }
-        let read = if gml::is_gml(file) { gml::read } else { edge_list::read };
-        let mut loaded = read(file, weights)?;
-        loaded.warnings.extend(loaded.contents.renumbering(file));
+        let mut loaded = if gml::is_gml(start) {
+            gml::read(&file.whole()?, weights)?
+        } else {
+            edge_list::read(file, options, weights)?
+        };
+        loaded.account.warnings.extend(loaded.contents.renumbering(file));
         Ok(loaded)
     }
 
     /// Whoever numbers vertices from 0 or 1 expects the nodes to follow those numbers.
-    fn renumbering(&self, file: &Text) -> Option<Problem> {
+    fn renumbering(&self, file: &Source) -> Option<Problem> {
         let numbers: Vec<usize> =
             self.names.iter().map(|name| name.parse().ok()).collect::<Option<_>>()?;
         let least = *numbers.iter().min().filter(|&&least| least <= 1)?;
@@ -80,18 +80,17 @@ impl Graph {
         Adjacency::new(self.names.len() as u32, arcs.collect())
     }
 
-    fn no_path(&self, file: &Text, from: usize, to: usize) -> Problem {
+    fn no_path(&self, file: &Source, from: usize, to: usize) -> Problem {
         let [from, to] = [from, to].map(|vertex| shorten(&self.names[vertex], 40));
         Problem::new(format!("no path in {} leads from \"{from}\" to \"{to}\"", file.name))
     }
 }
 
 /// The lengths of the shortest paths between all vertices.
-pub(in crate::scenario) fn read_underlay(
-    file: &Text,
-    weight: Option<&str>,
-) -> Result<Loaded<SiteDelays>> {
-    let Loaded { contents: graph, warnings } = Graph::read(file, Weights::Needed(weight))?;
+pub(crate) fn read_underlay(file: &Source, options: &Options) -> Result<Loaded<SiteDelays>> {
+    let Loaded { contents: graph, mut account } =
+        Graph::read(file, options, Weights::Needed(options.weight.as_deref()))?;
+    account.filled.push("each pair with its shortest path".into());
     let sites = graph.names.len();
     if sites > MAX_SITES {
         let message =
@@ -117,19 +116,19 @@ pub(in crate::scenario) fn read_underlay(
     for (cell, within) in diagonal().zip(loops) {
         delays[cell] = if within.is_finite() { within } else { 0.0 };
     }
-    Ok(Loaded {
-        contents: SiteDelays { sites: sites as u32, names: graph.names, delays },
-        warnings,
-    })
+    Ok(Loaded { contents: SiteDelays { sites: sites as u32, names: graph.names, delays }, account })
 }
 
 /// The neighbours of each vertex, and the names of the vertices.
-pub(in crate::scenario) fn read_overlay(file: &Text) -> Result<Loaded<(Adjacency, Vec<String>)>> {
-    let Loaded { contents: graph, mut warnings } = Graph::read(file, Weights::Ignored)?;
+pub(in crate::scenario) fn read_overlay(
+    file: &Source,
+    options: &Options,
+) -> Result<Loaded<(Adjacency, Vec<String>)>> {
+    let Loaded { contents: graph, mut account } = Graph::read(file, options, Weights::Ignored)?;
     let adjacency = graph.adjacency(false);
     // Lazy gossip or a pull may still get there.
-    warnings.extend(adjacency.first_unreachable().map(|vertex| {
+    account.warnings.extend(adjacency.first_unreachable().map(|vertex| {
         graph.no_path(file, 0, vertex).remedy("add an edge, unless the overlay is meant to be cut")
     }));
-    Ok(Loaded { contents: (adjacency, graph.names), warnings })
+    Ok(Loaded { contents: (adjacency, graph.names), account })
 }

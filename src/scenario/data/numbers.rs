@@ -1,97 +1,146 @@
-//! Numbers in cells, with a point or a comma for decimals.
+//! Numbers in cells, with a point or a comma for decimals, and perhaps all with one unit.
 
-use super::cells::{is_missing, is_numeric};
-use super::table::{Row, Table};
-use crate::problem::{Result, shorten};
+use super::cells::{is_missing, is_numeric, split_unit};
+use super::row::Row;
+use super::table::Table;
+use crate::problem::{Problem, Result, shorten};
 use crate::scenario::values::MAX_NUMBER;
 use std::ops::Range;
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
 
 /// Whether `mark` stands only where it could separate thousands, as in 12,345.
 fn groups_thousands(whole: &str, mark: char) -> bool {
     let mut groups = whole.split(mark);
-    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.next().is_some_and(|first| {
-        (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')
-    }) && groups.all(|group| group.len() == 3 && is_digits(group))
+    groups
+        .next()
+        .is_some_and(|first| first.len() <= 3 && is_digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
-/// The mark that this cell proves to be the decimal one.
-fn proven_mark(cell: &str) -> Option<char> {
-    let last =
-        cell.chars().rfind(|letter| ['.', ','].contains(letter)).filter(|_| is_numeric(cell))?;
-    (!groups_thousands(cell, last)).then_some(last)
+/// Whether a word with a comma could be a single number, as `1,5` and `1,234.5` could.
+pub(super) fn is_one_number(word: &str) -> bool {
+    let number = split_unit(word).0;
+    let Some((whole, decimals)) = number.split_once(',') else { return false };
+    let is_rest = decimals.starts_with(|letter: char| letter.is_ascii_digit())
+        && decimals.parse::<f64>().is_ok();
+    is_rest
+        && match number.rsplit_once('.').filter(|_| decimals.contains('.')) {
+            Some((whole, _)) => groups_thousands(whole, ','),
+            None => is_digits(whole) || groups_thousands(whole, '.'),
+        }
+}
+
+/// The mark that a number proves to be the decimal one.
+pub(super) fn proven_mark(number: &str) -> Option<char> {
+    let last = number.chars().rfind(|letter| ['.', ','].contains(letter))?;
+    (!groups_thousands(number, last)).then_some(last)
 }
 
 /// Reads the numbers in some columns of a table.
 pub(super) struct Numbers<'a> {
     table: &'a Table<'a>,
     decimal: char,
+    /// That of the first value other than zero, which needs none.
+    first_unit: Option<Option<&'static str>>,
 }
 
 impl<'a> Numbers<'a> {
     pub fn new(table: &'a Table, columns: Range<usize>) -> Result<Self> {
-        let cells = || {
-            table
-                .rows
-                .iter()
-                .flat_map(|row| columns.clone().map(move |column| (row, column, row.cell(column))))
-        };
-        let first_with = |mark| cells().find(|(.., cell)| cell.contains(mark) && is_numeric(cell));
-        let decimal = match (cells().find_map(|(.., cell)| proven_mark(cell)), first_with(',')) {
-            (Some(mark), _) => mark,
-            (None, None) => '.',
+        let tallies = || columns.clone().map(|column| table.survey.column(column));
+        let proven = tallies().filter_map(|tally| tally.decimal_mark).min_by_key(|&(row, _)| row);
+        let decimal = match proven {
+            Some((_, mark)) => mark,
+            None if !tallies().any(|tally| tally.has_comma) => '.',
             // Semicolons are what spreadsheets use where the comma is taken.
-            (None, Some(_)) if table.separator == ';' && first_with('.').is_none() => ',',
-            (None, Some((row, column, cell))) => {
-                let problem = row.problem(
-                    table.file,
-                    column,
-                    format!("`{cell}` is ambiguous: the comma may mark decimals or thousands"),
-                );
-                return Err(problem
-                    .remedy("write decimals with a point, and thousands without a separator"));
+            None if table.is_separated_by(';') && !tallies().any(|tally| tally.has_point) => ',',
+            None => {
+                table.refuse(|row| ambiguous_comma(table, row, columns.clone())).map(|()| '.')?
             }
         };
-        Ok(Self { table, decimal })
+        Ok(Self { table, decimal, first_unit: None })
+    }
+
+    /// That of the cells that have been read.
+    pub fn unit(&self) -> Option<&'static str> {
+        self.first_unit.flatten()
     }
 
     /// `None` for a missing value.
-    pub fn read(&self, row: &Row, column: usize) -> Result<Option<f64>> {
+    pub fn read(&mut self, row: &Row, column: usize) -> Result<Option<f64>> {
         let cell = row.cell(column);
         if is_missing(cell) {
             return Ok(None);
         }
-        let problem = |complaint: &str, remedy: &str| {
-            Err(row
-                .problem(self.table.file, column, format!("`{}` {complaint}", shorten(cell, 40)))
-                .remedy(remedy))
-        };
-        if !is_numeric(cell) {
-            return problem(
-                "is not a number",
-                "write a bare number without a unit, or `-` for a missing value",
-            );
+        let (digits, unit) = split_unit(cell);
+        let number = self.parse(digits).map_err(|(complaint, remedy)| {
+            let message = format!("`{}` {complaint}", shorten(cell, 40));
+            row.problem_in(self.table.source, column, message).remedy(remedy)
+        })?;
+        if number != 0.0 && *self.first_unit.get_or_insert(unit) != unit {
+            return Err(mixed_units(self.table, row, column, unit, self.unit()));
         }
+        Ok(Some(number))
+    }
+
+    /// The number, or a complaint and a remedy.
+    fn parse(&self, digits: &str) -> std::result::Result<f64, (String, String)> {
+        let gap = if self.table.dialect().is_some() { "`-`" } else { "`null`" };
+        let plain =
+            digits.parse::<f64>().ok().filter(|number| number.is_finite() && self.decimal == '.');
+        if plain.is_none() && !is_numeric(digits) {
+            return Err((
+                "is not a number".into(),
+                format!("write a number, or {gap} for a missing value"),
+            ));
+        }
+        match plain.map_or_else(|| self.parse_with_marks(digits), Ok)? {
+            number @ 0.0..=MAX_NUMBER => Ok(number + 0.0),
+            MAX_NUMBER.. => Err(("is too large".into(), "values go up to 1e30".into())),
+            _ => Err((
+                "is negative".into(),
+                format!("delays and speeds cannot be; write {gap} for a missing value"),
+            )),
+        }
+    }
+
+    /// What does not parse after all has a typographic minus.
+    fn parse_with_marks(&self, digits: &str) -> std::result::Result<f64, (String, String)> {
         let grouping = if self.decimal == '.' { ',' } else { '.' };
-        let (whole, decimals) = cell.split_once(self.decimal).unwrap_or((cell, ""));
+        let (whole, decimals) = digits.split_once(self.decimal).unwrap_or((digits, ""));
         // Among decimal commas, a lone "1.234" could be either.
         let is_grouped =
             groups_thousands(whole, grouping) && (grouping == ',' || !decimals.is_empty());
         if decimals.contains(['.', ',']) || (whole.contains(grouping) && !is_grouped) {
-            return problem(
-                &format!(
-                    "does not fit the other numbers, whose decimal mark is `{}`",
-                    self.decimal
-                ),
-                "use one decimal mark throughout, and no separator for thousands",
-            );
+            return Err((
+                format!("does not fit the other numbers, whose decimal mark is `{}`", self.decimal),
+                "use one decimal mark throughout, and no separator for thousands".into(),
+            ));
         }
-        match cell.replace(grouping, "").replace(',', ".").parse::<f64>() {
-            Ok(number) if (0.0..=MAX_NUMBER).contains(&number) => Ok(Some(number + 0.0)),
-            Ok(MAX_NUMBER..) => problem("is too large", "values go up to 1e30"),
-            _ => {
-                problem("is negative", "delays and speeds cannot be; write `-` for a missing value")
-            }
-        }
+        Ok(digits.replace(grouping, "").replace(',', ".").parse().unwrap_or(f64::NEG_INFINITY))
     }
+}
+
+fn ambiguous_comma(table: &Table, row: &Row, mut columns: Range<usize>) -> Option<Problem> {
+    let has_comma = |cell: &str| cell.contains(',') && is_numeric(split_unit(cell).0);
+    let column = columns.find(|&column| has_comma(row.cell(column)))?;
+    let message =
+        format!("`{}` is ambiguous: the comma may mark decimals or thousands", row.cell(column));
+    let problem = row.problem_in(table.source, column, message);
+    Some(problem.remedy("write decimals with a point, and thousands without a separator"))
+}
+
+pub(super) fn mixed_units(
+    table: &Table,
+    row: &Row,
+    column: usize,
+    unit: Option<&str>,
+    first: Option<&str>,
+) -> Problem {
+    let [this, first] =
+        [unit, first].map(|unit| unit.map_or("has no unit".into(), |unit| format!("is in {unit}")));
+    row.problem_in(table.source, column, format!("this value {this}, but the first {first}"))
+        .remedy("convert all values to one unit, and write it in every cell or in none")
 }

@@ -1,121 +1,218 @@
 //! Delays between named sites, gathered pair by pair and then completed to a matrix.
 
-use super::Loaded;
+use super::account::Account;
 use crate::model::{SiteDelays, site_key};
-use crate::problem::{Problem, Result};
+use crate::numbers::counted;
+use crate::problem::{Problem, Result, shorten};
 use indexmap::IndexMap;
 
 pub(super) const MAX_SITES: usize = 2048;
 
+pub(super) fn too_many_sites(file: &str) -> Problem {
+    Problem::new(format!("{file} has more than the limit of {MAX_SITES} sites"))
+        .remedy("keep fewer sites, or draw from the values with `Samples`")
+}
+
+/// A site while its file is being read. It gets its number only at the end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Mention(usize);
+
+struct Site {
+    /// As first written.
+    name: String,
+    is_origin: bool,
+    /// The sum and the number of the values to each other site.
+    sums: Vec<(f64, u32)>,
+}
+
 pub(super) struct Pairs<'a> {
     file: &'a str,
-    /// From the name as compared to the name as first written.
-    sites: IndexMap<String, String>,
-    values: Vec<(usize, usize, f64)>,
+    /// By the name as compared.
+    sites: IndexMap<String, Site>,
+    /// In order of first mention as an origin.
+    origins: Vec<usize>,
+    /// Values for a pair that had one already.
+    repeats: usize,
 }
 
 impl<'a> Pairs<'a> {
     pub fn new(file: &'a str) -> Self {
-        Self { file, sites: IndexMap::new(), values: Vec::new() }
+        Self { file, sites: IndexMap::new(), origins: Vec::new(), repeats: 0 }
     }
 
-    /// A site's number, given in order of first mention.
-    pub fn site(&mut self, name: &str) -> Result<usize> {
+    pub fn target(&mut self, name: &str) -> Result<Mention> {
         let entry = self.sites.entry(site_key(name));
-        let number = entry.index();
-        entry.or_insert_with(|| name.into());
-        if number == MAX_SITES {
-            return Err(Problem::new(format!(
-                "{} has more than the limit of {MAX_SITES} sites",
-                self.file
-            ))
-            .remedy("keep fewer sites, or draw from the values with `Samples`"));
+        let index = entry.index();
+        entry.or_insert_with(|| Site { name: name.into(), is_origin: false, sums: Vec::new() });
+        if index == MAX_SITES { Err(too_many_sites(self.file)) } else { Ok(Mention(index)) }
+    }
+
+    pub fn origin(&mut self, name: &str) -> Result<Mention> {
+        let Mention(index) = self.target(name)?;
+        if !std::mem::replace(&mut self.sites[index].is_origin, true) {
+            self.origins.push(index);
         }
-        Ok(number)
+        Ok(Mention(index))
     }
 
-    pub fn add(&mut self, from: usize, to: usize, value: Option<f64>) {
-        self.values.extend(value.map(|value| (from, to, value)));
+    pub fn add(&mut self, Mention(from): Mention, Mention(to): Mention, value: f64) {
+        let sums = &mut self.sites[from].sums;
+        if to >= sums.len() {
+            sums.resize((to + 1).next_power_of_two(), (0.0, 0));
+        }
+        let (sum, count) = &mut sums[to];
+        self.repeats += usize::from(*count > 0);
+        *sum += value;
+        *count += 1;
     }
 
-    pub fn complete(self) -> Result<Loaded<SiteDelays>> {
-        let sites = self.sites.len();
-        let name = |site: usize| &self.sites[site];
-        if self.values.is_empty() {
-            return Err(Problem::new(format!("{} holds no delays", self.file)).remedy(
+    /// Sites that are only ever targets are numbered last. A table that `is_square` may be a
+    /// triangle, of which nothing is missing.
+    pub fn complete(self, is_square: bool, account: &mut Account) -> Result<SiteDelays> {
+        let file = self.file;
+        account.filled.extend(
+            (self.repeats > 0)
+                .then(|| format!("means for repeated pairs ({} further values)", self.repeats)),
+        );
+        let given = self.averaged();
+        if given.delays.iter().all(|delay| delay.is_infinite()) {
+            return Err(Problem::new(format!("{file} holds no delays")).remedy(
                 "give a square table, a list of from, to and value, \
-                         or JSON such as {\"a\": {\"b\": 12.5}}",
+                 or JSON such as {\"a\": {\"b\": 12.5}}",
             ));
         }
-        let mut sums = vec![(0.0, 0u32); sites * sites];
-        for &(from, to, value) in &self.values {
-            let (sum, count) = &mut sums[from * sites + to];
-            *sum += value;
-            *count += 1;
-        }
-        let given = |from: usize, to: usize| {
-            Some(sums[from * sites + to])
-                .filter(|&(_, count)| count > 0)
-                .map(|(sum, count)| sum / f64::from(count))
-        };
-        let all_pairs = || (0..sites).flat_map(|from| (0..sites).map(move |to| (from, to)));
-        let fallback = |from, to| if from == to { 0.0 } else { f64::INFINITY };
-        let mut delays: Vec<_> = all_pairs()
-            .map(|(from, to)| given(from, to).or(given(to, from)).unwrap_or(fallback(from, to)))
-            .collect();
+        let given = Given { file, sites: given };
+        given.warn_of_zeros(account);
+        given.report_gaps(is_square, account);
+        given.filled()
+    }
 
-        if let Some(apart) = first_unreachable(&delays, sites) {
-            let message =
-                format!("no path in {} joins \"{}\" and \"{}\"", self.file, name(0), name(apart));
-            return Err(Problem::new(message).remedy(
-                "add a delay that links them, and check that each site is spelled the same \
-                         everywhere",
-            ));
+    /// Pairs without a value are infinitely far apart.
+    fn averaged(self) -> SiteDelays {
+        let targets = (0..self.sites.len()).filter(|&index| !self.sites[index].is_origin);
+        let order: Vec<_> = self.origins.iter().copied().chain(targets).collect();
+        let mut delays = Vec::with_capacity(order.len() * order.len());
+        for &from in &order {
+            delays.extend(order.iter().map(|&to| match self.sites[from].sums.get(to) {
+                Some(&(sum, count @ 1..)) => sum / f64::from(count),
+                _ => f64::INFINITY,
+            }));
         }
-        let mut warnings = Vec::new();
-        let is_blank = |side: fn(&usize, &usize) -> bool| {
-            all_pairs()
+        let names = order.iter().map(|&index| self.sites[index].name.clone()).collect();
+        SiteDelays { sites: order.len() as u32, names, delays }
+    }
+}
+
+/// The delays that a file gives.
+struct Given<'a> {
+    file: &'a str,
+    sites: SiteDelays,
+}
+
+impl Given<'_> {
+    fn count(&self) -> usize {
+        self.sites.names.len()
+    }
+
+    fn delay(&self, from: usize, to: usize) -> Option<f64> {
+        Some(self.sites.delays[from * self.count() + to]).filter(|delay| delay.is_finite())
+    }
+
+    /// Those of different sites.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let sites = self.count();
+        (0..sites)
+            .flat_map(move |from| (0..sites).map(move |to| (from, to)))
+            .filter(|(from, to)| from != to)
+    }
+
+    /// How many pairs are of some sort, and that in words with the first of them.
+    fn tell(&self, is_such: impl Fn(usize, usize) -> bool) -> Option<(usize, String)> {
+        let mut such = self.pairs().filter(|&(from, to)| is_such(from, to));
+        let (from, to) = such.next()?;
+        let count = 1 + such.count();
+        let [from, to] = [from, to].map(|site| shorten(&self.sites.names[site], 40));
+        Some((count, format!("{count}, the first from \"{from}\" to \"{to}\"")))
+    }
+
+    /// Whether all above the diagonal is `value`, or else all below it.
+    fn has_triangle_of(&self, value: Option<f64>) -> bool {
+        let is_all = |side: fn(&usize, &usize) -> bool| {
+            self.pairs()
                 .filter(|(from, to)| side(from, to))
-                .all(|(from, to)| given(from, to) == Some(0.0))
+                .all(|(from, to)| self.delay(from, to) == value)
         };
-        if is_blank(usize::lt) != is_blank(usize::gt) {
-            let problem = Problem::new(format!(
-                "one triangle of {} is all zeros, so those messages take no time",
-                self.file
-            ));
-            warnings.push(problem.remedy(
-                "if they were not measured, write `-`: each then takes the opposite \
-                                direction's delay",
-            ));
+        is_all(usize::lt) != is_all(usize::gt)
+    }
+
+    fn warn_of_zeros(&self, account: &mut Account) {
+        let file = self.file;
+        let message = if self.has_triangle_of(Some(0.0)) {
+            format!("one triangle of {file} is all zeros, so those messages take no time")
+        } else if let Some((_, zeros)) = self.tell(|from, to| self.delay(from, to) == Some(0.0)) {
+            format!("pairs of different sites in {file} have the delay 0: {zeros}")
+        } else {
+            return;
+        };
+        account.warn(Problem::new(message).remedy(
+            "if they were not measured, write `-`: each then takes the opposite direction's delay",
+        ));
+    }
+
+    fn report_gaps(&self, is_square: bool, account: &mut Account) {
+        let is_triangle = is_square && self.has_triangle_of(None);
+        if is_triangle {
+            account.shape = account.shape.replace("square table", "triangle");
         }
         for (has_reverse, stand_in) in [
             (true, "the delay of the opposite direction"),
             (false, "the shortest path through other sites"),
         ] {
-            let mut missing = all_pairs().filter(|&(from, to)| {
-                from != to && given(from, to).is_none() && given(to, from).is_some() == has_reverse
-            });
-            if let Some((from, to)) = missing.next() {
-                let count = 1 + missing.count();
-                let file = self.file;
-                warnings.push(Problem::new(format!(
-                    "missing pairs in {file} take {stand_in}: {count}, \
-                     the first from \"{}\" to \"{}\"",
-                    name(from),
-                    name(to)
+            let is_such = |from, to| {
+                self.delay(from, to).is_none() && self.delay(to, from).is_some() == has_reverse
+            };
+            let Some((count, missing)) = self.tell(is_such) else { continue };
+            account.filled.push(format!("{} with {stand_in}", counted(count as u64, "pair")));
+            if !(is_triangle && has_reverse) {
+                account.warn(Problem::new(format!(
+                    "missing pairs in {} take {stand_in}: {missing}",
+                    self.file
                 )));
             }
         }
+        let within = (0..self.count()).filter(|&site| self.delay(site, site).is_none()).count();
+        account
+            .filled
+            .extend((within > 0).then(|| format!("0 within {}", counted(within as u64, "site"))));
+    }
+
+    fn filled(mut self) -> Result<SiteDelays> {
+        let sites = self.count();
+        for (from, to) in self.pairs() {
+            let delay = self.delay(from, to).or(self.delay(to, from));
+            self.sites.delays[from * sites + to] = delay.unwrap_or(f64::INFINITY);
+        }
+        let SiteDelays { delays, names, .. } = &mut self.sites;
+        delays
+            .iter_mut()
+            .step_by(sites + 1)
+            .filter(|within| within.is_infinite())
+            .for_each(|within| *within = 0.0);
+        if let Some(apart) = first_unreachable(delays, sites) {
+            let [first, apart] = [0, apart].map(|site| shorten(&names[site], 40));
+            return Err(Problem::new(format!("no path in {} joins \"{first}\" and \"{apart}\"", self.file)).remedy(
+                "add a delay that links them, and check that each site is spelled the same everywhere",
+            ));
+        }
         if delays.contains(&f64::INFINITY) {
             let shortest = shortest_paths(delays.clone(), sites);
-            delays
-                .iter_mut()
-                .zip(shortest)
-                .filter(|(delay, _)| delay.is_infinite())
-                .for_each(|(delay, path)| *delay = path);
+            for (delay, path) in
+                delays.iter_mut().zip(shortest).filter(|(delay, _)| delay.is_infinite())
+            {
+                *delay = path;
+            }
         }
-        let names = self.sites.into_values().collect();
-        Ok(Loaded { contents: SiteDelays { sites: sites as u32, names, delays }, warnings })
+        Ok(self.sites)
     }
 }
 

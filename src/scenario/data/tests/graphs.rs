@@ -1,24 +1,19 @@
 //! Graph files in the styles that tools write them in.
 
-use super::{read_overlay, read_underlay};
+use super::{Reading, read};
 use crate::protocol::NodeId;
-use crate::scenario::text::Text;
+use crate::scenario::data::{Options, read_overlay, read_underlay};
 use crate::tests::{damaged, seeded};
 use proptest::prelude::*;
 
-fn text(bytes: impl AsRef<[u8]>) -> Result<Text, String> {
-    Text::decode("net.txt".into(), bytes.as_ref()).map_err(|problem| problem.as_error(false))
-}
-
-/// The delays and the warnings, or the error.
-fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> Result<(Vec<f64>, String), String> {
-    let loaded = read_underlay(&text(bytes)?, weight).map_err(|problem| problem.as_error(false))?;
-    let warnings = loaded.warnings.iter().map(|warning| warning.as_warning(false)).collect();
-    Ok((loaded.contents.delays, warnings))
+fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> Reading {
+    let options = Options { weight: weight.map(String::from), ..Options::default() };
+    let (sites, warnings) = read("net.txt", bytes.as_ref(), &options, read_underlay)?;
+    Ok((sites.delays, warnings))
 }
 
 fn overlay(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<u32>>, String> {
-    let graph = read_overlay(&text(bytes)?).map_err(|problem| problem.as_error(false))?.contents.0;
+    let ((graph, _), _) = read("net.txt", bytes.as_ref(), &Options::default(), read_overlay)?;
     let neighbours = |vertex| graph.of(NodeId(vertex)).iter().map(|id| id.0).collect();
     Ok((0..graph.vertices()).map(neighbours).collect())
 }
@@ -84,7 +79,8 @@ fn without_a_weight_an_edge_is_as_long_as_the_great_circle() {
     let (delays, warnings) = underlay(file, None).unwrap();
     assert!((delays[1] - 1145.84).abs() < 0.005 && warnings.is_empty(), "{delays:?}");
     assert!(underlay(file, Some("ms")).unwrap().1.contains("kilometres"));
-    let names = read_underlay(&text(file).unwrap(), None).unwrap().contents.names;
+    let names =
+        read("net.txt", file.as_bytes(), &Options::default(), read_underlay).unwrap().0.names;
     assert_eq!(names, ["New York", "Café & Co"]);
 }
 
@@ -96,7 +92,7 @@ fn a_bad_graph_is_refused_with_the_remedy() {
         ("graph [ ]".into(), "holds no vertices"),
         ("a b 1\nc d 1\n".into(), "leads from \"a\" to \"c\""),
         ("a b -1\n".into(), "is negative"),
-        ("a b 5ms\n".into(), "without a unit"),
+        ("a b 5ms\nb c 1s\n".into(), "one unit"),
         ("New York Chicago 12\nChicago Denver 3\n".into(), "double quotes"),
         ("0 1 2 3\n1 2\n2 3 0\n".into(), "not one edge"),
         ("a b 1 2\nb c 1 2\n".into(), "no header"),

@@ -1,0 +1,74 @@
+//! What a user can say about a data file, in a scenario or with flags.
+
+use crate::problem::shorten;
+use crate::scenario::Term;
+use crate::shell;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Column {
+    Name(String),
+    /// From 1.
+    Position(usize),
+}
+
+impl Column {
+    pub fn term(&self) -> Term {
+        match self {
+            Self::Name(name) => Term::text(name),
+            Self::Position(position) => Term::count(*position as u64),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub from: Option<Column>,
+    pub to: Option<Column>,
+    pub column: Option<Column>,
+    pub header: Option<bool>,
+    /// Whether the values are to be halved.
+    pub round_trip: bool,
+    /// What a graph's weights are called.
+    pub weight: Option<String>,
+    /// Remedies name an option in the way in which it can be given.
+    pub are_flags: bool,
+}
+
+impl Options {
+    /// As the fields of a form in a scenario, in their standard order.
+    pub fn fields(&self, file: &str) -> Vec<(&'static str, Term)> {
+        let word = |flag: bool| Term::word(&flag.to_string());
+        let fields = [
+            ("file", Some(Term::text(file))),
+            ("round_trip", self.round_trip.then(|| word(true))),
+            ("column", self.column.as_ref().map(Column::term)),
+            ("from", self.from.as_ref().map(Column::term)),
+            ("to", self.to.as_ref().map(Column::term)),
+            ("header", self.header.map(word)),
+            ("weight", self.weight.as_deref().map(Term::text)),
+        ];
+        fields.into_iter().filter_map(|(name, term)| Some((name, term?))).collect()
+    }
+
+    pub(super) fn name(&self, option: &str) -> String {
+        if self.are_flags { format!("`--{option}`") } else { format!("`{option}`") }
+    }
+
+    pub(super) fn spell_header(&self, is_there: bool) -> String {
+        if self.are_flags {
+            format!("`--header {is_there}`")
+        } else {
+            format!("`header: {is_there}`")
+        }
+    }
+
+    pub(super) fn spell(&self, choices: &[(&str, Column)]) -> String {
+        let spell = |(option, column): &(&str, Column)| match (self.are_flags, column) {
+            (true, Column::Name(name)) => format!("--{option} {}", shell::quote(name)),
+            (true, Column::Position(position)) => format!("--{option} {position}"),
+            (false, _) => format!("{option}: {}", column.term()),
+        };
+        let parts: Vec<_> = choices.iter().map(spell).collect();
+        format!("`{}`", shorten(&parts.join(if self.are_flags { " " } else { ", " }), 200))
+    }
+}

@@ -1,0 +1,163 @@
+//! Saved output of `ping` and its kin, from any system and in any language.
+
+mod line;
+
+use super::account::{Account, Loaded};
+use super::cells::{is_missing, is_numeric};
+use super::dialect::is_comment;
+use super::samples::push;
+use super::source::Source;
+use crate::problem::{Problem, Result};
+use line::{Line, recap};
+
+/// Whether a file that starts with these lines is such output, and no table that mentions a time.
+pub(super) fn is_ping(lines: &[&str]) -> bool {
+    let (mut replies, mut rows, mut has_banner) = (0, 0, false);
+    for line in lines.iter().filter(|line| !is_comment(line)) {
+        has_banner |= ["PING ", "ARPING ", "Pinging "].iter().any(|start| line.starts_with(start))
+            && line.contains(|letter: char| letter.is_ascii_digit());
+        match Line::of(line) {
+            Line::Reply { .. } | Line::Recap => replies += 1,
+            Line::Summary { .. } if line.contains("xmt/rcv") || line.contains("transmitted") => {
+                has_banner = true
+            }
+            _ => {
+                let is_row = line.split([',', ';', '\t']).any(|cell| is_numeric(cell.trim()))
+                    || line
+                        .split_whitespace()
+                        .skip(1)
+                        .all(|cell| is_numeric(cell) || is_missing(cell))
+                        && line.split_whitespace().any(is_numeric);
+                rows += usize::from(is_row);
+            }
+        }
+    }
+    replies >= rows.max(1) || (has_banner && rows == 0)
+}
+
+/// The probes that gave no time, as each kind of line tells it.
+#[derive(Default)]
+struct Losses {
+    lines: u64,
+    gaps: u64,
+    last_sequence: Option<u64>,
+    sent: u64,
+    received: u64,
+}
+
+impl Losses {
+    fn note_sequence(&mut self, sequence: u64) {
+        match self.last_sequence {
+            // A reply that was overtaken fills a gap. A count from the start is another run.
+            Some(last) if sequence < last && sequence > 1 && self.gaps > 0 => {
+                return self.gaps -= 1;
+            }
+            Some(last) => {
+                self.gaps =
+                    self.gaps.saturating_add(sequence.saturating_sub(last).saturating_sub(1))
+            }
+            None => {}
+        }
+        self.last_sequence = Some(sequence);
+    }
+
+    fn count(&self, replies: u64) -> u64 {
+        if self.sent >= replies.max(1) {
+            self.sent - replies
+        } else {
+            self.lines.max(self.gaps).max(self.sent.saturating_sub(self.received))
+        }
+    }
+}
+
+/// The round-trip times in milliseconds.
+pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
+    let file = &source.name;
+    let (mut times, mut recapped) = (Vec::new(), Vec::new());
+    let (mut bounds, mut duplicates, mut recapped_losses) = (0, 0, 0);
+    let (mut is_among_replies, mut unknown) = (false, 0);
+    let mut losses = Losses::default();
+    source.each_line(|_, line| {
+        let kind = Line::of(line);
+        is_among_replies = match kind {
+            Line::Reply { .. } => true,
+            Line::Break | Line::Summary { .. } => false,
+            _ => is_among_replies,
+        };
+        match kind {
+            Line::Reply { time, sequence } => {
+                push(&mut times, time.milliseconds, source)?;
+                bounds += usize::from(time.is_bound);
+                sequence.into_iter().for_each(|sequence| losses.note_sequence(sequence));
+            }
+            Line::Duplicate => duplicates += 1,
+            Line::Lost => losses.lines += 1,
+            Line::Summary { sent, received } => {
+                losses.sent += sent;
+                losses.received += received;
+            }
+            Line::Recap => {
+                for cell in recap(line).into_iter().flatten() {
+                    match cell.parse::<f64>() {
+                        Ok(time) => push(&mut recapped, time + 0.0, source)?,
+                        Err(_) => recapped_losses += 1,
+                    }
+                }
+            }
+            Line::Other => unknown += usize::from(is_among_replies),
+            Line::Remark | Line::Break => {}
+        }
+        Ok(())
+    })?;
+    if times.is_empty() {
+        times = recapped;
+    }
+    losses.lines = losses.lines.max(recapped_losses);
+    if times.is_empty() {
+        return Err(without_replies(file, &losses));
+    }
+    let mut account =
+        Account { shape: "replies to ping".into(), unit: Some("ms"), ..Account::default() };
+    let lost = losses.count(times.len() as u64);
+    account.skip(lost as usize, "ping", " without a reply");
+    account.skip(duplicates, "duplicate", "");
+    if lost > 0 {
+        let sent = lost.saturating_add(times.len() as u64);
+        let problem = Problem::new(format!(
+            "{lost} of the {sent} pings in {file} got no reply, and are left out"
+        ));
+        account.warn(problem.remedy("to simulate lost messages, give `Async` a `loss`"));
+    }
+    // Without a summary, a timeout in another language is known by nothing else.
+    if unknown > 0 && losses.sent == 0 && lost == 0 {
+        account.skip(unknown, "line", " without a time");
+        account.warn(Problem::new(format!(
+            "lines among the replies in {file} give no time, and may be lost pings: {unknown}"
+        )));
+    }
+    if duplicates > 0 {
+        account
+            .warn(Problem::new(format!("duplicate replies in {file} are left out: {duplicates}")));
+    }
+    if bounds > 0 {
+        account.warn(Problem::new(format!(
+            "{bounds} replies in {file} give only an upper bound, such as `<1ms`, \
+             which is taken as their time"
+        )));
+    }
+    Ok(Loaded { contents: times, account })
+}
+
+fn without_replies(file: &str, losses: &Losses) -> Problem {
+    let Losses { sent, received, lines, .. } = losses;
+    if *received > 0 && *lines == 0 {
+        Problem::new(format!(
+            "{file} holds only the summary of a `ping`: {received} of {sent} were answered, \
+             but their times are not there"
+        ))
+        .remedy("run it without `-q`, and save all that it prints")
+    } else {
+        Problem::new(format!("the `ping` in {file} got no replies"))
+            .remedy("save a run in which the host answers")
+    }
+}

@@ -1,0 +1,51 @@
+//! Data files as people save them: what is read from each, and what is said about it.
+
+mod graphs;
+mod kinds;
+mod shapes;
+mod styles;
+
+use super::{Column, Loaded, Options, Source, read_matrix, read_samples};
+use crate::problem::Result;
+
+/// The numbers and the warnings, or the error.
+type Reading = std::result::Result<(Vec<f64>, String), String>;
+
+fn read<T>(
+    name: &str,
+    bytes: &[u8],
+    options: &Options,
+    reader: fn(&Source, &Options) -> Result<Loaded<T>>,
+) -> std::result::Result<(T, String), String> {
+    let loaded = Source::of_bytes(name, bytes).and_then(|source| reader(&source, options));
+    let Loaded { contents, account } = loaded.map_err(|problem| problem.as_error(false))?;
+    Ok((contents, account.warnings.iter().map(|warning| warning.as_warning(false)).collect()))
+}
+
+/// From words such as `from=2 column=avg header=true`.
+fn options(words: &str) -> Options {
+    let mut options = Options::default();
+    for (name, value) in words.split(' ').filter_map(|word| word.split_once('=')) {
+        let column = Some(
+            value.parse().map_or_else(|_| Column::Name(value.replace('+', " ")), Column::Position),
+        );
+        match name {
+            "from" => options.from = column,
+            "to" => options.to = column,
+            "column" => options.column = column,
+            "header" => options.header = value.parse().ok(),
+            "weight" => options.weight = Some(value.into()),
+            _ => panic!("there is no option {name}"),
+        }
+    }
+    options
+}
+
+fn matrix(bytes: impl AsRef<[u8]>, words: &str) -> Reading {
+    let (sites, warnings) = read("data.csv", bytes.as_ref(), &options(words), read_matrix)?;
+    Ok((sites.delays, warnings))
+}
+
+fn samples(bytes: impl AsRef<[u8]>, words: &str) -> Reading {
+    read("data.csv", bytes.as_ref(), &options(words), read_samples)
+}
