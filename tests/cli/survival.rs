@@ -103,8 +103,13 @@ const STORM: &str = "(protocol: [Gp, GpUniform(encoding: Incidence)], nodes: 1e5
 fn a_trial_that_outgrows_its_share_is_tried_alone_and_then_refused_without_a_trace() {
     let desk = Desk::with(STORM);
     desk.sim("a.ron --out whole").exits(3);
-    desk.shell("ulimit -d 340000; sim a.ron --threads 2 --out alone").exits(3).says("ran short");
-    assert_eq!(desk.files("alone"), desk.files("whole"));
+    // Memory runs short only if two trials are at their peak together, which is up to the scheduler.
+    let has_run_short = (0..6).any(|_| {
+        let ran = desk.shell("ulimit -d 340000; sim a.ron --threads 2 --out alone").exits(3);
+        assert_eq!(desk.files("alone"), desk.files("whole"));
+        (ran.out + &ran.err).contains("ran short")
+    });
+    assert!(has_run_short);
 
     for limit in ["-d 120000", "-v 240000"] {
         let refused = desk.shell(&format!("ulimit {limit}; sim a.ron --threads 2 --out out"));
