@@ -54,6 +54,8 @@ impl Default for Catalog {
             Entry::of::<gp::uniform::GpUniform>(),
             Entry::of::<gp::stored::GpStored>(),
             Entry::of::<gp::kwise::GpKwise>(),
+            Entry::of::<gp::keyed::GpKeyed>(),
+            Entry::of::<gp::layered::GpLayered>(),
             Entry::of::<gp::wakeup::Wakeup>(),
             Entry::of::<gp::repair::GpRepair>(),
             Entry::of::<wide::GpWide>(),

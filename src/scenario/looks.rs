@@ -39,6 +39,8 @@ impl Look {
             "GpStored" => (Amber, 2),
             "GpKwise" if protocol.field("max_crashed").is_some() => (Pink, 3),
             "GpKwise" => (Wine, 5),
+            "GpKeyed" => (Green, 6),
+            "GpLayered" => (Indigo, 7),
             "Wakeup" => (Indigo, 3),
             "GpRepair" => (Purple, 4),
             "Xor" => (Olive, 6),

@@ -91,7 +91,7 @@ fn protocols() -> impl Strategy<Value = String> {
 
 /// The engine that must serve a case, told from its text and not by the code under test.
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
-    let is_tree = VARIANTS.contains(&protocol) || protocol == "Xor";
+    let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
     let is_gossip = ["Push", "Pull", "PushPull"].contains(&protocol);
     let is_foreseeable =
         !["Timeout", "Asleep", "Midrun", "Late", "LogP"].iter().any(|word| fields.contains(word));

@@ -25,10 +25,10 @@ fn every_variant_keeps_its_promises_for_every_crash_set_in_every_order() {
             );
             let checked = checked_with(options, &fields);
             assert_eq!(checked.extent.crash_sets, 1 << (nodes - 1));
-            assert!(
-                verdicts(&checked).iter().all(|&verdict| verdict == Verdict::Holds),
-                "{fields}"
-            );
+            for property in checked.judged.iter() {
+                let is_promised = !(property == RoundBound && protocol.starts_with("GpLayered"));
+                assert!(!is_promised || checked.verdict(property) == Verdict::Holds, "{fields}");
+            }
         }
     }
 }

@@ -30,14 +30,18 @@ use proptest::prelude::{Strategy, any, prop_oneof};
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
-/// The paper's variants, each of which promises to call every node once.
-const VARIANTS: [&str; 6] = [
+/// GP's variants, each of which promises to call every node once.
+const VARIANTS: [&str; 10] = [
     "Gp",
     "GpUniform",
     "GpUniform(encoding: Incidence)",
     "GpStored",
     "GpKwise(max_crashed: 0.25)",
     "GpKwise",
+    "GpKwise(max_crashed: 0.25, family: SwapOrNot)",
+    "GpKeyed",
+    "GpLayered(max_crashed: 0.1)",
+    "GpLayered(max_crashed: 0, offsets: Walk)",
 ];
 
 const BENCHMARK: &str = "failures: Random(0.2), timing: Async(link_delay: Uniform(min: 0.5, \

@@ -149,6 +149,54 @@ fn every_randomized_variant_is_as_fast_as_a_uniform_order() {
     }
 }
 
+/// By how many standard deviations the trials over 18 and 21 rounds exceed what the exact law of a
+/// uniform order expects, on 65 nodes of which the first half has crashed.
+fn excess_in_the_tail(protocol: &str) -> [f64; 2] {
+    let fields = format!("protocol: {protocol}, nodes: 65, failures: First(0.5), timing: Rounds");
+    let records = trials(60_000, &fields);
+    [(18.0, 4.4778e-03), (21.0, 2.1325e-04)].map(|(rounds, tail)| {
+        let late = records.iter().filter(|record| completion(record) > rounds).count();
+        let expected: f64 = tail * records.len() as f64;
+        (late as f64 - expected) / expected.sqrt()
+    })
+}
+
+#[test]
+fn random_orders_have_the_tail_of_the_exact_law_but_two_feistel_rounds_do_not() {
+    for protocol in
+        ["GpUniform", "GpKwise", "GpKwise(max_crashed: 0.5, family: SwapOrNot)", "GpKeyed"]
+    {
+        let excess = excess_in_the_tail(protocol);
+        assert!(excess.iter().all(|excess| excess.abs() < 4.0), "{protocol}: {excess:?}");
+    }
+    assert!(excess_in_the_tail("GpKwise(feistel_rounds: 2)").iter().all(|&excess| excess > 10.0));
+}
+
+/// The figures are those of an independent prototype, with their standard errors.
+#[test]
+fn gp_layered_has_the_reference_times_and_appendices_and_keeps_to_its_theorem() {
+    for (nodes, crashed, offsets, bound, bits, mean, error) in [
+        (257, 0.25, "Independent", 99.0, 86, 13.081, 0.009),
+        (257, 0.25, "Walk", 211.0, 675, 13.488, 0.010),
+        (1025, 0.25, "Independent", 134.0, 122, 16.484, 0.015),
+        (1025, 0.25, "Walk", 291.0, 900, 17.166, 0.017),
+        (1025, 0.5, "Independent", 185.0, 218, 24.661, 0.037),
+        (1025, 0.5, "Walk", 429.0, 1342, 25.938, 0.043),
+    ] {
+        let protocol = format!("GpLayered(max_crashed: {crashed}, offsets: {offsets})");
+        let records = trials(
+            1500,
+            &format!(
+                "protocol: {protocol}, nodes: {nodes}, failures: First({crashed}), timing: Rounds"
+            ),
+        );
+        assert_mean(&records, completion, mean, error);
+        assert!(
+            records.iter().all(|record| record.max_bits == bits && completion(record) <= bound)
+        );
+    }
+}
+
 #[test]
 fn one_stored_permutation_falls_to_the_adversary_and_many_do_not() {
     let against = |permutations| {
@@ -171,8 +219,9 @@ fn appendices_have_the_sizes_of_table_1() {
     assert_eq!(longest("GpUniform"), 512 * 11);
     assert_eq!(longest("GpUniform(encoding: Incidence)"), 1025);
     assert_eq!(longest("GpStored"), 11 + 15 + 10);
-    // Two affine maps over 10 bits, and two polynomials of 32 terms over 5 bits.
-    assert_eq!(longest("GpKwise"), 40 + 320 + 15);
+    // Two affine maps over 10 bits, and six polynomials of 32 terms over 5 bits.
+    assert_eq!(longest("GpKwise"), 40 + 960 + 15);
+    assert_eq!(longest("GpKeyed"), 22 + 15);
     assert_eq!(longest("Xor"), 0);
 }
 

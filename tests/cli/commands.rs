@@ -181,7 +181,10 @@ fn the_starter_runs_and_is_never_overwritten() {
 #[test]
 fn the_guides_say_what_they_should() {
     let desk = Desk::with("");
-    desk.sim("protocols").exits(0).says("GpKwise(max_crashed)").says("AllInformed Terminates");
+    desk.sim("protocols")
+        .exits(0)
+        .says("GpKwise(max_crashed, family, feistel_rounds)")
+        .says("AllInformed Terminates");
     desk.sim("--help").exits(0).says("Examples:");
     desk.sim("completions bash").exits(0).says("--resume");
 }

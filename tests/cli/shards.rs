@@ -157,15 +157,21 @@ fn opens_whole(format: &str) {
     desk.sim("merge shard-0-of-2 shard-1-of-2 --out merged").exits(3);
     desk.sim("stored.ron --resume --out interrupted").exits(3).says("already done");
     desk.sim("stored.ron --out anew").exits(3);
-    for folder in ["merged", "interrupted", "anew"] {
-        for file in ["trials.csv", "summary.csv"] {
-            for column in desk.read(file).lines().next().unwrap().split(',') {
-                assert_eq!(
-                    desk.column(&format!("{folder}/{file}"), column),
-                    desk.column(file, column),
-                    "{folder}"
-                );
-            }
+    for file in ["trials.csv", "summary.csv"] {
+        // Whatever is run again has the corrected `GpKwise`.
+        let protocols = desk.column("summary.csv", "protocol");
+        let is_revised =
+            |case: &String| protocols[case.parse::<usize>().unwrap()].starts_with("GpKwise");
+        let cases = desk.column(file, "case");
+        let unrevised = |cells: Vec<String>| {
+            let kept = cells.into_iter().zip(&cases).filter(|(_, case)| !is_revised(case));
+            kept.map(|(cell, _)| cell).collect::<Vec<_>>()
+        };
+        for column in desk.read(file).lines().next().unwrap().split(',') {
+            let cells = |folder: &str| desk.column(&format!("{folder}/{file}"), column);
+            assert_eq!(cells("merged"), cells("."));
+            assert_eq!(cells("interrupted"), cells("anew"));
+            assert_eq!(unrevised(cells("anew")), unrevised(cells(".")));
         }
     }
     // No fixture has counted its messages, and no number may be made up for them.

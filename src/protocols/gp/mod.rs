@@ -1,8 +1,9 @@
 //! The protocol of Gasieniec and Pelc, written once for every order of the list.
 
 mod duties;
-mod field;
+pub(crate) mod keyed;
 pub(crate) mod kwise;
+pub(crate) mod layered;
 pub(crate) mod plain;
 mod positions;
 pub(crate) mod repair;
@@ -160,4 +161,16 @@ fn shuffled_nodes(nodes: u32, mut dice: Dice) -> Vec<NodeId> {
     let mut order: Vec<_> = (1..nodes).map(NodeId).collect();
     dice.shuffle(&mut order);
     order
+}
+
+/// Appends a list as it is: `count` ids of `width` bits, and the source's to end them.
+#[inline]
+fn put_ids<I: Iterator<Item = NodeId>>(
+    count: u64,
+    width: u32,
+    ids: impl FnOnce() -> I,
+    sink: &mut impl Sink,
+) {
+    sink.put_all(count, width, || ids().map(|id| id.0.into()));
+    sink.put(width, NodeId::SOURCE.0.into());
 }

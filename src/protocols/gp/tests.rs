@@ -1,6 +1,7 @@
 //! Appendices decode, and orders are permutations.
 
-use super::kwise::GpKwise;
+use super::keyed::GpKeyed;
+use super::kwise::{Construction, GpKwise};
 use super::stored::GpStored;
 use super::uniform::GpUniform;
 use super::*;
@@ -8,6 +9,9 @@ use crate::protocol::Family;
 use crate::protocols::appendix::Wire;
 use crate::random::Key;
 use proptest::prelude::*;
+
+const CONSTRUCTIONS: [Construction; 2] =
+    [Construction::NaorReingold { rounds: 6 }, Construction::SwapOrNot];
 
 fn dice(seed: u64) -> Dice {
     Key::of_trial(seed, 0).dice()
@@ -61,17 +65,30 @@ proptest! {
         let gp = GpStored { permutations: option.then_some(5) }.install(nodes, dice(0))(dice(seed));
         assert_appendices_decode(&gp, seed, |wire| stored::decode(gp.0.shelf, wire));
 
-        let family = GpKwise { max_crashed: option.then_some(0.25) };
+        let family = GpKeyed { key_bits: option.then_some(64) };
         let gp = family.install(nodes, dice(0))(dice(seed));
-        assert_appendices_decode(&gp, seed, |wire| kwise::decode(family.shape(nodes), wire));
+        assert_appendices_decode(&gp, seed, |wire| keyed::decode(&family, nodes, wire));
+
+        // Without a bound, the key of `SwapOrNot` has millions of bits.
+        let nodes = if option { nodes } else { nodes.min(200) };
+        for construction in CONSTRUCTIONS {
+            let family = GpKwise { max_crashed: option.then_some(0.25), construction };
+            let gp = family.install(nodes, dice(0))(dice(seed));
+            assert_appendices_decode(&gp, seed, |wire| kwise::decode(family, nodes, wire));
+        }
     }
 
     #[test]
-    fn the_kwise_order_is_a_bijection(nodes in prop_oneof![1u32..20, 1u32..20_000], seed: u64) {
-        let gp = GpKwise { max_crashed: None }.install(nodes, dice(0))(dice(seed));
-        let mut listed = members(&gp.0, &List::whole());
-        listed.sort_unstable();
-        prop_assert_eq!(listed, (1..nodes).map(NodeId).collect::<Vec<_>>());
+    fn the_orders_of_keys_are_bijections(nodes in prop_oneof![1u32..20, 1u32..10_000], seed: u64) {
+        let keyed = GpKeyed { key_bits: None }.install(nodes, dice(0))(dice(seed));
+        let kwise = CONSTRUCTIONS.map(|construction| {
+            let gp = GpKwise { max_crashed: Some(0.25), construction }.install(nodes, dice(0))(dice(seed));
+            members(&gp.0, &List::whole())
+        });
+        for mut listed in kwise.into_iter().chain([members(&keyed.0, &List::whole())]) {
+            listed.sort_unstable();
+            prop_assert_eq!(listed, (1..nodes).map(NodeId).collect::<Vec<_>>());
+        }
     }
 
     #[test]
@@ -90,15 +107,4 @@ proptest! {
         let expected: Vec<_> = distinct.into_iter().take(count as usize).collect();
         prop_assert_eq!(family.weak_spots(nodes, dice(1), count), Some(expected));
     }
-}
-
-#[test]
-fn k_follows_the_footnote_within_the_size_of_the_field() {
-    let k = |max_crashed, nodes| GpKwise { max_crashed }.shape(nodes).independence;
-    // 200 / (0.75 − 0.003636) = 267.97, and 200 · log 20 = 864.4.
-    assert_eq!(k(Some(0.25), 1 << 20), 268);
-    assert_eq!(k(None, 1 << 20), 865);
-    assert_eq!(k(None, 1025), 32);
-    assert_eq!(k(Some(1.0), 1 << 20), 1024);
-    assert_eq!(k(None, 1), 1);
 }

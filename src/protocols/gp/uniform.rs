@@ -1,6 +1,6 @@
 //! `GpUniform`: a uniformly random order, sent along explicitly (paper, section 4).
 
-use super::{List, Order, Positions, Splitting, shuffled_nodes};
+use super::{List, Order, Positions, Splitting, put_ids, shuffled_nodes};
 use crate::bits::{BitSet, ceil_log2};
 use crate::protocol::{Family, NodeId, Parameters, Properties, Setting};
 use crate::protocols::appendix::Sink;
@@ -98,10 +98,7 @@ impl Order for Explicit {
                 (1..=last).map(move |id| members.contains(id).into())
             });
         } else {
-            sink.put_all(self.length(list), self.id_width, || {
-                self.members(list).map(|id| id.0.into())
-            });
-            sink.put(self.id_width, 0);
+            put_ids(self.length(list), self.id_width, || self.members(list), sink);
         }
     }
 

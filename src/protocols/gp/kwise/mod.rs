@@ -1,0 +1,168 @@
+//! `GpKwise`: an almost k-wise independent permutation with a short key (paper, section 6).
+
+mod field;
+mod naor_reingold;
+mod swap_or_not;
+
+use super::{List, Order, Splitting, put_ids, shuffled_nodes};
+use crate::bits::ceil_log2;
+use crate::protocol::{Family, NodeId, Parameters, Properties, Property, Setting};
+use crate::protocols::appendix::Sink;
+use crate::random::Dice;
+use naor_reingold::Feistel;
+use swap_or_not::Swapped;
+
+/// With two, as in the construction's proof, the mean is a uniform order's but the tail is not.
+const FEISTEL_ROUNDS: u64 = 6;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GpKwise {
+    pub(super) max_crashed: Option<f64>,
+    pub(super) construction: Construction,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Construction {
+    NaorReingold { rounds: usize },
+    SwapOrNot,
+}
+
+/// What all nodes know before the key is drawn.
+enum Maker {
+    Feistel(naor_reingold::Maker),
+    Swaps(swap_or_not::Maker),
+    /// Where no k below the length of the list will do.
+    Explicit,
+}
+
+impl GpKwise {
+    fn maker(&self, nodes: u32) -> Maker {
+        match self.construction {
+            Construction::NaorReingold { rounds } => Maker::Feistel(naor_reingold::Maker::new(
+                naor_reingold::Shape::new(nodes, self.max_crashed, rounds),
+            )),
+            Construction::SwapOrNot => swap_or_not::Shape::new(nodes, self.max_crashed)
+                .map_or(Maker::Explicit, |shape| Maker::Swaps(swap_or_not::Maker::new(shape))),
+        }
+    }
+}
+
+impl Family for GpKwise {
+    type Protocol = Splitting<Kwise>;
+
+    const NAME: &str = "GpKwise";
+    const ABOUT: &str = "Gp along an almost k-wise independent permutation, with its key appended";
+    const REVISION: u32 = 2;
+
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        let max_crashed = parameters.number("max_crashed", 0.0..=1.0);
+        let construction = match parameters.choice("family", &["NaorReingold", "SwapOrNot"]) {
+            Some("SwapOrNot") => Construction::SwapOrNot,
+            _ => Construction::NaorReingold {
+                rounds: parameters.count("feistel_rounds", 2..=64).unwrap_or(FEISTEL_ROUNDS)
+                    as usize,
+            },
+        };
+        Self { max_crashed, construction }
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        let is_padded = matches!(self.construction, Construction::NaorReingold { .. })
+            && (setting.nodes - 1).count_ones() > 1;
+        super::promises(setting).without(Properties::of(&[Property::RoundBound]).only_if(is_padded))
+    }
+
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
+        let maker = self.maker(nodes);
+        move |dice| {
+            Splitting(match &maker {
+                Maker::Feistel(maker) => Kwise::Feistel(maker.draw(dice)),
+                Maker::Swaps(maker) => Kwise::Swapped(maker.draw(dice)),
+                Maker::Explicit => Kwise::Explicit(shuffled_nodes(nodes, dice)),
+            })
+        }
+    }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        match self.construction {
+            Construction::NaorReingold { .. } => 0,
+            Construction::SwapOrNot => {
+                let shape = swap_or_not::Shape::new(nodes, self.max_crashed);
+                u64::from(nodes) * 4 + shape.map_or(0, swap_or_not::Shape::table_bytes)
+            }
+        }
+    }
+}
+
+/// The paper's k for those who know no bound on crashes: anything that outgrows log n will do.
+fn independence_without_bound(nodes: f64) -> f64 {
+    let log_n = libm::log2(nodes);
+    10.0 * log_n * libm::log2(log_n.max(1.0))
+}
+
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one for each trial, and the large one is the usual"
+)]
+pub(crate) enum Kwise {
+    Feistel(Feistel),
+    Swapped(Swapped),
+    Explicit(Vec<NodeId>),
+}
+
+impl Order for Kwise {
+    type Shuffle = ();
+
+    #[inline(always)]
+    fn end(&self, _: &()) -> u64 {
+        match self {
+            Self::Feistel(order) => order.end(),
+            Self::Swapped(Swapped { order, .. }) | Self::Explicit(order) => order.len() as u64,
+        }
+    }
+
+    #[inline(always)]
+    fn node(&self, _: &(), position: u64) -> Option<NodeId> {
+        match self {
+            Self::Feistel(order) => order.node(position),
+            Self::Swapped(Swapped { order, .. }) | Self::Explicit(order) => {
+                order.get((position as usize).wrapping_sub(1)).copied()
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
+        match self {
+            Self::Feistel(order) => order.encode(list.positions, sink),
+            Self::Swapped(order) => order.encode(list.positions, sink),
+            Self::Explicit(order) => {
+                let end = order.len() as u64;
+                let ids = || list.positions.up_to(end).map(|position| order[position as usize - 1]);
+                put_ids(list.positions.count_up_to(end), ceil_log2(end + 1), ids, sink);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+pub(super) fn decode(
+    family: GpKwise,
+    nodes: u32,
+    wire: &mut crate::protocols::appendix::Wire,
+) -> Vec<NodeId> {
+    let order = match family.maker(nodes) {
+        Maker::Feistel(maker) => Kwise::Feistel(maker.decode(wire)),
+        Maker::Swaps(maker) => Kwise::Swapped(maker.decode(wire)),
+        Maker::Explicit => {
+            return super::uniform::decode(
+                nodes,
+                false,
+                wire,
+                crate::random::Key::default().dice(),
+            );
+        }
+    };
+    let positions = super::Positions::decode(order.end(&()), wire).up_to(order.end(&()));
+    positions.filter_map(|position| order.node(&(), position)).collect()
+}
