@@ -4,7 +4,7 @@ use crate::report::formats::Format;
 use crate::run::check::DEFAULT_MAX_STATES;
 use crate::run::{Engine, MAX_THREADS, Shard};
 use crate::scenario::data::{Column, Wanted};
-use crate::scenario::{MAX_TRIALS, parse_count};
+use crate::scenario::{MAX_TRIALS, parse_count, with_plain_spaces};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
@@ -107,7 +107,7 @@ fn format() -> impl TypedValueParser<Value = Format> {
 fn column(text: &str) -> Result<Column, String> {
     Ok(match text.parse::<u32>() {
         Ok(position @ 1..) => Column::Position(position as usize),
-        _ => Column::Name(text.replace('\u{a0}', " ")),
+        _ => Column::Name(with_plain_spaces(text)),
     })
 }
 

@@ -5,6 +5,7 @@ use super::console;
 use crate::model::SiteDelays;
 use crate::numbers::rounded;
 use crate::problem::{Problem, Result, printable, shorten};
+use crate::report::table::{Column, Table};
 use crate::scenario::Term;
 use crate::scenario::data::{self, Fact, Options, Source, Wanted};
 
@@ -80,19 +81,15 @@ fn corner(SiteDelays { names, delays, .. }: &SiteDelays) -> String {
     let longest =
         (0..names.len().min(CORNER)).map(|site| name(site).chars().count()).fold(9, usize::max);
     let shown = names.len().min(CORNER).min(WIDTH / (longest + 2) - 1);
-    let mut rows =
-        vec![["from \\ to".into()].into_iter().chain((0..shown).map(name)).collect::<Vec<_>>()];
-    for from in 0..shown {
-        let delays = delays[from * names.len()..][..shown].iter().map(|&delay| rounded(delay, 6));
-        rows.push([name(from)].into_iter().chain(delays).collect());
-    }
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let line = |row: &Vec<String>| {
-        let cells = (1..=shown).map(|column| format!("  {:>1$}", row[column], width(column)));
-        format!("{:<2$}{}\n", row[0], cells.collect::<String>(), width(0))
+    let column = |to: usize| {
+        Column::numbers(
+            &name(to),
+            (0..shown).map(|from| rounded(delays[from * names.len() + to], 6)),
+        )
     };
-    rows.iter().map(line).collect::<String>() + if shown < names.len() { "…\n" } else { "" }
+    let origins = Column::text("from \\ to", (0..shown).map(name));
+    let columns = [origins].into_iter().chain((0..shown).map(column)).collect();
+    Table { columns, notes: Vec::from_iter((shown < names.len()).then(|| "…".into())) }.to_text()
 }
 
 fn print_samples(values: &[f64], unit: Option<&str>) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Opening the data files that a scenario names, and remembering which they were.
 
 use super::data::{Column, Fact, Loaded, Options, Source};
+use super::encoding::with_plain_spaces;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::Form;
@@ -92,11 +93,6 @@ impl DataFiles {
         let is_there = |name: &str| self.folder.join(name).exists();
         if !is_there(&written) && is_there(&plain) { plain.into() } else { written.into() }
     }
-}
-
-/// Names within data files are read with plain spaces, and so must be those that refer to them.
-pub(super) fn with_plain_spaces(name: &str) -> String {
-    name.replace('\u{a0}', " ")
 }
 
 fn read_options(form: &Form) -> Result<Options> {

@@ -4,7 +4,7 @@ use super::data;
 use super::syntax::{Kind, Value, without_suffix};
 use super::timing::Timed;
 use super::values::Form;
-use crate::problem::{Problem, fold, shorten};
+use crate::problem::{Problem, shorten};
 use crate::random::Distribution;
 use indexmap::IndexSet;
 
@@ -87,16 +87,10 @@ pub(super) fn of_speed(scenario: &Form, timings: &[Timed]) -> Option<Problem> {
             is(&timing.processing, 0.0)
                 && timing.contention.is_none_or(|costs| costs.overhead == 0.0)
         });
-    let arguments =
-        scenario.field("timing")?.items().iter().flat_map(|timing| match &timing.kind {
-            Kind::Form { arguments, .. } => &arguments[..],
-            _ => &[],
-        });
     let given =
-        arguments.into_iter().find(|given| given.name.map(fold).as_deref() == Some("speed"))?;
+        scenario.field("timing")?.items().iter().find_map(|timing| timing.argument("speed"))?;
     is_idle.then(|| {
         given
-            .value
             .problem("`speed` has no effect, since there is no `processing`, `overhead` or timer for it to scale")
             .remedy("give nodes some work, as in `processing: 0.1`, or leave this out")
     })

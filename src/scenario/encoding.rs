@@ -78,6 +78,11 @@ impl Reader {
     }
 }
 
+/// Data files are read without no-break spaces, and so must be the names that refer to their parts.
+pub(crate) fn with_plain_spaces(text: &str) -> String {
+    text.replace('\u{a0}', " ")
+}
+
 pub(super) fn not_text(name: &str) -> Problem {
     Problem::new(format!("{name} is not a text file"))
         .remedy("save it as plain text in UTF-8; a spreadsheet as CSV")

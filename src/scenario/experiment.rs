@@ -57,12 +57,12 @@ impl Experiment {
             inputs: scenario.path.iter().chain(&scenario.data_paths).cloned().collect(),
         };
         let protocols = with_fields(&scenario.file, |form| {
-            catalog.read_all(form.required("protocol")?, &scenario.overlays)
+            let protocols = catalog.read_all(form.required("protocol")?, &scenario.overlays)?;
+            if !protocols.iter().any(Chosen::may_use_timers) {
+                experiment.warnings.extend(doubts::of_speed(form, &scenario.timings));
+            }
+            Ok(protocols)
         })?;
-        let may_use_timers = protocols.iter().any(Chosen::may_use_timers);
-        let idle_speed =
-            with_fields(&scenario.file, |form| Ok(doubts::of_speed(form, &scenario.timings)))?;
-        experiment.warnings.extend(idle_speed.filter(|_| !may_use_timers));
         for protocol in protocols {
             for &nodes in &scenario.sizes {
                 for failures in &scenario.failures {

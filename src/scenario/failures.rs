@@ -1,7 +1,7 @@
 //! Reading `failures`.
 
-use super::data_files::with_plain_spaces;
 use super::distributions::Distributions;
+use super::encoding::with_plain_spaces;
 use super::ranges;
 use super::syntax::{Kind, Value};
 use super::term::Term;

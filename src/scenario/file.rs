@@ -1,8 +1,9 @@
 //! Reading a scenario's fields.
 
-use super::data_files::{DataFiles, with_plain_spaces};
+use super::data_files::DataFiles;
 use super::description::Description;
 use super::distributions::Distributions;
+use super::encoding::with_plain_spaces;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
 use super::links::Links;
 use super::overlays::Overlays;

@@ -44,6 +44,7 @@ pub(crate) use catalog::{Catalog, awaits_outcomes};
 pub(crate) use data_files::DataFile;
 pub(crate) use description::{Coordinates, Description};
 pub(crate) use dimensions::{Dimension, Role, Sweep};
+pub(crate) use encoding::with_plain_spaces;
 pub(crate) use experiment::{Case, Experiment};
 pub(crate) use figure::{Figure, Moment, Statistic};
 pub(crate) use file::MAX_TRIALS;

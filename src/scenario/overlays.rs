@@ -2,13 +2,13 @@
 
 use super::data::{self, Loaded};
 use super::data_files::{DataFiles, Reading};
-use super::syntax::{Kind, Value};
+use super::syntax::Value;
 use super::term::Term;
 use super::timing::Timed;
 use super::values::Spelled;
 use crate::model::{MAX_NODES, site_key};
 use crate::overlay::{Adjacency, Overlay};
-use crate::problem::{Problem, Result, fold, shorten};
+use crate::problem::{Problem, Result, shorten};
 use crate::protocol::NodeId;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -33,13 +33,9 @@ impl Overlays {
         timings: &[Timed],
         files: &mut DataFiles,
     ) -> Result<Self> {
-        let arguments = protocols.iter().flat_map(|protocol| match &protocol.kind {
-            Kind::Form { arguments, .. } => &arguments[..],
-            _ => &[],
-        });
         let mut graphs = HashMap::new();
-        let overlays = arguments.filter(|given| given.name.map(fold).as_deref() == Some("overlay"));
-        for value in overlays.flat_map(|given| given.value.items()) {
+        let overlays = protocols.iter().filter_map(|protocol| protocol.argument("overlay"));
+        for value in overlays.flat_map(Value::items) {
             // A user's protocol may have a bare `Graph` as one of its choices.
             if let Ok(form) = value.form("", &FORMS)
                 && form.name == "Graph"

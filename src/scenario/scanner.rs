@@ -1,5 +1,7 @@
 //! Telling code from strings and comments in RON, also where it is not valid.
 
+use super::encoding::with_plain_spaces;
+
 /// The letters outside comments, with their places. A string counts as its two quotes.
 pub(super) fn code(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut next = 0;
@@ -62,7 +64,7 @@ pub(super) fn with_plain_gaps(text: &str) -> String {
     let mut start = 0;
     for (index, end) in quotes.chain([text.len()]).enumerate() {
         let part = &text[start..end];
-        plain += &if index % 2 == 0 { part.replace('\u{a0}', " ") } else { part.into() };
+        plain += &if index % 2 == 0 { with_plain_spaces(part) } else { part.into() };
         start = end;
     }
     plain

@@ -91,6 +91,14 @@ impl<'a> Value<'a> {
         Some(self.problem("a number cannot have quotes or a unit").remedy(remedy))
     }
 
+    /// The value with this name between its parentheses, whatever form it is.
+    pub fn argument(&self, name: &str) -> Option<&Self> {
+        let Kind::Form { arguments, .. } = &self.kind else { return None };
+        let is_it =
+            |argument: &&Argument| argument.name.is_some_and(|given| fold(given) == fold(name));
+        arguments.iter().find(is_it).map(|argument| &argument.value)
+    }
+
     pub fn is_none(&self) -> bool {
         matches!(&self.kind, Kind::Form { name: "None", arguments } if arguments.is_empty())
     }
@@ -269,10 +277,7 @@ impl<'v, 'a> Form<'v, 'a, '_> {
 
     /// A field for which `None` may be a value like any other.
     pub fn written(&self, name: &str) -> Option<&'v Value<'a>> {
-        self.arguments
-            .iter()
-            .find(|argument| argument.name.is_some_and(|given| fold(given) == fold(name)))
-            .map(|argument| &argument.value)
+        self.value.argument(name)
     }
 
     /// Makes sure that each argument has one of these names, once.

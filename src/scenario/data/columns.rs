@@ -4,6 +4,7 @@ use super::account::Account;
 use super::cells::{Kind, is_quantity, unit, without_markup};
 use super::names::{names_a_value, unit_in, unlikeliness, words};
 use super::options::Column;
+use super::prefer;
 use super::table::Table;
 use crate::numbers::counted;
 use crate::problem::{Result, fold, shorten, suggest};
@@ -14,6 +15,16 @@ impl Table<'_> {
         self.dialect().map_or(0, |dialect| dialect.margin.saturating_sub(dialect.border()))
     }
 
+    /// As the user counts.
+    fn position(&self, column: usize) -> usize {
+        self.margin() + column + 1
+    }
+
+    /// What `column` asks for, unless it has served to choose this table.
+    pub fn asked_column(&self) -> Option<&Column> {
+        self.options.column.as_ref().filter(|_| !self.was_chosen_by_column)
+    }
+
     /// How the user can choose a column.
     pub fn choice(&self, column: usize) -> Column {
         let name = self.name(column);
@@ -21,7 +32,7 @@ impl Table<'_> {
         if is_unique && name.contains(char::is_alphabetic) {
             Column::Name(name.into())
         } else {
-            Column::Position(self.margin() + column + 1)
+            Column::Position(self.position(column))
         }
     }
 
@@ -40,10 +51,10 @@ impl Table<'_> {
             Column::Name(name) => [name, without_markup(name)]
                 .iter()
                 .any(|name| fold(self.name(column)) == fold(name.trim())),
-            Column::Position(position) => *position == self.margin() + column + 1,
+            Column::Position(position) => *position == self.position(column),
         };
         let by_position = |column: usize| {
-            self.options.spell(&[(option, Column::Position(self.margin() + column + 1))])
+            self.options.spell(&[(option, Column::Position(self.position(column)))])
         };
         let last = self.width().saturating_sub(1);
         let matching: Vec<_> = candidates.iter().copied().filter(is_asked).collect();
@@ -99,7 +110,7 @@ impl Table<'_> {
 
     /// The column that was asked for, or else the only one of `candidates` that holds numbers.
     pub fn value_column(&self, candidates: &[usize]) -> Result<usize> {
-        if let Some(asked) = self.options.column.as_ref().filter(|_| !self.was_chosen_by_column) {
+        if let Some(asked) = self.asked_column() {
             return self.find("column", asked, candidates);
         }
         let file = &self.source.name;
@@ -111,9 +122,7 @@ impl Table<'_> {
         };
         matching
             .retain(|&column| self.survey.column(column).may_hold_values() || is_annotated(column));
-        if matching.iter().any(|&column| !self.is_index(column)) {
-            matching.retain(|&column| !self.is_index(column));
-        }
+        prefer(&mut matching, |&column| !self.is_index(column));
         let choose = |column| {
             format!("choose one, as in {}", self.options.spell(&[("column", self.choice(column))]))
         };

@@ -97,7 +97,10 @@ impl Dialect {
         match cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map(str::trim) {
             Some(quoted) if quoted.contains('"') => (quoted, quoted.replace("\"\"", "\"").into()),
             Some(quoted) => (quoted, quoted.into()),
-            None if self.separator == '|' => (without_markup(cell), without_markup(cell).into()),
+            None if self.separator == '|' => {
+                let inside = without_markup(cell);
+                (inside, inside.into())
+            }
             None => (cell, cell.into()),
         }
     }

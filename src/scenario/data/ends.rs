@@ -5,6 +5,7 @@ use super::cells::Kind;
 use super::names::{End, are_twins, names_a_value, words};
 use super::options::Column;
 use super::pairs::MAX_SITES;
+use super::prefer;
 use super::table::Table;
 use crate::model::site_key;
 use crate::problem::{Problem, Result};
@@ -90,9 +91,7 @@ fn by_words(table: &Table, account: &mut Account) -> Result<Option<Ends>> {
     candidates.retain(|[from, to]| from != to);
     let are_alike =
         |&[from, to]: &Ends| End::From.rest_of(table.name(from)) == End::To.rest_of(table.name(to));
-    if candidates.iter().any(are_alike) {
-        candidates.retain(are_alike);
-    }
+    prefer(&mut candidates, are_alike);
     finest(table, &candidates, account)
 }
 
@@ -131,9 +130,7 @@ pub(super) fn twins(table: &Table) -> Vec<Ends> {
     twins
         .retain(|ends| (0..names.len()).filter(holds_values).any(|column| !ends.contains(&column)));
     let has_text = |&[from, _]: &Ends| !table.survey.column(from).is_numeric();
-    if twins.iter().any(has_text) {
-        twins.retain(has_text);
-    }
+    prefer(&mut twins, has_text);
     twins
 }
 

@@ -24,8 +24,8 @@ pub(crate) fn read_matrix(source: &Source, options: &Options) -> Result<Loaded<S
             square::read(&table, &mut pairs, &mut account)?;
         }
     }
-    table.name_format(&mut account);
     let mut contents = pairs.complete(shape == Shape::Square, &mut account)?;
+    table.name_format(&mut account);
     if options.round_trip {
         contents.delays.iter_mut().for_each(|delay| *delay *= 0.5);
         account.is_halved = true;
@@ -68,7 +68,7 @@ fn open<'a>(source: &'a Source, options: &'a Options) -> Result<Table<'a>> {
 
 fn refuse_column(table: &Table) -> Result<()> {
     let options = table.options;
-    let Some(column) = options.column.as_ref().filter(|_| !table.was_chosen_by_column) else {
+    let Some(column) = table.asked_column() else {
         return Ok(());
     };
     let ends = options.spell(&[("from", Column::Position(1)), ("to", Column::Position(2))]);

@@ -76,6 +76,13 @@ impl Wanted {
     }
 }
 
+/// Keeps the candidates that are preferred, or all of them if none is.
+fn prefer<T>(candidates: &mut Vec<T>, is_preferred: impl Fn(&T) -> bool) {
+    if candidates.iter().any(&is_preferred) {
+        candidates.retain(is_preferred);
+    }
+}
+
 /// Names what is text, but no table.
 fn refuse_other_forms(source: &Source, options: &Options) -> Result<()> {
     let start = source.start.trim_start();

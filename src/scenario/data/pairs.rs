@@ -162,7 +162,7 @@ impl Given<'_> {
     fn report_gaps(&self, is_square: bool, account: &mut Account) {
         let is_triangle = is_square && self.has_triangle_of(None);
         if is_triangle {
-            account.shape = account.shape.replace("square table", "triangle");
+            account.shape = "a triangle".into();
         }
         for (has_reverse, stand_in) in [
             (true, "the delay of the opposite direction"),

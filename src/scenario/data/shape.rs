@@ -54,7 +54,7 @@ pub(super) fn is_convincing(table: &Table, shape: Shape) -> Result<bool> {
         |&column: &usize| survey.column(column).is_numeric() && !table.is_index(column);
     let numeric = (0..survey.widest).filter(is_numeric).count();
     Ok(match (numeric, survey.rows) {
-        _ if table.options.column.is_some() && !table.was_chosen_by_column => false,
+        _ if table.asked_column().is_some() => false,
         (2, 2) if table.header.is_none() => {
             survey.widest > 2 || has_small_diagonal(&rough_grid(table)?)
         }
@@ -86,7 +86,9 @@ fn header_names_rows(table: &Table) -> Result<bool> {
     let second = table.survey.column(1);
     // A list may have a site called "to".
     let holds_sites = second.filled() > 0 && !second.is_numeric();
-    Ok(!holds_sites && square::matching_header(table, &square::labels(table)?).is_some())
+    Ok(table.header.is_some()
+        && !holds_sites
+        && square::matching_header(table, &square::labels(table)?).is_some())
 }
 
 /// Sites named by numbers make a header that looks like data. It shows by repeating the first

@@ -1,7 +1,7 @@
 //! A data file that is read piece by piece, as often as needed, and never held whole.
 
 use crate::problem::{Problem, Result};
-use crate::scenario::encoding::{Evidence, Reader, not_text};
+use crate::scenario::encoding::{Evidence, Reader, not_text, with_plain_spaces};
 use crate::scenario::text::{self, Text};
 use encoding_rs::Encoding;
 use std::io::Read;
@@ -114,7 +114,7 @@ impl Source {
                 return Err(not_text(&self.name));
             }
             if !text.is_ascii() || text.contains('\u{1a}') {
-                text = text.replace('\u{a0}', " ").replace('\u{1a}', "");
+                text = with_plain_spaces(&text).replace('\u{1a}', "");
             }
             Ok(Some(text))
         };

@@ -115,8 +115,13 @@ fn read_grid(table: &Table, offset: usize, columns: usize, account: &mut Account
     Ok(grid)
 }
 
-fn require_labels(table: &Table) -> Result<()> {
-    table.refuse(|row| table.site_name(row, 0).err())
+/// The file is read again only to show the place.
+fn require_labels(table: &Table, labels: &[String]) -> Result<()> {
+    if labels.iter().any(String::is_empty) {
+        table.refuse(|row| table.site_name(row, 0).err())
+    } else {
+        Ok(())
+    }
 }
 
 /// Columns are matched to rows by their names, in any order.
@@ -126,7 +131,7 @@ fn by_name(
     origins: Vec<String>,
     account: &mut Account,
 ) -> Result<Square> {
-    require_labels(table)?;
+    require_labels(table, &origins)?;
     let widest = table.survey.widest;
     let names_a_row = origins.iter().any(|label| site_key(label) == site_key(header.cell(0)));
     let corner = if header.cell(0).is_empty() {
@@ -289,7 +294,7 @@ fn by_position(
         return Err(not_square(table, 0));
     }
     let mut names = if has_labels {
-        require_labels(table)?;
+        require_labels(table, &labels)?;
         labels
     } else if has_names {
         heading.into_iter().map(String::from).collect()

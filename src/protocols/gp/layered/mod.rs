@@ -58,7 +58,7 @@ impl Family for GpLayered {
 }
 
 /// All that a node has yet to do, starting with the call that it is making. As in `Splitting`, a
-/// request stands for it, and the callee reads only what is [`handed`](Self::handed).
+/// request stands for it, and the callee reads only what is handed to it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Plan {
     Groups {
@@ -77,19 +77,25 @@ pub(crate) enum Plan {
 }
 
 impl Plan {
-    /// The groups, if any, and the members of the callee's own. Their order does not travel.
-    fn handed(&self) -> (Option<Positions>, Vec<NodeId>) {
-        let (groups, mut mask) = match self {
-            Self::Groups { groups, members, failed, .. } => {
-                (Some(groups.rest().even()), members[failed + 1..].to_vec())
-            }
+    /// The callee's half of the groups that are left, if this call is for one.
+    fn handed_groups(&self) -> Option<Positions> {
+        match self {
+            Self::Groups { groups, .. } => Some(groups.rest().even()),
+            Self::Mask { .. } => None,
+        }
+    }
+
+    /// The members of the callee's own group that it takes over. Their order does not travel.
+    fn handed_mask(&self) -> Vec<NodeId> {
+        let mut mask = match self {
+            Self::Groups { members, failed, .. } => members[failed + 1..].to_vec(),
             Self::Mask { order, positions } => {
                 let handed = positions.rest().even().up_to(order.len() as u64);
-                (None, handed.map(|position| order[position as usize - 1]).collect())
+                handed.map(|position| order[position as usize - 1]).collect()
             }
         };
         mask.sort_unstable();
-        (groups, mask)
+        mask
     }
 }
 
@@ -133,17 +139,13 @@ impl Layered {
     fn encode(&self, plan: &Plan, sink: &mut impl Sink) {
         let Shape { size, count, .. } = self.0.shape;
         self.0.encode_seed(sink);
-        let groups = match plan {
-            Plan::Groups { groups, .. } => {
-                Some(groups.rest().even()).filter(|groups| self.is_left(groups))
-            }
-            Plan::Mask { .. } => None,
-        };
+        let groups = plan.handed_groups().filter(|groups| self.is_left(groups));
         let [first_width, exponent_width] = self.list_widths();
         sink.put(first_width, groups.map_or(count.into(), |groups| groups.first() - 1));
         sink.put(exponent_width, groups.map_or(0, |groups| groups.exponent().into()));
         sink.put_all(size.into(), 1, || {
-            let layers = plan.handed().1.into_iter().map(|member| self.0.layer_of(member) as usize);
+            let layers =
+                plan.handed_mask().into_iter().map(|member| self.0.layer_of(member) as usize);
             let layers = BitSet::of(size as usize, layers);
             (0..size as usize).map(move |layer| layers.contains(layer).into())
         });
@@ -163,8 +165,7 @@ impl Protocol for Layered {
     }
 
     fn on_request(&self, _: &mut (), _: NodeId, plan: &Plan, node: &mut impl Context<Self>) {
-        let (groups, mask) = plan.handed();
-        self.begin(groups, mask.into(), node);
+        self.begin(plan.handed_groups(), plan.handed_mask().into(), node);
     }
 
     fn on_outcome(

@@ -54,7 +54,7 @@ proptest! {
                 let layers = (0..shape.size).filter(|_| wire.take(1) == 1);
                 let mask: Vec<_> = layers.filter_map(|layer| known.member(own, layer)).collect();
                 let listed = |groups: Positions| groups.up_to(shape.count.into()).collect::<Vec<_>>();
-                let (handed_groups, handed_mask) = plan.handed();
+                let (handed_groups, handed_mask) = (plan.handed_groups(), plan.handed_mask());
                 prop_assert_eq!(listed(Positions::new(first + 1, exponent as u32)), handed_groups.map_or(Vec::new(), listed));
                 prop_assert_eq!((mask, wire.len()), (handed_mask, 0));
             }

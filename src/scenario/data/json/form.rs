@@ -3,7 +3,7 @@
 use super::outline::{Node, Type};
 use crate::problem::{Problem, Result, fold, shorten};
 use crate::scenario::data::names::{End, name_both_ends, names_a_value};
-use crate::scenario::data::{Column, Options, Wanted};
+use crate::scenario::data::{Column, Options, Wanted, prefer};
 use indexmap::IndexSet;
 
 /// Each column is read with a file of its own.
@@ -55,9 +55,7 @@ impl Search<'_> {
         let lists = node.find(|child| child.is_flat(Type::List));
         let mut records = node.find(|child| child.is(Type::List, Type::Object));
         let has_ends = |&ordinal: &usize| name_both_ends(node.children[ordinal].children[0].keys());
-        if records.iter().any(has_ends) {
-            records.retain(has_ends);
-        }
+        prefer(&mut records, has_ends);
         let names_sites = |&ordinal: &usize| {
             node.children[ordinal].keys().any(|inner| node.keys().any(|outer| outer == inner))
         };
