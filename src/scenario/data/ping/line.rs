@@ -136,7 +136,10 @@ impl Line {
         if is_comment(line) || has(&["no answer yet"]) {
             return Self::Remark;
         }
-        if ["\n", "---", "^c", "ping ", "arping "].iter().any(|start| lower.starts_with(start)) {
+        // A reply may start so too, as in a log's `ping 1: time=12 ms`, or after `^C`.
+        let starts_as_break =
+            ["\n", "---", "^c", "ping ", "arping "].iter().any(|start| lower.starts_with(start));
+        if starts_as_break && reply_time(line, false).is_none() {
             return Self::Break;
         }
         // `fping -s` ends with lines such as `0 unreachable`.

@@ -242,6 +242,10 @@ fn what_would_pass_for_another_column_or_direction_is_told_of() {
 
 #[test]
 fn losses_are_counted_from_what_each_kind_of_ping_says() {
+    assert_reads(samples("ping 1: time=12 ms\nping 2: time=14 ms\n", ""), &[12.0, 14.0], "");
+    let interrupted =
+        "64 bytes from h: icmp_seq=1 time=3 ms\n^C64 bytes from h: icmp_seq=2 time=4 ms\n";
+    assert_reads(samples(interrupted, ""), &[3.0, 4.0], "");
     let german = "Antwort von h: Bytes=32 Zeit=3ms TTL=9\nZeitüberschreitung der Anforderung.\n";
     assert_reads(samples(german, ""), &[3.0], "may be lost pings: 1");
     let chinese = "来自 h 的回复: 字节=32 时间=3ms TTL=9\n\n数据包: 已发送 = 3，已接收 = 1，丢失 = 2 (66% 丢失)，\n\
