@@ -1,7 +1,8 @@
 //! The command line.
 
 use crate::report::formats::Format;
-use crate::run::check::DEFAULT_MAX_STATES;
+use crate::run::check::{DEFAULT_MAX_STATES, WantedDice};
+use crate::run::worst::DEFAULT_BUDGET;
 use crate::run::{Engine, MAX_THREADS, Shard};
 use crate::scenario::data::{Column, Wanted};
 use crate::scenario::{MAX_TRIALS, parse_count, with_plain_spaces};
@@ -17,6 +18,8 @@ Examples:
   sim plot mine.ron --format pdf          draw them again, for a paper
   sim replay mine.ron --case 1 --trial 7  draw one trial
   sim check small.ron                     try every order of events
+  sim law mine.ron                        exact tails, without trials
+  sim worst mine.ron                      find the crashes that hurt most
   sim data pings.csv                      see what is read from a data file
 
 Exit codes:
@@ -44,6 +47,12 @@ pub(super) enum Command {
     /// Explore every order of events, and show counterexamples
     #[command(after_help = "Example:\n  sim check scenarios/check-gp.ron")]
     Check(Check),
+    /// Work out the exact law of the completion time, without trials
+    #[command(after_help = "Example:\n  sim law scenarios/tail.ron")]
+    Law(Law),
+    /// Search for the crashes that hurt most
+    #[command(after_help = "Example:\n  sim worst mine.ron --above 40")]
+    Worst(Worst),
     /// Run one trial again, and list and draw its calls
     #[command(after_help = "Example:\n  sim replay mine.ron --case 1 --trial 7")]
     Replay(Replay),
@@ -94,6 +103,24 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
         let mut engines = ENGINES.into_iter().map(|(engine, _)| engine);
         engines.find(|engine| name.eq_ignore_ascii_case(engine.name())).unwrap_or_default()
     })
+}
+
+fn dice() -> impl TypedValueParser<Value = WantedDice> {
+    let values = [
+        PossibleValue::new("auto").help("All where symmetry covers them, else those of the seeds"),
+        PossibleValue::new("all").help("Every outcome of every roll, which needs very few nodes"),
+        PossibleValue::new("seeds").help("Those of the scenario's trials"),
+    ];
+    PossibleValuesParser::new(values).map(|name| match name.to_lowercase().as_str() {
+        "all" => WantedDice::All,
+        "seeds" => WantedDice::Seeds,
+        _ => WantedDice::Auto,
+    })
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    let time = text.parse().ok().filter(|time: &f64| (0.0..f64::INFINITY).contains(time));
+    time.ok_or("use a time of 0 or more, in the scenario's unit")
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
@@ -198,6 +225,35 @@ pub(super) struct Check {
     /// Visit every state, even where one order can stand for all
     #[arg(long)]
     pub no_reduction: bool,
+    /// Which random choices to cover
+    #[arg(long, default_value = "auto", value_parser = dice(), ignore_case = true)]
+    pub dice: WantedDice,
+}
+
+#[derive(Args)]
+pub(super) struct Law {
+    /// The scenario, a RON file
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+#[command(mut_arg("trials", |arg| arg.help("Report on this many trials [default: 16,384 or more]")))]
+#[command(mut_arg("format", |arg| arg.hide(true)), mut_arg("no_charts", |arg| arg.hide(true)))]
+pub(super) struct Worst {
+    #[command(flatten)]
+    pub input: Input,
+    /// Seek the largest share of trials that take longer than this, and not the largest mean
+    #[arg(long, value_name = "T", value_parser = time)]
+    pub above: Option<f64>,
+    /// The trials that the search of one case may use
+    #[arg(long, value_name = "TRIALS", default_value_t = DEFAULT_BUDGET)]
+    #[arg(value_parser = count(1, MAX_TRIALS))]
+    pub budget: u64,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]

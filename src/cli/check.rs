@@ -8,7 +8,7 @@ use crate::problem::{Problem, Result, visible};
 use crate::progress::Supervisor;
 use crate::protocol::Properties;
 use crate::report;
-use crate::run::check::{self, Extent, Options};
+use crate::run::check::{self, Checked, Coverage, Extent, Options};
 use crate::run::{Claim, Folder, Memory, Outlook, Standing};
 use crate::scenario::chart::OF_CHECKS;
 
@@ -16,13 +16,14 @@ const VERDICTS: &str = "check.csv";
 
 pub(super) fn check(
     invocation: &Invocation,
-    Check { input, output, max_states, no_reduction }: &Check,
+    Check { input, output, max_states, no_reduction, dice }: &Check,
 ) -> Result<Ending> {
     let experiment = invocation.load(input)?;
     let options = Options {
         trials: experiment.description.trials,
         max_states: *max_states,
         reduce: !no_reduction,
+        dice: *dice,
         threads: output.thread_count(),
     };
     let cases = || experiment.cases.iter().zip(&experiment.description.cases).enumerate();
@@ -45,7 +46,7 @@ pub(super) fn check(
         names.extend(stems.flat_map(|stem| formats.files(&stem)));
     }
     let folder =
-        Folder::lock(&output.folder(input), "check", Claim::new(names, &experiment.inputs))?;
+        Folder::lock(&output.folder(input.path()), "check", Claim::new(names, &experiment.inputs))?;
     let mut all = Vec::new();
     let mut staged = Vec::new();
     for (number, (case, label)) in cases() {
@@ -74,7 +75,7 @@ pub(super) fn check(
             .filter_map(|property| Some((property, checked.counterexample(property)?)))
         {
             let name = report::check::drawing_name(number, property);
-            let svg = report::check::draw(label, property, found, checked.is_randomized);
+            let svg = report::check::draw(label, property, found, checked.extent.dice);
             staged.extend(
                 formats.stage(&folder, &name, &svg, &mut |warning| console::warn(&warning))?,
             );
@@ -88,7 +89,7 @@ pub(super) fn check(
         all.iter()
             .flat_map(|checked| checked.judged.iter().map(move |property| (checked, property)))
     };
-    let is_open = all.iter().any(|checked| checked.findings.is_cut);
+    let is_open = all.iter().any(Checked::is_open);
     let standing =
         Standing::of(verdicts().any(|(checked, property)| checked.is_broken(property)), is_open);
     let verdict = match standing {
@@ -103,11 +104,21 @@ pub(super) fn check(
             "Inconclusive: no promise was seen to break, but a search gave up."
         }
     };
+    let is_sampled = |checked: &Checked| matches!(checked.extent.dice, Coverage::Seeds(_));
+    let caveat = if standing == Standing::Held && all.iter().any(is_sampled) {
+        "\nThat is for some random choices only; --dice all tries every one."
+    } else {
+        ""
+    };
     output.say(&format!(
-        "{verdict}\nResults: {}\n",
+        "{verdict}{caveat}\nResults: {}\n",
         visible(&folder.path.join(VERDICTS).display().to_string())
     ))?;
-    if is_open {
+    if all.iter().any(|checked| checked.snag.is_some()) {
+        let problem = Problem::new("not every outcome of the dice could be tried");
+        console::warn(&problem.remedy("use fewer nodes, or leave out --dice all"));
+    }
+    if all.iter().any(|checked| checked.findings.is_cut) {
         let limits = format!(
             "a search gives up at {max_states} states, at ten times that for a whole case, \
              or at 4 GB or the memory that is free"

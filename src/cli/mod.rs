@@ -5,11 +5,13 @@ mod check;
 mod console;
 mod data;
 mod guide;
+mod law;
 mod meter;
 mod replay;
 mod run;
 mod sbatch;
 mod slurm;
+mod worst;
 
 use crate::problem::{Problem, Result, nearest};
 use crate::report::formats::Formats;
@@ -92,6 +94,8 @@ impl Invocation<'_> {
             Command::Merge(arguments) => run::merge(self, &arguments),
             Command::Plot(arguments) => run::plot(self, &arguments),
             Command::Check(arguments) => check::check(self, &arguments),
+            Command::Law(arguments) => law::law(self, &arguments),
+            Command::Worst(arguments) => worst::worst(self, &arguments),
             Command::Replay(arguments) => replay::replay(self, &arguments),
             Command::Slurm(arguments) => slurm::slurm(self, &arguments),
             Command::Data(arguments) => data::show(arguments).map(|()| SUCCESS),
@@ -113,7 +117,7 @@ impl Invocation<'_> {
     /// A scenario may have the name of a command that came after the first release. It still runs
     /// if no other file is named.
     fn implied_command(&self) -> Option<&OsStr> {
-        const LATER: [&str; 2] = ["plot", "data"];
+        const LATER: [&str; 4] = ["plot", "data", "law", "worst"];
         let first = self.words.first().filter(|word| LATER.iter().any(|name| word == name))?;
         let as_run = ["sim".as_ref(), "run".as_ref()]
             .into_iter()
@@ -182,10 +186,9 @@ impl Input {
 }
 
 impl Output {
-    fn folder(&self, input: &Input) -> PathBuf {
+    fn folder(&self, scenario: &Path) -> PathBuf {
         // The stem of "...ron" would lead out of the folder.
-        let stem = input
-            .path()
+        let stem = scenario
             .file_stem()
             .filter(|stem| *stem != ".." && *stem != ".")
             .unwrap_or("scenario".as_ref());

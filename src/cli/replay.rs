@@ -4,7 +4,7 @@ use super::arguments::Replay;
 use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
-use crate::engine::Method;
+use crate::engine::{Method, Trace};
 use crate::problem::{Problem, Result, printable, visible};
 use crate::progress::{Progress, Supervisor};
 use crate::report::formats::Formats;
@@ -15,8 +15,6 @@ use crate::run::{
 use crate::scenario::chart::OF_REPLAYS;
 
 const CALLS: &str = "calls.csv";
-/// For a call's log, its index, and the room that both need to grow and be sorted.
-const BYTES_PER_CALL: u64 = 256;
 
 pub(super) fn replay(
     invocation: &Invocation,
@@ -43,7 +41,7 @@ pub(super) fn replay(
     let memory = Memory::measure();
     let bytes_for = |calls: u64| {
         let trial_bytes = case.family.trial_bytes(&case.model, Method::Queue);
-        trial_bytes.saturating_add(calls.saturating_mul(BYTES_PER_CALL))
+        trial_bytes.saturating_add(calls.saturating_mul(Trace::BYTES_PER_CALL))
     };
     let make_room = |calls: u64| {
         let bytes = bytes_for(calls);
@@ -68,7 +66,7 @@ pub(super) fn replay(
     let formats = output.formats();
     let drawings = OF_REPLAYS.map(|name| formats.files(name)).concat();
     let claim = Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
-    let folder = Folder::lock(&output.folder(input), "replay", claim)?;
+    let folder = Folder::lock(&output.folder(input.path()), "replay", claim)?;
     if let Ok(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
         let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
         if !differences.is_empty() {

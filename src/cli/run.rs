@@ -17,7 +17,7 @@ use std::path::Path;
 
 pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result<Ending> {
     let arguments::Run { input, output, engine, resume, discard, shard } = arguments;
-    let mut folder = output.folder(input);
+    let mut folder = output.folder(input.path());
     if let Some(shard) = shard.filter(|_| output.out.is_none()) {
         folder.push(Shard::folder_name(shard.index, shard.count));
     }
@@ -85,7 +85,7 @@ pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Re
 pub(super) fn plot(invocation: &Invocation, arguments: &arguments::Plot) -> Result<Ending> {
     let arguments::Plot { input, output } = arguments;
     let scenario = &Scenario::load(input.path())?;
-    let folder = &output.folder(input);
+    let folder = &output.folder(input.path());
     let formats = &output.formats();
     let plot = Plot {
         scenario,

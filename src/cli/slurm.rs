@@ -48,7 +48,7 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
 
 /// Fails if a task or the merge would refuse what is in its folder.
 fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
-    let folder = arguments.output.folder(&arguments.input);
+    let folder = arguments.output.folder(arguments.input.path());
     let formats = arguments.output.formats();
     let mut manifest = Manifest::new(experiment.description.clone(), Shard::WHOLE);
     claim(&manifest, &experiment.presentation, &formats, &experiment.inputs)
@@ -67,7 +67,7 @@ fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
 
 fn has_results(experiment: &Experiment, arguments: &Slurm) -> bool {
     let run = Manifest::new(experiment.description.clone(), Shard::WHOLE);
-    let journal = arguments.output.folder(&arguments.input).join(store::FINISHED);
+    let journal = arguments.output.folder(arguments.input.path()).join(store::FINISHED);
     Journal::manifest_in(&journal).is_ok_and(|stored| stored.result_differences(&run).is_empty())
 }
 
@@ -87,7 +87,7 @@ impl Jobs {
         let program = std::env::current_exe().unwrap_or_else(|_| invocation.program.clone());
         let program = quote_absolute(&program)?;
         let scenario = quote_absolute(input.path())? + &input.overrides();
-        let folder = quote_absolute(&output.folder(input))?;
+        let folder = quote_absolute(&output.folder(input.path()))?;
         let shard_folder =
             |index| format!("{folder}/{}", Shard::folder_name(index, *shards as u32));
 

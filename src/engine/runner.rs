@@ -16,8 +16,8 @@ use super::trace::Trace;
 use super::trial::{Abandoned, Setup};
 use crate::model::{Crashes, Feature, Features, Model, Timing, World};
 use crate::progress::Supervisor;
-use crate::protocol::{Family, Properties, Protocol, Setting};
-use crate::random::{Dice, Key, Purpose};
+use crate::protocol::{Family, NodeId, Properties, Protocol, Setting};
+use crate::random::{Dice, Key, Purpose, Tape};
 
 /// How the trials of a case are to be run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +39,28 @@ pub(crate) enum Served {
     Walk,
 }
 
+/// Which dice a family rolls before the nodes start.
+#[derive(Clone, Copy)]
+pub(crate) struct Rolled {
+    pub stored: bool,
+    pub of_trial: bool,
+}
+
 /// Any `Family`.
 pub(crate) trait AnyFamily: Send + Sync {
     fn promises(&self, setting: &Setting) -> Properties;
 
     fn is_randomized(&self) -> bool;
 
+    fn is_symmetric(&self, setting: &Setting) -> bool;
+
     fn revision(&self) -> u32;
+
+    /// Found by setting one trial up.
+    fn rolled(&self, nodes: u32) -> Rolled;
+
+    /// The family's own `weak_spots` if it names any, and then its `suspects`.
+    fn suspects(&self, model: &Model, count: u32) -> Vec<Vec<NodeId>>;
 
     /// Those that the protocol adds to a model's.
     fn features(&self) -> Features;
@@ -90,7 +105,7 @@ pub(crate) trait Installed: Send + Sync {
 
     fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)>;
 
-    /// Searches every order of events, with the random choices of one trial.
+    /// Searches every order of events, with the random choices of one trial or with all.
     fn explore(&self, trial: u64, assignment: &Assignment, supervisor: &dyn Supervisor)
     -> Findings;
 }
@@ -104,8 +119,25 @@ impl<F: Family> AnyFamily for F {
         Family::is_randomized(self)
     }
 
+    fn is_symmetric(&self, setting: &Setting) -> bool {
+        Family::is_symmetric(self, setting)
+    }
+
     fn revision(&self) -> u32 {
         F::REVISION
+    }
+
+    fn rolled(&self, nodes: u32) -> Rolled {
+        let [stored, of_trial] = [Tape::default(), Tape::default()];
+        let set_up = Family::install(self, nodes, stored.dice());
+        let _protocol = set_up(of_trial.dice());
+        Rolled { stored: stored.is_used(), of_trial: of_trial.is_used() }
+    }
+
+    fn suspects(&self, model: &Model, count: u32) -> Vec<Vec<NodeId>> {
+        let weakest = self.weak_spots(model.nodes, stored_dice(model), count);
+        let others = Family::suspects(self, model.nodes, stored_dice(model), count);
+        weakest.into_iter().chain(others).collect()
     }
 
     fn features(&self) -> Features {
@@ -117,15 +149,18 @@ impl<F: Family> AnyFamily for F {
     }
 
     fn install<'a>(&'a self, model: &'a Model, required: Properties) -> Box<dyn Installed + 'a> {
-        let stored = move || Key::of_network(model.seed, model.nodes).dice();
         let crashes = model.failures.prepare(model.nodes, &model.timing.link_delay, move |count| {
-            self.weak_spots(model.nodes, stored(), count)
+            self.weak_spots(model.nodes, stored_dice(model), count)
         });
         Box::new(Ready {
             case: Shared { family: self, model, required, crashes: Box::new(crashes) },
-            protocol: Box::new(Family::install(self, model.nodes, stored())),
+            protocol: Box::new(Family::install(self, model.nodes, stored_dice(model))),
         })
     }
+}
+
+fn stored_dice(model: &Model) -> Dice {
+    Key::of_network(model.seed, model.nodes).dice()
 }
 
 /// What the trials of a case share, but for the protocol.
@@ -235,7 +270,7 @@ impl<P: Protocol> Installed for Ready<'_, P> {
         let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, supervisor) };
         let protocol = self.protocol(trial);
         with_needed_features(&protocol, setup, |setup| {
-            let mut trace = Trace::default();
+            let mut trace = Trace::with_room_for(self.case.model.nodes as usize);
             let record = timed::run(&protocol, setup, &mut Buffers::new(), Some(&mut trace))?;
             Ok((self.case.hold_to_promises(record), trace))
         })
@@ -249,13 +284,20 @@ impl<P: Protocol> Installed for Ready<'_, P> {
     ) -> Findings {
         let world = self.case.world(trial);
         let setup = self.case.setup(&world, trial, supervisor);
-        let protocol = self.protocol(trial);
         let promised = |crashed| self.case.promised(crashed);
-        // Only trees are searched over millions of crash sets, which repays a copy of the explorer.
-        if P::CALLS_ONCE {
-            explorer::explore(&protocol, &setup, trial, assignment, &promised)
+        let search = |protocol: P| {
+            // Only trees are searched over millions of crash sets, which repays a copy of the
+            // explorer.
+            if P::CALLS_ONCE {
+                explorer::explore(&protocol, &setup, trial, assignment, &promised)
+            } else {
+                explorer::explore(&Erased::new(protocol), &setup, trial, assignment, &promised)
+            }
+        };
+        if assignment.branches {
+            explorer::for_every_setup(assignment.limits, &|dice| search((self.protocol)(dice)))
         } else {
-            explorer::explore(&Erased::new(protocol), &setup, trial, assignment, &promised)
+            search(self.protocol(trial))
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::model::{Flight, Header, Leg, World};
 use crate::protocol::NodeId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// Bare messages and stays at ports are only drawn, and no drawing shows more than this.
 const MAX_DRAWN: usize = 1 << 17;
@@ -79,6 +79,14 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
+    /// For a call's log, its index, and the room that both need to grow and be sorted.
+    pub const BYTES_PER_CALL: u64 = 256;
+
+    pub(super) fn with_room_for(calls: usize) -> Self {
+        let by_header = FxHashMap::with_capacity_and_hasher(calls, FxBuildHasher);
+        Self { calls: Vec::with_capacity(calls), by_header, ..Self::default() }
+    }
+
     #[cold]
     pub(super) fn sent(&mut self, call: Header, sent: f64, flight: Flight, ahead: bool) {
         self.by_header.insert(call, self.calls.len());

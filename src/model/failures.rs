@@ -73,7 +73,7 @@ impl Groups {
 }
 
 /// A fraction of a whole, as a count.
-pub(super) fn share_of(whole: u32, fraction: f64) -> u32 {
+pub(crate) fn share_of(whole: u32, fraction: f64) -> u32 {
     // Halves round up, also where the product falls just short, as 0.58 · 25 does.
     (fraction * f64::from(whole) * (1.0 + 4.0 * f64::EPSILON)).round() as u32
 }

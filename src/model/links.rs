@@ -21,6 +21,15 @@ impl LinkDelay {
         }
     }
 
+    /// Whether every trial has the same ones.
+    pub(super) fn is_fixed(&self) -> bool {
+        match self {
+            Self::Drawn(delay) => delay.is_constant(),
+            Self::Matrix(_) => true,
+            Self::Racks(racks) => racks.within.is_constant() && racks.between.is_fixed(),
+        }
+    }
+
     /// The delay of one link. `links` is the root of the trial's draws for them.
     pub(super) fn between(&self, links: Key, from: u32, to: u32) -> f64 {
         match self {

@@ -9,7 +9,7 @@ mod timing;
 mod transport;
 mod world;
 
-pub(crate) use failures::{Crashes, Failures, Groups};
+pub(crate) use failures::{Crashes, Failures, Groups, share_of};
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
 pub(crate) use links::{LinkDelay, Racks, SiteDelays, site_key};

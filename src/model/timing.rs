@@ -53,6 +53,13 @@ impl Timing {
         failure.min(self.link_delay.floor() + self.jitter.floor())
     }
 
+    /// Whether every trial has the same delays and losses.
+    pub fn is_fixed(&self) -> bool {
+        let detector = if let Detector::After(delay) = &self.detector { Some(delay) } else { None };
+        let mut delays = [&self.jitter, &self.speed, &self.processing].into_iter().chain(detector);
+        delays.all(Distribution::is_constant) && self.link_delay.is_fixed() && self.loss == 0.0
+    }
+
     /// Whether a message can vanish on its way.
     pub fn is_lossy(&self) -> bool {
         self.loss > 0.0 || self.partition.is_some()

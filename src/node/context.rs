@@ -4,7 +4,7 @@ use super::{Call, Status};
 use crate::model::Header;
 use crate::protocol::sealed::Shortcuts;
 use crate::protocol::{Context, NodeId, Protocol};
-use crate::random::{Dice, Key};
+use crate::random::Dice;
 
 /// A call whose caller has begun to work on it.
 pub(crate) struct NewCall<P: Protocol> {
@@ -27,7 +27,8 @@ pub(crate) trait Effects<P: Protocol> {
     /// Whether what a node learns can be passed on only in the next round.
     fn in_rounds(&self) -> bool;
     /// The root of the nodes' dice. It is asked for only when a node rolls.
-    fn dice(&mut self) -> Key;
+    /// `number` counts the dice that this node has taken.
+    fn dice(&mut self, node: NodeId, number: u32) -> Dice;
     fn begin_call(&mut self, call: NewCall<P>);
     /// Keeps a call until the caller is free.
     fn defer_call(&mut self, caller: NodeId, callee: NodeId, request: P::Request);
@@ -164,7 +165,7 @@ impl<P: Protocol, E: Effects<P>> Context<P> for NodeContext<'_, P, E> {
 
     #[inline]
     fn dice(&mut self) -> Dice {
-        self.effects.dice().at_pair(self.id.0, self.status.next_dice()).dice()
+        self.effects.dice(self.id, self.status.next_dice())
     }
 
     #[inline(always)]

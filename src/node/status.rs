@@ -95,6 +95,11 @@ impl Status {
         self.serial
     }
 
+    /// For the search, whose dice do not depend on how many came before if it tries all outcomes.
+    pub fn forget_dice(&mut self) {
+        self.packed %= Self::ONE_DICE;
+    }
+
     /// Counts one more dice handed out, and returns its number.
     #[inline]
     pub(super) fn next_dice(&mut self) -> u32 {

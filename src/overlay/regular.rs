@@ -46,7 +46,7 @@ fn pair_and_switch(vertices: u32, degree: u32, dice: &mut Dice) -> Option<Vec<Ed
         pairs.partition(|&(low, high)| low != high && present.insert((low, high)));
     for (first, second) in flawed {
         let try_switch = |_| {
-            let index = dice.roll().below(sound.len() as u64) as usize;
+            let index = dice.below_wide(sound.len() as u64) as usize;
             let &(low, high) = sound.get(index)?;
             let (third, fourth) = if dice.chance(0.5) { (low, high) } else { (high, low) };
             let new = [edge(first, third), edge(second, fourth)];

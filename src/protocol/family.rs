@@ -29,6 +29,15 @@ pub trait Family: Sized + Send + Sync + 'static {
         Self::RANDOMIZED
     }
 
+    /// Whether its dice, stored ones included, do nothing but rename the nodes other than the
+    /// source, by any one-to-one map.
+    ///
+    /// One trial's dice under every crash set then stand for all dice, and `sim check` takes the
+    /// family's word for it.
+    fn is_symmetric(&self, setting: &Setting) -> bool {
+        false
+    }
+
     /// The properties that must hold in this setting. A trial that breaks one fails the run.
     fn promises(&self, setting: &Setting) -> Properties;
 
@@ -41,6 +50,11 @@ pub trait Family: Sized + Send + Sync + 'static {
     /// ones.
     fn weak_spots(&self, nodes: u32, stored: Dice, count: u32) -> Option<Vec<NodeId>> {
         None
+    }
+
+    /// Further sets of `count` nodes, from which `sim worst` may start its search.
+    fn suspects(&self, nodes: u32, stored: Dice, count: u32) -> Vec<Vec<NodeId>> {
+        Vec::new()
     }
 
     /// Roughly the bytes that a trial allocates by itself, so that one too large is refused in

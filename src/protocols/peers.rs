@@ -31,7 +31,7 @@ pub(super) fn pick_strangers<P: Protocol>(
     let mut dice = node.dice();
     let taken = u64::from(wanted) + u64::from(mesh.map_or(0, |mesh| mesh.degree(own)));
     // Drawing again after a miss is quick as long as most draws hit.
-    if 2 * taken < nodes.into() {
+    if 2 * taken < nodes.into() && !dice.is_branching() {
         let mut picked = IndexSet::with_capacity_and_hasher(wanted as usize, FxBuildHasher);
         while picked.len() < wanted as usize {
             picked.extend(Some(NodeId(dice.below(nodes))).filter(is_stranger));
@@ -39,7 +39,9 @@ pub(super) fn pick_strangers<P: Protocol>(
         return picked.into_iter().collect();
     }
     let mut strangers: Vec<_> = (0..nodes).map(NodeId).filter(is_stranger).collect();
-    dice.shuffle(&mut strangers);
+    for place in 0..strangers.len().min(wanted as usize) {
+        dice.fill_place(&mut strangers, place);
+    }
     strangers.truncate(wanted as usize);
     strangers
 }

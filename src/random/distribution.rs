@@ -37,7 +37,11 @@ pub(crate) enum Distribution {
         scale: f64,
         shape: f64,
     },
-    Gamma(rand_distr::Gamma<f64>),
+    Gamma {
+        shape: f64,
+        scale: f64,
+        sampler: rand_distr::Gamma<f64>,
+    },
     /// Each part follows the running sum of the normalised weights up to and including its own.
     Mixture(Arc<[(f64, Distribution)]>),
     /// In the `Vec` that they were read into, since a slice would be a copy of millions.
@@ -54,6 +58,18 @@ impl Distribution {
             (running / total, part)
         });
         Self::Mixture(parts.collect())
+    }
+
+    pub fn gamma(shape: f64, scale: f64) -> Result<Self, rand_distr::GammaError> {
+        Ok(Self::Gamma { shape, scale, sampler: rand_distr::Gamma::new(shape, scale)? })
+    }
+
+    /// The parts of a mixture, each with its probability. Other kinds have none.
+    pub fn parts(&self) -> impl Iterator<Item = (f64, &Self)> {
+        let parts = if let Self::Mixture(parts) = self { &parts[..] } else { &[] };
+        parts.iter().scan(0.0, |before, (running, part)| {
+            Some((running - std::mem::replace(before, *running), part))
+        })
     }
 
     /// A sample in each lane. Keys come from a closure because a constant needs none.
@@ -80,7 +96,7 @@ impl Distribution {
 
     /// The kinds that are too long to inline into the engines.
     fn sample_rare(&self, key: Key) -> f64 {
-        let mut generator = Generator(key.dice());
+        let mut generator = Generator::new(key);
         let mut normal = || generator.sample::<f64, _>(rand_distr::StandardNormal);
         let sample = match self {
             Self::Constant(_) | Self::Uniform { .. } | Self::Exponential { .. } => self.sample(key),
@@ -96,7 +112,7 @@ impl Distribution {
             Self::Weibull { scale, shape } => {
                 scale * libm::pow(standard_exponential(key), shape.recip())
             }
-            Self::Gamma(gamma) => generator.sample(gamma),
+            Self::Gamma { sampler, .. } => generator.sample(sampler),
             Self::Mixture(parts) => {
                 let part = parts.partition_point(|(running, _)| *running < key.unit());
                 parts[part.min(parts.len() - 1)].1.sample(key.at(1))
@@ -104,6 +120,10 @@ impl Distribution {
             Self::Samples(values) => values[key.below(values.len() as u64) as usize],
         };
         sample.min(MAX_SAMPLE)
+    }
+
+    pub fn is_constant(&self) -> bool {
+        matches!(self, Self::Constant(_))
     }
 
     /// A value that no sample is below.
@@ -139,7 +159,7 @@ impl Distribution {
             Self::LogNormal { .. }
             | Self::Pareto { .. }
             | Self::Weibull { .. }
-            | Self::Gamma(_) => false,
+            | Self::Gamma { .. } => false,
         }
     }
 }
@@ -183,7 +203,6 @@ mod tests {
 
     #[test]
     fn samples_follow_the_textbook_distribution_functions() {
-        let gamma = rand_distr::Gamma::new(2.0, 3.0).unwrap();
         let mixture = Distribution::mixture(vec![
             (3.0, Constant(1.0)),
             (1.0, Uniform { min: 2.0, max: 4.0 }),
@@ -196,7 +215,7 @@ mod tests {
             (LogNormal { median: 2.0, sigma: 0.5 }, 2.0 * 0.5f64.exp(), 0.84134),
             (Pareto { min: 2.0, shape: 2.0 }, 4.0, 0.75),
             (Weibull { scale: 2.0, shape: 2.0 }, 1.0, 0.22120),
-            (Gamma(gamma), 3.0, 0.26424),
+            (Distribution::gamma(2.0, 3.0).unwrap(), 3.0, 0.26424),
             (mixture, 3.0, 0.875),
             (Samples(vec![1.0, 5.0, 9.0, 9.0].into()), 5.0, 0.5),
         ];

@@ -1,5 +1,6 @@
 //! Keys that name a draw, and streams that start from a key.
 
+use super::Dice;
 use std::convert::Infallible;
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -36,6 +37,8 @@ pub(crate) enum Purpose {
     Detector = 17,
     Notice = 18,
     Stagger = 19,
+    /// The choices of `sim worst`.
+    Search = 20,
 }
 
 /// The name of a draw, and at the same time its 64 random bits.
@@ -79,53 +82,43 @@ impl Key {
     }
 
     pub fn dice(self) -> Dice {
-        Dice { key: self, rolls: 0 }
+        Dice::new(self, None)
+    }
+
+    pub(super) fn bits(self) -> u64 {
+        self.0
     }
 }
 
-/// A stream of random choices that depends only on the scenario's seed.
+/// One key after another.
 #[derive(Clone, Debug)]
-pub struct Dice {
+pub(super) struct Stream {
     key: Key,
     rolls: u64,
 }
 
-impl Dice {
+impl Stream {
     #[inline]
-    pub(crate) fn roll(&mut self) -> Key {
+    pub fn new(key: Key) -> Self {
+        Self { key, rolls: 0 }
+    }
+
+    #[inline]
+    pub fn roll(&mut self) -> Key {
         self.rolls += 1;
         self.key.at(self.rolls)
-    }
-
-    /// A whole number from 0 up to but excluding `bound`; 0 if `bound` is 0.
-    #[inline]
-    pub fn below(&mut self, bound: u32) -> u32 {
-        self.roll().below(bound.into()) as u32
-    }
-
-    /// True with the given probability.
-    pub fn chance(&mut self, probability: f64) -> bool {
-        self.roll().unit() < probability
-    }
-
-    /// Puts `items` in a uniformly random order.
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        for place in 0..items.len() {
-            self.fill_place(items, place);
-        }
-    }
-
-    /// One step of a shuffle from the front. Returns where the item came from.
-    #[inline]
-    pub(crate) fn fill_place<T>(&mut self, items: &mut [T], place: usize) -> usize {
-        let origin = place + self.roll().below((items.len() - place) as u64) as usize;
-        items.swap(place, origin);
-        origin
     }
 }
 
 /// Feeds `rand_distr`. Private, so that the public API does not follow `rand`'s versions.
-pub(super) struct Generator(pub Dice);
+pub(super) struct Generator(Stream);
+
+impl Generator {
+    #[inline]
+    pub fn new(key: Key) -> Self {
+        Self(Stream::new(key))
+    }
+}
 
 impl rand::TryRng for Generator {
     type Error = Infallible;

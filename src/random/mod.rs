@@ -1,11 +1,14 @@
 //! Keyed randomness: a draw is a function of what it is for, never of when it is made.
 
+mod dice;
 mod distribution;
 mod key;
+mod tape;
 
+pub use dice::Dice;
 pub(crate) use distribution::{Distribution, MAX_SAMPLE};
-pub use key::Dice;
 pub(crate) use key::{Key, Purpose};
+pub(crate) use tape::{Answer, Snag, Tape};
 
 /// Raised whenever a seed would give other trials than before, so that stored
 /// trials are never mixed with ones drawn differently.

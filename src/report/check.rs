@@ -9,7 +9,8 @@ use super::{counted, files};
 use crate::engine::explorer::{Counterexample, StepKind};
 use crate::problem::shorten;
 use crate::protocol::{NodeId, Property};
-use crate::run::check::Checked;
+use crate::random::Snag;
+use crate::run::check::{Checked, Coverage};
 use crate::scenario::Coordinates;
 use crate::scenario::chart::OF_CHECKS;
 use std::collections::BTreeSet;
@@ -26,6 +27,7 @@ pub(crate) fn csv(cases: &[Checked]) -> Vec<u8> {
         promised: bool,
         verdict: &'static str,
         states: u64,
+        dice: &'static str,
     }
     let rows = cases.iter().enumerate().flat_map(|(case, checked)| {
         checked.judged.iter().map(move |property| Row {
@@ -34,6 +36,7 @@ pub(crate) fn csv(cases: &[Checked]) -> Vec<u8> {
             promised: checked.is_promised(property),
             verdict: checked.verdict(property).name(),
             states: checked.findings.states,
+            dice: checked.extent.dice.name(),
         })
     });
     files::to_csv(rows, true)
@@ -45,21 +48,16 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
 
 /// A case's verdicts, and its counterexamples as numbered steps.
 pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> String {
-    let is_randomized = checked.is_randomized;
     let extent = checked.extent;
     let properties = || checked.judged.iter();
-    let seeds = if is_randomized {
-        format!(", for the random choices of {} only", counted(extent.seeds, "seed"))
-    } else {
-        String::new()
-    };
     let mut text =
         format!("case {case}: {}\n", crate::problem::printable(&shorten(&label.to_string(), 300)));
     let limit = if checked.findings.is_cut { "; gave up at the limit" } else { "" };
     text += &format!(
-        "{} over {}{seeds}{limit}\n",
+        "{} over {}{limit}\n{}\n",
         counted(checked.findings.states, "state"),
-        counted(extent.crash_sets, "initial crash set")
+        counted(extent.crash_sets, "initial crash set"),
+        coverage(checked)
     );
     let promise = |property| match property {
         _ if checked.is_broken(property) => "promised: BROKEN",
@@ -87,10 +85,8 @@ pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> Strin
     for (property, found) in
         properties().filter_map(|property| Some((property, checked.counterexample(property)?)))
     {
-        text += &format!(
-            "\n  Shortest counterexample to {property}{}:\n",
-            choices(found, is_randomized)
-        );
+        text +=
+            &format!("\n  Shortest counterexample to {property}{}:\n", choices(found, extent.dice));
         text.extend(
             found
                 .steps
@@ -103,11 +99,37 @@ pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> Strin
     text
 }
 
-fn choices(found: &Counterexample, is_randomized: bool) -> String {
-    if is_randomized {
-        format!(", with the random choices of trial {}", found.trial)
-    } else {
-        String::new()
+/// Which random choices the verdicts are for.
+fn coverage(checked: &Checked) -> String {
+    let covered = match checked.extent.dice {
+        Coverage::NoDice => "a trial makes no random choice".into(),
+        Coverage::Symmetry => return "covers every random choice, by symmetry".into(),
+        Coverage::Branching => "covers every random choice of a trial, by branching".into(),
+        Coverage::Seeds(seeds) => {
+            format!("covers the random choices of {} only", counted(seeds, "seed"))
+        }
+    };
+    let snag = match checked.snag {
+        None => "",
+        Some(Snag::RawRoll) => ", as the protocol takes 64 random bits at once",
+        Some(Snag::SharedRoll) => ", as two copies of the dice read one roll in different ways",
+        Some(Snag::TooManyOutcomes) => ", as the dice have too many outcomes",
+    };
+    let stored =
+        if checked.has_stored_dice { "; the stored dice stay those of the seed" } else { "" };
+    format!("{covered}{snag}{stored}")
+}
+
+fn choices(found: &Counterexample, dice: Coverage) -> String {
+    match dice {
+        Coverage::Symmetry | Coverage::Seeds(_) => {
+            format!(", with the random choices of trial {}", found.trial)
+        }
+        Coverage::Branching if !found.setup.is_empty() => {
+            let rolls: Vec<_> = found.setup.iter().map(ToString::to_string).collect();
+            format!(", if the trial's dice give {}", rolls.join(", "))
+        }
+        Coverage::Branching | Coverage::NoDice => String::new(),
     }
 }
 
@@ -116,7 +138,7 @@ pub(crate) fn draw(
     label: &Coordinates,
     property: Property,
     found: &Counterexample,
-    is_randomized: bool,
+    dice: Coverage,
 ) -> String {
     const ROW: f64 = 22.0;
     const COLUMN: f64 = 42.0;
@@ -135,7 +157,7 @@ pub(crate) fn draw(
     }
     let mut sheet = Sheet {
         title: format!("Counterexample to {property}"),
-        subtitle: format!("{label}{}", choices(found, is_randomized)),
+        subtitle: format!("{label}{}", choices(found, dice)),
         ..Sheet::default()
     };
     let request = Pen::new(INK, 1.25);

@@ -7,16 +7,20 @@ mod draw;
 pub(crate) mod files;
 pub(crate) mod formats;
 pub(crate) mod incidents;
+pub(crate) mod law;
 pub(crate) mod page;
 pub(crate) mod replay;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod typeset;
+pub(crate) mod worst;
 
+use crate::analysis::Law;
 use crate::numbers::counted;
 use crate::run::{Standing, Summary};
 use crate::scenario::{Description, Sweep};
 use crate::shell::quote_path;
+use std::sync::OnceLock;
 
 /// A finished run, as tables and charts see it.
 pub(crate) struct Report<'a> {
@@ -24,25 +28,26 @@ pub(crate) struct Report<'a> {
     /// One for each case.
     pub summaries: &'a [Summary],
     sweep: Sweep,
+    /// For each case. They are slow to work out, and several charts draw them.
+    laws: Vec<OnceLock<Option<Law>>>,
 }
 
 impl<'a> Report<'a> {
     pub fn new(scenario: &'a Description, summaries: &'a [Summary]) -> Self {
-        Self { scenario, summaries, sweep: Sweep::of(&scenario.cases) }
+        let laws = vec![OnceLock::new(); scenario.cases.len()];
+        Self { scenario, summaries, sweep: Sweep::of(&scenario.cases), laws }
+    }
+
+    fn law(&self, case: usize) -> Option<&Law> {
+        self.laws[case].get_or_init(|| self.scenario.cases[case].cheap_law()).as_ref()
     }
 
     pub fn standing(&self) -> Standing {
         Standing::of_cases(self.summaries)
     }
 
-    /// The units of the times in these cases: "ms", "rounds or ms", or nothing.
     fn unit_of(&self, cases: impl IntoIterator<Item = usize>) -> String {
-        let unit = |case: usize| time_unit(self.scenario, self.scenario.cases[case].in_rounds());
-        let units: std::collections::BTreeSet<_> = cases.into_iter().map(unit).collect();
-        let is_mixed = units.len() > 1;
-        let named =
-            units.iter().map(|&unit| if unit.is_empty() && is_mixed { "time units" } else { unit });
-        named.collect::<Vec<_>>().join(" or ")
+        unit_of(self.scenario, cases)
     }
 
     /// The arguments that name this run's trials. They leave out the scenario's folder, so that
@@ -56,6 +61,16 @@ impl<'a> Report<'a> {
 /// The unit of times, for labels: "rounds", the scenario's own, or nothing.
 fn time_unit(scenario: &Description, in_rounds: bool) -> &str {
     if in_rounds { "rounds" } else { &scenario.time_unit }
+}
+
+/// The units of the times in these cases: "ms", "rounds or ms", or nothing.
+fn unit_of(scenario: &Description, cases: impl IntoIterator<Item = usize>) -> String {
+    let unit = |case: usize| time_unit(scenario, scenario.cases[case].in_rounds());
+    let units: std::collections::BTreeSet<_> = cases.into_iter().map(unit).collect();
+    let is_mixed = units.len() > 1;
+    let named =
+        units.iter().map(|&unit| if unit.is_empty() && is_mixed { "time units" } else { unit });
+    named.collect::<Vec<_>>().join(" or ")
 }
 
 fn with_unit(quantity: &str, unit: &str) -> String {

@@ -5,7 +5,7 @@ use crate::numbers::{counted, percent, ranges, rounded};
 use crate::problem::{printable, shorten};
 use crate::protocol::Property;
 use crate::run::{Figures, Standing, Summary};
-use crate::scenario::{Moment, Role, Statistic};
+use crate::scenario::{Description, Moment, Role, Statistic, Sweep};
 use indexmap::IndexMap;
 
 pub(crate) struct Table {
@@ -34,16 +34,7 @@ impl Table {
     /// The case number, what varies, and the main figures.
     pub fn of(report: &Report) -> Self {
         let summaries = &report.summaries;
-        let mut columns =
-            vec![Column::numbers("case", (0..summaries.len()).map(|case| case.to_string()))];
-        columns.extend(report.sweep.varying().map(|dimension| {
-            let labels: Vec<_> = (0..dimension.values.len())
-                .map(|value| shorten(&dimension.label(value), 60))
-                .collect();
-            let cells = dimension.of_case.iter().map(|&value| labels[value].clone());
-            let is_numeric = [Role::Nodes, Role::RumorBits].contains(&dimension.role);
-            Column { is_numeric, ..Column::text(&dimension.name, cells) }
-        }));
+        let mut columns = naming(&report.sweep, &Vec::from_iter(0..summaries.len()));
         let figure = |title, cell: &dyn Fn(&Summary, &Figures) -> Option<String>| {
             let cell = |summary: &Summary| cell(summary, summary.finished.as_ref()?);
             Column::numbers(
@@ -111,18 +102,30 @@ impl Table {
     }
 }
 
+/// The columns that tell these cases apart: their numbers, and what varies.
+pub(super) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
+    let mut columns = vec![Column::numbers("case", cases.iter().map(usize::to_string))];
+    columns.extend(sweep.varying().map(|dimension| {
+        let labels: Vec<_> =
+            (0..dimension.values.len()).map(|value| shorten(&dimension.label(value), 60)).collect();
+        let cells = cases.iter().map(|&case| labels[dimension.of_case[case]].clone());
+        let is_numeric = [Role::Nodes, Role::RumorBits].contains(&dimension.role);
+        Column { is_numeric, ..Column::text(&dimension.name, cells) }
+    }));
+    columns
+}
+
+/// What all cases share, part by part.
+pub(super) fn shared(scenario: &Description, sweep: &Sweep) -> Vec<String> {
+    let has_length = scenario.cases[0].rumor_bits > 0;
+    let shared = sweep.constant().filter(|found| has_length || found.role != Role::RumorBits);
+    shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect()
+}
+
 /// What all cases share, with the trials and the seed.
-pub(crate) fn setting(report: &Report) -> String {
-    let has_length = report.scenario.cases[0].rumor_bits > 0;
-    let shared =
-        report.sweep.constant().filter(|found| has_length || found.role != Role::RumorBits);
-    let mut parts: Vec<_> =
-        shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect();
-    parts.push(format!(
-        "{}, seed {}",
-        counted(report.scenario.trials, "trial"),
-        report.scenario.seed
-    ));
+pub(crate) fn setting(Report { scenario, sweep, .. }: &Report) -> String {
+    let mut parts = shared(scenario, sweep);
+    parts.push(format!("{}, seed {}", counted(scenario.trials, "trial"), scenario.seed));
     parts.join(" · ")
 }
 

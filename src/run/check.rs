@@ -6,13 +6,12 @@ use crate::model::{Failures, Model};
 use crate::parallel;
 use crate::progress::{Progress, Supervisor};
 use crate::protocol::{Faults, Properties, Property};
+use crate::random::Snag;
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) const DEFAULT_MAX_STATES: u64 = 10_000_000;
 const MAX_BYTES: u64 = 4 << 30;
-/// All searches of a case together may see this many times the states that one may.
-const SEARCHES_AT_THE_LIMIT: u64 = 10;
 /// Jobs run in waves of a fixed size, so that the point of giving up does not depend on threads.
 const WAVE: u64 = 64;
 
@@ -21,25 +20,72 @@ pub(crate) struct Options {
     pub trials: u64,
     pub max_states: u64,
     pub reduce: bool,
+    pub dice: WantedDice,
     pub threads: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum WantedDice {
+    /// All where that costs nothing, and otherwise those of some seeds.
+    Auto,
+    All,
+    Seeds,
+}
+
+/// Which random choices a search covers, and how.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Coverage {
+    /// A trial makes none.
+    NoDice,
+    /// They only rename the nodes, so one trial's stand for all.
+    Symmetry,
+    /// Each outcome is tried.
+    Branching,
+    /// Those of the first so many trials.
+    Seeds(u64),
+}
+
+impl Coverage {
+    fn of(case: &Case, model: &Model, options: Options) -> Self {
+        let has_symmetry = case.family.is_symmetric(&model.setting(0))
+            && CrashSets::of(model).are_symmetric()
+            && model.timing.partition.is_none();
+        match options.dice {
+            WantedDice::Auto if has_symmetry => Self::Symmetry,
+            WantedDice::All if has_symmetry && options.reduce => Self::Symmetry,
+            _ if !case.family.is_randomized() => Self::NoDice,
+            _ => Self::without_symmetry(options),
+        }
+    }
+
+    fn without_symmetry(options: Options) -> Self {
+        if options.dice == WantedDice::All { Self::Branching } else { Self::Seeds(options.trials) }
+    }
+
+    /// As `check.csv` has it.
+    pub fn name(self) -> &'static str {
+        if let Self::Seeds(_) = self { "seeds" } else { "all" }
+    }
+
+    pub fn seeds(self) -> u64 {
+        if let Self::Seeds(seeds) = self { seeds } else { 1 }
+    }
 }
 
 /// How much there is to search.
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
     pub crash_sets: u64,
-    /// 1 for a protocol that rolls no dice.
-    pub seeds: u64,
+    pub dice: Coverage,
 }
 
 impl Extent {
     pub fn of(case: &Case, model: &Model, options: Options) -> Self {
-        let crash_sets = CrashSets::of(model).count();
-        Self { crash_sets, seeds: if case.family.is_randomized() { options.trials } else { 1 } }
+        Self { crash_sets: CrashSets::of(model).count(), dice: Coverage::of(case, model, options) }
     }
 
     pub fn searches(self) -> u64 {
-        self.crash_sets.saturating_mul(self.seeds)
+        self.crash_sets.saturating_mul(self.dice.seeds())
     }
 }
 
@@ -92,8 +138,10 @@ pub(crate) struct Checked {
     pub extent: Extent,
     pub findings: Findings,
     pub judged: Properties,
-    /// Whether the findings are for some random choices only.
-    pub is_randomized: bool,
+    /// Whether the family has rolled its stored dice, of which only symmetry covers other outcomes.
+    pub has_stored_dice: bool,
+    /// Why the search fell back on seeds, although all dice were wanted.
+    pub snag: Option<Snag>,
 }
 
 impl Checked {
@@ -104,7 +152,7 @@ impl Checked {
     pub fn verdict(&self, property: Property) -> Verdict {
         match self.counterexample(property) {
             Some(_) => Verdict::Violated,
-            None if self.findings.is_cut => Verdict::Inconclusive,
+            None if self.is_open() => Verdict::Inconclusive,
             None => Verdict::Holds,
         }
     }
@@ -122,20 +170,39 @@ impl Checked {
     pub fn holds_where_promised(&self, property: Property) -> bool {
         !self.is_promised(property)
             && self.findings.promised_somewhere.contains(property)
-            && !self.findings.is_cut
+            && !self.is_open()
+    }
+
+    /// Whether less was searched than was asked for.
+    pub fn is_open(&self) -> bool {
+        self.findings.is_cut || self.snag.is_some()
     }
 }
 
 /// Reports one unit to `progress` for each search.
 pub(crate) fn check(case: &Case, options: Options, memory: Memory, progress: &Progress) -> Checked {
     let extent = Extent::of(case, &case.model, options);
-    let checked = search(case, extent, options, memory, progress);
-    // The family said that it rolls no dice, and a node did. Dice that `install` rolls for a trial
-    // cannot be seen, so for those its word stands.
-    if checked.findings.has_rolled_dice && extent.seeds < options.trials {
-        return search(case, Extent { seeds: options.trials, ..extent }, options, memory, progress);
+    let rolled = case.family.rolled(case.model.nodes);
+    let search = |dice| search(case, Extent { dice, ..extent }, options, memory, progress);
+    let mut dice = extent.dice;
+    let mut findings = search(dice);
+    // A family may roll dice although it says that it does not.
+    if dice == Coverage::NoDice && (rolled.of_trial || findings.has_rolled_dice) {
+        dice = Coverage::without_symmetry(options);
+        findings = search(dice);
     }
-    checked
+    let snag = findings.snag;
+    if snag.is_some() {
+        dice = Coverage::Seeds(options.trials);
+        findings = search(dice);
+    }
+    Checked {
+        extent: Extent { dice, ..extent },
+        findings,
+        judged: Properties::judged(case.model.timing.in_rounds),
+        has_stored_dice: rolled.stored,
+        snag,
+    }
 }
 
 fn search(
@@ -144,13 +211,13 @@ fn search(
     options: Options,
     memory: Memory,
     progress: &Progress,
-) -> Checked {
+) -> Findings {
     let model = &case.model;
     let installed = case.install();
     let sets_per_job = (extent.crash_sets / WAVE).clamp(1, 1 << 12);
     let jobs_per_seed = extent.crash_sets.div_ceil(sets_per_job);
     let crash_sets = CrashSets::of(model);
-    let jobs = jobs_per_seed * extent.seeds;
+    let jobs = jobs_per_seed * extent.dice.seeds();
     // Threads give way before the limit on memory does, so that they cannot change a verdict.
     let threads =
         memory.threads_for("", options.threads, |threads| threads as u64 * MAX_BYTES).unwrap_or(1);
@@ -160,7 +227,14 @@ fn search(
     let assignment = |job: u64| {
         let first = job % jobs_per_seed * sets_per_job;
         let numbers = first..extent.crash_sets.min(first + sets_per_job);
-        Assignment { crash_sets: crash_sets.clone(), numbers, limits, reduce: options.reduce }
+        let branches = extent.dice == Coverage::Branching;
+        Assignment {
+            crash_sets: crash_sets.clone(),
+            numbers,
+            limits,
+            reduce: options.reduce,
+            branches,
+        }
     };
 
     let mut findings = Findings::default();
@@ -183,14 +257,12 @@ fn search(
             }
         }
         done += wave;
-        findings.is_cut |= done < jobs
-            && findings.unreduced_states > options.max_states.saturating_mul(SEARCHES_AT_THE_LIMIT);
+        findings.is_cut |= done < jobs && findings.open_ended_states > limits.states_in_all();
     }
     // A search that gave up has not met the largest crash sets, for which least is promised.
     if matches!(crash_sets, CrashSets::Every { .. }) {
         findings.unpromised_somewhere =
             findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
     }
-    let is_randomized = case.family.is_randomized() || findings.has_rolled_dice;
-    Checked { extent, findings, is_randomized, judged: Properties::judged(model.timing.in_rounds) }
+    findings
 }

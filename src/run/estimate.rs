@@ -33,6 +33,15 @@ impl Estimate {
         self.squares += step * (value - self.mean);
     }
 
+    /// As if it had seen the other's values too.
+    pub(super) fn absorb(&mut self, other: Self) {
+        let count = self.count + other.count;
+        let (step, share) = (other.mean - self.mean, other.count as f64 / count.max(1) as f64);
+        self.squares += other.squares + step * step * self.count as f64 * share;
+        self.mean += step * share;
+        self.count = count;
+    }
+
     pub fn mean(&self) -> Option<f64> {
         (self.count > 0).then_some(self.mean)
     }

@@ -20,6 +20,7 @@ mod statistics;
 pub(crate) mod store;
 mod times;
 mod trials;
+pub(crate) mod worst;
 
 pub(crate) use collector::Collector;
 pub(crate) use comparison::Comparison;

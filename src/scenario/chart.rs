@@ -12,6 +12,7 @@ use indexmap::IndexSet;
 pub(crate) const OF_RUNS: [&str; 5] = ["completion", OF_SHARES, "distribution", "spread", "cost"];
 pub(crate) const OF_SHARES: &str = "share-informed";
 pub(crate) const OF_REPLAYS: [&str; 2] = ["timeline", "tree"];
+pub(crate) const OF_LAWS: &str = "law";
 /// How those of a check start.
 pub(crate) const OF_CHECKS: &str = "counterexample-";
 
@@ -131,8 +132,12 @@ fn read_name(value: &Value, earlier: &[Chart]) -> Result<String> {
     if [".svg", ".pdf", ".png"].iter().any(|ending| lower.ends_with(ending)) {
         return refuse("a chart's name has no ending", "leave it out; --format chooses it");
     }
-    let mut others =
-        earlier.iter().map(|chart| chart.name.as_str()).chain(OF_RUNS).chain(OF_REPLAYS);
+    let mut others = earlier
+        .iter()
+        .map(|chart| chart.name.as_str())
+        .chain(OF_RUNS)
+        .chain(OF_REPLAYS)
+        .chain([OF_LAWS]);
     if others.any(|other| other.to_lowercase() == lower) || lower.starts_with(OF_CHECKS) {
         return refuse("this chart would replace another of that name", "choose another name");
     }

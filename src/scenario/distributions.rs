@@ -128,10 +128,8 @@ fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
         }
         "Pareto" => Distribution::Pareto { min: positive("min")?, shape: positive("shape")? },
         "Weibull" => Distribution::Weibull { scale: positive("scale")?, shape: positive("shape")? },
-        _ => Distribution::Gamma(
-            rand_distr::Gamma::new(positive("shape")?, positive("scale")?)
-                .map_err(|error| form.value.problem(error.to_string()))?,
-        ),
+        _ => Distribution::gamma(positive("shape")?, positive("scale")?)
+            .map_err(|error| form.value.problem(error.to_string()))?,
     };
     let fields: Vec<_> =
         names.iter().map(|&name| Ok((name, Term::number(amount(name)?)))).collect::<Result<_>>()?;

@@ -3,15 +3,17 @@
 use super::catalog::{Catalog, Chosen};
 use super::description::{Coordinates, Description};
 use super::doubts;
+use super::exact::{Exact, Reason};
 use super::file::{Scenario, with_fields};
 use super::presentation::Presentation;
 use super::theory::Theory;
 use super::timing::Timed;
 use super::values::Spelled;
+use crate::analysis::{Depth, Law};
 use crate::engine::{AnyFamily, Installed};
-use crate::model::{Failures, Model};
+use crate::model::{Failures, Feature, Model};
 use crate::problem::{Problem, Result};
-use crate::protocol::Properties;
+use crate::protocol::{NodeId, Properties};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -29,16 +31,32 @@ pub(crate) struct Experiment {
     pub inputs: Vec<PathBuf>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Case {
     pub family: Arc<dyn AnyFamily>,
     pub model: Model,
-    required: Properties,
+    pub(super) required: Properties,
+    exact: std::result::Result<Exact, Reason>,
 }
 
 impl Case {
     /// What must hold when so many nodes crash.
     pub fn promised(&self, crashed: u32) -> Properties {
         self.family.promises(&self.model.setting(crashed)) | self.required
+    }
+
+    /// The exact law of its completion time. It can take seconds.
+    pub fn law(&self, depth: Depth) -> std::result::Result<Law, Reason> {
+        if self.model.features().contains(Feature::FewRequests) {
+            return Err("`max_requests` cuts every run short");
+        }
+        self.exact?.law(self.model.nodes, &self.model.timing, depth)
+    }
+
+    /// The same case with these nodes crashed, and no others.
+    pub fn with_crashed(&self, crashed: &[NodeId]) -> Self {
+        let model = Model { failures: Failures::Nodes(crashed.into()), ..self.model.clone() };
+        Self { model, exact: Err("its crashes were chosen by a search"), ..self.clone() }
     }
 
     pub fn install(&self) -> Box<dyn Installed + '_> {
@@ -98,6 +116,7 @@ impl Experiment {
             seed: description.seed,
         };
         let built_in = protocol.is_built_in.then(|| protocol.term.name());
+        let exact = Exact::of(built_in, &*protocol.family, &model);
         description.cases.push(Coordinates {
             protocol: protocol.term.clone(),
             revision: protocol.family.revision(),
@@ -105,10 +124,10 @@ impl Experiment {
             failures: failures.term.clone(),
             timing: timed.term(),
             rumor_bits,
-            theory: Theory::of(built_in, &model),
+            theory: Theory::of(built_in, &model, exact.ok()),
         });
         let required = description.require.within(Properties::judged(model.timing.in_rounds));
-        self.cases.push(Case { family: protocol.family.clone(), model, required });
+        self.cases.push(Case { family: protocol.family.clone(), model, required, exact });
     }
 
     /// Takes a seed and a number of trials in place of the scenario's own, where they are given.

@@ -126,6 +126,22 @@ impl Term {
         }
     }
 
+    /// With each `file` inside it replaced, if `moved` gives another.
+    pub(super) fn with_files(&self, moved: &dyn Fn(&str) -> Option<String>) -> Self {
+        match &*self.0 {
+            Kind::List(items) => Self::list(items.iter().map(|item| item.with_files(moved))),
+            Kind::Form(name, fields) => {
+                let field = |(field, value): &(String, Self)| {
+                    let file = value.as_text().filter(|_| field == "file").and_then(moved);
+                    let value = file.map_or_else(|| value.with_files(moved), |to| Self::text(&to));
+                    (field.clone(), value)
+                };
+                Self::form(name, fields.iter().map(field))
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// The whole number that this is, with all its digits.
     pub(crate) fn as_count(&self) -> Option<u64> {
         if let Kind::Count(count) = *self.0 { Some(count) } else { None }

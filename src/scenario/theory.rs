@@ -1,6 +1,7 @@
 //! Which of the paper's results applies to a case.
 
-use crate::analysis::{self, Law};
+use super::exact::Exact;
+use crate::analysis;
 use crate::model::{Failures, Model};
 
 /// The constant for which the paper's bounds hold with high probability.
@@ -12,22 +13,6 @@ pub(crate) struct Theory {
     /// The name of a result, and its bound on rounds.
     pub bound: Option<(String, f64)>,
     pub exact: Option<Exact>,
-}
-
-/// An exact law, by the probability that a call fails.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Exact {
-    Gp(f64),
-    Wakeup(f64),
-}
-
-impl Exact {
-    pub fn law(self, nodes: u32) -> Option<Law> {
-        match self {
-            Self::Gp(failure) => Law::of_gp(nodes, failure),
-            Self::Wakeup(failure) => Law::of_wakeup(nodes, failure),
-        }
-    }
 }
 
 impl Theory {
@@ -43,41 +28,29 @@ impl Theory {
         bound.map_or(0.0, |bound| bound.probability)
     }
 
-    pub(super) fn of(built_in: Option<&str>, model: &Model) -> Self {
-        let nodes = model.nodes;
-        let crashed = model.failures.count(model.nodes).unwrap_or(0);
-        let random = |theorem: &str, failure| {
-            analysis::random_crash_bound(nodes, failure, C)
-                .map(|bound| (format!("Theorem {theorem} (c = {C})"), bound.rounds))
-        };
-        let (bound, exact) = match (built_in.filter(|_| model.timing.in_rounds), &model.failures) {
-            (Some("Gp" | "GpUniform"), Failures::None) => (None, Some(Exact::Gp(0.0))),
-            (Some("Gp" | "GpUniform"), &Failures::Random(failure)) => {
-                (random("3.5", failure), Some(Exact::Gp(failure)))
-            }
-            (Some("Wakeup"), &Failures::Asleep(failure)) => {
-                (random("3.1", failure), Some(Exact::Wakeup(failure)))
-            }
-            (Some("Gp"), Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => (
-                analysis::worst_case_rounds(nodes, crashed)
-                    .map(|rounds| (LEMMA.into(), rounds.into())),
-                None,
-            ),
-            // A random crash set is to `Gp` what any crash set is to `GpUniform`.
-            (Some("Gp"), Failures::Exactly(_))
-            | (
-                Some("GpUniform"),
-                Failures::Exactly(_)
-                | Failures::First(_)
-                | Failures::Targeted(_)
-                | Failures::Nodes(_),
-            ) => (
-                analysis::adversary_bound(nodes, crashed, C)
-                    .map(|bound| (format!("Theorem 4.3 (c = {C})"), bound.rounds)),
-                None,
-            ),
-            _ => (None, None),
-        };
-        Self { bound, exact }
+    pub(super) fn of(built_in: Option<&str>, model: &Model, exact: Option<Exact>) -> Self {
+        Self { bound: bound(built_in, model), exact }
+    }
+}
+
+fn bound(built_in: Option<&str>, model: &Model) -> Option<(String, f64)> {
+    let nodes = model.nodes;
+    let crashed = model.failures.count(nodes).unwrap_or(0);
+    let named = |theorem: &str, bound: Option<analysis::Bound>| {
+        Some((format!("Theorem {theorem} (c = {C})"), bound?.rounds))
+    };
+    let random = |theorem, failure| named(theorem, analysis::random_crash_bound(nodes, failure, C));
+    match (built_in.filter(|_| model.timing.in_rounds)?, &model.failures) {
+        ("Gp" | "GpUniform", &Failures::Random(failure)) => random("3.5", failure),
+        ("Wakeup", &Failures::Asleep(failure)) => random("3.1", failure),
+        ("Gp", Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => {
+            Some((LEMMA.into(), analysis::worst_case_rounds(nodes, crashed)?.into()))
+        }
+        // A random crash set is to `Gp` what any crash set is to `GpUniform`.
+        ("Gp" | "GpUniform", Failures::Exactly(_))
+        | ("GpUniform", Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => {
+            named("4.3", analysis::adversary_bound(nodes, crashed, C))
+        }
+        _ => None,
     }
 }

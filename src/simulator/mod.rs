@@ -15,10 +15,12 @@ pub(crate) use plot::Plot;
 pub(crate) use publish::{Publication, claim, first_to_read};
 pub use results::{CaseResults, Results, Statistics, TrialResults};
 
+use crate::analysis::{Depth, Law};
+use crate::parallel;
 use crate::problem::Error;
 use crate::progress::Progress;
 use crate::protocol::Family;
-use crate::run::Audience;
+use crate::run::{Audience, all_cores};
 use crate::scenario::{Catalog, Experiment, Scenario};
 
 /// The built-in protocols and any of your own, to run scenarios with or to serve as the `sim`
@@ -71,5 +73,25 @@ impl Simulator {
         job.run_trials(Audience { progress: &progress, show: &|_| {}, warn: &mut warn })?;
         let finished = job.finish(&progress, &mut warn)?.expect("nobody else can stop it");
         Ok(Results::new(finished, warnings))
+    }
+
+    /// The exact law of each case's completion time where one is known, as `sim law` gives them.
+    ///
+    /// ```
+    /// use rumorsim::{Scenario, Simulator};
+    ///
+    /// let scenario: Scenario = "(protocol: [Gp, Push], nodes: 8, failures: Random(0.5),
+    ///     timing: Async(link_delay: Uniform(min: 1, max: 2)))".parse()?;
+    /// let laws = Simulator::new().laws(&scenario)?;
+    ///
+    /// // At worst, each of seven calls fails after a round trip of 4.
+    /// assert!(laws[0].as_ref().is_some_and(|law| law.tail_at(27.0) > 0.0));
+    /// assert!(laws[0].as_ref().is_some_and(|law| law.tail_at(29.0) == 0.0));
+    /// assert!(laws[1].is_none());
+    /// # Ok::<(), rumorsim::Error>(())
+    /// ```
+    pub fn laws(&self, scenario: &Scenario) -> Result<Vec<Option<Law>>, Error> {
+        let cases = Experiment::new(scenario, &self.catalog)?.cases;
+        Ok(parallel::map(all_cores(), cases.len(), |case| cases[case].law(Depth::FULL).ok()))
     }
 }

@@ -204,7 +204,7 @@ const TIMINGS: [&str; 10] = [
 fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
     const TRIALS: u64 = 24;
     const TABLES: u64 = 4000;
-    let options = Options { trials: TRIALS, max_states: 3000, reduce: true, threads: 1 };
+    let options = Options { trials: TRIALS, max_states: 3000, threads: 1, ..SEARCH };
     let mut concluded = 0;
     let mut holding = [0; 6];
     for table in 0..TABLES {

@@ -6,24 +6,28 @@ mod caught;
 mod cluster;
 mod contention;
 mod coupling;
+mod dice;
 mod engines;
 mod explorer;
 mod flawed;
 mod generated;
 mod gossip;
+mod laws;
 mod opening;
 mod paper;
 mod rivals;
 mod scripted;
+mod worst;
 
 use crate::engine::{Method, Record, Served, Trace};
 use crate::model::Failures;
 use crate::problem::Result;
 use crate::progress::Progress;
 use crate::protocol::NodeId;
+use crate::protocols::gp::affine::GpAffine;
 use crate::protocols::gp::repair::GpRepair;
 use crate::run::Memory;
-use crate::run::check::{self, Checked, Options};
+use crate::run::check::{self, Checked, Options, WantedDice};
 use crate::scenario::{Case, Catalog, Experiment, Scenario};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_oneof};
@@ -83,6 +87,8 @@ pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = V
 pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     let mut catalog = Catalog::default();
     catalog.add::<GpRepair<false>>();
+    catalog.add::<dice::Gambler>();
+    catalog.add::<GpAffine>();
     catalog.add::<flawed::Flawed>();
     catalog.add::<flawed::Flawed<true>>();
     catalog.add::<flawed::Restless<true>>();
@@ -141,7 +147,8 @@ fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Rec
     })
 }
 
-const SEARCH: Options = Options { trials: 3, max_states: 1_000_000, reduce: true, threads: 2 };
+const SEARCH: Options =
+    Options { trials: 3, max_states: 1_000_000, reduce: true, dice: WantedDice::Auto, threads: 2 };
 
 fn checked_with(options: Options, fields: &str) -> Checked {
     check::check(&case(fields), options, Memory::of(8 << 30), &Progress::new())

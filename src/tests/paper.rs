@@ -154,9 +154,10 @@ fn every_randomized_variant_is_as_fast_as_a_uniform_order() {
 fn excess_in_the_tail(protocol: &str) -> [f64; 2] {
     let fields = format!("protocol: {protocol}, nodes: 65, failures: First(0.5), timing: Rounds");
     let records = trials(60_000, &fields);
-    [(18.0, 4.4778e-03), (21.0, 2.1325e-04)].map(|(rounds, tail)| {
+    let law = Law::of_fixed_crashes(65, 32).unwrap();
+    [18.0, 21.0].map(|rounds| {
         let late = records.iter().filter(|record| completion(record) > rounds).count();
-        let expected: f64 = tail * records.len() as f64;
+        let expected = law.tail_at(rounds) * records.len() as f64;
         (late as f64 - expected) / expected.sqrt()
     })
 }

@@ -156,14 +156,17 @@ fn check_writes_verdicts_and_counterexamples_and_exits_by_them() {
         .says("   1. the run starts");
     assert_eq!(
         desk.read("output/a/check.csv"),
-        "case,property,promised,verdict,states\n0,AllInformed,true,violated,324\n\
-         0,Terminates,false,holds,324\n\
-         0,MinimalRequests,false,violated,324\n0,CalledOnce,false,violated,324\n"
+        "case,property,promised,verdict,states,dice\n0,AllInformed,true,violated,324,all\n\
+         0,Terminates,false,holds,324,all\n\
+         0,MinimalRequests,false,violated,324,all\n0,CalledOnce,false,violated,324,all\n"
     );
     assert!(desk.files("output/a").contains_key("counterexample-0-AllInformed.svg"));
 
     desk.write("a.ron", "(protocol: GpUniform, nodes: 4, trials: 7)");
-    desk.sim("check a.ron").exits(0).says("7 seeds only");
+    desk.sim("check a.ron --dice seeds").exits(0).says("7 seeds only").says("--dice all");
+    assert_eq!(desk.column("output/a/check.csv", "dice"), ["seeds"; 4]);
+    desk.sim("check a.ron").exits(0).says("every random choice, by symmetry");
+    assert_eq!(desk.column("output/a/check.csv", "dice"), ["all"; 4]);
     assert_eq!(Vec::from_iter(desk.files("output/a").into_keys()), ["check.csv"]);
 
     desk.write("a.ron", "(protocol: Wakeup, nodes: 3, timing: Async(detector: Timeout(1)))");

@@ -17,6 +17,7 @@ mod slurm;
 mod snapshots;
 #[cfg(unix)]
 mod survival;
+mod theory;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -111,7 +111,7 @@ fn a_trial_that_outgrows_its_share_is_tried_alone_and_then_refused_without_a_tra
     });
     assert!(has_run_short);
 
-    for limit in ["-d 120000", "-v 240000"] {
+    for limit in ["-d 120000", "-v 200000"] {
         let refused = desk.shell(&format!("ulimit {limit}; sim a.ron --threads 2 --out out"));
         refused.exits(2).says("trial 0 of case 1").says("outgrew");
     }

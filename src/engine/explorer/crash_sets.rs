@@ -42,6 +42,15 @@ impl CrashSets {
         }
     }
 
+    /// Whether renaming the nodes other than the source gives the same sets.
+    pub fn are_symmetric(&self) -> bool {
+        match self {
+            Self::One(set) => set.is_empty(),
+            Self::Every { .. } | Self::Late { .. } => true,
+            Self::Groups { .. } => false,
+        }
+    }
+
     /// How many there are, up to `u64::MAX`.
     pub fn count(&self) -> u64 {
         match *self {

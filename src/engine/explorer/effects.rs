@@ -7,7 +7,7 @@ use super::stepper::Stepper;
 use crate::model::{Feature, Header};
 use crate::node::{Alarm, Effects, Input, NewCall, Packet};
 use crate::protocol::{NodeId, Protocol};
-use crate::random::Key;
+use crate::random::Dice;
 
 impl<P: Protocol> Stepper<'_, P> {
     /// Whether a request whose content is settled can leave as it is issued. Leaving is a move of
@@ -33,9 +33,12 @@ impl<P: Protocol> Effects<P> for Stepper<'_, P> {
         self.has(Feature::Rounds)
     }
 
-    fn dice(&mut self) -> Key {
+    fn dice(&mut self, node: NodeId, number: u32) -> Dice {
         self.has_rolled_dice = true;
-        self.dice
+        match &self.tape {
+            Some(tape) => tape.dice(),
+            None => self.dice.at_pair(node.0, number).dice(),
+        }
     }
 
     fn begin_call(&mut self, NewCall { mut call, carries_rumor, .. }: NewCall<P>) {

@@ -17,6 +17,7 @@ pub(crate) use story::{Counterexample, StepKind};
 use super::trial::Setup;
 use crate::model::Feature;
 use crate::protocol::{Properties, Property, Protocol};
+use crate::random::{Dice, Snag, Tape};
 use search::Path;
 use std::ops::Range;
 use stepper::Stepper;
@@ -28,6 +29,13 @@ pub(crate) struct Limits {
     pub bytes: u64,
 }
 
+impl Limits {
+    /// For all searches of a case together.
+    pub fn states_in_all(self) -> u64 {
+        self.states.saturating_mul(10)
+    }
+}
+
 pub(crate) struct Assignment {
     pub crash_sets: CrashSets,
     /// The numbers of those that this job searches, one after the other.
@@ -35,16 +43,21 @@ pub(crate) struct Assignment {
     pub limits: Limits,
     /// Whether one order may stand for all that are equivalent to it.
     pub reduce: bool,
+    /// Whether every outcome of the dice is tried, and not those of one trial.
+    pub branches: bool,
 }
 
 /// What some searches found, taken together.
 #[derive(Clone, Default)]
 pub(crate) struct Findings {
     pub states: u64,
-    /// The states of searches that could not be reduced to one order.
-    pub unreduced_states: u64,
+    /// Without those of searches that took one order and one outcome of the dice, whose number is
+    /// known in advance.
+    pub open_ended_states: u64,
     /// Whether a search gave up.
     pub is_cut: bool,
+    /// Why it did, if that was over the dice.
+    pub snag: Option<Snag>,
     /// Whether a node has rolled its dice, so that another trial could give other findings.
     pub has_rolled_dice: bool,
     /// Promised for at least one crash set.
@@ -59,8 +72,9 @@ pub(crate) struct Findings {
 impl Findings {
     pub fn absorb(&mut self, other: Self) {
         self.states += other.states;
-        self.unreduced_states += other.unreduced_states;
+        self.open_ended_states += other.open_ended_states;
         self.is_cut |= other.is_cut;
+        self.snag = self.snag.or(other.snag);
         self.has_rolled_dice |= other.has_rolled_dice;
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
@@ -80,6 +94,25 @@ impl Findings {
     }
 }
 
+/// Searches once for each outcome of the dice that set a trial up. A protocol may keep those dice
+/// and roll them later, so the tape is wound on only after a whole search.
+pub(super) fn for_every_setup(limits: Limits, search: &dyn Fn(Dice) -> Findings) -> Findings {
+    let tape = Tape::default();
+    let mut findings = Findings::default();
+    loop {
+        let mut found = search(tape.dice());
+        found.counterexamples.iter_mut().flatten().for_each(|found| found.setup = tape.answers());
+        findings.absorb(found);
+        let is_last = findings.is_cut || !tape.advance();
+        findings.snag = findings.snag.or(tape.snag());
+        let is_too_long = !is_last && findings.open_ended_states > limits.states_in_all();
+        findings.is_cut |= is_too_long || findings.snag.is_some();
+        if is_last || findings.is_cut {
+            return findings;
+        }
+    }
+}
+
 /// `promised` tells the promises for a number of crashed nodes.
 pub(super) fn explore<P: Protocol>(
     protocol: &P,
@@ -89,7 +122,7 @@ pub(super) fn explore<P: Protocol>(
     promised: &dyn Fn(u32) -> Properties,
 ) -> Findings {
     let Setup { world, features, supervisor, .. } = *setup;
-    let mut stepper = Stepper::new(protocol, world, features);
+    let mut stepper = Stepper::new(protocol, world, features, assignment.branches);
     let mut findings = Findings::default();
     for crashed in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
         let initial_crashes = if stepper.has(Feature::Late) { 0 } else { crashed.len() as u32 };
@@ -101,7 +134,8 @@ pub(super) fn explore<P: Protocol>(
             search::every_order(&mut stepper, &crashed, assignment.limits, supervisor)
         });
         findings.states += result.states;
-        findings.unreduced_states += if is_reduced { 0 } else { result.states };
+        findings.open_ended_states +=
+            if is_reduced && !assignment.branches { 0 } else { result.states };
         findings.promised_somewhere = findings.promised_somewhere | promised;
         findings.unpromised_somewhere =
             findings.unpromised_somewhere | Properties::ALL.without(promised);
@@ -119,5 +153,5 @@ pub(super) fn explore<P: Protocol>(
             break;
         }
     }
-    Findings { has_rolled_dice: stepper.has_rolled_dice, ..findings }
+    Findings { has_rolled_dice: stepper.has_rolled_dice, snag: stepper.snag(), ..findings }
 }

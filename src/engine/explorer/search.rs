@@ -10,6 +10,7 @@ use crate::model::{Feature, Features};
 use crate::node::{Input, Packet};
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Properties, Property, Protocol};
+use crate::random::{Answer, Tape};
 
 /// A way from the start to a violation.
 #[derive(Clone)]
@@ -17,6 +18,8 @@ pub(super) struct Path {
     /// Or else late.
     pub crashed: Vec<NodeId>,
     pub moves: Vec<Move>,
+    /// Those of the nodes' dice from the start on, if all are tried.
+    pub outcomes: Vec<Answer>,
     /// How many of the last moves lead back to the state before them.
     pub cycle: usize,
 }
@@ -49,6 +52,30 @@ pub(super) fn one_order<P: Protocol>(
     if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.protocol.window() > 1 {
         return None;
     }
+    let mut searched = follow(stepper, crashed);
+    while searched.is_some() && stepper.has_more_outcomes() {
+        searched = searched.zip(follow(stepper, crashed)).map(|(mut all, next)| {
+            all.states += next.states;
+            for (property, path) in next.violations {
+                match all.violations.iter_mut().find(|(known, _)| *known == property) {
+                    Some((_, best)) if path.moves.len() < best.moves.len() => *best = path,
+                    Some(_) => {}
+                    None => all.violations.push((property, path)),
+                }
+            }
+            all
+        });
+    }
+    // The tape has stopped half way, and its snags are those of whole runs.
+    if searched.is_none() || stepper.snag().is_some() {
+        stepper.tape = stepper.tape.as_ref().map(|_| Tape::default());
+        return None;
+    }
+    searched
+}
+
+/// That one order, with one outcome of all dice.
+fn follow<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<Searched> {
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
     let mut choices = Vec::new();
     stepper.start(crashed);
@@ -74,7 +101,8 @@ pub(super) fn one_order<P: Protocol>(
     }
     let states = moves.len() as u64 + 1;
     let violations = stepper.violated().iter().map(|property| {
-        (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), cycle: 0 })
+        let outcomes = stepper.outcomes();
+        (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), outcomes, cycle: 0 })
     });
     Some(Searched { states, is_cut: false, violations: violations.collect() })
 }
@@ -129,15 +157,22 @@ pub(super) fn every_order<P: Protocol>(
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
             || supervisor.is_stopped()
+            || stepper.snag().is_some()
     };
 
     for set in first_crashes(stepper, crashed) {
         if is_over(stepper, &visited, &graph) && !roots.is_empty() {
             break;
         }
-        stepper.start(&set);
-        discover(stepper, &mut visited, &mut graph, None);
-        roots.push(set);
+        loop {
+            stepper.start(&set);
+            if discover(stepper, &mut visited, &mut graph, None) as usize == roots.len() {
+                roots.push((set.clone(), stepper.outcomes()));
+            }
+            if !stepper.has_more_outcomes() {
+                break;
+            }
+        }
     }
     let mut moves = Vec::new();
     while graph.expanded() < visited.len() && !is_over(stepper, &visited, &graph) {
@@ -145,12 +180,21 @@ pub(super) fn every_order<P: Protocol>(
         visited.load(number, &mut stepper.state);
         stepper.list_moves(&mut moves);
         for &chosen in &moves {
-            visited.load(number, &mut stepper.state);
-            stepper.apply(chosen);
-            let successor = discover(stepper, &mut visited, &mut graph, Some(number));
-            graph.add_edge(successor);
+            loop {
+                visited.load(number, &mut stepper.state);
+                stepper.apply(chosen);
+                let successor = discover(stepper, &mut visited, &mut graph, Some(number));
+                graph.add_edge(successor);
+                if !stepper.has_more_outcomes() {
+                    break;
+                }
+            }
         }
         graph.finish_state();
+    }
+
+    if stepper.snag().is_some() {
+        return Searched { states: visited.len() as u64, is_cut: true, violations: Vec::new() };
     }
 
     let mut walks: Vec<_> =
@@ -165,19 +209,40 @@ pub(super) fn every_order<P: Protocol>(
     }
     let mut violations = Vec::new();
     for (property, states, cycle) in walks {
+        let (crashed, mut outcomes) = roots[states[0] as usize].clone();
         let step = |pair: &[u32]| {
-            visited.load(pair[0], &mut stepper.state);
-            stepper.list_moves(&mut moves);
-            moves[graph.edge_index(pair[0], pair[1])]
+            let edge = graph.edge_index(pair[0], pair[1]);
+            retrace(stepper, &visited, pair[0], edge, &mut outcomes)
         };
-        violations.push((
-            property,
-            Path {
-                crashed: roots[states[0] as usize].clone(),
-                moves: states.windows(2).map(step).collect(),
-                cycle,
-            },
-        ));
+        let moves = states.windows(2).map(step).collect();
+        violations.push((property, Path { crashed, moves, outcomes, cycle }));
     }
     Searched { states: visited.len() as u64, is_cut: graph.expanded() < visited.len(), violations }
+}
+
+/// The move along one of a state's edges. Its dice are added to `outcomes`.
+fn retrace<P: Protocol>(
+    stepper: &mut Stepper<P>,
+    visited: &Visited,
+    state: u32,
+    edge: usize,
+    outcomes: &mut Vec<Answer>,
+) -> Move {
+    let mut moves = Vec::new();
+    visited.load(state, &mut stepper.state);
+    stepper.list_moves(&mut moves);
+    let mut edges = Vec::new();
+    for chosen in moves {
+        loop {
+            visited.load(state, &mut stepper.state);
+            stepper.apply(chosen);
+            edges.push((chosen, stepper.outcomes()));
+            if !stepper.has_more_outcomes() {
+                break;
+            }
+        }
+    }
+    let (chosen, rolled) = edges.swap_remove(edge);
+    outcomes.extend(rolled);
+    chosen
 }

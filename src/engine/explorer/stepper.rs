@@ -6,7 +6,7 @@ use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Model, World};
 use crate::node::{Input, Node, Packet, Status};
 use crate::protocol::{NodeId, Properties, Property, Protocol};
-use crate::random::Key;
+use crate::random::{Answer, Key, Snag, Tape};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -28,6 +28,8 @@ pub(super) struct Stepper<'a, P: Protocol> {
     pub model: &'a Model,
     pub features: Features,
     pub(super) dice: Key,
+    /// It takes the place of `dice` if every outcome is tried.
+    pub tape: Option<Tape>,
     pub has_rolled_dice: bool,
     locals: IndexSet<Local<P>, FxBuildHasher>,
     items: IndexSet<Item<P>, FxBuildHasher>,
@@ -39,13 +41,14 @@ pub(super) struct Stepper<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> Stepper<'a, P> {
-    pub fn new(protocol: &'a P, world: &'a World, features: Features) -> Self {
+    pub fn new(protocol: &'a P, world: &'a World, features: Features, branches: bool) -> Self {
         let locals = [Node::default(), Node::source()];
         Self {
             protocol,
             model: world.model,
             features,
             dice: world.dice,
+            tape: branches.then(Tape::default),
             has_rolled_dice: false,
             locals: locals.into_iter().map(Local::new).collect(),
             items: IndexSet::default(),
@@ -58,6 +61,20 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(feature)
+    }
+
+    /// Whether what was just done must be done again, with other outcomes of the nodes' dice.
+    pub fn has_more_outcomes(&self) -> bool {
+        self.tape.as_ref().is_some_and(Tape::advance)
+    }
+
+    /// The outcomes with which it was just done.
+    pub fn outcomes(&self) -> Vec<Answer> {
+        self.tape.as_ref().map_or_else(Vec::new, Tape::answers)
+    }
+
+    pub fn snag(&self) -> Option<Snag> {
+        self.tape.as_ref()?.snag()
     }
 
     pub fn item(&self, number: u32) -> &Item<P> {
@@ -167,6 +184,9 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         local.load = self.load;
         // Serial numbers only key the delays, which play no part here.
         local.node.status.serial = 0;
+        if self.tape.is_some() {
+            local.node.status.forget_dice();
+        }
         let slot = &mut self.state.slots[id.index()];
         slot.set(Slot::INFORMED, local.node.status.has_rumor());
         slot.set_local(self.locals.insert_full(local).0);

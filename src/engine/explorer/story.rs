@@ -7,11 +7,14 @@ use crate::judge::round_bound;
 use crate::model::Feature;
 use crate::node::{Alarm, Input, Packet};
 use crate::protocol::{NodeId, Property, Protocol};
+use crate::random::{Answer, Tape};
 
 #[derive(Clone)]
 pub(crate) struct Counterexample {
-    /// The trial whose random choices were used.
+    /// The trial whose random choices were used, unless all were tried.
     pub trial: u64,
+    /// If they were: the outcomes of the dice that set the trial up.
+    pub setup: Vec<Answer>,
     pub breaks_promise: bool,
     /// Crashed before the start.
     pub crashed: Vec<NodeId>,
@@ -64,6 +67,8 @@ struct Teller {
     under_way: Vec<(Deed, usize)>,
     /// Each call that left.
     calls: Vec<(NodeId, NodeId)>,
+    /// How many outcomes of dice have been told.
+    rolls: usize,
 }
 
 impl Teller {
@@ -137,9 +142,13 @@ impl Teller {
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add(&mut self, mut step: Step, deeds: Vec<Deed>) {
+    fn add<P: Protocol>(&mut self, mut step: Step, stepper: &mut Stepper<P>) {
         let node = step.node;
-        for deed in deeds {
+        for outcome in stepper.outcomes().iter().skip(self.rolls) {
+            step.text += &format!(", rolls {outcome}");
+            self.rolls += 1;
+        }
+        for deed in stepper.deeds.replace(Vec::new()).unwrap_or_default() {
             let who = |actor: NodeId| {
                 if actor == node && !self.steps.is_empty() {
                     String::new()
@@ -190,6 +199,8 @@ pub(super) fn tell<P: Protocol>(
 ) -> Counterexample {
     let mut teller = Teller::default();
     stepper.deeds = Some(Vec::new());
+    let replay = stepper.tape.as_ref().map(|_| Tape::replaying(&path.outcomes));
+    let searching = std::mem::replace(&mut stepper.tape, replay);
     stepper.start(&path.crashed);
     let is_late = stepper.has(Feature::Late);
     let opening = if path.crashed.is_empty() {
@@ -199,16 +210,14 @@ pub(super) fn tell<P: Protocol>(
     } else {
         format!("the run starts with {} crashed", list(&path.crashed))
     };
-    teller.add(
-        Step::new(StepKind::Local, NodeId::SOURCE, opening),
-        stepper.deeds.replace(Vec::new()).unwrap_or_default(),
-    );
+    teller.add(Step::new(StepKind::Local, NodeId::SOURCE, opening), stepper);
     for &chosen in &path.moves {
         let description = teller.describe(stepper, chosen);
         stepper.apply(chosen);
-        teller.add(description, stepper.deeds.replace(Vec::new()).unwrap_or_default());
+        teller.add(description, stepper);
     }
     stepper.deeds = None;
+    stepper.tape = searching;
 
     let nodes = stepper.model.nodes;
     let Teller { steps, calls, .. } = teller;
@@ -254,6 +263,7 @@ pub(super) fn tell<P: Protocol>(
     };
     Counterexample {
         trial,
+        setup: Vec::new(),
         breaks_promise,
         crashed: if is_late { Vec::new() } else { path.crashed.clone() },
         steps,

@@ -3,7 +3,7 @@
 use crate::model::{Header, World};
 use crate::node::{Effects, NewCall, Node};
 use crate::protocol::{NodeId, Outcome, Protocol};
-use crate::random::Key;
+use crate::random::{Dice, Key};
 use derive_where::derive_where;
 
 /// A node with a call to make.
@@ -58,8 +58,8 @@ impl<P: Protocol, Keep: FnMut(NodeId, P::Request)> Effects<P> for SingleCall<Kee
     }
 
     #[inline]
-    fn dice(&mut self) -> Key {
-        self.dice
+    fn dice(&mut self, node: NodeId, number: u32) -> Dice {
+        self.dice.at_pair(node.0, number).dice()
     }
 
     #[inline]

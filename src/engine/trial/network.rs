@@ -10,7 +10,7 @@ use crate::model::{
 };
 use crate::node::{Alarm, Call, Effects, Input, NewCall, Packet};
 use crate::protocol::{NodeId, Protocol};
-use crate::random::Key;
+use crate::random::Dice;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -308,8 +308,8 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
     }
 
     #[inline]
-    fn dice(&mut self) -> Key {
-        self.world.dice
+    fn dice(&mut self, node: NodeId, number: u32) -> Dice {
+        self.world.dice.at_pair(node.0, number).dice()
     }
 
     /// A request that is settled is scheduled here and now, without an event for its departure.

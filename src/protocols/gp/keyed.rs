@@ -32,6 +32,10 @@ impl Family for GpKeyed {
         super::promises(setting)
     }
 
+    fn is_symmetric(&self, _: &Setting) -> bool {
+        true
+    }
+
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
         let key_width = self.key_width(nodes);
         move |mut dice| {

@@ -1,5 +1,7 @@
 //! The protocol of Gasieniec and Pelc, written once for every order of the list.
 
+#[cfg(test)]
+pub(crate) mod affine;
 mod duties;
 pub(crate) mod keyed;
 pub(crate) mod kwise;

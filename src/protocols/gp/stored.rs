@@ -26,17 +26,35 @@ impl Family for GpStored {
         Self { permutations: parameters.count("permutations", 1..=u64::MAX) }
     }
 
+    fn is_randomized(&self) -> bool {
+        self.permutations != Some(1)
+    }
+
     fn promises(&self, setting: &Setting) -> Properties {
         super::promises(setting)
     }
 
+    fn is_symmetric(&self, _: &Setting) -> bool {
+        true
+    }
+
     fn install(&self, nodes: u32, stored: Dice) -> impl Fn(Dice) -> Self::Protocol {
         let shelf = self.shelf(nodes, stored);
-        move |mut dice| Splitting(shelf.take(dice.roll().below(shelf.permutations)))
+        move |mut dice| Splitting(shelf.take(dice.below_wide(shelf.permutations)))
     }
 
     fn weak_spots(&self, nodes: u32, stored: Dice, count: u32) -> Option<Vec<NodeId>> {
         Some(self.shelf(nodes, stored).leading_entries(count as usize))
+    }
+
+    /// Crashes that are spread over all permutations raise the mean. Those that go to a few make
+    /// rare runs very long, and it is their share that Theorem 5.2 bounds.
+    fn suspects(&self, nodes: u32, stored: Dice, count: u32) -> Vec<Vec<NodeId>> {
+        let shelf = self.shelf(nodes, stored);
+        let few = std::iter::successors(Some(1), |few| Some(few + 1 + few / 12));
+        let most = shelf.permutations.min((count / ceil_log2(nodes.into()).max(1)).into());
+        let spoil = |permutations| Shelf { permutations, ..shelf }.leading_entries(count as usize);
+        few.take_while(|&few| few < most).map(spoil).collect()
     }
 
     fn heap_bytes(&self, nodes: u32) -> u64 {

@@ -27,6 +27,11 @@ impl Family for GpUniform {
         super::promises(setting)
     }
 
+    /// A timeout can hand one set to two nodes, whose own shuffles are then no single renaming.
+    fn is_symmetric(&self, setting: &Setting) -> bool {
+        !self.incidence || setting.reliable
+    }
+
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
         let incidence = self.incidence;
         let id_width = ceil_log2(nodes.into());

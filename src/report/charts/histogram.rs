@@ -38,10 +38,9 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
         .map(|&(from, to, height)| Mark::Bar { from, to, height, colour: series.style.colour })
         .collect();
     let mut tallest = bins.iter().map(|bin| bin.2).fold(0.0, f64::max);
-    if let Some(law) = theory::law(case).filter(|_| !figures.histogram.is_logarithmic) {
-        let longer_than = |edge: f64| if edge < 0.0 { 1.0 } else { law.tail(edge as u32) };
+    if let Some(law) = theory::law(layout, 0).filter(|_| !figures.histogram.is_logarithmic) {
         for &(from, to, _) in bins {
-            let chance = longer_than(from) - longer_than(to);
+            let chance = law.tail_at(from) - law.tail_at(to);
             marks.push(Mark::Marker(((from + to) / 2.0, chance), Marker::Plus, INK));
             tallest = tallest.max(chance);
         }

@@ -5,8 +5,6 @@ use crate::report::{Report, table, with_unit};
 use crate::run::Summary;
 use crate::scenario::chart::ChartOptions;
 use crate::scenario::{Arrangement, Dimension};
-use indexmap::IndexMap;
-use std::cell::OnceCell;
 
 /// More than these could not be read, and would swell the files.
 const MAX_PANELS: usize = 12;
@@ -30,8 +28,6 @@ pub(super) struct Layout<'a> {
     pub grid: Option<usize>,
     /// What had to be left out.
     pub omission: Option<String>,
-    /// By case. They are slow to work out.
-    pub exact_means: OnceCell<IndexMap<usize, f64>>,
 }
 
 #[derive(Clone)]
@@ -60,7 +56,7 @@ impl Group {
 }
 
 /// At most `most` of the items, evenly spaced, with the first and the last among them.
-pub(super) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
+pub(in crate::report) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
     match most {
         _ if items.len() <= most => items.to_vec(),
         0 | 1 => items[items.len() - 1..].to_vec(),
@@ -138,7 +134,6 @@ impl<'a> Layout<'a> {
             groups,
             grid,
             omission,
-            exact_means: OnceCell::new(),
         }
     }
 

@@ -16,6 +16,7 @@ use crate::run::Figures;
 use crate::scenario::chart::{self, ChartOptions};
 use crate::scenario::{Arrangement, Figure, Moment, awaits_outcomes};
 use layout::Layout;
+pub(super) use layout::thin;
 
 pub(crate) struct Chart {
     /// The stem of its files.

@@ -3,8 +3,12 @@
 use super::against_sweep::NOTHING_FINISHED;
 use super::layout::{Layout, Series, thin};
 use super::of_figure::time_name;
+use super::theory;
 use crate::numbers::{counted, percent};
-use crate::report::draw::{Axis, Drawing, INK, Key, Mark, Marker, Panel, Point, Sheet, Style};
+use crate::report::draw::{
+    Axis, Dash, Drawing, INK, Key, Mark, Marker, Panel, Pen, Point, Sheet, Style, staircase,
+};
+use crate::report::law;
 use crate::run::{Figures, Summary};
 use crate::scenario::Moment;
 
@@ -143,13 +147,6 @@ fn curve(
     marks
 }
 
-/// The graph of a function that starts at `level` and jumps at each point.
-fn staircase(mut level: f64, jumps: impl Iterator<Item = Point>) -> Vec<Point> {
-    jumps
-        .flat_map(|(time, next)| [(time, std::mem::replace(&mut level, next)), (time, next)])
-        .collect()
-}
-
 fn note_unfinished(layout: &Layout, bundles: &[Bundle], sheet: &mut Sheet) {
     for bundle in bundles
         .iter()
@@ -197,6 +194,14 @@ pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
             falling.extend(curve(&running, (style, summary), index, &mut sheet));
         }
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
+        let cases = bundle.cases().filter(|_| moment == Moment::Completion);
+        for exact in cases.filter_map(|case| theory::law(layout, case)) {
+            let pen = Pen::new(INK, 1.0).with(Dash::Dotted);
+            let mut points = law::curve(exact);
+            points.retain(|&(time, tail)| x.covers(time) && tail >= rarest);
+            falling.push(Mark::Guide(points, pen));
+            sheet.explain(Key::line("exact law", pen));
+        }
         panels.push(bundle.panel(
             layout,
             x.clone(),

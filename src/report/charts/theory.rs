@@ -4,32 +4,25 @@ use super::against_sweep;
 use super::layout::{Group, Layout};
 use crate::analysis::Law;
 use crate::report::draw::{Dash, GREY, INK, Key, Mark, Marker, Pen, Sheet};
-use crate::scenario::{Coordinates, Figure, Moment, Statistic};
+use crate::scenario::{Figure, Moment, Statistic};
 use indexmap::{IndexMap, IndexSet};
 
-/// An exact law takes up to a second, so only a sweep of readable size gets them.
+/// An exact law takes up to a tenth of a second, so only a sweep of readable size gets them.
 const MAX_LAWS: usize = 64;
 pub(super) const SOURCE: &str = "Bounds are from Doerr, Doerr, Moran and Moran, \
                                  Simple and Optimal Randomized Fault-Tolerant Rumor Spreading.";
 
-pub(super) fn law(case: &Coordinates) -> Option<Law> {
-    case.theory.exact?.law(case.nodes)
-}
-
-/// Of the completion times of the cases that are drawn.
-fn exact_means(layout: &Layout) -> IndexMap<usize, f64> {
-    let cases = &layout.report.scenario.cases;
-    let known: Vec<_> =
-        layout.all_cases().filter(|&case| cases[case].theory.exact.is_some()).collect();
-    let mean = |&case: &usize| Some((case, law(&cases[case])?.mean()));
-    known.iter().filter(|_| known.len() <= MAX_LAWS).filter_map(mean).collect()
+pub(super) fn law<'a>(layout: &Layout<'a>, case: usize) -> Option<&'a Law> {
+    let has_law = |&case: &usize| layout.report.scenario.cases[case].theory.exact.is_some();
+    let is_wanted = !layout.options.omits_theory
+        && has_law(&case)
+        && layout.all_cases().filter(has_law).nth(MAX_LAWS).is_none();
+    is_wanted.then(|| layout.report.law(case))?
 }
 
 pub(super) fn exact_mean(layout: &Layout, case: usize, figure: Figure) -> Option<f64> {
-    if layout.options.omits_theory || figure != Figure::Time(Moment::Completion, Statistic::Mean) {
-        return None;
-    }
-    layout.exact_means.get_or_init(|| exact_means(layout)).get(&case).copied()
+    let is_mean = figure == Figure::Time(Moment::Completion, Statistic::Mean);
+    Some(is_mean.then(|| law(layout, case))??.mean())
 }
 
 /// The bound of a case, which is one on both of its times. It may hold with probability 0.

@@ -102,3 +102,13 @@ impl Mark {
         }
     }
 }
+
+/// The graph of a function that starts at `level` and jumps at each point.
+pub(in crate::report) fn staircase(
+    mut level: f64,
+    jumps: impl Iterator<Item = Point>,
+) -> Vec<Point> {
+    jumps
+        .flat_map(|(time, next)| [(time, std::mem::replace(&mut level, next)), (time, next)])
+        .collect()
+}

@@ -12,7 +12,7 @@ mod style;
 pub(super) use axis::Axis;
 pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
 pub(super) use drawing::{Drawing, Size};
-pub(super) use mark::Mark;
+pub(super) use mark::{Mark, staircase};
 pub(super) use plot::Panel;
 pub(super) use sheet::{Key, Sheet};
 pub(super) use style::{

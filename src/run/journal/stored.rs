@@ -86,6 +86,8 @@ struct Theory {
 enum Exact {
     Gp(f64),
     Wakeup(f64),
+    Fixed(u32),
+    Timed(f64),
 }
 
 impl From<&Manifest> for Header {
@@ -121,6 +123,8 @@ impl Case {
         let exact = theory.exact.map(|exact| match exact {
             scenario::Exact::Gp(failure) => Exact::Gp(failure),
             scenario::Exact::Wakeup(failure) => Exact::Wakeup(failure),
+            scenario::Exact::Fixed(crashed) => Exact::Fixed(crashed),
+            scenario::Exact::Timed(failure) => Exact::Timed(failure),
         });
         Self {
             protocol: protocol.to_string(),
@@ -154,6 +158,8 @@ impl From<Header> for Manifest {
                 exact: case.theory.exact.map(|exact| match exact {
                     Exact::Gp(failure) => scenario::Exact::Gp(failure),
                     Exact::Wakeup(failure) => scenario::Exact::Wakeup(failure),
+                    Exact::Fixed(crashed) => scenario::Exact::Fixed(crashed),
+                    Exact::Timed(failure) => scenario::Exact::Timed(failure),
                 }),
             },
         };

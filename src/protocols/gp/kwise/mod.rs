@@ -11,6 +11,7 @@ use crate::protocols::appendix::Sink;
 use crate::random::Dice;
 use naor_reingold::Feistel;
 use swap_or_not::Swapped;
+pub(crate) use swap_or_not::least_independence;
 
 /// With two, as in the construction's proof, the mean is a uniform order's but the tail is not.
 const FEISTEL_ROUNDS: u64 = 6;
@@ -36,6 +37,11 @@ enum Maker {
 }
 
 impl GpKwise {
+    fn is_padded(&self, nodes: u32) -> bool {
+        matches!(self.construction, Construction::NaorReingold { .. })
+            && (nodes - 1).count_ones() > 1
+    }
+
     fn maker(&self, nodes: u32) -> Maker {
         match self.construction {
             Construction::NaorReingold { rounds } => Maker::Feistel(naor_reingold::Maker::new(
@@ -67,9 +73,12 @@ impl Family for GpKwise {
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
-        let is_padded = matches!(self.construction, Construction::NaorReingold { .. })
-            && (setting.nodes - 1).count_ones() > 1;
+        let is_padded = self.is_padded(setting.nodes);
         super::promises(setting).without(Properties::of(&[Property::RoundBound]).only_if(is_padded))
+    }
+
+    fn is_symmetric(&self, setting: &Setting) -> bool {
+        !self.is_padded(setting.nodes)
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
@@ -91,6 +100,18 @@ impl Family for GpKwise {
                 u64::from(nodes) * 4 + shape.map_or(0, swap_or_not::Shape::table_bytes)
             }
         }
+    }
+}
+
+/// The k of section 6, which runs the protocol of a larger network in which the padding has crashed
+/// too. It is infinite if too few nodes are live.
+pub(crate) fn papers_independence(nodes: u32, max_crashed: Option<f64>) -> f64 {
+    let n = (u64::from(nodes - 1).next_power_of_two() + 1) as f64;
+    let live = max_crashed.map(|crashed| (1.0 - crashed) * f64::from(nodes) / n);
+    match live.map(|live| live - (libm::log(n) / n).sqrt()) {
+        Some(margin) if margin > 0.0 => 10.0 * libm::log2(n) / margin,
+        Some(_) => f64::INFINITY,
+        None => independence_without_bound(n),
     }
 }
 

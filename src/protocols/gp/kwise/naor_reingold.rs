@@ -2,7 +2,7 @@
 //! degree below k, between two pairwise independent permutations.
 
 use super::field::{Field, Multiplier, Powers};
-use super::independence_without_bound;
+use super::papers_independence;
 use crate::bits::ceil_log2;
 use crate::protocol::NodeId;
 use crate::protocols::appendix::Sink;
@@ -22,17 +22,10 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    /// Section 6 runs the protocol of a larger network, in which the padding has crashed too.
     pub fn new(nodes: u32, max_crashed: Option<f64>, rounds: usize) -> Self {
         let padded = u64::from(nodes - 1).next_power_of_two();
         let half = Field::new(ceil_log2(padded).div_ceil(2).max(1));
-        let n = (padded + 1) as f64;
-        let live = max_crashed.map(|crashed| (1.0 - crashed) * f64::from(nodes) / n);
-        let wanted = match live.map(|live| live - (libm::log(n) / n).sqrt()) {
-            Some(margin) if margin > 0.0 => 10.0 * libm::log2(n) / margin,
-            Some(_) => f64::INFINITY,
-            None => independence_without_bound(n),
-        };
+        let wanted = papers_independence(nodes, max_crashed);
         let independence = (wanted.ceil() as u32).clamp(1, 1 << half.width);
         Self { nodes, padded, whole: Field::new(2 * half.width), half, independence, rounds }
     }
@@ -63,7 +56,7 @@ impl Maker {
         let units = self.shape.whole.mask();
         self.work_out(Key {
             affine: [(); 2]
-                .map(|()| [1 + dice.below(units), dice.roll().below(u64::from(units) + 1) as u32]),
+                .map(|()| [1 + dice.below(units), dice.below_wide(u64::from(units) + 1) as u32]),
             polynomials: (0..self.coefficients())
                 .map(|_| dice.below(self.shape.half.mask() + 1))
                 .collect(),

@@ -27,7 +27,7 @@ impl Shape {
     pub fn new(nodes: u32, max_crashed: Option<f64>) -> Option<Self> {
         let length = nodes - 1;
         let independence = match max_crashed {
-            Some(crashed) => independence_for(nodes, crashed),
+            Some(crashed) => least_independence(nodes, crashed),
             None => (independence_without_bound(nodes.into()).ceil() as u32).max(1),
         };
         let [n, list, k] = [nodes, length, independence].map(f64::from);
@@ -73,7 +73,7 @@ impl Shape {
 
 /// The least k for which fewer than ⌈log n⌉ of k callees are live with probability at most 1/n².
 /// Without any, it is the length of the list.
-fn independence_for(nodes: u32, max_crashed: f64) -> u32 {
+pub(crate) fn least_independence(nodes: u32, max_crashed: f64) -> u32 {
     let length = nodes - 1;
     // A scenario's share is of the other nodes and rounded; the paper's is of all.
     let crashed =

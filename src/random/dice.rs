@@ -1,0 +1,69 @@
+//! The random choices of protocols.
+
+use super::key::{Key, Stream};
+use super::tape::{Question, Tape};
+
+/// A stream of random choices that depends only on the scenario's seed.
+#[derive(Clone, Debug)]
+pub struct Dice {
+    stream: Stream,
+    /// It answers in place of chance while `sim check` tries every outcome.
+    tape: Option<Tape>,
+}
+
+impl Dice {
+    #[inline]
+    pub(super) fn new(key: Key, tape: Option<Tape>) -> Self {
+        Self { stream: Stream::new(key), tape }
+    }
+
+    /// 64 random bits, which are more than `sim check` can branch on.
+    #[inline]
+    pub(crate) fn roll(&mut self) -> Key {
+        if let Some(tape) = &self.tape {
+            tape.meet_raw_roll();
+        }
+        self.stream.roll()
+    }
+
+    /// Whether every outcome is being tried, so that drawing until one suits would never end.
+    #[inline]
+    pub(crate) fn is_branching(&self) -> bool {
+        self.tape.is_some()
+    }
+
+    /// A whole number from 0 up to but excluding `bound`; 0 if `bound` is 0.
+    #[inline]
+    pub fn below(&mut self, bound: u32) -> u32 {
+        self.below_wide(bound.into()) as u32
+    }
+
+    #[inline]
+    pub(crate) fn below_wide(&mut self, bound: u64) -> u64 {
+        let roll = self.stream.roll();
+        let taped = self.tape.as_ref().and_then(|tape| tape.answer(roll, Question::Below(bound)));
+        taped.unwrap_or_else(|| roll.below(bound))
+    }
+
+    /// True with the given probability.
+    pub fn chance(&mut self, probability: f64) -> bool {
+        let roll = self.stream.roll();
+        let ask = |tape: &Tape| tape.answer(roll, Question::Chance(probability));
+        self.tape.as_ref().and_then(ask).map_or_else(|| roll.unit() < probability, |side| side == 1)
+    }
+
+    /// Puts `items` in a uniformly random order.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for place in 0..items.len() {
+            self.fill_place(items, place);
+        }
+    }
+
+    /// One step of a shuffle from the front. Returns where the item came from.
+    #[inline]
+    pub(crate) fn fill_place<T>(&mut self, items: &mut [T], place: usize) -> usize {
+        let origin = place + self.below_wide((items.len() - place) as u64) as usize;
+        items.swap(place, origin);
+        origin
+    }
+}
