@@ -21,6 +21,7 @@ mod node;
 mod numbers;
 mod overlay;
 mod parallel;
+mod prefetch;
 mod problem;
 mod progress;
 mod protocol;

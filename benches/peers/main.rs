@@ -1,6 +1,7 @@
 //! `cargo bench`: rumorsim beside SimCore and, if it is installed, ns-3. `docs/performance.md` has
 //! the method.
 
+mod against_baseline;
 mod simcore_model;
 
 use std::path::{Path, PathBuf};
@@ -20,13 +21,21 @@ struct Work<'a> {
     protocol: &'a str,
     nodes: u32,
     trials: u32,
+    failures: &'a str,
     timing: &'a str,
     engine: &'a str,
     threads: u32,
 }
 
-const GP: Work =
-    Work { protocol: "Gp", nodes: 1 << 20, trials: 8, timing: TIMING, engine: "queue", threads: 1 };
+const GP: Work = Work {
+    protocol: "Gp",
+    nodes: 1 << 20,
+    trials: 8,
+    failures: "Random(0.2)",
+    timing: TIMING,
+    engine: "queue",
+    threads: 1,
+};
 const WALK: Work = Work { engine: "walk", ..GP };
 
 fn main() {
@@ -41,8 +50,13 @@ fn main() {
     // `cargo test --all-targets` runs benchmarks too, but without this flag.
     if arguments.iter().any(|argument| argument == "--bench") {
         let chosen = arguments[1..].iter().find(|argument| !argument.starts_with('-'));
-        let tables: [(&str, fn()); 3] =
-            [("rivals", side_by_side), ("timings", other_timings), ("threads", two_threads)];
+        let tables: [(&str, fn()); 5] = [
+            ("rivals", side_by_side),
+            ("work", against_baseline::table),
+            ("timings", other_timings),
+            ("scale", scale),
+            ("threads", two_threads),
+        ];
         tables
             .iter()
             .filter(|(name, _)| chosen.is_none_or(|chosen| chosen == name))
@@ -109,10 +123,23 @@ fn other_timings() {
     }
 }
 
+/// It needs about 3 GB.
+fn scale() {
+    println!("\nThe event queue as `Gp` grows\n\n| Nodes | Nanoseconds a request |\n|---|---|");
+    for (nodes, trials) in [(1_000_000, 8), (10_000_000, 1), (100_000_000, 1)] {
+        let [(speed, _)] = race([&|| rumorsim(Work { nodes, trials, ..GP })]);
+        println!("| 10^{} | {:.0} |", nodes.ilog10(), 1000.0 / speed);
+    }
+}
+
 fn two_threads() {
     println!("\nTwo threads against one\n\n| Work | Speed-up | Range |\n|---|---|---|");
     let works = [
         ("queue, 20,000 trials of 2^10", Work { nodes: 1 << 10, trials: 20_000, ..GP }),
+        (
+            "queue, one trial of `Push` on 2^22",
+            Work { protocol: "Push", nodes: 1 << 22, trials: 1, ..GP },
+        ),
         ("walk, 100,000 trials of 2^10", Work { nodes: 1 << 10, trials: 100_000, ..WALK }),
         ("walk, 1,000,000 trials of 2^6", Work { nodes: 1 << 6, trials: 1_000_000, ..WALK }),
         ("walk, one trial of 2^27", Work { nodes: 1 << 27, trials: 1, ..WALK }),
@@ -123,9 +150,10 @@ fn two_threads() {
             rumorsim(Work { threads, ..work });
             start.elapsed().as_secs_f64()
         };
-        // The gain is small beside the noise of a shared machine, so it takes more runs, compared
-        // in pairs.
-        let mut ratios = [(); 3 * REPEATS].map(|()| seconds(1) / seconds(2));
+        // The gain is small beside the noise of a shared machine, so runs are compared in pairs,
+        // and short ones more often.
+        let pairs = if work.trials == 1 { REPEATS } else { 3 * REPEATS };
+        let mut ratios = Vec::from_iter((0..pairs).map(|_| seconds(1) / seconds(2)));
         ratios.sort_by(f64::total_cmp);
         println!(
             "| {name} | {:.2}× | {:.2} to {:.2} |",
@@ -155,9 +183,16 @@ fn scratch() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR"))
 }
 
-fn rumorsim(Work { protocol, nodes, trials, timing, engine, threads }: Work) -> Totals {
+fn rumorsim(work: Work) -> Totals {
+    run_build(env!("CARGO_BIN_EXE_sim").as_ref(), work)
+}
+
+fn run_build(sim: &Path, work: Work) -> Totals {
+    let Work { protocol, nodes, trials, failures, timing, engine, threads } = work;
+    // An earlier build would not take over the folder of a later one.
+    _ = std::fs::remove_dir_all(scratch().join("output"));
     let scenario = format!(
-        "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: Random(0.2), \
+        "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: {failures}, \
          timing: {timing})"
     );
     std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
@@ -170,14 +205,7 @@ fn rumorsim(Work { protocol, nodes, trials, timing, engine, threads }: Work) -> 
         "--threads",
         &threads.to_string(),
     ];
-    assert!(
-        Command::new(env!("CARGO_BIN_EXE_sim"))
-            .current_dir(scratch())
-            .args(options)
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(Command::new(sim).current_dir(scratch()).args(options).status().unwrap().success());
     let summary: serde_json::Value = serde_json::from_slice(
         &std::fs::read(scratch().join("output/bench/summary.json")).unwrap(),
     )

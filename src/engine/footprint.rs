@@ -52,6 +52,10 @@ impl Footprint {
         let engine = match method {
             Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
             Method::Queue => self.queue_bytes(model, self.node, self.event),
+            // The queue takes over if they fail, and needs as much but for each thread's bits.
+            Method::Windows(threads) => {
+                self.queue_bytes(model, self.node, self.event) + nodes / 4 * (threads as u64 - 1)
+            }
             Method::Reference => {
                 let node = size_of::<Node<Erased>>() + BOXING + self.node;
                 // Its tables double as they grow.

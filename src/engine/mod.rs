@@ -2,13 +2,14 @@
 //!
 //! - [`reference`] takes events in order of time from a priority queue. It is the specification.
 //! - [`timed`] takes them in the same order from a faster queue.
-//! - [`fast`] has two shortcuts for plain trials: batches, and the walk.
+//! - [`fast`] has two shortcuts for plain trials: windows of time, and the walk.
 //! - [`explorer`] tries every order.
 //!
 //! What an input does to a node is in [`crate::node`], when a packet arrives in
 //! [`crate::model::Transport`], and what a property means in [`crate::judge`]. [`trial`] puts the
 //! three together for the engines that keep time.
 
+mod chain;
 mod curve;
 mod erased;
 pub(crate) mod explorer;

@@ -85,6 +85,10 @@ impl Monitor {
         }
     }
 
+    pub fn last_informed(&self) -> f64 {
+        self.last_informed
+    }
+
     #[inline]
     pub fn batch_informed(&mut self, times: impl ExactSizeIterator<Item = f64>, latest: f64) {
         self.last_informed = later(self.last_informed, latest);

@@ -10,7 +10,7 @@
 
 use super::erased::Erased;
 use super::monitor::Record;
-use super::trial::{Abandoned, Scheduler, Setup, Stamp, Trial};
+use super::trial::{Abandoned, Scheduler, Setup, Trial};
 use crate::model::Features;
 use crate::node::{Alarm, Input, Phase};
 use ordered_float::OrderedFloat;
@@ -22,7 +22,7 @@ pub(super) fn run(protocol: &Erased, setup: &Setup) -> Result<Record, Abandoned>
     let mut nodes = Vec::new();
     let mut trial = Trial::start(protocol, setup, &mut nodes, Agenda::default(), None);
     while let Some((time, Event { input, sent_at })) = trial.network.scheduler.pop() {
-        if trial.handle(time, &input, Stamp::SentAt(sent_at)).is_break() {
+        if trial.handle(time, &input, sent_at).is_break() {
             break;
         }
     }

@@ -6,8 +6,7 @@
 use super::curve::CURVE_TRIALS;
 use super::erased::Erased;
 use super::explorer::{self, Assignment, Findings};
-use super::fast::batches;
-use super::fast::walk;
+use super::fast::{walk, windows};
 use super::footprint::Footprint;
 use super::monitor::Record;
 use super::reference;
@@ -23,8 +22,10 @@ use crate::random::{Dice, Key, Purpose, Tape};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
     Reference,
-    /// In batches where that is possible.
     Queue,
+    /// With the number of threads that share each trial. A trial that windows cannot order goes to
+    /// the queue.
+    Windows(usize),
     /// With the number of threads that share each trial. A trial that turns out to be no tree goes
     /// to the queue.
     Walk(usize),
@@ -35,7 +36,7 @@ pub(crate) enum Method {
 pub(crate) enum Served {
     Reference,
     Queue,
-    Batches,
+    Windows,
     Walk,
 }
 
@@ -77,6 +78,15 @@ impl dyn AnyFamily + '_ {
     pub fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
         let features = self.features().union(model.features());
         features.obstacle(walk::HANDLES)
+    }
+
+    /// The quicker of the two engines that take events in order of time, on one thread.
+    pub fn in_order_of_time(&self, model: &Model) -> Method {
+        if windows::are_worthwhile(self.features(), model) {
+            Method::Windows(1)
+        } else {
+            Method::Queue
+        }
     }
 
     /// Whether every node is called at most once in this model, and nothing else happens.
@@ -225,7 +235,7 @@ fn run_fast<P: Protocol>(
     protocol: &P,
     setup: &Setup,
     method: Method,
-    buffers: &mut Buffers<P>,
+    (buffers, store): &mut (Buffers<P>, windows::Store),
 ) -> Result<(Record, Served), Abandoned> {
     if const { Features::of_protocol::<P>().is_within(walk::HANDLES) }
         && let Method::Walk(threads) = method
@@ -239,16 +249,19 @@ fn run_fast<P: Protocol>(
         let room = setup.supervisor.make_room(if buffers.nodes.is_empty() { bytes } else { 0 });
         room.ok_or(Abandoned::Interrupted)?;
     }
-    // Only for the simplest protocols is the queue's own work worth a second copy of its code.
-    if const { P::CALLS_ONCE || P::ENDLESS } && setup.features.is_within(batches::HANDLES) {
-        return Ok((batches::run(protocol, setup, buffers)?, Served::Batches));
+    if const { P::CALLS_ONCE || P::ENDLESS }
+        && let Method::Windows(threads) = method
+        && setup.features.is_within(windows::HANDLES)
+        && let Some(record) = windows::run(protocol, setup, threads, &mut buffers.nodes, store)?
+    {
+        return Ok((record, Served::Windows));
     }
     Ok((timed::run(protocol, setup, buffers, None)?, Served::Queue))
 }
 
 impl<P: Protocol> Installed for Ready<'_, P> {
     fn worker(&self, method: Method) -> Worker<'_> {
-        let mut buffers = Buffers::new();
+        let mut buffers = (Buffers::new(), windows::Store::default());
         Box::new(move |trial, supervisor| {
             let world = self.case.world(trial);
             let setup = self.case.setup(&world, trial, supervisor);

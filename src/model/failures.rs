@@ -190,9 +190,10 @@ impl Crashes {
     pub fn contain<const N: usize>(&self, nodes: &[u32; N]) -> [bool; N] {
         match *self {
             Self::First(count) => lanes(|i| nodes[i].wrapping_sub(1) < count),
-            Self::ByChance(key, chance) => {
-                lanes(|i| (nodes[i] != 0) & falls(key, nodes[i], chance))
-            }
+            Self::ByChance(key, chance) => lanes(
+                #[inline(always)]
+                |i| (nodes[i] != 0) & falls(key, nodes[i], chance),
+            ),
             Self::Set(ref set, _) => lanes(|i| set.contains(nodes[i] as usize)),
         }
     }

@@ -12,12 +12,12 @@ pub(crate) enum LinkDelay {
 }
 
 impl LinkDelay {
-    /// No link is quicker than this.
-    pub(super) fn floor(&self) -> f64 {
+    /// No link is quicker than this, if no sample is below its distribution's `floor`.
+    pub(super) fn floor(&self, floor: fn(&Distribution) -> f64) -> f64 {
         match self {
-            Self::Drawn(delay) => delay.floor(),
+            Self::Drawn(delay) => floor(delay),
             Self::Matrix(_) => 0.0,
-            Self::Racks(racks) => racks.within.floor().min(racks.between.floor()),
+            Self::Racks(racks) => floor(&racks.within).min(racks.between.floor(floor)),
         }
     }
 

@@ -43,14 +43,15 @@ impl Timing {
         Self { in_rounds: true, ..Self::default() }
     }
 
-    /// A time within which nothing comes of a call.
-    pub fn lookahead(&self) -> f64 {
+    /// A time within which nothing comes of a packet, if no sample is below its distribution's
+    /// `floor`.
+    pub fn lookahead(&self, floor: fn(&Distribution) -> f64) -> f64 {
         let failure = match &self.detector {
             Detector::RoundTrip => f64::INFINITY,
-            Detector::After(delay) => delay.floor(),
+            Detector::After(delay) => floor(delay),
             Detector::Timeout(patience) => *patience,
         };
-        failure.min(self.link_delay.floor() + self.jitter.floor())
+        failure.min(self.link_delay.floor(floor) + floor(&self.jitter))
     }
 
     /// Whether every trial has the same delays and losses.

@@ -6,7 +6,7 @@
 //! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
 //! and a seed would give other trials.
 
-use super::{Detector, Feature, Features, Header, Headers, Leg, LogP, World};
+use super::{Detector, Feature, Features, Header, Headers, Leg, LinkDelay, LogP, World};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, MAX_SAMPLE, lanes};
 
@@ -122,26 +122,31 @@ impl<'a> Transport<'a> {
     fn arrivals<const N: usize>(
         self,
         calls: &Headers<N>,
+        link: [f64; N],
         sent_at: [f64; N],
         transfer: [f64; N],
     ) -> [f64; N] {
-        let link = self.world.link_delays(&calls.from, &calls.to);
         let jitter = self.world.request_jitter(calls);
         lanes(|i| sent_at[i] + (link[i] + jitter[i] + transfer[i]))
     }
 
-    /// When the replies to these calls are back. In `Rounds` a whole call takes one round.
+    /// When the replies to these calls are back. In `Rounds` a whole call takes one round. `link`
+    /// is the delay of the way back, if that has been drawn already.
     #[inline(always)]
     fn replies<const N: usize>(
         self,
         calls: &Headers<N>,
+        link: Option<[f64; N]>,
         answered_at: [f64; N],
         transfer: f64,
     ) -> [f64; N] {
         if self.world.timing().in_rounds {
             return answered_at;
         }
-        let link = self.world.link_delays(&calls.to, &calls.from);
+        let link = match link {
+            Some(link) => link,
+            None => self.world.link_delays(&calls.to, &calls.from),
+        };
         let jitter = self.world.reply_jitter(calls);
         lanes(|i| answered_at[i] + (link[i] + jitter[i] + transfer))
     }
@@ -175,8 +180,8 @@ impl<'a> Transport<'a> {
 
     /// When a reply without the rumor is back, if nothing stops it.
     #[inline(always)]
-    pub fn bare_reply(self, call: Header, answered_at: f64) -> f64 {
-        self.replies(&call.into(), [answered_at], 0.0)[0]
+    fn bare_reply(self, call: Header, answered_at: f64) -> f64 {
+        self.replies(&call.into(), None, [answered_at], 0.0)[0]
     }
 
     /// When the caller gives up on a request that gets no answer at `arrives_at`.
@@ -196,8 +201,11 @@ impl<'a> Transport<'a> {
     #[inline(always)]
     pub fn flight(self, leg: Leg, header: Header, sent_at: f64, transfer: f64) -> Flight {
         let ([arrives_at], receiver) = match leg {
-            Leg::Request => (self.arrivals(&header.into(), [sent_at], [transfer]), header.to),
-            Leg::Reply => (self.replies(&header.into(), [sent_at], transfer), header.from),
+            Leg::Request => {
+                let link = self.world.link_delays(&[header.from.0], &[header.to.0]);
+                (self.arrivals(&header.into(), link, [sent_at], [transfer]), header.to)
+            }
+            Leg::Reply => (self.replies(&header.into(), None, [sent_at], transfer), header.from),
             Leg::Message => {
                 let [link] = self.world.link_delays(&[header.from.0], &[header.to.0]);
                 ([sent_at + (link + self.world.message_jitter(header))], header.to)
@@ -226,7 +234,7 @@ impl<'a> Transport<'a> {
     /// Takes the reply to a request that left at `sent_at`, and whose caller still waits.
     #[inline(always)]
     pub fn send_reply(self, call: Header, sent_at: f64, now: f64, transfer: f64) -> ReplyTimes {
-        let [reply_at] = self.replies(&call.into(), [now], transfer);
+        let [reply_at] = self.replies(&call.into(), None, [now], transfer);
         if self.is_awaited(sent_at, reply_at) && !self.loses(Leg::Reply, call, now) {
             ReplyTimes::ArrivesAt(reply_at)
         } else {
@@ -250,6 +258,7 @@ impl<'a> Transport<'a> {
     }
 
     /// What a send or a receive costs this node. Slow nodes have a long overhead.
+    #[inline]
     pub fn port_costs(self, node: NodeId) -> LogP {
         let costs = self.world.timing().contention.expect("only contention has ports");
         LogP { overhead: costs.overhead / self.world.speeds(&[node.0])[0], ..costs }
@@ -270,8 +279,10 @@ impl<'a> Transport<'a> {
         let transport = Self::new(world, Self::FORESEEABLE);
         let fails = world.crashes.contain(&calls.to);
         let sent_at = transport.departures(calls, begun_at);
-        let arrives_at = transport.arrivals(calls, sent_at, transfer);
-        let reply_at = transport.replies(calls, arrives_at, 0.0);
+        let link = world.link_delays(&calls.from, &calls.to);
+        let arrives_at = transport.arrivals(calls, link, sent_at, transfer);
+        let is_symmetric = matches!(world.timing().link_delay, LinkDelay::Drawn(_));
+        let reply_at = transport.replies(calls, is_symmetric.then_some(link), arrives_at, 0.0);
         let fails_at = transport.failures(calls, sent_at, 0.0, || reply_at);
         let ends_at = lanes(|i| if fails[i] { fails_at[i] } else { reply_at[i] });
         CallTimes { fails, sent_at, arrives_at, ends_at }

@@ -26,7 +26,6 @@ pub(crate) trait Effects<P: Protocol> {
     fn nodes(&self) -> u32;
     /// Whether what a node learns can be passed on only in the next round.
     fn in_rounds(&self) -> bool;
-    /// The root of the nodes' dice. It is asked for only when a node rolls.
     /// `number` counts the dice that this node has taken.
     fn dice(&mut self, node: NodeId, number: u32) -> Dice;
     fn begin_call(&mut self, call: NewCall<P>);

@@ -4,6 +4,7 @@ use super::{Call, Packet};
 use crate::model::Header;
 use crate::protocol::{NodeId, Protocol};
 use derive_where::derive_where;
+use std::hint::select_unpredictable;
 
 /// An input names its node but holds no time, so that the explorer can use it too.
 #[derive_where(Clone, PartialEq, Eq, Hash)]
@@ -102,6 +103,15 @@ impl<P: Protocol> Input<P> {
             | Self::Idle(node)
             | Self::Port(node, _)
             | Self::Alarm(Alarm::Timer(node) | Alarm::Notice { watcher: node, .. }) => *node,
+        }
+    }
+
+    /// The same. For the inputs of calls it does not jump on their kind, which cannot be predicted.
+    #[inline]
+    pub fn node_without_jump(&self) -> NodeId {
+        match self.call() {
+            Some(call) => select_unpredictable(self.is_request(), call.callee(), call.caller()),
+            None => self.node(),
         }
     }
 

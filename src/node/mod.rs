@@ -25,6 +25,7 @@ pub(crate) use packet::{Call, Packet};
 pub(crate) use status::Status;
 
 use crate::model::Header;
+use crate::protocol::sealed::BuiltIn;
 use crate::protocol::{Context, NodeId, Outcome, Protocol};
 use context::NodeContext;
 use derive_where::derive_where;
@@ -38,6 +39,11 @@ pub(crate) struct Node<P: Protocol> {
 impl<P: Protocol> Node<P> {
     pub fn source() -> Self {
         Self { state: P::State::default(), status: Status::SOURCE }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_owned(&self) {
+        P::prefetch_owned(&self.state, BuiltIn);
     }
 
     /// The node from which this input would bring the rumor, if this one lacks it.

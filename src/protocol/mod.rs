@@ -137,6 +137,12 @@ pub trait Protocol: Sized + Sync + 'static {
     fn tick(&self) -> f64 {
         1.0
     }
+
+    /// Lets a built-in protocol ask the processor for memory that a state owns, shortly before the
+    /// node's next input.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch_owned(state: &Self::State, _: sealed::BuiltIn) {}
 }
 
 pub(crate) mod sealed {
@@ -166,6 +172,9 @@ pub(crate) mod sealed {
         fn count_or_all(&mut self, name: &'static str, allowed: RangeInclusive<u64>)
         -> Option<u64>;
     }
+
+    /// No other crate can name it, so none can give a method that takes it.
+    pub struct BuiltIn;
 
     /// Does the same for `Context`.
     pub trait Shortcuts<P: Protocol> {

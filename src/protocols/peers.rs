@@ -2,8 +2,10 @@
 
 use crate::overlay::Neighbours;
 use crate::protocol::{Context, NodeId, Protocol};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashSet;
+
+/// So many picks are quicker to search than to hash.
+const FEW: u32 = 32;
 
 /// Calls a neighbour, uniformly.
 #[inline(always)]
@@ -32,11 +34,16 @@ pub(super) fn pick_strangers<P: Protocol>(
     let taken = u64::from(wanted) + u64::from(mesh.map_or(0, |mesh| mesh.degree(own)));
     // Drawing again after a miss is quick as long as most draws hit.
     if 2 * taken < nodes.into() && !dice.is_branching() {
-        let mut picked = IndexSet::with_capacity_and_hasher(wanted as usize, FxBuildHasher);
+        let mut picked = Vec::with_capacity(wanted as usize);
+        let mut seen = FxHashSet::default();
         while picked.len() < wanted as usize {
-            picked.extend(Some(NodeId(dice.below(nodes))).filter(is_stranger));
+            let pick = NodeId(dice.below(nodes));
+            let is_new = if wanted <= FEW { !picked.contains(&pick) } else { seen.insert(pick) };
+            if is_new && is_stranger(&pick) {
+                picked.push(pick);
+            }
         }
-        return picked.into_iter().collect();
+        return picked;
     }
     let mut strangers: Vec<_> = (0..nodes).map(NodeId).filter(is_stranger).collect();
     for place in 0..strangers.len().min(wanted as usize) {

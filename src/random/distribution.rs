@@ -1,9 +1,10 @@
 //! The distributions of delays and speeds.
 
+use super::elementary::{MAX_EXPONENT, exponentials, logarithms, power, suits_power};
 use super::key::{Generator, Key};
 use super::lanes;
+use multiversion::multiversion;
 use rand::RngExt;
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 use std::sync::Arc;
 
 /// Samples are capped here, so that sums of times and their squares stay finite.
@@ -81,11 +82,12 @@ impl Distribution {
                 #[inline(always)]
                 |i| min + (max - min) * key(i).unit(),
             ),
-            Self::Exponential { mean } => lanes(
-                #[inline(always)]
-                |i| mean * standard_exponential(key(i)),
-            ),
-            _ => lanes(|i| self.sample_rare(key(i))),
+            Self::Exponential { mean } => {
+                let samples: [f64; N] = standard_exponentials(key);
+                lanes(|i| mean * samples[i])
+            }
+            _ if N == 1 => lanes(|i| self.sample_rare(key(i))),
+            _ => sample_many(self, &lanes(key)),
         }
     }
 
@@ -107,8 +109,8 @@ impl Distribution {
                     break sample;
                 }
             },
-            Self::LogNormal { median, sigma } => median * libm::exp(sigma * normal()),
-            Self::Pareto { min, shape } => min * libm::exp(standard_exponential(key) / shape),
+            Self::LogNormal { median, sigma } => median * exp(sigma * normal()),
+            Self::Pareto { min, shape } => min * exp(standard_exponential(key) / shape),
             Self::Weibull { scale, shape } => {
                 scale * libm::pow(standard_exponential(key), shape.recip())
             }
@@ -136,14 +138,16 @@ impl Distribution {
         }
     }
 
-    /// Whether it is of a kind whose samples practically never coincide.
-    pub fn is_diffuse(&self) -> bool {
+    /// A value that fewer than one sample in a billion is below.
+    pub fn likely_floor(&self) -> f64 {
         match *self {
-            Self::Uniform { min, max } => max > 1.001 * min,
-            Self::LogNormal { sigma, .. } => (0.001..10.0).contains(&sigma),
-            Self::Pareto { shape, .. } => (1.0..1000.0).contains(&shape),
-            Self::Exponential { .. } => true,
-            _ => false,
+            Self::LogNormal { median, sigma } => median * libm::exp(-6.0 * sigma),
+            Self::Normal { mean, std_dev } => (mean - 6.0 * std_dev).max(0.0),
+            Self::Samples(ref values) => values.iter().copied().fold(f64::INFINITY, f64::min),
+            Self::Mixture(_) => {
+                self.parts().map(|(_, part)| part.likely_floor()).fold(f64::INFINITY, f64::min)
+            }
+            _ => self.floor(),
         }
     }
 
@@ -165,41 +169,55 @@ impl Distribution {
 }
 
 #[inline(always)]
-fn standard_exponential(key: Key) -> f64 {
-    -logarithm(key.unit())
+fn standard_exponentials<const N: usize>(key: impl Fn(usize) -> Key) -> [f64; N] {
+    let logarithms: [f64; N] = logarithms(lanes(
+        #[inline(always)]
+        |i| key(i).unit(),
+    ));
+    lanes(|i| -logarithms[i])
 }
 
-/// The natural logarithm of a positive normal number, to a relative 3e-9: no feasible number of
-/// trials could show the rest.
-///
-/// Unlike the platform's, it has no branch and uses only IEEE arithmetic: it
-/// vectorises, and gives the same bits on every machine and in every lane.
 #[inline(always)]
-fn logarithm(value: f64) -> f64 {
-    // value = 2^exponent · mantissa, with the mantissa within a factor √2 of 1.
-    let exponent = (value.to_bits() as i64 - FRAC_1_SQRT_2.to_bits() as i64) >> 52;
-    let mantissa = f64::from_bits((value.to_bits() as i64 - (exponent << 52)) as u64);
-    // ln m = 2 artanh s = 2 (s + s³/3 + s⁵/5 + …)
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    let series = [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]
-        .into_iter()
-        .fold(2.0 / 9.0, |sum, factor| sum * (s * s) + factor);
-    f64::from(exponent as i32) * LN_2 + s * series
+fn standard_exponential(key: Key) -> f64 {
+    standard_exponentials::<1>(|_| key)[0]
+}
+
+#[inline(always)]
+fn exp(x: f64) -> f64 {
+    if x.abs() <= MAX_EXPONENT { exponentials([x])[0] } else { libm::exp(x) }
+}
+
+/// [`Distribution::sample_rare`] for many keys, with the costly functions in loops that vectorise.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn sample_many<const N: usize>(distribution: &Distribution, keys: &[Key; N]) -> [f64; N] {
+    let (factor, exponents): (f64, [f64; N]) = match *distribution {
+        Distribution::LogNormal { median, sigma } => {
+            let normal = |key| Generator::new(key).sample::<f64, _>(rand_distr::StandardNormal);
+            (median, lanes(|i| sigma * normal(keys[i])))
+        }
+        Distribution::Pareto { min, shape } => {
+            let samples: [f64; N] = standard_exponentials(|i| keys[i]);
+            (min, lanes(|i| samples[i] / shape))
+        }
+        Distribution::Weibull { scale, shape } if suits_power(shape.recip()) => {
+            let mut samples = standard_exponentials(|i| keys[i]);
+            for sample in &mut samples {
+                *sample = (scale * power(*sample, shape.recip())).min(MAX_SAMPLE);
+            }
+            return samples;
+        }
+        _ => return lanes(|i| distribution.sample_rare(keys[i])),
+    };
+    // Unlike `all`, a fold has no early exit, and vectorises.
+    let are_moderate = exponents.iter().fold(true, |all, x| all & (x.abs() <= MAX_EXPONENT));
+    let powers = if are_moderate { exponentials(exponents) } else { exponents.map(libm::exp) };
+    lanes(|i| (factor * powers[i]).min(MAX_SAMPLE))
 }
 
 #[cfg(test)]
 mod tests {
     use super::Distribution::*;
     use super::*;
-
-    #[test]
-    fn the_logarithm_agrees_with_the_standard_library() {
-        for index in 0..200_000 {
-            let value = Key::of_trial(2, index).unit().powi(1 + index as i32 % 4);
-            let error = (logarithm(value) / value.ln() - 1.0).abs();
-            assert!(error < 3e-9, "ln {value} is off by {error}");
-        }
-    }
 
     #[test]
     fn samples_follow_the_textbook_distribution_functions() {

@@ -2,6 +2,7 @@
 
 mod dice;
 mod distribution;
+mod elementary;
 mod key;
 mod tape;
 

@@ -97,17 +97,21 @@ impl Plan {
             let method = match choice {
                 Engine::Reference => Method::Reference,
                 Engine::Auto | Engine::Walk if can_walk => Method::Walk(1),
-                Engine::Auto | Engine::Walk | Engine::Queue => Method::Queue,
+                Engine::Auto | Engine::Walk | Engine::Queue => {
+                    case.family.in_order_of_time(&case.model)
+                }
             };
             let remedy = match method {
                 Method::Reference => "use --engine auto, which needs far less",
-                Method::Queue if can_walk => "use --engine auto: the walk needs far less",
-                Method::Queue | Method::Walk(_) => "use fewer nodes, or a machine with more memory",
+                _ if can_walk && choice == Engine::Queue => {
+                    "use --engine auto: the walk needs far less"
+                }
+                _ => "use fewer nodes, or a machine with more memory",
             };
             let trials = shard.share(number, description.trials);
             let placement = place(case, &name, method, trials, threads, memory)
                 .map_err(|problem| problem.remedy(remedy))?;
-            let used = if let Method::Walk(threads) = placement.method {
+            let used = if let Method::Walk(threads) | Method::Windows(threads) = placement.method {
                 threads * placement.workers
             } else {
                 placement.workers
@@ -138,9 +142,14 @@ fn place(
         memory.threads_for(name, wanted, |workers| bytes(method).saturating_mul(workers as u64))?;
     let would_idle = workers < threads
         || (trials < 8 * threads as u64 && !trials.is_multiple_of(threads as u64));
-    if method == Method::Walk(1) && case.model.nodes >= HUGE && would_idle {
-        let threads = memory.threads_for(name, threads, |threads| bytes(Method::Walk(threads)))?;
-        return Ok(Placement { method: Method::Walk(threads), workers: 1 });
+    let shared: fn(usize) -> Method = match method {
+        Method::Walk(_) => Method::Walk,
+        Method::Windows(_) => Method::Windows,
+        Method::Queue | Method::Reference => return Ok(Placement { method, workers }),
+    };
+    if case.model.nodes >= HUGE && would_idle {
+        let threads = memory.threads_for(name, threads, |threads| bytes(shared(threads)))?;
+        return Ok(Placement { method: shared(threads), workers: 1 });
     }
     Ok(Placement { method, workers })
 }
@@ -157,11 +166,11 @@ mod tests {
         };
         assert_eq!(
             plan(Engine::Queue, 2000).unwrap().cases,
-            [Placement { method: Method::Queue, workers: 4 }]
+            [Placement { method: Method::Windows(1), workers: 4 }]
         );
         assert_eq!(
             plan(Engine::Queue, 600).unwrap().cases,
-            [Placement { method: Method::Queue, workers: 2 }]
+            [Placement { method: Method::Windows(4), workers: 1 }]
         );
         assert_eq!(
             plan(Engine::Auto, 100).unwrap().cases,

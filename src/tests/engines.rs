@@ -92,14 +92,10 @@ fn protocols() -> impl Strategy<Value = String> {
 /// The engine that must serve a case, told from its text and not by the code under test.
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
     let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
-    let is_gossip = ["Push", "Pull", "PushPull"].contains(&protocol);
     let is_foreseeable =
         !["Timeout", "Asleep", "Midrun", "Late", "LogP"].iter().any(|word| fields.contains(word));
-    let is_simple = is_tree || is_gossip;
     match method {
-        Method::Reference => Served::Reference,
         Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => Served::Walk,
-        _ if is_simple && is_foreseeable && !fields.contains("bandwidth") => Served::Batches,
         _ => Served::Queue,
     }
 }
@@ -110,18 +106,17 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
     let has_few_requests = case.model.max_requests < u64::from(case.model.nodes) - 1;
     let can_walk = case.family.walk_obstacle(&case.model).is_none();
     let specified = run_on(Method::Reference, &case, 2);
-    let walk = if can_walk { Method::Walk(threads) } else { Method::Queue };
-    for method in [Method::Reference, Method::Queue, walk] {
+    for method in [Method::Queue].into_iter().chain(can_walk.then_some(Method::Walk(threads))) {
         let (records, engines): (Vec<_>, Vec<_>) = served(method, &case, 2).into_iter().unzip();
         assert_eq!(records, specified, "{method:?} on {protocol}, {fields}");
         // Whether a table happens to describe a tree, or to tell, is not known here.
-        if !(protocol.starts_with("Tabled") && method != Method::Reference) {
-            let asked = if method == walk { Method::Walk(threads) } else { method };
-            let expected = expected_engine(asked, protocol, fields, has_few_requests);
+        if !protocol.starts_with("Tabled") {
+            let expected = expected_engine(method, protocol, fields, has_few_requests);
             assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
         }
     }
-    // A trace takes the queue without batches, whatever the case.
+    let in_windows = run_on(Method::Windows(threads), &case, 2);
+    assert_eq!(in_windows, specified, "windows on {protocol}, {fields}");
     let (traced, _) = case.install().trace(0, &Progress::new()).unwrap();
     assert_eq!(
         traced,
@@ -164,6 +159,49 @@ proptest! {
         let model = format!("nodes: {nodes}, failures: {failures}, timing: {timing}");
         let fields = format!("{model}, seed: {seed}");
         assert_engines_agree(protocol, &fields, threads);
+    }
+}
+
+/// Windows must serve these, and not hand them to the queue.
+fn assert_windows_agree(engine: Method, threads: usize, trials: u64, fields: &str) {
+    let case = case(fields);
+    let expected =
+        run_on(engine, &case, trials).into_iter().map(|record| (record, Served::Windows));
+    assert_eq!(
+        served(Method::Windows(threads), &case, trials),
+        Vec::from_iter(expected),
+        "{fields}"
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(250))]
+
+    #[test]
+    fn windows_serve_trees_and_gossip_wherever_delays_have_a_floor(
+        protocol in select(&["Gp", "GpUniform(encoding: Incidence)", "Xor", "Push", "Pull", "PushPull"]),
+        nodes in 20u32..200,
+        failures in select(&["None", "Random(0.2)", "First(0.5)"]),
+        link in select(&["0.1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 2, sigma: 0.4)"]),
+        jitter in select(&["Exponential(mean: 1)", "Weibull(scale: 1, shape: 0.7)", "Pareto(min: 0.1, shape: 1.5)"]),
+        processing in select(&["0", "0.1", "Exponential(mean: 3)"]),
+        detector in select(&["RoundTrip", "After(5)", "After(900)"]),
+        seed: u64,
+    ) {
+        let fields = format!(
+            "protocol: {protocol}, nodes: {nodes}, failures: {failures}, seed: {seed}, \
+             max_requests: 1e9, timing: Async(link_delay: {link}, jitter: {jitter}, \
+             processing: {processing}, detector: {detector})"
+        );
+        assert_windows_agree(Method::Queue, 1, 2, &fields);
+    }
+}
+
+#[test]
+fn threads_share_the_blocks_of_one_trial() {
+    for (protocol, nodes) in [("Gp", 400_000), ("PushPull", 100_000)] {
+        let fields = format!("protocol: {protocol}, nodes: {nodes}, {BENCHMARK}");
+        assert_windows_agree(Method::Queue, 3, 1, &fields);
     }
 }
 
@@ -257,7 +295,9 @@ fn a_long_trial_can_be_interrupted_on_every_engine() {
     let case = case("protocol: Gp, nodes: 1e6");
     let progress = Progress::new();
     progress.stop();
-    for engine in [Method::Reference, Method::Queue, Method::Walk(1), Method::Walk(2)] {
+    for engine in
+        [Method::Reference, Method::Queue, Method::Windows(2), Method::Walk(1), Method::Walk(2)]
+    {
         assert_eq!(case.install().worker(engine)(0, &progress), None);
     }
 }

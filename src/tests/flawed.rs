@@ -188,12 +188,27 @@ fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
             let by_queue = run_on(Method::Queue, &case, 1);
             assert!(!by_queue[0].broken.is_empty());
             // A star is a tree, if a slow one.
-            let engine = if flaw == "Star" { Served::Walk } else { Served::Batches };
+            let engine = if flaw == "Star" { Served::Walk } else { Served::Queue };
             for threads in [1, 3] {
                 let walked = served(Method::Walk(threads), &case, 1);
                 assert_eq!(walked, [(by_queue[0].clone(), engine)], "{flaw}");
             }
         }
+    }
+}
+
+#[test]
+fn windows_do_not_take_its_word_either() {
+    for (protocol, engine) in [
+        ("Flawed(flaw: Star)", Served::Windows),
+        ("Flawed(flaw: Mute)", Served::Queue),
+        ("Flawed(flaw: CallsHome)", Served::Queue),
+        ("Flawed(flaw: Stutters)", Served::Queue),
+        ("Restless", Served::Queue),
+    ] {
+        let case = case(&format!("protocol: {protocol}, nodes: 7, max_requests: 50"));
+        let expected = (run_on(Method::Reference, &case, 1).remove(0), engine);
+        assert_eq!(served(Method::Windows(1), &case, 1), [expected], "{protocol}");
     }
 }
 

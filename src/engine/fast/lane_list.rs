@@ -7,17 +7,20 @@ pub(super) struct LaneList<const N: usize> {
 }
 
 impl<const N: usize> LaneList<N> {
-    #[inline]
-    pub fn new() -> Self {
+    /// The lanes whose flags are true, and the others. It takes up to `N` flags.
+    #[inline(always)]
+    pub fn divide(flags: impl Iterator<Item = bool>) -> (Self, Self) {
         const { assert!(N <= 1 << u8::BITS) };
-        Self { lanes: [0; N], len: 0 }
-    }
-
-    /// May be called once for each lane. It always writes, and only the length is conditional.
-    #[inline]
-    pub fn push_if(&mut self, is_wanted: bool, lane: usize) {
-        self.lanes[self.len % N] = lane as u8;
-        self.len += usize::from(is_wanted);
+        let (mut chosen, mut others) = ([0; N], [0; N]);
+        let (mut all, mut len) = (0, 0);
+        for is_chosen in flags {
+            // Both are always written, and only the lengths are conditional.
+            chosen[len % N] = all as u8;
+            others[(all - len) % N] = all as u8;
+            all += 1;
+            len += usize::from(is_chosen);
+        }
+        (Self { lanes: chosen, len }, Self { lanes: others, len: all - len })
     }
 
     #[inline]

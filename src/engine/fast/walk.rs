@@ -7,12 +7,13 @@
 
 use super::draws::{FULL, SHORT, call_times};
 use super::lane_list::LaneList;
-use super::walk_steps::{Caller, NextCalls, SingleCall};
+use super::single_call::SingleCall;
+use super::walk_steps::{Caller, NextCalls};
 use crate::bits::{BitSet, ceil_log2};
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::trial::{Abandoned, Setup};
 use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
-use crate::node::Node;
+use crate::node::{NewCall, Node};
 use crate::parallel;
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Outcome, Protocol};
@@ -87,7 +88,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
         let id = NodeId::SOURCE;
         let mut node = Node::source();
         let mut first = None;
-        let keep = |callee, request| first = Some((callee, request));
+        let keep = |new: NewCall<P>| first = Some((new.call.callee(), new.call.request));
         let mut effects = SingleCall::new(self.world.model.nodes, self.world.dice, keep);
         node.start(self.protocol, id, &mut effects);
         let SingleCall { is_wanted, did_more, .. } = effects;
@@ -119,10 +120,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
             return Err(NOT_A_TREE);
         }
 
-        let mut answered = LaneList::<N>::new();
-        for lane in 0..N {
-            answered.push_if(!times.fails[lane], lane);
-        }
+        let (answered, _) = LaneList::<N>::divide(times.fails.iter().map(|fails| !fails));
         self.monitor.requests += N as u64;
         self.monitor.other_messages += answered.iter().len() as u64;
         self.monitor.call_ended(*last_ended);

@@ -1,55 +1,61 @@
-//! Timers and crash notices. Unlike packets they can be moved or withdrawn, so they wait in a keyed
-//! queue, and the event queue holds only reminders of them.
+//! When each timer and crash notice is due.
+//!
+//! Unlike packets they can be moved or withdrawn. Their events stay in the queue all the same, and
+//! an event counts only if its alarm is still set to that time.
 
 use crate::node::Alarm;
-use ordered_float::OrderedFloat;
-use priority_queue::PriorityQueue;
-use rustc_hash::FxBuildHasher;
-use std::cmp::Reverse;
+use crate::prefetch::prefetch;
+use crate::protocol::NodeId;
+use rustc_hash::FxHashMap;
+
+const NEVER: f64 = f64::INFINITY;
 
 #[derive(Default)]
 pub(super) struct Alarms {
-    pending: PriorityQueue<Alarm, Reverse<(OrderedFloat<f64>, Alarm)>, FxBuildHasher>,
-    /// The times for which the event queue holds a reminder, the earliest last.
-    reminders: Vec<f64>,
+    /// By node, as far as the last that has set one.
+    timers: Vec<f64>,
+    notices: FxHashMap<(NodeId, NodeId), f64>,
 }
 
 impl Alarms {
-    pub fn set(&mut self, alarm: Alarm, time: f64) {
-        self.pending.push(alarm, Reverse((time.into(), alarm)));
+    pub fn clear(&mut self) {
+        self.timers.clear();
+        self.notices.clear();
     }
 
+    #[inline]
+    pub fn set(&mut self, alarm: Alarm, time: f64) {
+        match alarm {
+            Alarm::Timer(node) => {
+                if node.index() >= self.timers.len() {
+                    self.timers.resize(node.index() + 1, NEVER);
+                }
+                self.timers[node.index()] = time;
+            }
+            Alarm::Notice { watcher, crashed } => _ = self.notices.insert((watcher, crashed), time),
+        }
+    }
+
+    #[inline]
     pub fn cancel(&mut self, alarm: Alarm) {
-        self.pending.remove(&alarm);
+        match alarm {
+            Alarm::Timer(_) => self.set(alarm, NEVER),
+            Alarm::Notice { watcher, crashed } => _ = self.notices.remove(&(watcher, crashed)),
+        }
     }
 
     #[inline]
     pub fn time_of(&self, alarm: Alarm) -> Option<f64> {
-        if self.pending.is_empty() { None } else { self.look_up(alarm) }
-    }
-
-    fn look_up(&self, alarm: Alarm) -> Option<f64> {
-        self.pending.get_priority(&alarm).map(|Reverse((time, _))| time.0)
-    }
-
-    pub fn reminders(&self) -> usize {
-        self.reminders.len()
-    }
-
-    /// The next alarm and its time, if no reminder comes early enough for it. The event queue must
-    /// then be given one.
-    pub fn reminder_needed(&mut self) -> Option<(f64, Alarm)> {
-        let (_, &Reverse((OrderedFloat(time), alarm))) = self.pending.peek()?;
-        if self.reminders.last().is_some_and(|&reminder| reminder <= time) {
-            return None;
+        match alarm {
+            Alarm::Timer(node) => self.timers.get(node.index()).copied().filter(|&due| due < NEVER),
+            Alarm::Notice { watcher, crashed } => self.notices.get(&(watcher, crashed)).copied(),
         }
-        self.reminders.push(time);
-        Some((time, alarm))
     }
 
-    /// Takes the earliest reminder. It finds no alarm if that was moved or withdrawn.
-    pub fn take_reminder(&mut self, now: f64) -> Option<Alarm> {
-        self.reminders.pop();
-        self.pending.pop_if(|_, Reverse((time, _))| time.0 <= now).map(|(alarm, _)| alarm)
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        if node.index() < self.timers.len() {
+            prefetch(&self.timers, node.index());
+        }
     }
 }

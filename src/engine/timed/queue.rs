@@ -5,12 +5,13 @@
 //! When its turn comes a bucket is split by the next digit, or, once small, sorted.
 //! There is no bucket width to tune, so no scale of time or tail can defeat it.
 //!
-//! Events come out by time, then by rank, then in the order in which they went in.
+//! Events come out by time, then by rank, then by key if their rank has keys, and otherwise in the
+//! order in which they went in.
 
-use super::chain::{Chain, Line, Pool};
-use super::prefetch::prefetch;
 use super::sorter::{self, Sorter};
+use crate::engine::chain::{Chain, Line, Pool};
 use crate::node::Phase;
+use crate::prefetch::prefetch;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
@@ -23,14 +24,39 @@ const BUCKETS: usize = LEVELS * DIGITS;
 /// Neighbouring buckets are sorted together up to about this many events, which fit in the nearest
 /// cache.
 const BATCH: usize = 256;
-/// How many events ahead the preview looks.
-const AHEAD: usize = 8;
+/// So many events are previewed at a time.
+const AHEAD: usize = 32;
 /// So few events are never worth splitting.
 const FEW: usize = 12;
 
 pub(super) trait Ranked: Clone {
     /// Below `RANKS`. Among simultaneous events the lower rank goes first.
     fn rank(&self) -> usize;
+
+    /// Whether simultaneous events of this rank go by their `key`.
+    fn has_keys(rank: usize) -> bool;
+
+    fn key(&self) -> u64;
+}
+
+/// Gets ready for events before they are popped. It is shown most of them, and many at a time: a
+/// single prefetch can hold the processor up while it looks for the page, but many do so together.
+pub(super) trait Preview<E>: Copy {
+    fn is_needed(self) -> bool;
+    fn early(self, event: &E);
+    /// It may read what `early` has asked for.
+    fn late(self, event: &E);
+
+    #[inline(always)]
+    fn all<'a>(self, events: impl Iterator<Item = &'a Entry<E>> + Clone)
+    where
+        E: 'a,
+    {
+        if self.is_needed() {
+            events.clone().for_each(|(_, event)| self.early(event));
+            events.for_each(|(_, event)| self.late(event));
+        }
+    }
 }
 
 /// The bits of a time, and its event.
@@ -73,13 +99,22 @@ pub(super) struct Queue<E> {
     /// The events at `now`, by rank, and their number. No other part holds any.
     present: [Line<Entry<E>>; RANKS],
     present_len: usize,
+    /// No line before this one has any.
+    first_rank: usize,
+    /// The only event at `now`, if there is just one and it is not in `present`. Work that takes no
+    /// time makes many such, and they are not worth a line.
+    lone: Option<E>,
     /// Events up to this time are in `opened` or `latecomers`, later ones in `buckets`.
     horizon: u64,
     opened: Vec<Entry<E>>,
     /// The order of `opened`.
     sorter: Sorter,
+    /// How many of its tickets have not been previewed.
+    unseen: usize,
     latecomers: BinaryHeap<Latecomer<E>>,
+    /// Since the last events were sorted.
     latecomers_so_far: u64,
+    most_to_sort: usize,
     /// A sorted event before this time has nothing in `present` or `latecomers` to compete with.
     calm_until: u64,
     /// The time that the buckets' digits are relative to.
@@ -99,11 +134,15 @@ impl<E: Ranked> Queue<E> {
             now: 0,
             present: Default::default(),
             present_len: 0,
+            first_rank: 0,
+            lone: None,
             horizon: 0,
             opened: Vec::new(),
             sorter: Sorter::default(),
+            unseen: 0,
             latecomers: BinaryHeap::new(),
             latecomers_so_far: 0,
+            most_to_sort: sorter::MAX_EVENTS,
             calm_until: 0,
             base: 0,
             buckets: buckets.try_into().ok().expect("there are as many as the type says"),
@@ -137,6 +176,7 @@ impl<E: Ranked> Queue<E> {
         self.latecomers.clear();
         self.len = 0;
         self.present_len = 0;
+        self.lone = None;
         self.now = 0;
         self.horizon = 0;
         self.base = 0;
@@ -152,7 +192,27 @@ impl<E: Ranked> Queue<E> {
             return self.file((time, event));
         }
         self.calm_until = self.calm_until.min(time);
-        if time == self.now { self.line_up((time, event)) } else { self.push_late((time, event)) }
+        if time == self.now { self.push_now(event) } else { self.push_late((time, event)) }
+    }
+
+    #[inline(always)]
+    fn push_now(&mut self, event: E) {
+        if self.present_len > 0 {
+            self.line_up((self.now, event));
+        } else if self.lone.is_none() {
+            self.lone = Some(event);
+        } else {
+            self.line_up_with_lone(event);
+        }
+    }
+
+    #[cold]
+    fn line_up_with_lone(&mut self, event: E) {
+        self.lone
+            .take()
+            .into_iter()
+            .chain([event])
+            .for_each(|event| self.line_up((self.now, event)));
     }
 
     #[inline(always)]
@@ -172,32 +232,34 @@ impl<E: Ranked> Queue<E> {
     #[inline(always)]
     fn line_up(&mut self, entry: Entry<E>) {
         self.present_len += 1;
-        self.present[entry.1.rank()].back.push(entry, &mut self.pool);
+        let rank = entry.1.rank();
+        self.first_rank = self.first_rank.min(rank);
+        self.present[rank].back.push(entry, &mut self.pool);
     }
 
-    /// Makes `pop_if_calm` stop short of `time`, until the next `pop`.
+    /// The quick way for simultaneous events, as long as the front chunk of their line lasts.
     #[inline(always)]
-    pub fn expect_from(&mut self, time: f64) {
-        self.calm_until = self.calm_until.min(time.to_bits());
+    pub fn pop_if_lined_up(&mut self, event: &mut E) -> Option<f64> {
+        let line = &mut self.present[self.first_rank % RANKS];
+        if E::has_keys(self.first_rank) || !line.pop_with(|(_, first)| std::mem::swap(event, first))
+        {
+            return None;
+        }
+        self.len -= 1;
+        self.present_len -= 1;
+        Some(f64::from_bits(self.now))
     }
 
     /// The quick way, for when the next event is sorted already and alone at its time. That is
     /// nearly always.
-    ///
-    /// `preview` is shown most events a little before they are popped.
     #[inline(always)]
-    pub fn pop_if_calm(&mut self, event: &mut E, preview: impl Fn(&E)) -> Option<f64> {
+    pub fn pop_if_calm(&mut self, event: &mut E, preview: impl Preview<E>) -> Option<f64> {
         let [.., after, next] = self.sorter.tickets[..] else { return None };
         let time = self.opened[next.index()].0;
         if !next.is_before(after) || time >= self.calm_until {
             return None;
         }
-        if let Some([coming, ..]) = self.sorter.tickets.last_chunk::<AHEAD>() {
-            preview(&self.opened[coming.index()].1);
-        }
-        if let Some([later, ..]) = self.sorter.tickets.last_chunk::<{ 2 * AHEAD }>() {
-            prefetch(&self.opened, later.index());
-        }
+        self.look_ahead(preview);
         self.sorter.tickets.pop();
         self.now = time;
         self.len -= 1;
@@ -205,22 +267,44 @@ impl<E: Ranked> Queue<E> {
         Some(f64::from_bits(time))
     }
 
+    #[inline(always)]
+    fn look_ahead(&mut self, preview: impl Preview<E>) {
+        if self.sorter.tickets.len() <= self.unseen {
+            self.preview_sorted(preview);
+        }
+    }
+
+    #[inline(never)]
+    fn preview_sorted(&mut self, preview: impl Preview<E>) {
+        if !preview.is_needed() {
+            return self.unseen = 0;
+        }
+        self.unseen = self.sorter.tickets.len().saturating_sub(AHEAD);
+        let tickets = &self.sorter.tickets[self.unseen..];
+        tickets.iter().for_each(|ticket| prefetch(&self.opened, ticket.index()));
+        preview.all(tickets.iter().map(|ticket| &self.opened[ticket.index()]));
+    }
+
     /// Puts the next event in `event`, and returns its time. An event that was returned by value
     /// would be copied in pieces that the processor is slow to read back.
     #[inline(never)]
-    pub fn pop(&mut self, event: &mut E, preview: impl Fn(&E)) -> Option<f64> {
+    pub fn pop(&mut self, event: &mut E, preview: impl Preview<E>) -> Option<f64> {
         self.len = self.len.checked_sub(1)?;
+        if let Some(lone) = self.lone.take() {
+            *event = lone;
+            self.calm_until = self.next_latecomer();
+            return Some(f64::from_bits(self.now));
+        }
         if self.present_len == 0 && self.sorter.tickets.is_empty() && self.latecomers.is_empty() {
             self.open_next_buckets();
-            if let Some(first) = self.sorter.tickets.last_chunk::<AHEAD>() {
-                first.iter().for_each(|coming| preview(&self.opened[coming.index()].1));
-            }
+            self.unseen = self.sorter.tickets.len();
         }
         if self.present_len == 0 {
             self.now = self.next_time();
+            self.look_ahead(preview);
             self.take_next(event);
             if self.next_time() != self.now {
-                self.calm_until = self.latecomers.peek().map_or(u64::MAX, |late| late.entry.0);
+                self.calm_until = self.next_latecomer();
                 return Some(f64::from_bits(self.now));
             }
             self.line_up((self.now, event.clone()));
@@ -231,9 +315,16 @@ impl<E: Ranked> Queue<E> {
         }
         self.present_len -= 1;
         self.calm_until = 0;
-        let line = self.present.iter_mut().find(|line| !line.is_empty());
-        let line = line.expect("the present holds an event");
-        line.refill(&mut self.pool, |coming| coming.iter().for_each(|(_, event)| preview(event)));
+        let rank = self.present.iter().position(|line| !line.is_empty());
+        let rank = rank.expect("the present holds an event");
+        self.first_rank = rank;
+        let line = &mut self.present[rank];
+        if E::has_keys(rank) {
+            line.refill_by(&mut self.pool, |(_, event)| event.key());
+            preview.all(line.next_of_every(AHEAD).iter());
+        } else {
+            line.refill(&mut self.pool, |coming| preview.all(coming.iter()));
+        }
         line.pop_with(|(_, first)| std::mem::swap(event, first));
         Some(f64::from_bits(self.now))
     }
@@ -242,7 +333,12 @@ impl<E: Ranked> Queue<E> {
     fn next_time(&self) -> u64 {
         let sorted =
             self.sorter.tickets.last().map_or(u64::MAX, |next| self.opened[next.index()].0);
-        self.latecomers.peek().map_or(sorted, |late| sorted.min(late.entry.0))
+        sorted.min(self.next_latecomer())
+    }
+
+    #[inline(always)]
+    fn next_latecomer(&self) -> u64 {
+        self.latecomers.peek().map_or(u64::MAX, |late| late.entry.0)
     }
 
     /// Takes the oldest event at `now`, which `next_time` has shown to exist.
@@ -269,7 +365,15 @@ impl<E: Ranked> Queue<E> {
     #[inline(never)]
     fn open_next_buckets(&mut self) {
         // Sorting most of the queue would make latecomers of the events that follow from it.
-        let most = (self.len / 2).clamp(FEW, sorter::MAX_EVENTS);
+        // So would sorting a stretch of time that is longer than their delays.
+        let late = std::mem::take(&mut self.latecomers_so_far) as usize;
+        self.most_to_sort = if 8 * late > self.opened.len() {
+            self.most_to_sort.min(self.opened.len()) / 2
+        } else {
+            self.most_to_sort + self.most_to_sort / 16 + 1
+        }
+        .clamp(BATCH, sorter::MAX_EVENTS);
+        let most = (self.len / 2).clamp(FEW, self.most_to_sort);
         while let Some(level) = self.first_level() {
             let digit = self.take_first_digit(level);
             let len = self.buckets[bucket(level, digit)].len();
@@ -341,58 +445,76 @@ mod tests {
     use proptest::prelude::*;
     use std::collections::BTreeSet;
 
+    impl<E> Preview<E> for () {
+        fn is_needed(self) -> bool {
+            true
+        }
+        fn early(self, _: &E) {}
+        fn late(self, _: &E) {}
+    }
+
     impl Ranked for (usize, u32) {
         fn rank(&self) -> usize {
             self.0
         }
+
+        fn has_keys(rank: usize) -> bool {
+            rank == 3
+        }
+
+        fn key(&self) -> u64 {
+            self.1.into()
+        }
     }
 
     proptest! {
-        #![proptest_config(crate::tests::seeded(60))]
+           #![proptest_config(crate::tests::seeded(60))]
 
-        #[test]
-        fn events_come_out_as_from_an_ordered_set(
-            seed: u64,
-            kind in 0..6usize,
-            scale in -9..=9,
-            growth in 1..30_000u32,
-        ) {
-            let delays = [
-                Distribution::Constant(1.0),
-                Distribution::Exponential { mean: 1.0 },
-                Distribution::Uniform { min: 1.0, max: 1.0 + 1e-14 },
-                Distribution::Pareto { min: 1.0, shape: 0.2 },
-                Distribution::Samples(vec![0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
-                Distribution::mixture(vec![
-                    (1.0, Distribution::Constant(1.0)),
-                    (1.0, Distribution::Exponential { mean: 0.01 }),
-                ]),
-            ];
-            let mut dice = Key::of_trial(seed, 0).dice();
-            let mut queue = Queue::new();
-            // The first pass is cut short, to leave something for the reset to clear.
-            for leftover in [100, 0] {
-                queue.reset();
-                let mut expected = BTreeSet::new();
-                let mut now = 0.0;
-                let mut pushed = 0;
-                while pushed < growth || expected.len() > leftover {
-                    for _ in 0..if pushed < growth { 1 + dice.below(2) } else { dice.below(2) } {
-                        let time = now + delays[kind].sample(dice.roll()) * 10f64.powi(scale);
-                        let event = (dice.below(RANKS as u32) as usize, pushed);
-                        queue.push(time, event);
-                        expected.insert((time.to_bits(), event));
-                        pushed += 1;
-                    }
-                    let mut event = (0, 0);
-                    let calm = queue.pop_if_calm(&mut event, |_| ());
-                    let time = calm.or_else(|| queue.pop(&mut event, |_| ())).unwrap();
-                    prop_assert_eq!(Some((time.to_bits(), event)), expected.pop_first());
-                    now = time;
-                }
-                prop_assert_eq!(queue.len(), expected.len());
-            }
-            prop_assert!(queue.pop(&mut (0, 0), |_| ()).is_none());
-        }
-    }
+           #[test]
+           fn events_come_out_as_from_an_ordered_set(
+               seed: u64,
+               kind in 0..6usize,
+               scale in -9..=9,
+               growth in 1..30_000u32,
+           ) {
+               let delays = [
+                   Distribution::Constant(1.0),
+                   Distribution::Exponential { mean: 1.0 },
+                   Distribution::Uniform { min: 1.0, max: 1.0 + 1e-14 },
+                   Distribution::Pareto { min: 1.0, shape: 0.2 },
+                   Distribution::Samples(vec![0.0, 0.0, 1.0, 2.0, 0.1, 0.3].into()),
+                   Distribution::mixture(vec![
+                       (1.0, Distribution::Constant(1.0)),
+                       (1.0, Distribution::Exponential { mean: 0.01 }),
+                   ]),
+               ];
+               let mut dice = Key::of_trial(seed, 0).dice();
+               let mut queue = Queue::new();
+               // The first pass is cut short, to leave something for the reset to clear.
+               for leftover in [100, 0] {
+                   queue.reset();
+                   let mut expected = BTreeSet::new();
+                   let mut now = 0.0;
+                   let mut pushed = 0;
+                   while pushed < growth || expected.len() > leftover {
+                       for _ in 0..if pushed < growth { 1 + dice.below(2) } else { dice.below(2) } {
+                           let time = now + delays[kind].sample(dice.roll()) * 10f64.powi(scale);
+                           let rank = dice.below(RANKS as u32) as usize;
+                           let event = (rank, if rank == 3 { pushed.reverse_bits() } else { pushed });
+                           queue.push(time, event);
+                           expected.insert((time.to_bits(), event));
+                           pushed += 1;
+                       }
+                       let mut event = (0, 0);
+                       let calm = queue.pop_if_calm(&mut event, ());
+    let calm = calm.or_else(|| queue.pop_if_lined_up(&mut event));
+                       let time = calm.or_else(|| queue.pop(&mut event, ())).unwrap();
+                       prop_assert_eq!(Some((time.to_bits(), event)), expected.pop_first());
+                       now = time;
+                   }
+                   prop_assert_eq!(queue.len(), expected.len());
+               }
+               prop_assert!(queue.pop(&mut (0, 0), ()).is_none());
+           }
+       }
 }

@@ -8,11 +8,13 @@
 
 use super::network::When;
 use super::parcels::{Mailbox, Parcel, Parcels};
-use super::{Network, Scheduler, Stamp, Trial};
+use super::{Network, Scheduler, Trial};
 use crate::engine::trace::{CallEnd, Port, Stay};
 use crate::model::{Clocks, Feature, Header, Leg, Model, Transport};
 use crate::node::{Call, Input, Packet, PortStep};
+use crate::prefetch::prefetch;
 use crate::protocol::{NodeId, Protocol};
+use crate::random::Distribution;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -54,14 +56,35 @@ impl<P: Protocol> Hosts<P> {
             will_receive: false,
         };
         let contention = model.timing.contention;
-        let may_take_no_time =
-            contention.is_some_and(|costs| costs.overhead + model.timing.lookahead() == 0.0);
+        let may_take_no_time = contention.is_some_and(|costs| {
+            costs.overhead + model.timing.lookahead(Distribution::floor) == 0.0
+        });
         Self {
             hosts: vec![blank; if contention.is_some() { model.nodes as usize } else { 0 }],
             parcels: Parcels::new(),
             senders: may_take_no_time.then(BinaryHeap::new),
             deadlines: FxHashMap::default(),
             stale_timeouts: 0,
+        }
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.hosts[..])
+    }
+
+    #[inline]
+    pub fn prefetch(&self, input: &Input<P>, node: NodeId) {
+        prefetch(&self.hosts, node.index());
+        if let Input::Port(_, PortStep::Arrive(number) | PortStep::Handle(number)) = *input {
+            self.parcels.prefetch(number);
+        }
+    }
+
+    #[inline]
+    pub fn prefetch_outbox(&self, node: NodeId) {
+        if let Some(number) = self.hosts[node.index()].outbox.first() {
+            self.parcels.prefetch(number);
         }
     }
 
@@ -107,6 +130,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
     }
 
     /// When a node could start its next send, or else be idle, if it has either to do.
+    #[inline(always)]
     fn earliest_send(&self, node: NodeId) -> Option<f64> {
         let host = &self.hosts.hosts[node.index()];
         let wants_idle = || self.has(Feature::Backlog) && self.backlogs[node.index()].wants_idle;
@@ -126,6 +150,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
         }
     }
 
+    #[inline(always)]
     fn wake_receiver(&mut self, node: NodeId) {
         let host = &mut self.hosts.hosts[node.index()];
         if host.inbox.first().is_some() && !std::mem::replace(&mut host.will_receive, true) {
@@ -134,6 +159,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn schedule_step(&mut self, time: f64, node: NodeId, step: PortStep) {
         self.scheduler.schedule(time, Input::Port(node, step), time);
     }
@@ -303,7 +329,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
 impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
     /// As `deliver`, for a trial with contention.
     #[inline(never)]
-    pub(super) fn deliver_through_ports(&mut self, input: &Input<P>, stamp: Stamp) {
+    pub(super) fn deliver_through_ports(&mut self, input: &Input<P>, sent_at: f64) {
         let node = input.node();
         let now = self.network.now;
         let is_dead = self.network.transport().has_died(node, now);
@@ -315,7 +341,7 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
                         call.header,
                         if is_certain { CallEnd::Failed } else { CallEnd::TimedOut },
                     );
-                    self.step_out_of_line(input, stamp);
+                    self.step_out_of_line(input, sent_at);
                 }
             }
             Input::Port(_, PortStep::Crash) => self.network.crash(node),
@@ -323,7 +349,7 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
                 if let Some(Reverse(next)) =
                     self.network.hosts.senders.as_mut().and_then(BinaryHeap::pop)
                 {
-                    self.send_or_idle(next, stamp);
+                    self.send_or_idle(next, sent_at);
                 }
             }
             _ if is_dead || self.network.hosts.is_stale(now, input, false) => {}
@@ -342,16 +368,16 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
                     senders.push(Reverse(node));
                     self.network.schedule_step(now, node, PortStep::NextSender);
                 }
-                None => self.send_or_idle(node, stamp),
+                None => self.send_or_idle(node, sent_at),
             },
             _ => {
                 self.alarms_and_messages += 1;
-                self.step_out_of_line(input, stamp);
+                self.step_out_of_line(input, sent_at);
             }
         }
     }
 
-    fn send_or_idle(&mut self, node: NodeId, stamp: Stamp) {
+    fn send_or_idle(&mut self, node: NodeId, sent_at: f64) {
         let network = &mut self.network;
         network.hosts.hosts[node.index()].next_send = f64::INFINITY;
         if network.earliest_send(node) == Some(network.now) {
@@ -360,7 +386,7 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
             } else {
                 network.backlogs[node.index()].wants_idle = false;
                 self.alarms_and_messages += 1;
-                self.step_out_of_line(&Input::Idle(node), stamp);
+                self.step_out_of_line(&Input::Idle(node), sent_at);
             }
         }
         self.network.wake_sender(node);

@@ -14,9 +14,10 @@ mod scheduler;
 
 pub(super) use backlog::Backlog;
 pub(super) use hosts::Host;
-pub(super) use network::Network;
+use network::Network;
+pub(super) use network::Tables;
 pub(super) use parcels::Place;
-pub(super) use scheduler::{Scheduler, Stamp};
+pub(super) use scheduler::Scheduler;
 
 use super::monitor::{Ending, Monitor, Record};
 use super::trace::{CallEnd, Trace};
@@ -137,7 +138,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
 
     /// Takes the next event. Breaks if the trial is over.
     #[inline(always)]
-    pub fn handle(&mut self, now: f64, input: &Input<P>, stamp: Stamp) -> ControlFlow<()> {
+    pub fn handle(&mut self, now: f64, input: &Input<P>, sent_at: f64) -> ControlFlow<()> {
         if now > self.network.closing_time {
             return self.handle_after_closing(now, input);
         }
@@ -147,9 +148,9 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         }
         self.network.now = now;
         if self.network.has(Feature::Contention) {
-            self.deliver_through_ports(input, stamp);
+            self.deliver_through_ports(input, sent_at);
         } else {
-            self.deliver(input, stamp);
+            self.deliver(input, sent_at);
         }
         self.events += 1;
         if self.events.is_multiple_of(STRETCH) || self.is_after_burst() {
@@ -168,7 +169,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
     }
 
     #[inline(always)]
-    fn deliver(&mut self, input: &Input<P>, stamp: Stamp) {
+    fn deliver(&mut self, input: &Input<P>, sent_at: f64) {
         let now = self.network.now;
         let transport = self.network.transport();
         if self.network.has(Feature::MidrunCrashes) && transport.has_died(input.node(), now) {
@@ -182,33 +183,31 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         // once it is inlined. That saves jumping on the kind of input again.
         match input {
             Input::Packet(Packet::Request { call, .. }) => {
-                if let Stamp::SentAt(sent_at) = stamp
-                    && self.is_asleep(call.header)
-                {
+                if self.is_asleep(call.header) {
                     return self.network.fail_unanswered(call.clone(), sent_at);
                 }
                 self.note_packet(input);
-                self.step(input, stamp);
+                self.step(input, sent_at);
             }
             Input::Packet(Packet::Reply { .. }) => {
                 self.note_packet(input);
-                self.step(input, stamp);
+                self.step(input, sent_at);
             }
             Input::Failure(call) => {
                 self.note_end(call.header, CallEnd::Failed);
-                self.step(input, stamp);
+                self.step(input, sent_at);
             }
             Input::Timeout(call) => {
                 self.note_end(call.header, CallEnd::TimedOut);
-                self.step_out_of_line(input, stamp);
+                self.step_out_of_line(input, sent_at);
             }
-            _ => self.deliver_other(input, stamp),
+            _ => self.deliver_other(input, sent_at),
         }
     }
 
     /// Takes the inputs that are no part of a call's way out and back.
     #[inline(never)]
-    fn deliver_other(&mut self, input: &Input<P>, stamp: Stamp) {
+    fn deliver_other(&mut self, input: &Input<P>, sent_at: f64) {
         match *input {
             Input::Packet(Packet::Tell { header, .. }) if self.is_asleep(header) => return,
             Input::Packet(_) => self.note_packet(input),
@@ -216,20 +215,20 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
             Input::Alarm(_) | Input::Idle(_) => self.alarms_and_messages += 1,
             _ => {}
         }
-        self.step_out_of_line(input, stamp);
+        self.step_out_of_line(input, sent_at);
     }
 
     #[inline(always)]
-    fn step(&mut self, input: &Input<P>, stamp: Stamp) {
+    fn step(&mut self, input: &Input<P>, sent_at: f64) {
         let node = &mut self.nodes[input.node().index()];
         if let Some(packet) = node.step(self.network.protocol, input, &mut self.network) {
-            self.network.send(packet, stamp);
+            self.network.send(packet, sent_at);
         }
     }
 
     #[inline(never)]
-    fn step_out_of_line(&mut self, input: &Input<P>, stamp: Stamp) {
-        self.step(input, stamp);
+    fn step_out_of_line(&mut self, input: &Input<P>, sent_at: f64) {
+        self.step(input, sent_at);
     }
 
     #[inline]

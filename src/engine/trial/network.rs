@@ -2,15 +2,17 @@
 
 use super::backlog::Backlog;
 use super::hosts::Hosts;
-use super::{Requests, Scheduler, Stamp};
+use super::{Requests, Scheduler};
 use crate::engine::monitor::Ending;
 use crate::engine::trace::Trace;
 use crate::model::{
     Feature, Features, Flight, Header, Leg, ReplyTimes, RequestTimes, Transport, World,
 };
-use crate::node::{Alarm, Call, Effects, Input, NewCall, Packet};
+use crate::node::{Alarm, Call, Effects, Input, NewCall, Packet, PortStep};
+use crate::prefetch::prefetch;
 use crate::protocol::{NodeId, Protocol};
 use crate::random::Dice;
+use derive_where::derive_where;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -39,6 +41,42 @@ pub(in crate::engine) struct Network<'a, P: Protocol, S> {
     /// What nodes with a backlog have issued since the last look at the limits.
     pub(super) burst: u64,
     pub(super) hosts: Hosts<P>,
+}
+
+/// What is kept for each node besides its state.
+#[derive_where(Clone, Copy)]
+pub(in crate::engine) struct Tables<'a, P: Protocol> {
+    features: Features,
+    backlogs: &'a [Backlog],
+    hosts: &'a Hosts<P>,
+}
+
+impl<P: Protocol> Tables<'_, P> {
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.backlogs) + self.hosts.bytes()
+    }
+
+    /// Asks the processor for what this input of this node will soon need.
+    #[inline]
+    pub fn prefetch(&self, input: &Input<P>, node: NodeId) {
+        if self.features.contains(Feature::Backlog) {
+            prefetch(self.backlogs, node.index());
+        }
+        if self.features.contains(Feature::Contention) {
+            self.hosts.prefetch(input, node);
+        }
+    }
+
+    /// The same for what those tables point to.
+    #[inline]
+    pub fn prefetch_owned(&self, input: &Input<P>) {
+        if let Input::Port(node, PortStep::StartSend) = *input
+            && self.features.contains(Feature::Contention)
+        {
+            self.hosts.prefetch_outbox(node);
+        }
+    }
 }
 
 /// Whether a request is scheduled before it leaves, or as it leaves.
@@ -78,6 +116,12 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             burst: 0,
             hosts: Hosts::new(world.model),
         }
+    }
+
+    #[inline]
+    pub fn scheduler_and_tables(&mut self) -> (&mut S, Tables<'_, P>) {
+        let features = self.features();
+        (&mut self.scheduler, Tables { features, backlogs: &self.backlogs, hosts: &self.hosts })
     }
 
     /// The trial's features, in a form that shows the compiler which it cannot have.
@@ -121,9 +165,9 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
         }
     }
 
-    /// Sends the packet that a node's step gave. `stamp` is that of the input that it took.
+    /// Sends the packet that a node's step gave. `sent_at` is that of the input that it took.
     #[inline(always)]
-    pub(super) fn send(&mut self, packet: Packet<P>, stamp: Stamp) {
+    pub(super) fn send(&mut self, packet: Packet<P>, sent_at: f64) {
         match packet {
             Packet::Request { .. } | Packet::Tell { .. } if self.closing_time <= self.now => {
                 self.cut_short()
@@ -133,13 +177,14 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
                 self.send_tell(header, message, carries_rumor, self.now, When::Now);
             }
             Packet::Reply { call, carries_rumor, reply } => {
-                self.send_reply(call, carries_rumor, reply, stamp);
+                self.send_reply(call, carries_rumor, reply, sent_at);
             }
             Packet::Message { header, message } => self.send_message(header, message),
         }
     }
 
     /// Lets the caller work on a call. The request leaves afterwards, if the caller still lives.
+    #[inline(always)]
     fn work_on(&mut self, call: Call<P>, carries_rumor: Option<bool>) {
         let sent_at = self.take_turn(call.header);
         if self.has(Feature::Contention) {
@@ -153,6 +198,11 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             Some(carries_rumor) => self.send_request(call, carries_rumor, sent_at, When::Ahead),
             None => self.schedule_ready(call, sent_at),
         }
+    }
+
+    #[inline(never)]
+    fn work_on_out_of_line(&mut self, call: Call<P>, carries_rumor: Option<bool>) {
+        self.work_on(call, carries_rumor);
     }
 
     fn send_ready(&mut self, call: Call<P>, carries_rumor: bool) {
@@ -223,19 +273,15 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     }
 
     #[inline(always)]
-    fn send_reply(&mut self, call: Call<P>, carries_rumor: bool, reply: P::Reply, stamp: Stamp) {
+    fn send_reply(&mut self, call: Call<P>, carries_rumor: bool, reply: P::Reply, sent_at: f64) {
         self.other_messages += 1;
         let transport = self.transport();
-        let times = match stamp {
-            Stamp::ReplyAt(time) => ReplyTimes::ArrivesAt(time),
-            Stamp::SentAt(sent_at) if transport.is_awaited(sent_at, self.now) => {
-                let transfer = if carries_rumor { transport.transfer(|| 0) } else { 0.0 };
-                transport.send_reply(call.header, sent_at, self.now, transfer)
-            }
+        if !transport.is_awaited(sent_at, self.now) {
             // The caller's timeout was scheduled together with the request.
-            Stamp::SentAt(_) => return,
-        };
-        match times {
+            return;
+        }
+        let transfer = if carries_rumor { transport.transfer(|| 0) } else { 0.0 };
+        match transport.send_reply(call.header, sent_at, self.now, transfer) {
             ReplyTimes::ArrivesAt(time) => {
                 let time = self.outcome_time(call.caller(), time);
                 let reply = Packet::Reply { call, carries_rumor, reply };
@@ -281,7 +327,6 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
 
     /// Settles the count of requests, and the trace.
     pub(super) fn close(&mut self) {
-        S::flush(self);
         let end = if self.ending == Ending::Limit { f64::INFINITY } else { self.closing_time };
         self.requests.count_departed(end);
         let max_requests = self.world.model.max_requests;
@@ -319,11 +364,10 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
         if self.closing_time <= self.now {
             return self.cut_short();
         }
-        let call = match carries_rumor {
-            Some(carries_rumor) => S::hold(self, call, carries_rumor),
-            None => Some(call),
-        };
-        if let Some(call) = call {
+        // With all features, a copy for each place that calls would make builds much slower.
+        if const { Features::ALL.is_within(S::HANDLES) } {
+            self.work_on_out_of_line(call, carries_rumor);
+        } else {
             self.work_on(call, carries_rumor);
         }
     }
@@ -336,7 +380,14 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
 
     #[cold]
     fn take_deferred(&mut self, caller: NodeId) -> Option<(NodeId, P::Request)> {
-        self.deferred.get_mut(&caller)?.pop_front().inspect(|_| self.deferred_calls -= 1)
+        let waiting = self.deferred.get_mut(&caller)?;
+        let first = waiting.pop_front();
+        self.deferred_calls -= 1;
+        // Few nodes have any at one time, so the map stays in the cache.
+        if waiting.is_empty() {
+            self.deferred.remove(&caller);
+        }
+        first
     }
 
     fn open_calls(&mut self, caller: NodeId) -> &mut u32 {
@@ -379,6 +430,8 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
     }
 
     fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {
-        self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
+        if self.world.crashes.contains(crashed) {
+            self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! is a pairing heap that is threaded through the pool, so an empty one costs four bytes.
 
 use crate::node::Packet;
+use crate::prefetch::prefetch;
 use crate::protocol::Protocol;
 
 const NONE: u32 = u32::MAX;
@@ -63,6 +64,7 @@ impl<P: Protocol> Parcels<P> {
     }
 
     /// Returns the parcel's number.
+    #[inline(always)]
     pub fn store(&mut self, parcel: Parcel<P>) -> u32 {
         let place = Place { parcel: Some(parcel), child: NONE, sibling: NONE };
         if self.first_free == NONE {
@@ -75,19 +77,28 @@ impl<P: Protocol> Parcels<P> {
     }
 
     /// Takes a parcel that is in no mailbox.
+    #[inline(always)]
     pub fn remove(&mut self, number: u32) -> Parcel<P> {
         self.place(number).sibling = std::mem::replace(&mut self.first_free, number);
         self.place(number).parcel.take().expect("a parcel is removed once")
     }
 
+    #[inline]
+    pub fn prefetch(&self, number: u32) {
+        prefetch(&self.places, number as usize);
+    }
+
+    #[inline(always)]
     pub fn get(&self, number: u32) -> &Parcel<P> {
         self.places[number as usize].parcel.as_ref().expect("the parcel is stored")
     }
 
+    #[inline(always)]
     pub fn get_mut(&mut self, number: u32) -> &mut Parcel<P> {
         self.place(number).parcel.as_mut().expect("the parcel is stored")
     }
 
+    #[inline(always)]
     pub fn push(&mut self, mailbox: &mut Mailbox, number: u32) {
         self.queued += 1;
         mailbox.first = self.meld(mailbox.first, number);

@@ -50,7 +50,7 @@ impl Requests {
     }
 
     /// Counts a request that will leave at `sent_at`.
-    #[inline]
+    #[inline(always)]
     pub fn count_ahead(&mut self, callee: NodeId, sent_at: f64, now: f64) {
         if !self.is_endless {
             return self.count(callee);

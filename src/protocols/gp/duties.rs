@@ -5,6 +5,7 @@
 //! `sim check` see equal states as equal.
 
 use super::Positions;
+use crate::prefetch::prefetch;
 use crate::protocol::NodeId;
 
 /// What the other node of a duty has to do with its list.
@@ -52,6 +53,22 @@ pub(crate) struct Duties(Vec<(Duty, u32)>);
 impl Duties {
     fn find(&self, duty: Duty) -> Result<usize, usize> {
         self.0.binary_search_by_key(&duty.rank(), |(duty, _)| duty.rank())
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        // An empty list points nowhere, and looking for such a page takes longest of all.
+        if let Some(last) = self.0.len().checked_sub(1) {
+            prefetch(&self.0, 0);
+            prefetch(&self.0, last);
+        }
+    }
+
+    /// The next node that needs memory then gets some that is still in the cache.
+    pub(super) fn release_if_none(&mut self) {
+        if self.0.is_empty() {
+            self.0 = Vec::new();
+        }
     }
 
     /// A list that this node holds and has not reported on, the longest first.

@@ -16,6 +16,7 @@ pub(crate) mod uniform;
 pub(crate) mod wakeup;
 
 use super::appendix::{self, Sink};
+use crate::prefetch::prefetch;
 use crate::protocol::{Context, Data, NodeId, Outcome, Properties, Protocol, Setting};
 use crate::random::Dice;
 use positions::{Positions, Span};
@@ -69,6 +70,12 @@ pub(crate) trait Order: Sync + 'static {
     /// order, may give anything.
     fn node(&self, shuffle: &Self::Shuffle, position: u64) -> Option<NodeId>;
 
+    /// The nodes in order, if they are kept in a table.
+    #[inline(always)]
+    fn table<'a>(&'a self, _: &'a Self::Shuffle) -> Option<&'a [NodeId]> {
+        None
+    }
+
     fn encode(&self, list: &List<Self::Shuffle>, sink: &mut impl Sink);
 
     /// What a node makes of a list that it is handed.
@@ -97,6 +104,11 @@ impl<O: Order> Splitting<O> {
         node: &mut impl Context<P>,
     ) {
         let end = self.0.end(&list.shuffle);
+        // A list strides through its table, so each of the next two callees is a wait for memory.
+        if let Some(table) = self.0.table(&list.shuffle) {
+            prefetch(table, list.positions.rest().first() as usize - 1);
+            prefetch(table, list.positions.rest().rest().first() as usize - 1);
+        }
         loop {
             let is_left = list.positions.first() <= end;
             match self.0.node(&list.shuffle, list.positions.first().min(end)) {

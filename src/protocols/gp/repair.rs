@@ -9,6 +9,7 @@
 use super::duties::{Duties, Duty, Role};
 use super::plain::ById;
 use super::{List, Order, Positions, Splitting};
+use crate::protocol::sealed::BuiltIn;
 use crate::protocol::{
     Context, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
@@ -68,6 +69,7 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
         while let Some((boss, positions)) = duties.take_due_report(is_open) {
             node.send(boss, List { shuffle: (), positions });
         }
+        duties.release_if_none();
     }
 }
 
@@ -146,6 +148,11 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
             self.work_on(duties, List { shuffle: (), positions }, node);
         }
         Self::settle(duties, node);
+    }
+
+    #[inline(always)]
+    fn prefetch_owned(duties: &Duties, _: BuiltIn) {
+        duties.prefetch();
     }
 
     fn appended_bits(&self, list: &List<()>) -> u64 {

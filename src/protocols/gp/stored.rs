@@ -130,6 +130,11 @@ impl Order for Indexed {
         self.order.get((position as usize).wrapping_sub(1)).copied()
     }
 
+    #[inline(always)]
+    fn table(&self, _: &()) -> Option<&[NodeId]> {
+        Some(&self.order)
+    }
+
     /// Index, first position, exponent and length. The length is redundant, but the paper sends it.
     #[inline]
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {

@@ -70,6 +70,15 @@ impl Explicit {
         list.positions.up_to(order.len() as u64).map(|position| order[position as usize - 1])
     }
 
+    #[cold]
+    fn shuffled(&self, list: &List<OwnOrder>, mut dice: Dice) -> List<OwnOrder> {
+        // Sorting forgets the sender's order, which the vector does not carry.
+        let mut members: Vec<_> = self.members(list).collect();
+        members.sort_unstable();
+        dice.shuffle(&mut members);
+        List { shuffle: Some(Arc::new(members)), positions: Positions::ALL }
+    }
+
     #[inline]
     fn travels_as_vector(&self, list: &List<OwnOrder>) -> bool {
         self.incidence
@@ -90,6 +99,11 @@ impl Order for Explicit {
         self.order(own).get((position as usize).wrapping_sub(1)).copied()
     }
 
+    #[inline(always)]
+    fn table<'a>(&'a self, own: &'a OwnOrder) -> Option<&'a [NodeId]> {
+        Some(self.order(own))
+    }
+
     /// The ids with a 0 to end them, or a bit for each node; under `Incidence` a first bit says
     /// which.
     #[inline]
@@ -107,16 +121,9 @@ impl Order for Explicit {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn adopt(&self, list: List<OwnOrder>, dice: impl FnOnce() -> Dice) -> List<OwnOrder> {
-        if !self.travels_as_vector(&list) {
-            return list;
-        }
-        // Sorting forgets the sender's order, which the vector does not carry.
-        let mut members: Vec<_> = self.members(&list).collect();
-        members.sort_unstable();
-        dice().shuffle(&mut members);
-        List { shuffle: Some(Arc::new(members)), positions: Positions::ALL }
+        if self.travels_as_vector(&list) { self.shuffled(&list, dice()) } else { list }
     }
 }
 

@@ -8,6 +8,9 @@ use crate::numbers::rounded;
 use crate::report::draw::{Axis, Dash, Drawing, GREY, INK, Key, Mark, Marker, Panel, Pen, Sheet};
 use crate::scenario::Statistic;
 
+/// More would run into each other.
+const MAX_PLUSES: usize = 32;
+
 pub(super) fn draw(layout: &Layout) -> Drawing {
     let mut sheet = layout.sheet();
     let panel = panel(layout, &mut sheet);
@@ -39,16 +42,18 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
         .collect();
     let mut tallest = bins.iter().map(|bin| bin.2).fold(0.0, f64::max);
     if let Some(law) = theory::law(layout, 0).filter(|_| !figures.histogram.is_logarithmic) {
-        for &(from, to, _) in bins {
-            let chance = law.tail_at(from) - law.tail_at(to);
-            marks.push(Mark::Marker(((from + to) / 2.0, chance), Marker::Plus, INK));
-            tallest = tallest.max(chance);
+        let chance =
+            |&(from, to, _)| (f64::midpoint(from, to), law.tail_at(from) - law.tail_at(to));
+        let points: Vec<_> = bins.iter().map(chance).collect();
+        tallest = points.iter().map(|point| point.1).fold(tallest, f64::max);
+        let text = format!("exact law, with mean {}", rounded(law.mean(), 4));
+        if points.len() <= MAX_PLUSES {
+            marks.extend(points.into_iter().map(|point| Mark::Marker(point, Marker::Plus, INK)));
+            sheet.explain(Key::marker(text, Marker::Plus, INK));
+        } else {
+            marks.push(Mark::Guide(points, theory::LAW));
+            sheet.explain(Key::line(text, theory::LAW));
         }
-        sheet.explain(Key::marker(
-            format!("exact law, with mean {}", rounded(law.mean(), 4)),
-            Marker::Plus,
-            INK,
-        ));
     }
     let interval =
         figures.ci95.map_or(String::new(), |half| format!(" ± {} (95%)", rounded(half, 2)));

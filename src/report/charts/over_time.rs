@@ -6,7 +6,7 @@ use super::of_figure::time_name;
 use super::theory;
 use crate::numbers::{counted, percent};
 use crate::report::draw::{
-    Axis, Dash, Drawing, INK, Key, Mark, Marker, Panel, Pen, Point, Sheet, Style, staircase,
+    Axis, Drawing, INK, Key, Mark, Marker, Panel, Point, Sheet, Style, staircase,
 };
 use crate::report::law;
 use crate::run::{Figures, Summary};
@@ -196,11 +196,10 @@ pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
         let cases = bundle.cases().filter(|_| moment == Moment::Completion);
         for exact in cases.filter_map(|case| theory::law(layout, case)) {
-            let pen = Pen::new(INK, 1.0).with(Dash::Dotted);
             let mut points = law::curve(exact);
             points.retain(|&(time, tail)| x.covers(time) && tail >= rarest);
-            falling.push(Mark::Guide(points, pen));
-            sheet.explain(Key::line("exact law", pen));
+            falling.push(Mark::Guide(points, theory::LAW));
+            sheet.explain(Key::line("exact law", theory::LAW));
         }
         panels.push(bundle.panel(
             layout,

@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 
 /// An exact law takes up to a tenth of a second, so only a sweep of readable size gets them.
 const MAX_LAWS: usize = 64;
+pub(super) const LAW: Pen = Pen::new(INK, 1.25).with(Dash::Dotted);
 pub(super) const SOURCE: &str = "Bounds are from Doerr, Doerr, Moran and Moran, \
                                  Simple and Optimal Randomized Fault-Tolerant Rumor Spreading.";
 

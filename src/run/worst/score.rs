@@ -153,12 +153,13 @@ impl Scorer<'_> {
         let nodes = case.model.nodes;
         let installed = case.install();
         let can_walk = case.family.walk_obstacle(&case.model).is_none();
+        let method =
+            if can_walk { Method::Walk(1) } else { case.family.in_order_of_time(&case.model) };
         let count = trials.end - trials.start;
         let piece = count.div_ceil(MAX_PIECES).max(MIN_PIECE);
         let run_piece = |index: usize| {
             let first = trials.start + index as u64 * piece;
-            let mut worker =
-                installed.worker(if can_walk { Method::Walk(1) } else { Method::Queue });
+            let mut worker = installed.worker(method);
             let (mut score, mut blamed) = (Score::default(), Vec::new());
             for trial in first..trials.end.min(first + piece) {
                 let record = match blaming {

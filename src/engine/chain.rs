@@ -1,9 +1,10 @@
 //! Lists made of small pooled chunks, so that memory follows the number of events and not the
 //! number of lists.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-const CHUNK: usize = 64;
+pub(super) const CHUNK: usize = 64;
 
 /// Empty chunks waiting to be used again.
 pub(super) struct Pool<T>(Vec<Vec<T>>);
@@ -41,12 +42,25 @@ impl<T> Chain<T> {
         self.older.len() * CHUNK + self.newest.len()
     }
 
+    /// Whether the next item begins a chunk, as the first one after `take_chunk` has run out does.
     #[inline]
-    pub fn push(&mut self, item: T, pool: &mut Pool<T>) {
-        if self.newest.len() == self.newest.capacity() {
+    pub fn needs_chunk(&self) -> bool {
+        self.newest.len() == self.newest.capacity()
+    }
+
+    /// The newest chunk, with room for one more. An item that is made only after this call is
+    /// written in place, and not copied in pieces that the processor is slow to read back.
+    #[inline(always)]
+    pub fn room(&mut self, pool: &mut Pool<T>) -> &mut Vec<T> {
+        if self.needs_chunk() {
             self.grow(pool);
         }
-        self.newest.push(item);
+        &mut self.newest
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: T, pool: &mut Pool<T>) {
+        self.room(pool).push(item);
     }
 
     #[cold]
@@ -122,12 +136,36 @@ impl<T> Line<T> {
         }
     }
 
-    /// Drops the first item, after `take` has had what it wants of it.
-    #[inline]
-    pub fn pop_with(&mut self, take: impl FnOnce(&mut T)) {
-        if let Some(first) = self.front.last_mut() {
-            take(first);
-            self.front.truncate(self.front.len() - 1);
+    /// As `refill`, for a line that gives its items by `key` and not as they came.
+    pub fn refill_by<K: Ord>(&mut self, pool: &mut Pool<T>, key: impl Fn(&T) -> K) {
+        let sorted = self.front.len();
+        self.back.move_into(&mut self.front, pool);
+        match self.front.len() - sorted {
+            0 => {}
+            // It is mostly among the first, so little has to move.
+            1 => {
+                let new = key(&self.front[sorted]);
+                let place = self.front[..sorted].partition_point(|item| key(item) > new);
+                self.front[place..].rotate_right(1);
+            }
+            _ => self.front.sort_by_key(|item| Reverse(key(item))),
         }
+    }
+
+    /// The next `count` items, once in every `count` pops, and otherwise none.
+    #[inline]
+    pub fn next_of_every(&self, count: usize) -> &[T] {
+        let left = self.front.len();
+        if left.is_multiple_of(count) { &self.front[left.saturating_sub(count)..] } else { &[] }
+    }
+
+    /// Drops the first item, after `take` has had what it wants of it. Returns false if the front
+    /// has none.
+    #[inline(always)]
+    pub fn pop_with(&mut self, take: impl FnOnce(&mut T)) -> bool {
+        let Some(first) = self.front.last_mut() else { return false };
+        take(first);
+        self.front.truncate(self.front.len() - 1);
+        true
     }
 }
