@@ -58,6 +58,11 @@ pub(crate) fn ranges(numbers: &[usize]) -> String {
     numbers.chunk_by(|left, right| left + 1 == *right).map(spell).collect::<Vec<_>>().join(", ")
 }
 
+/// "case 3", "cases 0–3, 7".
+pub(crate) fn cases(numbers: &[usize]) -> String {
+    format!("case{} {}", if numbers.len() == 1 { "" } else { "s" }, ranges(numbers))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

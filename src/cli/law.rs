@@ -5,7 +5,7 @@ use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation, SUCCESS};
 use crate::analysis::Depth;
-use crate::numbers::ranges;
+use crate::numbers;
 use crate::parallel;
 use crate::problem::{Problem, Result, printable, visible};
 use crate::progress::Supervisor;
@@ -54,7 +54,7 @@ pub(super) fn law(invocation: &Invocation, Law { file, output }: &Law) -> Result
     let mut problems = unknown.iter().map(|(reason, cases)| {
         let cases = match cases[..] {
             [case] => scenario.name_case(case),
-            _ => format!("cases {} of {}", ranges(cases), scenario.file),
+            _ => format!("{} of {}", numbers::cases(cases), scenario.file),
         };
         Problem::new(format!("no law is known for {cases}, because {reason}"))
             .remedy(format!("`{program} run` estimates any case from trials"))

@@ -5,7 +5,7 @@ use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::engine::{Method, Trace};
-use crate::numbers::{grouped, ranges};
+use crate::numbers::{self, grouped};
 use crate::problem::{Problem, Result, visible};
 use crate::progress::{Progress, Supervisor};
 use crate::report;
@@ -81,8 +81,7 @@ fn cases_with_crashes(experiment: &Experiment) -> Result<Vec<usize>> {
     }
     let (with, without): (Vec<_>, Vec<_>) = (0..crashes.len()).partition(|&case| crashes[case] > 0);
     if !without.is_empty() {
-        let cases =
-            format!("case{} {}", if without.len() == 1 { "" } else { "s" }, ranges(&without));
+        let cases = numbers::cases(&without);
         let problem = Problem::new(format!(
             "no node is crashed at the start in {cases} of {}, so there is nothing to search",
             scenario.file

@@ -80,6 +80,15 @@ impl dyn AnyFamily + '_ {
         features.obstacle(walk::HANDLES)
     }
 
+    /// The quickest engine that can serve this model, on one thread.
+    pub fn quickest(&self, model: &Model) -> Method {
+        if self.walk_obstacle(model).is_none() {
+            Method::Walk(1)
+        } else {
+            self.in_order_of_time(model)
+        }
+    }
+
     /// The quicker of the two engines that take events in order of time, on one thread.
     pub fn in_order_of_time(&self, model: &Model) -> Method {
         if windows::are_worthwhile(self.features(), model) {

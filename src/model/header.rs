@@ -40,6 +40,13 @@ impl<const N: usize> Headers<N> {
             serial: lanes(|i| header(i).serial),
         }
     }
+
+    /// Whether one is addressed to none of so many nodes.
+    #[inline(always)]
+    pub fn name_nobody(&self, nodes: u32) -> bool {
+        // Unlike `any`, a fold has no early exit, and vectorises.
+        self.to.iter().fold(false, |found, &receiver| found | (receiver >= nodes))
+    }
 }
 
 impl From<Header> for Headers<1> {

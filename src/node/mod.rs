@@ -41,6 +41,13 @@ impl<P: Protocol> Node<P> {
         Self { state: P::State::default(), status: Status::SOURCE }
     }
 
+    /// Replaces whatever `nodes` holds by a network of `count` before its start.
+    pub fn reset_all(nodes: &mut Vec<Self>, count: u32) {
+        nodes.clear();
+        nodes.resize(count as usize, Self::default());
+        nodes[0] = Self::source();
+    }
+
     #[inline(always)]
     pub fn prefetch_owned(&self) {
         P::prefetch_owned(&self.state, BuiltIn);

@@ -85,6 +85,12 @@ impl Key {
         Dice::new(self, None)
     }
 
+    /// Under the root of the nodes' dice: those that a node takes for the `number`-th time.
+    #[inline]
+    pub fn dice_of_node(self, node: u32, number: u32) -> Dice {
+        self.at_pair(node, number).dice()
+    }
+
     pub(super) fn bits(self) -> u64 {
         self.0
     }

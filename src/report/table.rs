@@ -1,7 +1,7 @@
 //! The table of cases and the verdict, for the terminal and for the page.
 
 use super::Report;
-use crate::numbers::{counted, percent, ranges, rounded};
+use crate::numbers::{self, counted, percent, rounded};
 use crate::problem::{printable, shorten};
 use crate::protocol::Property;
 use crate::run::{Figures, Standing, Summary};
@@ -162,9 +162,7 @@ pub(crate) fn findings(report: &Report) -> Vec<String> {
     }
     cases_by_finding
         .iter()
-        .map(|(finding, cases)| {
-            format!("case{} {}: {finding}", if cases.len() == 1 { "" } else { "s" }, ranges(cases))
-        })
+        .map(|(finding, cases)| format!("{}: {finding}", numbers::cases(cases)))
         .collect()
 }
 

@@ -184,10 +184,13 @@ pub(crate) fn check(case: &Case, options: Options, memory: Memory, progress: &Pr
     let extent = Extent::of(case, &case.model, options);
     let rolled = case.family.rolled(case.model.nodes);
     let search = |dice| search(case, Extent { dice, ..extent }, options, memory, progress);
-    let mut dice = extent.dice;
+    // A family may roll dice although it says that it does not: to set a trial up, or in its nodes.
+    let mut dice = match extent.dice {
+        Coverage::NoDice if rolled.of_trial => Coverage::without_symmetry(options),
+        claimed => claimed,
+    };
     let mut findings = search(dice);
-    // A family may roll dice although it says that it does not.
-    if dice == Coverage::NoDice && (rolled.of_trial || findings.has_rolled_dice) {
+    if dice == Coverage::NoDice && findings.has_rolled_dice {
         dice = Coverage::without_symmetry(options);
         findings = search(dice);
     }

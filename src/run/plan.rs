@@ -96,10 +96,8 @@ impl Plan {
             let can_walk = case.family.walk_obstacle(&case.model).is_none();
             let method = match choice {
                 Engine::Reference => Method::Reference,
-                Engine::Auto | Engine::Walk if can_walk => Method::Walk(1),
-                Engine::Auto | Engine::Walk | Engine::Queue => {
-                    case.family.in_order_of_time(&case.model)
-                }
+                Engine::Auto | Engine::Walk => case.family.quickest(&case.model),
+                Engine::Queue => case.family.in_order_of_time(&case.model),
             };
             let remedy = match method {
                 Method::Reference => "use --engine auto, which needs far less",

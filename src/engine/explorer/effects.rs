@@ -37,7 +37,7 @@ impl<P: Protocol> Effects<P> for Stepper<'_, P> {
         self.has_rolled_dice = true;
         match &self.tape {
             Some(tape) => tape.dice(),
-            None => self.dice.at_pair(node.0, number).dice(),
+            None => self.dice.dice_of_node(node.0, number),
         }
     }
 

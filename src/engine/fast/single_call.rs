@@ -46,7 +46,7 @@ impl<P: Protocol, Keep: FnMut(NewCall<P>)> Effects<P> for SingleCall<Keep> {
 
     #[inline]
     fn dice(&mut self, node: NodeId, number: u32) -> Dice {
-        self.dice.at_pair(node.0, number).dice()
+        self.dice.dice_of_node(node.0, number)
     }
 
     #[inline]

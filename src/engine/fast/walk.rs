@@ -110,8 +110,7 @@ impl<'a, P: Protocol> Walker<'a, P> {
             Some(_) => lanes(|i| Transport::new(world, HANDLES).transfer(|| appended_bits(i))),
             None => [0.0; N],
         };
-        // Unlike `any`, a fold has no early exit, and vectorises.
-        if calls.to.iter().fold(false, |found, &callee| found | (callee >= world.model.nodes)) {
+        if calls.name_nobody(world.model.nodes) {
             return Err(NOT_A_TREE);
         }
         let times = &call_times(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);

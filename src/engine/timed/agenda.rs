@@ -1,7 +1,8 @@
 //! The scheduler of the event queue: a radix heap, and the times of alarms.
 
 use super::alarms::Alarms;
-use super::queue::{Preview, Queue, Ranked};
+use super::preview::Preview;
+use super::queue::{Queue, Ranked};
 use crate::engine::trial::{Scheduler, Tables};
 use crate::model::Features;
 use crate::node::{Alarm, Input, Node, Phase};

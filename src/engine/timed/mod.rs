@@ -5,7 +5,10 @@
 
 mod agenda;
 mod alarms;
+mod preview;
 mod queue;
+#[cfg(test)]
+mod queue_tests;
 mod sorter;
 
 use agenda::Agenda;

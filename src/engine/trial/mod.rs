@@ -88,9 +88,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
     ) -> Self {
         let Setup { world, features, keeps_curve, supervisor } = *setup;
         let count = world.model.nodes;
-        nodes.clear();
-        nodes.resize(count as usize, Node::default());
-        nodes[0] = Node::source();
+        Node::reset_all(nodes, count);
         let mut trial = Self {
             nodes,
             network: Network::new(protocol, world, features, scheduler, trace),

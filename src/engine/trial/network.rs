@@ -354,7 +354,7 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
 
     #[inline]
     fn dice(&mut self, node: NodeId, number: u32) -> Dice {
-        self.world.dice.at_pair(node.0, number).dice()
+        self.world.dice.dice_of_node(node.0, number)
     }
 
     /// A request that is settled is scheduled here and now, without an event for its departure.

@@ -2,7 +2,7 @@
 
 use super::CrashSet;
 use super::blame::Blaming;
-use crate::engine::{Method, Record};
+use crate::engine::Record;
 use crate::parallel;
 use crate::progress::Supervisor;
 use crate::protocol::NodeId;
@@ -152,9 +152,7 @@ impl Scorer<'_> {
     ) -> Option<Assessment> {
         let nodes = case.model.nodes;
         let installed = case.install();
-        let can_walk = case.family.walk_obstacle(&case.model).is_none();
-        let method =
-            if can_walk { Method::Walk(1) } else { case.family.in_order_of_time(&case.model) };
+        let method = case.family.quickest(&case.model);
         let count = trials.end - trials.start;
         let piece = count.div_ceil(MAX_PIECES).max(MIN_PIECE);
         let run_piece = |index: usize| {

@@ -36,8 +36,8 @@ pub(in crate::engine) const HANDLES: Features =
 
 /// Events between looks at the supervisor. A window with fewer is not worth more threads.
 const STRETCH: usize = 1 << 14;
-/// Blocks have at least 2^16 nodes, and there are about 2^7 of them at most. With more, the places that
-/// events are filed to would not fit in the cache.
+/// Blocks have at least 2^16 nodes, and there are about 2^7 of them at most. With more, the
+/// places that events are filed to would not fit in the cache.
 const MIN_BLOCK_BITS: u32 = 16;
 const MAX_BLOCKS_BITS: u32 = 7;
 /// With wider windows, many nodes of an endless protocol would have several events in one.
@@ -155,9 +155,7 @@ pub(in crate::engine) fn run<P: Protocol>(
     if store.void_trials > 1 || !grid.windows_per_time.is_finite() {
         return Ok(None);
     }
-    nodes.clear();
-    nodes.resize(model.nodes as usize, Node::default());
-    nodes[0] = Node::source();
+    Node::reset_all(nodes, model.nodes);
     let record = if const { is_tree::<P>() } {
         run_on::<P, 0>(protocol, setup, grid, threads, nodes, &mut store.desks)?
     } else {

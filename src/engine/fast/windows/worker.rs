@@ -284,11 +284,7 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
         let in_lane = |lane: usize| &batch[lane.min(batch.len() - 1)];
         let headers = Headers::<N>::gather(|i| in_lane(i).call.header);
         // The event queue says what is wrong with a call to nobody.
-        if headers
-            .to
-            .iter()
-            .fold(false, |found, &callee| found | (callee >= self.world.model.nodes))
-        {
+        if headers.name_nobody(self.world.model.nodes) {
             self.is_void = true;
             return held.clear();
         }
