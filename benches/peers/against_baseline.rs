@@ -36,9 +36,12 @@ pub fn table() {
         (walked(&weibull), ", `Weibull` jitter"),
         (Work { engine: "walk", ..of("GpUniform", 22, 2) }, ""),
     ];
-    // The first release has neither.
-    let newer =
-        [(of("Memberlist", 16, 4), ""), (Work { timing: &log_p, ..of("Gp", 20, 1) }, ", `LogP`")];
+    // The first release has none of these.
+    let newer = [
+        (of("Memberlist", 16, 4), ""),
+        (Work { timing: &log_p, ..of("Gp", 20, 1) }, ", `LogP`"),
+        (Work { timing: &log_p, ..WALK }, ", `LogP`"),
+    ];
 
     println!("\nOn one thread\n\n| Work | Million requests per second | Ratio to the baseline |");
     println!("|---|---|---|");

@@ -13,7 +13,7 @@ use super::reference;
 use super::timed::{self, Buffers};
 use super::trace::Trace;
 use super::trial::{Abandoned, Setup};
-use crate::model::{Crashes, Feature, Features, Model, Timing, World};
+use crate::model::{Crashes, Feature, Features, Model, World};
 use crate::progress::Supervisor;
 use crate::protocol::{Family, NodeId, Properties, Protocol, Setting};
 use crate::random::{Dice, Key, Purpose, Tape};
@@ -100,8 +100,7 @@ impl dyn AnyFamily + '_ {
 
     /// Whether every node is called at most once in this model, and nothing else happens.
     pub fn calls_once(&self, model: &Model) -> bool {
-        let timing = Timing { contention: None, ..model.timing.clone() };
-        self.walk_obstacle(&Model { max_requests: u64::MAX, timing, ..model.clone() }).is_none()
+        self.walk_obstacle(&Model { max_requests: u64::MAX, ..model.clone() }).is_none()
     }
 
     /// Whether only informed nodes act and no call is given up too early, which keeps the states

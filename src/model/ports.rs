@@ -2,7 +2,7 @@
 //!
 //! The costs are those of LogGOPSim for eager messages, without its overhead per byte.
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LogP {
     /// The processor's time for a send or a receive.
     pub overhead: f64,
@@ -25,6 +25,18 @@ impl Clocks {
 
     pub fn earliest_receive(&self) -> f64 {
         self.cpu.max(self.inward)
+    }
+
+    /// Sends a message as soon as the port allows, and returns when it departs.
+    #[inline]
+    pub fn send(&mut self, ready_at: f64, costs: LogP, transfer: f64) -> f64 {
+        self.start_send(self.earliest_send().max(ready_at), costs, transfer)
+    }
+
+    /// Receives a message as soon as the port allows, and returns when it is handled.
+    #[inline]
+    pub fn receive(&mut self, arrives_at: f64, costs: LogP, transfer: f64) -> f64 {
+        self.start_receive(self.earliest_receive().max(arrives_at), costs, transfer)
     }
 
     /// Returns when the message departs.

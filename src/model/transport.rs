@@ -6,7 +6,7 @@
 //! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
 //! and a seed would give other trials.
 
-use super::{Detector, Feature, Features, Header, Headers, Leg, LinkDelay, LogP, World};
+use super::{Clocks, Detector, Feature, Features, Header, Headers, Leg, LinkDelay, LogP, World};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, MAX_SAMPLE, lanes};
 
@@ -55,6 +55,7 @@ pub(crate) struct CallTimes<const N: usize> {
     /// Whether the callee has crashed.
     pub fails: [bool; N],
     pub sent_at: [f64; N],
+    /// When the callee has the request.
     pub arrives_at: [f64; N],
     /// When the caller has the reply, or gives up.
     pub ends_at: [f64; N],
@@ -260,8 +261,14 @@ impl<'a> Transport<'a> {
     /// What a send or a receive costs this node. Slow nodes have a long overhead.
     #[inline]
     pub fn port_costs(self, node: NodeId) -> LogP {
+        self.port_costs_of(&[node.0])[0]
+    }
+
+    #[inline(always)]
+    fn port_costs_of<const N: usize>(self, nodes: &[u32; N]) -> [LogP; N] {
         let costs = self.world.timing().contention.expect("only contention has ports");
-        LogP { overhead: costs.overhead / self.world.speeds(&[node.0])[0], ..costs }
+        let speed = self.world.speeds(nodes);
+        lanes(|i| LogP { overhead: costs.overhead / speed[i], ..costs })
     }
 
     /// The features under which `call_times` is valid, as far as they concern time.
@@ -281,11 +288,54 @@ impl<'a> Transport<'a> {
         let sent_at = transport.departures(calls, begun_at);
         let link = world.link_delays(&calls.from, &calls.to);
         let arrives_at = transport.arrivals(calls, link, sent_at, transfer);
-        let is_symmetric = matches!(world.timing().link_delay, LinkDelay::Drawn(_));
-        let reply_at = transport.replies(calls, is_symmetric.then_some(link), arrives_at, 0.0);
+        let reply_at = transport.replies(calls, transport.way_back(link), arrives_at, 0.0);
         let fails_at = transport.failures(calls, sent_at, 0.0, || reply_at);
         let ends_at = lanes(|i| if fails[i] { fails_at[i] } else { reply_at[i] });
         CallTimes { fails, sent_at, arrives_at, ends_at }
+    }
+
+    /// The same under contention, for callees that have had no packet before, and callers that
+    /// have no other under way. Nothing then overtakes anything at a port. Advances the clocks of
+    /// the callers, and returns those of the callees once they have replied.
+    #[inline(always)]
+    pub fn call_times_at_ports<const N: usize>(
+        world: &'a World<'a>,
+        calls: &Headers<N>,
+        begun_at: [f64; N],
+        transfer: [f64; N],
+        callers: &mut [Clocks; N],
+    ) -> (CallTimes<N>, [Clocks; N]) {
+        use std::array::from_fn;
+        let transport = Self::new(world, Self::FORESEEABLE);
+        let fails = world.crashes.contain(&calls.to);
+        let caller_costs = transport.port_costs_of(&calls.from);
+        let callee_costs = transport.port_costs_of(&calls.to);
+        let mut callees = [Clocks::default(); N];
+
+        let ready_at = transport.departures(calls, begun_at);
+        let sent_at = from_fn(|i| callers[i].send(ready_at[i], caller_costs[i], transfer[i]));
+        let link = world.link_delays(&calls.from, &calls.to);
+        // The transfer is charged at the two ports, and not on the way.
+        let at_port = transport.arrivals(calls, link, sent_at, [0.0; N]);
+        let arrives_at = from_fn(|i| callees[i].receive(at_port[i], callee_costs[i], transfer[i]));
+        // For a dead callee, this is where the detector's round trip turns back.
+        let turns_at = from_fn(|i| match fails[i] {
+            true => at_port[i] + transfer[i],
+            false => callees[i].send(arrives_at[i], callee_costs[i], 0.0),
+        });
+        let reply_at = transport.replies(calls, transport.way_back(link), turns_at, 0.0);
+        let fails_at = transport.failures(calls, sent_at, 0.0, || reply_at);
+        let ends_at = from_fn(|i| match fails[i] {
+            true => fails_at[i],
+            false => callers[i].receive(reply_at[i], caller_costs[i], 0.0),
+        });
+        (CallTimes { fails, sent_at, arrives_at, ends_at }, callees)
+    }
+
+    /// The delays of the way back, if they are those of the way there.
+    #[inline(always)]
+    fn way_back<const N: usize>(self, link: [f64; N]) -> Option<[f64; N]> {
+        matches!(self.world.timing().link_delay, LinkDelay::Drawn(_)).then_some(link)
     }
 
     /// When a timer that is set `now` runs out. Slow nodes have slow timers.

@@ -53,8 +53,14 @@ fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
     prop_oneof![1 => Just("Rounds".to_string()), 8 => unclocked]
 }
 
-const RELIABLE: &[&str] =
-    &["", "detector: After(5)", "detector: After(Exponential(mean: 1))", "bandwidth: 10"];
+const RELIABLE: &[&str] = &[
+    "",
+    "detector: After(5)",
+    "detector: After(Exponential(mean: 1))",
+    "bandwidth: 10",
+    "contention: LogP(overhead: 0.3, gap: 2), bandwidth: 10",
+    "contention: LogP(overhead: 1, gap: 0.5), detector: After(0.2)",
+];
 const ANY: &[&str] = &[
     "",
     "",
@@ -93,7 +99,7 @@ fn protocols() -> impl Strategy<Value = String> {
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
     let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
     let is_foreseeable =
-        !["Timeout", "Asleep", "Midrun", "Late", "LogP"].iter().any(|word| fields.contains(word));
+        !["Timeout", "Asleep", "Midrun", "Late"].iter().any(|word| fields.contains(word));
     match method {
         Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => Served::Walk,
         _ => Served::Queue,
@@ -239,8 +245,8 @@ proptest! {
             let crash = trace.crash_times[call.callee.index()];
             prop_assert!(!is_answered || call.arrived.unwrap() < crash, "a dead node answers");
             if is_wide || call.is_tell {
- continue;
-}
+                continue;
+            }
             let resolved = call.resolved.map_or(f64::INFINITY, |(time, _)| time);
             prop_assert!(free_from[call.caller.index()] <= call.sent, "two calls are open");
             free_from[call.caller.index()] = resolved;

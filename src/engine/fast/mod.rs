@@ -5,5 +5,6 @@ mod draws;
 mod lane_list;
 mod single_call;
 pub(super) mod walk;
+mod walk_ports;
 mod walk_steps;
 pub(super) mod windows;

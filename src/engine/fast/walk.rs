@@ -5,14 +5,15 @@
 //! any order: depth first to need no memory, in batches to use vector instructions,
 //! and on several threads. The draws are the event queue's, and so are the results.
 
-use super::draws::{FULL, SHORT, call_times};
+use super::draws::{FULL, SHORT};
 use super::lane_list::LaneList;
 use super::single_call::SingleCall;
+use super::walk_ports::{AlwaysFree, Ports};
 use super::walk_steps::{Caller, NextCalls};
 use crate::bits::{BitSet, ceil_log2};
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::trial::{Abandoned, Setup};
-use crate::model::{CallTimes, Feature, Features, Headers, Transport, World};
+use crate::model::{CallTimes, Clocks, Feature, Features, Headers, Transport, World};
 use crate::node::{NewCall, Node};
 use crate::parallel;
 use crate::progress::Supervisor;
@@ -21,9 +22,10 @@ use crate::random::lanes;
 use multiversion::multiversion;
 use std::sync::Mutex;
 
-/// Replies never carry the rumor here, so the bandwidth cannot change their times.
+/// Replies never carry the rumor here, so the bandwidth cannot change their times. A node
+/// deals with one packet after another, so contention needs only the clocks of its own ports.
 pub(in crate::engine) const HANDLES: Features =
-    Features::of(&[Feature::Rounds, Feature::Bandwidth]);
+    Features::of(&[Feature::Rounds, Feature::Bandwidth, Feature::Contention]);
 
 /// Requests between looks at the supervisor.
 const STRETCH: u64 = 1 << 16;
@@ -66,17 +68,17 @@ pub(in crate::engine) fn bytes_per_thread(nodes: u32) -> u64 {
 }
 
 /// One thread's share of a trial.
-struct Walker<'a, P: Protocol> {
+struct Walker<'a, P: Protocol, H: Ports> {
     protocol: &'a P,
     world: &'a World<'a>,
-    stack: Vec<Caller<P>>,
-    slots: Vec<Caller<P>>,
+    stack: Vec<Caller<P, H>>,
+    slots: Vec<Caller<P, H>>,
     called: BitSet,
     monitor: Monitor,
     reported: u64,
 }
 
-impl<'a, P: Protocol> Walker<'a, P> {
+impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
     fn new(protocol: &'a P, world: &'a World, monitor: Monitor) -> Self {
         let called = BitSet::new(1 << id_width(world.model.nodes));
         Self { protocol, world, stack: Vec::new(), slots: Vec::new(), called, monitor, reported: 0 }
@@ -93,7 +95,14 @@ impl<'a, P: Protocol> Walker<'a, P> {
         node.start(self.protocol, id, &mut effects);
         let SingleCall { is_wanted, did_more, .. } = effects;
         if let Some((callee, request)) = first.filter(|_| is_wanted) {
-            self.stack.push(Caller { id, callee, node, request, begun_at: 0.0 });
+            self.stack.push(Caller {
+                id,
+                callee,
+                node,
+                request,
+                begun_at: 0.0,
+                ports: H::default(),
+            });
         }
         if did_more { Err(NOT_A_TREE) } else { Ok(()) }
     }
@@ -113,7 +122,9 @@ impl<'a, P: Protocol> Walker<'a, P> {
         if calls.name_nobody(world.model.nodes) {
             return Err(NOT_A_TREE);
         }
-        let times = &call_times(world, &calls, &lanes(|i| batch[i].begun_at), &transfer);
+        let mut callers = lanes(|i| batch[i].ports);
+        let begun_at = lanes(|i| batch[i].begun_at);
+        let (times, callees) = &H::call_times(world, &calls, &begun_at, &transfer, &mut callers);
         let Survey { bits, last_informed, last_ended } = &survey(world.model.nodes, &calls, times);
         if !self.called.insert_all(bits) {
             return Err(NOT_A_TREE);
@@ -133,10 +144,11 @@ impl<'a, P: Protocol> Walker<'a, P> {
         let mut next = NextCalls::new(protocol, world, &mut self.slots[..2 * N]);
         let mut outcomes: [_; N] = std::array::from_fn(|_| Outcome::Failed);
         for lane in answered.iter() {
-            outcomes[lane] = Outcome::Answered(next.answer(&batch[lane], times.arrives_at[lane]));
+            let reply = next.answer(&batch[lane], times.arrives_at[lane], callees[lane]);
+            outcomes[lane] = Outcome::Answered(reply);
         }
-        for ((caller, outcome), &now) in batch.iter().zip(outcomes).zip(&times.ends_at) {
-            next.end_call(caller, outcome, now);
+        for (lane, outcome) in outcomes.into_iter().enumerate() {
+            next.end_call(&batch[lane], outcome, times.ends_at[lane], callers[lane]);
         }
         let NextCalls { filled, did_more, .. } = next;
         self.stack.truncate(rest);
@@ -218,9 +230,21 @@ pub(in crate::engine) fn run<P: Protocol>(
     setup: &Setup,
     threads: usize,
 ) -> Result<Record, Abandoned> {
-    let Setup { world, features, keeps_curve, supervisor } = *setup;
-    assert!(features.is_within(HANDLES), "the walk gets only what it handles");
-    let mut walker = Walker::new(protocol, world, Monitor::new(keeps_curve));
+    assert!(setup.features.is_within(HANDLES), "the walk gets only what it handles");
+    if setup.features.contains(Feature::Contention) {
+        run_with::<P, Clocks>(protocol, setup, threads)
+    } else {
+        run_with::<P, AlwaysFree>(protocol, setup, threads)
+    }
+}
+
+fn run_with<P: Protocol, H: Ports>(
+    protocol: &P,
+    setup: &Setup,
+    threads: usize,
+) -> Result<Record, Abandoned> {
+    let Setup { world, keeps_curve, supervisor, .. } = *setup;
+    let mut walker = Walker::<P, H>::new(protocol, world, Monitor::new(keeps_curve));
     walker.start()?;
     let walked = if threads > 1 {
         walker.finish_on_threads(threads, supervisor)

@@ -1,6 +1,7 @@
 //! Running handlers in the walk, and collecting the calls that they make.
 
 use super::single_call::SingleCall;
+use super::walk_ports::Ports;
 use crate::model::{Header, World};
 use crate::node::{NewCall, Node};
 use crate::protocol::{NodeId, Outcome, Protocol};
@@ -9,15 +10,16 @@ use derive_where::derive_where;
 
 /// A node with a call to make.
 #[derive_where(Clone)]
-pub(super) struct Caller<P: Protocol> {
+pub(super) struct Caller<P: Protocol, H: Ports> {
     pub id: NodeId,
     pub callee: NodeId,
     pub node: Node<P>,
     pub request: P::Request,
     pub begun_at: f64,
+    pub ports: H,
 }
 
-impl<P: Protocol> Caller<P> {
+impl<P: Protocol, H: Ports> Caller<P, H> {
     /// A node in the walk sends nothing but calls, so its last serial number is this call's.
     #[inline]
     pub fn header(&self) -> Header {
@@ -29,26 +31,26 @@ impl<P: Protocol> Caller<P> {
 ///
 /// Every handler fills a slot, and only a call moves on to the next. Whether a node calls cannot be
 /// predicted, and this way the processor need not try.
-pub(super) struct NextCalls<'a, P: Protocol> {
+pub(super) struct NextCalls<'a, P: Protocol, H: Ports> {
     protocol: &'a P,
     nodes: u32,
     dice: Key,
-    slots: &'a mut [Caller<P>],
+    slots: &'a mut [Caller<P, H>],
     pub filled: usize,
     pub did_more: bool,
 }
 
-impl<'a, P: Protocol> NextCalls<'a, P> {
+impl<'a, P: Protocol, H: Ports> NextCalls<'a, P, H> {
     #[inline]
-    pub fn new(protocol: &'a P, world: &World, slots: &'a mut [Caller<P>]) -> Self {
+    pub fn new(protocol: &'a P, world: &World, slots: &'a mut [Caller<P, H>]) -> Self {
         let nodes = world.model.nodes;
         Self { protocol, nodes, dice: world.dice, slots, filled: 0, did_more: false }
     }
 
     /// Lets a callee take the first request of its life.
     #[inline(always)]
-    pub fn answer(&mut self, caller: &Caller<P>, now: f64) -> P::Reply {
-        let Caller { id, callee, node, request, begun_at } = &mut self.slots[self.filled];
+    pub fn answer(&mut self, caller: &Caller<P, H>, now: f64, its_ports: H) -> P::Reply {
+        let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
         let keep = |next: NewCall<P>| (*callee, *request) = (next.call.callee(), next.call.request);
         let mut effects = SingleCall::new(self.nodes, self.dice, keep);
         let mut new = Node::default();
@@ -57,6 +59,7 @@ impl<'a, P: Protocol> NextCalls<'a, P> {
         *id = caller.callee;
         *node = new;
         *begun_at = now;
+        *ports = its_ports;
         self.did_more |= effects.did_more;
         self.filled += usize::from(effects.is_wanted);
         reply
@@ -64,8 +67,14 @@ impl<'a, P: Protocol> NextCalls<'a, P> {
 
     /// Lets a caller take the outcome of its call.
     #[inline(always)]
-    pub fn end_call(&mut self, caller: &Caller<P>, outcome: Outcome<P::Reply>, now: f64) {
-        let Caller { id, callee, node, request, begun_at } = &mut self.slots[self.filled];
+    pub fn end_call(
+        &mut self,
+        caller: &Caller<P, H>,
+        outcome: Outcome<P::Reply>,
+        now: f64,
+        its_ports: H,
+    ) {
+        let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
         let keep = |next: NewCall<P>| (*callee, *request) = (next.call.callee(), next.call.request);
         let mut effects = SingleCall::new(self.nodes, self.dice, keep);
         let mut old = caller.node.clone();
@@ -73,6 +82,7 @@ impl<'a, P: Protocol> NextCalls<'a, P> {
         *id = caller.id;
         *node = old;
         *begun_at = now;
+        *ports = its_ports;
         self.did_more |= effects.did_more;
         self.filled += usize::from(effects.is_wanted);
     }
