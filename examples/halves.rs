@@ -88,6 +88,15 @@ impl Protocol for Halves {
     fn appended_bits(&self, _handed: &Range<u32>) -> u64 {
         64
     }
+
+    /// What `replay` shows as a node's list.
+    fn to_do_list(
+        &self,
+        todo: &Range<u32>,
+        _calls: &[(NodeId, Range<u32>)],
+    ) -> Option<Vec<NodeId>> {
+        Some(todo.clone().map(NodeId).collect())
+    }
 }
 
 fn main() -> ExitCode {

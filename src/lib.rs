@@ -24,6 +24,7 @@ mod parallel;
 mod prefetch;
 mod problem;
 mod progress;
+mod prose;
 mod protocol;
 mod protocols;
 mod random;

@@ -1,5 +1,6 @@
 //! What went wrong, where, and what to do about it.
 
+use crate::prose::wrap;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::fmt;
 use std::ops::Range;
@@ -9,6 +10,18 @@ use std::path::Path;
 const CONTEXT: usize = 200;
 
 pub(crate) type Result<T> = std::result::Result<T, Problem>;
+
+/// Where a problem is shown.
+#[derive(Clone, Copy)]
+pub(crate) struct Screen {
+    pub has_colour: bool,
+    pub width: usize,
+}
+
+impl Screen {
+    /// A file or a pipe, in which a message stays on one line so that it can be searched for.
+    pub const LOG: Self = Self { has_colour: false, width: usize::MAX };
+}
 
 /// An error or a warning for the user.
 #[derive(Clone, Debug)]
@@ -163,15 +176,15 @@ impl Problem {
         problem
     }
 
-    pub fn as_error(&self, colour: bool) -> String {
-        self.render(Level::ERROR, colour)
+    pub fn as_error(&self, screen: Screen) -> String {
+        self.render(Level::ERROR, screen)
     }
 
-    pub fn as_warning(&self, colour: bool) -> String {
-        self.render(Level::WARNING, colour)
+    pub fn as_warning(&self, screen: Screen) -> String {
+        self.render(Level::WARNING, screen)
     }
 
-    fn render(&self, level: Level, colour: bool) -> String {
+    fn render(&self, level: Level, screen: Screen) -> String {
         let title = match self.place.as_deref() {
             // The snippet would count columns from the start of the excerpt.
             Some(place) if place.is_excerpt => {
@@ -185,15 +198,18 @@ impl Problem {
                 .path((!place.is_excerpt).then(|| visible(&place.file)));
             snippet.annotation(AnnotationKind::Primary.span(place.marked.clone()))
         });
-        let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(visible(remedy)));
-        let group = annotate_snippets::Group::with_title(level.primary_title(visible(&title)))
+        // The widest margin is that of the remedy below a snippet.
+        let fitted = |text: &str| wrap("", &visible(text), 0, screen.width - 12).join("\n");
+        let remedy = self.remedy.as_deref().map(|remedy| Level::HELP.message(fitted(remedy)));
+        let group = annotate_snippets::Group::with_title(level.primary_title(fitted(&title)))
             .elements(snippet)
             .elements(remedy);
-        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        let renderer = if screen.has_colour { Renderer::styled() } else { Renderer::plain() };
+        let text = renderer.render(&[group]);
         let mut lines: Vec<_> = text.lines().collect();
         if self.place.is_none() && self.remedy.is_some() && lines.len() > 2 {
             // The margin of a snippet that is not there.
-            lines.remove(lines.len() - 2);
+            lines.remove(fitted(&title).lines().count().max(1));
         }
         let command = self.command.as_deref().map(|command| format!("  {command}"));
         lines.extend(command.as_deref());

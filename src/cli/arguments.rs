@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::model::MAX_NODES;
 use crate::report::formats::Format;
 use crate::run::check::{DEFAULT_MAX_STATES, WantedDice};
 use crate::run::worst::DEFAULT_BUDGET;
@@ -12,15 +13,14 @@ use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
-  sim new mine                            write a starter scenario, mine.ron
-  sim mine.ron                            run it; results go to output/mine/
-  sim mine.ron --trials 1e5 --resume      add trials to those already there
-  sim plot mine.ron --format pdf          draw them again, for a paper
-  sim replay mine.ron --case 1 --trial 7  draw one trial
-  sim check small.ron                     try every order of events
-  sim law mine.ron                        exact tails, without trials
-  sim worst mine.ron                      find the crashes that hurt most
-  sim data pings.csv                      see what is read from a data file
+  sim new mine                          write a starter scenario, mine.ron
+  sim mine.ron                          run it; results go to output/mine/
+  sim mine.ron --trials 1e5 --resume    add trials to those already there
+  sim plot mine.ron --format pdf        draw them again, for a paper
+  sim check mine.ron --nodes 3          try every order of events
+  sim new eight --from eight-nodes      write an example, eight.ron
+  sim replay eight.ron                  tell one trial step by step
+  sim protocols Gp                      explain a protocol
 
 Exit codes:
   0 every promise held   1 a promise broke   2 bad input or a file error
@@ -45,15 +45,15 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  sim plot mine.ron --format svg,pdf,png")]
     Plot(Plot),
     /// Explore every order of events, and show counterexamples
-    #[command(after_help = "Example:\n  sim check scenarios/check-gp.ron")]
+    #[command(after_help = "Example:\n  sim check mine.ron --nodes 3")]
     Check(Check),
     /// Work out the exact law of the completion time, without trials
-    #[command(after_help = "Example:\n  sim law scenarios/tail.ron")]
+    #[command(after_help = "Example:\n  sim new tail --from tail\n  sim law tail.ron")]
     Law(Law),
     /// Search for the crashes that hurt most
     #[command(after_help = "Example:\n  sim worst mine.ron --above 40")]
     Worst(Worst),
-    /// Run one trial again, and list and draw its calls
+    /// Run one trial again, and tell and draw it step by step
     #[command(after_help = "Example:\n  sim replay mine.ron --case 1 --trial 7")]
     Replay(Replay),
     /// Join shards into the files that one run would have written
@@ -67,13 +67,23 @@ pub(super) enum Command {
     #[command(after_help = "Examples:\n  sim data pings.csv\n  \
                             sim data pings.csv --from 2 --to 3 --column avg --csv > clean.csv")]
     Data(Data),
-    /// Write a commented starter scenario
+    /// Write a commented scenario: the starter, or an example
+    #[command(after_help = "Examples:\n  sim new mine\n  sim new racks --from datacenter")]
     New {
         /// The file to write; `.ron` is added if it is missing
-        name: PathBuf,
+        #[arg(required_unless_present = "from")]
+        name: Option<PathBuf>,
+        /// The example to write, with its data files; `sim examples` lists them
+        #[arg(long, value_name = "EXAMPLE")]
+        from: Option<String>,
     },
-    /// List the protocols with their parameters and promises
-    Protocols,
+    /// List the scenarios that come with the program
+    Examples,
+    /// List the protocols, or explain one with its parameters and promises
+    Protocols {
+        /// The protocol to explain
+        name: Option<String>,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(sim completions bash)")]
     Completions {
@@ -93,9 +103,9 @@ fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
 
 fn engine() -> impl TypedValueParser<Value = Engine> {
     const ENGINES: [(Engine, &str); 4] = [
-        (Engine::Auto, "The walk where it is valid, else the queue"),
+        (Engine::Auto, "The fastest that can serve each case"),
         (Engine::Queue, "The event queue, which serves every case"),
-        (Engine::Walk, "Depth first without a queue: much faster, and the same results"),
+        (Engine::Walk, "Much faster, for protocols that call each node once"),
         (Engine::Reference, "A plain priority queue: slow, and the specification of the others"),
     ];
     let values = ENGINES.map(|(engine, help)| PossibleValue::new(engine.name()).help(help));
@@ -180,6 +190,9 @@ pub(super) struct Output {
     /// Print only warnings, errors and broken promises
     #[arg(long, short)]
     pub quiet: bool,
+    /// Print every column, the engine that ran, and what failed without being promised
+    #[arg(long, short)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]
@@ -218,6 +231,9 @@ pub(super) struct Check {
     pub input: Input,
     #[command(flatten)]
     pub output: Output,
+    /// Check this number of nodes in place of the scenario's
+    #[arg(long, value_name = "N", value_parser = count(1, MAX_NODES.into()))]
+    pub nodes: Option<u64>,
     /// Give up on a search after this many states
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES)]
     #[arg(value_parser = count(1, 400_000_000))]
@@ -266,6 +282,9 @@ pub(super) struct Replay {
     /// The trial, counting from 0
     #[arg(long, value_name = "T", default_value_t = 0, value_parser = count(0, u64::MAX))]
     pub trial: u64,
+    /// Tell and draw all of a larger trial, and not only its critical path
+    #[arg(long)]
+    pub whole: bool,
     #[command(flatten)]
     pub output: Output,
 }

@@ -1,24 +1,33 @@
 //! `sim check`.
 
-use super::arguments::Check;
+use super::arguments::{Check, Input};
 use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
-use crate::problem::{Problem, Result, visible};
+use crate::numbers;
+use crate::problem::{Problem, Result};
 use crate::progress::Supervisor;
-use crate::protocol::Properties;
+use crate::protocol::{Properties, Property};
 use crate::report;
 use crate::run::check::{self, Checked, Coverage, Extent, Options};
 use crate::run::{Claim, Folder, Memory, Outlook, Standing};
 use crate::scenario::chart::OF_CHECKS;
+use crate::scenario::{Experiment, Scenario};
+use crate::shell::{quote, quote_path};
 
 const VERDICTS: &str = "check.csv";
 
 pub(super) fn check(
     invocation: &Invocation,
-    Check { input, output, max_states, no_reduction, dice }: &Check,
+    Check { input, output, nodes, max_states, no_reduction, dice }: &Check,
 ) -> Result<Ending> {
-    let experiment = invocation.load(input)?;
+    let scenario = invocation.read(input.path())?;
+    let experiment = match *nodes {
+        Some(nodes) => resized(invocation, &scenario, nodes as u32)?,
+        None => Experiment::new(&scenario, invocation.catalog)?,
+    };
+    experiment.warnings.iter().for_each(console::warn);
+    let experiment = experiment.overriding(input.seed, input.trials);
     let options = Options {
         trials: experiment.description.trials,
         max_states: *max_states,
@@ -27,16 +36,9 @@ pub(super) fn check(
         threads: output.thread_count(),
     };
     let cases = || experiment.cases.iter().zip(&experiment.description.cases).enumerate();
-    let too_large = cases()
-        .filter_map(|(number, (case, _))| Some((check::smaller_size(case, options)?, number)));
-    if let Some((nodes, number)) = too_large.min() {
-        let problem = Problem::new(format!(
-            "{} is too large to check in every order",
-            experiment.description.name_case(number)
-        ));
-        return Err(problem
-            .remedy(format!("`nodes: {nodes}` would work; `sim run` samples orders at any size")));
-    }
+    refuse_if_too_large(invocation, &scenario, &experiment, input, options)?;
+    warn_of_absent_failures(&experiment);
+    let terminal = output.terminal();
 
     let formats = output.formats();
     let mut names = vec![VERDICTS.to_owned()];
@@ -49,6 +51,7 @@ pub(super) fn check(
         Folder::lock(&output.folder(input.path()), "check", Claim::new(names, &experiment.inputs))?;
     let mut all = Vec::new();
     let mut staged = Vec::new();
+    let mut has_unpromised = false;
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
         let before = PROGRESS.done();
@@ -62,7 +65,16 @@ pub(super) fn check(
         if PROGRESS.is_stopped() {
             return Ok(Ending::Interrupted);
         }
-        let text = report::check::text(number, label, &checked);
+        let is_beside_the_point = |property: &Property| {
+            checked.counterexample(*property).is_some()
+                && !(output.verbose
+                    || checked.is_broken(*property)
+                    || case.aims().contains(*property))
+        };
+        let hidden = Vec::from_iter(checked.judged.iter().filter(is_beside_the_point));
+        let shown = checked.judged.without(Properties::of(&hidden));
+        has_unpromised |= shown.iter().any(|property| checked.counterexample(property).is_some());
+        let text = report::check::text(number, label, &checked, shown, terminal);
         if output.quiet && checked.judged.iter().any(|property| checked.is_broken(property)) {
             console::tell(&text)
         } else {
@@ -85,17 +97,11 @@ pub(super) fn check(
     staged.push(folder.stage_whole(VERDICTS, report::check::csv(&all))?);
     folder.publish(staged, |name| name.starts_with(OF_CHECKS))?;
 
-    let verdicts = || {
-        all.iter()
-            .flat_map(|checked| checked.judged.iter().map(move |property| (checked, property)))
-    };
-    let is_open = all.iter().any(Checked::is_open);
-    let standing =
-        Standing::of(verdicts().any(|(checked, property)| checked.is_broken(property)), is_open);
-    let verdict = match standing {
-        Standing::Held
-            if verdicts().any(|(checked, property)| checked.counterexample(property).is_some()) =>
-        {
+    let is_broken =
+        |checked: &Checked| checked.judged.iter().any(|property| checked.is_broken(property));
+    let standing = Standing::of(all.iter().any(is_broken), all.iter().any(Checked::is_open));
+    let mut text = terminal.paragraph(match standing {
+        Standing::Held if has_unpromised => {
             "Every promise holds in every order of events. What is violated was not promised."
         }
         Standing::Held => "Every promise holds in every order of events.",
@@ -103,17 +109,13 @@ pub(super) fn check(
         Standing::Inconclusive => {
             "Inconclusive: no promise was seen to break, but a search gave up."
         }
-    };
+    });
     let is_sampled = |checked: &Checked| matches!(checked.extent.dice, Coverage::Seeds(_));
-    let caveat = if standing == Standing::Held && all.iter().any(is_sampled) {
-        "\nThat is for some random choices only; --dice all tries every one."
-    } else {
-        ""
-    };
-    output.say(&format!(
-        "{verdict}{caveat}\nResults: {}\n",
-        visible(&folder.path.join(VERDICTS).display().to_string())
-    ))?;
+    if standing == Standing::Held && all.iter().any(is_sampled) {
+        text += &terminal
+            .paragraph("That is for some random choices only; --dice all tries every one.");
+    }
+    output.say(&(text + &output.results(&folder.path.join(VERDICTS), "")))?;
     if all.iter().any(|checked| checked.snag.is_some()) {
         let problem = Problem::new("not every outcome of the dice could be tried");
         console::warn(&problem.remedy("use fewer nodes, or leave out --dice all"));
@@ -128,4 +130,53 @@ pub(super) fn check(
         console::warn(&Problem::new(limits).remedy(remedy));
     }
     Ok(Ending::Done(standing))
+}
+
+fn resized(invocation: &Invocation, scenario: &Scenario, nodes: u32) -> Result<Experiment> {
+    let unfolded = scenario
+        .with_nodes(nodes)
+        .and_then(|resized| Experiment::without_presentation(&resized, invocation.catalog));
+    unfolded.map_err(|problem| problem.or(&format!("--nodes has set the size to {nodes}")))
+}
+
+fn refuse_if_too_large(
+    invocation: &Invocation,
+    scenario: &Scenario,
+    experiment: &Experiment,
+    input: &Input,
+    options: Options,
+) -> Result<()> {
+    let sizes = experiment.cases.iter().map(|case| check::smaller_size(case, options));
+    let Some((nodes, number)) =
+        sizes.zip(0..).filter_map(|(size, number)| Some((size?, number))).min()
+    else {
+        return Ok(());
+    };
+    let case = experiment.description.name_case(number);
+    let problem = Problem::new(format!("{case} is too large to check in every order"));
+    if resized(invocation, scenario, nodes).is_err() {
+        return Err(problem.remedy(format!(
+            "a search can cover {nodes} nodes, but the scenario's failures or overlays need more; \
+             change those, and add --nodes {nodes}"
+        )));
+    }
+    let (program, file) = (quote(&invocation.program), quote_path(input.path()));
+    Err(problem
+        .remedy(format!("trials sample orders at any size, and a search can cover {nodes} nodes:"))
+        .command(format!("{program} check {file}{} --nodes {nodes}", input.overrides())))
+}
+
+/// A check in which nothing fails would say nothing of the failures.
+fn warn_of_absent_failures(experiment: &Experiment) {
+    let models = experiment.cases.iter().map(|case| &case.model).enumerate();
+    let absent = models.filter(|(_, model)| model.failures.rounds_to_none(model.nodes));
+    let cases: Vec<_> = absent.map(|(number, _)| number).collect();
+    if !cases.is_empty() {
+        let problem = Problem::new(format!(
+            "no node fails in {} of {}, since the `fraction` of so few nodes rounds to none",
+            numbers::cases(&cases),
+            experiment.description.file
+        ));
+        console::warn(&problem.remedy("raise the `fraction` or the number of nodes"));
+    }
 }

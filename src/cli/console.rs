@@ -1,12 +1,15 @@
-//! The terminal: output that survives a closed pipe, colours and Ctrl-C.
+//! The terminal: output that survives a closed pipe, its width, colours and Ctrl-C.
 
-use crate::problem::{Problem, Result, visible};
+use crate::problem::{Problem, Result, Screen, visible};
 use crate::progress::Progress;
+use crate::report::terminal::Terminal;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::Duration;
 
 const INTERRUPTED: u8 = 130;
+const USUAL_WIDTH: usize = 80;
+const LEAST_WIDTH: usize = 32;
 /// After Ctrl-C, work that cannot look at `PROGRESS`, such as shuffling a billion ids, gets this
 /// long.
 const GRACE: Duration = Duration::from_millis(1500);
@@ -36,18 +39,33 @@ pub(super) fn tell(line: &str) {
     _ = writeln!(io::stderr(), "{}", harmless(line));
 }
 
-fn wants_colour() -> bool {
-    io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+/// Standard output. Without a terminal its width is that in `COLUMNS`, or the usual one.
+pub(super) fn terminal() -> Terminal {
+    let measured = terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+    let width = measured.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok());
+    let width = width.filter(|&width| width > 0).unwrap_or(USUAL_WIDTH);
+    Terminal { width: width.max(LEAST_WIDTH), is_verbose: false }
+}
+
+/// Standard error.
+fn screen() -> Screen {
+    if !io::stderr().is_terminal() {
+        return Screen::LOG;
+    }
+    let measured = terminal_size::terminal_size_of(io::stderr()).map(|(width, _)| width.0.into());
+    Screen {
+        has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|term| term != "dumb"),
+        width: measured.unwrap_or(USUAL_WIDTH).max(LEAST_WIDTH),
+    }
 }
 
 pub(super) fn error(problem: &Problem) {
-    _ = writeln!(io::stderr(), "{}", problem.as_error(wants_colour()));
+    _ = writeln!(io::stderr(), "{}", problem.as_error(screen()));
 }
 
 pub(super) fn warn(problem: &Problem) {
-    _ = writeln!(io::stderr(), "{}", problem.as_warning(wants_colour()));
+    _ = writeln!(io::stderr(), "{}", problem.as_warning(screen()));
 }
 
 /// Ctrl-C, and the signals that batch systems send, stop `PROGRESS`.

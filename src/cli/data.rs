@@ -11,7 +11,6 @@ use crate::scenario::data::{self, Fact, Options, Source, Wanted};
 
 /// The rows and columns that are shown.
 const CORNER: usize = 5;
-const WIDTH: usize = 80;
 const INDENT: usize = 11;
 
 pub(super) fn show(arguments: Data) -> Result<()> {
@@ -53,19 +52,10 @@ pub(super) fn show(arguments: Data) -> Result<()> {
 }
 
 fn report(form: &Term, facts: &[Fact], corner: &str) -> String {
+    let line = |(name, fact): &Fact| console::terminal().beside(&format!("{name:<INDENT$}"), fact);
+    // The first line is for pasting into a scenario.
     let mut text = format!("{:<INDENT$}{form}\n", "read as");
-    for (name, fact) in facts {
-        let mut line = format!("{name:<INDENT$}");
-        for part in printable(fact).split_inclusive(", ") {
-            let length = line.chars().count();
-            if length > INDENT && length + part.chars().count() > WIDTH {
-                text += &format!("{}\n", line.trim_end());
-                line = " ".repeat(INDENT);
-            }
-            line += part;
-        }
-        text += &format!("{line}\n");
-    }
+    text.extend(facts.iter().map(line));
     format!("{text}\n{corner}")
 }
 
@@ -73,14 +63,15 @@ fn first_values(values: &[f64]) -> String {
     let mut shown: Vec<_> =
         values.iter().take(2 * CORNER).map(|&value| rounded(value, 6)).collect();
     shown.extend((values.len() > shown.len()).then(|| "…".into()));
-    shown.join("  ") + "\n"
+    console::terminal().paragraph(&shown.join("  "))
 }
 
 fn corner(SiteDelays { names, delays, .. }: &SiteDelays) -> String {
     let name = |site: usize| shorten(&printable(&names[site]), 24);
     let longest =
         (0..names.len().min(CORNER)).map(|site| name(site).chars().count()).fold(9, usize::max);
-    let shown = names.len().min(CORNER).min(WIDTH / (longest + 2) - 1);
+    let terminal = console::terminal();
+    let shown = names.len().min(CORNER).min((terminal.width / (longest + 2)).max(2) - 1);
     let column = |to: usize| {
         Column::numbers(
             &name(to),
@@ -89,7 +80,8 @@ fn corner(SiteDelays { names, delays, .. }: &SiteDelays) -> String {
     };
     let origins = Column::text("from \\ to", (0..shown).map(name));
     let columns = [origins].into_iter().chain((0..shown).map(column)).collect();
-    Table { columns, notes: Vec::from_iter((shown < names.len()).then(|| "…".into())) }.to_text()
+    let notes = Vec::from_iter((shown < names.len()).then(|| "…".into()));
+    terminal.table(&Table { columns, notes })
 }
 
 fn print_samples(values: &[f64], unit: Option<&str>) -> Result<()> {

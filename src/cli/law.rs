@@ -7,13 +7,13 @@ use super::{Ending, Invocation, SUCCESS};
 use crate::analysis::Depth;
 use crate::numbers;
 use crate::parallel;
-use crate::problem::{Problem, Result, printable, visible};
+use crate::problem::{Problem, Result};
 use crate::progress::Supervisor;
 use crate::report::formats::Formats;
 use crate::report::law::Laws;
 use crate::run::{Claim, Folder, Memory, Outlook};
+use crate::scenario::Reason;
 use crate::scenario::chart::OF_LAWS;
-use crate::scenario::{Reason, Scenario};
 use indexmap::IndexMap;
 
 const TAILS: &str = "law.csv";
@@ -21,7 +21,7 @@ const TAILS: &str = "law.csv";
 const BYTES_PER_LAW: u64 = 256 << 20;
 
 pub(super) fn law(invocation: &Invocation, Law { file, output }: &Law) -> Result<Ending> {
-    let experiment = invocation.unfold(&Scenario::load(file)?)?;
+    let experiment = invocation.unfold(&invocation.read(file)?)?;
     let (scenario, cases) = (&experiment.description, &experiment.cases);
     let memory = Memory::measure();
     let threads =
@@ -79,11 +79,10 @@ pub(super) fn law(invocation: &Invocation, Law { file, output }: &Law) -> Result
     folder.publish(staged, |name| Formats::stem_of(name) == Some(OF_LAWS))?;
 
     output.say(&format!(
-        "{}\n{}\n\n{}\nResults: {}\n",
-        printable(&scenario.title),
-        printable(&laws.setting()),
-        laws.table().to_text(),
-        visible(&folder.path.join(TAILS).display().to_string())
+        "{}\n{}\n{}",
+        output.terminal().heading(&scenario.title, &laws.setting()),
+        output.terminal().table(&laws.table()),
+        output.results(&folder.path.join(TAILS), "")
     ))?;
     Ok(SUCCESS)
 }

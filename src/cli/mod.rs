@@ -4,23 +4,27 @@ mod arguments;
 mod check;
 mod console;
 mod data;
-mod guide;
+mod examples;
 mod law;
 mod meter;
+mod protocols;
 mod replay;
 mod run;
 mod sbatch;
 mod slurm;
 mod worst;
 
-use crate::problem::{Problem, Result, nearest};
+use crate::problem::{Problem, Result, nearest, visible};
+use crate::prose::listed;
 use crate::report::formats::Formats;
+use crate::report::terminal::Terminal;
 use crate::run::{Standing, all_cores};
-use crate::scenario::{Catalog, Experiment, Scenario};
+use crate::scenario::{Catalog, Experiment, Scenario, similar_file};
 use crate::shell;
 use crate::simulator::Simulator;
 use arguments::{Arguments, Command, Input, Output};
 use clap::{CommandFactory, Parser};
+use examples::Example;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -99,8 +103,11 @@ impl Invocation<'_> {
             Command::Replay(arguments) => replay::replay(self, &arguments),
             Command::Slurm(arguments) => slurm::slurm(self, &arguments),
             Command::Data(arguments) => data::show(arguments).map(|()| SUCCESS),
-            Command::New { name } => guide::new_scenario(self, &name),
-            Command::Protocols => console::print(&guide::protocols(self.catalog)).map(|()| SUCCESS),
+            Command::New { name, from } => {
+                examples::write(self, name.as_deref(), from.as_deref()).map(|()| SUCCESS)
+            }
+            Command::Examples => examples::list(self).map(|()| SUCCESS),
+            Command::Protocols { name } => protocols::show(self, name.as_deref()).map(|()| SUCCESS),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(
@@ -117,7 +124,7 @@ impl Invocation<'_> {
     /// A scenario may have the name of a command that came after the first release. It still runs
     /// if no other file is named.
     fn implied_command(&self) -> Option<&OsStr> {
-        const LATER: [&str; 4] = ["plot", "data", "law", "worst"];
+        const LATER: [&str; 5] = ["examples", "plot", "data", "law", "worst"];
         let first = self.words.first().filter(|word| LATER.iter().any(|name| word == name))?;
         let as_run = ["sim".as_ref(), "run".as_ref()]
             .into_iter()
@@ -147,13 +154,18 @@ impl Invocation<'_> {
             command.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
         let could_be_command = !word.contains(['.', '/', '-'])
             && !names.contains(&word)
-            && !Path::new(word).is_file()
+            && Path::new(word).metadata().ok().is_none_or(|found| found.is_dir())
             && !Path::new(word).with_extension("ron").exists();
-        match nearest(word, names).filter(|_| could_be_command) {
-            Some(meant) => Err(Problem::new(format!("`{word}` is neither a command nor a file"))
-                .remedy(format!("did you mean `{} {meant}`?", self.program_name()))),
-            None => Ok(()),
+        if !could_be_command || Example::named(word.as_ref()).is_some() {
+            return Ok(());
         }
+        let program = self.program_name();
+        let remedy = match nearest(word, names.iter().copied()) {
+            Some(meant) => format!("did you mean `{program} {meant}`?"),
+            None if similar_file(word.as_ref()).is_some() => return Ok(()),
+            None => format!("the commands are {}", listed(names)),
+        };
+        Err(Problem::new(format!("`{word}` is neither a command nor a file")).remedy(remedy))
     }
 
     fn program_name(&self) -> String {
@@ -161,7 +173,26 @@ impl Invocation<'_> {
     }
 
     fn load(&self, input: &Input) -> Result<Experiment> {
-        Ok(self.unfold(&Scenario::load(input.path())?)?.overriding(input.seed, input.trials))
+        Ok(self.unfold(&self.read(input.path())?)?.overriding(input.seed, input.trials))
+    }
+
+    /// The manual's files are missing for someone who has only installed the program.
+    fn read(&self, file: &Path) -> Result<Scenario> {
+        let is_missing = || {
+            !file.exists()
+                && similar_file(file).is_none_or(|similar| similar.file_stem() != file.file_stem())
+        };
+        match Example::named(file).filter(|_| is_missing()) {
+            Some(Example { name, .. }) => {
+                let problem = Problem::new(format!("there is no file {}", file.display()));
+                let target = shell::quote_path(file.with_extension("ron"));
+                let command = format!("{} new {target} --from {name}", self.program_name());
+                Err(problem
+                    .remedy("it has the name of an example, which this writes:")
+                    .command(command))
+            }
+            None => Ok(Scenario::load(file)?),
+        }
     }
 
     fn unfold(&self, scenario: &Scenario) -> Result<Experiment> {
@@ -201,6 +232,19 @@ impl Output {
 
     fn thread_count(&self) -> usize {
         self.threads.map_or_else(all_cores, |threads| threads as usize)
+    }
+
+    fn terminal(&self) -> Terminal {
+        Terminal { is_verbose: self.verbose, ..console::terminal() }
+    }
+
+    /// The last lines of a command: the file to read first, and what lies beside it.
+    fn results(&self, file: &Path, beside: &str) -> String {
+        let mut text = format!("Results: {}\n", visible(&file.display().to_string()));
+        if !beside.is_empty() {
+            text += &self.terminal().paragraph(&format!("Beside it: {beside}."));
+        }
+        text
     }
 
     /// Prints to standard output, unless asked to be quiet.

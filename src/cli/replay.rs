@@ -1,24 +1,28 @@
 //! `sim replay`.
 
-use super::arguments::Replay;
+use super::arguments::{Output, Replay};
 use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
-use crate::engine::{Method, Trace};
-use crate::problem::{Problem, Result, printable, visible};
+use crate::engine::{Detail, Method, Record, Trace};
+use crate::numbers::grouped;
+use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor};
+use crate::prose::listed;
 use crate::report::formats::Formats;
-use crate::report::replay;
+use crate::report::replay::{self, Room};
+use crate::report::verdict::UNPROMISED_HEADING;
 use crate::run::{
     Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Shard, Standing, does_not_fit, store,
 };
 use crate::scenario::chart::OF_REPLAYS;
 
 const CALLS: &str = "calls.csv";
+const PAGE: &str = "replay.html";
 
 pub(super) fn replay(
     invocation: &Invocation,
-    Replay { input, case: number, trial, output }: &Replay,
+    Replay { input, case: number, trial, whole, output }: &Replay,
 ) -> Result<Ending> {
     let experiment = invocation.load(input)?;
     let description = &experiment.description;
@@ -34,6 +38,11 @@ pub(super) fn replay(
             description.trials - 1
         );
         return Err(Problem::new(format!("{file} has no trial {trial}")).remedy(remedy));
+    }
+
+    let is_small = case.model.nodes <= Room::LARGEST.nodes;
+    if *whole && !is_small {
+        return Err(too_large_for_whole());
     }
 
     let installed = case.install();
@@ -65,7 +74,9 @@ pub(super) fn replay(
     }
     let formats = output.formats();
     let drawings = OF_REPLAYS.map(|name| formats.files(name)).concat();
-    let claim = Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
+    let mut claim =
+        Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
+    claim.extras.push(PAGE.into());
     let folder = Folder::lock(&output.folder(input.path()), "replay", claim)?;
     if let Ok(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
         let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
@@ -84,38 +95,78 @@ pub(super) fn replay(
         let share = guard.progress.done() as f64 / nodes as f64;
         Outlook::of_share(number, share, elapsed, case.family.calls_once(&case.model))
     };
+    let detail = if is_small { Detail::Steps } else { Detail::Calls };
     let traced = Meter::new(description, output.quiet || !memory.can_tick)
-        .during(outlook, || installed.trace(*trial, &guard));
+        .during(outlook, || installed.trace(*trial, detail, &guard));
     let Some((record, trace)) = traced else { return dropped() };
 
-    let replay = replay::Replay::new(description, number, *trial, &record, &trace);
-    let mut calls = folder.stage(CALLS)?;
-    replay.calls_csv().try_for_each(|rows| calls.write(&rows))?;
-    let mut staged = vec![calls];
-    for (name, svg) in (!output.no_charts).then(|| replay.drawings()).into_iter().flatten() {
-        staged.extend(formats.stage(&folder, name, &svg, &mut |warning| console::warn(&warning))?);
+    let could_be_whole = Room::LARGEST.holds(&trace);
+    if *whole && !could_be_whole {
+        return Err(too_large_for_whole());
     }
-    folder.publish(staged, |file| {
-        Formats::stem_of(file).is_some_and(|stem| OF_REPLAYS.contains(&stem))
-    })?;
-
-    let mut text = format!("{}\n{}\n", printable(&replay.heading()), replay.outcome());
-    let unpromised = record.failed.without(record.broken);
-    text.extend(
-        (!unpromised.is_empty())
-            .then(|| format!("Failed without having been promised: {unpromised}\n")),
-    );
-    let drawings = if output.no_charts {
-        String::new()
-    } else {
-        format!(", with {} beside it", drawings.join(" and "))
-    };
-    output.say(&format!(
-        "{text}Results: {}{drawings}\n",
-        visible(&folder.path.join(CALLS).display().to_string())
-    ))?;
+    let room = if *whole { Room::LARGEST } else { Room::USUAL };
+    let replay = replay::Replay::new(description, number, *trial, &record, &trace, room);
+    let files = publish(&replay, &folder, output)?;
+    let results = output.results(&folder.path.join(&files[0]), &listed(&files[1..]));
+    output.say(&(text(&replay, &record, could_be_whole, output) + &results))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));
     }
     Ok(Ending::Done(Standing::of(!record.broken.is_empty(), record.times.is_none())))
+}
+
+fn too_large_for_whole() -> Problem {
+    let Room { nodes, calls } = Room::LARGEST;
+    let [nodes, calls] = [nodes.into(), calls as u64].map(grouped);
+    Problem::new(format!("--whole shows at most {nodes} nodes and {calls} requests"))
+        .remedy("leave it out to see the critical path, or replay a smaller case")
+}
+
+/// Returns the names of the files, with the one to read first in front.
+fn publish(replay: &replay::Replay, folder: &Folder, output: &Output) -> Result<Vec<String>> {
+    let formats = output.formats();
+    let mut files = Vec::new();
+    let mut staged = Vec::new();
+    if !output.no_charts {
+        if let Some(page) = replay.page() {
+            staged.push(folder.stage_whole(PAGE, page)?);
+            files.extend(folder.obstacle(PAGE).is_none().then(|| PAGE.into()));
+        }
+        for (name, svg) in replay.drawings() {
+            staged
+                .extend(formats.stage(folder, name, &svg, &mut |warning| console::warn(&warning))?);
+            files.extend(formats.files(name));
+        }
+    }
+    let mut calls = folder.stage(CALLS)?;
+    replay.calls_csv().try_for_each(|rows| calls.write(&rows))?;
+    staged.push(calls);
+    files.push(CALLS.into());
+    let could_be_stale = |file: &str| {
+        file == PAGE || Formats::stem_of(file).is_some_and(|stem| OF_REPLAYS.contains(&stem))
+    };
+    folder.publish(staged, could_be_stale)?.iter().for_each(console::warn);
+    Ok(files)
+}
+
+fn text(replay: &replay::Replay, record: &Record, could_be_whole: bool, output: &Output) -> String {
+    let terminal = output.terminal();
+    let mut text = terminal.paragraph(&replay.heading()) + &terminal.paragraph(&replay.outcome());
+    let unpromised = record.failed.without(record.broken);
+    if output.verbose && !unpromised.is_empty() {
+        text +=
+            &terminal.paragraph(&format!("{UNPROMISED_HEADING} {}.", listed(unpromised.iter())));
+    }
+    let story = match replay.story() {
+        Some(sentences) => terminal.steps(1, &sentences),
+        None if replay.is_whole() => {
+            terminal.paragraph("The trial has too many steps to tell here.")
+        }
+        None if could_be_whole => terminal.paragraph(
+            "The trial is large, so only its critical path is drawn. \
+             --whole tells and draws all of it.",
+        ),
+        None => terminal.paragraph("The trial is large, so only its critical path is drawn."),
+    };
+    format!("{text}\n{story}\n")
 }

@@ -5,12 +5,12 @@ use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::numbers::counted;
-use crate::problem::{Result, printable, shorten, visible};
+use crate::problem::Result;
 use crate::report::comparison::Words;
 use crate::report::table::{self, Column, Table};
+use crate::report::verdict::{self, Reach};
 use crate::report::{Report, incidents};
 use crate::run::{Audience, Shard};
-use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
 use crate::simulator::{Finished, Job, Merge, Options, Plot, Publication, first_to_read};
 use std::path::Path;
@@ -84,7 +84,7 @@ pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Re
 
 pub(super) fn plot(invocation: &Invocation, arguments: &arguments::Plot) -> Result<Ending> {
     let arguments::Plot { input, output } = arguments;
-    let scenario = &Scenario::load(input.path())?;
+    let scenario = &invocation.read(input.path())?;
     let folder = &output.folder(input.path());
     let formats = &output.formats();
     let plot = Plot {
@@ -117,34 +117,43 @@ fn conclude(
     let Finished { manifest, summaries, engines, .. } = finished;
     let report = Report::new(&manifest.scenario, summaries);
     let mut table = Table::of(&report);
-    if let Some(engines) = engines {
+    let terminal = output.terminal();
+    if let Some(engines) = engines.as_ref().filter(|_| terminal.is_verbose) {
         let column = Column::text("engine", engines.iter().map(|engine| engine.name().into()));
         table.columns.insert(table.columns.len() - 1, column);
     }
 
-    let mut text = printable(&shorten(&manifest.scenario.title, 300)) + "\n";
-    text += &printable(&table::setting(&report));
+    let mut setting = table::setting(&report);
     if manifest.shard != Shard::WHOLE {
-        text += &format!(" · shard {} only", manifest.shard);
+        setting += &format!(" · shard {} only", manifest.shard);
     }
-    text += &format!("\n\n{}\n", table.to_text());
-    let findings = table::findings(&report);
-    if !findings.is_empty() {
-        text += &format!("{}\n  {}\n\n", table::FINDINGS_HEADING, findings.join("\n  "));
+    let section = |first: &str, items: &[String]| {
+        terminal.paragraph(first)
+            + &items.iter().map(|item| terminal.item(item)).collect::<String>()
+    };
+    let reach = Reach::of(&report);
+    let mut sections = vec![
+        terminal.heading(&manifest.scenario.title, &setting),
+        section(&reach.sentence, &reach.details),
+        terminal.table(&table),
+    ];
+    let unpromised = verdict::unpromised(&report);
+    if terminal.is_verbose && !unpromised.is_empty() {
+        sections.push(section(verdict::UNPROMISED_HEADING, &unpromised));
     }
-    if let Some(Words { heading, brief, .. }) = Words::of(&report) {
-        let lines: Vec<_> =
-            [&heading].into_iter().chain(&brief).map(|line| printable(line)).collect();
-        text += &format!("{}\n\n", lines.join("\n  "));
-    }
-    let shown = folder.join(first_to_read(manifest, &output.formats()));
-    let shown = visible(&shown.display().to_string());
-    output.say(&format!("{text}{}\nResults: {shown}\n", table::verdict(&report)))?;
+    sections.extend(Words::of(&report).map(|words| section(&words.heading, &words.brief)));
+    let first = folder.join(first_to_read(manifest, &output.formats()));
+    sections.push(terminal.paragraph(&verdict::of_promises(&report)) + &output.results(&first, ""));
+    output.say(&sections.join("\n"))?;
 
     let arguments = arguments.unwrap_or_else(|| report.portable_arguments());
     let replay = format!("{} replay {arguments}", quote(&invocation.program));
     for incident in incidents::list(&report, &replay) {
-        console::tell(&format!("\n{}\n  {}", printable(&incident.sentence), incident.command));
+        console::tell(&format!(
+            "\n{}  {}",
+            terminal.paragraph(&incident.sentence),
+            incident.command
+        ));
     }
     Ok(Ending::Done(report.standing()))
 }

@@ -94,9 +94,10 @@ impl Jobs {
         let flag = |is_given: bool, flag: &'static str| if is_given { flag } else { "" };
         let threads = output.threads.map_or(CPUS.into(), |threads| threads.to_string());
         let common = format!(
-            "--threads {threads}{}{}",
+            "--threads {threads}{}{}{}",
             output.formats().option(),
-            flag(output.quiet, " --quiet")
+            flag(output.quiet, " --quiet"),
+            flag(output.verbose, " --verbose")
         );
         let engine = match engine {
             Engine::Auto => String::new(),

@@ -6,7 +6,7 @@ use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::engine::{Method, Trace};
 use crate::numbers::{self, grouped};
-use crate::problem::{Problem, Result, visible};
+use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor};
 use crate::report;
 use crate::run::worst::{self, Found, Goal, Options, Plan};
@@ -51,17 +51,19 @@ pub(super) fn worst(
 
     let file = |case| folder.path.join(scenario_name(case));
     output.say(&format!(
-        "{}\nResults: {}, and a scenario for each case, such as {}\n",
-        report::worst::text(scenario, &searches, *above),
-        visible(&folder.path.join(FIGURES).display().to_string()),
-        scenario_name(cases[0])
+        "{}\n{}",
+        report::worst::text(scenario, &searches, *above, output.terminal()),
+        output.results(
+            &folder.path.join(FIGURES),
+            &format!("a scenario for each case, such as {}", scenario_name(cases[0]))
+        )
     ))?;
     let broken =
         || searches.iter().filter_map(|(case, search)| Some((*case, search.found.broken?)));
     for (case, trial) in broken() {
         let (program, file) = (invocation.program_name(), quote_path(file(case)));
         console::tell(&format!(
-            "A promise breaks in case {case}: {program} replay {file} --trial {trial}"
+            "A promise breaks in case {case}:\n  {program} replay {file} --trial {trial}"
         ));
     }
     let is_open = searches.iter().any(|(_, search)| search.found.mean(Goal::Unfinished) > 0.0);

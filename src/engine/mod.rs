@@ -25,4 +25,4 @@ mod trial;
 pub(crate) use curve::{CURVE_TRIALS, Milestone};
 pub(crate) use monitor::{Record, Times};
 pub(crate) use runner::{AnyFamily, Installed, Method, Served, Worker};
-pub(crate) use trace::{CallEnd, CallLog, Port, Trace};
+pub(crate) use trace::{CallEnd, CallLog, Cause, Detail, Port, Step, ToDo, Trace};

@@ -11,7 +11,7 @@ use super::footprint::Footprint;
 use super::monitor::Record;
 use super::reference;
 use super::timed::{self, Buffers};
-use super::trace::Trace;
+use super::trace::{Detail, Trace};
 use super::trial::{Abandoned, Setup};
 use crate::model::{Crashes, Feature, Features, Model, World};
 use crate::progress::Supervisor;
@@ -121,7 +121,12 @@ pub(crate) type Worker<'a> = Box<dyn FnMut(u64, &dyn Supervisor) -> Option<(Reco
 pub(crate) trait Installed: Send + Sync {
     fn worker(&self, method: Method) -> Worker<'_>;
 
-    fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)>;
+    fn trace(
+        &self,
+        trial: u64,
+        detail: Detail,
+        supervisor: &dyn Supervisor,
+    ) -> Option<(Record, Trace)>;
 
     /// Searches every order of events, with the random choices of one trial or with all.
     fn explore(&self, trial: u64, assignment: &Assignment, supervisor: &dyn Supervisor)
@@ -286,12 +291,17 @@ impl<P: Protocol> Installed for Ready<'_, P> {
         })
     }
 
-    fn trace(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<(Record, Trace)> {
+    fn trace(
+        &self,
+        trial: u64,
+        detail: Detail,
+        supervisor: &dyn Supervisor,
+    ) -> Option<(Record, Trace)> {
         let world = self.case.world(trial);
         let setup = Setup { keeps_curve: false, ..self.case.setup(&world, trial, supervisor) };
         let protocol = self.protocol(trial);
         with_needed_features(&protocol, setup, |setup| {
-            let mut trace = Trace::with_room_for(self.case.model.nodes as usize);
+            let mut trace = Trace::new(self.case.model.nodes as usize, detail);
             let record = timed::run(&protocol, setup, &mut Buffers::new(), Some(&mut trace))?;
             Ok((self.case.hold_to_promises(record), trace))
         })

@@ -1,10 +1,10 @@
-//! The log of one trial's calls and messages, kept only for a replay.
+//! The log of one trial's calls, messages and steps, kept only for a replay.
 
 use crate::model::{Flight, Header, Leg, World};
 use crate::protocol::NodeId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// Bare messages and stays at ports are only drawn, and no drawing shows more than this.
+/// Bare messages, stays at ports and steps are only shown, and nothing shows more than this.
 const MAX_DRAWN: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +63,51 @@ pub(crate) struct Stay {
     pub until: f64,
 }
 
+/// What made a node take a step. A number is that of a call or tell in [`Trace::calls`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cause {
+    Start,
+    Arrival(usize),
+    Outcome(usize),
+    MessageFrom(NodeId),
+    NoticeOf(NodeId),
+    Timer,
+    Idle,
+}
+
+/// A node's to-do list. Only the start of a long one is kept.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct ToDo {
+    pub first: Vec<NodeId>,
+    pub length: usize,
+}
+
+impl ToDo {
+    const MAX_KEPT: usize = 40;
+
+    pub(super) fn new(list: &[NodeId]) -> Self {
+        Self { first: list[..list.len().min(Self::MAX_KEPT)].to_vec(), length: list.len() }
+    }
+}
+
+/// One run of a node's handler.
+#[derive(Debug)]
+pub(crate) struct Step {
+    pub time: f64,
+    pub node: NodeId,
+    pub cause: Cause,
+    /// Afterwards. `None` if the protocol shows no lists.
+    pub to_do: Option<ToDo>,
+}
+
+/// How much a trace holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Calls,
+    /// The steps too, as long as there are not too many.
+    Steps,
+}
+
 #[derive(Default)]
 pub(crate) struct Trace {
     /// In order of sending, once the trial is over.
@@ -73,6 +118,8 @@ pub(crate) struct Trace {
     pub up_times: Vec<f64>,
     pub messages: Vec<MessageLog>,
     pub stays: Vec<Stay>,
+    /// In the order in which they were taken. `None` if they were not wanted, or are too many.
+    pub steps: Option<Vec<Step>>,
     by_header: FxHashMap<Header, usize>,
     /// The times of issue of what has not left yet.
     issues: FxHashMap<Header, f64>,
@@ -82,9 +129,10 @@ impl Trace {
     /// For a call's log, its index, and the room that both need to grow and be sorted.
     pub const BYTES_PER_CALL: u64 = 256;
 
-    pub(super) fn with_room_for(calls: usize) -> Self {
+    pub(super) fn new(calls: usize, detail: Detail) -> Self {
         let by_header = FxHashMap::with_capacity_and_hasher(calls, FxBuildHasher);
-        Self { calls: Vec::with_capacity(calls), by_header, ..Self::default() }
+        let steps = (detail == Detail::Steps).then(Vec::new);
+        Self { calls: Vec::with_capacity(calls), steps, by_header, ..Self::default() }
     }
 
     #[cold]
@@ -137,14 +185,40 @@ impl Trace {
         &mut self.calls[self.by_header[&call]]
     }
 
+    pub(super) fn number_of(&self, call: Header) -> usize {
+        self.by_header[&call]
+    }
+
+    pub(super) fn step(&mut self, step: Step) {
+        self.steps.take_if(|steps| steps.len() >= MAX_DRAWN);
+        if let Some(steps) = &mut self.steps {
+            steps.push(step);
+        }
+    }
+
     /// Drops the calls that had not left when the trial ended.
     pub(super) fn close(&mut self, world: &World, end: f64) {
         self.by_header = FxHashMap::default();
         self.issues = FxHashMap::default();
-        self.calls.retain(|call| call.sent < end || !call.ahead);
-        self.calls.sort_by(|left, right| {
+        let has_left = |call: &CallLog| call.sent < end || !call.ahead;
+        let by_sending = |left: &CallLog, right: &CallLog| {
             left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
-        });
+        };
+        if let Some(steps) = &mut self.steps {
+            // The steps must follow their calls to their new places.
+            let calls = &self.calls;
+            let mut order = Vec::from_iter((0..calls.len()).filter(|&old| has_left(&calls[old])));
+            order.sort_by(|&left, &right| by_sending(&calls[left], &calls[right]));
+            let places: FxHashMap<_, _> = order.into_iter().zip(0..).collect();
+            steps.retain_mut(|step| match &mut step.cause {
+                Cause::Arrival(call) | Cause::Outcome(call) => {
+                    places.get(call).map(|&place| *call = place).is_some()
+                }
+                _ => true,
+            });
+        }
+        self.calls.retain(has_left);
+        self.calls.sort_by(by_sending);
         let nodes = || (0..world.model.nodes).map(NodeId);
         self.crash_times = nodes().map(|id| world.crash_time(id)).collect();
         self.up_times = nodes().map(|id| world.up_time(id)).collect();

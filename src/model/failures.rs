@@ -106,6 +106,19 @@ impl Failures {
         }
     }
 
+    /// Whether a share of the nodes is to fail in a way that `check` must count, and rounds to none.
+    pub fn rounds_to_none(&self, nodes: u32) -> bool {
+        match *self {
+            Self::Midrun { fraction, .. } | Self::Late { fraction, .. } => {
+                fraction > 0.0 && share_of(nodes - 1, fraction) == 0
+            }
+            Self::Groups(groups @ Groups::Fraction { fraction, .. }) => {
+                fraction > 0.0 && groups.crashed(nodes) == 0
+            }
+            _ => false,
+        }
+    }
+
     /// How many nodes come up late.
     pub fn late_count(&self, nodes: u32) -> u32 {
         if let Self::Late { fraction, .. } = *self { share_of(nodes - 1, fraction) } else { 0 }

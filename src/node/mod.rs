@@ -53,6 +53,10 @@ impl<P: Protocol> Node<P> {
         P::prefetch_owned(&self.state, BuiltIn);
     }
 
+    pub fn to_do_list(&self, protocol: &P, calls: &[(NodeId, P::Request)]) -> Option<Vec<NodeId>> {
+        protocol.to_do_list(&self.state, calls)
+    }
+
     /// The node from which this input would bring the rumor, if this one lacks it.
     #[inline]
     pub fn informer(&self, input: &Input<P>) -> Option<NodeId> {

@@ -138,6 +138,19 @@ pub trait Protocol: Sized + Sync + 'static {
         1.0
     }
 
+    /// The nodes that one node has yet to reach, in order, for `sim replay` to show. Those that it
+    /// is calling count too.
+    ///
+    /// `calls` are the node's calls that have no outcome yet, oldest first. A protocol without such
+    /// lists returns `None`.
+    fn to_do_list(
+        &self,
+        state: &Self::State,
+        calls: &[(NodeId, Self::Request)],
+    ) -> Option<Vec<NodeId>> {
+        None
+    }
+
     /// Lets a built-in protocol ask the processor for memory that a state owns, shortly before the
     /// node's next input.
     #[doc(hidden)]

@@ -31,6 +31,18 @@ impl Property {
         Self::RoundBound,
     ];
 
+    /// As a clause, for those who have not read the manual.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::AllInformed => "every live node gets the rumor",
+            Self::Terminates => "the run ends by itself",
+            Self::MinimalRequests => "exactly n − 1 requests are sent",
+            Self::CalledOnce => "no node is called twice",
+            Self::Whispering => "a node informs at most one other in a round",
+            Self::RoundBound => "f crashes allow at most f + ⌈log(n − f)⌉ rounds",
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::AllInformed => "AllInformed",

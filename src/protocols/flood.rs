@@ -19,8 +19,7 @@ impl Family for Flood {
     type Protocol = Flooding;
 
     const NAME: &str = "Flood";
-    const ABOUT: &str =
-        "each node tells all its neighbours, as in ULFM and Plumtree's first broadcast";
+    const ABOUT: &str = "each node tells all its neighbours, as in ULFM and Plumtree";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {

@@ -22,11 +22,9 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
         _ => "Pull",
     };
     const ABOUT: &str = match (PUSH, PULL) {
-        (true, true) => {
-            "gossip: all nodes call random ones, and the rumor goes either way; never stops"
-        }
-        (true, false) => "gossip: informed nodes tell random ones; never stops",
-        _ => "gossip: all nodes ask random ones; never stops",
+        (true, true) => "as Push and Pull at once: the rumor goes either way",
+        (true, false) => "informed nodes call random ones, and never stop",
+        _ => "all nodes ask random ones, and never stop",
     };
 
     fn read(parameters: &mut dyn Parameters) -> Self {

@@ -28,8 +28,7 @@ impl Family for GossipSub {
     type Protocol = Meshed;
 
     const NAME: &str = "GossipSub";
-    const ABOUT: &str =
-        "libp2p's gossip: floods a mesh, and offers the rumor to others at each heartbeat";
+    const ABOUT: &str = "libp2p's gossip, which floods a mesh and makes offers to others";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {

@@ -21,8 +21,7 @@ impl Family for Memberlist {
     type Protocol = Self;
 
     const NAME: &str = "Memberlist";
-    const ABOUT: &str =
-        "Consul's gossip: tells a few random nodes at each tick, until a budget is spent";
+    const ABOUT: &str = "Consul's gossip, which tells a few random nodes at each tick";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {

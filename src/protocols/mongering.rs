@@ -16,8 +16,7 @@ impl Family for Mongering {
     type Protocol = Mongers;
 
     const NAME: &str = "Mongering";
-    const ABOUT: &str =
-        "gossip that stops: a node gives up after k useless calls in a row, so some never hear";
+    const ABOUT: &str = "as Push, but a node stops after k useless calls in a row";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {

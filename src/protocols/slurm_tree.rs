@@ -19,7 +19,7 @@ impl Family for SlurmTree {
     type Protocol = Dealing;
 
     const NAME: &str = "SlurmTree";
-    const ABOUT: &str = "Slurm's forwarding tree: calls all of a block whose head has failed";
+    const ABOUT: &str = "Slurm's tree, which calls all of a block whose head has failed";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

@@ -37,8 +37,7 @@ impl Family for Tree {
     type Protocol = Self;
 
     const NAME: &str = "Tree";
-    const ABOUT: &str =
-        "a fixed tree of one-way messages; a correction reaches what crashes cut off";
+    const ABOUT: &str = "MPI's tree of one-way messages, with a correction for crashes";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

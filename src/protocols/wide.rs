@@ -122,4 +122,11 @@ impl Protocol for Dealing {
     fn window(&self) -> u32 {
         u32::MAX
     }
+
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, Ids)]) -> Option<Vec<NodeId>> {
+        let hands = calls.iter().flat_map(|&(head, Ids { first, stride, length })| {
+            [head].into_iter().chain((0..length).map(move |index| NodeId(first + index * stride)))
+        });
+        Some(hands.collect())
+    }
 }

@@ -11,8 +11,7 @@ impl Family for Xor {
     type Protocol = Self;
 
     const NAME: &str = "Xor";
-    const ABOUT: &str =
-        "hypercube broadcast that infers the round from the sender's id; not fault-tolerant";
+    const ABOUT: &str = "calls along a hypercube, without a clock or any fault tolerance";
     const RANDOMIZED: bool = false;
 
     fn read(_: &mut dyn Parameters) -> Self {

@@ -15,8 +15,7 @@ impl Family for XorClocked {
     type Protocol = Self;
 
     const NAME: &str = "XorClocked";
-    const ABOUT: &str =
-        "hypercube broadcast that counts rounds on each node's timer; needs a global clock";
+    const ABOUT: &str = "as Xor, but counts rounds on timers, and so needs a global clock";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

@@ -4,11 +4,11 @@ use super::draw::{
     Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet,
     text_width,
 };
-use super::table::{Column, Table};
+use super::terminal::Terminal;
 use super::{counted, files};
 use crate::engine::explorer::{Counterexample, StepKind};
 use crate::problem::shorten;
-use crate::protocol::{NodeId, Property};
+use crate::protocol::{NodeId, Properties, Property};
 use crate::random::Snag;
 use crate::run::check::{Checked, Coverage};
 use crate::scenario::Coordinates;
@@ -46,19 +46,23 @@ pub(crate) fn drawing_name(case: usize, property: Property) -> String {
     format!("{OF_CHECKS}{case}-{property}")
 }
 
-/// A case's verdicts, and its counterexamples as numbered steps.
-pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> String {
+/// A case's verdicts, and its counterexamples as numbered steps, for the `shown` properties.
+pub(crate) fn text(
+    case: usize,
+    label: &Coordinates,
+    checked: &Checked,
+    shown: Properties,
+    terminal: Terminal,
+) -> String {
     let extent = checked.extent;
-    let properties = || checked.judged.iter();
-    let mut text =
-        format!("case {case}: {}\n", crate::problem::printable(&shorten(&label.to_string(), 300)));
     let limit = if checked.findings.is_cut { "; gave up at the limit" } else { "" };
-    text += &format!(
-        "{} over {}{limit}\n{}\n",
+    let mut text = terminal.beside(&format!("case {case}: "), &shorten(&label.to_string(), 300));
+    text += &terminal.paragraph(&format!(
+        "{} over {}{limit}",
         counted(checked.findings.states, "state"),
         counted(extent.crash_sets, "initial crash set"),
-        coverage(checked)
-    );
+    ));
+    text += &terminal.paragraph(&coverage(checked));
     let promise = |property| match property {
         _ if checked.is_broken(property) => "promised: BROKEN",
         _ if checked.is_promised(property) => "promised",
@@ -67,34 +71,21 @@ pub(crate) fn text(case: usize, label: &Coordinates, checked: &Checked) -> Strin
         }
         _ => "not promised",
     };
-    let columns = vec![
-        Column::text("property", properties().map(|property| property.to_string())),
-        Column::text(
-            "verdict",
-            properties().map(|property| checked.verdict(property).name().into()),
-        ),
-        Column::text("", properties().map(|property| promise(property).into())),
-    ];
-    text.extend(
-        Table { columns, notes: Vec::new() }
-            .to_text()
-            .lines()
-            .skip(1)
-            .map(|line| format!("  {line}\n")),
-    );
-    for (property, found) in
-        properties().filter_map(|property| Some((property, checked.counterexample(property)?)))
-    {
+    let properties = || checked.judged.within(shown).iter();
+    let verdict = |property| checked.verdict(property).name();
+    let width = properties().map(|property| verdict(property).len()).max().unwrap_or(0);
+    for property in properties() {
+        let lead = format!("  {property:<15}  {:<width$}  ", verdict(property));
+        text += &terminal.beside(&lead, promise(property));
+    }
+    for property in properties() {
+        let Some(found) = checked.counterexample(property) else { continue };
+        let choices = choices(found, extent.dice);
+        text += "\n";
+        text += &terminal.item(&format!("Shortest counterexample to {property}{choices}:"));
         text +=
-            &format!("\n  Shortest counterexample to {property}{}:\n", choices(found, extent.dice));
-        text.extend(
-            found
-                .steps
-                .iter()
-                .zip(1..)
-                .map(|(step, number)| format!("  {number:>4}. {}\n", step.text)),
-        );
-        text += &format!("        So {}.\n", found.conclusion);
+            &terminal.steps(4, &Vec::from_iter(found.steps.iter().map(|step| step.text.clone())));
+        text += &terminal.beside("        ", &format!("So {}.", found.conclusion));
     }
     text
 }

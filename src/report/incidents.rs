@@ -6,7 +6,7 @@ use crate::problem::shorten;
 /// The most cases that are spelled out.
 const MAX_INCIDENTS: usize = 20;
 
-const ADVICE: &str = "If calls are repeated without end, look for a `Timeout` shorter than a round \
+const ADVICE: &str = " If calls are repeated without end, look for a `Timeout` shorter than a round \
                       trip, or a node that never answers or is cut off; else raise `max_requests`.";
 
 pub(crate) struct Incident {
@@ -34,8 +34,9 @@ pub(crate) fn list(report: &Report, replay: &str) -> Vec<Incident> {
         }
         if summary.unfinished.count > 0 {
             let limits = "`max_requests`, or the limit on waiting events";
+            let advice = if unfinished.is_empty() { ADVICE } else { "" };
             let what =
-                format!("hit {limits}, in {} of {trials}. {ADVICE}", summary.unfinished.count);
+                format!("hit {limits}, in {} of {trials}.{advice}", summary.unfinished.count);
             unfinished.push(incident(what, summary.unfinished.first));
         }
     }

@@ -12,7 +12,9 @@ pub(crate) mod page;
 pub(crate) mod replay;
 pub(crate) mod summary;
 pub(crate) mod table;
+pub(crate) mod terminal;
 pub(crate) mod typeset;
+pub(crate) mod verdict;
 pub(crate) mod worst;
 
 use crate::analysis::Law;

@@ -6,13 +6,14 @@ use super::comparison::Words;
 use super::formats::Formats;
 use super::incidents::Incident;
 use super::table::{self, Table};
+use super::verdict::{self, Reach};
 use crate::problem::printable;
 use crate::run::{SIGNATURE, Standing};
 
 const STYLE: &str = include_str!("page.css");
 const FIGURE: &str = "<figure id=\"";
 
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let lines: Vec<_> = text.replace('\t', "    ").split('\n').map(printable).collect();
     lines
         .join("\n")
@@ -57,32 +58,37 @@ pub(crate) fn chart_names(page: &str) -> Vec<String> {
 }
 
 fn comparison_html(Words { heading, brief, details }: &Words) -> String {
-    let lines = |lines: &[String]| list(lines.iter().map(|line| escape(line)));
-    let mut html = format!("<p>{}</p>\n{}", escape(heading), lines(brief));
-    if !details.is_empty() {
-        html +=
-            &format!("<details><summary>Case by case</summary>\n{}</details>\n", lines(details));
+    format!("<p>{}</p>\n{}{}", escape(heading), lines(brief), folded("Case by case", details))
+}
+
+fn lines(lines: &[String]) -> String {
+    if lines.is_empty() { String::new() } else { list(lines.iter().map(|line| escape(line))) }
+}
+
+fn folded(summary: &str, details: &[String]) -> String {
+    match details {
+        [] => String::new(),
+        _ => format!("<details><summary>{summary}</summary>\n{}</details>\n", lines(details)),
     }
-    html
 }
 
 fn table_html(table: &Table) -> String {
-    let row = |tag: &str, cell: &dyn Fn(&table::Column) -> &String| {
+    let row = |tag: &str, cell: &dyn Fn(&table::Column) -> String| {
         let cells = table.columns.iter().map(|column| {
             format!(
                 "<{tag}{}>{}</{tag}>",
                 if column.is_numeric { " class=\"number\"" } else { "" },
-                escape(cell(column))
+                escape(&cell(column))
             )
         });
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
     let body: String =
-        (0..table.rows()).map(|index| row("td", &|column| &column.cells[index])).collect();
+        (0..table.rows()).map(|index| row("td", &|column| column.short_cell(index))).collect();
     format!(
         "<div class=\"scrolls\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n\
          <p class=\"setting\">{}</p>\n",
-        row("th", &|column| &column.title),
+        row("th", &|column| column.title.clone()),
         escape(&table.notes.join(" "))
     )
 }
@@ -97,9 +103,10 @@ pub(crate) fn render(
     command: &str,
 ) -> String {
     let scenario = report.scenario;
+    let reach = Reach::of(report);
     let class = match report.standing() {
-        Standing::Held => "held",
-        Standing::Inconclusive => "inconclusive",
+        Standing::Held if reach.is_complete => "held",
+        Standing::Held | Standing::Inconclusive => "doubtful",
         Standing::Broken => "broken",
     };
     let mut body = format!(
@@ -110,7 +117,12 @@ pub(crate) fn render(
     for reading in &scenario.readings {
         body += &format!("<p class=\"setting\">{}</p>\n", escape(reading));
     }
-    body += &format!("<p class=\"verdict {class}\">{}</p>\n", escape(&table::verdict(report)));
+    body += &format!(
+        "<div class=\"verdict {class}\"><p><b>{}</b></p>\n{}<p>{}</p></div>\n",
+        escape(&reach.sentence),
+        lines(&reach.details),
+        escape(&verdict::of_promises(report).replace('`', ""))
+    );
     if !incidents.is_empty() {
         body += &list(incidents.iter().map(|Incident { sentence, command }| {
             format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))
@@ -120,14 +132,7 @@ pub(crate) fn render(
     body += &format!("<p>Files: {}</p>\n", links(files));
     body.extend(charts.iter().map(|chart| chart_html(chart, formats)));
     body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(report)));
-    let findings = table::findings(report);
-    if !findings.is_empty() {
-        body += &format!(
-            "<p>{}</p>\n{}",
-            table::FINDINGS_HEADING,
-            list(findings.iter().map(|finding| escape(finding)))
-        );
-    }
+    body += &folded(verdict::UNPROMISED_HEADING, &verdict::unpromised(report));
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
     body += &format!(
         "<h2>To repeat this run</h2>\n<p>In the scenario's folder, with rumorsim {}:</p>\n\
@@ -135,10 +140,15 @@ pub(crate) fn render(
         env!("CARGO_PKG_VERSION"),
         escape(command)
     );
+    document(&scenario.title, "", &body)
+}
+
+/// A whole page. It has the usual style, and then its own.
+pub(super) fn document(title: &str, own_style: &str, body: &str) -> String {
     format!(
         "<!doctype html>\n{SIGNATURE}\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
-        escape(&scenario.title)
+         <title>{}</title>\n<style>\n{STYLE}{own_style}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
+        escape(title)
     )
 }

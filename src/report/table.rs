@@ -1,12 +1,10 @@
-//! The table of cases and the verdict, for the terminal and for the page.
+//! Tables, and that of a run's cases, for the terminal, the page and a paper.
 
 use super::Report;
-use crate::numbers::{self, counted, percent, rounded};
-use crate::problem::{printable, shorten};
-use crate::protocol::Property;
+use crate::numbers::{counted, percent, rounded};
+use crate::problem::shorten;
 use crate::run::{Figures, Standing, Summary};
 use crate::scenario::{Description, Moment, Role, Statistic, Sweep};
-use indexmap::IndexMap;
 
 pub(crate) struct Table {
     pub columns: Vec<Column>,
@@ -17,16 +15,39 @@ pub(crate) struct Table {
 pub(crate) struct Column {
     pub title: String,
     pub is_numeric: bool,
+    pub need: Need,
     pub cells: Vec<String>,
+}
+
+/// What becomes of a column on a terminal that is too narrow.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Need {
+    Essential,
+    /// Its long cells can move into notes.
+    Label,
+    /// It is left out only if shorter labels do not make room for it, and a higher number sooner.
+    Wanted(u8),
+    /// It is shown if there is room, and a lower number sooner.
+    Detail(u8),
 }
 
 impl Column {
     pub fn text(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
-        Self { title: title.into(), is_numeric: false, cells: cells.into_iter().collect() }
+        let cells = cells.into_iter().collect();
+        Self { title: title.into(), is_numeric: false, need: Need::Essential, cells }
     }
 
     pub fn numbers(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
         Self { is_numeric: true, ..Self::text(title, cells) }
+    }
+
+    fn needed(self, need: Need) -> Self {
+        Self { need, ..self }
+    }
+
+    /// A cell for a page or a paper, which have no notes for long labels.
+    pub fn short_cell(&self, row: usize) -> String {
+        shorten(&self.cells[row], 60)
     }
 }
 
@@ -42,37 +63,49 @@ impl Table {
                 summaries.iter().map(|summary| cell(summary).unwrap_or("–".into())),
             )
         };
-        for (title, moment) in [("spread", Moment::Spread), ("completion", Moment::Completion)] {
+        let times = [
+            ("spread", Moment::Spread, [Need::Essential, Need::Essential, Need::Wanted(1)]),
+            ("completion", Moment::Completion, [Need::Wanted(2), Need::Detail(3), Need::Detail(2)]),
+        ];
+        for (title, moment, needs) in times {
             let p99 = |summary: &Summary, figures: &Figures| {
                 let mark = if summary.is_thin(Statistic::P99) { "~" } else { "" };
                 Some(format!("{mark}{}", rounded(figures.time(moment).p99, 4)))
             };
-            columns.extend([
+            let of_time = [
                 figure(title, &|_, figures| Some(rounded(figures.time(moment).mean, 4))),
                 figure("±95%", &|_, figures| Some(rounded(figures.time(moment).ci95?, 2))),
                 figure("p99", &p99),
-            ]);
+            ];
+            columns
+                .extend(of_time.into_iter().zip(needs).map(|(column, need)| column.needed(need)));
         }
+        // These two say nothing new if all is well.
+        let unless = |is_well, number| if is_well { Need::Detail(number) } else { Need::Essential };
+        let of_informed = unless(summaries.iter().all(|summary| summary.missed() == 0), 1);
+        let of_verdict = unless(report.standing() == Standing::Held, 4);
         columns.extend([
-            figure("informed", &|_, figures| Some(percent(figures.informed_share))),
-            figure("requests", &|_, figures| Some(rounded(figures.requests_mean, 4))),
-            figure("max bits", &|_, figures| Some(figures.max_bits.to_string())),
+            figure("informed", &|_, figures| Some(percent(figures.informed_share)))
+                .needed(of_informed),
+            figure("requests", &|_, figures| Some(rounded(figures.requests_mean, 4)))
+                .needed(Need::Wanted(0)),
+            figure("max bits", &|_, figures| Some(figures.max_bits.to_string()))
+                .needed(Need::Detail(0)),
         ]);
         let verdict = |summary: &Summary| match (summary.broken.count, summary.unfinished.count) {
             (0, 0) if summary.trials == 0 => "no trials".into(),
-            (0, 0) if summary.failed().is_empty() => "ok".into(),
-            (0, 0) => "ok*".into(),
+            (0, 0) if summary.missed() > 0 => "missed nodes".into(),
+            (0, 0) => "ok".into(),
             (0, unfinished) => format!("{unfinished} unfinished"),
             (broken, _) => format!("{broken} BROKEN"),
         };
-        columns.push(Column::text("verdict", summaries.iter().map(verdict)));
+        columns.push(Column::text("verdict", summaries.iter().map(verdict)).needed(of_verdict));
 
         let unit = report.unit_of(0..summaries.len());
-        let unit =
-            if unit.is_empty() { unit } else { format!(" Both are in {}.", shorten(&unit, 40)) };
+        let unit = if unit.is_empty() { unit } else { format!(", in {}", shorten(&unit, 40)) };
         let mut notes = vec![
-            "Spread is the time until the last node is informed.".into(),
-            format!("Completion adds the calls that follow, but not for endless gossip.{unit}"),
+            format!("Spread is the time until the last node is informed{unit}."),
+            "Completion adds the calls that follow, but not for endless gossip.".into(),
         ];
         if summaries.iter().any(|summary| summary.is_thin(Statistic::P99)) {
             let needed = Statistic::P99.trials_needed();
@@ -84,33 +117,18 @@ impl Table {
     pub fn rows(&self) -> usize {
         self.columns[0].cells.len()
     }
-
-    pub fn to_text(&self) -> String {
-        let mut lines = vec![String::new(); 1 + self.rows()];
-        for column in &self.columns {
-            let cells = || [&column.title].into_iter().chain(&column.cells);
-            let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0);
-            for (line, cell) in lines.iter_mut().zip(cells()) {
-                *line += &if column.is_numeric {
-                    format!("{cell:>width$}  ")
-                } else {
-                    format!("{cell:<width$}  ")
-                };
-            }
-        }
-        lines.iter().chain(&self.notes).map(|line| printable(line.trim_end()) + "\n").collect()
-    }
 }
 
 /// The columns that tell these cases apart: their numbers, and what varies.
 pub(super) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
     let mut columns = vec![Column::numbers("case", cases.iter().map(usize::to_string))];
     columns.extend(sweep.varying().map(|dimension| {
-        let labels: Vec<_> =
-            (0..dimension.values.len()).map(|value| shorten(&dimension.label(value), 60)).collect();
+        let labels: Vec<_> = (0..dimension.values.len())
+            .map(|value| shorten(&dimension.label(value), 400))
+            .collect();
         let cells = cases.iter().map(|&case| labels[dimension.of_case[case]].clone());
         let is_numeric = [Role::Nodes, Role::RumorBits].contains(&dimension.role);
-        Column { is_numeric, ..Column::text(&dimension.name, cells) }
+        Column { is_numeric, need: Need::Label, ..Column::text(&dimension.name, cells) }
     }));
     columns
 }
@@ -128,43 +146,3 @@ pub(crate) fn setting(Report { scenario, sweep, .. }: &Report) -> String {
     parts.push(format!("{}, seed {}", counted(scenario.trials, "trial"), scenario.seed));
     parts.join(" · ")
 }
-
-pub(crate) fn verdict(report: &Report) -> String {
-    let total = |count: fn(&Summary) -> u64| report.summaries.iter().map(count).sum::<u64>();
-    let trials = counted(total(|summary| summary.trials), "trial");
-    match report.standing() {
-        Standing::Held => format!("Every promise held in {trials}."),
-        Standing::Inconclusive => format!(
-            "Inconclusive: {} of {trials} did not finish. Every promise held in the others.",
-            total(|summary| summary.unfinished.count)
-        ),
-        Standing::Broken => {
-            format!("A promise broke in {} of {trials}.", total(|summary| summary.broken.count))
-        }
-    }
-}
-
-/// The properties that failed without having been promised, a line for each set of cases that share
-/// them.
-pub(crate) fn findings(report: &Report) -> Vec<String> {
-    let mut cases_by_finding: IndexMap<String, Vec<usize>> = IndexMap::new();
-    for (case, summary) in report.summaries.iter().enumerate() {
-        let finished = summary.finished_trials();
-        let phrase = |property: Property| match summary.failures[property as usize] {
-            count if count == finished => property.to_string(),
-            count => format!("{property} ({} of trials)", percent(count as f64 / finished as f64)),
-        };
-        let phrases: Vec<_> =
-            summary.failed().without(summary.broken_properties).iter().map(phrase).collect();
-        if !phrases.is_empty() {
-            cases_by_finding.entry(phrases.join(", ")).or_default().push(case);
-        }
-    }
-    cases_by_finding
-        .iter()
-        .map(|(finding, cases)| format!("{}: {finding}", numbers::cases(cases)))
-        .collect()
-}
-
-pub(crate) const FINDINGS_HEADING: &str =
-    "* Failed without having been promised, which is a result and no error:";

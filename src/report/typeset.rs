@@ -8,20 +8,18 @@ use crate::run::{SIGNATURE, SIGNED};
 const MAX_LETTERS: usize = 22;
 const FIT: &str = "\\ifdim\\wd0>\\linewidth\\ifdefined\\resizebox\
                    \\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\\usebox0";
-const STAR: &str = "* A property failed that was not promised.";
 
 /// The rows from the header down, with each cell escaped.
 fn rows(table: &Table, escape: impl Fn(&Column, &str) -> String) -> Vec<Vec<String>> {
-    let row = |cell: &dyn Fn(&Column) -> &String| {
-        table.columns.iter().map(|column| escape(column, &printable(cell(column)))).collect()
+    let row = |cell: &dyn Fn(&Column) -> String| {
+        table.columns.iter().map(|column| escape(column, &printable(&cell(column)))).collect()
     };
-    let body = (0..table.rows()).map(|index| row(&|column| &column.cells[index]));
-    [row(&|column| &column.title)].into_iter().chain(body).collect()
+    let body = (0..table.rows()).map(|index| row(&|column| column.short_cell(index)));
+    [row(&|column| column.title.clone())].into_iter().chain(body).collect()
 }
 
 fn notes(table: &Table) -> impl Iterator<Item = String> {
-    let has_star = table.columns.last().is_some_and(|last| last.cells.contains(&"ok*".into()));
-    table.notes.iter().map(|note| printable(note)).chain(has_star.then(|| STAR.into()))
+    table.notes.iter().map(|note| printable(note))
 }
 
 /// A `tabular` to `\input`, which needs only the package booktabs. With graphicx, it shrinks if it

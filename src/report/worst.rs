@@ -1,9 +1,10 @@
 //! What `sim worst` found: a table and `worst.csv`.
 
 use super::table::{self, Column, Table};
+use super::terminal::Terminal;
 use super::{files, unit_of, with_unit};
 use crate::numbers::{grouped, percent, rounded};
-use crate::problem::{printable, shorten};
+use crate::problem::shorten;
 use crate::run::worst::{Found, Goal};
 use crate::scenario::{Description, Sweep};
 
@@ -31,6 +32,7 @@ pub(crate) fn text(
     scenario: &Description,
     searches: &[(usize, Found)],
     above: Option<f64>,
+    terminal: Terminal,
 ) -> String {
     let sweep = Sweep::of(&scenario.cases);
     let cases: Vec<_> = searches.iter().map(|&(case, _)| case).collect();
@@ -81,6 +83,6 @@ pub(crate) fn text(
     );
     notes.push("A worse set may exist: finding none proves nothing.".into());
     let setting = table::shared(scenario, &sweep).join(" · ");
-    let table = Table { columns, notes }.to_text();
-    format!("{}\n{}\n\n{table}", printable(&scenario.title), printable(&setting))
+    let table = terminal.table(&Table { columns, notes });
+    format!("{}\n{table}", terminal.heading(&scenario.title, &setting))
 }

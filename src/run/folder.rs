@@ -131,7 +131,11 @@ impl Folder {
             if files.extract_if(.., |file| file.target == path).count() > 0 {
                 let problem =
                     Problem::new(format!("the results leave out {extra}, to keep {clash}"));
-                warnings.push(problem.remedy("move it, and `sim plot` writes the missing file"));
+                warnings.push(
+                    problem.remedy(
+                        "move it, and `sim plot` or the same command writes the missing file",
+                    ),
+                );
             }
         }
         for file in &files {

@@ -155,6 +155,7 @@ fn place(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::Screen;
 
     #[test]
     fn a_case_first_gives_up_threads_and_then_is_refused_with_the_estimate() {
@@ -174,7 +175,7 @@ mod tests {
             plan(Engine::Auto, 100).unwrap().cases,
             [Placement { method: Method::Walk(1), workers: 4 }]
         );
-        let refusal = plan(Engine::Queue, 100).err().unwrap().as_error(false);
+        let refusal = plan(Engine::Queue, 100).err().unwrap().as_error(Screen::LOG);
         assert!(
             refusal.contains("needs about 286 MB") && refusal.contains("--engine auto"),
             "{refusal}"

@@ -1,12 +1,14 @@
 //! The protocols that scenarios can name.
 
-use super::overlays::Overlays;
+use super::overlays::{self, Overlays};
+use super::profiles::Profile;
 use super::sweeps;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::{Form, Spelled};
 use crate::engine::AnyFamily;
 use crate::model::Feature;
+use crate::numbers::{grouped, rounded};
 use crate::overlay::Overlay;
 use crate::problem::{Problem, Result, fold};
 use crate::protocol::sealed::BuiltInParameters;
@@ -40,10 +42,33 @@ impl Entry {
         }
     }
 
-    /// The family with all its defaults, and the names of its parameters.
-    pub fn with_defaults(&self) -> (Arc<dyn AnyFamily>, Vec<&'static str>) {
+    pub fn profile(&self) -> Option<&'static Profile> {
+        Profile::of(self.name).filter(|_| self.is_built_in)
+    }
+
+    /// The family with all its defaults, and its parameters.
+    pub fn with_defaults(&self) -> (Arc<dyn AnyFamily>, Vec<Asked>) {
         let mut given = Given::default();
         ((self.read)(&mut given), given.asked)
+    }
+}
+
+/// A parameter that a family has asked for.
+pub(crate) struct Asked {
+    pub name: &'static str,
+    /// Its values, in words.
+    pub allowed: String,
+}
+
+fn names(asked: &[Asked]) -> Vec<&'static str> {
+    asked.iter().map(|asked| asked.name).collect()
+}
+
+fn whole_numbers(allowed: &RangeInclusive<u64>) -> String {
+    let [least, most] = [*allowed.start(), *allowed.end()].map(grouped);
+    match *allowed.end() >= u32::MAX.into() {
+        true => format!("a whole number from {least}"),
+        false => format!("a whole number from {least} to {most}"),
     }
 }
 
@@ -76,15 +101,6 @@ impl Default for Catalog {
     }
 }
 
-/// Whether the completion time of a built-in protocol includes waiting for the outcomes of calls.
-/// It does not for those that only tell, or never stop. `None` for another name.
-pub(crate) fn awaits_outcomes(name: &str) -> Option<bool> {
-    const WITHOUT: [&str; 7] =
-        ["Push", "Pull", "PushPull", "Tree", "Flood", "Memberlist", "GossipSub"];
-    let is_built_in = Catalog::default().0.iter().any(|entry| entry.name == name);
-    is_built_in.then(|| !WITHOUT.contains(&name))
-}
-
 /// A family with its parameters.
 pub(super) struct Chosen {
     pub family: Arc<dyn AnyFamily>,
@@ -95,11 +111,9 @@ pub(super) struct Chosen {
 impl Chosen {
     /// Of a user's protocol it is known only that it has none if it calls each node once.
     pub fn may_use_timers(&self) -> bool {
-        const WITH: [&str; 5] = ["XorClocked", "Merging", "Expander", "Memberlist", "GossipSub"];
-        if self.is_built_in {
-            WITH.contains(&self.term.name())
-        } else {
-            self.family.features().contains(Feature::RepeatedCalls)
+        match Profile::of(self.term.name()).filter(|_| self.is_built_in) {
+            Some(profile) => profile.uses_timers,
+            None => self.family.features().contains(Feature::RepeatedCalls),
         }
     }
 }
@@ -121,7 +135,7 @@ impl Catalog {
         // A family asks for its parameters in their documented order.
         let unfold = |value: &_| {
             let (_, parameters) = self.find(value)?.0.with_defaults();
-            sweeps::unfold_parameters(value, &parameters)
+            sweeps::unfold_parameters(value, &names(&parameters))
         };
         let values = sweeps::alternatives(given, unfold)?;
         values.iter().map(|value| self.read(value, overlays)).collect()
@@ -138,9 +152,10 @@ impl Catalog {
         let (entry, form) = self.find(value)?;
         let mut given = Given { form: Some(&form), overlays: Some(overlays), ..Given::default() };
         let family = (entry.read)(&mut given);
-        let blanks = given.asked.iter().map(|&name| (name, Term::word("…")));
+        let asked = names(&given.asked);
+        let blanks = asked.iter().map(|&name| (name, Term::word("…")));
         let example = Term::named(entry.name, blanks.collect()).to_string();
-        Form { example: &example, ..form }.allow_only(&given.asked)?;
+        Form { example: &example, ..form }.allow_only(&asked)?;
         match given.problem {
             Some(problem) => Err(problem),
             None => Ok(Chosen {
@@ -158,7 +173,7 @@ impl Catalog {
 struct Given<'v> {
     form: Option<&'v Form<'v, 'v, 'v>>,
     overlays: Option<&'v Overlays>,
-    asked: Vec<&'static str>,
+    asked: Vec<Asked>,
     spelled: Vec<(&'static str, Term)>,
     problem: Option<Problem>,
 }
@@ -166,10 +181,11 @@ struct Given<'v> {
 impl Given<'_> {
     fn take_spelled<T>(
         &mut self,
-        name: &'static str,
+        asked: Asked,
         read: impl FnOnce(&Value, &str) -> Result<Spelled<T>>,
     ) -> Option<T> {
-        self.asked.push(name);
+        let name = asked.name;
+        self.asked.push(asked);
         let given = self.form?.written(name)?;
         // Where `None` is not one of the choices, it leaves the parameter out.
         let Spelled { value, term } = read(given, &format!("`{name}`"))
@@ -185,11 +201,11 @@ impl Given<'_> {
 
     fn take<T: Copy>(
         &mut self,
-        name: &'static str,
+        asked: Asked,
         read: impl FnOnce(&Value, &str) -> Result<T>,
         term: fn(T) -> Term,
     ) -> Option<T> {
-        self.take_spelled(name, |value, what| {
+        self.take_spelled(asked, |value, what| {
             read(value, what).map(|value| Spelled::new(value, term(value)))
         })
     }
@@ -199,7 +215,8 @@ impl BuiltInParameters for Given<'_> {
     fn overlay(&mut self, default: Overlay) -> Overlay {
         let none = Overlays::default();
         let overlays = self.overlays.unwrap_or(&none);
-        self.take_spelled("overlay", |value, _| overlays.read(value)).unwrap_or_else(|| {
+        let asked = Asked { name: "overlay", allowed: overlays::FORMS.join(" | ") };
+        self.take_spelled(asked, |value, _| overlays.read(value)).unwrap_or_else(|| {
             if let Some(Err(problem)) =
                 self.form.map(|form| overlays.require_fit(&default, form.value))
             {
@@ -215,7 +232,7 @@ impl BuiltInParameters for Given<'_> {
         forms: &[&'static str],
         allowed: RangeInclusive<u64>,
     ) -> Option<(&'static str, u64)> {
-        self.take_spelled(name, |value, what| {
+        self.take_spelled(Asked { name, allowed: forms.join(" | ") }, |value, what| {
             let form = value.form(&format!("a choice for {what}"), forms)?;
             if form.name == form.example {
                 return form
@@ -228,7 +245,8 @@ impl BuiltInParameters for Given<'_> {
     }
 
     fn count_or_all(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64> {
-        self.take_spelled(name, |value, what| match value.kind {
+        let asked = Asked { name, allowed: whole_numbers(&allowed) + ", or All" };
+        self.take_spelled(asked, |value, what| match value.kind {
             Kind::Form { .. } => value
                 .word(&format!("a whole number or `All`, as {what} must be"), &["All"])
                 .map(|all| Spelled::new(*allowed.end(), Term::word(all))),
@@ -239,16 +257,19 @@ impl BuiltInParameters for Given<'_> {
 
 impl Parameters for Given<'_> {
     fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64> {
-        self.take(name, |value, what| value.count(what, allowed), Term::count)
+        let asked = Asked { name, allowed: whole_numbers(&allowed) };
+        self.take(asked, |value, what| value.count(what, allowed), Term::count)
     }
 
     fn number(&mut self, name: &'static str, allowed: RangeInclusive<f64>) -> Option<f64> {
-        self.take(name, |value, what| value.number(what, allowed), Term::number)
+        let [least, most] = [*allowed.start(), *allowed.end()].map(|end| rounded(end, 6));
+        let asked = Asked { name, allowed: format!("a number from {least} to {most}") };
+        self.take(asked, |value, what| value.number(what, allowed), Term::number)
     }
 
     fn choice(&mut self, name: &'static str, allowed: &[&'static str]) -> Option<&'static str> {
         self.take(
-            name,
+            Asked { name, allowed: allowed.join(" | ") },
             |value, what| value.word(&format!("a choice for {what}"), allowed),
             Term::word,
         )

@@ -60,7 +60,10 @@ impl Coordinates {
 impl fmt::Display for Coordinates {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { protocol, nodes, failures, timing, rumor_bits, .. } = self;
-        write!(formatter, "{protocol}, {nodes} nodes, {failures}, {timing}")?;
+        let plural = if *nodes == 1 { "" } else { "s" };
+        let failures =
+            if failures.name() == "None" { "no failures".into() } else { failures.to_string() };
+        write!(formatter, "{protocol}, {nodes} node{plural}, {failures}, {timing}")?;
         if *rumor_bits > 0 { write!(formatter, ", a rumor of {rumor_bits} bits") } else { Ok(()) }
     }
 }

@@ -13,7 +13,7 @@ use crate::analysis::{Depth, Law};
 use crate::engine::{AnyFamily, Installed};
 use crate::model::{Failures, Feature, Model};
 use crate::problem::{Problem, Result};
-use crate::protocol::{NodeId, Properties};
+use crate::protocol::{Faults, NodeId, Properties, Property, Setting};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -45,6 +45,21 @@ impl Case {
         self.family.promises(&self.model.setting(crashed)) | self.required
     }
 
+    /// What its protocol is meant to do: to inform everyone, and all that it promises if nothing
+    /// goes wrong.
+    pub fn aims(&self) -> Properties {
+        let ideal = |in_rounds| Setting {
+            faults: Faults::Initial,
+            in_rounds,
+            reliable: true,
+            reachable: true,
+            lossless: true,
+            ..self.model.setting(0)
+        };
+        let promised = self.family.promises(&ideal(true)) | self.family.promises(&ideal(false));
+        promised | self.required | Properties::of(&[Property::AllInformed])
+    }
+
     /// The exact law of its completion time. It can take seconds.
     pub fn law(&self, depth: Depth) -> std::result::Result<Law, Reason> {
         if self.model.features().contains(Feature::FewRequests) {
@@ -66,6 +81,14 @@ impl Case {
 
 impl Experiment {
     pub fn new(scenario: &Scenario, catalog: &Catalog) -> Result<Self> {
+        let mut experiment = Self::without_presentation(scenario, catalog)?;
+        experiment.presentation =
+            Presentation::read(&scenario.file, &experiment.description.cases)?;
+        Ok(experiment)
+    }
+
+    /// For a job that draws none of the scenario's charts, which need not fit its cases.
+    pub fn without_presentation(scenario: &Scenario, catalog: &Catalog) -> Result<Self> {
         let mut experiment = Self {
             description: scenario.description.clone(),
             cases: Vec::new(),
@@ -92,8 +115,6 @@ impl Experiment {
                 }
             }
         }
-        experiment.presentation =
-            Presentation::read(&scenario.file, &experiment.description.cases)?;
         Ok(experiment)
     }
 

@@ -62,17 +62,24 @@ impl Scenario {
     /// Reads a file. The paths of data files are relative to its folder.
     pub fn load(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
         let path = path.as_ref();
-        let scenario = Self::read(Text::read(path, MAX_MEGABYTES)?, path)?;
+        let scenario = Self::read(Text::read(path, MAX_MEGABYTES)?, path, None)?;
         Ok(Self { path: Some(path.into()), ..scenario })
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
         Text::check_size(name, bytes.len() as u64, MAX_MEGABYTES)?;
-        Self::read(Text::decode(name.into(), bytes)?, name.as_ref())
+        Self::read(Text::decode(name.into(), bytes)?, name.as_ref(), None)
+    }
+
+    /// The same scenario with this number of nodes in place of its own, which all its fields must
+    /// suit.
+    pub(crate) fn with_nodes(&self, nodes: u32) -> Result<Self> {
+        let path = self.path.as_deref().unwrap_or(self.file.name.as_ref());
+        Ok(Self { path: self.path.clone(), ..Self::read(self.file.clone(), path, Some(nodes))? })
     }
 
     /// `path` gives the default title, and the folder of data files.
-    fn read(file: Text, path: &Path) -> Result<Self> {
+    fn read(file: Text, path: &Path, nodes: Option<u32>) -> Result<Self> {
         let file = Text { content: scanner::with_plain_gaps(&file.content), ..file };
         let root = syntax::parse(&file)?;
         let form = scenario_form(&root)?;
@@ -83,7 +90,8 @@ impl Scenario {
         })?
         .len();
         let size = |value: &Value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32);
-        let sizes = form.required("nodes")?.each(size)?;
+        let written_sizes = form.required("nodes")?.each(size)?;
+        let sizes = nodes.map_or(written_sizes, |nodes| vec![nodes]);
         let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
         let failures = match form.field("failures") {
             Some(given) => {

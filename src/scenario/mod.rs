@@ -25,6 +25,7 @@ mod looks;
 mod overlays;
 mod paths;
 mod presentation;
+mod profiles;
 mod ranges;
 mod scanner;
 #[cfg(test)]
@@ -42,7 +43,7 @@ mod values;
 mod writing;
 
 pub(crate) use arrangement::Arrangement;
-pub(crate) use catalog::{Catalog, awaits_outcomes};
+pub(crate) use catalog::{Catalog, Entry};
 pub(crate) use data_files::DataFile;
 pub(crate) use description::{Coordinates, Description};
 pub(crate) use dimensions::{Dimension, Role, Sweep};
@@ -54,7 +55,9 @@ pub(crate) use file::MAX_TRIALS;
 pub use file::Scenario;
 pub(crate) use looks::{Colour, Look};
 pub(crate) use presentation::Presentation;
+pub(crate) use profiles::{Group, Profile};
 pub use term::Term;
+pub(crate) use text::similar_file;
 pub(crate) use theory::Theory;
 pub(crate) use values::parse_count;
 pub(crate) use writing::MAX_WRITTEN_NODES;

@@ -13,7 +13,8 @@ use crate::protocol::NodeId;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-const FORMS: [&str; 4] = ["Complete", "Binomial", "Regular(6)", "Graph(file: \"mesh.gml\")"];
+pub(super) const FORMS: [&str; 4] =
+    ["Complete", "Binomial", "Regular(6)", "Graph(file: \"mesh.gml\")"];
 
 /// What the overlays of one scenario are read with.
 #[derive(Clone, Default)]

@@ -1,6 +1,7 @@
 //! Sweeps: what they stand for, what their numbers are called, and how a chart arranges them.
 
 use super::{Arrangement, Coordinates, Presentation, Sweep};
+use crate::problem::Screen;
 use crate::tests::{damaged, experiment, read_scenario, seeded};
 use proptest::prelude::*;
 
@@ -131,7 +132,7 @@ fn a_mistake_in_a_sweep_or_a_chart_is_shown_in_its_place() {
     for (fields, place, words) in table {
         let text = scenario(&fields);
         let error = read_scenario(text.as_bytes()).err().unwrap_or_else(|| panic!("{text}"));
-        let message = error.as_error(false);
+        let message = error.as_error(Screen::LOG);
         let column = text.find(&fields).unwrap() + fields.find(place).unwrap() + 1;
         let parts = [&format!("test.ron:1:{column}\n"), "help:", words];
         assert!(parts.iter().all(|part| message.contains(part)), "{message}");
@@ -228,7 +229,7 @@ proptest! {
     fn a_damaged_sweep_is_read_or_refused_with_a_remedy(bytes in damaged(&[SWEPT])) {
         match read_scenario(&bytes) {
             Ok(scenario) => prop_assert!(!scenario.cases.is_empty()),
-            Err(problem) => prop_assert!(problem.as_error(false).contains("help:")),
+            Err(problem) => prop_assert!(problem.as_error(Screen::LOG).contains("help:")),
         }
     }
 }

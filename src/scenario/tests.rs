@@ -1,5 +1,6 @@
 //! Scenario files as people write them: what is accepted, and what each mistake is told.
 
+use crate::problem::Screen;
 use crate::tests::{experiment, read_scenario, seeded};
 use proptest::prelude::*;
 
@@ -23,7 +24,7 @@ Scenario(
 /// All that a scenario means, without how it was written.
 fn meaning(bytes: &[u8]) -> String {
     let mut description = read_scenario(bytes)
-        .unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
+        .unwrap_or_else(|problem| panic!("{}", problem.as_error(Screen::LOG)))
         .description;
     description.source.clear();
     format!("{description:?}")
@@ -33,7 +34,7 @@ fn error(text: &str) -> String {
     read_scenario(text.as_bytes())
         .err()
         .unwrap_or_else(|| panic!("{text} was accepted"))
-        .as_error(false)
+        .as_error(Screen::LOG)
 }
 
 #[test]
@@ -56,14 +57,17 @@ fn cases_are_numbered_with_the_protocol_slowest_and_the_fields_of_async_in_their
                 nodes: [5, 6], protocol: [Gp, Xor])";
     let cases = experiment(text).description.cases;
     assert_eq!(cases.len(), 32);
-    assert_eq!(cases[0b00001].to_string(), "Gp, 5 nodes, None, Async(link_delay: 3.0, speed: 2.0)");
+    assert_eq!(
+        cases[0b00001].to_string(),
+        "Gp, 5 nodes, no failures, Async(link_delay: 3.0, speed: 2.0)"
+    );
     assert_eq!(
         cases[0b00110].to_string(),
         "Gp, 5 nodes, First(1.0), Async(link_delay: 4.0, speed: 1.0)"
     );
     assert_eq!(
         cases[0b11000].to_string(),
-        "Xor, 6 nodes, None, Async(link_delay: 3.0, speed: 1.0)"
+        "Xor, 6 nodes, no failures, Async(link_delay: 3.0, speed: 1.0)"
     );
 }
 
@@ -147,7 +151,7 @@ fn what_is_valid_but_hardly_meant_gets_a_warning() {
     ];
     for (fields, words) in table {
         let warnings = experiment(&format!("(protocol: Gp, {fields})")).warnings;
-        let text: String = warnings.iter().map(|warning| warning.as_warning(false)).collect();
+        let text: String = warnings.iter().map(|warning| warning.as_warning(Screen::LOG)).collect();
         assert!(text.contains(words) && text.is_empty() == words.is_empty(), "{fields}: {text}");
     }
 }
@@ -301,7 +305,7 @@ proptest! {
         match read_scenario(&bytes) {
             Ok(scenario) => prop_assert!(!scenario.cases.is_empty()),
             Err(problem) => {
-                let message = problem.as_error(false);
+                let message = problem.as_error(Screen::LOG);
                 let is_helpful = message.contains("test.ron") && message.contains("help:");
                 prop_assert!(is_helpful, "{}", message);
             }

@@ -75,15 +75,20 @@ pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Problem {
     }
 }
 
-fn missing(path: &Path) -> Problem {
-    let problem = Problem::new(format!("there is no file {}", path.display()));
+/// The file that was probably meant.
+pub(crate) fn similar_file(path: &Path) -> Option<PathBuf> {
     let guesses = [path.to_owned(), Path::new("scenarios").join(path)];
     let similar = guesses.iter().filter_map(|guess| similar_path(guess));
     let completed = guesses
         .iter()
         .filter(|guess| guess.extension().is_none())
         .map(|guess| guess.with_extension("ron"));
-    match completed.chain(similar).find(|found| found.is_file()) {
+    completed.chain(similar).find(|found| found.is_file())
+}
+
+fn missing(path: &Path) -> Problem {
+    let problem = Problem::new(format!("there is no file {}", path.display()));
+    match similar_file(path) {
         Some(found) => problem.remedy(format!("did you mean {}?", found.display())),
         None => problem.remedy(
             "check the path; a data file's is relative to the scenario file, \

@@ -1,6 +1,6 @@
 //! Writing all files of a run into its folder, so that they appear together or not at all.
 
-use crate::problem::{Problem, Result};
+use crate::problem::{Problem, Result, Screen};
 use crate::progress::{Progress, Supervisor};
 use crate::report::formats::Formats;
 use crate::report::table::Table;
@@ -127,7 +127,7 @@ impl Publisher<'_> {
         // Charts that share a title would each warn of its letters.
         let mut warned = HashSet::new();
         let mut warn_once = |warning: Problem| {
-            if warned.insert(warning.as_warning(false)) {
+            if warned.insert(warning.as_warning(Screen::LOG)) {
                 (self.warn)(warning);
             }
         };

@@ -61,7 +61,7 @@ fn whole_groups_crash_each_choice_as_often_as_any_other_and_the_source_survives(
     let installed = groups.install();
     let mut seen = BTreeMap::new();
     for number in 0..3000 {
-        let (record, trace) = installed.trace(number, &Progress::new()).unwrap();
+        let (record, trace) = installed.trace(number, Detail::Calls, &Progress::new()).unwrap();
         seen.entry(crashed_in(&trace)).or_insert((0i32, record)).0 += 1;
     }
     let choices: [&[u32]; 6] = [

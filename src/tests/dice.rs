@@ -100,8 +100,9 @@ fn a_flaw_of_one_roll_in_a_thousand_escapes_the_seeds_and_not_the_branches() {
             let found = checked_with(Options { reduce, ..ALL }, fields);
             assert!(found.is_broken(Property::AllInformed), "{flaw}");
             assert_eq!(found.extent.dice, Coverage::Branching);
-            let story =
-                crate::report::check::text(0, &experiment(&text).description.cases[0], &found);
+            let label = &experiment(&text).description.cases[0];
+            let terminal = crate::report::terminal::Terminal { width: 200, is_verbose: false };
+            let story = crate::report::check::text(0, label, &found, found.judged, terminal);
             assert!(story.contains(told) && story.contains("live nodes 2, 3"), "{story}");
         }
     }

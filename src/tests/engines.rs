@@ -123,7 +123,7 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
     }
     let in_windows = run_on(Method::Windows(threads), &case, 2);
     assert_eq!(in_windows, specified, "windows on {protocol}, {fields}");
-    let (traced, _) = case.install().trace(0, &Progress::new()).unwrap();
+    let (traced, _) = case.install().trace(0, Detail::Steps, &Progress::new()).unwrap();
     assert_eq!(
         traced,
         Record { curve: Vec::new(), ..specified[0].clone() },

@@ -17,11 +17,13 @@ mod opening;
 mod paper;
 mod rivals;
 mod scripted;
+mod telling;
 mod worst;
 
-use crate::engine::{Method, Record, Served, Trace};
+use crate::engine::{Detail, Method, Record, Served, Trace};
 use crate::model::Failures;
 use crate::problem::Result;
+use crate::problem::Screen;
 use crate::progress::Progress;
 use crate::protocol::NodeId;
 use crate::protocols::gp::affine::GpAffine;
@@ -103,7 +105,8 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
 }
 
 pub(crate) fn experiment(text: &str) -> Experiment {
-    read_scenario(text.as_bytes()).unwrap_or_else(|problem| panic!("{}", problem.as_error(false)))
+    read_scenario(text.as_bytes())
+        .unwrap_or_else(|problem| panic!("{}", problem.as_error(Screen::LOG)))
 }
 
 /// The first case of a scenario with these fields.
@@ -132,7 +135,7 @@ fn trial(fields: &str) -> Record {
 }
 
 fn trace(fields: &str) -> (Record, Trace) {
-    case(fields).install().trace(0, &Progress::new()).unwrap()
+    case(fields).install().trace(0, Detail::Steps, &Progress::new()).unwrap()
 }
 
 /// One trial of the case for each set of crashed nodes, with that set.

@@ -147,7 +147,7 @@ fn every_protocol_can_be_replayed_and_a_large_trial_is_drawn_as_its_critical_pat
         desk.sim(&format!("replay a.ron --case {case}")).says("Results:");
         for drawing in ["timeline.svg", "tree.svg"] {
             let text = inspect(&desk.path("output/a").join(drawing));
-            assert!(case % 6 < 4 || text.contains("critical path only"), "case {case}: {text}");
+            assert!(case % 6 < 4 || text.contains("only the critical path"), "case {case}: {text}");
         }
     }
 }

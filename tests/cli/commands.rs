@@ -8,7 +8,8 @@ const FIGURE_2: &str =
 #[test]
 fn a_run_writes_the_documented_files() {
     let desk = Desk::with(FIGURE_2);
-    let ran = desk.sim("a.ron").exits(0).says("Every promise held in 2 trials.").says("walk");
+    let ran =
+        desk.sim("a.ron --verbose").exits(0).says("Every promise held in 2 trials.").says("walk");
     assert_eq!(ran.err, "", "no progress is shown without a terminal");
     assert_eq!(
         desk.read("output/a/trials.csv"),
@@ -135,7 +136,7 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
         ("a.ron --shard 4/4", "from 0 to N − 1"),
         ("replay a.ron --case 8", "from 0 to 7"),
         ("replay a.ron --trial 50", "from 0 to 49"),
-        ("check vast.ron", "`nodes: 3` would work"),
+        ("check vast.ron", "check vast.ron --nodes 3"),
         ("typo", "did you mean typo.ron?"),
         ("latencies.ron", "did you mean latencies.tsv?"),
         ("long.ron", "limit of 1 MB"),
@@ -184,10 +185,6 @@ fn the_starter_runs_and_is_never_overwritten() {
 #[test]
 fn the_guides_say_what_they_should() {
     let desk = Desk::with("");
-    desk.sim("protocols")
-        .exits(0)
-        .says("GpKwise(max_crashed, family, feistel_rounds)")
-        .says("AllInformed Terminates");
     desk.sim("--help").exits(0).says("Examples:");
     desk.sim("completions bash").exits(0).says("--resume");
 }
@@ -203,7 +200,7 @@ fn a_closed_pipe_loses_no_result() {
             ""
         );
     }
-    assert_eq!(desk.files("output/a").len(), 15);
+    assert_eq!(desk.files("output/a").len(), 16);
 }
 
 #[test]

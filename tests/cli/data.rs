@@ -77,7 +77,7 @@ fn speed_is_said_to_have_no_effect_only_for_protocols_on_which_it_has_none() {
     let listing = desk.sim("protocols").out;
     let names: Vec<_> = listing
         .lines()
-        .filter_map(|line| line.split(['(', ' ']).next())
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| name.starts_with(char::is_uppercase))
         .collect();
     let mut warned = 0;
@@ -87,9 +87,6 @@ fn speed_is_said_to_have_no_effect_only_for_protocols_on_which_it_has_none() {
             format!("(protocol: {name}, nodes: 16, trials: 3, timing: Async(speed: [1, 0.01]))"),
         );
         let ran = desk.sim("a.ron --no-charts");
-        if ran.err.contains("is not a protocol") {
-            continue;
-        }
         let summary: serde_json::Value =
             serde_json::from_str(&desk.read("output/a/summary.json")).unwrap();
         let [quick, slow] = [0, 1].map(|case| &summary["cases"][case]["completion_mean"]);

@@ -103,14 +103,15 @@ fn no_command_writes_over_a_file_of_the_user() {
             let ours = desk.bytes(&format!("out/{name}"));
             desk.write(&format!("out/{name}"), "ms\n1\n");
             let before = desk.files("out");
-            // The first release wrote no tables, so a file in their way must not stop a run.
-            let is_skipped = name.starts_with("table.");
+            // The first release wrote none of these, so a file in their way must not stop a run.
+            let is_skipped = name.starts_with("table.") || name == "replay.html";
             let ran = desk.sim(&format!("{command} --out out"));
             let ran = ran.exits(if is_skipped { 0 } else { 2 });
             ran.says(&format!("{name}, which sim did not write"));
             assert_eq!(desk.read(&format!("out/{name}")), "ms\n1\n");
             if is_skipped {
-                assert!(!desk.read("out/index.html").contains(name.as_str()));
+                let page = fs::read_to_string(desk.path("out/index.html")).unwrap_or_default();
+                assert!(!page.contains(name.as_str()));
                 fs::remove_file(desk.path(&format!("out/{name}"))).unwrap();
                 desk.sim(&format!("{command} --out out")).exits(0);
             } else {

@@ -5,11 +5,13 @@ mod commands;
 mod comparing;
 mod data;
 mod figures;
+mod first_hour;
 mod keeping;
 mod manual;
 mod marks;
 #[cfg(unix)]
 mod paths;
+mod replays;
 mod shards;
 #[cfg(unix)]
 mod slurm;
@@ -47,6 +49,10 @@ fn replace(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
     [&bytes[..start], new.as_bytes(), &bytes[start + old.len()..]].concat()
 }
 
+fn unwrapped(text: &str) -> String {
+    Vec::from_iter(text.lines().map(str::trim)).join(" ")
+}
+
 /// A folder to run commands in.
 struct Desk(tempfile::TempDir);
 
@@ -72,12 +78,9 @@ impl Ran {
 
     #[track_caller]
     fn says(self, words: &str) -> Self {
-        assert!(
-            self.out.contains(words) || self.err.contains(words),
-            "no {words:?} in\n{}{}",
-            self.out,
-            self.err
-        );
+        // Where a line breaks depends on the width.
+        let is_in = |text: &str| text.contains(words) || unwrapped(text).contains(words);
+        assert!(is_in(&self.out) || is_in(&self.err), "no {words:?} in\n{}{}", self.out, self.err);
         self
     }
 }
@@ -121,7 +124,7 @@ impl Desk {
 
     fn command(&self, words: &str) -> Command {
         let mut command = Command::new(SIM);
-        command.current_dir(&self.0).args(words.split_whitespace());
+        command.current_dir(&self.0).env_remove("COLUMNS").args(words.split_whitespace());
         command
     }
 
@@ -140,6 +143,7 @@ impl Desk {
         Command::new("sh")
             .current_dir(&self.0)
             .env("PATH", path)
+            .env_remove("COLUMNS")
             .args(["-c", script])
             .output()
             .unwrap()

@@ -15,56 +15,63 @@ fn pages() -> Vec<(PathBuf, String)> {
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace('\r', ""))).collect()
 }
 
-/// The fenced blocks of one language in all pages.
-fn blocks(language: &str) -> Vec<String> {
-    let of_page = |(_, text): &(PathBuf, String)| {
-        Vec::from_iter(
-            text.split("```")
-                .skip(1)
-                .step_by(2)
-                .filter_map(|block| block.strip_prefix(language))
-                .map(String::from),
-        )
-    };
-    let blocks: Vec<_> = pages().iter().flat_map(of_page).collect();
-    assert!(!blocks.is_empty());
-    blocks
+/// A page's fenced blocks, each with its language.
+fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
 }
 
 #[test]
-fn every_shipped_scenario_runs_and_draws() {
+fn every_shipped_scenario_is_built_in_and_runs_draws_and_fits_80_columns() {
     let desk = Desk::with("");
     for path in paths_in(&project().join("scenarios"), "ron") {
         let code =
             if fs::read_to_string(&path).unwrap().contains("the exit code is 3") { 3 } else { 0 };
-        Ran::from(desk.command("--trials 3 --out out").arg(&path).output().unwrap()).exits(code);
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        desk.sim(&format!("new mine/{name} --from {name}")).exits(0);
+        assert_eq!(desk.bytes(&format!("mine/{name}.ron")), fs::read(&path).unwrap());
+        let ran = desk.sim(&format!("mine/{name}.ron --trials 3 --out out")).exits(code);
+        assert!(ran.out.lines().all(|line| line.chars().count() <= 80), "{}", ran.out);
+        assert_eq!(ran.out.matches("\ncase  ").count(), 1, "{}", ran.out);
         for chart in CHARTS {
             inspect(&desk.path("out").join(chart));
         }
     }
 }
 
-#[test]
-fn every_scenario_in_the_manual_runs() {
-    for scenario in blocks("ron\n") {
-        Desk::with(&scenario).sim("a.ron --trials 3").exits(0);
-    }
-}
-
-/// But for those that build the project or need Slurm or GNU parallel.
+/// Each page is followed in an empty folder, as by someone who has only installed the program. A
+/// scenario is saved under the name in its first comment, and a block of text must be in the output
+/// of the last command. Commands that build the project or need Slurm or GNU parallel are left out.
 #[cfg(unix)]
 #[test]
-fn every_command_in_the_manual_runs() {
-    let desk = Desk::with("");
-    desk.copy("scenarios", "scenarios");
-    for block in blocks("sh\n").iter().filter(|block| !block.contains("parallel")) {
-        for line in
-            block.lines().filter(|line| line.starts_with("sim ") && !line.contains("--submit"))
-        {
-            desk.shell(line).exits(0);
+fn every_page_of_the_manual_can_be_followed() {
+    let mut outputs = 0;
+    for (page, text) in pages() {
+        let desk = Desk::with("");
+        let mut printed = String::new();
+        for (language, block) in blocks(&text) {
+            let name = block.lines().next().and_then(|line| line.strip_prefix("// "));
+            match (language, name) {
+                ("ron", Some(name)) => desk.write(name, block),
+                ("ron", None) => _ = Desk::with(block).sim("a.ron --trials 3").exits(0),
+                ("sh", _) if !block.contains("parallel") => {
+                    let commands = block.lines().filter(|line| line.starts_with("sim "));
+                    for line in commands.filter(|line| !line.contains("--submit")) {
+                        printed = desk.shell(line).exits(0).out;
+                    }
+                }
+                ("text", _) => {
+                    assert!(printed.contains(block), "{page:?} has\n{block}for\n{printed}");
+                    outputs += 1;
+                }
+                _ => {}
+            }
+        }
+        let drawing = desk.path("output/check-midrun/counterexample-0-AllInformed.svg");
+        if page.ends_with("checking.md") {
+            inspect(&drawing);
         }
     }
-    inspect(&desk.path("output/check-midrun/counterexample-0-AllInformed.svg"));
+    assert!(outputs > 0);
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn transcripts(runs: &[(&str, &str)]) -> String {
 fn tables() {
     let printed = transcripts(&[
         (MIXED, "a.ron"),
-        (MIXED, "a.ron --shard 1/3 --engine reference"),
+        (MIXED, "a.ron --shard 1/3 --engine reference --verbose"),
         ("(protocol: Gp, nodes: 1000, timing: [Rounds, Async(link_delay: [1, 2.5])])", "a.ron"),
         ("(protocol: Xor, nodes: 8, failures: Nodes([1]), require: [AllInformed])", "a.ron"),
         ("(protocol: Wakeup, nodes: 4, failures: [None, First(0.5)], trials: 2)", "a.ron"),
@@ -68,7 +68,8 @@ fn errors() {
 
 #[test]
 fn protocols() {
-    assert_snapshot!(transcript(&Desk::with(""), "protocols"));
+    let commands = ["protocols", "protocols gp_wide", "examples"];
+    assert_snapshot!(commands.map(|words| transcript(&Desk::with(""), words)).join("\n"));
 }
 
 /// The charts that the manual shows are their own snapshots.

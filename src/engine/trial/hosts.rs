@@ -405,5 +405,6 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
         if let Some(reply) = self.nodes[node.index()].step(network.protocol, &input, network) {
             network.post_parcel(Parcel { packet: reply, since: network.now, missed_at, issue });
         }
+        self.note_step(&input);
     }
 }

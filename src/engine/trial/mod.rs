@@ -2,7 +2,8 @@
 //! [`Trial::handle`] in order.
 //!
 //! This file is the receiving side: whether an input reaches its node, and what the monitor makes
-//! of it. [`Network`] is the sending side. [`backlog`] and [`hosts`] have what only some trials need.
+//! of it. [`Network`] is the sending side. [`backlog`], [`hosts`] and [`steps`] have what only some
+//! trials need.
 
 mod backlog;
 mod hosts;
@@ -11,6 +12,7 @@ mod parcels;
 mod requests;
 mod rounds;
 mod scheduler;
+mod steps;
 
 pub(super) use backlog::Backlog;
 pub(super) use hosts::Host;
@@ -107,6 +109,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         let is_up = |&id: &NodeId| world.crash_time(id) > 0.0 && world.up_time(id) == 0.0;
         for id in (0..starters).map(NodeId).filter(is_up) {
             trial.nodes[id.index()].start(protocol, id, &mut trial.network);
+            trial.note_step(&Input::Start(id));
             if trial.is_after_burst() && trial.check_limits_and_report().is_break() {
                 break;
             }
@@ -222,6 +225,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Trial<'a, P, S> {
         if let Some(packet) = node.step(self.network.protocol, input, &mut self.network) {
             self.network.send(packet, sent_at);
         }
+        self.note_step(input);
     }
 
     #[inline(never)]

@@ -30,7 +30,9 @@ pub(in crate::engine) struct Network<'a, P: Protocol, S> {
     pub(super) closing_time: f64,
     /// Why the trial ends, if it ends now.
     pub(super) ending: Ending,
-    deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
+    /// Each node's open calls, if its steps are logged.
+    pub(super) logged_calls: FxHashMap<NodeId, Vec<Call<P>>>,
+    pub(super) deferred: FxHashMap<NodeId, VecDeque<(NodeId, P::Request)>>,
     deferred_calls: usize,
     /// Empty without [`Feature::Backlog`].
     pub(super) backlogs: Vec<Backlog>,
@@ -108,6 +110,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             trace,
             closing_time: f64::INFINITY,
             ending: Ending::Silence,
+            logged_calls: FxHashMap::default(),
             deferred: FxHashMap::default(),
             deferred_calls: 0,
             backlogs: vec![Backlog::default(); backlogs as usize],
@@ -361,6 +364,9 @@ impl<P: Protocol, S: Scheduler<P>> Effects<P> for Network<'_, P, S> {
     /// Its place among simultaneous events is therefore fixed when its call begins.
     #[inline(always)]
     fn begin_call(&mut self, NewCall { call, carries_rumor, .. }: NewCall<P>) {
+        if self.has(Feature::Trace) {
+            self.log_open_call(&call);
+        }
         if self.closing_time <= self.now {
             return self.cut_short();
         }

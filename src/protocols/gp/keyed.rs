@@ -22,7 +22,7 @@ impl Family for GpKeyed {
     type Protocol = Splitting<Cipher>;
 
     const NAME: &str = "GpKeyed";
-    const ABOUT: &str = "Gp along a permutation that a short key scrambles; it has no proof";
+    const ABOUT: &str = "Gp in an order that a short key scrambles, without a proof";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self { key_bits: parameters.count("key_bits", 0..=64).map(|bits| bits as u32) }

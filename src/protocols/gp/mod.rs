@@ -163,6 +163,14 @@ impl<O: Order> Protocol for Splitting<O> {
     fn appended_bits(&self, list: &Self::Request) -> u64 {
         appendix::length(|sink| self.0.encode(&list.handed(), sink))
     }
+
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, Self::Request)]) -> Option<Vec<NodeId>> {
+        let members = calls.iter().flat_map(|(_, List { shuffle, positions })| {
+            let positions = positions.up_to(self.0.end(shuffle));
+            positions.filter_map(|position| self.0.node(shuffle, position))
+        });
+        Some(members.collect())
+    }
 }
 
 /// What the paper proves for all its variants.

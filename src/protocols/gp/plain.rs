@@ -11,8 +11,7 @@ impl Family for Gp {
     type Protocol = Splitting<ById>;
 
     const NAME: &str = "Gp";
-    const ABOUT: &str =
-        "Gasieniec and Pelc: call the first node of your list and hand it half of the rest";
+    const ABOUT: &str = "calls the first node of its list, and hands it half of the rest";
     const RANDOMIZED: bool = false;
 
     fn read(_: &mut dyn Parameters) -> Self {

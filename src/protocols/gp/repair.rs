@@ -22,8 +22,7 @@ impl<const THOROUGH: bool> Family for GpRepair<THOROUGH> {
     type Protocol = Repairing<THOROUGH>;
 
     const NAME: &str = if THOROUGH { "GpRepair" } else { "HastyRepair" };
-    const ABOUT: &str =
-        "Gp with reports: a list is taken back if its holder crashes before it is done";
+    const ABOUT: &str = "as Gp, but takes a list back if its holder crashes";
     const RANDOMIZED: bool = false;
 
     fn read(_: &mut dyn Parameters) -> Self {
@@ -157,5 +156,9 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
 
     fn appended_bits(&self, list: &List<()>) -> u64 {
         self.0.appended_bits(list)
+    }
+
+    fn to_do_list(&self, _: &Duties, calls: &[(NodeId, List<()>)]) -> Option<Vec<NodeId>> {
+        self.0.to_do_list(&(), calls)
     }
 }

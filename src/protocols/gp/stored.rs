@@ -20,7 +20,7 @@ impl Family for GpStored {
     type Protocol = Splitting<Indexed>;
 
     const NAME: &str = "GpStored";
-    const ABOUT: &str = "Gp along one of several random permutations that all nodes have stored";
+    const ABOUT: &str = "Gp in one of several random orders that all nodes have stored";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self { permutations: parameters.count("permutations", 1..=u64::MAX) }

@@ -15,7 +15,7 @@ impl Family for GpUniform {
     type Protocol = Splitting<Explicit>;
 
     const NAME: &str = "GpUniform";
-    const ABOUT: &str = "Gp along a uniformly random permutation, with the list itself appended";
+    const ABOUT: &str = "Gp in a random order, which is sent along as a list";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {

@@ -62,4 +62,8 @@ impl Protocol for Insisting {
     fn appended_bits(&self, list: &List<()>) -> u64 {
         self.0.appended_bits(list)
     }
+
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, List<()>)]) -> Option<Vec<NodeId>> {
+        self.0.to_do_list(&(), calls)
+    }
 }

@@ -33,8 +33,7 @@ impl Family for Expander {
     type Protocol = Opening<Leaders>;
 
     const NAME: &str = "Expander";
-    const ABOUT: &str =
-        "opening phase over a stored expander graph; a reconstruction after Diks and Pelc";
+    const ABOUT: &str = "meets over an expander graph; reconstructed after Diks and Pelc";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

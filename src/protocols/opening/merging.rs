@@ -15,8 +15,7 @@ impl Family for Merging {
     type Protocol = Opening<Blocks>;
 
     const NAME: &str = "Merging";
-    const ABOUT: &str =
-        "opening phase that merges trees block by block; a reconstruction after Gasieniec and Pelc";
+    const ABOUT: &str = "merges trees of nodes; reconstructed after Gasieniec and Pelc";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

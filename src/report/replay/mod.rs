@@ -1,19 +1,37 @@
-//! One trial in detail: `calls.csv`, `timeline.svg` and `tree.svg`.
+//! One trial in detail: its story, `replay.html`, `calls.csv`, `timeline.svg` and `tree.svg`.
 
+mod events;
+mod player;
 mod ports;
+mod story;
 mod timeline;
 mod tree;
 
 use super::draw::{BLUE, Dash, GREY, ORANGE, Pen, Sheet};
 use super::{counted, files};
-use crate::engine::{CallEnd, CallLog, Record, Trace};
-use crate::numbers::rounded;
+use crate::engine::{CallEnd, CallLog, Record, Times, Trace};
+use crate::numbers::{grouped, rounded};
+use crate::problem::shorten;
 use crate::protocol::NodeId;
 use crate::scenario::Description;
 
-/// Past these sizes only the critical path is drawn.
-const MAX_NODES: u32 = 40;
-const MAX_CALLS: usize = 200;
+/// How large a trial can be and still be shown whole.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    pub nodes: u32,
+    pub calls: usize,
+}
+
+impl Room {
+    pub const USUAL: Self = Self { nodes: 40, calls: 200 };
+    /// For `--whole`, and for the page. Viewers cannot take much more.
+    pub const LARGEST: Self = Self { nodes: 5000, calls: 50_000 };
+
+    pub fn holds(self, trace: &Trace) -> bool {
+        trace.crash_times.len() <= self.nodes as usize && trace.calls.len() <= self.calls
+    }
+}
+
 /// Of a longer path, the end is drawn.
 const MAX_PATH_CALLS: usize = 600;
 const MAX_PATH_NODES: usize = 32;
@@ -29,6 +47,7 @@ pub(crate) struct Replay<'a> {
     record: &'a Record,
     trace: &'a Trace,
     informers: Vec<Option<usize>>,
+    room: Room,
     /// The critical path, or as much of its end as is drawn.
     path: Vec<usize>,
     path_length: usize,
@@ -45,6 +64,7 @@ impl<'a> Replay<'a> {
         trial: u64,
         record: &'a Record,
         trace: &'a Trace,
+        room: Room,
     ) -> Self {
         let mut path = trace.critical_path(record.times.map(|times| times.completion));
         let path_length = path.len();
@@ -54,7 +74,9 @@ impl<'a> Replay<'a> {
             callers.len() <= MAX_PATH_NODES
         };
         let drawn = path.iter().rev().take(MAX_PATH_CALLS).take_while(fits).count();
-        path.drain(..path_length - drawn);
+        if !room.holds(trace) {
+            path.drain(..path_length - drawn);
+        }
         Self {
             scenario,
             case,
@@ -62,6 +84,7 @@ impl<'a> Replay<'a> {
             record,
             trace,
             informers: trace.informers(),
+            room,
             path,
             path_length,
         }
@@ -102,6 +125,24 @@ impl<'a> Replay<'a> {
         [(timeline, timeline::draw(self)), (tree, tree::draw(self))]
     }
 
+    fn scenes(&self) -> Option<Vec<story::Scene<'_>>> {
+        let steps = self.trace.steps.as_ref().filter(|_| Room::LARGEST.holds(self.trace))?;
+        Some(story::tell(self, steps))
+    }
+
+    /// A sentence for each step, if there is room for them.
+    pub fn story(&self) -> Option<Vec<String>> {
+        let scenes = self.is_whole().then(|| self.scenes())??;
+        // Bare messages can outnumber the calls by far.
+        let fits = scenes.len() <= 4 * self.room.calls;
+        fits.then(|| scenes.into_iter().map(|scene| scene.sentence).collect())
+    }
+
+    /// `None` if the trial is too large.
+    pub fn page(&self) -> Option<String> {
+        Some(player::page(self, &self.scenes()?))
+    }
+
     pub fn heading(&self) -> String {
         format!(
             "case {}, trial {}, seed {} · {}",
@@ -110,19 +151,42 @@ impl<'a> Replay<'a> {
     }
 
     pub fn outcome(&self) -> String {
-        let Record { times, crashed, informed, requests, .. } = self.record;
-        let end = times.map_or("unfinished".into(), |times| {
-            format!(
-                "completed at {}, spread by {}",
-                rounded(times.completion, 7),
-                rounded(times.spread, 7)
-            )
-        });
-        format!(
-            "{end}; {informed} of {} informed with {}",
-            counted((self.nodes() - crashed).into(), "live node"),
-            counted(*requests, "request")
-        )
+        let Record { times, crashed, informed, requests, .. } = *self.record;
+        let live = self.nodes() - crashed;
+        let reach = match live - informed {
+            0 => "Every live node was informed".into(),
+            _ => format!(
+                "Only {} of {} had the rumor",
+                grouped(informed.into()),
+                counted(live.into(), "live node")
+            ),
+        };
+        let requests = counted(requests, "request");
+        match times {
+            Some(Times { completion, spread }) if completion > spread => format!(
+                "{reach} by {}. The trial was complete by {}, after {requests}.",
+                self.moment(spread),
+                self.moment(completion)
+            ),
+            Some(Times { spread, .. }) => {
+                format!("{reach} by {}, after {requests}.", self.moment(spread))
+            }
+            None => format!("{reach} when the trial was given up as unfinished, after {requests}."),
+        }
+    }
+
+    fn in_rounds(&self) -> bool {
+        self.scenario.cases[self.case].in_rounds()
+    }
+
+    /// "round 3", "time 2.5" or "2.5 ms".
+    fn moment(&self, time: f64) -> String {
+        let time = rounded(time, 5);
+        match self.scenario.time_unit.as_str() {
+            _ if self.in_rounds() => format!("round {time}"),
+            "" => format!("time {time}"),
+            unit => format!("{time} {}", shorten(unit, 20)),
+        }
     }
 
     fn nodes(&self) -> u32 {
@@ -134,8 +198,8 @@ impl<'a> Replay<'a> {
         if self.trace.calls.iter().any(|call| call.is_tell) { "request" } else { "call" }
     }
 
-    fn is_readable(&self) -> bool {
-        self.nodes() <= MAX_NODES && self.trace.calls.len() <= MAX_CALLS
+    pub fn is_whole(&self) -> bool {
+        self.room.holds(self.trace)
     }
 
     fn is_crashed(&self, node: NodeId) -> bool {
@@ -154,15 +218,14 @@ impl<'a> Replay<'a> {
             subtitle: format!("{} · {}", self.heading(), self.outcome()),
             ..Sheet::default()
         };
-        if !self.is_readable() {
+        if !self.is_whole() {
             let part = if self.path.len() < self.path_length {
                 format!("the last {} of its ", self.path.len())
             } else {
                 String::new()
             };
             sheet.note(format!(
-                "The trial is too large to draw whole, \
-                                so this is its critical path only: {part}{}. calls.csv has all {}.",
+                "This is only the critical path of a large trial: {part}{}. calls.csv has all {}.",
                 counted(self.path_length as u64, self.noun()),
                 counted(self.trace.calls.len() as u64, self.noun())
             ));

@@ -1,6 +1,6 @@
 //! `timeline.svg`: a line for each node, and an arrow for each message.
 
-use super::{CRITICAL, FAILED, MAX_CALLS, ORDINARY, Replay, has_failed, ports};
+use super::{CRITICAL, FAILED, ORDINARY, Replay, has_failed, ports};
 use crate::engine::{CallEnd, CallLog};
 use crate::protocol::NodeId;
 use crate::report::draw::{
@@ -17,7 +17,7 @@ const BARE: Pen = Pen::new(GREY, 0.75).with(Dash::Dashed);
 pub(super) fn draw(replay: &Replay) -> String {
     let calls = &replay.trace.calls;
     let mut sheet = replay.sheet();
-    let is_whole = replay.is_readable();
+    let is_whole = replay.is_whole();
     let drawn: Vec<usize> = if is_whole { (0..calls.len()).collect() } else { replay.path.clone() };
     let drawn_calls = || drawn.iter().map(|&call| &calls[call]);
     let rows: IndexSet<NodeId> = match is_whole {
@@ -27,7 +27,7 @@ pub(super) fn draw(replay: &Replay) -> String {
             .flatten()
             .collect(),
     };
-    let has_room = is_whole && calls.len() + replay.trace.messages.len() <= MAX_CALLS;
+    let has_room = is_whole && calls.len() + replay.trace.messages.len() <= replay.room.calls;
     let messages = if has_room { &replay.trace.messages[..] } else { &[] };
     if is_whole && !has_room {
         sheet.note("There are too many bare messages to draw.");
@@ -62,15 +62,32 @@ pub(super) fn draw(replay: &Replay) -> String {
     drawn.iter().for_each(|&call| timeline.draw_call(call));
 
     let Timeline { rows, marks, sheet, .. } = timeline;
-    let in_rounds = replay.scenario.cases[replay.case].in_rounds();
+    let in_rounds = replay.in_rounds();
     let x = Axis::linear(with_unit("time", time_unit(replay.scenario, in_rounds)), [start, end])
         .whole(in_rounds)
         .padded(0.02, 0.02);
     let y = Axis::named("node", rows.iter().map(ToString::to_string)).reversed();
     let row_height = if replay.trace.stays.is_empty() { 22.0 } else { 32.0 };
-    let height = (rows.len() as f64 * row_height).clamp(120.0, row_height / 22.0 * 760.0);
+    // Many rows are drawn closer together, but stay far enough apart for their numbers.
+    let count = rows.len() as f64;
+    let height = (count.min(35.0).max(0.75 * count) * row_height).max(120.0);
     let panel = Panel { title: String::new(), x, y, marks, excuse: None };
     Drawing::new(sheet, vec![panel], 1).render(Size::Pixels { width: 820.0, height })
+}
+
+/// In `Rounds` a reply takes no time, so all those of a round would lie on one vertical line. A call
+/// is therefore drawn as arriving in the middle of its round.
+fn arrival(replay: &Replay, call: &CallLog) -> Option<f64> {
+    let is_halved = replay.in_rounds() && !call.is_tell;
+    call.arrived.map(|time| if is_halved { time - 0.5 } else { time })
+}
+
+/// Where the arrow ends that informed a node.
+fn informed_at(replay: &Replay, node: NodeId) -> Option<f64> {
+    match replay.informers[node.index()].map(|call| &replay.trace.calls[call]) {
+        Some(call) if replay.in_rounds() && call.callee == node => arrival(replay, call),
+        _ => replay.informed_at(node),
+    }
 }
 
 struct Timeline<'a> {
@@ -106,7 +123,7 @@ impl Timeline<'_> {
         });
         for (&node, y) in rows.iter().zip((0..).map(f64::from)) {
             let crash = replay.trace.crash_times[node.index()];
-            if let Some(time) = replay.informed_at(node) {
+            if let Some(time) = informed_at(replay, node) {
                 marks.push(Mark::Line(vec![(time.max(start), y), (crash.min(end), y)], INFORMED));
                 // Of a long path only the end is drawn, and a node may have had the rumor before.
                 marks.extend((time >= start).then_some(Mark::Marker(
@@ -136,8 +153,11 @@ impl Timeline<'_> {
         if has(false) || !has(true) {
             self.sheet.explain(Key::line("request", ORDINARY));
             self.sheet.explain(Key::line("reply", ORDINARY.with(Dash::Dotted)));
+            if self.replay.in_rounds() {
+                self.sheet.note("Requests are drawn in the first half of their round, and replies in the second.");
+            }
         }
-        if has(true) && self.replay.is_readable() {
+        if has(true) && self.replay.is_whole() {
             self.sheet.explain(Key::line("one-way message (tell)", TELL));
         }
         self.sheet.explain(Key::line("critical path", CRITICAL));
@@ -157,7 +177,7 @@ impl Timeline<'_> {
         } else {
             ORDINARY
         };
-        let way = self.way(call.caller, call.sent, call.callee, call.arrived);
+        let way = self.way(call.caller, call.sent, call.callee, arrival(self.replay, call));
         self.marks.extend(way.map(|(from, to)| Mark::Arrow(from, to, pen)));
         if call.is_tell && call.arrived.is_none() {
             self.marks.push(Mark::Marker((call.sent, caller), Marker::Plus, ORANGE));
@@ -187,7 +207,7 @@ impl Timeline<'_> {
         if has_failed(call) {
             self.marks.push(Mark::Marker((resolved, caller), Marker::Diamond, ORANGE));
             self.sheet.explain(Key {
-                pen: self.replay.is_readable().then_some(FAILED),
+                pen: self.replay.is_whole().then_some(FAILED),
                 ..Key::marker("failed call, and when its caller gives up", Marker::Diamond, ORANGE)
             });
         }

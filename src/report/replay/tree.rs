@@ -1,24 +1,35 @@
-//! `tree.svg`: who informed whom, with failed calls as leaves.
+//! `tree.svg`: who informed whom, and when, with failed calls as leaves.
 
 use super::{CRITICAL, FAILED, ORDINARY, Replay, has_failed};
+use crate::engine::CallLog;
+use crate::numbers::rounded;
 use crate::protocol::NodeId;
 use crate::report::draw::{
     Align, Canvas, Dash, Font, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Point, WHITE, text_width,
 };
+use crate::report::{time_unit, with_unit};
 use indexmap::IndexMap;
+use std::collections::HashMap;
 
 /// More failed callees of one node than this are drawn as one.
 const MAX_FAILED_LEAVES: usize = 5;
-const LEVEL: f64 = 54.0;
+const LEVEL: f64 = 66.0;
+/// The edges to a node's children part so far below it.
+const FORK: f64 = 12.0;
 const HALF_HEIGHT: f64 = 11.0;
 
+#[derive(Default)]
 struct Vertex {
     label: String,
+    /// When it was informed, or the call to it failed.
+    time: String,
     is_failure: bool,
     is_crashed: bool,
     /// Whether the edge from its parent is on the critical path.
     is_critical: bool,
     children: Vec<Vertex>,
+    /// That of its whole subtree.
+    width: f64,
 }
 
 impl Vertex {
@@ -26,12 +37,11 @@ impl Vertex {
         text_width(&self.label, Font::TICK).max(10.0) + 12.0
     }
 
-    fn children_width(&self) -> f64 {
-        self.children.iter().map(Self::width).sum()
-    }
-
-    fn width(&self) -> f64 {
-        self.children_width().max(self.own_width() + 10.0)
+    /// The time stands to the right of the edge, so it needs as much room on the left.
+    fn with_children(self, children: Vec<Self>) -> Self {
+        let own = (self.own_width() + 10.0).max(2.0 * text_width(&self.time, Font::NOTE) + 16.0);
+        let width = own.max(children.iter().map(|child| child.width).sum());
+        Self { children, width, ..self }
     }
 
     fn depth(&self) -> usize {
@@ -39,24 +49,26 @@ impl Vertex {
     }
 
     fn draw(&self, canvas: &mut Canvas, (x, y): Point) {
-        let mut left = x - self.children_width() / 2.0;
+        let fork = y + HALF_HEIGHT + FORK;
+        let mut left = x - self.children.iter().map(|child| child.width).sum::<f64>() / 2.0;
+        let mut critical_ways = Vec::new();
         for child in &self.children {
-            let place = (left + child.width() / 2.0, y + LEVEL);
-            let pen = if child.is_critical {
-                CRITICAL
-            } else if child.is_failure {
-                FAILED
-            } else {
-                ORDINARY
+            let across = left + child.width / 2.0;
+            let way = [(x, y + HALF_HEIGHT), (x, fork), (across, fork)];
+            canvas.line(way, ORDINARY);
+            critical_ways.extend(child.is_critical.then_some(way));
+            let pen = match (child.is_critical, child.is_failure) {
+                (true, true) => CRITICAL.with(Dash::Dashed),
+                (true, false) => CRITICAL,
+                (false, true) => FAILED,
+                (false, false) => ORDINARY,
             };
-            canvas.arrow(
-                (x, y + HALF_HEIGHT),
-                (place.0, place.1 - HALF_HEIGHT),
-                if child.is_failure { pen.with(Dash::Dashed) } else { pen },
-            );
-            child.draw(canvas, place);
-            left += child.width();
+            canvas.arrow((across, fork), (across, y + LEVEL - HALF_HEIGHT), pen);
+            canvas.text((across + 6.0, fork + 13.0), &child.time, Font::NOTE, Align::Left);
+            child.draw(canvas, (across, y + LEVEL));
+            left += child.width;
         }
+        critical_ways.into_iter().for_each(|way| canvas.line(way, CRITICAL));
         self.draw_box(
             canvas,
             (x, y),
@@ -75,74 +87,84 @@ impl Vertex {
 }
 
 fn leaf(replay: &Replay, node: NodeId) -> Vertex {
-    Vertex {
-        label: node.to_string(),
-        is_failure: false,
-        is_crashed: replay.is_crashed(node),
-        is_critical: false,
-        children: Vec::new(),
-    }
+    let is_crashed = replay.is_crashed(node);
+    Vertex { label: node.to_string(), is_crashed, ..Vertex::default() }.with_children(Vec::new())
 }
 
-/// The subtree of the nodes that `node` informed by any of the calls `drawn`, in the order of those
-/// calls.
-fn grow(replay: &Replay, node: NodeId, drawn: &[usize]) -> Vertex {
-    let calls = &replay.trace.calls;
-    // For each child: whether it is a failure, its calls, and whether one of them is critical.
-    let mut edges: IndexMap<(NodeId, bool), (usize, bool)> = IndexMap::new();
+/// The calls from one node to another that informed it, or else those that failed.
+#[derive(Default)]
+struct Edge {
+    calls: usize,
+    is_critical: bool,
+    /// When the last of them did so.
+    time: f64,
+}
+
+/// For each node, its edges in the order of their calls, by child and whether they are failures.
+type Edges = HashMap<NodeId, IndexMap<(NodeId, bool), Edge>>;
+
+/// The end of a call that gave the rumor, or else its caller.
+fn giver(call: &CallLog) -> NodeId {
+    let is_pull = call.informed.is_some_and(|(taker, _)| taker == call.caller);
+    if is_pull { call.callee } else { call.caller }
+}
+
+fn edges(replay: &Replay, drawn: &[usize]) -> Edges {
+    let mut edges = Edges::new();
     for &index in drawn {
-        let call = &calls[index];
-        let child = match call.informed {
-            Some((taker, _)) if taker != node && [call.caller, call.callee].contains(&node) => {
-                (taker, false)
-            }
-            None if call.caller == node && has_failed(call) => (call.callee, true),
+        let call = &replay.trace.calls[index];
+        let (child, time) = match (call.informed, call.resolved) {
+            (Some((taker, time)), _) => ((taker, false), time),
+            (None, Some((time, _))) if has_failed(call) => ((call.callee, true), time),
             _ => continue,
         };
-        let (count, is_critical) = edges.entry(child).or_default();
-        *count += 1;
-        *is_critical = *is_critical || replay.path.contains(&index);
+        let edge = edges.entry(giver(call)).or_default().entry(child).or_default();
+        edge.calls += 1;
+        edge.is_critical |= replay.path.contains(&index);
+        edge.time = edge.time.max(time);
     }
-    let failures = || edges.iter().filter(|((_, is_failure), _)| *is_failure).map(|(_, edge)| edge);
+    edges
+}
+
+/// The subtrees below a node.
+fn grow(replay: &Replay, node: NodeId, edges: &Edges) -> Vec<Vertex> {
+    let own = || edges.get(&node).into_iter().flatten();
+    let failures = || own().filter(|((_, is_failure), _)| *is_failure).map(|(_, edge)| edge);
     let folds = failures().count() > MAX_FAILED_LEAVES;
-    let mut children = Vec::from_iter(folds.then(|| Vertex {
-        label: format!("{} failed calls", failures().map(|edge| edge.0).sum::<usize>()),
-        is_failure: true,
-        is_crashed: false,
-        is_critical: failures().any(|edge| edge.1),
-        children: Vec::new(),
+    let mut children = Vec::from_iter(folds.then(|| {
+        let vertex = Vertex {
+            label: format!("{} failed calls", failures().map(|edge| edge.calls).sum::<usize>()),
+            time: rounded(failures().map(|edge| edge.time).fold(0.0, f64::max), 3),
+            is_failure: true,
+            is_critical: failures().any(|edge| edge.is_critical),
+            ..Vertex::default()
+        };
+        vertex.with_children(Vec::new())
     }));
-    for (&(child, is_failure), &(count, is_critical)) in
-        edges.iter().filter(|((_, is_failure), _)| !(folds && *is_failure))
-    {
-        let vertex = if is_failure { leaf(replay, child) } else { grow(replay, child, drawn) };
-        children.push(Vertex {
-            label: if count > 1 { format!("{child} ×{count}") } else { vertex.label.clone() },
-            is_failure,
-            is_critical,
-            ..vertex
-        });
+    for (&(child, is_failure), &Edge { calls, is_critical, time }) in own() {
+        if is_failure && folds {
+            continue;
+        }
+        let label = if calls > 1 { format!("{child} ×{calls}") } else { child.to_string() };
+        let time = rounded(time, 3);
+        let vertex = Vertex { label, time, is_failure, is_critical, ..leaf(replay, child) };
+        children.push(vertex.with_children(if is_failure {
+            Vec::new()
+        } else {
+            grow(replay, child, edges)
+        }));
     }
-    Vertex { children, ..leaf(replay, node) }
+    children
 }
 
 pub(super) fn draw(replay: &Replay) -> String {
     let calls = &replay.trace.calls;
     let mut sheet = replay.sheet();
     let drawn: Vec<usize> =
-        if replay.is_readable() { (0..calls.len()).collect() } else { replay.path.clone() };
-    let giver = |&call: &usize| {
-        if calls[call].informed.is_some_and(|(taker, _)| taker == calls[call].caller) {
-            calls[call].callee
-        } else {
-            calls[call].caller
-        }
-    };
-    let root = grow(
-        replay,
-        drawn.first().filter(|_| !replay.is_readable()).map_or(NodeId::SOURCE, giver),
-        &drawn,
-    );
+        if replay.is_whole() { (0..calls.len()).collect() } else { replay.path.clone() };
+    let first = drawn.first().filter(|_| !replay.is_whole());
+    let root = first.map_or(NodeId::SOURCE, |&call| giver(&calls[call]));
+    let root = leaf(replay, root).with_children(grow(replay, root, &edges(replay, &drawn)));
     let left_out = (0..replay.nodes())
         .map(NodeId)
         .filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
@@ -151,7 +173,7 @@ pub(super) fn draw(replay: &Replay) -> String {
 
     sheet.explain(Key::line("informs", ORDINARY));
     sheet.explain(Key::line("critical path", CRITICAL));
-    if drawn.iter().any(|&call| has_failed(&calls[call])) {
+    if drawn.iter().any(|&call| has_failed(&calls[call]) && !replay.path.contains(&call)) {
         sheet.explain(Key {
             pen: Some(FAILED),
             ..Key::marker("failed call", Marker::Arrowhead, ORANGE)
@@ -160,13 +182,18 @@ pub(super) fn draw(replay: &Replay) -> String {
     if replay.path.iter().any(|&call| has_failed(&calls[call])) {
         sheet.explain(Key::line("failed call on the critical path", CRITICAL.with(Dash::Dashed)));
     }
+    let unit = time_unit(replay.scenario, replay.in_rounds());
+    let time = if replay.in_rounds() { "round in".into() } else { with_unit("time", unit) + " at" };
+    sheet.note(format!(
+        "Each number beside an arrow is the {time} which a node was informed or a call failed."
+    ));
     if replay.record.crashed > 0 {
         sheet.note("Crashed nodes are shaded.");
     }
     if drawn.iter().any(|&call| calls[call].informed.is_none() && !has_failed(&calls[call])) {
         sheet.note(format!("Other {}s that informed nobody are left out.", replay.noun()));
     }
-    let width = (root.width() + 40.0).max(640.0);
+    let width = (root.width + 40.0).max(640.0);
     sheet.render(width, |canvas, top| {
         root.draw(canvas, (width / 2.0, top + HALF_HEIGHT));
         let mut bottom = top + 2.0 * HALF_HEIGHT + (root.depth() - 1) as f64 * LEVEL + 8.0;
@@ -185,16 +212,16 @@ pub(super) fn draw(replay: &Replay) -> String {
             let mut left = width;
             bottom += 22.0;
             for vertex in &uninformed {
-                if left + vertex.width() > width - 10.0 {
+                if left + vertex.width > width - 10.0 {
                     left = 10.0;
                     bottom += 28.0;
                 }
                 vertex.draw_box(
                     canvas,
-                    (left + vertex.width() / 2.0, bottom - 14.0),
+                    (left + vertex.width / 2.0, bottom - 14.0),
                     Pen::new(GREY, 1.25).with(Dash::Dotted),
                 );
-                left += vertex.width();
+                left += vertex.width;
             }
         }
         bottom

@@ -1,5 +1,6 @@
 use super::*;
 use crate::engine::{Milestone, Record, Times};
+use crate::problem::Screen;
 use crate::protocol::Properties;
 use crate::run::Shard;
 use proptest::prelude::*;
@@ -64,7 +65,7 @@ fn every_flipped_bit_is_found_where_it_is_and_costs_only_its_block() {
                 assert_eq!(journal.damage, [expected], "bit {bit}");
                 assert_eq!(journal.stored_trials(), 9);
             }
-            (Err(problem), None) => assert!(problem.as_error(false).contains("damaged")),
+            (Err(problem), None) => assert!(problem.as_error(Screen::LOG).contains("damaged")),
             _ => panic!("bit {bit} was taken for one of another part"),
         }
     }
@@ -96,7 +97,7 @@ fn a_journal_that_is_replaced_after_it_was_opened_gives_no_trial() {
     let journal = desk.open(&sample("trials: 3, seed: 5").0).unwrap();
     desk.open(&sample("trials: 3, seed: 7").0).unwrap();
     let problem = journal.reader().next_record().unwrap_err();
-    assert!(problem.as_error(false).contains("has changed since it was opened"));
+    assert!(problem.as_error(Screen::LOG).contains("has changed since it was opened"));
 }
 
 #[test]
@@ -119,7 +120,7 @@ fn an_error_of_sync_is_reported() {
     let journal = Journal::in_memory(&manifest("trials: 3", Shard::WHOLE));
     let journal =
         Journal { path: "/dev/null".into(), storage: Storage::Open(unsyncable), ..journal };
-    assert!(journal.syncer()().unwrap_err().as_error(false).contains("cannot sync"));
+    assert!(journal.syncer()().unwrap_err().as_error(Screen::LOG).contains("cannot sync"));
 }
 
 proptest! {

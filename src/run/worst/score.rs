@@ -2,7 +2,7 @@
 
 use super::CrashSet;
 use super::blame::Blaming;
-use crate::engine::Record;
+use crate::engine::{Detail, Record};
 use crate::parallel;
 use crate::progress::Supervisor;
 use crate::protocol::NodeId;
@@ -163,7 +163,8 @@ impl Scorer<'_> {
                 let record = match blaming {
                     None => worker(trial, self.supervisor)?.0,
                     Some(blaming) => {
-                        let (record, trace) = installed.trace(trial, self.supervisor)?;
+                        let (record, trace) =
+                            installed.trace(trial, Detail::Calls, self.supervisor)?;
                         blaming.add(&record, &trace, &mut blamed);
                         record
                     }

@@ -57,7 +57,7 @@ impl Family for GpKwise {
     type Protocol = Splitting<Kwise>;
 
     const NAME: &str = "GpKwise";
-    const ABOUT: &str = "Gp along an almost k-wise independent permutation, with its key appended";
+    const ABOUT: &str = "Gp in an almost k-wise independent order, whose key is sent along";
     const REVISION: u32 = 2;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

@@ -32,7 +32,7 @@ impl Family for GpLayered {
     type Protocol = Layered;
 
     const NAME: &str = "GpLayered";
-    const ABOUT: &str = "Gp over random groups and then within each, given a bound on crashes";
+    const ABOUT: &str = "Gp over random groups of nodes, and then within each group";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         let max_crashed = parameters.number("max_crashed", 0.0..=0.999999).unwrap_or(0.5);
@@ -109,8 +109,7 @@ impl Layered {
     /// Turns to the first of these groups, or without any to the mask.
     fn begin(&self, groups: Option<Positions>, mask: Arc<[NodeId]>, node: &mut impl Context<Self>) {
         if let Some(groups) = groups.filter(|groups| self.is_left(groups)) {
-            let member = |layer| self.0.member(groups.first() as u32 - 1, layer);
-            let mut members: Vec<_> = (0..self.0.shape.size).filter_map(member).collect();
+            let mut members: Vec<_> = self.members(groups.first()).collect();
             node.dice().shuffle(&mut members);
             node.call(
                 members[0],
@@ -126,6 +125,25 @@ impl Layered {
     fn call_in_mask(order: Arc<[NodeId]>, positions: Positions, node: &mut impl Context<Self>) {
         if let Some(&callee) = order.get(positions.first() as usize - 1) {
             node.call(callee, Plan::Mask { order, positions });
+        }
+    }
+
+    fn members(&self, group: u64) -> impl Iterator<Item = NodeId> {
+        (0..self.0.shape.size).filter_map(move |layer| self.0.member(group as u32 - 1, layer))
+    }
+
+    /// The nodes of a plan. Those of its later groups have not been shuffled yet.
+    fn left_in(&self, plan: &Plan) -> Vec<NodeId> {
+        match plan {
+            Plan::Groups { groups, members, failed, mask } => {
+                let later = groups.rest().up_to(self.0.shape.count.into());
+                let later = Vec::from_iter(later.flat_map(|group| self.members(group)));
+                [&members[*failed..], &later, mask].concat()
+            }
+            Plan::Mask { order, positions } => {
+                let positions = positions.up_to(order.len() as u64);
+                positions.map(|position| order[position as usize - 1]).collect()
+            }
         }
     }
 
@@ -195,5 +213,9 @@ impl Protocol for Layered {
 
     fn appended_bits(&self, plan: &Plan) -> u64 {
         appendix::length(|sink| self.encode(plan, sink))
+    }
+
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, Plan)]) -> Option<Vec<NodeId>> {
+        Some(calls.iter().flat_map(|(_, plan)| self.left_in(plan)).collect())
     }
 }

@@ -7,6 +7,7 @@ mod styles;
 
 use super::{Column, Loaded, Options, Source, read_matrix, read_samples};
 use crate::problem::Result;
+use crate::problem::Screen;
 
 /// The numbers and the warnings, or the error.
 type Reading = std::result::Result<(Vec<f64>, String), String>;
@@ -18,8 +19,8 @@ fn read<T>(
     reader: fn(&Source, &Options) -> Result<Loaded<T>>,
 ) -> std::result::Result<(T, String), String> {
     let loaded = Source::of_bytes(name, bytes).and_then(|source| reader(&source, options));
-    let Loaded { contents, account } = loaded.map_err(|problem| problem.as_error(false))?;
-    Ok((contents, account.warnings.iter().map(|warning| warning.as_warning(false)).collect()))
+    let Loaded { contents, account } = loaded.map_err(|problem| problem.as_error(Screen::LOG))?;
+    Ok((contents, account.warnings.iter().map(|warning| warning.as_warning(Screen::LOG)).collect()))
 }
 
 /// From words such as `from=2 column=avg header=true`.

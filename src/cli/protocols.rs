@@ -1,0 +1,112 @@
+//! `sim protocols`: all of them by family, or one in full.
+
+use super::{Invocation, console};
+use crate::engine::AnyFamily;
+use crate::problem::{Problem, Result, fold, nearest};
+use crate::prose::columns_of;
+use crate::protocol::{Faults, Properties, Setting};
+use crate::report::terminal::Terminal;
+use crate::scenario::{Entry, Group};
+use std::collections::BTreeMap;
+
+pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
+    let entries = invocation.catalog.entries();
+    let program = invocation.program_name();
+    let terminal = console::terminal();
+    let Some(name) = name else {
+        let more =
+            format!("`{program} protocols NAME` explains one, with its parameters and promises.");
+        return console::print(&(list(entries, terminal) + &terminal.paragraph(&more)));
+    };
+    // It may have been copied from a table, with its parameters.
+    let bare = name.split_once('(').map_or(name, |(bare, _)| bare).trim();
+    match entries.iter().find(|entry| fold(entry.name) == fold(bare)) {
+        Some(entry) => console::print(&explain(entry, terminal)),
+        None => Err(Problem::new(format!("there is no protocol `{bare}`")).remedy(
+            match nearest(bare, entries.iter().map(|entry| entry.name)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("`{program} protocols` lists them"),
+            },
+        )),
+    }
+}
+
+fn list(entries: &[Entry], terminal: Terminal) -> String {
+    let mut groups: BTreeMap<Group, String> = BTreeMap::new();
+    let width = entries.iter().map(|entry| columns_of(entry.name)).max().unwrap_or(0);
+    for entry in entries {
+        let group = entry.profile().map_or(Group::Own, |profile| profile.group);
+        *groups.entry(group).or_insert_with(|| terminal.paragraph(group.heading())) +=
+            &terminal.beside(&format!("  {:<width$}  ", entry.name), entry.about);
+    }
+    groups.into_values().map(|text| text + "\n").collect()
+}
+
+fn explain(entry: &Entry, terminal: Terminal) -> String {
+    let (family, parameters) = entry.with_defaults();
+    let profile = entry.profile();
+    let mut sections = vec![terminal.beside(&format!("{}: ", entry.name), entry.about)];
+    sections.extend(profile.map(|profile| terminal.paragraph(profile.explanation)));
+
+    let mut text = terminal.paragraph(match parameters[..] {
+        [] => "It has no parameters.",
+        _ => "Parameters, each of which can be left out:",
+    });
+    for asked in &parameters {
+        text += &terminal.beside(&format!("  {}: ", asked.name), &asked.allowed);
+        let explained = profile.into_iter().flat_map(|profile| profile.parameters);
+        for parameter in explained.filter(|parameter| parameter.name == asked.name) {
+            let meaning = format!("{} The default is {}.", parameter.meaning, parameter.default);
+            text += &terminal.beside("      ", &meaning);
+        }
+    }
+    sections.push(text);
+    sections.push(promises(&*family, terminal));
+    sections
+        .push(format!("A scenario:\n  (protocol: {}, nodes: 256, timing: Rounds)\n", entry.name));
+    sections.join("\n")
+}
+
+/// The promises are asked of the protocol itself, so they cannot go out of date.
+fn promises(family: &dyn AnyFamily, terminal: Terminal) -> String {
+    let conditions = [
+        ("no failures", 0, Faults::Initial, true),
+        ("a quarter crashed from the start", 256, Faults::Initial, true),
+        ("crashes in mid-run", 256, Faults::Midrun, true),
+        ("sleeping nodes", 0, Faults::Asleep, true),
+        ("late nodes", 0, Faults::Late, true),
+        ("timeouts and lost messages", 0, Faults::Initial, false),
+    ];
+    // What is promised under any timing, and what is added in `Rounds`.
+    let mut by_promises: Vec<((Properties, Properties), Vec<&str>)> = Vec::new();
+    for (condition, crashed, faults, reliable) in conditions {
+        let promised = |in_rounds| {
+            family.promises(&Setting {
+                nodes: 1025,
+                crashed,
+                faults,
+                in_rounds,
+                reliable,
+                reachable: true,
+                lossless: reliable,
+            })
+        };
+        let always = promised(false);
+        let promises = (always, promised(true).without(always).only_if(reliable));
+        match by_promises.iter_mut().find(|(known, _)| *known == promises) {
+            Some((_, conditions)) => conditions.push(condition),
+            None => by_promises.push((promises, vec![condition])),
+        }
+    }
+    let mut text = terminal.paragraph("Promises, with the defaults and on 1,025 nodes:");
+    for ((always, in_rounds), conditions) in by_promises {
+        let nothing = if (always | in_rounds).is_empty() { " nothing" } else { "" };
+        text += &terminal.beside("  ", &format!("With {}:{nothing}", conditions.join(", or ")));
+        for property in (always | in_rounds).iter() {
+            let caveat = if in_rounds.contains(property) { "in Rounds, " } else { "" };
+            let meaning = format!("{caveat}{}", property.meaning());
+            text += &terminal.beside(&format!("    {property:<15}  "), &meaning);
+        }
+    }
+    text
+}

@@ -1,0 +1,72 @@
+//! What a trial's story has to tell, and in which order.
+//!
+//! In `Rounds` a call is one event, since its request and its outcome fall into one round. In `Async`
+//! they are two, with other events between them.
+
+use super::Replay;
+use crate::engine::{CallLog, Cause, Step};
+use crate::protocol::{NodeId, Property};
+
+/// Calls and steps are named by their numbers in the trace.
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    Crash(NodeId),
+    Up(NodeId),
+    /// A call in `Rounds`, with the steps of its callee and its caller.
+    Call {
+        call: usize,
+        arrival: Option<usize>,
+        outcome: Option<usize>,
+    },
+    /// A request or tell that no node took, and whose sender never heard of it again.
+    Vanished {
+        call: usize,
+    },
+    Step(usize),
+}
+
+/// All that follows the start, in order of time.
+pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
+    let trace = replay.trace;
+    let end = steps.last().map_or(0.0, |step| step.time);
+    let is_silent =
+        replay.record.times.is_some() && !replay.record.failed.contains(Property::Terminates);
+    let mut events = Vec::new();
+    for node in (0..replay.nodes()).map(NodeId) {
+        let times = [
+            (trace.crash_times[node.index()], Event::Crash(node)),
+            (trace.up_times[node.index()], Event::Up(node)),
+        ];
+        events.extend(times.into_iter().filter(|&(time, _)| 0.0 < time && time <= end));
+    }
+
+    let mut of_calls = vec![(None, None); trace.calls.len()];
+    let mut others = Vec::new();
+    for (number, step) in steps.iter().enumerate() {
+        match step.cause {
+            Cause::Arrival(call) => of_calls[call].0 = Some(number),
+            Cause::Outcome(call) => of_calls[call].1 = Some(number),
+            Cause::Start if step.time == 0.0 => continue,
+            _ => {}
+        }
+        if !(replay.in_rounds() && matches!(step.cause, Cause::Arrival(_) | Cause::Outcome(_))) {
+            others.push((step.time, Event::Step(number)));
+        }
+    }
+    for (call, (arrival, outcome)) in of_calls.into_iter().enumerate() {
+        let CallLog { sent, arrived, .. } = trace.calls[call];
+        match arrival.or(outcome) {
+            Some(step) if replay.in_rounds() => {
+                events.push((steps[step].time, Event::Call { call, arrival, outcome }));
+            }
+            // A trial that was stopped leaves requests under way.
+            None if is_silent || arrived.unwrap_or(sent) < end => {
+                events.push((arrived.unwrap_or(sent), Event::Vanished { call }));
+            }
+            _ => {}
+        }
+    }
+    events.extend(others);
+    events.sort_by(|left, right| left.0.total_cmp(&right.0));
+    events
+}

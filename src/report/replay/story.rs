@@ -1,0 +1,273 @@
+//! A trial as numbered steps: "round 2: 0 calls 2, which fails; 0 keeps 4, 6".
+
+use super::Replay;
+use super::events::{self, Event};
+use crate::engine::{CallEnd, CallLog, Cause, Step, ToDo};
+use crate::numbers::grouped;
+use crate::prose::listed;
+use crate::protocol::NodeId;
+use serde::Serialize;
+
+/// The most nodes that a sentence names as crashed or down.
+const MAX_NAMED: usize = 20;
+
+/// One numbered step.
+pub(super) struct Scene<'a> {
+    pub sentence: String,
+    pub arrow: Option<Arrow>,
+    pub changes: Vec<(NodeId, Change<'a>)>,
+}
+
+pub(super) enum Change<'a> {
+    Informed,
+    Crashed,
+    Down,
+    Up,
+    List(&'a ToDo),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Arrow {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub kind: ArrowKind,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum ArrowKind {
+    Informs,
+    Fails,
+    Other,
+}
+
+struct Narrator<'a> {
+    replay: &'a Replay<'a>,
+    steps: &'a [Step],
+    /// For each node, the latest of its steps that has been told.
+    latest: Vec<Option<usize>>,
+    has_rumor: Vec<bool>,
+    changes: Vec<(NodeId, Change<'a>)>,
+}
+
+pub(super) fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
+    let latest = vec![None; replay.nodes() as usize];
+    let has_rumor = (0..replay.nodes()).map(|node| NodeId(node) == NodeId::SOURCE).collect();
+    let mut narrator = Narrator { replay, steps, latest, has_rumor, changes: Vec::new() };
+    let mut scenes = vec![narrator.opening()];
+    for (time, event) in events::in_order(replay, steps) {
+        let told = narrator.describe(event);
+        let changes = std::mem::take(&mut narrator.changes);
+        if let Some((sentence, arrow)) = told {
+            let sentence = format!("{}: {sentence}", replay.moment(time));
+            scenes.push(Scene { sentence, arrow, changes });
+        }
+    }
+    scenes
+}
+
+/// "4, 6, 8".
+fn spelled(list: &ToDo) -> String {
+    let first: Vec<_> = list.first.iter().map(NodeId::to_string).collect();
+    match list.length - first.len() {
+        0 => first.join(", "),
+        more => format!("{} and {} more", first.join(", "), grouped(more as u64)),
+    }
+}
+
+impl<'a> Narrator<'a> {
+    fn opening(&mut self) -> Scene<'a> {
+        let Self { replay, steps, .. } = *self;
+        let mut sentence = "start: 0 has the rumor".to_owned();
+        self.changes.push((NodeId::SOURCE, Change::Informed));
+        let starts = steps.iter().take_while(|step| step.cause == Cause::Start && step.time == 0.0);
+        for (number, step) in starts.enumerate() {
+            match self.advance(number) {
+                Some((_, list)) if list.length > 0 && step.node == NodeId::SOURCE => {
+                    sentence += &format!(" and the list {}", spelled(list));
+                }
+                _ => {}
+            }
+        }
+        let nodes = || (0..replay.nodes()).map(NodeId);
+        let crashed = nodes().filter(|node| replay.trace.crash_times[node.index()] == 0.0);
+        let down = nodes().filter(|node| replay.trace.up_times[node.index()] > 0.0);
+        let (crashed, down): (Vec<_>, Vec<_>) = (crashed.collect(), down.collect());
+        for (nodes, state) in [(&crashed, "crashed"), (&down, "down")] {
+            sentence += &match nodes.len() {
+                0 => String::new(),
+                1 => format!("; {} is {state}", nodes[0]),
+                2..=MAX_NAMED => format!("; {} are {state}", listed(nodes)),
+                count => format!("; {} nodes are {state}", grouped(count as u64)),
+            };
+        }
+        self.changes.extend(crashed.into_iter().map(|node| (node, Change::Crashed)));
+        self.changes.extend(down.into_iter().map(|node| (node, Change::Down)));
+        Scene { sentence, arrow: None, changes: std::mem::take(&mut self.changes) }
+    }
+
+    fn list_of(&self, node: NodeId) -> Option<&'a ToDo> {
+        self.steps[self.latest[node.index()]?].to_do.as_ref()
+    }
+
+    /// Moves a node on past a step. If that changes its list, returns whether the old one had any
+    /// entry, and the new one. A later step of the same round may have been told already.
+    fn advance(&mut self, number: usize) -> Option<(bool, &'a ToDo)> {
+        let Step { node, ref to_do, .. } = self.steps[number];
+        let before = self.list_of(node).filter(|list| list.length > 0);
+        if self.latest[node.index()] > Some(number) {
+            return None;
+        }
+        self.latest[node.index()] = Some(number);
+        let list = to_do.as_ref()?;
+        if before.map_or(list.length == 0, |before| before == list) {
+            return None;
+        }
+        self.changes.push((node, Change::List(list)));
+        Some((before.is_some(), list))
+    }
+
+    /// "; 0 keeps 4, 6, 8", or nothing if this step leaves the node's list as it is.
+    fn new_list(&mut self, number: usize) -> String {
+        let Step { node, cause, .. } = self.steps[number];
+        match (self.advance(number), cause) {
+            (None, _) => String::new(),
+            (Some((_, ToDo { length: 0, .. })), _) => format!("; {node} is done"),
+            (Some((_, list)), Cause::Outcome(_)) => format!("; {node} keeps {}", spelled(list)),
+            (Some((_, list)), _) => format!("; {node} now has {}", spelled(list)),
+        }
+    }
+
+    /// Whether this end of a call got the rumor from it.
+    fn informs(&mut self, call: &CallLog, node: NodeId) -> bool {
+        let is_news = call.informed.is_some_and(|(taker, _)| taker == node);
+        self.has_rumor[node.index()] |= is_news;
+        self.changes.extend(is_news.then_some((node, Change::Informed)));
+        is_news
+    }
+
+    /// ", which is informed and takes 3, 5, 7".
+    fn at_callee(&mut self, call: &CallLog, arrival: usize) -> String {
+        let callee = call.callee;
+        let mut clauses = Vec::new();
+        if self.informs(call, callee) {
+            clauses.push("is informed".to_owned());
+        } else if self.has_rumor[callee.index()] {
+            clauses.push("has the rumor already".into());
+        }
+        clauses.extend(self.advance(arrival).map(|(had_any, list)| match list.length {
+            0 => "is done".into(),
+            _ => format!("{} {}", if had_any { "now has" } else { "takes" }, spelled(list)),
+        }));
+        if clauses.is_empty() { String::new() } else { format!(", which {}", listed(clauses)) }
+    }
+
+    /// "; 3 is informed by the reply; 3 keeps 5".
+    fn at_caller(&mut self, call: &CallLog, outcome: usize) -> String {
+        let news = match self.informs(call, call.caller) {
+            true => format!("; {} is informed by the reply", call.caller),
+            false => String::new(),
+        };
+        news + &self.new_list(outcome)
+    }
+
+    /// Returns `None` for a step of which there is nothing to say.
+    fn describe(&mut self, event: Event) -> Option<(String, Option<Arrow>)> {
+        let calls = &self.replay.trace.calls;
+        match event {
+            Event::Crash(node) => {
+                self.changes.push((node, Change::Crashed));
+                let left = self.list_of(node).filter(|list| list.length > 0);
+                let left = left.map(|list| format!(" with {} still on its list", spelled(list)));
+                Some((format!("{node} crashes{}", left.unwrap_or_default()), None))
+            }
+            Event::Up(node) => {
+                self.changes.push((node, Change::Up));
+                Some((format!("{node} comes up"), None))
+            }
+            Event::Vanished { call } => {
+                let call @ CallLog { caller, callee, .. } = &calls[call];
+                let sentence = format!("{caller} {}s {callee}, which does not get it", verb(call));
+                Some((sentence, Some(there(call, ArrowKind::Fails))))
+            }
+            Event::Call { call, arrival, outcome } => {
+                let call @ CallLog { caller, callee, .. } = &calls[call];
+                let (taken, kind) = match arrival {
+                    Some(arrival) => (self.at_callee(call, arrival), ArrowKind::Other),
+                    None => (", which fails".into(), ArrowKind::Fails),
+                };
+                let ended = outcome.map(|outcome| self.at_caller(call, outcome));
+                let sentence = format!(
+                    "{caller} {}s {callee}{taken}{}",
+                    verb(call),
+                    ended.unwrap_or_default()
+                );
+                let arrow = news(call, *callee).or(news(call, *caller));
+                Some((sentence, arrow.or(Some(there(call, kind)))))
+            }
+            Event::Step(number) => self.describe_step(number),
+        }
+    }
+
+    fn describe_step(&mut self, number: usize) -> Option<(String, Option<Arrow>)> {
+        let calls = &self.replay.trace.calls;
+        let Step { node, cause, .. } = self.steps[number];
+        let from = |from| Arrow { from, to: node, kind: ArrowKind::Other };
+        let (sentence, arrow) = match cause {
+            Cause::Arrival(call) => {
+                let call = &calls[call];
+                let what = if call.is_tell { "message" } else { "call" };
+                let taken = self.at_callee(call, number);
+                let arrow = news(call, node).unwrap_or(from(call.caller));
+                (format!("{}'s {what} reaches {node}{taken}", call.caller), Some(arrow))
+            }
+            Cause::Outcome(call) => {
+                let call @ CallLog { callee, resolved, .. } = &calls[call];
+                let failure = |how| {
+                    (format!("{node}'s call to {callee} {how}"), there(call, ArrowKind::Fails))
+                };
+                let (sentence, arrow) = match resolved {
+                    Some((_, CallEnd::Failed)) => failure("fails"),
+                    Some((_, CallEnd::TimedOut)) => failure("times out"),
+                    _ => (
+                        format!("{callee}'s reply reaches {node}"),
+                        news(call, node).unwrap_or(from(*callee)),
+                    ),
+                };
+                (sentence + &self.at_caller(call, number), Some(arrow))
+            }
+            Cause::MessageFrom(sender) => {
+                let sentence = format!("{node} gets a bare message from {sender}");
+                (sentence + &self.new_list(number), Some(from(sender)))
+            }
+            Cause::NoticeOf(crashed) => {
+                (format!("{node} learns that {crashed} has crashed") + &self.new_list(number), None)
+            }
+            Cause::Start | Cause::Timer | Cause::Idle => {
+                let what = match cause {
+                    Cause::Start => " starts",
+                    Cause::Timer => "'s timer runs out",
+                    _ => " is idle",
+                };
+                let list = Some(self.new_list(number)).filter(|list| !list.is_empty())?;
+                (format!("{node}{what}{list}"), None)
+            }
+        };
+        Some((sentence, arrow))
+    }
+}
+
+fn verb(call: &CallLog) -> &'static str {
+    if call.is_tell { "tell" } else { "call" }
+}
+
+fn there(call: &CallLog, kind: ArrowKind) -> Arrow {
+    Arrow { from: call.caller, to: call.callee, kind }
+}
+
+/// The way of the rumor, if this call informed this end.
+fn news(call: &CallLog, end: NodeId) -> Option<Arrow> {
+    let giver = if end == call.callee { call.caller } else { call.callee };
+    let is_news = call.informed.is_some_and(|(taker, _)| taker == end);
+    is_news.then_some(Arrow { from: giver, to: end, kind: ArrowKind::Informs })
+}
