@@ -7,9 +7,13 @@ pub(crate) fn grouped(count: u64) -> String {
     groups.join(",")
 }
 
+pub(crate) fn plural(count: u64) -> &'static str {
+    if count == 1 { "" } else { "s" }
+}
+
 /// "1 trial", "2 trials".
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", grouped(count), plural(count))
 }
 
 fn without_trailing_zeros(text: String) -> String {
@@ -60,7 +64,7 @@ pub(crate) fn ranges(numbers: &[usize]) -> String {
 
 /// "case 3", "cases 0–3, 7".
 pub(crate) fn cases(numbers: &[usize]) -> String {
-    format!("case{} {}", if numbers.len() == 1 { "" } else { "s" }, ranges(numbers))
+    format!("case{} {}", plural(numbers.len() as u64), ranges(numbers))
 }
 
 #[cfg(test)]

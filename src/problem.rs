@@ -1,6 +1,6 @@
 //! What went wrong, where, and what to do about it.
 
-use crate::prose::wrap;
+use crate::prose::{shorten, visible, wrap};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::fmt;
 use std::ops::Range;
@@ -109,13 +109,13 @@ impl Problem {
         let problem = Self::new(format!("cannot {action} {}: {error}", path.display()));
         match error.kind() {
             StorageFull | QuotaExceeded | FileTooLarge => {
-                problem.remedy("free some space, then run the same command with --resume")
+                problem.remedy("free some space and try again; a run goes on with --resume")
             }
             PermissionDenied | ReadOnlyFilesystem => {
-                problem.remedy("check its permissions; --out names another folder for results")
+                problem.remedy("check its permissions, or use another path")
             }
             NotADirectory | AlreadyExists => {
-                problem.remedy("a file is in the way; move it, or name another folder with --out")
+                problem.remedy("a file is in the way; move it, or use another path")
             }
             IsADirectory => problem.remedy("a folder is where a file should be"),
             _ => problem,
@@ -223,32 +223,6 @@ fn without_high_controls(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && !letter.is_ascii(), "·")
 }
 
-/// Text with its control characters spelled out, so that a file can still be told by its name.
-pub(crate) fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for letter in text.chars() {
-        if letter.is_control() { shown.extend(letter.escape_default()) } else { shown.push(letter) }
-    }
-    shown
-}
-
-/// Text with nothing in it that a terminal would obey or that XML forbids.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(
-        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    )
-}
-
-/// At most `letters` of a text, with an ellipsis if that is not all.
-pub(crate) fn shorten(text: &str, letters: usize) -> String {
-    if text.chars().count() <= letters {
-        text.into()
-    } else {
-        text.chars().take(letters.saturating_sub(1)).chain(['…']).collect()
-    }
-}
-
 /// A name as it is compared: without case or underscores.
 pub(crate) fn fold(name: &str) -> String {
     name.chars().filter(|&letter| letter != '_').flat_map(char::to_lowercase).collect()
@@ -262,7 +236,9 @@ pub(crate) fn nearest<'a>(
     let typed = fold(&shorten(typed, 100));
     let likeness = |candidate: &str| {
         let candidate = fold(&shorten(candidate, 100));
-        let is_part = typed.len().min(candidate.len()) >= 3
+        // "t.ron" is a part of many names.
+        let stem = |name: &str| name.find('.').unwrap_or(name.len());
+        let is_part = stem(&typed).min(stem(&candidate)) >= 3
             && (candidate.contains(&typed) || typed.contains(&candidate));
         strsim::normalized_damerau_levenshtein(&typed, &candidate)
             + if is_part { 0.35 } else { 0.0 }
@@ -280,8 +256,12 @@ pub(crate) fn suggest(typed: &str, candidates: &[&str]) -> String {
         &candidates.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", "),
         400,
     );
-    match nearest(typed, candidates.iter().copied()) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None => format!("choose from {listed}"),
-    }
+    did_you_mean(typed, candidates.iter().copied()).unwrap_or(format!("choose from {listed}"))
+}
+
+pub(crate) fn did_you_mean<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
+    nearest(typed, candidates).map(|meant| format!("did you mean `{meant}`?"))
 }

@@ -1,9 +1,35 @@
-//! Text for a terminal: how many columns it takes, and lines that fit.
+//! Text for people: harmless to show, short enough, and in lines that fit a terminal.
 
 use unicode_width::UnicodeWidthStr;
 
 /// Parts of a line that stay whole if they can, such as the fields of a scenario.
 const SEPARATOR: &str = " · ";
+
+/// Text with its control characters spelled out, so that a file can still be told by its name.
+pub(crate) fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if letter.is_control() { shown.extend(letter.escape_default()) } else { shown.push(letter) }
+    }
+    shown
+}
+
+/// Text with nothing in it that a terminal would obey or that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
+}
+
+/// At most `letters` of a text, with an ellipsis if that is not all.
+pub(crate) fn shorten(text: &str, letters: usize) -> String {
+    if text.chars().count() <= letters {
+        text.into()
+    } else {
+        text.chars().take(letters.saturating_sub(1)).chain(['…']).collect()
+    }
+}
 
 pub(crate) fn columns_of(text: &str) -> usize {
     text.width()

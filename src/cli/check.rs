@@ -1,6 +1,6 @@
 //! `sim check`.
 
-use super::arguments::{Check, Input};
+use super::arguments::{Check, Output};
 use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
@@ -8,12 +8,12 @@ use crate::numbers;
 use crate::problem::{Problem, Result};
 use crate::progress::Supervisor;
 use crate::protocol::{Properties, Property};
-use crate::report;
+use crate::report::{self, counterexample};
 use crate::run::check::{self, Checked, Coverage, Extent, Options};
 use crate::run::{Claim, Folder, Memory, Outlook, Standing};
 use crate::scenario::chart::OF_CHECKS;
-use crate::scenario::{Experiment, Scenario};
-use crate::shell::{quote, quote_path};
+use crate::scenario::{Case, Experiment, Scenario};
+use std::ffi::OsStr;
 
 const VERDICTS: &str = "check.csv";
 
@@ -36,7 +36,7 @@ pub(super) fn check(
         threads: output.thread_count(),
     };
     let cases = || experiment.cases.iter().zip(&experiment.description.cases).enumerate();
-    refuse_if_too_large(invocation, &scenario, &experiment, input, options)?;
+    refuse_if_too_large(invocation, &scenario, &experiment, options)?;
     warn_of_absent_failures(&experiment);
     let terminal = output.terminal();
 
@@ -44,14 +44,13 @@ pub(super) fn check(
     let mut names = vec![VERDICTS.to_owned()];
     for (number, (case, _)) in cases() {
         let judged = Properties::judged(case.model.timing.in_rounds);
-        let stems = judged.iter().map(|property| report::check::drawing_name(number, property));
+        let stems = judged.iter().map(|property| counterexample::drawing_name(number, property));
         names.extend(stems.flat_map(|stem| formats.files(&stem)));
     }
     let folder =
         Folder::lock(&output.folder(input.path()), "check", Claim::new(names, &experiment.inputs))?;
     let mut all = Vec::new();
     let mut staged = Vec::new();
-    let mut has_unpromised = false;
     for (number, (case, label)) in cases() {
         let searches = Extent::of(case, &case.model, options).searches();
         let before = PROGRESS.done();
@@ -65,17 +64,9 @@ pub(super) fn check(
         if PROGRESS.is_stopped() {
             return Ok(Ending::Interrupted);
         }
-        let is_beside_the_point = |property: &Property| {
-            checked.counterexample(*property).is_some()
-                && !(output.verbose
-                    || checked.is_broken(*property)
-                    || case.aims().contains(*property))
-        };
-        let hidden = Vec::from_iter(checked.judged.iter().filter(is_beside_the_point));
-        let shown = checked.judged.without(Properties::of(&hidden));
-        has_unpromised |= shown.iter().any(|property| checked.counterexample(property).is_some());
+        let shown = shown(case, &checked, output);
         let text = report::check::text(number, label, &checked, shown, terminal);
-        if output.quiet && checked.judged.iter().any(|property| checked.is_broken(property)) {
+        if output.quiet && checked.breaks_a_promise() {
             console::tell(&text)
         } else {
             output.say(&(text + "\n"))?
@@ -86,8 +77,8 @@ pub(super) fn check(
             .filter(|_| !output.no_charts)
             .filter_map(|property| Some((property, checked.counterexample(property)?)))
         {
-            let name = report::check::drawing_name(number, property);
-            let svg = report::check::draw(label, property, found, checked.extent.dice);
+            let name = counterexample::drawing_name(number, property);
+            let svg = counterexample::draw(label, property, found, checked.extent.dice);
             staged.extend(
                 formats.stage(&folder, &name, &svg, &mut |warning| console::warn(&warning))?,
             );
@@ -97,25 +88,60 @@ pub(super) fn check(
     staged.push(folder.stage_whole(VERDICTS, report::check::csv(&all))?);
     folder.publish(staged, |name| name.starts_with(OF_CHECKS))?;
 
-    let is_broken =
-        |checked: &Checked| checked.judged.iter().any(|property| checked.is_broken(property));
-    let standing = Standing::of(all.iter().any(is_broken), all.iter().any(Checked::is_open));
-    let mut text = terminal.paragraph(match standing {
-        Standing::Held if has_unpromised => {
-            "Every promise holds in every order of events. What is violated was not promised."
+    let standing =
+        Standing::of(all.iter().any(Checked::breaks_a_promise), all.iter().any(Checked::is_open));
+    let verdict = verdict(&experiment.cases, &all, standing, output);
+    output.say(&(verdict + &output.results(&folder.path.join(VERDICTS), "")))?;
+    warn_of_limits(&all, *max_states);
+    Ok(Ending::Done(standing))
+}
+
+/// All properties but those that fail and that the protocol never aimed at.
+fn shown(case: &Case, checked: &Checked, output: &Output) -> Properties {
+    let is_shown = |&property: &Property| {
+        output.verbose
+            || checked.counterexample(property).is_none()
+            || checked.is_broken(property)
+            || case.aims().contains(property)
+    };
+    Properties::of(&Vec::from_iter(checked.judged.iter().filter(is_shown)))
+}
+
+/// It says first whether everyone is informed, since a protocol need not have promised that.
+fn verdict(cases: &[Case], all: &[Checked], standing: Standing, output: &Output) -> String {
+    let is_violated = |number: usize, property| all[number].counterexample(property).is_some();
+    let missing =
+        Vec::from_iter((0..all.len()).filter(|&number| is_violated(number, Property::AllInformed)));
+    let has_violation = (0..all.len()).any(|number| {
+        shown(&cases[number], &all[number], output)
+            .iter()
+            .any(|property| is_violated(number, property))
+    });
+    let mut sentences = Vec::new();
+    if !missing.is_empty() {
+        sentences.push(format!("Live nodes can stay uninformed in {}.", numbers::cases(&missing)));
+    } else if !all.iter().any(Checked::is_open) {
+        sentences.push("No order of events keeps the rumor from a live node.".into());
+    }
+    let of_promises = match standing {
+        Standing::Held if has_violation => {
+            "No promise is broken: what is violated was not promised."
         }
         Standing::Held => "Every promise holds in every order of events.",
         Standing::Broken => "A promise is broken.",
         Standing::Inconclusive => {
             "Inconclusive: no promise was seen to break, but a search gave up."
         }
-    });
+    };
+    sentences.push(of_promises.into());
     let is_sampled = |checked: &Checked| matches!(checked.extent.dice, Coverage::Seeds(_));
     if standing == Standing::Held && all.iter().any(is_sampled) {
-        text += &terminal
-            .paragraph("That is for some random choices only; --dice all tries every one.");
+        sentences.push("That is for some random choices only; --dice all tries every one.".into());
     }
-    output.say(&(text + &output.results(&folder.path.join(VERDICTS), "")))?;
+    sentences.iter().map(|sentence| output.terminal().paragraph(sentence)).collect()
+}
+
+fn warn_of_limits(all: &[Checked], max_states: u64) {
     if all.iter().any(|checked| checked.snag.is_some()) {
         let problem = Problem::new("not every outcome of the dice could be tried");
         console::warn(&problem.remedy("use fewer nodes, or leave out --dice all"));
@@ -129,7 +155,6 @@ pub(super) fn check(
                       a protocol that can retry for ever may have no end of states";
         console::warn(&Problem::new(limits).remedy(remedy));
     }
-    Ok(Ending::Done(standing))
 }
 
 fn resized(invocation: &Invocation, scenario: &Scenario, nodes: u32) -> Result<Experiment> {
@@ -143,7 +168,6 @@ fn refuse_if_too_large(
     invocation: &Invocation,
     scenario: &Scenario,
     experiment: &Experiment,
-    input: &Input,
     options: Options,
 ) -> Result<()> {
     let sizes = experiment.cases.iter().map(|case| check::smaller_size(case, options));
@@ -160,10 +184,14 @@ fn refuse_if_too_large(
              change those, and add --nodes {nodes}"
         )));
     }
-    let (program, file) = (quote(&invocation.program), quote_path(input.path()));
+    let mut is_value = false;
+    let is_size = |word: &OsStr| {
+        std::mem::replace(&mut is_value, word == "--nodes")
+            || word.as_encoded_bytes().starts_with(b"--nodes")
+    };
     Err(problem
         .remedy(format!("trials sample orders at any size, and a search can cover {nodes} nodes:"))
-        .command(format!("{program} check {file}{} --nodes {nodes}", input.overrides())))
+        .command(invocation.repeated(is_size, &format!("--nodes {nodes}"))))
 }
 
 /// A check in which nothing fails would say nothing of the failures.

@@ -1,7 +1,8 @@
 //! The terminal: output that survives a closed pipe, its width, colours and Ctrl-C.
 
-use crate::problem::{Problem, Result, Screen, visible};
+use crate::problem::{Problem, Result, Screen};
 use crate::progress::Progress;
+use crate::prose::visible;
 use crate::report::terminal::Terminal;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;

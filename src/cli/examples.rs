@@ -1,8 +1,8 @@
 //! The scenarios that are built into the program: `sim examples` and `sim new`.
 
 use super::{Invocation, console};
-use crate::problem::{Problem, Result, fold, nearest};
-use crate::shell::{quote, quote_path};
+use crate::problem::{Problem, Result, did_you_mean, fold};
+use crate::shell::quote_path;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -129,7 +129,8 @@ pub(super) fn list(invocation: &Invocation) -> Result<()> {
         text += "\n";
     }
     text += &terminal.paragraph(&format!(
-        "`{program} new NAME --from EXAMPLE` writes one with its data, and says how to run it."
+        "`{program} new NAME --from EXAMPLE` writes one with its data, and says how to run it. \
+         A word in brackets is the command that it was made for."
     ));
     console::print(&text)
 }
@@ -142,6 +143,9 @@ pub(super) fn write(
 ) -> Result<()> {
     let example = from.map_or(Ok(&STARTER), |from| find(invocation, from))?;
     let mut path = name.unwrap_or(example.name.as_ref()).as_os_str().to_owned();
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
+        path.push(example.name);
+    }
     if Path::new(&path).extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("ron")) {
         path.push(".ron");
     }
@@ -175,17 +179,15 @@ pub(super) fn write(
     console::print(&format!(
         "Wrote {}. To run it:\n  {}{command} {}\n",
         written.join(" and "),
-        quote(&invocation.program),
+        invocation.typed_program(),
         quote_path(&path)
     ))
 }
 
 fn find(invocation: &Invocation, name: &str) -> Result<&'static Example> {
     Example::named(name.as_ref()).ok_or_else(|| {
-        let remedy = match nearest(name, all().map(|example| example.name)) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("`{} examples` lists them", invocation.program_name()),
-        };
+        let remedy = did_you_mean(name, all().map(|example| example.name))
+            .unwrap_or(format!("`{} examples` lists them", invocation.program_name()));
         Problem::new(format!("there is no example `{name}`")).remedy(remedy)
     })
 }

@@ -12,27 +12,24 @@ use crate::progress::Supervisor;
 use crate::report::formats::Formats;
 use crate::report::law::Laws;
 use crate::run::{Claim, Folder, Memory, Outlook};
-use crate::scenario::Reason;
 use crate::scenario::chart::OF_LAWS;
+use crate::scenario::{Case, Reason};
 use indexmap::IndexMap;
 
 const TAILS: &str = "law.csv";
-/// The most that a law on a grid takes while it is worked out.
-const BYTES_PER_LAW: u64 = 256 << 20;
 
 pub(super) fn law(invocation: &Invocation, Law { file, output }: &Law) -> Result<Ending> {
     let experiment = invocation.unfold(&invocation.read(file)?)?;
     let (scenario, cases) = (&experiment.description, &experiment.cases);
     let memory = Memory::measure();
-    let threads =
-        memory.threads_for("", output.thread_count(), |threads| threads as u64 * BYTES_PER_LAW);
+    let threads = memory.most_threads(output.thread_count(), Case::BYTES_FOR_LAW);
     let before = PROGRESS.done();
     let outlook = |elapsed| {
         let share = (PROGRESS.done() - before) as f64 / cases.len() as f64;
         Outlook { case: None, ..Outlook::of_share(0, share, elapsed, true) }
     };
     let work = || {
-        parallel::map(threads.unwrap_or(1), cases.len(), |case| {
+        parallel::map(threads, cases.len(), |case| {
             let law = (!PROGRESS.is_stopped()).then(|| cases[case].law(Depth::FULL));
             PROGRESS.advance(1).and(law)
         })

@@ -2,8 +2,9 @@
 
 use super::console;
 use crate::parallel;
-use crate::problem::{Problem, shorten, visible};
+use crate::problem::Problem;
 use crate::progress::TICK;
+use crate::prose::{shorten, visible};
 use crate::run::{Outlook, TimeLeft};
 use crate::scenario::Description;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};

@@ -14,8 +14,8 @@ mod sbatch;
 mod slurm;
 mod worst;
 
-use crate::problem::{Problem, Result, nearest, visible};
-use crate::prose::listed;
+use crate::problem::{Problem, Result, nearest};
+use crate::prose::{listed, visible};
 use crate::report::formats::Formats;
 use crate::report::terminal::Terminal;
 use crate::run::{Standing, all_cores};
@@ -23,7 +23,7 @@ use crate::scenario::{Catalog, Experiment, Scenario, similar_file};
 use crate::shell;
 use crate::simulator::Simulator;
 use arguments::{Arguments, Command, Input, Output};
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use examples::Example;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -81,12 +81,13 @@ struct Invocation<'a> {
 impl Invocation<'_> {
     fn dispatch(&self) -> Result<Ending> {
         self.catch_mistyped_command()?;
-        let arguments = match Arguments::try_parse_from(
-            [self.program.as_os_str()]
-                .into_iter()
-                .chain(self.implied_command())
-                .chain(self.words.iter().map(OsString::as_os_str)),
-        ) {
+        let words = [self.program.as_os_str()]
+            .into_iter()
+            .chain(self.implied_command())
+            .chain(self.words.iter().map(OsString::as_os_str));
+        let matches =
+            Arguments::command().term_width(console::terminal().width).try_get_matches_from(words);
+        let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
             Ok(arguments) => arguments,
             Err(message) => {
                 self.print_usage(&message);
@@ -172,6 +173,22 @@ impl Invocation<'_> {
         shell::program_name(&self.program)
     }
 
+    /// For a command that is to be pasted.
+    fn typed_program(&self) -> String {
+        shell::quote(&self.program)
+    }
+
+    /// The command as it was typed, with some words dropped and others added to its options.
+    fn repeated(&self, mut drops: impl FnMut(&OsStr) -> bool, added: &str) -> String {
+        let words = self.words.iter().filter(|word| !drops(word)).map(shell::quote);
+        let mut words = Vec::from_iter([self.typed_program()].into_iter().chain(words));
+        if !added.is_empty() {
+            let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
+            words.insert(end_of_options, added.into());
+        }
+        words.join(" ")
+    }
+
     fn load(&self, input: &Input) -> Result<Experiment> {
         Ok(self.unfold(&self.read(input.path())?)?.overriding(input.seed, input.trials))
     }
@@ -186,7 +203,7 @@ impl Invocation<'_> {
             Some(Example { name, .. }) => {
                 let problem = Problem::new(format!("there is no file {}", file.display()));
                 let target = shell::quote_path(file.with_extension("ron"));
-                let command = format!("{} new {target} --from {name}", self.program_name());
+                let command = format!("{} new {target} --from {name}", self.typed_program());
                 Err(problem
                     .remedy("it has the name of an example, which this writes:")
                     .command(command))

@@ -2,7 +2,7 @@
 
 use super::{Invocation, console};
 use crate::engine::AnyFamily;
-use crate::problem::{Problem, Result, fold, nearest};
+use crate::problem::{Problem, Result, did_you_mean, fold};
 use crate::prose::columns_of;
 use crate::protocol::{Faults, Properties, Setting};
 use crate::report::terminal::Terminal;
@@ -23,10 +23,8 @@ pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
     match entries.iter().find(|entry| fold(entry.name) == fold(bare)) {
         Some(entry) => console::print(&explain(entry, terminal)),
         None => Err(Problem::new(format!("there is no protocol `{bare}`")).remedy(
-            match nearest(bare, entries.iter().map(|entry| entry.name)) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("`{program} protocols` lists them"),
-            },
+            did_you_mean(bare, entries.iter().map(|entry| entry.name))
+                .unwrap_or(format!("`{program} protocols` lists them")),
         )),
     }
 }
@@ -62,16 +60,30 @@ fn explain(entry: &Entry, terminal: Terminal) -> String {
     }
     sections.push(text);
     sections.push(promises(&*family, terminal));
-    sections
-        .push(format!("A scenario:\n  (protocol: {}, nodes: 256, timing: Rounds)\n", entry.name));
+    let needs_clock = family.promises(&setting(0, Faults::Initial, true, false)).is_empty();
+    let timing = if needs_clock { ", timing: Rounds" } else { "" };
+    let scenario = format!("(protocol: {}, nodes: 256{timing})", entry.name);
+    sections.push(terminal.paragraph("A scenario:") + &terminal.item(&scenario));
     sections.join("\n")
+}
+
+fn setting(crashed: u32, faults: Faults, reliable: bool, in_rounds: bool) -> Setting {
+    Setting {
+        nodes: 1025,
+        crashed,
+        faults,
+        in_rounds,
+        reliable,
+        reachable: true,
+        lossless: reliable,
+    }
 }
 
 /// The promises are asked of the protocol itself, so they cannot go out of date.
 fn promises(family: &dyn AnyFamily, terminal: Terminal) -> String {
     let conditions = [
         ("no failures", 0, Faults::Initial, true),
-        ("a quarter crashed from the start", 256, Faults::Initial, true),
+        ("crashes before the start", 256, Faults::Initial, true),
         ("crashes in mid-run", 256, Faults::Midrun, true),
         ("sleeping nodes", 0, Faults::Asleep, true),
         ("late nodes", 0, Faults::Late, true),
@@ -80,17 +92,7 @@ fn promises(family: &dyn AnyFamily, terminal: Terminal) -> String {
     // What is promised under any timing, and what is added in `Rounds`.
     let mut by_promises: Vec<((Properties, Properties), Vec<&str>)> = Vec::new();
     for (condition, crashed, faults, reliable) in conditions {
-        let promised = |in_rounds| {
-            family.promises(&Setting {
-                nodes: 1025,
-                crashed,
-                faults,
-                in_rounds,
-                reliable,
-                reachable: true,
-                lossless: reliable,
-            })
-        };
+        let promised = |in_rounds| family.promises(&setting(crashed, faults, reliable, in_rounds));
         let always = promised(false);
         let promises = (always, promised(true).without(always).only_if(reliable));
         match by_promises.iter_mut().find(|(known, _)| *known == promises) {
@@ -98,15 +100,17 @@ fn promises(family: &dyn AnyFamily, terminal: Terminal) -> String {
             None => by_promises.push((promises, vec![condition])),
         }
     }
-    let mut text = terminal.paragraph("Promises, with the defaults and on 1,025 nodes:");
+    let mut text = String::new();
     for ((always, in_rounds), conditions) in by_promises {
-        let nothing = if (always | in_rounds).is_empty() { " nothing" } else { "" };
-        text += &terminal.beside("  ", &format!("With {}:{nothing}", conditions.join(", or ")));
+        let what = if (always | in_rounds).is_empty() { " nothing." } else { ":" };
+        text +=
+            &terminal.paragraph(&format!("With {}, it promises{what}", conditions.join(", or ")));
         for property in (always | in_rounds).iter() {
             let caveat = if in_rounds.contains(property) { "in Rounds, " } else { "" };
             let meaning = format!("{caveat}{}", property.meaning());
-            text += &terminal.beside(&format!("    {property:<15}  "), &meaning);
+            text += &terminal.beside(&format!("  {property:<15}  "), &meaning);
         }
     }
-    text
+    text + &terminal
+        .paragraph("That is for the defaults, and 1,025 nodes of which a quarter crash.")
 }

@@ -5,7 +5,7 @@ use super::console::{self, PROGRESS};
 use super::meter::Meter;
 use super::{Ending, Invocation};
 use crate::engine::{Detail, Method, Record, Trace};
-use crate::numbers::grouped;
+use crate::numbers::{counted, grouped};
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor};
 use crate::prose::listed;
@@ -13,12 +13,14 @@ use crate::report::formats::Formats;
 use crate::report::replay::{self, Room};
 use crate::report::verdict::UNPROMISED_HEADING;
 use crate::run::{
-    Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Shard, Standing, does_not_fit, store,
+    Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Standing, does_not_fit, store,
 };
 use crate::scenario::chart::OF_REPLAYS;
 
 const CALLS: &str = "calls.csv";
 const PAGE: &str = "replay.html";
+/// Of a long story, so many steps are printed.
+const FIRST_STEPS: usize = 10;
 
 pub(super) fn replay(
     invocation: &Invocation,
@@ -53,8 +55,7 @@ pub(super) fn replay(
         trial_bytes.saturating_add(calls.saturating_mul(Trace::BYTES_PER_CALL))
     };
     let make_room = |calls: u64| {
-        let bytes = bytes_for(calls);
-        memory.threads_for(&format!("logging the calls of case {number}"), 1, |_| bytes).map_err(
+        memory.require(&format!("logging the calls of case {number}"), bytes_for(calls)).map_err(
             |problem| problem.remedy("replay a case with fewer nodes, or lower `max_requests`"),
         )
     };
@@ -79,7 +80,7 @@ pub(super) fn replay(
     claim.extras.push(PAGE.into());
     let folder = Folder::lock(&output.folder(input.path()), "replay", claim)?;
     if let Ok(stored) = Journal::manifest_in(&folder.path.join(store::FINISHED)) {
-        let differences = stored.differences(&Manifest::new(description.clone(), Shard::WHOLE));
+        let differences = stored.differences(&Manifest::whole(description));
         if !differences.is_empty() {
             let problem = Problem::new(format!(
                 "this is no trial of the run in {}, which has {}",
@@ -157,16 +158,22 @@ fn text(replay: &replay::Replay, record: &Record, could_be_whole: bool, output: 
         text +=
             &terminal.paragraph(&format!("{UNPROMISED_HEADING} {}.", listed(unpromised.iter())));
     }
-    let story = match replay.story() {
-        Some(sentences) => terminal.steps(1, &sentences),
-        None if replay.is_whole() => {
-            terminal.paragraph("The trial has too many steps to tell here.")
+    text += "\n";
+    let mut remarks = Vec::new();
+    match replay.story() {
+        Some((sentences, true)) => text += &terminal.steps(1, &sentences),
+        Some((sentences, false)) => {
+            text += &terminal.steps(1, &sentences[..FIRST_STEPS.min(sentences.len())]);
+            remarks.push(format!("There are {} in all.", counted(sentences.len() as u64, "step")));
         }
-        None if could_be_whole => terminal.paragraph(
-            "The trial is large, so only its critical path is drawn. \
-             --whole tells and draws all of it.",
-        ),
-        None => terminal.paragraph("The trial is large, so only its critical path is drawn."),
-    };
-    format!("{text}\n{story}\n")
+        None => remarks.push("The trial is too long to tell.".into()),
+    }
+    if !replay.is_whole() {
+        remarks.push("Only the critical path is drawn.".into());
+        remarks.extend(could_be_whole.then(|| "--whole tells and draws all of it.".into()));
+    }
+    if !remarks.is_empty() {
+        text += &terminal.paragraph(&remarks.join(" "));
+    }
+    text + "\n"
 }

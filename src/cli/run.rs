@@ -11,7 +11,7 @@ use crate::report::table::{self, Column, Table};
 use crate::report::verdict::{self, Reach};
 use crate::report::{Report, incidents};
 use crate::run::{Audience, Shard};
-use crate::shell::{quote, quote_path};
+use crate::shell::quote_path;
 use crate::simulator::{Finished, Job, Merge, Options, Plot, Publication, first_to_read};
 use std::path::Path;
 
@@ -36,7 +36,9 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
     let mut warn = |warning| console::warn(&warning);
     let mut job = Job::prepare(experiment, &options, &invocation.program, &mut warn)?;
 
-    let again = command_to_resume(invocation, *resume);
+    // What the user had in mind to discard is gone, and the command may be used much later.
+    let again =
+        invocation.repeated(|word| word == "--discard", if *resume { "" } else { "--resume" });
     console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}"));
     if job.stored_trials() > 0 {
         let done = counted(job.stored_trials(), "trial");
@@ -54,17 +56,6 @@ pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result
     };
     let scenario = format!("{}{}", quote_path(input.path()), input.overrides());
     conclude(invocation, &finished, output, &folder, Some(scenario))
-}
-
-fn command_to_resume(invocation: &Invocation, resumes: bool) -> String {
-    // What the user had in mind to discard is gone, and the command may be used much later.
-    let words = invocation.words.iter().filter(|word| *word != "--discard").map(quote);
-    let mut words = Vec::from_iter([quote(&invocation.program)].into_iter().chain(words));
-    if !resumes {
-        let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
-        words.insert(end_of_options, "--resume".into());
-    }
-    words.join(" ")
 }
 
 pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Result<Ending> {
@@ -100,9 +91,8 @@ pub(super) fn plot(invocation: &Invocation, arguments: &arguments::Plot) -> Resu
         },
     };
     let finished = plot.run(&mut |warning| console::warn(&warning))?;
-    let stored = &finished.manifest.scenario;
     let arguments =
-        format!("{} --seed {} --trials {}", quote_path(input.path()), stored.seed, stored.trials);
+        format!("{} {}", quote_path(input.path()), finished.manifest.scenario.as_options());
     conclude(invocation, &finished, output, folder, Some(arguments))
 }
 
@@ -147,7 +137,7 @@ fn conclude(
     output.say(&sections.join("\n"))?;
 
     let arguments = arguments.unwrap_or_else(|| report.portable_arguments());
-    let replay = format!("{} replay {arguments}", quote(&invocation.program));
+    let replay = format!("{} replay {arguments}", invocation.typed_program());
     for incident in incidents::list(&report, &replay) {
         console::tell(&format!(
             "\n{}  {}",

@@ -50,7 +50,7 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
 fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
     let folder = arguments.output.folder(arguments.input.path());
     let formats = arguments.output.formats();
-    let mut manifest = Manifest::new(experiment.description.clone(), Shard::WHOLE);
+    let mut manifest = Manifest::whole(&experiment.description);
     claim(&manifest, &experiment.presentation, &formats, &experiment.inputs)
         .refuse_clashes(&folder)?;
     let count = arguments.shards as u32;
@@ -66,7 +66,7 @@ fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
 }
 
 fn has_results(experiment: &Experiment, arguments: &Slurm) -> bool {
-    let run = Manifest::new(experiment.description.clone(), Shard::WHOLE);
+    let run = Manifest::whole(&experiment.description);
     let journal = arguments.output.folder(arguments.input.path()).join(store::FINISHED);
     Journal::manifest_in(&journal).is_ok_and(|stored| stored.result_differences(&run).is_empty())
 }

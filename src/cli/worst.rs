@@ -61,7 +61,7 @@ pub(super) fn worst(
     let broken =
         || searches.iter().filter_map(|(case, search)| Some((*case, search.found.broken?)));
     for (case, trial) in broken() {
-        let (program, file) = (invocation.program_name(), quote_path(file(case)));
+        let (program, file) = (invocation.typed_program(), quote_path(file(case)));
         console::tell(&format!(
             "A promise breaks in case {case}:\n  {program} replay {file} --trial {trial}"
         ));

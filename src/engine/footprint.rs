@@ -92,3 +92,9 @@ impl Footprint {
         nodes * per_node + waiting * (event + parcel) as u64
     }
 }
+
+/// The bytes that a doubling would add to a list of `T`, if that is nearly full.
+pub(super) fn next_growth<T>(len: usize, capacity: usize) -> usize {
+    let is_nearly_full = len >= capacity - capacity / 8;
+    if is_nearly_full { capacity * size_of::<T>() } else { 0 }
+}

@@ -6,6 +6,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// Bare messages, stays at ports and steps are only shown, and nothing shows more than this.
 const MAX_DRAWN: usize = 1 << 17;
+/// The most entries that the lists of all steps may have. In a retry storm each step would
+/// otherwise take longer than the one before.
+const MAX_LISTED: usize = 1 << 25;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CallEnd {
@@ -35,6 +38,17 @@ pub(crate) struct CallLog {
     ahead: bool,
     /// When a handler issued it, if its node may have several under way.
     issued: Option<f64>,
+}
+
+impl CallLog {
+    pub fn informs(&self, node: NodeId) -> bool {
+        self.informed.is_some_and(|(taker, _)| taker == node)
+    }
+
+    /// The end that gave the rumor, or else the caller.
+    pub fn giver(&self) -> NodeId {
+        if self.informs(self.caller) { self.callee } else { self.caller }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -120,6 +134,7 @@ pub(crate) struct Trace {
     pub stays: Vec<Stay>,
     /// In the order in which they were taken. `None` if they were not wanted, or are too many.
     pub steps: Option<Vec<Step>>,
+    listed: usize,
     by_header: FxHashMap<Header, usize>,
     /// The times of issue of what has not left yet.
     issues: FxHashMap<Header, f64>,
@@ -189,15 +204,17 @@ impl Trace {
         self.by_header[&call]
     }
 
-    pub(super) fn step(&mut self, step: Step) {
-        self.steps.take_if(|steps| steps.len() >= MAX_DRAWN);
+    /// The node has so many `calls` without an outcome.
+    pub(super) fn step(&mut self, step: Step, calls: usize) {
+        self.listed += calls + step.to_do.as_ref().map_or(0, |list| list.length);
+        self.steps.take_if(|steps| steps.len() >= MAX_DRAWN || self.listed > MAX_LISTED);
         if let Some(steps) = &mut self.steps {
             steps.push(step);
         }
     }
 
-    /// Drops the calls that had not left when the trial ended.
-    pub(super) fn close(&mut self, world: &World, end: f64) {
+    /// Drops the calls that had not left when the trial ended, and those beyond its `requests`.
+    pub(super) fn close(&mut self, world: &World, end: f64, requests: usize) {
         self.by_header = FxHashMap::default();
         self.issues = FxHashMap::default();
         let has_left = |call: &CallLog| call.sent < end || !call.ahead;
@@ -209,7 +226,7 @@ impl Trace {
             let calls = &self.calls;
             let mut order = Vec::from_iter((0..calls.len()).filter(|&old| has_left(&calls[old])));
             order.sort_by(|&left, &right| by_sending(&calls[left], &calls[right]));
-            let places: FxHashMap<_, _> = order.into_iter().zip(0..).collect();
+            let places: FxHashMap<_, _> = order.into_iter().zip(0..requests).collect();
             steps.retain_mut(|step| match &mut step.cause {
                 Cause::Arrival(call) | Cause::Outcome(call) => {
                     places.get(call).map(|&place| *call = place).is_some()
@@ -219,6 +236,7 @@ impl Trace {
         }
         self.calls.retain(has_left);
         self.calls.sort_by(by_sending);
+        self.calls.truncate(requests);
         let nodes = || (0..world.model.nodes).map(NodeId);
         self.crash_times = nodes().map(|id| world.crash_time(id)).collect();
         self.up_times = nodes().map(|id| world.up_time(id)).collect();
@@ -267,8 +285,8 @@ impl Trace {
         {
             path.push(index);
             let call = &self.calls[index];
-            let is_pull = call.informed.is_some_and(|(node, _)| node == call.caller);
-            let informer = informers[if is_pull { call.callee } else { call.caller }.index()];
+            let is_pull = call.informs(call.caller);
+            let informer = informers[call.giver().index()];
             let since =
                 informer.and_then(|informer| informed_at(&self.calls[informer])).unwrap_or(0.0);
             let own_calls = std::iter::successors(previous[index], |&own| previous[own]);

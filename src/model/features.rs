@@ -54,7 +54,7 @@ impl Feature {
         Self::Contention,
     ];
 
-    /// What a user is told when this feature rules out an engine.
+    /// What a user is told when this feature rules out the walk.
     fn as_obstacle(self) -> &'static str {
         match self {
             Self::RepeatedCalls | Self::JointStart | Self::Endless => {
@@ -66,11 +66,10 @@ impl Feature {
             Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
-            Self::Bandwidth => "the `bandwidth` is limited",
-            Self::Rounds => "the timing is `Rounds`",
-            Self::Trace => "every call must be logged",
-            Self::Backlog => "a node has several requests under way",
-            Self::Contention => "under `contention` one message can hold up another",
+            // The walk handles these, or they show only while a trial runs.
+            Self::Bandwidth | Self::Rounds | Self::Trace | Self::Backlog | Self::Contention => {
+                "it lacks a feature"
+            }
         }
     }
 }

@@ -97,11 +97,11 @@ impl<'a> Transport<'a> {
         self.has(Feature::MidrunCrashes) && self.world.crash_time(node) <= time
     }
 
-    /// The extra time that a packet takes for carrying the rumor.
+    /// The extra time that a packet takes if it carries the rumor.
     #[inline]
-    pub fn transfer(self, appended_bits: impl FnOnce() -> u64) -> f64 {
+    pub fn transfer(self, carries_rumor: bool, appended_bits: impl FnOnce() -> u64) -> f64 {
         match self.world.timing().bandwidth {
-            Some(bandwidth) if self.has(Feature::Bandwidth) => {
+            Some(bandwidth) if self.has(Feature::Bandwidth) && carries_rumor => {
                 (self.world.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth
             }
             _ => 0.0,

@@ -20,7 +20,7 @@ pub(crate) struct NewCall<P: Protocol> {
 /// Where a node's effects go. Each engine has its own.
 pub(crate) trait Effects<P: Protocol> {
     /// Whether it also takes the calls that `call_if` would drop, and itself notices callees that
-    /// do not exist. That saves the walk a branch that cannot be predicted.
+    /// do not exist. That saves the shortcuts a branch that cannot be predicted.
     const SEES_UNWANTED_CALLS: bool = false;
 
     fn nodes(&self) -> u32;

@@ -38,7 +38,7 @@ impl Property {
             Self::Terminates => "the run ends by itself",
             Self::MinimalRequests => "exactly n − 1 requests are sent",
             Self::CalledOnce => "no node is called twice",
-            Self::Whispering => "a node informs at most one other in a round",
+            Self::Whispering => "a node gives or gets one new copy at a time",
             Self::RoundBound => "f crashes allow at most f + ⌈log(n − f)⌉ rounds",
         }
     }

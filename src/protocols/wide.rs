@@ -19,7 +19,7 @@ impl Family for GpWide {
     type Protocol = Dealing;
 
     const NAME: &str = "GpWide";
-    const ABOUT: &str = "as Gp, but deals its list out to `width` callees at once";
+    const ABOUT: &str = "as Gp, but splits its list among `width` callees at once";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

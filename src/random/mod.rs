@@ -17,7 +17,7 @@ pub(crate) const SAMPLING_VERSION: u32 = 1;
 
 /// Builds an array in a loop that the compiler can vectorise.
 ///
-/// The model is written over `N` lanes: the event queue uses one, the walk many.
+/// The model is written over `N` lanes: the event queue uses one, and the shortcuts many.
 #[inline(always)]
 pub(crate) fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
     let mut values = [T::default(); N];

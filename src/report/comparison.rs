@@ -3,7 +3,7 @@
 use super::Report;
 use super::files::to_csv;
 use crate::numbers::{counted, percent, rounded, with_interval};
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::run::{Comparison, Summary};
 use crate::scenario::Role;
 use indexmap::IndexMap;
@@ -86,9 +86,8 @@ impl Words {
     /// `None` if nothing was compared.
     pub fn of(report: &Report) -> Option<Self> {
         let baseline = protocol(report, compared(report).next()?.1.baseline_case);
-        let heading = format!(
-            "Against {baseline}, trial by trial, in the time until all are informed (± 95%):"
-        );
+        let heading =
+            format!("Against {baseline}, trial by trial, in spread time, with 95% intervals:");
         let lines: Vec<_> =
             compared(report).map(|(case, found)| of_case(report, case, found)).collect();
         if lines.len() <= MAX_LINES {
@@ -137,7 +136,8 @@ fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
     let share =
         |summary: &Summary| percent(summary.missed() as f64 / summary.finished_trials() as f64);
     if ours.missed() > 0 {
-        line += &format!(", but missed live nodes in {} of trials", share(ours));
+        let link = if Finding::of(comparison) == Finding::Slower { "and" } else { "but" };
+        line += &format!(", {link} missed live nodes in {} of trials", share(ours));
     }
     let theirs = &report.summaries[comparison.baseline_case];
     if theirs.missed() > 0 {

@@ -1,7 +1,8 @@
 //! Broken promises and unfinished trials, each with the command that shows one.
 
-use super::{Report, counted};
-use crate::problem::shorten;
+use super::Report;
+use crate::numbers::counted;
+use crate::prose::shorten;
 
 /// The most cases that are spelled out.
 const MAX_INCIDENTS: usize = 20;

@@ -6,7 +6,7 @@ use super::table::{self, Column, Table};
 use super::{files, unit_of, with_unit};
 use crate::analysis::{Depth, Law};
 use crate::numbers::rounded;
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::scenario::{Description, Sweep};
 
 const MAX_CURVES: usize = 12;

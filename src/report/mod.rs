@@ -3,6 +3,7 @@
 pub(crate) mod charts;
 pub(crate) mod check;
 pub(crate) mod comparison;
+pub(crate) mod counterexample;
 mod draw;
 pub(crate) mod files;
 pub(crate) mod formats;
@@ -18,7 +19,6 @@ pub(crate) mod verdict;
 pub(crate) mod worst;
 
 use crate::analysis::Law;
-use crate::numbers::counted;
 use crate::run::{Standing, Summary};
 use crate::scenario::{Description, Sweep};
 use crate::shell::quote_path;
@@ -55,8 +55,7 @@ impl<'a> Report<'a> {
     /// The arguments that name this run's trials. They leave out the scenario's folder, so that
     /// files do not depend on where they were made.
     pub fn portable_arguments(&self) -> String {
-        let Description { file, seed, trials, .. } = self.scenario;
-        format!("{} --seed {seed} --trials {trials}", quote_path(file))
+        format!("{} {}", quote_path(&self.scenario.file), self.scenario.as_options())
     }
 }
 

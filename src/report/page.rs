@@ -7,7 +7,7 @@ use super::formats::Formats;
 use super::incidents::Incident;
 use super::table::{self, Table};
 use super::verdict::{self, Reach};
-use crate::problem::printable;
+use crate::prose::printable;
 use crate::run::{SIGNATURE, Standing};
 
 const STYLE: &str = include_str!("page.css");
@@ -89,7 +89,7 @@ fn table_html(table: &Table) -> String {
         "<div class=\"scrolls\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n\
          <p class=\"setting\">{}</p>\n",
         row("th", &|column| column.title.clone()),
-        escape(&table.notes.join(" "))
+        escape(&Vec::from_iter(table.all_notes().cloned()).join(" "))
     )
 }
 

@@ -2,20 +2,26 @@
 
 use super::Report;
 use crate::numbers::{counted, percent, rounded};
-use crate::problem::shorten;
+use crate::prose::shorten;
+use crate::protocol::Property;
 use crate::run::{Figures, Standing, Summary};
 use crate::scenario::{Description, Moment, Role, Statistic, Sweep};
 
 pub(crate) struct Table {
     pub columns: Vec<Column>,
-    /// What a reader needs to understand it.
+    /// What a reader needs to understand it, besides the notes of its columns.
     pub notes: Vec<String>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Column {
     pub title: String,
     pub is_numeric: bool,
     pub need: Need,
+    /// Whether it says more of the column to its left, and must stay beside that.
+    pub is_attached: bool,
+    /// What a reader needs to understand it.
+    pub note: Option<String>,
     pub cells: Vec<String>,
 }
 
@@ -34,7 +40,14 @@ pub(crate) enum Need {
 impl Column {
     pub fn text(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
         let cells = cells.into_iter().collect();
-        Self { title: title.into(), is_numeric: false, need: Need::Essential, cells }
+        Self {
+            title: title.into(),
+            is_numeric: false,
+            need: Need::Essential,
+            is_attached: false,
+            note: None,
+            cells,
+        }
     }
 
     pub fn numbers(title: &str, cells: impl IntoIterator<Item = String>) -> Self {
@@ -43,6 +56,14 @@ impl Column {
 
     fn needed(self, need: Need) -> Self {
         Self { need, ..self }
+    }
+
+    pub fn attached(self) -> Self {
+        Self { is_attached: true, ..self }
+    }
+
+    fn with_note(self, note: Option<String>) -> Self {
+        Self { note, ..self }
     }
 
     /// A cell for a page or a paper, which have no notes for long labels.
@@ -67,15 +88,21 @@ impl Table {
             ("spread", Moment::Spread, [Need::Essential, Need::Essential, Need::Wanted(1)]),
             ("completion", Moment::Completion, [Need::Wanted(2), Need::Detail(3), Need::Detail(2)]),
         ];
+        let is_thin = summaries.iter().any(|summary| summary.is_thin(Statistic::P99));
+        let needed = Statistic::P99.trials_needed();
+        let mut of_thin =
+            is_thin.then(|| format!("~ Too few trials for a p99, which needs {needed}."));
         for (title, moment, needs) in times {
             let p99 = |summary: &Summary, figures: &Figures| {
                 let mark = if summary.is_thin(Statistic::P99) { "~" } else { "" };
                 Some(format!("{mark}{}", rounded(figures.time(moment).p99, 4)))
             };
             let of_time = [
-                figure(title, &|_, figures| Some(rounded(figures.time(moment).mean, 4))),
-                figure("±95%", &|_, figures| Some(rounded(figures.time(moment).ci95?, 2))),
-                figure("p99", &p99),
+                figure(title, &|_, figures| Some(rounded(figures.time(moment).mean, 4)))
+                    .with_note(Some(meaning(report, moment))),
+                figure("±95%", &|_, figures| Some(rounded(figures.time(moment).ci95?, 2)))
+                    .attached(),
+                figure("p99", &p99).attached().with_note(of_thin.take()),
             ];
             columns
                 .extend(of_time.into_iter().zip(needs).map(|(column, need)| column.needed(need)));
@@ -100,22 +127,28 @@ impl Table {
             (broken, _) => format!("{broken} BROKEN"),
         };
         columns.push(Column::text("verdict", summaries.iter().map(verdict)).needed(of_verdict));
+        Self { columns, notes: Vec::new() }
+    }
 
-        let unit = report.unit_of(0..summaries.len());
-        let unit = if unit.is_empty() { unit } else { format!(", in {}", shorten(&unit, 40)) };
-        let mut notes = vec![
-            format!("Spread is the time until the last node is informed{unit}."),
-            "Completion adds the calls that follow, but not for endless gossip.".into(),
-        ];
-        if summaries.iter().any(|summary| summary.is_thin(Statistic::P99)) {
-            let needed = Statistic::P99.trials_needed();
-            notes.push(format!("~ Too few trials for a p99, which needs {needed}."));
-        }
-        Self { columns, notes }
+    pub fn all_notes(&self) -> impl Iterator<Item = &String> {
+        self.columns.iter().flat_map(|column| &column.note).chain(&self.notes)
     }
 
     pub fn rows(&self) -> usize {
         self.columns[0].cells.len()
+    }
+}
+
+fn meaning(report: &Report, moment: Moment) -> String {
+    let unit = report.unit_of(0..report.summaries.len());
+    let unit = if unit.is_empty() { unit } else { format!(", in {}", shorten(&unit, 40)) };
+    let is_stopped = |summary: &Summary| summary.failed().contains(Property::Terminates);
+    match moment {
+        Moment::Spread => format!("Spread is the time until the last node is informed{unit}."),
+        Moment::Completion if report.summaries.iter().any(is_stopped) => {
+            "Completion is the time until the last call has ended, or gossip is stopped.".into()
+        }
+        Moment::Completion => "Completion is the time until the last call has ended.".into(),
     }
 }
 

@@ -5,8 +5,7 @@
 
 use super::table::{Column, Need, Table};
 use crate::numbers::counted;
-use crate::problem::{printable, shorten};
-use crate::prose::{columns_of, wrap};
+use crate::prose::{columns_of, printable, shorten, wrap};
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
@@ -71,7 +70,8 @@ impl Terminal {
         for (label, number) in labels.iter().zip(1..) {
             text += &self.beside(&format!("[{number}] "), label);
         }
-        text.extend(table.notes.iter().map(|note| self.paragraph(note)));
+        let notes = shown.iter().flat_map(|column| &column.note).chain(&table.notes);
+        text.extend(notes.map(|note| self.paragraph(note)));
         if shown.len() < columns.len() {
             let count = counted((columns.len() - shown.len()) as u64, "more column");
             text += &self.paragraph(&format!("--verbose shows {count}."));
@@ -92,10 +92,16 @@ impl Terminal {
             let lengths = (SHORT_LABEL..=longest_label).rev();
             lengths.map(move |longest_label| Layout { longest_label, least_need })
         });
+        let labels = columns
+            .iter()
+            .filter(|column| column.need == Need::Label)
+            .flat_map(|column| &column.cells);
+        let most_notes =
+            BTreeSet::from_iter(labels.filter(|cell| columns_of(cell) > SHORT_LABEL)).len();
         // The widths of a column's cells, whole and as stand-ins. There are few, even in a long sweep.
         let widths = |column: &Column| -> BTreeSet<_> {
             let both = |cell: &String| match column.need {
-                Need::Label => (columns_of(cell), columns_of(&stand_in(cell, 1))),
+                Need::Label => (columns_of(cell), columns_of(&stand_in(cell, most_notes))),
                 _ => (columns_of(cell), columns_of(cell)),
             };
             let title = columns_of(&column.title);
@@ -133,12 +139,12 @@ impl Terminal {
     fn blocks<'a>(self, columns: &[&'a Column]) -> Vec<Vec<&'a Column>> {
         let mut blocks = Vec::new();
         let mut block = vec![columns[0]];
-        for &column in &columns[1..] {
-            let widths = block.iter().copied().chain([column]).map(width_of);
+        for group in columns[1..].chunk_by(|_, right| right.is_attached) {
+            let widths = block.iter().chain(group).map(|column| width_of(column));
             if block.len() > 1 && !self.has_room(widths) {
                 blocks.push(std::mem::replace(&mut block, vec![columns[0]]));
             }
-            block.push(column);
+            block.extend(group);
         }
         blocks.push(block);
         blocks
@@ -160,7 +166,7 @@ fn abbreviated(columns: &[Column], longest: usize) -> (Vec<Column>, IndexSet<Str
             false => printable(cell),
         };
         let cells = column.cells.iter().map(cell).collect();
-        Column { title: printable(&column.title), cells, ..*column }
+        Column { title: printable(&column.title), cells, ..column.clone() }
     };
     (columns.iter().map(&mut abbreviate).collect(), labels)
 }

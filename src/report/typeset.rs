@@ -1,7 +1,7 @@
 //! The table of cases for a paper: `table.tex` and `table.md`.
 
 use super::table::{Column, Table};
-use crate::problem::printable;
+use crate::prose::printable;
 use crate::run::{SIGNATURE, SIGNED};
 
 /// A column of text wraps if a cell is longer.
@@ -19,7 +19,7 @@ fn rows(table: &Table, escape: impl Fn(&Column, &str) -> String) -> Vec<Vec<Stri
 }
 
 fn notes(table: &Table) -> impl Iterator<Item = String> {
-    table.notes.iter().map(|note| printable(note))
+    table.all_notes().map(|note| printable(note))
 }
 
 /// A `tabular` to `\input`, which needs only the package booktabs. With graphicx, it shrinks if it

@@ -2,7 +2,7 @@
 
 use super::Report;
 use crate::numbers::{self, counted, grouped, percent};
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::protocol::Property;
 use crate::run::{Standing, Summary};
 use indexmap::IndexMap;
@@ -100,6 +100,9 @@ pub(crate) fn of_promises(report: &Report) -> String {
                 .into()
         }
         Standing::Held => format!("Every promise held in {trials}."),
+        Standing::Inconclusive if total(report, Summary::finished_trials) == 0 => {
+            format!("Inconclusive: none of {trials} finished.")
+        }
         Standing::Inconclusive => format!(
             "Inconclusive: {} of {trials} did not finish. No promise broke in the others.",
             grouped(total(report, |summary| summary.unfinished.count))

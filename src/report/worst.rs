@@ -4,7 +4,7 @@ use super::table::{self, Column, Table};
 use super::terminal::Terminal;
 use super::{files, unit_of, with_unit};
 use crate::numbers::{grouped, percent, rounded};
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::run::worst::{Found, Goal};
 use crate::scenario::{Description, Sweep};
 
@@ -60,7 +60,7 @@ pub(crate) fn text(
             "found",
             cells(&|search| spell(search.goal, search.found.mean(search.goal), 4)),
         ),
-        Column::numbers("±95%", cells(&interval)),
+        Column::numbers("±95%", cells(&interval)).attached(),
     ]);
 
     let unit = shorten(&unit_of(scenario, cases), 40);

@@ -161,6 +161,10 @@ impl Checked {
         self.counterexample(property).is_some_and(|found| found.breaks_promise)
     }
 
+    pub fn breaks_a_promise(&self) -> bool {
+        self.judged.iter().any(|property| self.is_broken(property))
+    }
+
     /// Whether it is promised for every crash set, or at least for the one that violates it.
     pub fn is_promised(&self, property: Property) -> bool {
         !self.findings.unpromised_somewhere.contains(property) || self.is_broken(property)
@@ -222,8 +226,7 @@ fn search(
     let crash_sets = CrashSets::of(model);
     let jobs = jobs_per_seed * extent.dice.seeds();
     // Threads give way before the limit on memory does, so that they cannot change a verdict.
-    let threads =
-        memory.threads_for("", options.threads, |threads| threads as u64 * MAX_BYTES).unwrap_or(1);
+    let threads = memory.most_threads(options.threads, MAX_BYTES);
     let threads =
         if options.reduce && case.family.calls_once(model) { options.threads } else { threads };
     let limits = Limits { states: options.max_states, bytes: memory.share(threads).min(MAX_BYTES) };

@@ -2,7 +2,8 @@
 
 use super::store::{FINISHED, UNFINISHED};
 use super::{Journal, Manifest};
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,7 @@
 //! What stored trials were made from.
 
 use super::Shard;
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::random::SAMPLING_VERSION;
 use crate::scenario::{Coordinates, Description};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -19,6 +19,11 @@ type Input = (&'static str, String);
 impl Manifest {
     pub fn new(scenario: Description, shard: Shard) -> Self {
         Self { sampling_version: SAMPLING_VERSION, shard, scenario }
+    }
+
+    /// That of a run that is no shard.
+    pub fn whole(scenario: &Description) -> Self {
+        Self::new(scenario.clone(), Shard::WHOLE)
     }
 
     /// How this run's trials would differ from those of `other`, in words such as "seed 1, not 2".
@@ -91,7 +96,7 @@ impl Manifest {
             max_requests,
             require,
             cases,
-            // Compared one by one in `differences`.
+            // Compared one by one in `scenario_differences`.
             data: _,
             // These change no trial.
             file: _,

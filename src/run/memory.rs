@@ -104,6 +104,16 @@ impl Memory {
         Self { free, per_thread: 0, can_tick: true, gauge: Gauge::default() }
     }
 
+    /// Fails unless so many bytes are free for this task.
+    pub fn require(self, task: &str, bytes: u64) -> Result<()> {
+        self.threads_for(task, 1, |_| bytes).map(drop)
+    }
+
+    /// The most of the `wanted` threads that can have so many bytes each, but at least one.
+    pub fn most_threads(self, wanted: usize, bytes: u64) -> usize {
+        self.threads_for("", wanted, |threads| threads as u64 * bytes).unwrap_or(1)
+    }
+
     /// The most threads for trials that may well outgrow their estimate. Under `ulimit` the arena
     /// of a thread stays counted after its end, and is lost to a trial that must be tried again
     /// alone.

@@ -85,11 +85,10 @@ impl Plan {
     ) -> Result<Self> {
         Self::check_engine(experiment, choice)?;
         let description = &experiment.description;
-        let statistics =
-            memory.threads_for(&format!("summing up {} trials", description.trials), 1, |_| {
-                super::BYTES_TO_SUM_UP_A_TRIAL * shard.share(0, description.trials)
-            });
-        statistics.map_err(|problem| problem.remedy("run fewer trials"))?;
+        let bytes = super::BYTES_TO_SUM_UP_A_TRIAL * shard.share(0, description.trials);
+        memory
+            .require(&format!("summing up {} trials", description.trials), bytes)
+            .map_err(|problem| problem.remedy("run fewer trials"))?;
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new(), memory };
         for (number, case) in experiment.cases.iter().enumerate() {
             let name = description.name_case(number);

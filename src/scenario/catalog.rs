@@ -1,11 +1,12 @@
 //! The protocols that scenarios can name.
 
+use super::form::Form;
 use super::overlays::{self, Overlays};
 use super::profiles::Profile;
 use super::sweeps;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::{Form, Spelled};
+use super::values::Spelled;
 use crate::engine::AnyFamily;
 use crate::model::Feature;
 use crate::numbers::{grouped, rounded};

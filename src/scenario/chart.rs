@@ -3,9 +3,11 @@
 use super::arrangement::Arrangement;
 use super::dimensions::Sweep;
 use super::figure::Figure;
+use super::form::Form;
+use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
-use super::values::{Form, MAX_NUMBER};
-use crate::problem::{Result, fold, shorten, suggest};
+use crate::problem::{Result, fold, suggest};
+use crate::prose::shorten;
 use indexmap::IndexSet;
 
 /// The names of the charts that every run, and every replay, may write.

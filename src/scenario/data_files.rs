@@ -2,9 +2,9 @@
 
 use super::data::{Column, Fact, Loaded, Options, Source};
 use super::encoding::with_plain_spaces;
+use super::form::Form;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::Form;
 use crate::problem::{Problem, Result};
 use crc32fast::Hasher;
 use indexmap::IndexSet;
@@ -82,7 +82,9 @@ impl DataFiles {
             (reading.facts)(&loaded).iter().map(|(name, fact)| format!("{name}: {fact}")).collect();
         self.readings
             .extend((!facts.is_empty()).then(|| format!("{shown} · {}", facts.join(" · "))));
-        self.units.extend(loaded.account.unit.map(|unit| (shown.to_string(), unit)));
+        // A `scale` may well turn the file's unit into the scenario's.
+        let unit = loaded.account.unit.filter(|_| form.field("scale").is_none());
+        self.units.extend(unit.map(|unit| (shown.to_string(), unit)));
         self.warnings.extend(loaded.account.warnings.into_iter().map(here));
         Ok((loaded.contents, options.fields(&shown)))
     }

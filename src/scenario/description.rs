@@ -4,7 +4,8 @@ use super::data_files::DataFile;
 use super::term::Term;
 use super::text::Text;
 use super::theory::Theory;
-use crate::problem::shorten;
+use crate::numbers::plural;
+use crate::prose::shorten;
 use crate::protocol::Properties;
 use std::fmt;
 
@@ -28,6 +29,11 @@ pub(crate) struct Description {
 impl Description {
     pub(super) fn text(&self) -> Text {
         Text { name: self.file.clone(), content: self.source.clone() }
+    }
+
+    /// The options that choose these trials, whatever the file says.
+    pub fn as_options(&self) -> String {
+        format!("--seed {} --trials {}", self.seed, self.trials)
     }
 
     /// A case as messages name it.
@@ -60,7 +66,7 @@ impl Coordinates {
 impl fmt::Display for Coordinates {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { protocol, nodes, failures, timing, rumor_bits, .. } = self;
-        let plural = if *nodes == 1 { "" } else { "s" };
+        let plural = plural((*nodes).into());
         let failures =
             if failures.name() == "None" { "no failures".into() } else { failures.to_string() };
         write!(formatter, "{protocol}, {nodes} node{plural}, {failures}, {timing}")?;

@@ -1,9 +1,10 @@
 //! Reading distributions.
 
 use super::data_files::{DataFiles, Reading, hash_numbers};
+use super::form::Form;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::{Form, Spelled, parameters_of};
+use super::values::{Spelled, parameters_of};
 use super::{data, links};
 use crate::problem::Result;
 use crate::random::Distribution;

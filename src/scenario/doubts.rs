@@ -1,10 +1,11 @@
 //! Warnings about scenarios that are valid, but hardly say what their writer meant.
 
 use super::data;
+use super::form::Form;
 use super::syntax::{Kind, Value, without_suffix};
 use super::timing::Timed;
-use super::values::Form;
-use crate::problem::{Problem, shorten};
+use crate::problem::Problem;
+use crate::prose::shorten;
 use crate::random::Distribution;
 use indexmap::IndexSet;
 

@@ -40,6 +40,9 @@ pub(crate) struct Case {
 }
 
 impl Case {
+    /// The most that a law on a grid takes while it is worked out.
+    pub const BYTES_FOR_LAW: u64 = 256 << 20;
+
     /// What must hold when so many nodes crash.
     pub fn promised(&self, crashed: u32) -> Properties {
         self.family.promises(&self.model.setting(crashed)) | self.required

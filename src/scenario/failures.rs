@@ -2,13 +2,15 @@
 
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
+use super::form::Form;
 use super::ranges;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::timing::Timed;
-use super::values::{Form, Spelled, parse_count};
+use super::timing::{Timed, site_lists};
+use super::values::{Spelled, parse_count};
 use crate::model::{Failures, Groups, MAX_NODES, site_key};
-use crate::problem::{Result, shorten, suggest};
+use crate::problem::{Result, suggest};
+use crate::prose::shorten;
 use crate::protocol::NodeId;
 use crate::random::Distribution;
 use std::collections::BTreeSet;
@@ -163,9 +165,7 @@ pub(super) fn require_sites(value: &Value, timings: &[Timed]) -> Result<()> {
         return Ok(());
     }
     let named = sites_in(&form)?;
-    let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
-    lists.dedup_by_key(|sites| sites.as_ptr());
-    for sites in lists {
+    for sites in site_lists(timings) {
         if sites.is_empty() {
             return Err(value.problem("`Sites` needs every timing to have a `Matrix` or a `Graph` in its `link_delay`")
                 .remedy("add one, or crash whole racks with `Groups(size: 40, count: 1)`"));

@@ -4,14 +4,16 @@ use super::data_files::DataFiles;
 use super::description::Description;
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
+use super::form::Form;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
 use super::links::Links;
 use super::overlays::Overlays;
 use super::syntax::{self, Value};
+use super::syntax_errors::SMALLEST;
 use super::term::Term;
 use super::text::Text;
 use super::timing::{self, Timed};
-use super::values::{Form, Spelled, parse_count};
+use super::values::{Spelled, parse_count};
 use super::{doubts, failures, fields, scanner, sweeps};
 use crate::model::{Failures, MAX_NODES, Timing};
 use crate::problem::{Error, Problem, Result};
@@ -197,7 +199,7 @@ pub(super) fn with_fields<T>(file: &Text, read: impl FnOnce(&Form) -> Result<T>)
 }
 
 fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
-    let form = root.form_or_bare("a scenario", "Scenario(protocol: Gp, nodes: 1024)")?;
+    let form = root.form_or_bare("a scenario", SMALLEST)?;
     form.allow_only(&fields::OF_SCENARIO)?;
     Ok(form)
 }

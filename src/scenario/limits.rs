@@ -1,8 +1,11 @@
-//! How large a sweep may be.
+//! How large a number or a sweep may be.
 
 use super::syntax::Value;
 use crate::problem::Problem;
 
+/// The largest number in a scenario or data file, and the inverse of the smallest that may be
+/// divided by.
+pub(super) const MAX_NUMBER: f64 = 1e30;
 pub(super) const MAX_CASES: usize = 10_000;
 /// Files repeat every case's values as text, so long values and many cases must not come together.
 pub(super) const MAX_LABEL_BYTES: usize = 32 << 20;

@@ -3,9 +3,10 @@
 use super::data::{self, Loaded, Wanted};
 use super::data_files::{Reading, hash_numbers};
 use super::distributions::{self, Distributions};
+use super::form::Form;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::{Form, Spelled};
+use super::values::Spelled;
 use crate::model::{LinkDelay, MAX_NODES, Racks, SiteDelays, site_key};
 use crate::problem::Result;
 use std::collections::HashMap;

@@ -19,6 +19,7 @@ mod failures;
 mod fields;
 mod figure;
 mod file;
+mod form;
 mod limits;
 mod links;
 mod looks;

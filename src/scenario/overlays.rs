@@ -4,11 +4,12 @@ use super::data::{self, Loaded};
 use super::data_files::{DataFiles, Reading};
 use super::syntax::Value;
 use super::term::Term;
-use super::timing::Timed;
+use super::timing::{Timed, site_lists};
 use super::values::Spelled;
 use crate::model::{MAX_NODES, site_key};
 use crate::overlay::{Adjacency, Overlay};
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 use crate::protocol::NodeId;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -107,9 +108,7 @@ impl Overlays {
 
 /// Nodes take vertices and sites by position, which surprises where both have the same names.
 fn order_clash(overlay: &Value, vertices: &[String], timings: &[Timed]) -> Option<Problem> {
-    let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
-    lists.dedup_by_key(|sites| sites.as_ptr());
-    lists.into_iter().find_map(|sites| {
+    site_lists(timings).into_iter().find_map(|sites| {
         let known: HashSet<_> = sites.iter().map(|site| site_key(site)).collect();
         if !vertices.iter().all(|vertex| known.contains(&site_key(vertex))) {
             return None;

@@ -95,8 +95,8 @@ static PROFILES: [Profile; 22] = [
     Profile::new(
         "GpUniform",
         Group::Gp,
-        "The source shuffles its list and then runs Gp. No choice of crashed nodes can make it \
-         slow, but each request must say which nodes it hands over.",
+        "The source shuffles its list and then runs Gp. It is equally fast \
+         whichever nodes crash, but each request must say which nodes it hands over.",
     )
     .with(&[parameter(
         "encoding",
@@ -183,15 +183,15 @@ static PROFILES: [Profile; 22] = [
     Profile::new(
         "GpWide",
         Group::Relatives,
-        "A node deals its list out into several hands, entry by entry, and calls the first node \
+        "A node splits its list round-robin into several sublists, and calls the first node \
          of each at once. That takes fewer hops than Gp, with as few requests.",
     )
     .with(&[
-        parameter("width", "4", "The number of hands."),
+        parameter("width", "4", "The number of sublists."),
         parameter(
             "rescue",
             "the width",
-            "The number of hands into which the rest of one is dealt if its first node has \
+            "The number of sublists into which the rest of one is split if its first node has \
              failed.",
         ),
     ]),

@@ -1,7 +1,8 @@
 //! The three ways to name many numbers at once: `1..=4`, `Steps` and `Doubling`.
 
+use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
-use super::values::{MAX_NUMBER, parse_count};
+use super::values::parse_count;
 use crate::problem::{Problem, Result, fold};
 
 const STEPS: &str = "Steps(from: 0, to: 0.5, by: 0.1)";

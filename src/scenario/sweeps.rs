@@ -1,7 +1,7 @@
 //! Writing a sweep out: `Timeout([5, 10])` stands for `Timeout(5)` and `Timeout(10)`.
 //!
-//! This works on the tree, before anything is read from it, so no reader has to know of sweeps.
-//! Every value keeps its place in the file.
+//! This works on the tree, before anything is read from it, so few readers have to know of sweeps.
+//! Only the fields of `Async` are combined by their reader. Every value keeps its place in the file.
 
 use super::limits::{MAX_CASES, too_many_cases};
 use super::syntax::{Kind, Value};

@@ -8,7 +8,7 @@ use ron::error::{Error, SpannedError};
 const MAX_NESTING: usize = 16;
 const STRAY_NUMBER: &str = "write decimals with a point (0.5), thousands without a comma (1000), \
                             and several values as a list ([1, 2])";
-const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
+pub(super) const SMALLEST: &str = "Scenario(protocol: Gp, nodes: 1024)";
 
 fn letter_at(file: &Text, place: usize) -> &str {
     let rest = &file.content[place..];

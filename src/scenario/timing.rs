@@ -2,11 +2,12 @@
 
 use super::distributions::Distributions;
 use super::fields;
+use super::form::Form;
 use super::limits::{MAX_CASES, too_many_cases};
 use super::links::Links;
 use super::syntax::{Kind, Value};
 use super::term::Term;
-use super::values::{Form, Spelled};
+use super::values::Spelled;
 use crate::model::{Detector, LogP, Partition, Timing};
 use crate::problem::{Result, fold};
 
@@ -230,4 +231,11 @@ fn read_amounts<const N: usize>(
         fields.extend(amounts[index].map(|amount| (names[index], Term::number(amount))));
     }
     Ok(Spelled::new(amounts, Term::form(form.name, fields)))
+}
+
+/// The names of the sites of each timing. Those that share a file come once.
+pub(super) fn site_lists(timings: &[Timed]) -> Vec<&[String]> {
+    let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
+    lists.dedup_by_key(|sites| sites.as_ptr());
+    lists
 }

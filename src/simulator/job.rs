@@ -163,11 +163,9 @@ fn make_room_for_trials(manifest: &Manifest, options: &Options, memory: Memory) 
     let returned = if options.keep_trials { size_of::<TrialResults>() } else { 0 };
     let trials = manifest.scenario.trials * manifest.scenario.cases.len() as u64;
     let bytes = trials.saturating_mul((stored + returned) as u64);
-    memory.threads_for(&format!("keeping {trials} trials"), 1, |_| bytes).map(drop).map_err(
-        |problem| {
-            problem.remedy("name a `folder` and leave out `keep_trials`, or run fewer trials")
-        },
-    )
+    memory.require(&format!("keeping {trials} trials"), bytes).map_err(|problem| {
+        problem.remedy("name a `folder` and leave out `keep_trials`, or run fewer trials")
+    })
 }
 
 fn each_trial(manifest: &Manifest, journal: &Journal) -> Result<Vec<Vec<TrialResults>>> {

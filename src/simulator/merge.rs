@@ -25,8 +25,7 @@ impl Merge<'_> {
         progress: &Progress,
         warn: &mut dyn FnMut(Problem),
     ) -> Result<Option<Finished>> {
-        let expected =
-            self.scenario.map(|scenario| Manifest::new(scenario.description.clone(), Shard::WHOLE));
+        let expected = self.scenario.map(|scenario| Manifest::whole(&scenario.description));
         let (first, sources) = gather(self.shards, expected.as_ref())?;
         // The scenario's title and unit may be newer than the shards'.
         let manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
@@ -79,10 +78,8 @@ pub(super) fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> 
     let trials = manifest.scenario.trials;
     let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
     let task = format!("summing up {trials} trials");
+    let bytes = trials.saturating_mul(BYTES_TO_SUM_UP_A_TRIAL).saturating_add(3 * blocks);
     Memory::measure()
-        .threads_for(&task, 1, |_| {
-            trials.saturating_mul(BYTES_TO_SUM_UP_A_TRIAL).saturating_add(3 * blocks)
-        })
-        .map(drop)
+        .require(&task, bytes)
         .map_err(|problem| problem.remedy("use a machine with more memory"))
 }

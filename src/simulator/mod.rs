@@ -20,8 +20,8 @@ use crate::parallel;
 use crate::problem::Error;
 use crate::progress::Progress;
 use crate::protocol::Family;
-use crate::run::{Audience, all_cores};
-use crate::scenario::{Catalog, Experiment, Scenario};
+use crate::run::{Audience, Memory, all_cores};
+use crate::scenario::{Case, Catalog, Experiment, Scenario};
 
 /// The built-in protocols and any of your own, to run scenarios with or to serve as the `sim`
 /// command.
@@ -92,6 +92,7 @@ impl Simulator {
     /// ```
     pub fn laws(&self, scenario: &Scenario) -> Result<Vec<Option<Law>>, Error> {
         let cases = Experiment::new(scenario, &self.catalog)?.cases;
-        Ok(parallel::map(all_cores(), cases.len(), |case| cases[case].law(Depth::FULL).ok()))
+        let threads = Memory::measure().most_threads(all_cores(), Case::BYTES_FOR_LAW);
+        Ok(parallel::map(threads, cases.len(), |case| cases[case].law(Depth::FULL).ok()))
     }
 }

@@ -35,7 +35,7 @@ impl Plot<'_> {
         }
         let Self { scenario, experiment, publication, .. } = self;
         let presentation = experiment.presentation.clone();
-        let whole = Manifest::new(experiment.description.clone(), Shard::WHOLE);
+        let whole = Manifest::whole(&experiment.description);
         let claim = claim(&whole, &presentation, publication.formats, &experiment.inputs);
         let folder = Folder::lock(self.folder, "run", claim)?;
         let (stored, journal) = Journal::open(&path)?;
@@ -44,8 +44,7 @@ impl Plot<'_> {
         let as_run = |field, value| scenario.agrees_on(field, &stored.scenario).then_some(value);
         let seed = self.seed.or(as_run("seed", stored.scenario.seed));
         let trials = self.trials.or(as_run("trials", stored.scenario.trials));
-        let mut manifest =
-            Manifest::new(experiment.overriding(seed, trials).description, Shard::WHOLE);
+        let mut manifest = Manifest::whole(&experiment.overriding(seed, trials).description);
         // A revised protocol's trials are still those of this scenario.
         if let Some(revisions) = stored.revision_difference(&manifest) {
             let problem = Problem::new(format!("the stored trials have {revisions}"));
@@ -90,9 +89,7 @@ fn refuse_misfit(
     if journal.damage().is_some() || !journal.is_complete() {
         let fault =
             journal.damage().or_else(|| journal.cut()).unwrap_or(format!("{path} lacks trials"));
-        let Manifest { scenario, .. } = stored;
-        let command =
-            format!("{command} --seed {} --trials {} --resume", scenario.seed, scenario.trials);
+        let command = format!("{command} {} --resume", stored.scenario.as_options());
         return Err(Problem::new(fault).remedy("to make up for them, run").command(command));
     }
     Ok(())

@@ -51,10 +51,9 @@ impl Reminder<'_> {
 
     /// Adds the command that resumes the run of `stored`, after a remedy that leads up to it.
     pub fn offer(&self, problem: Problem, remedy: &str, stored: &Manifest) -> Problem {
-        let Description { seed, trials, .. } = &stored.scenario;
         let (scenario, condition) = self.find_scenario(stored);
         let condition = condition.map_or(String::new(), |condition| format!(" this, {condition}"));
-        let mut options = format!("--seed {seed} --trials {trials}");
+        let mut options = stored.scenario.as_options();
         if stored.shard != Shard::WHOLE {
             options += &format!(" --shard {}", stored.shard);
         }

@@ -97,3 +97,20 @@ fn speed_is_said_to_have_no_effect_only_for_protocols_on_which_it_has_none() {
     }
     assert!(warned >= 15, "{listing}");
 }
+
+#[test]
+fn a_graph_that_is_scaled_to_another_unit_gets_no_warning() {
+    let scenario = |scale| {
+        format!(
+            r#"(protocol: Gp, nodes: 2, time_unit: "s", timing: Async(link_delay: Graph(file: "g.gml"{scale})))"#
+        )
+    };
+    let desk = Desk::with(&scenario(""));
+    desk.write(
+        "g.gml",
+        r#"graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 latency "10 ms" ] ]"#,
+    );
+    desk.sim("a.ron --no-charts").exits(0).says("not converted");
+    desk.write("a.ron", scenario(", scale: 0.001"));
+    assert_eq!(desk.sim("a.ron --no-charts").exits(0).err, "");
+}

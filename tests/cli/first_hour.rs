@@ -39,8 +39,7 @@ fn all_output_fits_the_width_and_no_label_is_lost() {
             }
         }
         for words in guides {
-            let text =
-                sim(words).out.replace("(protocol: GossipSub, nodes: 256, timing: Rounds)", "");
+            let text = sim(words).out;
             assert!(widest(&text) <= width, "{text}");
         }
     }
@@ -90,12 +89,15 @@ fn the_first_sentence_says_whether_everyone_was_informed() {
 #[test]
 fn a_near_miss_gets_the_name_that_was_meant() {
     let desk = Desk::with("");
+    desk.write("first.ron", "");
+    desk.write("t.ron", "");
     for (words, remedy) in [
         ("exmaples", "`sim examples`?"),
         ("protocol Gp", "`sim protocols`?"),
         ("rn a.ron", "`sim run`?"),
         ("xyzzy a.ron", "the commands are run, plot"),
         ("protocols GpUnifrom", "`GpUniform`?"),
+        ("frist.ron", "did you mean first.ron?"),
         ("new x --from datacentre", "`datacenter`?"),
     ] {
         desk.sim(words).exits(2).says(remedy);
@@ -113,6 +115,7 @@ fn the_commands_that_errors_print_lead_to_a_result() {
     follow("check scenarios/check-clock.ron").exits(0);
     desk.sim("check scenarios/check-clock.ron").exits(0);
     desk.sim("new mine").exits(0);
+    desk.sim("check --nodes 99 mine.ron --dice all").says("check mine.ron --dice all --nodes 3");
     follow("check mine.ron").exits(0).says("Push, 3 nodes").says("Every promise holds");
 }
 
@@ -126,6 +129,7 @@ fn an_example_comes_with_its_data_and_replaces_none_of_the_users() {
     desk.sim("new lab/three --from regions").exits(2).says("is not the example's");
     assert_eq!(desk.read(data), "mine");
     assert!(!desk.path("lab/three.ron").exists());
+    desk.sim("new lab/ --from loss").exits(0).says("lab/loss.ron");
     desk.sim("new --from check-gp").exits(0).says("check check-gp.ron");
 }
 

@@ -42,12 +42,55 @@ fn a_crash_shows_the_list_that_is_lost_or_taken_back() {
     let steps = |protocol| {
         told(&format!("(protocol: {protocol}, nodes: 4, failures: Midrun(fraction: 1.0, at: 2.5))"))
     };
-    assert!(steps("Gp").contains(&"time 2.5: 1 crashes with 3 still on its list".into()));
+    assert!(
+        steps("Gp").contains(&"time 2.5: 1 crashes while it waits for 3; its list was 3".into())
+    );
     let repaired = steps("GpRepair");
     assert!(
         repaired.iter().any(|step| step.contains("0 learns that 1 has crashed; 0 now has")),
         "{repaired:?}"
     );
+}
+
+#[test]
+fn a_round_is_told_in_an_order_that_can_have_happened() {
+    let steps =
+        told("(protocol: Gp, nodes: 4, failures: Midrun(fraction: 1.0, at: 2), timing: Rounds)");
+    let place = |words: &str| steps.iter().position(|step| step.contains(words)).unwrap();
+    assert!(place("1 calls 3") < place("1 crashes") && place("2 crashes") < place("0 calls 2"));
+    // A pull from a node that had the rumor cannot be in vain.
+    let desk = Desk::with("(protocol: Pull, nodes: 6, timing: Rounds)");
+    let steps = story(&desk, "--trial 1 --no-charts");
+    assert!(steps.iter().any(|step| step.contains("only in this round")));
+    assert!(!steps.iter().any(|step| step.starts_with("round 1:") && step.contains("already")));
+}
+
+#[test]
+fn a_failed_call_says_why_and_the_missed_nodes_are_named() {
+    for (fields, reason) in [
+        ("failures: Asleep(1.0)", "fails, as 1 is asleep"),
+        ("failures: Late(fraction: 1.0, until: 9)", "fails, as 1 is not up yet"),
+        ("timing: Async(loss: 1.0, detector: Timeout(3))", "times out, as the request is lost"),
+    ] {
+        let desk = Desk::with(&format!("(protocol: Gp, nodes: 3, {fields})"));
+        desk.sim("replay a.ron")
+            .exits(0)
+            .says(reason)
+            .says("Live nodes 1 and 2 never got the rumor");
+    }
+}
+
+#[test]
+fn a_trial_that_is_cut_off_at_any_number_of_requests_can_be_replayed() {
+    for most in [1, 5, 8] {
+        let desk = Desk::with(&format!(
+            "(protocol: [Push, PushPull, GpWide, Flood], nodes: 16, max_requests: {most},
+              timing: [Rounds, Async(processing: Exponential(mean: 1))])"
+        ));
+        for case in 0..8 {
+            desk.sim(&format!("replay a.ron --case {case}")).exits(3).says("was given up after");
+        }
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use super::stepper::{Deed, Stepper};
 use crate::judge::round_bound;
 use crate::model::Feature;
 use crate::node::{Alarm, Input, Packet};
+use crate::numbers::plural;
 use crate::protocol::{NodeId, Property, Protocol};
 use crate::random::{Answer, Tape};
 
@@ -57,7 +58,7 @@ pub(crate) enum StepKind {
 
 fn list(nodes: &[NodeId]) -> String {
     let ids: Vec<_> = nodes.iter().map(ToString::to_string).collect();
-    format!("node{} {}", if ids.len() == 1 { "" } else { "s" }, ids.join(", "))
+    format!("node{} {}", plural(ids.len() as u64), ids.join(", "))
 }
 
 /// The steps so far, and what is still under way from them.

@@ -116,7 +116,9 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
         let calls = Headers::<N>::gather(|i| batch[i].header());
         let appended_bits = |lane: usize| protocol.appended_bits(&batch[lane].request);
         let transfer = match world.timing().bandwidth {
-            Some(_) => lanes(|i| Transport::new(world, HANDLES).transfer(|| appended_bits(i))),
+            Some(_) => {
+                lanes(|i| Transport::new(world, HANDLES).transfer(true, || appended_bits(i)))
+            }
             None => [0.0; N],
         };
         if calls.name_nobody(world.model.nodes) {

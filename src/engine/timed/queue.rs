@@ -11,6 +11,7 @@
 use super::preview::Preview;
 use super::sorter::{self, Sorter};
 use crate::engine::chain::{Chain, Line, Pool};
+use crate::engine::footprint::next_growth;
 use crate::node::Phase;
 use crate::prefetch::prefetch;
 use std::cmp::Ordering;
@@ -139,9 +140,7 @@ impl<E: Ranked> Queue<E> {
     /// The bytes that a doubling of the latecomers' heap would add, if that is nearly full. All
     /// else grows in small chunks.
     pub fn next_growth(&self) -> usize {
-        let capacity = self.latecomers.capacity();
-        let is_nearly_full = self.latecomers.len() >= capacity - capacity / 8;
-        if is_nearly_full { capacity * size_of::<Latecomer<E>>() } else { 0 }
+        next_growth::<Latecomer<E>>(self.latecomers.len(), self.latecomers.capacity())
     }
 
     /// Empties the queue and goes back to time 0, keeping the memory.

@@ -87,7 +87,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
         when: When,
     ) {
         let transport = self.transport();
-        let transfer = if carries_rumor { transport.transfer(|| 0) } else { 0.0 };
+        let transfer = transport.transfer(carries_rumor, || 0);
         let flight = transport.flight(Leg::Request, header, sent_at, transfer);
         // As with a request, what takes no time waits for the departures of its instant.
         if when == When::Ahead && flight.arrives_at == sent_at {

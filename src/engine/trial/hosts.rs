@@ -169,7 +169,7 @@ impl<P: Protocol, S: Scheduler<P>> Network<'_, P, S> {
             Packet::Request { call, .. } => self.protocol.appended_bits(&call.request),
             _ => 0,
         };
-        if packet.carries_rumor() { self.transport().transfer(appended_bits) } else { 0.0 }
+        self.transport().transfer(packet.carries_rumor(), appended_bits)
     }
 
     fn note_stay(&mut self, node: NodeId, port: Port, number: u32, until: f64) {

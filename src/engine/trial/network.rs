@@ -249,7 +249,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
     fn send_request(&mut self, call: Call<P>, carries_rumor: bool, sent_at: f64, when: When) {
         let transport = self.transport();
         let appended_bits = || self.protocol.appended_bits(&call.request);
-        let transfer = if carries_rumor { transport.transfer(appended_bits) } else { 0.0 };
+        let transfer = transport.transfer(carries_rumor, appended_bits);
         let RequestTimes { flight, fails_at } =
             transport.send_request(call.header, sent_at, transfer);
         if when == When::Ahead && fails_at.unwrap_or(flight.arrives_at) == sent_at {
@@ -283,7 +283,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             // The caller's timeout was scheduled together with the request.
             return;
         }
-        let transfer = if carries_rumor { transport.transfer(|| 0) } else { 0.0 };
+        let transfer = transport.transfer(carries_rumor, || 0);
         match transport.send_reply(call.header, sent_at, self.now, transfer) {
             ReplyTimes::ArrivesAt(time) => {
                 let time = self.outcome_time(call.caller(), time);
@@ -338,8 +338,7 @@ impl<'a, P: Protocol, S: Scheduler<P>> Network<'a, P, S> {
             self.ending = Ending::Limit;
         }
         if let Some(trace) = &mut self.trace {
-            trace.close(self.world, end);
-            trace.calls.truncate(self.requests.sent as usize);
+            trace.close(self.world, end, self.requests.sent as usize);
         }
     }
 }

@@ -3,6 +3,7 @@
 //! A packet stays in one place of one pool, and moves from outbox to inbox by its number. Each box
 //! is a pairing heap that is threaded through the pool, so an empty one costs four bytes.
 
+use crate::engine::footprint::next_growth;
 use crate::node::Packet;
 use crate::prefetch::prefetch;
 use crate::protocol::Protocol;
@@ -58,9 +59,7 @@ impl<P: Protocol> Parcels<P> {
 
     /// The bytes that a doubling would add, if the pool is nearly full.
     pub fn next_growth(&self) -> usize {
-        let capacity = self.places.capacity();
-        let is_nearly_full = self.places.len() >= capacity - capacity / 8;
-        if is_nearly_full { capacity * size_of::<Place<P>>() } else { 0 }
+        next_growth::<Place<P>>(self.places.len(), self.places.capacity())
     }
 
     /// Returns the parcel's number.

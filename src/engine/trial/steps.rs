@@ -55,7 +55,7 @@ impl<P: Protocol, S: Scheduler<P>> Trial<'_, P, S> {
         let list = self.nodes[node.index()].to_do_list(network.protocol, &calls);
         let step = Step { time: network.now, node, cause, to_do: list.as_deref().map(ToDo::new) };
         if let Some(trace) = network.trace() {
-            trace.step(step);
+            trace.step(step, calls.len());
         }
     }
 }

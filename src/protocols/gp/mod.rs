@@ -44,16 +44,14 @@ impl<Shuffle: Clone + Default> List<Shuffle> {
         self.with(self.positions.rest())
     }
 
-    /// What the caller keeps when j1 has answered: (j2, j4, …).
     #[inline(always)]
     fn kept(&self) -> Self {
-        self.with(self.positions.rest().odd())
+        self.with(self.positions.kept())
     }
 
-    /// What j1 is handed: (j3, j5, …).
     #[inline(always)]
     fn handed(&self) -> Self {
-        self.with(self.positions.rest().even())
+        self.with(self.positions.handed())
     }
 }
 

@@ -42,16 +42,22 @@ impl Positions {
         Self(self.0 + (1 << EXPONENT_BITS << self.exponent()))
     }
 
-    /// The first, the third, and so on.
+    /// What a caller keeps of (j1, j2, …) when j1 has answered: (j2, j4, …).
     #[inline]
-    pub fn odd(self) -> Self {
-        Self(self.0 + 1)
+    pub fn kept(self) -> Self {
+        self.rest().every_other()
     }
 
-    /// The second, the fourth, and so on.
+    /// What j1 is handed: (j3, j5, …).
     #[inline]
-    pub fn even(self) -> Self {
-        self.rest().odd()
+    pub fn handed(self) -> Self {
+        self.rest().rest().every_other()
+    }
+
+    /// The first, the third, and so on.
+    #[inline]
+    fn every_other(self) -> Self {
+        Self(self.0 + 1)
     }
 
     #[inline]

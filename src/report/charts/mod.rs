@@ -55,7 +55,7 @@ pub(crate) fn draw_all(
     };
     if moment == Moment::Spread {
         time.sheet.note(
-            "Completion would add trailing replies and timeouts for only some of these protocols.",
+            "This is the spread time, since only some of these protocols wait for their last calls.",
         );
     }
     let shares = || {

@@ -2,7 +2,7 @@
 
 use super::style::{Dash, GREY, INK, Marker, Pen, WHITE};
 use crate::numbers::rounded;
-use crate::problem::printable;
+use crate::prose::printable;
 use crate::run::SIGNATURE;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -70,7 +70,7 @@ pub(in crate::report) fn text_width(text: &str, font: Font) -> f64 {
 
 /// Breaks text into at most `max_lines` of `width`, and ends with an ellipsis if more is left.
 pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<String> {
-    let text = printable(&crate::problem::shorten(text, 2000));
+    let text = printable(&crate::prose::shorten(text, 2000));
     let mut lines = Vec::new();
     let mut rest = text.trim();
     while !rest.is_empty() && lines.len() < max_lines {

@@ -67,6 +67,15 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
         }
     }
     events.extend(others);
-    events.sort_by(|left, right| left.0.total_cmp(&right.0));
+    // A node that crashes in a round has sent its request of that round, but takes none.
+    let precedes_crashes = |&(time, event): &(f64, Event)| match event {
+        Event::Call { call, .. } | Event::Vanished { call } => {
+            trace.crash_times[trace.calls[call].caller.index()] == time
+        }
+        _ => false,
+    };
+    events.sort_by(|left, right| {
+        left.0.total_cmp(&right.0).then(precedes_crashes(right).cmp(&precedes_crashes(left)))
+    });
     events
 }

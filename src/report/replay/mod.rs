@@ -8,12 +8,13 @@ mod timeline;
 mod tree;
 
 use super::draw::{BLUE, Dash, GREY, ORANGE, Pen, Sheet};
-use super::{counted, files};
+use super::files;
 use crate::engine::{CallEnd, CallLog, Record, Times, Trace};
-use crate::numbers::{grouped, rounded};
-use crate::problem::shorten;
+use crate::numbers::{counted, grouped, plural, rounded};
+use crate::prose::{listed, shorten};
 use crate::protocol::NodeId;
 use crate::scenario::Description;
+use indexmap::IndexSet;
 
 /// How large a trial can be and still be shown whole.
 #[derive(Clone, Copy)]
@@ -49,7 +50,7 @@ pub(crate) struct Replay<'a> {
     informers: Vec<Option<usize>>,
     room: Room,
     /// The critical path, or as much of its end as is drawn.
-    path: Vec<usize>,
+    path: IndexSet<usize>,
     path_length: usize,
 }
 
@@ -85,7 +86,7 @@ impl<'a> Replay<'a> {
             trace,
             informers: trace.informers(),
             room,
-            path,
+            path: path.into_iter().collect(),
             path_length,
         }
     }
@@ -130,12 +131,13 @@ impl<'a> Replay<'a> {
         Some(story::tell(self, steps))
     }
 
-    /// A sentence for each step, if there is room for them.
-    pub fn story(&self) -> Option<Vec<String>> {
-        let scenes = self.is_whole().then(|| self.scenes())??;
+    /// A sentence for each step, and whether there is room for them all. `None` if the trial is too
+    /// large.
+    pub fn story(&self) -> Option<(Vec<String>, bool)> {
+        let scenes = self.scenes()?;
         // Bare messages can outnumber the calls by far.
-        let fits = scenes.len() <= 4 * self.room.calls;
-        fits.then(|| scenes.into_iter().map(|scene| scene.sentence).collect())
+        let fits = self.is_whole() && scenes.len() <= 4 * self.room.calls;
+        Some((scenes.into_iter().map(|scene| scene.sentence).collect(), fits))
     }
 
     /// `None` if the trial is too large.
@@ -153,25 +155,47 @@ impl<'a> Replay<'a> {
     pub fn outcome(&self) -> String {
         let Record { times, crashed, informed, requests, .. } = *self.record;
         let live = self.nodes() - crashed;
-        let reach = match live - informed {
-            0 => "Every live node was informed".into(),
+        let requests = counted(requests, "request");
+        let Some(Times { completion, spread }) = times else {
+            let (informed, live) = (grouped(informed.into()), counted(live.into(), "live node"));
+            return format!(
+                "The trial was given up after {requests}, with {informed} of {live} informed."
+            );
+        };
+        let missed = u64::from(live - informed);
+        let reach = match missed {
+            0 => format!("Every live node was informed by {}", self.moment(spread)),
+            1..=8 => format!(
+                "Live node{} {} never got the rumor",
+                plural(missed),
+                listed(self.uninformed())
+            ),
             _ => format!(
-                "Only {} of {} had the rumor",
-                grouped(informed.into()),
-                counted(live.into(), "live node")
+                "{} of {} live nodes never got the rumor",
+                grouped(missed),
+                grouped(live.into())
             ),
         };
-        let requests = counted(requests, "request");
-        match times {
-            Some(Times { completion, spread }) if completion > spread => format!(
-                "{reach} by {}. The trial was complete by {}, after {requests}.",
-                self.moment(spread),
+        match missed > 0 || completion > spread {
+            true => format!(
+                "{reach}. The trial had {requests}, and was complete by {}.",
                 self.moment(completion)
             ),
-            Some(Times { spread, .. }) => {
-                format!("{reach} by {}, after {requests}.", self.moment(spread))
-            }
-            None => format!("{reach} when the trial was given up as unfinished, after {requests}."),
+            false => format!("{reach}. The trial had {requests}."),
+        }
+    }
+
+    /// The live nodes that never got the rumor.
+    fn uninformed(&self) -> impl Iterator<Item = NodeId> + Clone {
+        let nodes = (0..self.nodes()).map(NodeId);
+        nodes.filter(|&node| !self.is_crashed(node) && self.informed_at(node).is_none())
+    }
+
+    /// The calls that the drawings show.
+    fn drawn(&self) -> Vec<usize> {
+        match self.is_whole() {
+            true => (0..self.trace.calls.len()).collect(),
+            false => self.path.iter().copied().collect(),
         }
     }
 

@@ -7,6 +7,7 @@ use crate::numbers::grouped;
 use crate::prose::listed;
 use crate::protocol::NodeId;
 use serde::Serialize;
+use std::collections::HashMap;
 
 /// The most nodes that a sentence names as crashed or down.
 const MAX_NAMED: usize = 20;
@@ -47,13 +48,19 @@ struct Narrator<'a> {
     /// For each node, the latest of its steps that has been told.
     latest: Vec<Option<usize>>,
     has_rumor: Vec<bool>,
+    /// For each node that never got the outcome of a call, whom it called.
+    last_unanswered: HashMap<NodeId, NodeId>,
     changes: Vec<(NodeId, Change<'a>)>,
 }
 
 pub(super) fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
     let latest = vec![None; replay.nodes() as usize];
     let has_rumor = (0..replay.nodes()).map(|node| NodeId(node) == NodeId::SOURCE).collect();
-    let mut narrator = Narrator { replay, steps, latest, has_rumor, changes: Vec::new() };
+    let unanswered =
+        replay.trace.calls.iter().filter(|call| !call.is_tell && call.resolved.is_none());
+    let last_unanswered = unanswered.map(|call| (call.caller, call.callee)).collect();
+    let mut narrator =
+        Narrator { replay, steps, latest, has_rumor, last_unanswered, changes: Vec::new() };
     let mut scenes = vec![narrator.opening()];
     for (time, event) in events::in_order(replay, steps) {
         let told = narrator.describe(event);
@@ -140,7 +147,7 @@ impl<'a> Narrator<'a> {
 
     /// Whether this end of a call got the rumor from it.
     fn informs(&mut self, call: &CallLog, node: NodeId) -> bool {
-        let is_news = call.informed.is_some_and(|(taker, _)| taker == node);
+        let is_news = call.informs(node);
         self.has_rumor[node.index()] |= is_news;
         self.changes.extend(is_news.then_some((node, Change::Informed)));
         is_news
@@ -152,8 +159,13 @@ impl<'a> Narrator<'a> {
         let mut clauses = Vec::new();
         if self.informs(call, callee) {
             clauses.push("is informed".to_owned());
-        } else if self.has_rumor[callee.index()] {
-            clauses.push("has the rumor already".into());
+        } else if self.has_rumor[callee.index()] && call.informed.is_none() {
+            // What a node learns in a round, it cannot pass on before the next.
+            let is_fresh = self.replay.in_rounds()
+                && self.replay.informed_at(callee) == Some(self.steps[arrival].time);
+            let clause =
+                if is_fresh { "got the rumor only in this round" } else { "has the rumor already" };
+            clauses.push(clause.into());
         }
         clauses.extend(self.advance(arrival).map(|(had_any, list)| match list.length {
             0 => "is done".into(),
@@ -171,15 +183,36 @@ impl<'a> Narrator<'a> {
         news + &self.new_list(outcome)
     }
 
+    /// Why a request found no taker, unless its callee has crashed, which the story has told.
+    fn reason(&self, call: &CallLog) -> String {
+        let Replay { scenario, case, trace, .. } = *self.replay;
+        let callee = call.callee;
+        let Some(arrived) = call.arrived else { return ", as the request is lost".into() };
+        // A timeout can have other reasons.
+        let is_certain = call.is_tell || matches!(call.resolved, Some((_, CallEnd::Failed)));
+        if arrived < trace.up_times[callee.index()] {
+            format!(", as {callee} is not up yet")
+        } else if is_certain && scenario.cases[case].failures.name() == "Asleep" {
+            format!(", as {callee} is asleep")
+        } else {
+            String::new()
+        }
+    }
+
     /// Returns `None` for a step of which there is nothing to say.
     fn describe(&mut self, event: Event) -> Option<(String, Option<Arrow>)> {
         let calls = &self.replay.trace.calls;
         match event {
             Event::Crash(node) => {
                 self.changes.push((node, Change::Crashed));
-                let left = self.list_of(node).filter(|list| list.length > 0);
-                let left = left.map(|list| format!(" with {} still on its list", spelled(list)));
-                Some((format!("{node} crashes{}", left.unwrap_or_default()), None))
+                let mut sentence = format!("{node} crashes");
+                if let Some(callee) = self.last_unanswered.get(&node) {
+                    sentence += &format!(" while it waits for {callee}");
+                }
+                if let Some(list) = self.list_of(node).filter(|list| list.length > 0) {
+                    sentence += &format!("; its list was {}", spelled(list));
+                }
+                Some((sentence, None))
             }
             Event::Up(node) => {
                 self.changes.push((node, Change::Up));
@@ -187,14 +220,18 @@ impl<'a> Narrator<'a> {
             }
             Event::Vanished { call } => {
                 let call @ CallLog { caller, callee, .. } = &calls[call];
-                let sentence = format!("{caller} {}s {callee}, which does not get it", verb(call));
+                let sentence = format!(
+                    "{caller} {}s {callee}, which does not get it{}",
+                    verb(call),
+                    self.reason(call)
+                );
                 Some((sentence, Some(there(call, ArrowKind::Fails))))
             }
             Event::Call { call, arrival, outcome } => {
                 let call @ CallLog { caller, callee, .. } = &calls[call];
                 let (taken, kind) = match arrival {
                     Some(arrival) => (self.at_callee(call, arrival), ArrowKind::Other),
-                    None => (", which fails".into(), ArrowKind::Fails),
+                    None => (format!(", which fails{}", self.reason(call)), ArrowKind::Fails),
                 };
                 let ended = outcome.map(|outcome| self.at_caller(call, outcome));
                 let sentence = format!(
@@ -223,8 +260,12 @@ impl<'a> Narrator<'a> {
             }
             Cause::Outcome(call) => {
                 let call @ CallLog { callee, resolved, .. } = &calls[call];
+                let reason = self.reason(call);
                 let failure = |how| {
-                    (format!("{node}'s call to {callee} {how}"), there(call, ArrowKind::Fails))
+                    (
+                        format!("{node}'s call to {callee} {how}{reason}"),
+                        there(call, ArrowKind::Fails),
+                    )
                 };
                 let (sentence, arrow) = match resolved {
                     Some((_, CallEnd::Failed)) => failure("fails"),
@@ -267,7 +308,5 @@ fn there(call: &CallLog, kind: ArrowKind) -> Arrow {
 
 /// The way of the rumor, if this call informed this end.
 fn news(call: &CallLog, end: NodeId) -> Option<Arrow> {
-    let giver = if end == call.callee { call.caller } else { call.callee };
-    let is_news = call.informed.is_some_and(|(taker, _)| taker == end);
-    is_news.then_some(Arrow { from: giver, to: end, kind: ArrowKind::Informs })
+    call.informs(end).then_some(Arrow { from: call.giver(), to: end, kind: ArrowKind::Informs })
 }

@@ -18,7 +18,7 @@ pub(super) fn draw(replay: &Replay) -> String {
     let calls = &replay.trace.calls;
     let mut sheet = replay.sheet();
     let is_whole = replay.is_whole();
-    let drawn: Vec<usize> = if is_whole { (0..calls.len()).collect() } else { replay.path.clone() };
+    let drawn = replay.drawn();
     let drawn_calls = || drawn.iter().map(|&call| &calls[call]);
     let rows: IndexSet<NodeId> = match is_whole {
         true => (0..replay.nodes()).map(NodeId).collect(),
@@ -179,14 +179,14 @@ impl Timeline<'_> {
         };
         let way = self.way(call.caller, call.sent, call.callee, arrival(self.replay, call));
         self.marks.extend(way.map(|(from, to)| Mark::Arrow(from, to, pen)));
-        if call.is_tell && call.arrived.is_none() {
+        if call.arrived.is_none() {
             self.marks.push(Mark::Marker((call.sent, caller), Marker::Plus, ORANGE));
-            self.sheet.explain(Key::marker("sends a tell that is lost", Marker::Plus, ORANGE));
+            self.sheet.explain(Key::marker("sends a request that is lost", Marker::Plus, ORANGE));
         }
         let Some((resolved, end)) = call.resolved else { return };
         // The path goes on at the callee if this call informed it, and else waits at the caller.
-        let next =
-            path.iter().skip_while(|&&other| other != index).nth(1).map(|&next| &trace.calls[next]);
+        let next = path.get_index_of(&index).and_then(|place| path.get_index(place + 1));
+        let next = next.map(|&next| &trace.calls[next]);
         let is_waited_for = is_critical
             && next.is_none_or(|next| next.caller == call.caller && next.sent >= resolved);
         let way_back = match &call.reply {

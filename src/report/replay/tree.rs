@@ -1,7 +1,6 @@
 //! `tree.svg`: who informed whom, and when, with failed calls as leaves.
 
 use super::{CRITICAL, FAILED, ORDINARY, Replay, has_failed};
-use crate::engine::CallLog;
 use crate::numbers::rounded;
 use crate::protocol::NodeId;
 use crate::report::draw::{
@@ -103,12 +102,6 @@ struct Edge {
 /// For each node, its edges in the order of their calls, by child and whether they are failures.
 type Edges = HashMap<NodeId, IndexMap<(NodeId, bool), Edge>>;
 
-/// The end of a call that gave the rumor, or else its caller.
-fn giver(call: &CallLog) -> NodeId {
-    let is_pull = call.informed.is_some_and(|(taker, _)| taker == call.caller);
-    if is_pull { call.callee } else { call.caller }
-}
-
 fn edges(replay: &Replay, drawn: &[usize]) -> Edges {
     let mut edges = Edges::new();
     for &index in drawn {
@@ -118,7 +111,7 @@ fn edges(replay: &Replay, drawn: &[usize]) -> Edges {
             (None, Some((time, _))) if has_failed(call) => ((call.callee, true), time),
             _ => continue,
         };
-        let edge = edges.entry(giver(call)).or_default().entry(child).or_default();
+        let edge = edges.entry(call.giver()).or_default().entry(child).or_default();
         edge.calls += 1;
         edge.is_critical |= replay.path.contains(&index);
         edge.time = edge.time.max(time);
@@ -160,14 +153,11 @@ fn grow(replay: &Replay, node: NodeId, edges: &Edges) -> Vec<Vertex> {
 pub(super) fn draw(replay: &Replay) -> String {
     let calls = &replay.trace.calls;
     let mut sheet = replay.sheet();
-    let drawn: Vec<usize> =
-        if replay.is_whole() { (0..calls.len()).collect() } else { replay.path.clone() };
+    let drawn = replay.drawn();
     let first = drawn.first().filter(|_| !replay.is_whole());
-    let root = first.map_or(NodeId::SOURCE, |&call| giver(&calls[call]));
+    let root = first.map_or(NodeId::SOURCE, |&call| calls[call].giver());
     let root = leaf(replay, root).with_children(grow(replay, root, &edges(replay, &drawn)));
-    let left_out = (0..replay.nodes())
-        .map(NodeId)
-        .filter(|&node| !replay.is_crashed(node) && replay.informed_at(node).is_none());
+    let left_out = replay.uninformed();
     let (uninformed_count, uninformed): (_, Vec<_>) =
         (left_out.clone().count(), left_out.take(40).map(|node| leaf(replay, node)).collect());
 

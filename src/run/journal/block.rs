@@ -1,4 +1,4 @@
-//! Consecutive trials of a case as bytes. `docs/results.md` gives the layout.
+//! Consecutive trials of a case as bytes. `docs/journal.md` gives the layout.
 
 use super::Format;
 use crate::engine::{Milestone, Record, Times};
@@ -14,6 +14,8 @@ const MAX_BLOCK_BYTES: usize = 16 << 20;
 pub(super) const FIXED_TRIAL_BYTES: usize = 52;
 /// A further field's tag and value.
 const FURTHER_FIELD_BYTES: usize = 9;
+/// As it is written today, without milestones.
+pub(super) const TRIAL_BYTES: usize = FIXED_TRIAL_BYTES + 1 + FURTHER_FIELD_BYTES;
 const MESSAGES_TAG: u8 = 1;
 
 /// What a block says of itself. Only its checksum shows whether that is true.
@@ -57,8 +59,7 @@ impl Format {
     /// The trials of a case from position `first` on.
     pub fn encode_block(self, case: usize, first: u64, records: &[Record]) -> Vec<u8> {
         assert_ne!(self, Self::One, "format 1 is only read");
-        let trial_bytes = FIXED_TRIAL_BYTES + 1 + FURTHER_FIELD_BYTES;
-        let mut block = Vec::with_capacity(HEADING_BYTES + trial_bytes * records.len());
+        let mut block = Vec::with_capacity(HEADING_BYTES + TRIAL_BYTES * records.len());
         block.extend([0; FRAME_BYTES]);
         block.extend((case as u32).to_le_bytes());
         block.extend(first.to_le_bytes());

@@ -2,7 +2,7 @@
 //!
 //! It has a header with the manifest, and then blocks of consecutive trials. Each part has a
 //! checksum, so a reader can keep every block that is sound and say where the others are.
-//! `docs/results.md` gives the layout.
+//! `docs/journal.md` gives the layout.
 
 mod block;
 mod header;
@@ -52,7 +52,7 @@ enum Storage {
 
 impl Journal {
     /// Without its curve, which only the first trials of a case have.
-    pub const BYTES_PER_TRIAL: usize = block::FIXED_TRIAL_BYTES + 1;
+    pub const BYTES_PER_TRIAL: usize = block::TRIAL_BYTES;
 
     /// For a run that is to write no file.
     pub fn in_memory(manifest: &Manifest) -> Self {

@@ -2,7 +2,8 @@
 
 use crate::model::SiteDelays;
 use crate::numbers::{counted, grouped, rounded};
-use crate::problem::{Problem, shorten};
+use crate::problem::Problem;
+use crate::prose::shorten;
 
 pub(crate) struct Loaded<T> {
     pub contents: T,

@@ -7,7 +7,8 @@ use super::options::Column;
 use super::prefer;
 use super::table::Table;
 use crate::numbers::counted;
-use crate::problem::{Result, fold, shorten, suggest};
+use crate::problem::{Result, fold, suggest};
+use crate::prose::shorten;
 
 impl Table<'_> {
     /// The empty columns on the left, which are not in its rows but count for a position.

@@ -6,9 +6,10 @@ use super::account::{Account, Loaded};
 use super::cells::{in_milliseconds, split_unit};
 use super::graph::{DEFAULT_WEIGHT, Edge, Graph, Weights};
 use crate::numbers::counted;
-use crate::problem::{Problem, Result, nearest, shorten};
+use crate::problem::{Problem, Result, nearest};
+use crate::prose::shorten;
+use crate::scenario::limits::MAX_NUMBER;
 use crate::scenario::text::Text;
-use crate::scenario::values::MAX_NUMBER;
 use std::collections::HashMap;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;

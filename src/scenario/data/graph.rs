@@ -4,7 +4,8 @@ use super::pairs::{MAX_SITES, shortest_paths};
 use super::{Loaded, Options, Source, edge_list, gml};
 use crate::model::SiteDelays;
 use crate::overlay::Adjacency;
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 
 /// What an edge's weight is called, unless the scenario says otherwise.
 pub(super) const DEFAULT_WEIGHT: &str = "latency";

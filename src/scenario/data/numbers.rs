@@ -3,8 +3,9 @@
 use super::cells::{is_missing, is_numeric, split_unit};
 use super::row::Row;
 use super::table::Table;
-use crate::problem::{Problem, Result, shorten};
-use crate::scenario::values::MAX_NUMBER;
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
+use crate::scenario::limits::MAX_NUMBER;
 use std::ops::Range;
 
 fn is_digits(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! What a user can say about a data file, in a scenario or with flags.
 
-use crate::problem::shorten;
+use crate::prose::shorten;
 use crate::scenario::Term;
 use crate::shell;
 

@@ -3,7 +3,8 @@
 use super::account::Account;
 use crate::model::{SiteDelays, site_key};
 use crate::numbers::counted;
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 use indexmap::IndexMap;
 
 pub(super) const MAX_SITES: usize = 2048;

@@ -1,4 +1,4 @@
-//! A data file that is read piece by piece, as often as needed, and never held whole.
+//! A data file that is read piece by piece, as often as needed.
 
 use crate::problem::{Problem, Result};
 use crate::scenario::encoding::{Evidence, Reader, not_text, with_plain_spaces};

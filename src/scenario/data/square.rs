@@ -10,7 +10,8 @@ use super::row::Row;
 use super::table::Table;
 use super::triangle::{self, Grid, Half};
 use crate::model::site_key;
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 use std::collections::{HashMap, HashSet};
 
 /// The names of the rows and of the columns, and the delays between them.

@@ -80,7 +80,7 @@ impl Plan {
     /// The callee's half of the groups that are left, if this call is for one.
     fn handed_groups(&self) -> Option<Positions> {
         match self {
-            Self::Groups { groups, .. } => Some(groups.rest().even()),
+            Self::Groups { groups, .. } => Some(groups.handed()),
             Self::Mask { .. } => None,
         }
     }
@@ -90,7 +90,7 @@ impl Plan {
         let mut mask = match self {
             Self::Groups { members, failed, .. } => members[failed + 1..].to_vec(),
             Self::Mask { order, positions } => {
-                let handed = positions.rest().even().up_to(order.len() as u64);
+                let handed = positions.handed().up_to(order.len() as u64);
                 handed.map(|position| order[position as usize - 1]).collect()
             }
         };
@@ -195,7 +195,7 @@ impl Protocol for Layered {
         node: &mut impl Context<Self>,
     ) {
         let left = |list: Positions| match outcome {
-            Outcome::Answered(()) => list.rest().odd(),
+            Outcome::Answered(()) => list.kept(),
             Outcome::Failed => list.rest(),
         };
         match plan.clone() {

@@ -58,7 +58,7 @@ proptest! {
                 prop_assert_eq!(listed(Positions::new(first + 1, exponent as u32)), handed_groups.map_or(Vec::new(), listed));
                 prop_assert_eq!((mask, wire.len()), (handed_mask, 0));
             }
-            groups = [groups.rest(), groups.rest().odd(), groups.rest().even()][dice.below(3) as usize];
+            groups = [groups.rest(), groups.kept(), groups.handed()][dice.below(3) as usize];
         }
     }
 }

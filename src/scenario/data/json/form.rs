@@ -1,7 +1,8 @@
 //! Finding the table in a JSON file, and telling in which form it is written.
 
 use super::outline::{Node, Type};
-use crate::problem::{Problem, Result, fold, shorten};
+use crate::problem::{Problem, Result, fold};
+use crate::prose::shorten;
 use crate::scenario::data::names::{End, name_both_ends, names_a_value};
 use crate::scenario::data::{Column, Options, Wanted, prefer};
 use indexmap::IndexSet;

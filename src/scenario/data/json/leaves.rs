@@ -3,7 +3,8 @@
 //! Not `serde_json`'s reader: Python writes `NaN`, errors must point at values, and a table that is
 //! stored by columns is read at several places at once.
 
-use crate::problem::{Problem, Result, shorten};
+use crate::problem::{Problem, Result};
+use crate::prose::shorten;
 use crate::scenario::data::row::Cell;
 use crate::scenario::data::source::Source;
 

@@ -2,7 +2,7 @@
 
 use crate::scenario::data::cells::{in_milliseconds, is_numeric, unit};
 use crate::scenario::data::dialect::is_comment;
-use crate::scenario::values::MAX_NUMBER;
+use crate::scenario::limits::MAX_NUMBER;
 
 /// The Russian for ms in code pages 866, 1251 and KOI8, read as Windows-1252.
 const MISREAD_MS: [&str; 3] = ["¬á", "ìñ", "ÍÓ"];
