@@ -121,7 +121,7 @@ fn verdict(cases: &[Case], all: &[Checked], standing: Standing, output: &Output)
     if !missing.is_empty() {
         sentences.push(format!("Live nodes can stay uninformed in {}.", numbers::cases(&missing)));
     } else if !all.iter().any(Checked::is_open) {
-        sentences.push("No order of events keeps the rumor from a live node.".into());
+        sentences.push("No run ends with a live node uninformed.".into());
     }
     let of_promises = match standing {
         Standing::Held if has_violation => {
