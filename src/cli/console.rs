@@ -11,6 +11,8 @@ use std::time::Duration;
 const INTERRUPTED: u8 = 130;
 const USUAL_WIDTH: usize = 80;
 const LEAST_WIDTH: usize = 32;
+/// No terminal can report more, and sums of such widths cannot overflow.
+const MOST_WIDTH: usize = u16::MAX as usize;
 /// After Ctrl-C, work that cannot look at `PROGRESS`, such as shuffling a billion ids, gets this
 /// long.
 const GRACE: Duration = Duration::from_millis(1500);
@@ -45,7 +47,7 @@ pub(super) fn terminal() -> Terminal {
     let measured = terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
     let width = measured.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok());
     let width = width.filter(|&width| width > 0).unwrap_or(USUAL_WIDTH);
-    Terminal { width: width.max(LEAST_WIDTH), is_verbose: false }
+    Terminal { width: width.clamp(LEAST_WIDTH, MOST_WIDTH), is_verbose: false }
 }
 
 /// Standard error.

@@ -46,6 +46,18 @@ fn all_output_fits_the_width_and_no_label_is_lost() {
 }
 
 #[test]
+fn the_largest_width_gives_the_output_of_a_wide_terminal() {
+    let desk = Desk::with("(protocol: [Gp, Push], nodes: 3, trials: 3)");
+    for words in ["a.ron --no-charts", "replay a.ron --no-charts", "protocols Gp"] {
+        let [wide, largest] = [10_000, usize::MAX].map(|width| {
+            let output = desk.command(words).env("COLUMNS", width.to_string()).output();
+            Ran::from(output.unwrap()).exits(0).out
+        });
+        assert_eq!(largest, wide, "{words}");
+    }
+}
+
+#[test]
 fn only_verbose_shows_the_engine_every_column_and_what_was_never_promised() {
     let desk =
         Desk::with("(protocol: [Push, GpUniform(encoding: Incidence)], nodes: [8, 9], trials: 3)");
