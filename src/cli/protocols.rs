@@ -33,7 +33,7 @@ fn list(entries: &[Entry], terminal: Terminal) -> String {
     let mut groups: BTreeMap<Group, String> = BTreeMap::new();
     let width = entries.iter().map(|entry| columns_of(entry.name)).max().unwrap_or(0);
     for entry in entries {
-        let group = entry.profile().map_or(Group::Own, |profile| profile.group);
+        let group = entry.profile.map_or(Group::Own, |profile| profile.group);
         *groups.entry(group).or_insert_with(|| terminal.paragraph(group.heading())) +=
             &terminal.beside(&format!("  {:<width$}  ", entry.name), entry.about);
     }
@@ -42,7 +42,7 @@ fn list(entries: &[Entry], terminal: Terminal) -> String {
 
 fn explain(entry: &Entry, terminal: Terminal) -> String {
     let (family, parameters) = entry.with_defaults();
-    let profile = entry.profile();
+    let profile = entry.profile;
     let mut sections = vec![terminal.beside(&format!("{}: ", entry.name), entry.about)];
     sections.extend(profile.map(|profile| terminal.paragraph(profile.explanation)));
 

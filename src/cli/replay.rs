@@ -10,7 +10,7 @@ use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor};
 use crate::prose::listed;
 use crate::report::formats::Formats;
-use crate::report::replay::{self, Room};
+use crate::report::replay::{self, Room, Story};
 use crate::report::verdict::UNPROMISED_HEADING;
 use crate::run::{
     Claim, Folder, Guard, Journal, Manifest, Memory, Outlook, Standing, does_not_fit, store,
@@ -107,9 +107,10 @@ pub(super) fn replay(
     }
     let room = if *whole { Room::LARGEST } else { Room::USUAL };
     let replay = replay::Replay::new(description, number, *trial, &record, &trace, room);
-    let files = publish(&replay, &folder, output)?;
+    let story = replay.story();
+    let files = publish(&replay, story.as_ref(), &folder, output)?;
     let results = output.results(&folder.path.join(&files[0]), &listed(&files[1..]));
-    output.say(&(text(&replay, &record, could_be_whole, output) + &results))?;
+    output.say(&(text(&replay, story, &record, could_be_whole, output) + &results))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));
     }
@@ -124,13 +125,18 @@ fn too_large_for_whole() -> Problem {
 }
 
 /// Returns the names of the files, with the one to read first in front.
-fn publish(replay: &replay::Replay, folder: &Folder, output: &Output) -> Result<Vec<String>> {
+fn publish(
+    replay: &replay::Replay,
+    story: Option<&Story>,
+    folder: &Folder,
+    output: &Output,
+) -> Result<Vec<String>> {
     let formats = output.formats();
     let mut files = Vec::new();
     let mut staged = Vec::new();
     if !output.no_charts {
-        if let Some(page) = replay.page() {
-            staged.push(folder.stage_whole(PAGE, page)?);
+        if let Some(story) = story {
+            staged.push(folder.stage_whole(PAGE, replay.page(story))?);
             files.extend(folder.obstacle(PAGE).is_none().then(|| PAGE.into()));
         }
         for (name, svg) in replay.drawings() {
@@ -150,7 +156,13 @@ fn publish(replay: &replay::Replay, folder: &Folder, output: &Output) -> Result<
     Ok(files)
 }
 
-fn text(replay: &replay::Replay, record: &Record, could_be_whole: bool, output: &Output) -> String {
+fn text(
+    replay: &replay::Replay,
+    story: Option<Story>,
+    record: &Record,
+    could_be_whole: bool,
+    output: &Output,
+) -> String {
     let terminal = output.terminal();
     let mut text = terminal.paragraph(&replay.heading()) + &terminal.paragraph(&replay.outcome());
     let unpromised = record.failed.without(record.broken);
@@ -160,9 +172,10 @@ fn text(replay: &replay::Replay, record: &Record, could_be_whole: bool, output: 
     }
     text += "\n";
     let mut remarks = Vec::new();
-    match replay.story() {
-        Some((sentences, true)) => text += &terminal.steps(1, &sentences),
-        Some((sentences, false)) => {
+    match story {
+        Some(story) if story.fits => text += &terminal.steps(1, &story.sentences()),
+        Some(story) => {
+            let sentences = story.sentences();
             text += &terminal.steps(1, &sentences[..FIRST_STEPS.min(sentences.len())]);
             remarks.push(format!("There are {} in all.", counted(sentences.len() as u64, "step")));
         }

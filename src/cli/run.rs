@@ -127,9 +127,11 @@ fn conclude(
         section(&reach.sentence, &reach.details),
         terminal.table(&table),
     ];
-    let unpromised = verdict::unpromised(&report);
-    if terminal.is_verbose && !unpromised.is_empty() {
-        sections.push(section(verdict::UNPROMISED_HEADING, &unpromised));
+    if terminal.is_verbose {
+        let unpromised = verdict::unpromised(&report);
+        if !unpromised.is_empty() {
+            sections.push(section(verdict::UNPROMISED_HEADING, &unpromised));
+        }
     }
     sections.extend(Words::of(&report).map(|words| section(&words.heading, &words.brief)));
     let first = folder.join(first_to_read(manifest, &output.formats()));

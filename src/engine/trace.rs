@@ -90,7 +90,7 @@ pub(crate) enum Cause {
 }
 
 /// A node's to-do list. Only the start of a long one is kept.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ToDo {
     pub first: Vec<NodeId>,
     pub length: usize,
@@ -197,7 +197,8 @@ impl Trace {
 
     #[cold]
     pub(super) fn call(&mut self, call: Header) -> &mut CallLog {
-        &mut self.calls[self.by_header[&call]]
+        let number = self.number_of(call);
+        &mut self.calls[number]
     }
 
     pub(super) fn number_of(&self, call: Header) -> usize {

@@ -68,11 +68,13 @@ impl Feature {
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
             // The walk handles these, or they show only while a trial runs.
             Self::Bandwidth | Self::Rounds | Self::Trace | Self::Backlog | Self::Contention => {
-                "it lacks a feature"
+                UNNAMED_OBSTACLE
             }
         }
     }
 }
+
+const UNNAMED_OBSTACLE: &str = "it lacks a feature";
 
 /// A set of features.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,7 +124,7 @@ impl Features {
         let beyond = Self(self.0 & !handled.0);
         let named = Feature::ALL.into_iter().find(|&feature| beyond.contains(feature));
         // Only the wording depends on the list being complete.
-        (beyond != Self::NONE).then(|| named.map_or("it lacks a feature", Feature::as_obstacle))
+        (beyond != Self::NONE).then(|| named.map_or(UNNAMED_OBSTACLE, Feature::as_obstacle))
     }
 }
 

@@ -58,14 +58,13 @@ pub(crate) fn text(
         }
         _ => "not promised",
     };
-    let properties = || checked.judged.within(shown).iter();
     let verdict = |property| checked.verdict(property).name();
-    let width = properties().map(|property| verdict(property).len()).max().unwrap_or(0);
-    for property in properties() {
+    let width = shown.iter().map(|property| verdict(property).len()).max().unwrap_or(0);
+    for property in shown.iter() {
         let lead = format!("  {property:<15}  {:<width$}  ", verdict(property));
         text += &terminal.beside(&lead, promise(property));
     }
-    for property in properties() {
+    for property in shown.iter() {
         let Some(found) = checked.counterexample(property) else { continue };
         let choices = choices(found, extent.dice);
         text += "\n";

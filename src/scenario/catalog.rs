@@ -28,8 +28,9 @@ pub(crate) struct Catalog(Vec<Entry>);
 pub(crate) struct Entry {
     pub name: &'static str,
     pub about: &'static str,
-    /// Whether it comes with the simulator, so that its name tells what the paper says about it.
-    pub is_built_in: bool,
+    /// Only a protocol that comes with the simulator has one, so that its name tells what the paper
+    /// says about it.
+    pub profile: Option<&'static Profile>,
     read: fn(&mut dyn Parameters) -> Arc<dyn AnyFamily>,
 }
 
@@ -38,13 +39,9 @@ impl Entry {
         Self {
             name: F::NAME,
             about: F::ABOUT,
-            is_built_in: true,
+            profile: Profile::of(F::NAME),
             read: |parameters| Arc::new(F::read(parameters)),
         }
-    }
-
-    pub fn profile(&self) -> Option<&'static Profile> {
-        Profile::of(self.name).filter(|_| self.is_built_in)
     }
 
     /// The family with all its defaults, and its parameters.
@@ -105,14 +102,14 @@ impl Default for Catalog {
 /// A family with its parameters.
 pub(super) struct Chosen {
     pub family: Arc<dyn AnyFamily>,
-    pub is_built_in: bool,
+    pub profile: Option<&'static Profile>,
     pub term: Term,
 }
 
 impl Chosen {
     /// Of a user's protocol it is known only that it has none if it calls each node once.
     pub fn may_use_timers(&self) -> bool {
-        match Profile::of(self.term.name()).filter(|_| self.is_built_in) {
+        match self.profile {
             Some(profile) => profile.uses_timers,
             None => self.family.features().contains(Feature::RepeatedCalls),
         }
@@ -124,7 +121,7 @@ impl Catalog {
     /// user's program.
     pub fn add<F: Family>(&mut self) {
         self.0.retain(|entry| fold(entry.name) != fold(F::NAME));
-        self.0.push(Entry { is_built_in: false, ..Entry::of::<F>() });
+        self.0.push(Entry { profile: None, ..Entry::of::<F>() });
     }
 
     pub fn entries(&self) -> &[Entry] {
@@ -161,7 +158,7 @@ impl Catalog {
             Some(problem) => Err(problem),
             None => Ok(Chosen {
                 family,
-                is_built_in: entry.is_built_in,
+                profile: entry.profile,
                 term: Term::named(entry.name, given.spelled),
             }),
         }

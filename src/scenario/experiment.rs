@@ -139,7 +139,7 @@ impl Experiment {
             max_requests: description.max_requests.unwrap_or(default_requests),
             seed: description.seed,
         };
-        let built_in = protocol.is_built_in.then(|| protocol.term.name());
+        let built_in = protocol.profile.map(|profile| profile.name);
         let exact = Exact::of(built_in, &*protocol.family, &model);
         description.cases.push(Coordinates {
             protocol: protocol.term.clone(),

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 #[test]
 fn each_protocol_explains_the_parameters_that_it_reads_with_their_true_defaults() {
     for entry in Catalog::default().entries() {
-        let profile = entry.profile().unwrap();
+        let profile = entry.profile.unwrap();
         let read = Vec::from_iter(entry.with_defaults().1.iter().map(|asked| asked.name));
         assert_eq!(Vec::from_iter(profile.parameters.iter().map(|one| one.name)), read);
         let run = |parameters: &str| {

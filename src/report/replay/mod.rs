@@ -54,6 +54,19 @@ pub(crate) struct Replay<'a> {
     path_length: usize,
 }
 
+pub(crate) struct Story<'a> {
+    scenes: Vec<story::Scene<'a>>,
+    /// Whether there is room to print every step.
+    pub fits: bool,
+}
+
+impl Story<'_> {
+    /// One for each step.
+    pub fn sentences(self) -> Vec<String> {
+        self.scenes.into_iter().map(|scene| scene.sentence).collect()
+    }
+}
+
 fn has_failed(call: &CallLog) -> bool {
     matches!(call.resolved, Some((_, CallEnd::Failed | CallEnd::TimedOut)))
 }
@@ -69,13 +82,13 @@ impl<'a> Replay<'a> {
     ) -> Self {
         let mut path = trace.critical_path(record.times.map(|times| times.completion));
         let path_length = path.len();
-        let mut callers = std::collections::BTreeSet::new();
-        let fits = |&&call: &&usize| {
-            callers.insert(trace.calls[call].caller);
-            callers.len() <= MAX_PATH_NODES
-        };
-        let drawn = path.iter().rev().take(MAX_PATH_CALLS).take_while(fits).count();
         if !room.holds(trace) {
+            let mut callers = std::collections::BTreeSet::new();
+            let fits = |&&call: &&usize| {
+                callers.insert(trace.calls[call].caller);
+                callers.len() <= MAX_PATH_NODES
+            };
+            let drawn = path.iter().rev().take(MAX_PATH_CALLS).take_while(fits).count();
             path.drain(..path_length - drawn);
         }
         Self {
@@ -126,23 +139,17 @@ impl<'a> Replay<'a> {
         [(timeline, timeline::draw(self)), (tree, tree::draw(self))]
     }
 
-    fn scenes(&self) -> Option<Vec<story::Scene<'_>>> {
+    /// `None` if the trial is too large.
+    pub fn story(&self) -> Option<Story<'_>> {
         let steps = self.trace.steps.as_ref().filter(|_| Room::LARGEST.holds(self.trace))?;
-        Some(story::tell(self, steps))
-    }
-
-    /// A sentence for each step, and whether there is room for them all. `None` if the trial is too
-    /// large.
-    pub fn story(&self) -> Option<(Vec<String>, bool)> {
-        let scenes = self.scenes()?;
+        let scenes = story::tell(self, steps);
         // Bare messages can outnumber the calls by far.
         let fits = self.is_whole() && scenes.len() <= 4 * self.room.calls;
-        Some((scenes.into_iter().map(|scene| scene.sentence).collect(), fits))
+        Some(Story { scenes, fits })
     }
 
-    /// `None` if the trial is too large.
-    pub fn page(&self) -> Option<String> {
-        Some(player::page(self, &self.scenes()?))
+    pub fn page(&self, story: &Story) -> String {
+        player::page(self, &story.scenes)
     }
 
     pub fn heading(&self) -> String {

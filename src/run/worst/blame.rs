@@ -37,7 +37,7 @@ impl Blaming {
 fn most_relied_on(trace: &Trace) -> Option<(NodeId, f64)> {
     let handover = |call: &CallLog| {
         let (taker, time) = call.informed?;
-        Some((time, taker, if taker == call.callee { call.caller } else { call.callee }))
+        Some((time, taker, call.giver()))
     };
     let mut handovers: Vec<_> = trace.calls.iter().filter_map(handover).collect();
     handovers.sort_by(|left, right| left.0.total_cmp(&right.0));

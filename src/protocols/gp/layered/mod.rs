@@ -89,14 +89,16 @@ impl Plan {
     fn handed_mask(&self) -> Vec<NodeId> {
         let mut mask = match self {
             Self::Groups { members, failed, .. } => members[failed + 1..].to_vec(),
-            Self::Mask { order, positions } => {
-                let handed = positions.handed().up_to(order.len() as u64);
-                handed.map(|position| order[position as usize - 1]).collect()
-            }
+            Self::Mask { order, positions } => picked(order, positions.handed()),
         };
         mask.sort_unstable();
         mask
     }
+}
+
+/// The nodes at these positions of an order.
+fn picked(order: &[NodeId], positions: Positions) -> Vec<NodeId> {
+    positions.up_to(order.len() as u64).map(|position| order[position as usize - 1]).collect()
 }
 
 pub(crate) struct Layered(Groups);
@@ -140,10 +142,7 @@ impl Layered {
                 let later = Vec::from_iter(later.flat_map(|group| self.members(group)));
                 [&members[*failed..], &later, mask].concat()
             }
-            Plan::Mask { order, positions } => {
-                let positions = positions.up_to(order.len() as u64);
-                positions.map(|position| order[position as usize - 1]).collect()
-            }
+            Plan::Mask { order, positions } => picked(order, *positions),
         }
     }
 
