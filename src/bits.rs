@@ -38,6 +38,10 @@ impl BitSet {
         is_new
     }
 
+    pub fn remove(&mut self, index: usize) {
+        self.0[index / 64] &= !(1 << (index % 64));
+    }
+
     /// Returns whether all the indices are new.
     #[inline]
     pub fn insert_all(&mut self, indices: &[u32]) -> bool {

@@ -13,20 +13,20 @@
 
 pub mod analysis;
 mod bits;
+mod builtin;
 mod cli;
+mod definition;
 mod engine;
 mod judge;
 mod model;
 mod node;
 mod numbers;
-mod overlay;
 mod parallel;
 mod prefetch;
 mod problem;
 mod progress;
 mod prose;
 mod protocol;
-mod protocols;
 mod random;
 mod report;
 mod run;
@@ -36,10 +36,12 @@ mod simulator;
 #[cfg(test)]
 mod tests;
 
+pub use definition::Definition;
+pub use engine::{DynFamily, DynProtocol};
 pub use problem::Error;
 pub use protocol::{
-    Context, Data, Family, Faults, NodeId, Outcome, Parameters, Properties, Property, Protocol,
-    Setting,
+    Colour, Context, Data, Family, Faults, Neighbours, NodeId, Outcome, Overlay, Parameters,
+    Profile, Properties, Property, Protocol, Setting,
 };
 pub use random::Dice;
 pub use run::{Engine, Standing};

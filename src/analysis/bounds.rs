@@ -1,7 +1,7 @@
 //! The paper's bounds on the number of rounds.
 
 use crate::bits::ceil_log2;
-use crate::protocols::gp::kwise;
+use crate::builtin::gp::kwise;
 use std::f64::consts::E;
 
 /// With at least this probability, the run takes at most so many rounds.

@@ -1,12 +1,12 @@
 //! `sim protocols`: all of them by family, or one in full.
 
 use super::{Invocation, console};
+use crate::definition::{Definition, Group};
 use crate::engine::AnyFamily;
 use crate::problem::{Problem, Result, did_you_mean, fold};
 use crate::prose::columns_of;
 use crate::protocol::{Faults, Properties, Setting};
 use crate::report::terminal::Terminal;
-use crate::scenario::{Entry, Group};
 use std::collections::BTreeMap;
 
 pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
@@ -20,31 +20,32 @@ pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
     };
     // It may have been copied from a table, with its parameters.
     let bare = name.split_once('(').map_or(name, |(bare, _)| bare).trim();
-    match entries.iter().find(|entry| fold(entry.name) == fold(bare)) {
+    match entries.iter().find(|entry| fold(&entry.name) == fold(bare)) {
         Some(entry) => console::print(&explain(entry, terminal)),
         None => Err(Problem::new(format!("there is no protocol `{bare}`")).remedy(
-            did_you_mean(bare, entries.iter().map(|entry| entry.name))
+            did_you_mean(bare, entries.iter().map(|entry| entry.name.as_str()))
                 .unwrap_or(format!("`{program} protocols` lists them")),
         )),
     }
 }
 
-fn list(entries: &[Entry], terminal: Terminal) -> String {
+fn list(entries: &[Definition], terminal: Terminal) -> String {
     let mut groups: BTreeMap<Group, String> = BTreeMap::new();
-    let width = entries.iter().map(|entry| columns_of(entry.name)).max().unwrap_or(0);
+    let width = entries.iter().map(|entry| columns_of(&entry.name)).max().unwrap_or(0);
     for entry in entries {
-        let group = entry.profile.map_or(Group::Own, |profile| profile.group);
+        let group = entry.group;
         *groups.entry(group).or_insert_with(|| terminal.paragraph(group.heading())) +=
-            &terminal.beside(&format!("  {:<width$}  ", entry.name), entry.about);
+            &terminal.beside(&format!("  {:<width$}  ", entry.name), &entry.about);
     }
     groups.into_values().map(|text| text + "\n").collect()
 }
 
-fn explain(entry: &Entry, terminal: Terminal) -> String {
+fn explain(entry: &Definition, terminal: Terminal) -> String {
     let (family, parameters) = entry.with_defaults();
-    let profile = entry.profile;
-    let mut sections = vec![terminal.beside(&format!("{}: ", entry.name), entry.about)];
-    sections.extend(profile.map(|profile| terminal.paragraph(profile.explanation)));
+    let mut sections = vec![terminal.beside(&format!("{}: ", entry.name), &entry.about)];
+    if !entry.explanation.is_empty() {
+        sections.push(terminal.paragraph(&entry.explanation));
+    }
 
     let mut text = terminal.paragraph(match parameters[..] {
         [] => "It has no parameters.",
@@ -52,14 +53,14 @@ fn explain(entry: &Entry, terminal: Terminal) -> String {
     });
     for asked in &parameters {
         text += &terminal.beside(&format!("  {}: ", asked.name), &asked.allowed);
-        let explained = profile.into_iter().flat_map(|profile| profile.parameters);
-        for parameter in explained.filter(|parameter| parameter.name == asked.name) {
-            let meaning = format!("{} The default is {}.", parameter.meaning, parameter.default);
-            text += &terminal.beside("      ", &meaning);
+        let default = asked.default.as_ref().map(|default| format!("The default is {default}."));
+        let sentences = Vec::from_iter(asked.meaning.clone().into_iter().chain(default));
+        if !sentences.is_empty() {
+            text += &terminal.beside("      ", &sentences.join(" "));
         }
     }
     sections.push(text);
-    sections.push(promises(&*family, terminal));
+    sections.push(promises(&family, terminal));
     let needs_clock = family.promises(&setting(0, Faults::Initial, true, false)).is_empty();
     let timing = if needs_clock { ", timing: Rounds" } else { "" };
     let scenario = format!("(protocol: {}, nodes: 256{timing})", entry.name);
@@ -80,7 +81,7 @@ fn setting(crashed: u32, faults: Faults, reliable: bool, in_rounds: bool) -> Set
 }
 
 /// The promises are asked of the protocol itself, so they cannot go out of date.
-fn promises(family: &dyn AnyFamily, terminal: Terminal) -> String {
+fn promises(family: &AnyFamily, terminal: Terminal) -> String {
     let conditions = [
         ("no failures", 0, Faults::Initial, true),
         ("crashes before the start", 256, Faults::Initial, true),

@@ -159,13 +159,17 @@ impl<T> Line<T> {
         if left.is_multiple_of(count) { &self.front[left.saturating_sub(count)..] } else { &[] }
     }
 
-    /// Drops the first item, after `take` has had what it wants of it. Returns false if the front
-    /// has none.
+    /// Drops the first item, after `take` has seen it. Returns `None` if the front has none.
     #[inline(always)]
-    pub fn pop_with(&mut self, take: impl FnOnce(&mut T)) -> bool {
-        let Some(first) = self.front.last_mut() else { return false };
-        take(first);
+    pub fn pop_with(&mut self, take: impl FnOnce(&T)) -> Option<()> {
+        take(self.front.last()?);
         self.front.truncate(self.front.len() - 1);
-        true
+        Some(())
     }
+}
+
+/// The bytes that a doubling would add to a list of `T`, if that is nearly full.
+pub(super) fn next_growth<T>(len: usize, capacity: usize) -> usize {
+    let is_nearly_full = len >= capacity - capacity / 8;
+    if is_nearly_full { capacity * size_of::<T>() } else { 0 }
 }

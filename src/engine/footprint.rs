@@ -1,100 +1,54 @@
 //! Estimates of the memory that a trial takes, so that one too large is refused in time.
 
-use super::erased::Erased;
+use super::event::Event;
 use super::fast::walk;
-use super::reference;
-use super::runner::Method;
-use super::timed::Event;
-use super::trial::{Backlog, Host, Place, max_waiting};
-use crate::model::{Failures, Feature, Features, Model};
-use crate::node::Node;
-use crate::protocol::Protocol;
+use super::mailboxes::Waiting;
+use super::method::Method;
+use super::trial::HostPorts;
+use super::watchdog::max_waiting;
+use crate::model::{Feature, Features, Model};
+use crate::node::{Status, ValueId};
+use crate::protocol::Profile;
 
-/// What the allocator and `Arc` add to a value of an erased protocol.
-const BOXING: usize = 48;
+/// An event of a shortcut, without its request and reply.
+const TYPED_EVENT: usize = 32;
 /// An event's entries in the reference engine's priority queue.
 const QUEUE_ENTRY: usize = 96;
 
-/// What depends on the protocol, in bytes.
-pub(super) struct Footprint {
-    features: Features,
-    node: usize,
-    event: usize,
-    parcel: usize,
-    /// What the family says that a trial allocates by itself.
-    heap: u64,
-}
+/// What the engine takes for one trial.
+pub(super) fn engine_bytes(profile: &Profile, model: &Model, method: Method) -> u64 {
+    let features = Features::of_protocol(profile).union(model.features());
+    let only_if = |feature, bytes: usize| if features.contains(feature) { bytes } else { 0 };
+    let nodes = u64::from(model.nodes);
+    let waiting = if features.contains(Feature::Timeout) {
+        max_waiting(model).min(model.max_requests.saturating_mul(2))
+    } else if features.contains(Feature::RepeatedCalls) {
+        nodes
+    } else {
+        // In a tree, at most half of the nodes call at once.
+        nodes / 2
+    };
 
-impl Footprint {
-    pub fn of<P: Protocol>(heap: u64) -> Self {
-        Self {
-            features: Features::of_protocol::<P>(),
-            node: size_of::<Node<P>>(),
-            event: size_of::<(f64, Event<P>)>(),
-            parcel: size_of::<Place<P>>(),
-            heap,
-        }
+    let bit_sets_and_marks = 2;
+    let uncounted_requests = only_if(Feature::Endless, 32);
+    let alarms = only_if(Feature::JointStart, 96);
+    let node = size_of::<Status>() + profile.state_bytes + bit_sets_and_marks;
+    let node = node + uncounted_requests + alarms;
+    let total = |node: usize, event: usize| {
+        nodes * node as u64 + waiting * (event + profile.content_bytes) as u64
+    };
+    let by_the_rules = |event: usize| {
+        let open_calls = only_if(Feature::RepeatedCalls, size_of::<u32>());
+        let host = size_of::<f64>() + only_if(Feature::Contention, size_of::<HostPorts>());
+        let packet = size_of::<ValueId>() + only_if(Feature::Contention, size_of::<Waiting>());
+        total(node + open_calls + host, event + packet)
+    };
+    match method {
+        Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
+        Method::Windows(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
+        Method::TypedQueue => total(node, TYPED_EVENT),
+        Method::Queue => by_the_rules(size_of::<(f64, Event)>()),
+        // Its tables double as they grow.
+        Method::Reference => by_the_rules(2 * (size_of::<Event>() + QUEUE_ENTRY)),
     }
-
-    pub fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
-        let nodes = u64::from(model.nodes);
-        let crash_set = match model.failures {
-            Failures::None | Failures::Random(_) | Failures::First(_) | Failures::Asleep(_) => 0,
-            // A family that has tables needs several times as much to find their weak spots.
-            Failures::Targeted(_) => nodes / 8 + 8 * self.heap,
-            Failures::Exactly(_)
-            | Failures::Nodes(_)
-            | Failures::Midrun { .. }
-            | Failures::Late { .. } => nodes / 8,
-            Failures::Groups(_) => nodes / 4,
-            Failures::Sites(_) => 8 * nodes,
-        };
-        let engine = match method {
-            Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
-            Method::Queue => self.queue_bytes(model, self.node, self.event),
-            // The queue takes over if they fail, and needs as much but for each thread's bits.
-            Method::Windows(threads) => {
-                self.queue_bytes(model, self.node, self.event) + nodes / 4 * (threads as u64 - 1)
-            }
-            Method::Reference => {
-                let node = size_of::<Node<Erased>>() + BOXING + self.node;
-                // Its tables double as they grow.
-                let entries = 2 * (size_of::<reference::Event>() + QUEUE_ENTRY);
-                self.queue_bytes(model, node, entries + 2 * BOXING + self.event)
-            }
-        };
-        engine + crash_set + self.heap
-    }
-
-    fn queue_bytes(&self, model: &Model, node: usize, event: usize) -> u64 {
-        let features = self.features.union(model.features());
-        let nodes = u64::from(model.nodes);
-        let waiting = if features.contains(Feature::Timeout) {
-            max_waiting(model).min(model.max_requests.saturating_mul(2))
-        } else if features.contains(Feature::RepeatedCalls) {
-            nodes
-        } else {
-            // In a tree, at most half of the nodes call at once.
-            nodes / 2
-        };
-        let bit_sets_and_marks = 2;
-        let uncounted_requests = if features.contains(Feature::Endless) { 32 } else { 0 };
-        let alarms = if features.contains(Feature::JointStart) { 96 } else { 0 };
-        let backlog =
-            if features.contains(Feature::RepeatedCalls) { size_of::<Backlog>() } else { 0 };
-        let (host, parcel) = if features.contains(Feature::Contention) {
-            (size_of::<Host>(), self.parcel)
-        } else {
-            (0, 0)
-        };
-        let per_node =
-            (node + backlog + host) as u64 + bit_sets_and_marks + uncounted_requests + alarms;
-        nodes * per_node + waiting * (event + parcel) as u64
-    }
-}
-
-/// The bytes that a doubling would add to a list of `T`, if that is nearly full.
-pub(super) fn next_growth<T>(len: usize, capacity: usize) -> usize {
-    let is_nearly_full = len >= capacity - capacity / 8;
-    if is_nearly_full { capacity * size_of::<T>() } else { 0 }
 }

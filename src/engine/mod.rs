@@ -1,28 +1,40 @@
 //! The engines. They share the rules, and only choose what happens next.
 //!
 //! - [`reference`] takes events in order of time from a priority queue. It is the specification.
-//! - [`timed`] takes them in the same order from a faster queue.
+//! - [`queue`] takes them in the same order from a faster queue.
 //! - [`fast`] has two shortcuts for plain trials: windows of time, and the walk.
 //! - [`explorer`] tries every order.
 //!
 //! What an input does to a node is in [`crate::node`], when a packet arrives in
 //! [`crate::model::Transport`], and what a property means in [`crate::judge`]. [`trial`] puts the
-//! three together for the engines that keep time.
+//! three together for the first two engines. Only the shortcuts are compiled for each protocol.
 
 mod chain;
 mod curve;
-mod erased;
+mod dynamic;
+mod event;
 pub(crate) mod explorer;
+mod family;
 mod fast;
 mod footprint;
+mod mailboxes;
+mod method;
 mod monitor;
+mod queue;
 mod reference;
+mod requests;
+mod rounds;
 mod runner;
-mod timed;
+mod setup;
 mod trace;
 mod trial;
+mod watchdog;
 
 pub(crate) use curve::{CURVE_TRIALS, Milestone};
+pub(crate) use dynamic::Typed;
+pub use dynamic::{DynFamily, DynProtocol};
+pub(crate) use family::AnyFamily;
+pub(crate) use method::Method;
 pub(crate) use monitor::{Record, Times};
-pub(crate) use runner::{AnyFamily, Installed, Method, Served, Worker};
+pub(crate) use runner::{Installed, Worker};
 pub(crate) use trace::{CallEnd, CallLog, Cause, Detail, Port, Step, ToDo, Trace};

@@ -5,8 +5,8 @@
 //! it handles, and is taken only for trials that have no other. So a new feature is refused by
 //! every shortcut until someone teaches it to one.
 
-use super::{Detector, Failures, LinkDelay, Model, Timing};
-use crate::protocol::Protocol;
+use super::{Detector, Failures, LinkDelay, Model, SpellKind, Timing};
+use crate::protocol::Profile;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Feature {
@@ -28,16 +28,12 @@ pub(crate) enum Feature {
     FewRequests,
     Bandwidth,
     Rounds,
-    /// Every call is logged.
-    Trace,
-    /// A node may have several requests to work on: the protocol tells, or has a wide window.
-    Backlog,
     /// Messages take their time at both hosts.
     Contention,
 }
 
 impl Feature {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 12] = [
         Self::RepeatedCalls,
         Self::JointStart,
         Self::Endless,
@@ -49,8 +45,6 @@ impl Feature {
         Self::FewRequests,
         Self::Bandwidth,
         Self::Rounds,
-        Self::Trace,
-        Self::Backlog,
         Self::Contention,
     ];
 
@@ -66,10 +60,8 @@ impl Feature {
             Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
-            // The walk handles these, or they show only while a trial runs.
-            Self::Bandwidth | Self::Rounds | Self::Trace | Self::Backlog | Self::Contention => {
-                UNNAMED_OBSTACLE
-            }
+            // The walk handles these.
+            Self::Bandwidth | Self::Rounds | Self::Contention => UNNAMED_OBSTACLE,
         }
     }
 }
@@ -82,8 +74,6 @@ pub(crate) struct Features(u32);
 
 impl Features {
     pub const NONE: Self = Self(0);
-    /// For engines that take no shortcut with the rules.
-    pub const ALL: Self = Self(u32::MAX);
 
     pub const fn of(features: &[Feature]) -> Self {
         match features {
@@ -92,11 +82,11 @@ impl Features {
         }
     }
 
-    pub const fn of_protocol<P: Protocol>() -> Self {
+    pub const fn of_protocol(profile: &Profile) -> Self {
         Self::NONE
-            .with(Feature::RepeatedCalls, !P::CALLS_ONCE)
-            .with(Feature::JointStart, P::ALL_START)
-            .with(Feature::Endless, P::ENDLESS)
+            .with(Feature::RepeatedCalls, !profile.calls_once)
+            .with(Feature::JointStart, profile.all_start)
+            .with(Feature::Endless, profile.is_endless)
     }
 
     pub const fn with(self, feature: Feature, is_present: bool) -> Self {
@@ -109,10 +99,6 @@ impl Features {
 
     pub const fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
-    }
-
-    pub const fn intersection(self, other: Self) -> Self {
-        Self(self.0 & other.0)
     }
 
     pub const fn is_within(self, handled: Self) -> bool {
@@ -145,25 +131,21 @@ impl Model {
             contention,
             partition: _,
         } = timing;
-        let of_failures = match failures {
-            Failures::None
-            | Failures::Random(_)
-            | Failures::Exactly(_)
-            | Failures::First(_)
-            | Failures::Nodes(_)
-            | Failures::Groups(_)
-            | Failures::Sites(_)
-            | Failures::Targeted(_) => Features::NONE,
-            Failures::Asleep(_) => Features::of(&[Feature::Sleep]),
-            Failures::Late { fraction: _, until: _ } => Features::of(&[Feature::Late]),
-            Failures::Midrun { fraction: _, at: _ } => Features::of(&[Feature::MidrunCrashes]),
-        };
+        let Failures {
+            victims: _,
+            kind: SpellKind::Crash | SpellKind::Absence,
+            from,
+            until,
+            sleep,
+        } = failures;
         let of_detector = match detector {
             Detector::RoundTrip | Detector::After(_) => Features::NONE,
             Detector::Timeout(_) => Features::of(&[Feature::Timeout]),
         };
-        of_failures
-            .union(of_detector)
+        of_detector
+            .with(Feature::MidrunCrashes, from.is_some())
+            .with(Feature::Late, until.is_some())
+            .with(Feature::Sleep, sleep.is_some())
             .with(Feature::Loss, timing.is_lossy())
             .with(Feature::Contention, contention.is_some())
             .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)

@@ -1,7 +1,7 @@
 //! What the network sees of a packet.
 
 use crate::protocol::NodeId;
-use crate::random::lanes;
+use crate::random::{Key, Purpose, lanes};
 
 /// Names a call or a one-way message. A reply travels under the header of its request.
 ///
@@ -15,12 +15,32 @@ pub(crate) struct Header {
     pub serial: u32,
 }
 
-/// Which packet under a header is meant. Each has its own draws. A tell goes as a request.
-#[derive(Clone, Copy, Debug, PartialEq)]
+impl Header {
+    /// Whether something of this probability befalls the packet.
+    pub(super) fn happens(self, probability: f64, trial: Key, purpose: Purpose) -> bool {
+        trial.purpose(purpose).at_pair(self.from.0, self.serial).unit() < probability
+    }
+}
+
+/// Which packet under a header is meant. Each has its own draws, but a tell has a request's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Leg {
     Request,
     Reply,
+    Tell,
+    /// A bare message.
     Message,
+}
+
+impl Leg {
+    /// Requests and tells take work, leave in turn, and count as requests.
+    pub fn counts_as_request(self) -> bool {
+        matches!(self, Self::Request | Self::Tell)
+    }
+
+    pub fn is_of_call(self) -> bool {
+        matches!(self, Self::Request | Self::Reply)
+    }
 }
 
 /// `N` headers, field by field, so that their times can be drawn with vector instructions.

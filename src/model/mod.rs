@@ -9,13 +9,15 @@ mod timing;
 mod transport;
 mod world;
 
-pub(crate) use failures::{Crashes, Failures, Groups, share_of};
+pub(crate) use failures::{
+    Failures, Groups, NodeSet, Outages, Spell, SpellKind, Victims, share_of,
+};
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
 pub(crate) use links::{LinkDelay, Racks, SiteDelays, site_key};
 pub(crate) use ports::{Clocks, LogP};
 pub(crate) use timing::{Detector, Partition, Timing};
-pub(crate) use transport::{CallTimes, Flight, ReplyTimes, RequestTimes, Transport};
+pub(crate) use transport::{CallTimes, Flight, Transport};
 pub(crate) use world::World;
 
 use crate::protocol::{NodeId, Setting};
@@ -43,7 +45,7 @@ impl Model {
         Setting {
             nodes: self.nodes,
             crashed,
-            faults: self.failures.kind(),
+            faults: self.failures.faults(),
             in_rounds: self.timing.in_rounds,
             reliable: self.timing.timeout().is_none(),
             reachable: self.failures.chance_of_sleep() < 1.0

@@ -6,7 +6,7 @@
 //! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
 //! and a seed would give other trials.
 
-use super::{Clocks, Detector, Feature, Features, Header, Headers, Leg, LinkDelay, LogP, World};
+use super::{Clocks, Detector, Header, Headers, Leg, LinkDelay, LogP, SpellKind, World};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, MAX_SAMPLE, lanes};
 
@@ -20,12 +20,13 @@ fn is_by(time: f64, deadline: f64) -> bool {
 /// What becomes of a packet on its way.
 #[derive(Clone, Copy)]
 pub(crate) struct Flight {
+    pub sent_at: f64,
     /// When it gets to its address, or would if it were not lost.
     pub arrives_at: f64,
     pub is_lost: bool,
-    /// Whether it finds its receiver up and alive.
+    /// Whether it finds its receiver up.
     pub is_delivered: bool,
-    /// If it does not: when the receiver crashed, or missed it by being late.
+    /// If it does not: when the receiver crashed, or missed it by being absent.
     pub hopeless_at: f64,
 }
 
@@ -34,20 +35,6 @@ impl Flight {
     pub fn arrival(self) -> Option<f64> {
         (!self.is_lost).then_some(self.arrives_at)
     }
-}
-
-/// What becomes of a request.
-pub(crate) struct RequestTimes {
-    pub flight: Flight,
-    /// When the caller gives up, if that is certain already. Otherwise the callee decides.
-    pub fails_at: Option<f64>,
-}
-
-/// What the caller of an answered request gets.
-pub(crate) enum ReplyTimes {
-    ArrivesAt(f64),
-    /// The reply is lost or too late.
-    TimesOutAt(f64),
 }
 
 /// The whole course of `N` calls.
@@ -62,46 +49,23 @@ pub(crate) struct CallTimes<const N: usize> {
 }
 
 /// The times of a call are written over `N` lanes, and a single call takes one lane. They are
-/// inlined by force, so that an engine's code is free of the features that it does not handle.
+/// inlined by force, for the reason that [`World`] gives.
 #[derive(Clone, Copy)]
 pub(crate) struct Transport<'a> {
     world: &'a World<'a>,
-    features: Features,
 }
 
 impl<'a> Transport<'a> {
     #[inline]
-    pub fn new(world: &'a World<'a>, features: Features) -> Self {
-        Self { world, features }
-    }
-
-    #[inline]
-    fn has(self, feature: Feature) -> bool {
-        self.features.contains(feature)
-    }
-
-    /// How long callers wait, if they give up on live nodes too.
-    #[inline]
-    pub fn timeout(self) -> Option<f64> {
-        if self.has(Feature::Timeout) { self.world.timing().timeout() } else { None }
-    }
-
-    #[inline]
-    fn loses(self, leg: Leg, header: Header, sent_at: f64) -> bool {
-        self.has(Feature::Loss) && self.world.loses(leg, header, sent_at)
-    }
-
-    /// Whether a node that was alive at the start has crashed by `time`.
-    #[inline]
-    pub fn has_died(self, node: NodeId, time: f64) -> bool {
-        self.has(Feature::MidrunCrashes) && self.world.crash_time(node) <= time
+    pub fn new(world: &'a World<'a>) -> Self {
+        Self { world }
     }
 
     /// The extra time that a packet takes if it carries the rumor.
     #[inline]
     pub fn transfer(self, carries_rumor: bool, appended_bits: impl FnOnce() -> u64) -> f64 {
         match self.world.timing().bandwidth {
-            Some(bandwidth) if self.has(Feature::Bandwidth) && carries_rumor => {
+            Some(bandwidth) if carries_rumor => {
                 (self.world.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth
             }
             _ => 0.0,
@@ -192,54 +156,40 @@ impl<'a> Transport<'a> {
         self.failures(&call.into(), [sent_at], hopeless_at, bare_reply)[0]
     }
 
-    /// Whether the caller of a request that left at `sent_at` still waits at `time`.
+    /// Whether a caller that gives up at `fails_at` still waits at `time`. Only a `Timeout` makes it
+    /// give up on an answer that is coming.
     #[inline]
-    pub fn is_awaited(self, sent_at: f64, time: f64) -> bool {
-        self.timeout().is_none_or(|patience| is_by(time, sent_at + patience))
+    pub fn is_awaited(self, fails_at: f64, time: f64) -> bool {
+        self.world.timing().timeout().is_none() || is_by(time, fails_at)
     }
 
     /// The way of any packet that departs at `sent_at`.
     #[inline(always)]
     pub fn flight(self, leg: Leg, header: Header, sent_at: f64, transfer: f64) -> Flight {
+        let world = self.world;
         let ([arrives_at], receiver) = match leg {
-            Leg::Request => {
-                let link = self.world.link_delays(&[header.from.0], &[header.to.0]);
+            Leg::Request | Leg::Tell => {
+                let link = world.link_delays(&[header.from.0], &[header.to.0]);
                 (self.arrivals(&header.into(), link, [sent_at], [transfer]), header.to)
             }
             Leg::Reply => (self.replies(&header.into(), None, [sent_at], transfer), header.from),
             Leg::Message => {
-                let [link] = self.world.link_delays(&[header.from.0], &[header.to.0]);
-                ([sent_at + (link + self.world.message_jitter(header))], header.to)
+                let [link] = world.link_delays(&[header.from.0], &[header.to.0]);
+                ([sent_at + (link + world.message_jitter(header))], header.to)
             }
         };
-        let is_lost = self.loses(leg, header, sent_at);
-        if self.has(Feature::Late) && arrives_at < self.world.up_time(receiver) {
-            return Flight { arrives_at, is_lost, is_delivered: false, hopeless_at: arrives_at };
-        }
-        let crashes = self.world.crashes.contains(receiver);
-        let crashes_later = crashes && self.has(Feature::MidrunCrashes);
-        let crash_time = if crashes_later { self.world.crash_time(receiver) } else { 0.0 };
-        let is_delivered = !is_lost && (!crashes || arrives_at < crash_time);
-        Flight { arrives_at, is_lost, is_delivered, hopeless_at: crash_time }
-    }
-
-    #[inline(always)]
-    pub fn send_request(self, call: Header, sent_at: f64, transfer: f64) -> RequestTimes {
-        let flight = self.flight(Leg::Request, call, sent_at, transfer);
-        let Flight { arrives_at, is_delivered, hopeless_at, .. } = flight;
-        let may_succeed = is_delivered && self.is_awaited(sent_at, arrives_at);
-        let fails_at = (!may_succeed).then(|| self.failure(call, sent_at, arrives_at, hopeless_at));
-        RequestTimes { flight, fails_at }
-    }
-
-    /// Takes the reply to a request that left at `sent_at`, and whose caller still waits.
-    #[inline(always)]
-    pub fn send_reply(self, call: Header, sent_at: f64, now: f64, transfer: f64) -> ReplyTimes {
-        let [reply_at] = self.replies(&call.into(), None, [now], transfer);
-        if self.is_awaited(sent_at, reply_at) && !self.loses(Leg::Reply, call, now) {
-            ReplyTimes::ArrivesAt(reply_at)
-        } else {
-            ReplyTimes::TimesOutAt(self.failure(call, sent_at, now, now))
+        let is_lost = world.timing().is_lossy() && world.loses(leg, header, sent_at);
+        let spell = world.outages.spell_at(receiver, arrives_at);
+        let hopeless_at = spell.map_or(0.0, |spell| match spell.kind {
+            SpellKind::Crash => spell.from,
+            SpellKind::Absence => arrives_at,
+        });
+        Flight {
+            sent_at,
+            arrives_at,
+            is_lost,
+            is_delivered: !is_lost && spell.is_none(),
+            hopeless_at,
         }
     }
 
@@ -271,9 +221,6 @@ impl<'a> Transport<'a> {
         lanes(|i| LogP { overhead: costs.overhead / speed[i], ..costs })
     }
 
-    /// The features under which `call_times` is valid, as far as they concern time.
-    const FORESEEABLE: Features = Features::of(&[Feature::Rounds, Feature::Bandwidth]);
-
     /// Whole calls at once, for trials in which nothing that happens meanwhile can change them.
     /// Their replies must take no time to transfer.
     #[inline(always)]
@@ -283,8 +230,8 @@ impl<'a> Transport<'a> {
         begun_at: [f64; N],
         transfer: [f64; N],
     ) -> CallTimes<N> {
-        let transport = Self::new(world, Self::FORESEEABLE);
-        let fails = world.crashes.contain(&calls.to);
+        let transport = Self::new(world);
+        let fails = world.outages.victims.contain(&calls.to);
         let sent_at = transport.departures(calls, begun_at);
         let link = world.link_delays(&calls.from, &calls.to);
         let arrives_at = transport.arrivals(calls, link, sent_at, transfer);
@@ -306,8 +253,8 @@ impl<'a> Transport<'a> {
         callers: &mut [Clocks; N],
     ) -> (CallTimes<N>, [Clocks; N]) {
         use std::array::from_fn;
-        let transport = Self::new(world, Self::FORESEEABLE);
-        let fails = world.crashes.contain(&calls.to);
+        let transport = Self::new(world);
+        let fails = world.outages.victims.contain(&calls.to);
         let caller_costs = transport.port_costs_of(&calls.from);
         let callee_costs = transport.port_costs_of(&calls.to);
         let mut callees = [Clocks::default(); N];
@@ -356,7 +303,8 @@ impl<'a> Transport<'a> {
 
     /// When a node that watches from `now` on learns of the other's crash, if there is one.
     pub fn notice(self, watcher: NodeId, watched: NodeId, now: f64) -> Option<f64> {
-        let crash_time = Some(self.world.crash_time(watched)).filter(|time| time.is_finite())?;
+        let mut spells = self.world.outages.spells(watched);
+        let crash_time = spells.find(|spell| spell.kind == SpellKind::Crash)?.from;
         let timing = self.world.timing();
         if timing.in_rounds {
             return Some(now.max(crash_time) + 1.0);

@@ -6,15 +6,13 @@
 //! only in code that it contains.
 
 use super::links::link_key;
-use super::{Crashes, Failures, Header, Headers, Leg, LinkDelay, Model, Timing};
-use crate::bits::BitSet;
+use super::{Header, Headers, Leg, LinkDelay, Model, NodeSet, Outages, Timing};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, MAX_SAMPLE, Purpose, lanes};
 
 pub(crate) struct World<'a> {
     pub model: &'a Model,
-    pub crashes: Crashes,
-    late: Option<BitSet>,
+    pub outages: Outages<'a>,
     /// The root of the nodes' private dice.
     pub dice: Key,
     trial: Key,
@@ -37,11 +35,10 @@ fn draw<const N: usize>(law: &Distribution, purpose: Key, headers: &Headers<N>) 
 }
 
 impl<'a> World<'a> {
-    pub fn new(model: &'a Model, trial: Key, crashes: Crashes) -> Self {
+    pub fn new(model: &'a Model, trial: Key, victims: NodeSet) -> Self {
         Self {
             model,
-            crashes,
-            late: model.failures.late_nodes(model.nodes, trial),
+            outages: Outages::new(&model.failures, victims, trial, model.timing.in_rounds),
             dice: trial.purpose(Purpose::NodeDice),
             trial,
             speed: trial.purpose(Purpose::Speed),
@@ -114,45 +111,15 @@ impl<'a> World<'a> {
         self.trial.purpose(Purpose::Notice).at_pair(watcher.0, watched.0)
     }
 
-    /// The first instant at which the node is dead: infinite for a live node.
-    pub fn crash_time(&self, node: NodeId) -> f64 {
-        match &self.model.failures {
-            _ if !self.crashes.contains(node) => f64::INFINITY,
-            Failures::Midrun { at, .. } => self.moment(at, node),
-            _ => 0.0,
-        }
-    }
-
-    /// The first instant at which the node takes input, if it lives: 0 unless it is late.
-    pub fn up_time(&self, node: NodeId) -> f64 {
-        match (&self.model.failures, &self.late) {
-            (Failures::Late { until, .. }, Some(late)) if late.contains(node.index()) => {
-                self.moment(until, node)
-            }
-            _ => 0.0,
-        }
-    }
-
-    /// When a node goes down or comes up.
-    fn moment(&self, law: &Distribution, node: NodeId) -> f64 {
-        let time = law.sample(self.trial.purpose(Purpose::CrashTime).at(node.0.into()));
-        if self.timing().in_rounds { time.ceil() } else { time }
-    }
-
     /// The fraction of a tick after which a staggered timer runs out.
     pub(super) fn stagger(&self, node: NodeId, serial: u32) -> f64 {
         self.trial.purpose(Purpose::Stagger).at_pair(node.0, serial).unit()
     }
 
-    /// Whether a callee that may sleep does so when this call reaches it.
-    pub fn sleeps_through(&self, call: Header) -> bool {
-        self.happens(self.model.failures.chance_of_sleep(), Purpose::Sleep, call)
-    }
-
     /// Whether a packet that departs at `sent_at` vanishes.
     pub(super) fn loses(&self, leg: Leg, header: Header, sent_at: f64) -> bool {
         let purpose = match leg {
-            Leg::Request => Purpose::RequestLoss,
+            Leg::Request | Leg::Tell => Purpose::RequestLoss,
             Leg::Reply => Purpose::ReplyLoss,
             Leg::Message => Purpose::MessageLoss,
         };
@@ -160,10 +127,6 @@ impl<'a> World<'a> {
             partition.holds_at(sent_at)
                 && partition.separates(self.model.nodes, [header.from, header.to])
         });
-        is_cut_off || self.happens(self.timing().loss, purpose, header)
-    }
-
-    fn happens(&self, probability: f64, purpose: Purpose, header: Header) -> bool {
-        self.trial.purpose(purpose).at_pair(header.from.0, header.serial).unit() < probability
+        is_cut_off || header.happens(self.timing().loss, self.trial, purpose)
     }
 }

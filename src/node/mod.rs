@@ -1,184 +1,181 @@
-//! What an input does to a node. Every engine goes through here, and nothing here knows the time.
+//! What an input does to a node. Trials and the search both go through [`Node::step`], and nothing
+//! here knows the time.
 //!
 //! The life of a call:
 //!
 //! 1. A handler calls. If the node's window is full, the new call is deferred. Otherwise it gets a
-//!    header, and goes to the engine's [`Effects::begin_call`].
-//! 2. When the caller has done its work, [`Input::Ready`] turns the call into a
-//!    [`Packet::Request`]. An engine may skip that input if it is settled already whether the
-//!    request carries the rumor.
-//! 3. The callee takes the request, learns the rumor if it is there, and runs `on_request`. Its
-//!    answer becomes a [`Packet::Reply`].
-//! 4. The caller takes the reply, or else an [`Input::Failure`] or [`Input::Timeout`]. It begins
-//!    its next deferred call, and runs `on_outcome`.
+//!    header, and goes to the engine as a request.
+//! 2. The callee takes the request, learns the rumor if it is there, and runs `on_request`. Its
+//!    answer becomes the reply.
+//! 3. The caller takes the reply, or else an [`Input::Failure`]. It begins its next deferred call,
+//!    and runs `on_outcome`.
 //!
 //! A tell has no window and no outcome. It leaves as a request does, and runs `on_message`.
 
 mod context;
 mod input;
 mod packet;
+mod program;
 mod status;
+mod values;
 
-pub(crate) use context::{Effects, NewCall};
-pub(crate) use input::{Alarm, Input, Phase, PortStep};
+pub(crate) use context::NewCall;
+pub(crate) use input::{Alarm, Input, Phase};
 pub(crate) use packet::{Call, Packet};
+pub(crate) use program::{Program, program_of};
 pub(crate) use status::Status;
+pub(crate) use values::{Storage, ValueId};
 
-use crate::model::Header;
-use crate::protocol::sealed::BuiltIn;
-use crate::protocol::{Context, NodeId, Outcome, Protocol};
-use context::NodeContext;
-use derive_where::derive_where;
+use crate::model::{Header, Leg, World};
+use crate::protocol::NodeId;
+use context::{Action, NodeContext, Surroundings};
+use program::Answer;
 
-#[derive_where(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Node<P: Protocol> {
-    state: P::State,
+/// The code that the nodes of a trial run, and what it runs in.
+pub(crate) struct Handlers<'a> {
+    pub program: Box<dyn Program + 'a>,
+    pub surroundings: Surroundings,
+    /// How many calls a node may have open.
+    pub window: u32,
+}
+
+impl<'a> Handlers<'a> {
+    pub fn new(program: Box<dyn Program + 'a>, world: &World) -> Self {
+        Self { window: program.window(), program, surroundings: Surroundings::new(world) }
+    }
+}
+
+/// Where a node's effects go. Trials have theirs, and the search has its own.
+pub(crate) trait Effects<'a> {
+    fn handlers(&mut self) -> &mut Handlers<'a>;
+    /// Takes a request, a tell or a bare message. If it is not settled, the engine must
+    /// [settle](Packet::settle) it when it leaves.
+    fn issue(&mut self, packet: Packet, is_settled: bool);
+    /// Keeps a call until the caller is free.
+    fn defer_call(&mut self, caller: NodeId, call: NewCall);
+    /// The call that this caller deferred first.
+    fn take_deferred(&mut self, caller: NodeId) -> Option<NewCall>;
+    /// The caller's count of open calls. It is kept only if the window is wider than one.
+    fn open_calls(&mut self, caller: NodeId) -> &mut u32;
+    fn set_timer(&mut self, node: NodeId, ticks: u64);
+    /// `serial` names the draw.
+    fn stagger_timer(&mut self, node: NodeId, serial: u32);
+    fn when_idle(&mut self, node: NodeId);
+    fn watch(&mut self, watcher: NodeId, watched: NodeId);
+    fn unwatch(&mut self, watcher: NodeId, watched: NodeId);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Node {
+    pub state: ValueId,
     pub status: Status,
 }
 
-impl<P: Protocol> Node<P> {
-    pub fn source() -> Self {
-        Self { state: P::State::default(), status: Status::SOURCE }
-    }
+/// The reply to a request, but for its header.
+#[derive(Clone, Copy)]
+pub(crate) struct Reply {
+    content: ValueId,
+    carries_rumor: bool,
+}
 
-    /// Replaces whatever `nodes` holds by a network of `count` before its start.
-    pub fn reset_all(nodes: &mut Vec<Self>, count: u32) {
-        nodes.clear();
-        nodes.resize(count as usize, Self::default());
-        nodes[0] = Self::source();
+impl Reply {
+    pub fn to(self, request: &Packet) -> Packet {
+        let Self { content, carries_rumor } = self;
+        Packet { header: request.header, leg: Leg::Reply, carries_rumor, content }
     }
+}
 
-    #[inline(always)]
-    pub fn prefetch_owned(&self) {
-        P::prefetch_owned(&self.state, BuiltIn);
-    }
-
-    pub fn to_do_list(&self, protocol: &P, calls: &[(NodeId, P::Request)]) -> Option<Vec<NodeId>> {
-        protocol.to_do_list(&self.state, calls)
-    }
-
-    /// The node from which this input would bring the rumor, if this one lacks it.
+impl Node {
+    /// Takes an input, and returns the reply if it is a request. All that the handler does goes to
+    /// `effects`.
     #[inline]
-    pub fn informer(&self, input: &Input<P>) -> Option<NodeId> {
-        match input {
-            Input::Packet(packet) if packet.carries_rumor() && !self.status.has_rumor() => {
-                Some(packet.sender())
-            }
-            _ => None,
+    pub fn step<'a>(&mut self, input: &Input, effects: &mut impl Effects<'a>) -> Option<Reply> {
+        let id = input.node();
+        let knew_rumor = self.status.knew_rumor();
+        let brings_rumor = matches!(input, Input::Packet(packet) if packet.carries_rumor);
+        if brings_rumor {
+            self.status.learn_rumor(effects.handlers().surroundings.in_rounds);
         }
+        let next_call = if input.is_outcome() { self.end_call(id, effects) } else { None };
+
+        let Handlers { program, surroundings, .. } = effects.handlers();
+        let is_calling = self.status.is_calling();
+        let status = &mut self.status;
+        let mut context = NodeContext { id, status, knew_rumor, is_calling, surroundings };
+        if let Some(NewCall { callee, content, pushes }) = next_call {
+            context.call(callee, content, pushes);
+        }
+        let answer = program.run(&mut self.state, input, &mut context);
+
+        for number in 0..surroundings.actions.len() {
+            let action = effects.handlers().surroundings.actions[number];
+            self.carry_out(id, action, effects);
+        }
+        effects.handlers().surroundings.actions.clear();
+        answer.map(|Answer { content, pulls }| Reply {
+            content,
+            carries_rumor: reply_carries_rumor(pulls, knew_rumor, brings_rumor),
+        })
     }
 
-    /// Takes an input. Returns the packet that leaves in consequence: the reply to a request, or
-    /// the request or tell that was ready. All that handlers do goes to `effects`.
-    #[inline(always)]
-    pub fn step(
-        &mut self,
-        protocol: &P,
-        input: &Input<P>,
-        effects: &mut impl Effects<P>,
-    ) -> Option<Packet<P>> {
-        let (call, outcome, carries_rumor) = match input {
-            Input::Ready(call) => {
-                let carries_rumor = protocol.pushes(&call.request) && self.status.has_rumor();
-                return Some(Packet::Request { call: call.clone(), carries_rumor });
+    #[inline]
+    fn carry_out<'a>(&mut self, id: NodeId, action: Action, effects: &mut impl Effects<'a>) {
+        let (leg, to, content, pushes) = match action {
+            Action::Call(call) if self.open_call(id, effects) => {
+                (Leg::Request, call.callee, call.content, call.pushes)
             }
-            Input::Packet(Packet::Request { call, carries_rumor }) => {
-                let (reply, carries_rumor) =
-                    self.answer(protocol, call.header, &call.request, *carries_rumor, effects);
-                return Some(Packet::Reply { call: call.clone(), carries_rumor, reply });
+            Action::Call(call) => {
+                self.status.set_deferred(true);
+                return effects.defer_call(id, call);
             }
-            Input::Packet(Packet::Reply { call, carries_rumor, reply }) => {
-                (call, Outcome::Answered(reply.clone()), *carries_rumor)
-            }
-            Input::Failure(call) | Input::Timeout(call) => (call, Outcome::Failed, false),
-            Input::Packet(Packet::Message { header, message }) => {
-                let mut node = NodeContext::new(protocol, header.to, &mut self.status, effects);
-                protocol.on_message(&mut self.state, header.from, message, &mut node);
-                return None;
-            }
-            Input::ReadyTell { header, message } => {
-                let carries_rumor = self.status.has_rumor();
-                return Some(Packet::Tell {
-                    header: *header,
-                    carries_rumor,
-                    message: message.clone(),
-                });
-            }
-            Input::Packet(Packet::Tell { header, carries_rumor, message }) => {
-                let mut node = NodeContext::new(protocol, header.to, &mut self.status, effects);
-                if *carries_rumor {
-                    node.learn_rumor();
-                }
-                protocol.on_message(&mut self.state, header.from, message, &mut node);
-                return None;
-            }
-            Input::Idle(id) => {
-                let mut node = NodeContext::new(protocol, *id, &mut self.status, effects);
-                protocol.on_idle(&mut self.state, &mut node);
-                return None;
-            }
-            Input::Port(..) => return None,
-            Input::Start(id) => {
-                self.start(protocol, *id, effects);
-                return None;
-            }
-            Input::Alarm(Alarm::Timer(id)) => {
-                let mut node = NodeContext::new(protocol, *id, &mut self.status, effects);
-                protocol.on_timer(&mut self.state, &mut node);
-                return None;
-            }
-            Input::Alarm(Alarm::Notice { watcher, crashed }) => {
-                let mut node = NodeContext::new(protocol, *watcher, &mut self.status, effects);
-                protocol.on_crash(&mut self.state, *crashed, &mut node);
-                return None;
-            }
+            Action::Send(leg, to, content) => (leg, to, content, leg == Leg::Tell),
+            Action::SetTimer(ticks) => return effects.set_timer(id, ticks),
+            Action::StaggerTimer => return effects.stagger_timer(id, self.status.next_serial()),
+            Action::WhenIdle => return effects.when_idle(id),
+            Action::Watch(other) => return effects.watch(id, other),
+            Action::Unwatch(other) => return effects.unwatch(id, other),
         };
-        self.end_call(protocol, call.header, &call.request, outcome, carries_rumor, effects);
-        None
+        let header = Header { from: id, to, serial: self.status.next_serial() };
+        let packet = Packet { header, leg, carries_rumor: pushes, content };
+        effects.issue(packet, packet.is_settled(self.status.has_rumor()));
     }
 
-    pub fn start(&mut self, protocol: &P, id: NodeId, effects: &mut impl Effects<P>) {
-        let mut node = NodeContext::new(protocol, id, &mut self.status, effects);
-        protocol.on_start(&mut self.state, &mut node);
-    }
-
-    /// The callee's part of a call. Returns the reply, and whether it carries the rumor.
-    #[inline(always)]
-    pub fn answer(
-        &mut self,
-        protocol: &P,
-        call: Header,
-        request: &P::Request,
-        brings_rumor: bool,
-        effects: &mut impl Effects<P>,
-    ) -> (P::Reply, bool) {
-        let mut node = NodeContext::new(protocol, call.to, &mut self.status, effects);
-        if brings_rumor {
-            node.learn_rumor();
+    /// Takes a place in the window for a new call. Returns whether there was one.
+    #[inline]
+    fn open_call<'a>(&mut self, id: NodeId, effects: &mut impl Effects<'a>) -> bool {
+        let window = effects.handlers().window;
+        if window > 1 {
+            let open_calls = effects.open_calls(id);
+            if *open_calls == window {
+                return false;
+            }
+            *open_calls += 1;
+        } else if self.status.is_calling() {
+            return false;
         }
-        let reply = protocol.on_request(&mut self.state, call.from, request, &mut node);
-        // A caller that pushed the rumor does not need it back.
-        let carries_rumor = protocol.pulls(&reply) && node.knew_rumor() && !brings_rumor;
-        (reply, carries_rumor)
+        self.status.set_calling(true);
+        true
     }
 
-    /// The caller's part, once the outcome is known.
-    #[inline(always)]
-    pub fn end_call(
-        &mut self,
-        protocol: &P,
-        call: Header,
-        request: &P::Request,
-        outcome: Outcome<P::Reply>,
-        brings_rumor: bool,
-        effects: &mut impl Effects<P>,
-    ) {
+    /// Gives up a place in the window, and returns the deferred call that is next.
+    #[inline]
+    fn end_call<'a>(&mut self, id: NodeId, effects: &mut impl Effects<'a>) -> Option<NewCall> {
         debug_assert!(self.status.is_calling(), "a call has one outcome");
-        let mut node = NodeContext::new(protocol, call.from, &mut self.status, effects);
-        if brings_rumor {
-            node.learn_rumor();
+        let mut has_others = false;
+        if effects.handlers().window > 1 {
+            let open_calls = effects.open_calls(id);
+            *open_calls -= 1;
+            has_others = *open_calls > 0;
         }
-        node.hang_up();
-        protocol.on_outcome(&mut self.state, call.to, request, outcome, &mut node);
+        self.status.set_calling(has_others);
+        let next = if self.status.has_deferred() { effects.take_deferred(id) } else { None };
+        self.status.set_deferred(next.is_some());
+        next
     }
+}
+
+/// A caller that pushed the rumor does not need it back.
+#[inline]
+pub(crate) fn reply_carries_rumor(pulls: bool, callee_knew: bool, was_pushed: bool) -> bool {
+    pulls && callee_knew && !was_pushed
 }

@@ -1,80 +1,54 @@
 //! What travels between nodes.
 
+use super::ValueId;
 use crate::model::{Header, Leg};
-use crate::protocol::{NodeId, Protocol};
-use derive_where::derive_where;
+use crate::protocol::NodeId;
 
-/// A call, from its beginning to its outcome.
-///
-/// It travels with its packets, so that the caller need not store the request that it gets back
-/// with the outcome. That is how a node of GP fits in 8 bytes.
-#[derive_where(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Call<P: Protocol> {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Packet {
     pub header: Header,
-    pub request: P::Request,
+    pub leg: Leg,
+    /// Until a request or tell is [settled](Self::settle), this says only that it would like to.
+    pub carries_rumor: bool,
+    /// What the protocol says in it. That of a reply includes the request, which the caller gets
+    /// back with the outcome and so need not store.
+    pub content: ValueId,
 }
 
-impl<P: Protocol> Call<P> {
-    pub fn caller(&self) -> NodeId {
-        self.header.from
-    }
-
-    pub fn callee(&self) -> NodeId {
-        self.header.to
-    }
+/// A call that has no packet any more, or needs none.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Call {
+    pub header: Header,
+    pub content: ValueId,
 }
 
-#[derive_where(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Packet<P: Protocol> {
-    Request { call: Call<P>, carries_rumor: bool },
-    Reply { call: Call<P>, carries_rumor: bool, reply: P::Reply },
-    Tell { header: Header, carries_rumor: bool, message: P::Message },
-    Message { header: Header, message: P::Message },
-}
-
-impl<P: Protocol> Packet<P> {
+impl Packet {
     #[inline]
     pub fn sender(&self) -> NodeId {
-        match self {
-            Self::Request { call, .. } => call.caller(),
-            Self::Reply { call, .. } => call.callee(),
-            Self::Tell { header, .. } | Self::Message { header, .. } => header.from,
-        }
+        if self.leg == Leg::Reply { self.header.to } else { self.header.from }
     }
 
     #[inline]
     pub fn receiver(&self) -> NodeId {
-        match self {
-            Self::Request { call, .. } => call.callee(),
-            Self::Reply { call, .. } => call.caller(),
-            Self::Tell { header, .. } | Self::Message { header, .. } => header.to,
-        }
+        if self.leg == Leg::Reply { self.header.from } else { self.header.to }
     }
 
+    /// The call that a request or a reply belongs to.
     #[inline]
-    pub fn header(&self) -> Header {
-        match self {
-            Self::Request { call, .. } | Self::Reply { call, .. } => call.header,
-            Self::Tell { header, .. } | Self::Message { header, .. } => *header,
-        }
+    pub fn call(&self) -> Call {
+        debug_assert!(self.leg.is_of_call());
+        Call { header: self.header, content: self.content }
     }
 
+    /// Whether nothing that its sender learns before it leaves can change it.
     #[inline]
-    pub fn leg(&self) -> Leg {
-        match self {
-            Self::Request { .. } | Self::Tell { .. } => Leg::Request,
-            Self::Reply { .. } => Leg::Reply,
-            Self::Message { .. } => Leg::Message,
-        }
+    pub fn is_settled(&self, sender_has_rumor: bool) -> bool {
+        sender_has_rumor || !self.carries_rumor
     }
 
+    /// The packet as it leaves: with the rumor only if its sender has that by now.
     #[inline]
-    pub fn carries_rumor(&self) -> bool {
-        match *self {
-            Self::Request { carries_rumor, .. }
-            | Self::Reply { carries_rumor, .. }
-            | Self::Tell { carries_rumor, .. } => carries_rumor,
-            Self::Message { .. } => false,
-        }
+    pub fn settle(self, sender_has_rumor: bool) -> Self {
+        Self { carries_rumor: self.carries_rumor && sender_has_rumor, ..self }
     }
 }

@@ -16,7 +16,7 @@ impl Status {
     const HAS_DEFERRED: u32 = 16;
     const ONE_DICE: u32 = 32;
 
-    pub(super) const SOURCE: Self = Self { serial: 0, packed: Self::INFORMED };
+    pub const SOURCE: Self = Self { serial: 0, packed: Self::INFORMED };
 
     #[inline]
     fn has(self, flag: u32) -> bool {
@@ -35,7 +35,7 @@ impl Status {
 
     /// Whether it has the rumor and, in `Rounds`, had it before this round.
     #[inline]
-    pub(super) fn knew_rumor(self) -> bool {
+    pub fn knew_rumor(self) -> bool {
         self.packed & (Self::INFORMED | Self::INFORMED_THIS_ROUND) == Self::INFORMED
     }
 
@@ -45,7 +45,7 @@ impl Status {
     }
 
     #[inline]
-    pub(super) fn learn_rumor(&mut self, in_rounds: bool) {
+    pub fn learn_rumor(&mut self, in_rounds: bool) {
         if !self.has_rumor() {
             self.set(Self::INFORMED, true);
             self.set(Self::INFORMED_THIS_ROUND, in_rounds);
@@ -69,12 +69,12 @@ impl Status {
     }
 
     #[inline]
-    pub(super) fn is_calling(self) -> bool {
+    pub fn is_calling(self) -> bool {
         self.has(Self::CALLING)
     }
 
     #[inline]
-    pub(super) fn set_calling(&mut self, is_calling: bool) {
+    pub fn set_calling(&mut self, is_calling: bool) {
         self.set(Self::CALLING, is_calling);
     }
 
@@ -90,7 +90,7 @@ impl Status {
     }
 
     #[inline]
-    pub(super) fn next_serial(&mut self) -> u32 {
+    pub fn next_serial(&mut self) -> u32 {
         self.serial = self.serial.wrapping_add(1);
         self.serial
     }
@@ -102,7 +102,7 @@ impl Status {
 
     /// Counts one more dice handed out, and returns its number.
     #[inline]
-    pub(super) fn next_dice(&mut self) -> u32 {
+    pub fn next_dice(&mut self) -> u32 {
         self.packed = self.packed.wrapping_add(Self::ONE_DICE);
         self.packed / Self::ONE_DICE
     }

@@ -1,8 +1,7 @@
 //! A protocol as a scenario names it: its parameters, promises and set-up.
 
-use super::{NodeId, Properties, Protocol, Setting};
+use super::{NodeId, Parameters, Profile, Properties, Protocol, Setting};
 use crate::random::Dice;
-use std::ops::RangeInclusive;
 
 /// A protocol with its parameters, for networks of any size.
 #[allow(unused_variables)]
@@ -14,6 +13,8 @@ pub trait Family: Sized + Send + Sync + 'static {
     const NAME: &'static str;
     /// One line for `sim protocols`.
     const ABOUT: &'static str;
+    /// A paragraph for `sim protocols NAME`.
+    const EXPLANATION: &'static str = "";
     /// Whether it rolls any dice but the `stored` ones. If not, `sim check` need not try several
     /// seeds.
     const RANDOMIZED: bool = true;
@@ -23,6 +24,11 @@ pub trait Family: Sized + Send + Sync + 'static {
 
     /// Takes its parameters from the scenario.
     fn read(parameters: &mut dyn Parameters) -> Self;
+
+    /// Its colour, and how it starts and ends if that depends on the parameters.
+    fn profile(&self) -> Profile {
+        Profile::of::<Self::Protocol>()
+    }
 
     /// As [`RANDOMIZED`](Self::RANDOMIZED), for a family in which that depends on the parameters.
     fn is_randomized(&self) -> bool {
@@ -62,19 +68,4 @@ pub trait Family: Sized + Send + Sync + 'static {
     fn heap_bytes(&self, nodes: u32) -> u64 {
         0
     }
-}
-
-/// The named values after a protocol's name, such as `k` in `Mongering(k: 2)`.
-///
-/// Each method returns `None` if the value is not given. Wrong values, and names
-/// that nobody asks for, are reported to the user with their place in the file.
-pub trait Parameters: super::sealed::BuiltInParameters {
-    /// A whole number.
-    fn count(&mut self, name: &'static str, allowed: RangeInclusive<u64>) -> Option<u64>;
-
-    /// Any number.
-    fn number(&mut self, name: &'static str, allowed: RangeInclusive<f64>) -> Option<f64>;
-
-    /// One of the given words.
-    fn choice(&mut self, name: &'static str, allowed: &[&'static str]) -> Option<&'static str>;
 }

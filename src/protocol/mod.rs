@@ -1,9 +1,16 @@
 //! What a protocol is: a state machine for one node, and a family that sets it up.
 
 mod family;
+pub(crate) mod overlay;
+mod parameters;
+mod profile;
 mod property;
 
-pub use family::{Family, Parameters};
+pub use family::Family;
+pub use overlay::{Neighbours, Overlay};
+pub use parameters::Parameters;
+pub(crate) use profile::{Analysed, Look};
+pub use profile::{Colour, Profile};
 pub use property::{Faults, Properties, Property, Setting};
 
 use crate::random::Dice;
@@ -71,6 +78,10 @@ pub trait Protocol: Sized + Sync + 'static {
     ///
     /// This allows faster engines. They verify it, and start over the slow way if it is untrue.
     const CALLS_ONCE: bool = false;
+    /// Whether the shortcuts that go in order of time are compiled for it although it calls once.
+    /// The walk is quicker, so only comparisons with other simulators need them.
+    #[doc(hidden)]
+    const TREE_IN_ORDER_OF_TIME: bool = false;
 
     /// Time 0.
     fn on_start(&self, state: &mut Self::State, node: &mut impl Context<Self>);
@@ -150,44 +161,13 @@ pub trait Protocol: Sized + Sync + 'static {
     ) -> Option<Vec<NodeId>> {
         None
     }
-
-    /// Lets a built-in protocol ask the processor for memory that a state owns, shortly before the
-    /// node's next input.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn prefetch_owned(state: &Self::State, _: sealed::BuiltIn) {}
 }
 
 pub(crate) mod sealed {
     use super::{NodeId, Protocol};
-    use crate::overlay::Overlay;
-    use std::ops::RangeInclusive;
 
-    /// Keeps `Parameters` to this crate, so that it can gain methods, and holds what only the
-    /// built-in protocols read.
-    pub trait BuiltInParameters {
-        /// The parameter `overlay`. It is checked against the scenario's numbers of nodes.
-        #[doc(hidden)]
-        fn overlay(&mut self, default: Overlay) -> Overlay;
-
-        /// One of some forms, such as `Binomial` and `Kary(4)`: its name, and its count if it has
-        /// one.
-        #[doc(hidden)]
-        fn variant(
-            &mut self,
-            name: &'static str,
-            forms: &[&'static str],
-            allowed: RangeInclusive<u64>,
-        ) -> Option<(&'static str, u64)>;
-
-        /// A whole number, or `All` for the largest that is allowed.
-        #[doc(hidden)]
-        fn count_or_all(&mut self, name: &'static str, allowed: RangeInclusive<u64>)
-        -> Option<u64>;
-    }
-
-    /// No other crate can name it, so none can give a method that takes it.
-    pub struct BuiltIn;
+    /// Keeps `Parameters` to this crate, so that it can gain methods.
+    pub trait Sealed {}
 
     /// Does the same for `Context`.
     pub trait Shortcuts<P: Protocol> {

@@ -97,12 +97,12 @@ pub(crate) fn smaller_size(case: &Case, options: Options) -> Option<u32> {
         let searches = Extent::of(case, &Model { nodes, ..model.clone() }, options).searches();
         // In `Rounds` the orders merge again after each round, unless crashes come between.
         let is_ordered =
-            is_reduced || (model.timing.in_rounds && model.failures.kind() == Faults::Initial);
+            is_reduced || (model.timing.in_rounds && model.failures.faults() == Faults::Initial);
         let work = searches.saturating_mul(u64::from(nodes).pow(if is_reduced { 1 } else { 2 }));
         work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
     };
     // What is suggested is well inside what is accepted, so that it also ends soon.
-    let faultless = Model { failures: Failures::None, ..model.clone() }.setting(0);
+    let faultless = Model { failures: Failures::default(), ..model.clone() }.setting(0);
     let comfortable = match case.family.is_tree_like(model) {
         true if case.family.promises(&faultless).contains(Property::CalledOnce) => 8,
         true => 4,

@@ -16,7 +16,7 @@ pub(super) struct Job<'a> {
     pub case: usize,
     pub positions: Range<u64>,
     /// Shared by the jobs of a case, and freed with the last of them.
-    pub installed: Arc<OnceLock<Box<dyn Installed + 'a>>>,
+    pub installed: Arc<OnceLock<Installed<'a>>>,
 }
 
 pub(super) struct Missing {

@@ -142,7 +142,9 @@ fn place(
     let shared: fn(usize) -> Method = match method {
         Method::Walk(_) => Method::Walk,
         Method::Windows(_) => Method::Windows,
-        Method::Queue | Method::Reference => return Ok(Placement { method, workers }),
+        Method::Queue | Method::TypedQueue | Method::Reference => {
+            return Ok(Placement { method, workers });
+        }
     };
     if case.model.nodes >= HUGE && would_idle {
         let threads = memory.threads_for(name, threads, |threads| bytes(shared(threads)))?;

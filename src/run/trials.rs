@@ -8,7 +8,7 @@ use super::forecast::{Forecast, Outlook, Running};
 use super::guard::Guard;
 use super::jobs::{self, Job, Missing};
 use super::{Engine, Journal, Memory, Plan, Shard};
-use crate::engine::{Method, Record, Served, Worker};
+use crate::engine::{Method, Record, Worker};
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
@@ -80,7 +80,7 @@ pub(crate) fn run_missing(
     let engine = |(method, took_queue): (Method, AtomicBool)| match method {
         Method::Reference => Engine::Reference,
         Method::Walk(_) if !took_queue.into_inner() => Engine::Walk,
-        Method::Walk(_) | Method::Queue | Method::Windows(_) => Engine::Queue,
+        _ => Engine::Queue,
     };
     let methods = plan.cases.iter().map(|placement| placement.method);
     Ok(methods.zip(run.took_queue).map(engine).collect())
@@ -244,7 +244,7 @@ impl<'a> Run<'a> {
         let since = Instant::now();
         for (record, served) in trials.map_while(|trial| worker(trial, guard)) {
             records.push(record);
-            if matches!(served, Served::Queue | Served::Windows) && !took_queue.load(Relaxed) {
+            if !matches!(served, Method::Walk(_) | Method::Reference) && !took_queue.load(Relaxed) {
                 took_queue.store(true, Relaxed);
             }
             if since.elapsed() >= KEEP {

@@ -8,14 +8,13 @@ use super::{syntax, timing};
 use crate::analysis::timed::{self, Delays, Obstacle};
 use crate::analysis::{Depth, Law, fixed, independent};
 use crate::engine::AnyFamily;
-use crate::model::{Detector, Failures, LinkDelay, Model, Timing};
+use crate::model::{Detector, LinkDelay, Model, Timing, Victims};
+use crate::protocol::{Analysed, Faults};
 use crate::random::Distribution;
 
 /// Why a case has no law. It completes "no law is known, because …".
 pub(crate) type Reason = &'static str;
 
-/// Those that are `Gp` with the nodes renamed, wherever they say that they are symmetric.
-const ORDERS: [&str; 4] = ["GpUniform", "GpStored", "GpKwise", "GpKeyed"];
 const TOO_MUCH_WORK: Reason = "its runs are too long for the law to be worked out";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,41 +29,37 @@ pub(crate) enum Exact {
 }
 
 impl Exact {
-    pub(super) fn of(
-        built_in: Option<&str>,
-        family: &dyn AnyFamily,
-        model: &Model,
-    ) -> Result<Self, Reason> {
+    pub(super) fn of(family: &AnyFamily, model: &Model) -> Result<Self, Reason> {
         let in_rounds = model.timing.in_rounds;
-        let name = built_in.unwrap_or_default();
-        if name == "Wakeup" {
-            return match model.failures {
-                Failures::Asleep(failure) if in_rounds => Ok(Self::Wakeup(failure)),
+        let known = family.profile.analysed_as;
+        let protocol = known.ok_or("only `Gp`, its random orders and `Wakeup` have one")?;
+        if protocol == Analysed::Wakeup {
+            return match model.failures.sleep {
+                Some(failure) if in_rounds => Ok(Self::Wakeup(failure)),
                 _ => Err("`Wakeup` has one only under `Asleep` in `Rounds`"),
             };
-        }
-        if name != "Gp" && !ORDERS.contains(&name) {
-            return Err("only `Gp`, its random orders and `Wakeup` have one");
         }
         if !in_rounds {
             delays(&model.timing)?;
         }
-        if name != "Gp" && !family.is_symmetric(&model.setting(0)) {
+        if protocol != Analysed::Gp && !family.is_symmetric(&model.setting(0)) {
             return Err("its list is padded, as n − 1 is no power of two");
         }
         let independent =
             |failure| if in_rounds { Self::Gp(failure) } else { Self::Timed(failure) };
-        match (&model.failures, model.failures.count(model.nodes)) {
-            (&Failures::Random(failure), _) => Ok(independent(failure)),
-            (Failures::Asleep(_) | Failures::Late { .. } | Failures::Midrun { .. }, _) => {
+        match (&model.failures.victims, model.failures.crashes(model.nodes)) {
+            (&Victims::Random(failure), _) => Ok(independent(failure)),
+            _ if model.failures.faults() != Faults::Initial => {
                 Err("its failures are not crashes at the start")
             }
             (_, Some(0)) => Ok(independent(0.0)),
             _ if !in_rounds => Err("in `Async` the failures must be `Random` or `None`"),
             (_, None) => Err("its nodes crash in groups"),
-            (Failures::Exactly(_), Some(crashed)) => Ok(Self::Fixed(crashed)),
-            (_, Some(crashed)) if name == "GpUniform" => Ok(Self::Fixed(crashed)),
-            _ if name == "Gp" => Err("nothing in it is random; one trial gives its time"),
+            (Victims::Exactly(_), Some(crashed)) => Ok(Self::Fixed(crashed)),
+            (_, Some(crashed)) if protocol == Analysed::UniformOrder => Ok(Self::Fixed(crashed)),
+            _ if protocol == Analysed::Gp => {
+                Err("nothing in it is random; one trial gives its time")
+            }
             _ => Err("against a chosen crash set only a uniform order has one; try `Exactly`"),
         }
     }
@@ -130,11 +125,10 @@ impl Coordinates {
     /// Its exact law, if that is cheap enough to stand beside its trials.
     ///
     /// A merge has no data files, and must draw what the run would have. So the timing is read from
-    /// its own spelling, and one with `Samples` has no law here.
+    /// its own spelling, and one that names a file has no law here.
     pub fn cheap_law(&self) -> Option<Law> {
-        let exact = self.theory.exact?;
-        let spelling = Some(self.timing.to_string()).filter(|text| !text.contains("Samples"))?;
-        let file = Text { name: String::new(), content: spelling };
+        let exact = self.theory.exact.filter(|_| !self.timing.names_a_file())?;
+        let file = Text { name: String::new(), content: self.timing.to_string() };
         let value = syntax::parse(&file).ok()?;
         let timings =
             timing::read_all(&value, &mut Distributions::default(), &mut Links::new(false));

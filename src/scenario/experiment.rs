@@ -1,6 +1,6 @@
 //! A scenario whose protocols have been found, unfolded into its cases.
 
-use super::catalog::{Catalog, Chosen};
+use super::catalog::Catalog;
 use super::description::{Coordinates, Description};
 use super::doubts;
 use super::exact::{Exact, Reason};
@@ -11,11 +11,10 @@ use super::timing::Timed;
 use super::values::Spelled;
 use crate::analysis::{Depth, Law};
 use crate::engine::{AnyFamily, Installed};
-use crate::model::{Failures, Feature, Model};
+use crate::model::{Failures, Feature, Model, Victims};
 use crate::problem::{Problem, Result};
 use crate::protocol::{Faults, NodeId, Properties, Property, Setting};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 const DEFAULT_REQUESTS_PER_NODE: u64 = 1000;
 
@@ -33,7 +32,7 @@ pub(crate) struct Experiment {
 
 #[derive(Clone)]
 pub(crate) struct Case {
-    pub family: Arc<dyn AnyFamily>,
+    pub family: AnyFamily,
     pub model: Model,
     pub(super) required: Properties,
     exact: std::result::Result<Exact, Reason>,
@@ -73,12 +72,13 @@ impl Case {
 
     /// The same case with these nodes crashed, and no others.
     pub fn with_crashed(&self, crashed: &[NodeId]) -> Self {
-        let model = Model { failures: Failures::Nodes(crashed.into()), ..self.model.clone() };
+        let failures = Failures::initial(Victims::Nodes(crashed.into()));
+        let model = Model { failures, ..self.model.clone() };
         Self { model, exact: Err("its crashes were chosen by a search"), ..self.clone() }
     }
 
-    pub fn install(&self) -> Box<dyn Installed + '_> {
-        self.family.install(&self.model, self.required)
+    pub fn install(&self) -> Installed<'_> {
+        Installed::new(&self.family, &self.model, self.required)
     }
 }
 
@@ -102,7 +102,7 @@ impl Experiment {
         };
         let protocols = with_fields(&scenario.file, |form| {
             let protocols = catalog.read_all(form.required("protocol")?, &scenario.overlays)?;
-            if !protocols.iter().any(Chosen::may_use_timers) {
+            if !protocols.iter().any(|protocol| protocol.value.profile.may_use_timers) {
                 experiment.warnings.extend(doubts::of_speed(form, &scenario.timings));
             }
             Ok(protocols)
@@ -123,7 +123,7 @@ impl Experiment {
 
     fn add_case(
         &mut self,
-        protocol: &Chosen,
+        protocol: &Spelled<AnyFamily>,
         nodes: u32,
         failures: &Spelled<Failures>,
         timed: &Timed,
@@ -139,19 +139,19 @@ impl Experiment {
             max_requests: description.max_requests.unwrap_or(default_requests),
             seed: description.seed,
         };
-        let built_in = protocol.profile.map(|profile| profile.name);
-        let exact = Exact::of(built_in, &*protocol.family, &model);
+        let family = protocol.value.clone();
+        let exact = Exact::of(&family, &model);
         description.cases.push(Coordinates {
             protocol: protocol.term.clone(),
-            revision: protocol.family.revision(),
+            revision: family.revision(),
             nodes,
             failures: failures.term.clone(),
             timing: timed.term(),
             rumor_bits,
-            theory: Theory::of(built_in, &model, exact.ok()),
+            theory: Theory::of(family.profile.analysed_as, &model, exact.ok()),
         });
         let required = description.require.within(Properties::judged(model.timing.in_rounds));
-        self.cases.push(Case { family: protocol.family.clone(), model, required, exact });
+        self.cases.push(Case { family, model, required, exact });
     }
 
     /// Takes a seed and a number of trials in place of the scenario's own, where they are given.

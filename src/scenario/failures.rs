@@ -8,7 +8,7 @@ use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::{Spelled, parse_count};
-use crate::model::{Failures, Groups, MAX_NODES, site_key};
+use crate::model::{Failures, Groups, MAX_NODES, SpellKind, Victims, site_key};
 use crate::problem::{Result, suggest};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
@@ -59,18 +59,21 @@ pub(super) fn read(
         Ok(Spelled::new(model(fraction), Term::wrapping(form.name, Term::number(fraction))))
     };
     match form.name {
-        "Random" => with_fraction(Failures::Random),
-        "Exactly" => with_fraction(Failures::Exactly),
-        "First" => with_fraction(Failures::First),
-        "Targeted" => with_fraction(Failures::Targeted),
-        "Asleep" => with_fraction(Failures::Asleep),
+        "Random" => with_fraction(|chance| Failures::initial(Victims::Random(chance))),
+        "Exactly" => with_fraction(|share| Failures::initial(Victims::Exactly(share))),
+        "First" => with_fraction(|share| Failures::initial(Victims::First(share))),
+        "Targeted" => with_fraction(|share| Failures::initial(Victims::Targeted(share))),
+        "Asleep" => with_fraction(|chance| Failures { sleep: Some(chance), ..Failures::default() }),
         "Nodes" => read_nodes(&form, fewest_nodes),
-        "Midrun" => {
-            read_timed(&form, "at", distributions, |fraction, at| Failures::Midrun { fraction, at })
-        }
-        "Late" => read_timed(&form, "until", distributions, |fraction, until| Failures::Late {
-            fraction,
-            until,
+        "Midrun" => read_timed(&form, "at", distributions, |victims, at| Failures {
+            from: Some(at),
+            ..Failures::initial(victims)
+        }),
+        "Late" => read_timed(&form, "until", distributions, |victims, until| Failures {
+            victims,
+            kind: SpellKind::Absence,
+            until: Some(until),
+            ..Failures::default()
         }),
         "Groups" => read_groups(&form, fewest_nodes),
         "Sites" => {
@@ -78,11 +81,13 @@ pub(super) fn read(
             let term =
                 Term::wrapping("Sites", Term::list(names.iter().map(|name| Term::text(name))));
             Ok(Spelled::new(
-                Failures::Sites(names.iter().map(|name| site_key(name)).collect()),
+                Failures::initial(Victims::Sites(
+                    names.iter().map(|name| site_key(name)).collect(),
+                )),
                 term,
             ))
         }
-        _ => form.fields([]).map(|[]| Spelled::new(Failures::None, Term::word(form.name))),
+        _ => form.fields([]).map(|[]| Spelled::new(Failures::default(), Term::word(form.name))),
     }
 }
 
@@ -91,13 +96,13 @@ fn read_timed(
     form: &Form,
     field: &str,
     distributions: &mut Distributions,
-    model: fn(f64, Distribution) -> Failures,
+    model: fn(Victims, Distribution) -> Failures,
 ) -> Result<Spelled<Failures>> {
     form.allow_only(&["fraction", field])?;
     let fraction = form.required("fraction")?.fraction("`fraction`")?;
     let time = distributions.read(form.required(field)?, &format!("`{field}`"))?;
     let term = Term::form(form.name, [("fraction", Term::number(fraction)), (field, time.term)]);
-    Ok(Spelled::new(model(fraction, time.value), term))
+    Ok(Spelled::new(model(Victims::Exactly(fraction), time.value), term))
 }
 
 fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
@@ -127,7 +132,7 @@ fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
         }
     };
     Ok(Spelled::new(
-        Failures::Groups(groups),
+        Failures::initial(Victims::Groups(groups)),
         Term::form("Groups", [("size", Term::count(size.into())), amount]),
     ))
 }
@@ -204,5 +209,5 @@ fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
         ids.insert(id);
     }
     let term = Term::wrapping("Nodes", Term::list(ids.iter().map(|&id| Term::count(id.into()))));
-    Ok(Spelled::new(Failures::Nodes(ids.into_iter().map(NodeId).collect()), term))
+    Ok(Spelled::new(Failures::initial(Victims::Nodes(ids.into_iter().map(NodeId).collect())), term))
 }

@@ -15,7 +15,7 @@ use super::text::Text;
 use super::timing::{self, Timed};
 use super::values::{Spelled, parse_count};
 use super::{doubts, failures, fields, scanner, sweeps};
-use crate::model::{Failures, MAX_NODES, Timing};
+use crate::model::{Failures, MAX_NODES, Timing, Victims};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
 use std::ffi::OsStr;
@@ -99,10 +99,10 @@ impl Scenario {
             Some(given) => {
                 given.each(|value| failures::read(value, fewest_nodes, &mut distributions))?
             }
-            None => vec![Spelled::new(Failures::None, Term::word("None"))],
+            None => vec![Spelled::new(Failures::default(), Term::word("None"))],
         };
         let mut links = Links::new(
-            failures.iter().any(|failures| matches!(failures.value, Failures::Sites(_))),
+            failures.iter().any(|failures| matches!(failures.value.victims, Victims::Sites(_))),
         );
         let timings = match form.field("timing") {
             Some(given) => timing::read_all(given, &mut distributions, &mut links)?,

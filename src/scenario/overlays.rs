@@ -7,10 +7,10 @@ use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::Spelled;
 use crate::model::{MAX_NODES, site_key};
-use crate::overlay::{Adjacency, Overlay};
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
+use crate::protocol::overlay::{Adjacency, Overlay};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -59,16 +59,16 @@ impl Overlays {
 
     pub fn read(&self, value: &Value) -> Result<Spelled<Overlay>> {
         let form = value.form("an overlay", &FORMS)?;
-        let word = |overlay| form.fields([]).map(|[]| Spelled::new(overlay, Term::word(form.name)));
+        let spelled = |overlay| {
+            let term = spelling(&overlay).expect("it is from no file");
+            Spelled::new(overlay, term)
+        };
         let overlay = match form.name {
-            "Complete" => word(Overlay::Complete)?,
-            "Binomial" => word(Overlay::Binomial)?,
+            "Complete" => form.fields([]).map(|[]| spelled(Overlay::Complete))?,
+            "Binomial" => form.fields([]).map(|[]| spelled(Overlay::Binomial))?,
             "Regular" => {
-                let degree = form.only()?.count("the degree", 0..=MAX_NODES.into())?;
-                Spelled::new(
-                    Overlay::Regular { degree: degree as u32 },
-                    Term::wrapping("Regular", Term::count(degree)),
-                )
+                let degree = form.only()?.count("the degree", 0..=MAX_NODES.into())? as u32;
+                spelled(Overlay::Regular { degree })
             }
             _ => form.required("file").map(|_| self.graphs[value.text].clone())?,
         };
@@ -79,30 +79,41 @@ impl Overlays {
     pub fn require_fit(&self, overlay: &Overlay, place: &Value) -> Result<()> {
         let misfit = |&nodes: &u32| -> Option<Problem> {
             let (message, remedy): (_, String) = match *overlay {
+                _ if overlay.fits(nodes) => return None,
                 Overlay::Regular { degree } if degree >= nodes => (
                     format!(
                         "the overlay `Regular({degree})` needs more than {degree} nodes, and there are {nodes}"
                     ),
                     "raise `nodes`, or write `overlay: Complete` or a lower degree".into(),
                 ),
-                Overlay::Regular { degree } if degree % 2 == 1 && nodes % 2 == 1 => (
+                Overlay::Regular { degree } => (
                     format!(
                         "no graph on {nodes} nodes gives each {degree} neighbours, since an edge has two ends"
                     ),
                     "make the degree or `nodes` even".into(),
                 ),
-                Overlay::Graph(ref graph) if graph.vertices() != nodes => (
+                Overlay::Graph(ref graph) => (
                     format!(
                         "this overlay has {} vertices, and there are {nodes} nodes",
                         graph.vertices()
                     ),
                     format!("write `nodes: {}`", graph.vertices()),
                 ),
-                _ => return None,
+                Overlay::Complete | Overlay::Binomial => return None,
             };
             Some(place.problem(message).remedy(remedy))
         };
         self.sizes.iter().find_map(misfit).map_or(Ok(()), Err)
+    }
+}
+
+/// As a scenario would write it. One from a file has no spelling without that.
+pub(super) fn spelling(overlay: &Overlay) -> Option<Term> {
+    match *overlay {
+        Overlay::Complete => Some(Term::word("Complete")),
+        Overlay::Binomial => Some(Term::word("Binomial")),
+        Overlay::Regular { degree } => Some(Term::wrapping("Regular", Term::count(degree.into()))),
+        Overlay::Graph(_) => None,
     }
 }
 

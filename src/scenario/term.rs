@@ -126,6 +126,10 @@ impl Term {
         }
     }
 
+    pub(super) fn names_a_file(&self) -> bool {
+        self.field("file").is_some() || self.values().any(Self::names_a_file)
+    }
+
     /// With each `file` inside it replaced, if `moved` gives another.
     pub(super) fn with_files(&self, moved: &dyn Fn(&str) -> Option<String>) -> Self {
         match &*self.0 {

@@ -2,7 +2,8 @@
 
 use super::exact::Exact;
 use crate::analysis;
-use crate::model::{Failures, Model};
+use crate::model::{Model, Victims};
+use crate::protocol::{Analysed, Faults};
 
 /// The constant for which the paper's bounds hold with high probability.
 const C: f64 = 3.5;
@@ -28,27 +29,29 @@ impl Theory {
         bound.map_or(0.0, |bound| bound.probability)
     }
 
-    pub(super) fn of(built_in: Option<&str>, model: &Model, exact: Option<Exact>) -> Self {
-        Self { bound: bound(built_in, model), exact }
+    pub(super) fn of(protocol: Option<Analysed>, model: &Model, exact: Option<Exact>) -> Self {
+        Self { bound: bound(protocol, model), exact }
     }
 }
 
-fn bound(built_in: Option<&str>, model: &Model) -> Option<(String, f64)> {
+fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(String, f64)> {
+    use Analysed::{Gp, UniformOrder, Wakeup};
     let nodes = model.nodes;
-    let crashed = model.failures.count(nodes).unwrap_or(0);
+    let crashed = model.failures.crashes(nodes).unwrap_or(0);
     let named = |theorem: &str, bound: Option<analysis::Bound>| {
         Some((format!("Theorem {theorem} (c = {C})"), bound?.rounds))
     };
     let random = |theorem, failure| named(theorem, analysis::random_crash_bound(nodes, failure, C));
-    match (built_in.filter(|_| model.timing.in_rounds)?, &model.failures) {
-        ("Gp" | "GpUniform", &Failures::Random(failure)) => random("3.5", failure),
-        ("Wakeup", &Failures::Asleep(failure)) => random("3.1", failure),
-        ("Gp", Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => {
+    match (protocol.filter(|_| model.timing.in_rounds)?, &model.failures.victims) {
+        (Wakeup, _) => random("3.1", model.failures.sleep?),
+        _ if model.failures.faults() != Faults::Initial => None,
+        (Gp | UniformOrder, &Victims::Random(failure)) => random("3.5", failure),
+        (Gp, Victims::First(_) | Victims::Targeted(_) | Victims::Nodes(_)) => {
             Some((LEMMA.into(), analysis::worst_case_rounds(nodes, crashed)?.into()))
         }
         // A random crash set is to `Gp` what any crash set is to `GpUniform`.
-        ("Gp" | "GpUniform", Failures::Exactly(_))
-        | ("GpUniform", Failures::First(_) | Failures::Targeted(_) | Failures::Nodes(_)) => {
+        (Gp | UniformOrder, Victims::Exactly(_))
+        | (UniformOrder, Victims::First(_) | Victims::Targeted(_) | Victims::Nodes(_)) => {
             named("4.3", analysis::adversary_bound(nodes, crashed, C))
         }
         _ => None,

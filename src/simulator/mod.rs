@@ -16,6 +16,7 @@ pub(crate) use publish::{Publication, claim, first_to_read};
 pub use results::{CaseResults, Results, Statistics, TrialResults};
 
 use crate::analysis::{Depth, Law};
+use crate::definition::{Definition, Group};
 use crate::parallel;
 use crate::problem::Error;
 use crate::progress::Progress;
@@ -38,8 +39,14 @@ impl Simulator {
 
     /// Lets scenarios name one more protocol. It replaces a built-in one of the same name.
     #[must_use]
-    pub fn with<F: Family>(mut self) -> Self {
-        self.catalog.add::<F>();
+    pub fn with<F: Family>(self) -> Self {
+        self.with_definition(Definition::of::<F>(Group::Own))
+    }
+
+    /// The same for a family that is made at run time.
+    #[must_use]
+    pub fn with_definition(mut self, definition: Definition) -> Self {
+        self.catalog.add(definition);
         self
     }
 

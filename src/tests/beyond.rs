@@ -164,7 +164,8 @@ fn repair_takes_a_list_back_one_detector_delay_after_the_crash() {
     let fields = "protocol: GpRepair, nodes: 4, failures: Midrun(fraction: 0.3, at: 2.5), \
                   timing: Async(processing: 1, detector: After(10))";
     let mut traces = (0..).map(|seed| trace(&format!("{fields}, seed: {seed}")));
-    let (record, trace) = traces.find(|(_, trace)| trace.crash_times[1].is_finite()).unwrap();
+    let (record, trace) =
+        traces.find(|(_, trace)| trace.crash_time(NodeId(1)).is_finite()).unwrap();
     let last = trace.calls.last().unwrap();
     assert_eq!((last.caller.0, last.callee.0, last.sent, record.informed), (0, 3, 13.5, 3));
 }

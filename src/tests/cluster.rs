@@ -6,7 +6,7 @@ use crate::run::check::Verdict;
 use std::collections::{BTreeMap, BTreeSet};
 
 fn crashed_in(trace: &Trace) -> Vec<u32> {
-    (0..).zip(&trace.crash_times).filter(|(_, time)| time.is_finite()).map(|(id, _)| id).collect()
+    (0..trace.nodes()).filter(|&id| trace.crash_time(NodeId(id)).is_finite()).collect()
 }
 
 /// The delay from each node to each other one.

@@ -180,3 +180,22 @@ fn ports_that_cost_nothing_change_no_trial() {
         assert_eq!(trials(3, &free), trials(3, &fields), "{protocol}");
     }
 }
+
+#[test]
+fn endless_gossip_counts_no_request_that_starts_in_the_closing_instant() {
+    // Both nodes ask at time 0. Node 1 has the rumor at 2, when the source would ask again.
+    let pull = trial("protocol: Pull, nodes: 2, timing: Async(contention: LogP())");
+    assert_eq!((spread(&pull), pull.requests), (2.0, 2));
+
+    for protocol in ["Push", "Pull", "PushPull"] {
+        for (nodes, processing) in [(2, 0), (3, 1), (2, 2)] {
+            let under = |contention| {
+                let timing = format!("Async(processing: {processing}, contention: {contention})");
+                let record =
+                    trial(&format!("protocol: {protocol}, nodes: {nodes}, timing: {timing}"));
+                (record.times, record.requests, record.messages)
+            };
+            assert_eq!(under("LogP()"), under("None"), "{protocol} on {nodes} nodes");
+        }
+    }
+}

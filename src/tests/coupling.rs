@@ -3,8 +3,8 @@
 
 use super::caught::Caught;
 use super::seeded;
+use crate::builtin::gp::{plain::Gp, wakeup::Wakeup};
 use crate::protocol::{Family, NodeId, Outcome, Protocol};
-use crate::protocols::gp::{plain::Gp, wakeup::Wakeup};
 use crate::random::Key;
 use proptest::prelude::*;
 

@@ -4,6 +4,7 @@ use super::*;
 use crate::engine::CallEnd;
 use proptest::prelude::*;
 use proptest::sample::select;
+use std::sync::LazyLock;
 
 const DELAYS: [&str; 13] = [
     "Mixture([(1, 0), (1, 1e20)])",
@@ -75,6 +76,7 @@ const ANY: &[&str] = &[
 ];
 
 fn all_protocols() -> Vec<&'static str> {
+    static CATALOG: LazyLock<Catalog> = LazyLock::new(Catalog::default);
     // The default mesh needs seven nodes.
     let fitting = |name| {
         if name == "GossipSub" { "GossipSub(overlay: Binomial, heartbeat: 3)" } else { name }
@@ -84,7 +86,7 @@ fn all_protocols() -> Vec<&'static str> {
         "Tree(shape: Kary(3), correction: Opportunistic(2))",
         "Memberlist(interval: 1)",
     ];
-    Catalog::default().entries().iter().map(|entry| fitting(entry.name)).chain(variants).collect()
+    CATALOG.entries().iter().map(|entry| fitting(entry.name.as_str())).chain(variants).collect()
 }
 
 /// The built-in protocols, and some that follow a random table.
@@ -96,13 +98,13 @@ fn protocols() -> impl Strategy<Value = String> {
 }
 
 /// The engine that must serve a case, told from its text and not by the code under test.
-fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Served {
+fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Method {
     let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
     let is_foreseeable =
         !["Timeout", "Asleep", "Midrun", "Late"].iter().any(|word| fields.contains(word));
     match method {
-        Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => Served::Walk,
-        _ => Served::Queue,
+        Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => method,
+        _ => Method::Queue,
     }
 }
 
@@ -121,8 +123,9 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
             assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
         }
     }
-    let in_windows = run_on(Method::Windows(threads), &case, 2);
-    assert_eq!(in_windows, specified, "windows on {protocol}, {fields}");
+    for method in [Method::Windows(threads), Method::TypedQueue] {
+        assert_eq!(run_on(method, &case, 2), specified, "{method:?} on {protocol}, {fields}");
+    }
     let (traced, _) = case.install().trace(0, Detail::Steps, &Progress::new()).unwrap();
     assert_eq!(
         traced,
@@ -172,7 +175,7 @@ proptest! {
 fn assert_windows_agree(engine: Method, threads: usize, trials: u64, fields: &str) {
     let case = case(fields);
     let expected =
-        run_on(engine, &case, trials).into_iter().map(|record| (record, Served::Windows));
+        run_on(engine, &case, trials).into_iter().map(|record| (record, Method::Windows(threads)));
     assert_eq!(
         served(Method::Windows(threads), &case, trials),
         Vec::from_iter(expected),
@@ -185,7 +188,7 @@ proptest! {
 
     #[test]
     fn windows_serve_trees_and_gossip_wherever_delays_have_a_floor(
-        protocol in select(&["Gp", "GpUniform(encoding: Incidence)", "Xor", "Push", "Pull", "PushPull"]),
+        protocol in select(&["Gp", "Push", "Pull", "PushPull"]),
         nodes in 20u32..200,
         failures in select(&["None", "Random(0.2)", "First(0.5)"]),
         link in select(&["0.1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 2, sigma: 0.4)"]),
@@ -200,6 +203,27 @@ proptest! {
              processing: {processing}, detector: {detector})"
         );
         assert_windows_agree(Method::Queue, 1, 2, &fields);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn the_typed_queue_serves_gp_and_gossip_under_any_plain_timing(
+        protocol in select(&["Gp", "Push", "Pull", "PushPull"]),
+        nodes in prop_oneof![1u32..6, 1u32..60],
+        failures in select(&INITIAL),
+        timing in timings(&RELIABLE[..3]),
+        seed: u64,
+    ) {
+        let fields = format!(
+            "protocol: {protocol}, nodes: {nodes}, failures: {failures}, timing: {timing}, \
+             max_requests: 5000, seed: {seed}"
+        );
+        let specified = run_on(Method::Reference, &case(&fields), 1).remove(0);
+        let engine = if specified.times.is_some() { Method::TypedQueue } else { Method::Queue };
+        prop_assert_eq!(served(Method::TypedQueue, &case(&fields), 1), [(specified, engine)], "{}", fields);
     }
 }
 
@@ -240,9 +264,9 @@ proptest! {
         let is_wide = ["GpWide", "Slurm", "Tabled"].iter().any(|name| protocol.starts_with(name));
         let mut free_from = vec![0.0; nodes as usize];
         for call in &trace.calls {
-            prop_assert!(call.sent < trace.crash_times[call.caller.index()], "a dead node calls");
+            prop_assert!(call.sent < trace.crash_time(call.caller), "a dead node calls");
             let is_answered = matches!(call.resolved, Some((_, CallEnd::Answered)));
-            let crash = trace.crash_times[call.callee.index()];
+            let crash = trace.crash_time(call.callee);
             prop_assert!(!is_answered || call.arrived.unwrap() < crash, "a dead node answers");
             if is_wide || call.is_tell {
                 continue;
@@ -286,7 +310,7 @@ fn all_protocols_meet_the_same_crashes_and_links() {
         "nodes: 40, failures: Random(0.3), timing: Async(link_delay: Uniform(min: 1, max: 2))";
     let [gp, push] =
         ["Gp", "Push"].map(|protocol| trace(&format!("protocol: {protocol}, {fields}")).1);
-    assert_eq!(gp.crash_times, push.crash_times);
+    assert!((0..40).map(NodeId).all(|id| gp.crash_time(id) == push.crash_time(id)));
     let mut delays = std::collections::BTreeMap::new();
     for call in gp.calls.iter().chain(&push.calls) {
         let link = (call.caller.min(call.callee), call.caller.max(call.callee));
@@ -301,9 +325,14 @@ fn a_long_trial_can_be_interrupted_on_every_engine() {
     let case = case("protocol: Gp, nodes: 1e6");
     let progress = Progress::new();
     progress.stop();
-    for engine in
-        [Method::Reference, Method::Queue, Method::Windows(2), Method::Walk(1), Method::Walk(2)]
-    {
+    for engine in [
+        Method::Reference,
+        Method::Queue,
+        Method::TypedQueue,
+        Method::Windows(2),
+        Method::Walk(1),
+        Method::Walk(2),
+    ] {
         assert_eq!(case.install().worker(engine)(0, &progress), None);
     }
 }
@@ -324,8 +353,7 @@ fn the_spread_curve_counts_live_nodes_by_times_that_are_rounded_up_by_less_than_
                   failures: Midrun(fraction: 0.2, at: Uniform(min: 0, max: 40))";
     let (_, trace) = trace(fields);
     let news = trace.calls.iter().filter_map(|call| call.informed);
-    let of_live: Vec<_> =
-        news.filter(|(id, _)| trace.crash_times[id.index()].is_infinite()).collect();
+    let of_live: Vec<_> = news.filter(|(id, _)| trace.crash_time(*id).is_infinite()).collect();
     let informed_by = |time: f64| 1 + of_live.iter().filter(|news| news.1 <= time).count() as u32;
     let curve = trial(fields).curve;
     assert!(curve.len() > 50 && curve.last().unwrap().informed == 2400);

@@ -44,6 +44,7 @@ impl<const ALL_START: bool> Protocol for Flawed<ALL_START> {
 
     const ALL_START: bool = ALL_START;
     const CALLS_ONCE: bool = true;
+    const TREE_IN_ORDER_OF_TIME: bool = true;
 
     fn on_start(&self, todo: &mut Self::State, node: &mut impl Context<Self>) {
         let id = node.id().0;
@@ -188,8 +189,8 @@ fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
             let by_queue = run_on(Method::Queue, &case, 1);
             assert!(!by_queue[0].broken.is_empty());
             // A star is a tree, if a slow one.
-            let engine = if flaw == "Star" { Served::Walk } else { Served::Queue };
             for threads in [1, 3] {
+                let engine = if flaw == "Star" { Method::Walk(threads) } else { Method::Queue };
                 let walked = served(Method::Walk(threads), &case, 1);
                 assert_eq!(walked, [(by_queue[0].clone(), engine)], "{flaw}");
             }
@@ -200,11 +201,11 @@ fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
 #[test]
 fn windows_do_not_take_its_word_either() {
     for (protocol, engine) in [
-        ("Flawed(flaw: Star)", Served::Windows),
-        ("Flawed(flaw: Mute)", Served::Queue),
-        ("Flawed(flaw: CallsHome)", Served::Queue),
-        ("Flawed(flaw: Stutters)", Served::Queue),
-        ("Restless", Served::Queue),
+        ("Flawed(flaw: Star)", Method::Windows(1)),
+        ("Flawed(flaw: Mute)", Method::Queue),
+        ("Flawed(flaw: CallsHome)", Method::Queue),
+        ("Flawed(flaw: Stutters)", Method::Queue),
+        ("Restless", Method::Queue),
     ] {
         let case = case(&format!("protocol: {protocol}, nodes: 7, max_requests: 50"));
         let expected = (run_on(Method::Reference, &case, 1).remove(0), engine);

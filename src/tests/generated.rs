@@ -107,6 +107,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
     const ALL_START: bool = ALL_START;
     const ENDLESS: bool = ENDLESS;
     const CALLS_ONCE: bool = true;
+    const TREE_IN_ORDER_OF_TIME: bool = true;
 
     fn on_start(&self, memory: &mut Memory, node: &mut impl Context<Self>) {
         self.act(memory, ("start", node.id(), false), node);
@@ -187,8 +188,9 @@ const FAILURES: [&str; 9] = [
     "Midrun(fraction: 1.0, at: Exponential(mean: 3))",
 ];
 
-const TIMINGS: [&str; 10] = [
+const TIMINGS: [&str; 11] = [
     "Rounds",
+    "Async(link_delay: 0.2, processing: Mixture([(1, 0), (1, 1)]), detector: Timeout(2), contention: LogP(overhead: 0.7))",
     "Async(jitter: Exponential(mean: 1), contention: LogP(overhead: 0.5, gap: 1))",
     "Async(detector: Timeout(3), partition: Split(share: 0.4, from: 1, until: 3), contention: LogP())",
     "Rounds",
@@ -219,10 +221,6 @@ fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
             pick(&FAILURES),
             pick(&TIMINGS),
         );
-        // The search ignores ports, where a crash can discard a reply or a bare message.
-        if fields.contains("Midrun") && fields.contains("LogP") {
-            continue;
-        }
         let (checked, searched) = observing(|| checked_with(options, &fields));
         if checked.findings.is_cut {
             continue;

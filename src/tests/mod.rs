@@ -7,6 +7,7 @@ mod cluster;
 mod contention;
 mod coupling;
 mod dice;
+mod discards;
 mod engines;
 mod explorer;
 mod flawed;
@@ -20,14 +21,15 @@ mod scripted;
 mod telling;
 mod worst;
 
-use crate::engine::{Detail, Method, Record, Served, Trace};
-use crate::model::Failures;
+use crate::builtin::gp::affine::GpAffine;
+use crate::builtin::gp::repair::GpRepair;
+use crate::definition::{Definition, Group};
+use crate::engine::{Detail, Method, Record, Trace};
+use crate::model::{Failures, Victims};
 use crate::problem::Result;
 use crate::problem::Screen;
 use crate::progress::Progress;
 use crate::protocol::NodeId;
-use crate::protocols::gp::affine::GpAffine;
-use crate::protocols::gp::repair::GpRepair;
 use crate::run::Memory;
 use crate::run::check::{self, Checked, Options, WantedDice};
 use crate::scenario::{Case, Catalog, Experiment, Scenario};
@@ -88,19 +90,20 @@ pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = V
 
 pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     let mut catalog = Catalog::default();
-    catalog.add::<GpRepair<false>>();
-    catalog.add::<dice::Gambler>();
-    catalog.add::<GpAffine>();
-    catalog.add::<flawed::Flawed>();
-    catalog.add::<flawed::Flawed<true>>();
-    catalog.add::<flawed::Restless<true>>();
-    catalog.add::<flawed::Restless<false>>();
-    catalog.add::<generated::Tabled<false, false>>();
-    catalog.add::<generated::Tabled<true, false>>();
-    catalog.add::<generated::Tabled<false, true>>();
-    catalog.add::<generated::Tabled<true, true>>();
-    catalog.add::<scripted::Scripted>();
-    catalog.add::<scripted::Incast>();
+    catalog.add(Definition::of::<GpRepair<false>>(Group::Own));
+    catalog.add(Definition::of::<dice::Gambler>(Group::Own));
+    catalog.add(Definition::of::<GpAffine>(Group::Own));
+    catalog.add(Definition::of::<flawed::Flawed>(Group::Own));
+    catalog.add(Definition::of::<flawed::Flawed<true>>(Group::Own));
+    catalog.add(Definition::of::<flawed::Restless<true>>(Group::Own));
+    catalog.add(Definition::of::<flawed::Restless<false>>(Group::Own));
+    catalog.add(Definition::of::<generated::Tabled<false, false>>(Group::Own));
+    catalog.add(Definition::of::<generated::Tabled<true, false>>(Group::Own));
+    catalog.add(Definition::of::<generated::Tabled<false, true>>(Group::Own));
+    catalog.add(Definition::of::<generated::Tabled<true, true>>(Group::Own));
+    catalog.add(Definition::of::<scripted::Scripted>(Group::Own));
+    catalog.add(Definition::of::<scripted::Incast>(Group::Own));
+    catalog.add(Definition::of::<discards::Invite>(Group::Own));
     Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)
 }
 
@@ -115,7 +118,7 @@ fn case(fields: &str) -> Case {
 }
 
 /// Some trials, each with the engine that really ran it.
-fn served(method: Method, case: &Case, trials: u64) -> Vec<(Record, Served)> {
+fn served(method: Method, case: &Case, trials: u64) -> Vec<(Record, Method)> {
     let installed = case.install();
     let mut worker = installed.worker(method);
     (0..trials).map(|trial| worker(trial, &Progress::new()).unwrap()).collect()
@@ -145,7 +148,7 @@ fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Rec
     (0..1u32 << (nodes - 1)).map(move |bits| {
         let crashed: Vec<_> =
             (1..nodes).filter(|id| bits >> (id - 1) & 1 == 1).map(NodeId).collect();
-        case.model.failures = Failures::Nodes(crashed.clone().into());
+        case.model.failures = Failures::initial(Victims::Nodes(crashed.clone().into()));
         (crashed, run_on(Method::Queue, &case, 1).remove(0))
     })
 }

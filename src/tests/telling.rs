@@ -8,15 +8,21 @@ use std::collections::BTreeSet;
 #[test]
 fn each_protocol_explains_the_parameters_that_it_reads_with_their_true_defaults() {
     for entry in Catalog::default().entries() {
-        let profile = entry.profile.unwrap();
-        let read = Vec::from_iter(entry.with_defaults().1.iter().map(|asked| asked.name));
-        assert_eq!(Vec::from_iter(profile.parameters.iter().map(|one| one.name)), read);
+        let (_, parameters) = entry.with_defaults();
+        assert!(!entry.explanation.is_empty(), "{}", entry.name);
         let run = |parameters: &str| {
             let timing = "Async(jitter: Exponential(mean: 300), processing: 1)";
             trial(&format!("protocol: {}({parameters}), nodes: 65, timing: {timing}", entry.name))
         };
-        for parameter in profile.parameters.iter().filter(|one| !one.default.contains(' ')) {
-            let given = format!("{}: {}", parameter.name, parameter.default);
+        for parameter in parameters {
+            let meaning = parameter.meaning.unwrap();
+            assert_ne!(
+                meaning.contains("The default is"),
+                parameter.default.is_some(),
+                "{meaning}"
+            );
+            let Some(default) = parameter.default else { continue };
+            let given = format!("{}: {default}", parameter.name);
             assert_eq!(run(&given), run(""), "{}({given})", entry.name);
         }
     }

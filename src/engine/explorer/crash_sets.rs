@@ -1,6 +1,6 @@
 //! The sets of nodes that may be absent at the start, numbered so that jobs can share them out.
 
-use crate::model::{Failures, Groups, Model};
+use crate::model::{Failures, Groups, Model, Victims};
 use crate::protocol::NodeId;
 
 #[derive(Clone)]
@@ -25,19 +25,17 @@ pub(crate) enum CrashSets {
 impl CrashSets {
     pub fn of(model: &Model) -> Self {
         let nodes = model.nodes;
-        match model.failures {
-            Failures::Random(_)
-            | Failures::Exactly(_)
-            | Failures::First(_)
-            | Failures::Targeted(_) => Self::Every { nodes },
-            Failures::Groups(groups) => Self::Groups { groups, nodes },
-            Failures::Late { .. } => Self::Late { count: model.failures.late_count(nodes), nodes },
-            Failures::None
-            | Failures::Nodes(_)
-            | Failures::Sites(_)
-            | Failures::Asleep(_)
-            | Failures::Midrun { .. } => {
-                Self::One(model.failures.named(nodes, &model.timing.link_delay).unwrap_or_default())
+        let Failures { victims, from, until, .. } = &model.failures;
+        match *victims {
+            // The search itself crashes those that are up at the start.
+            _ if from.is_some() => Self::One(Vec::new()),
+            _ if until.is_some() => Self::Late { count: victims.count(nodes).unwrap_or(0), nodes },
+            Victims::Random(_) | Victims::Exactly(_) | Victims::First(_) | Victims::Targeted(_) => {
+                Self::Every { nodes }
+            }
+            Victims::Groups(groups) => Self::Groups { groups, nodes },
+            Victims::None | Victims::Nodes(_) | Victims::Sites(_) => {
+                Self::One(victims.named(nodes, &model.timing.link_delay).unwrap_or_default())
             }
         }
     }

@@ -2,78 +2,85 @@
 //!
 //! Serial numbers only key the delays, which play no part here, so all are set to 0.
 
-use super::item::{Item, Standing};
+use super::item::{Item, Transit};
+use super::state::Load;
 use super::stepper::Stepper;
 use crate::model::{Feature, Header};
-use crate::node::{Alarm, Effects, Input, NewCall, Packet};
-use crate::protocol::{NodeId, Protocol};
-use crate::random::Dice;
+use crate::node::{Alarm, Effects, Handlers, Input, NewCall, Packet};
+use crate::protocol::NodeId;
 
-impl<P: Protocol> Stepper<'_, P> {
-    /// Whether a request whose content is settled can leave as it is issued. Leaving is a move of
-    /// its own only where something can come between: an earlier request, a crash or the end.
-    fn leaves_at_once(&self, sender: NodeId) -> bool {
-        let may_crash = sender != NodeId::SOURCE && self.crashes_left() > 0;
-        !may_crash && !self.has(Feature::Endless) && self.backlog(sender, self.load) == 0
+impl Stepper<'_> {
+    /// Lets a packet leave, or wait its turn. Leaving is a move of its own only where something can
+    /// come between: an earlier packet, the rumor, a crash or the end.
+    ///
+    /// Requests and tells leave in order of issue. Replies and bare messages need no work and may
+    /// overtake them. Those wait only at a port, where nothing that is issued later overtakes them.
+    fn post(&mut self, packet: Packet, is_settled: bool) {
+        let sender = packet.sender();
+        let is_request = packet.leg.counts_as_request();
+        let backlog = if is_request { self.backlog(sender, self.load) } else { 0 };
+        let may_be_held = !is_settled || self.may_crash(sender) || self.has(Feature::Endless);
+        if backlog > 0 || (is_request && may_be_held) || self.waits_at_port(sender, self.load) {
+            self.enqueue(packet, backlog, self.load.at_port);
+        } else {
+            self.send(packet);
+        }
     }
 
-    fn enqueue(&mut self, ready: Input<P>) {
-        let wait = self.backlog(ready.node(), self.load);
-        self.load.queued += 1;
-        self.add(Item::new(ready, wait));
+    /// A reply is issued before all that its handler has issued, so it goes in where the node's
+    /// line ended `before` that handler.
+    pub fn post_reply(&mut self, reply: Packet, before: Load) {
+        if !self.waits_at_port(reply.sender(), before) {
+            return self.send(reply);
+        }
+        let is_later = |item: &Item| match item.queued() {
+            Some(packet) if packet.sender() != reply.sender() => false,
+            Some(packet) if packet.leg.counts_as_request() => item.wait >= before.queued.into(),
+            Some(_) => item.behind >= before.at_port,
+            None => false,
+        };
+        for item in self.take_all(is_later) {
+            self.add(Item { behind: item.behind + 1, ..item });
+        }
+        self.enqueue(reply, 0, before.at_port);
+    }
+
+    fn may_crash(&self, node: NodeId) -> bool {
+        node != NodeId::SOURCE && self.crashes_left() > 0
+    }
+
+    /// Whether a reply or a bare message of a node with this load could still be discarded, or has
+    /// another before it.
+    fn waits_at_port(&self, sender: NodeId, load: Load) -> bool {
+        load.at_port > 0 || (self.has(Feature::Contention) && self.may_crash(sender))
+    }
+
+    fn enqueue(&mut self, packet: Packet, wait: u64, behind: u32) {
+        *self.load.line_of(packet) += 1;
+        let input = Input::Packet(packet);
+        self.add(Item { behind, transit: Transit::Queued, ..Item::new(input, wait) });
     }
 }
 
-impl<P: Protocol> Effects<P> for Stepper<'_, P> {
-    fn nodes(&self) -> u32 {
-        self.model.nodes
+impl<'a> Effects<'a> for Stepper<'a> {
+    fn handlers(&mut self) -> &mut Handlers<'a> {
+        &mut self.handlers
     }
 
-    fn in_rounds(&self) -> bool {
-        self.has(Feature::Rounds)
+    fn issue(&mut self, packet: Packet, is_settled: bool) {
+        self.post(Packet { header: Header { serial: 0, ..packet.header }, ..packet }, is_settled);
     }
 
-    fn dice(&mut self, node: NodeId, number: u32) -> Dice {
-        self.has_rolled_dice = true;
-        match &self.tape {
-            Some(tape) => tape.dice(),
-            None => self.dice.dice_of_node(node.0, number),
-        }
+    fn defer_call(&mut self, _: NodeId, call: NewCall) {
+        self.deferred.push(call);
     }
 
-    fn begin_call(&mut self, NewCall { mut call, carries_rumor, .. }: NewCall<P>) {
-        call.header.serial = 0;
-        match carries_rumor {
-            Some(carries_rumor) if self.leaves_at_once(call.caller()) => {
-                self.send(Packet::Request { call, carries_rumor });
-            }
-            _ => self.enqueue(Input::Ready(call)),
-        }
-    }
-
-    fn defer_call(&mut self, _: NodeId, callee: NodeId, request: P::Request) {
-        self.deferred.push((callee, request));
-    }
-
-    fn take_deferred(&mut self, _: NodeId) -> Option<(NodeId, P::Request)> {
+    fn take_deferred(&mut self, _: NodeId) -> Option<NewCall> {
         (!self.deferred.is_empty()).then(|| self.deferred.remove(0))
     }
 
     fn open_calls(&mut self, _: NodeId) -> &mut u32 {
         &mut self.load.open_calls
-    }
-
-    fn tell(&mut self, header: Header, message: P::Message, has_rumor: bool) {
-        let header = Header { serial: 0, ..header };
-        if has_rumor && self.leaves_at_once(header.from) {
-            self.send(Packet::Tell { header, carries_rumor: true, message });
-        } else {
-            self.enqueue(Input::ReadyTell { header, message });
-        }
-    }
-
-    fn send_message(&mut self, header: Header, message: P::Message) {
-        self.send(Packet::Message { header: Header { serial: 0, ..header }, message });
     }
 
     fn set_timer(&mut self, node: NodeId, ticks: u64) {
@@ -95,7 +102,7 @@ impl<P: Protocol> Effects<P> for Stepper<'_, P> {
     fn watch(&mut self, watcher: NodeId, crashed: NodeId) {
         self.unwatch(watcher, crashed);
         let input = Input::Alarm(Alarm::Notice { watcher, crashed });
-        self.add(Item { input, wait: 0, standing: Standing::Dormant });
+        self.add(Item { transit: Transit::Dormant, ..Item::new(input, 0) });
     }
 
     fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {

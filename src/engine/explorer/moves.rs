@@ -1,11 +1,11 @@
 //! What may happen next in a state, and what each move does.
 
-use super::item::{Item, Standing};
+use super::item::Item;
 use super::state::Slot;
 use super::stepper::{BLANK, Stepper};
 use crate::model::{Feature, Leg};
-use crate::node::{Input, Status};
-use crate::protocol::{NodeId, Protocol};
+use crate::node::{Input, Phase};
+use crate::protocol::NodeId;
 
 /// The numbers are those of items.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ pub(super) enum Move {
     NextRound,
 }
 
-impl<P: Protocol> Stepper<'_, P> {
+impl Stepper<'_> {
     pub fn list_moves(&self, moves: &mut Vec<Move>) {
         moves.clear();
         if self.is_stopped() {
@@ -33,6 +33,11 @@ impl<P: Protocol> Stepper<'_, P> {
             let due = self.active_items().filter(|(_, item)| self.wait(item) == 0);
             due.for_each(|(number, item)| self.list_moves_of(number, item, moves));
         }
+        if self.has(Feature::Timeout) && self.has(Feature::Contention) {
+            let held =
+                self.active_items().filter(|(_, item)| item.queued().and(item.awaited()).is_some());
+            moves.extend(held.map(|(number, _)| Move::TimeOut(number)));
+        }
         if self.has(Feature::Late) {
             moves.extend(self.state.down().map(Move::ComeUp));
         }
@@ -43,7 +48,7 @@ impl<P: Protocol> Stepper<'_, P> {
     }
 
     /// Each kind of item that is under way and not dormant, once.
-    fn active_items(&self) -> impl Iterator<Item = (u32, &Item<P>)> {
+    fn active_items(&self) -> impl Iterator<Item = (u32, &Item)> {
         let numbers = self.state.items.chunk_by(PartialEq::eq).map(|equal| equal[0]);
         numbers.map(|number| (number, self.item(number))).filter(|(_, item)| !item.is_dormant())
     }
@@ -51,7 +56,8 @@ impl<P: Protocol> Stepper<'_, P> {
     /// Within a phase of a round, inputs of different nodes commute. So it is enough to try the
     /// orders of one node's inputs at a time.
     fn list_moves_in_round(&self, moves: &mut Vec<Move>) {
-        let place = |item: &Item<P>| (self.wait(item), item.input.phase(), item.input.node());
+        let phase = |item: &Item| item.queued().map_or(item.input.phase(), |_| Phase::Departure);
+        let place = |item: &Item| (self.wait(item), phase(item), item.node());
         match self.active_items().map(|(_, item)| place(item)).min() {
             Some(first @ (0, ..)) => {
                 for (number, item) in self.active_items().filter(|(_, item)| place(item) == first) {
@@ -79,25 +85,26 @@ impl<P: Protocol> Stepper<'_, P> {
         self.awaits_crash() || self.awaits_start()
     }
 
-    fn list_moves_of(&self, number: u32, item: &Item<P>, moves: &mut Vec<Move>) {
-        let Input::Packet(packet) = &item.input else { return moves.push(Move::Deliver(number)) };
-        let is_reply = packet.leg() == Leg::Reply;
+    fn list_moves_of(&self, number: u32, item: &Item, moves: &mut Vec<Move>) {
+        let Some(packet) = item.packet().filter(|_| item.queued().is_none()) else {
+            return moves.push(Move::Deliver(number));
+        };
+        let is_reply = packet.leg == Leg::Reply;
         let receiver = packet.receiver();
         // Losing a reply needs no move of its own: the caller times out, as it may anyway.
         let chance_of_loss = if is_reply { 0.0 } else { self.model.timing.loss };
         let may_be_cut_off = self.model.timing.partition.is_some_and(|partition| {
             !is_reply && partition.separates(self.model.nodes, [packet.sender(), receiver])
         });
-        let may_sleep = packet.leg() == Leg::Request && self.status(receiver).may_sleep();
+        let may_sleep = packet.leg.counts_as_request() && self.status(receiver).may_sleep();
         let chance_of_sleep = if may_sleep { self.model.failures.chance_of_sleep() } else { 0.0 };
-        let is_awaited = is_reply || (item.input.is_request() && item.standing == Standing::Normal);
 
         if self.is_down(receiver) {
             moves.push(Move::Miss(number));
         } else if chance_of_loss < 1.0 && chance_of_sleep < 1.0 {
             moves.push(Move::Deliver(number));
         }
-        if is_awaited && self.has(Feature::Timeout) {
+        if item.awaited().is_some() && self.has(Feature::Timeout) {
             moves.push(Move::TimeOut(number));
         }
         if chance_of_loss > 0.0 || may_be_cut_off {
@@ -111,9 +118,10 @@ impl<P: Protocol> Stepper<'_, P> {
     pub fn apply(&mut self, chosen: Move) {
         match chosen {
             Move::Deliver(number) => {
-                let Item { input, standing, .. } = self.take(number);
-                if let Some(packet) = self.step(&input).filter(|_| standing == Standing::Normal) {
-                    self.send(packet);
+                let item = self.take(number);
+                match item.queued() {
+                    Some(packet) => self.depart(packet, item.is_abandoned),
+                    None => self.step(&item.input, !item.is_abandoned),
                 }
             }
             Move::SleepThrough(number) | Move::Miss(number) | Move::Lose(number) => {
@@ -125,21 +133,22 @@ impl<P: Protocol> Stepper<'_, P> {
             Move::ComeUp(id) => {
                 self.state.slots[id.index()].set(Slot::DOWN, false);
                 if self.has(Feature::JointStart) {
-                    self.step(&Input::Start(id));
+                    self.step(&Input::Start(id), true);
                 }
             }
             Move::NextRound => self.next_round(),
         }
     }
 
-    /// A request goes on to arrive late. A late reply would be ignored, and is dropped.
+    /// A request goes on to arrive late, and a reply keeps its place at a port. One that has left
+    /// would be ignored, and is dropped.
     fn time_out(&mut self, number: u32) {
         let item = self.take(number);
-        let timeout = Input::Timeout(item.input.call().expect("only calls time out").clone());
-        if item.input.is_request() {
-            self.add(Item { standing: Standing::Abandoned, ..item });
+        let packet = item.awaited().expect("only calls time out");
+        if packet.leg == Leg::Request || item.queued().is_some() {
+            self.add(Item { is_abandoned: true, ..item });
         }
-        self.step(&timeout);
+        self.step(&Input::Failure(packet.call()), true);
     }
 
     fn crash(&mut self, id: NodeId) {
@@ -148,7 +157,7 @@ impl<P: Protocol> Stepper<'_, P> {
         slot.set_local(BLANK);
         slot.set(Slot::INFORMED | Slot::HAS_SENT, false);
         slot.set(Slot::CRASHED, true);
-        for item in self.take_all(|item| item.origin() == id || item.input.node() == id) {
+        for item in self.take_all(|item| item.origin() == id || item.node() == id) {
             self.add(item);
         }
     }
@@ -165,7 +174,7 @@ impl<P: Protocol> Stepper<'_, P> {
         for id in (0..self.model.nodes).map(NodeId) {
             self.state.slots[id.index()].set(Slot::HAS_SENT, false);
             if self.is_marked(id) {
-                self.edit_status(id, Status::end_round);
+                self.edit(id, |local| local.node.status.end_round());
             }
         }
     }

@@ -1,15 +1,15 @@
 //! Searching the orders of events for one crash set.
 
-use super::Limits;
 use super::cycles::Graph;
+use super::findings::Limits;
 use super::item::Item;
 use super::moves::Move;
 use super::state::Visited;
 use super::stepper::Stepper;
 use crate::model::{Feature, Features};
-use crate::node::{Input, Packet};
+use crate::node::Input;
 use crate::progress::Supervisor;
-use crate::protocol::{NodeId, Properties, Property, Protocol};
+use crate::protocol::{NodeId, Properties, Property};
 use crate::random::{Answer, Tape};
 
 /// A way from the start to a violation.
@@ -45,11 +45,8 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
 /// If each node but the source is called or told at most once and otherwise hears only the outcomes
 /// of its own calls, one at a time, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
-pub(super) fn one_order<P: Protocol>(
-    stepper: &mut Stepper<P>,
-    crashed: &[NodeId],
-) -> Option<Searched> {
-    if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.protocol.window() > 1 {
+pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
+    if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.handlers.window > 1 {
         return None;
     }
     let mut searched = follow(stepper, crashed);
@@ -68,14 +65,14 @@ pub(super) fn one_order<P: Protocol>(
     }
     // The tape has stopped half way, and its snags are those of whole runs.
     if searched.is_none() || stepper.snag().is_some() {
-        stepper.tape = stepper.tape.as_ref().map(|_| Tape::default());
+        stepper.change_tape(Tape::default());
         return None;
     }
     searched
 }
 
 /// That one order, with one outcome of all dice.
-fn follow<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<Searched> {
+fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
     let mut choices = Vec::new();
     stepper.start(crashed);
@@ -85,12 +82,12 @@ fn follow<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<S
             stepper.list_moves(&mut choices);
             chosen = *choices.first()?;
         }
-        let is_orderly = |item: &Item<P>| match &item.input {
-            Input::Packet(packet @ (Packet::Request { .. } | Packet::Tell { .. })) => {
+        let is_orderly = |item: &Item| match item.input {
+            _ if item.queued().is_some() => false,
+            Input::Packet(packet) if packet.leg.counts_as_request() => {
                 packet.receiver() != NodeId::SOURCE
             }
-            Input::Packet(Packet::Reply { .. }) | Input::Failure(_) => true,
-            _ => false,
+            input => input.is_outcome(),
         };
         // A violation in mid-run has a shortest way that only the full search finds.
         if !stepper.state.violated.is_empty() || !stepper.under_way().all(is_orderly) {
@@ -110,10 +107,10 @@ fn follow<P: Protocol>(stepper: &mut Stepper<P>, crashed: &[NodeId]) -> Option<S
 /// The crash sets that a search starts from.
 ///
 /// Where all nodes start at once, a crash in mid-run may also come before the start.
-fn first_crashes<P: Protocol>(
-    stepper: &Stepper<P>,
+fn first_crashes(
+    stepper: &Stepper,
     crashed: &[NodeId],
-) -> impl Iterator<Item = Vec<NodeId>> + use<P> {
+) -> impl Iterator<Item = Vec<NodeId>> + use<> {
     let nodes = stepper.model.nodes;
     let most = if stepper.has(Feature::JointStart) { stepper.midrun_crashes() } else { 0 };
     let mut waiting = vec![crashed.to_vec()];
@@ -130,8 +127,8 @@ fn first_crashes<P: Protocol>(
 }
 
 /// Breadth first through every state, so that the first way to a violation is a shortest one.
-pub(super) fn every_order<P: Protocol>(
-    stepper: &mut Stepper<P>,
+pub(super) fn every_order(
+    stepper: &mut Stepper,
     crashed: &[NodeId],
     limits: Limits,
     supervisor: &dyn Supervisor,
@@ -141,7 +138,7 @@ pub(super) fn every_order<P: Protocol>(
     let mut roots = Vec::new();
     let mut witnesses = Vec::new();
     let mut violated = Properties::NONE;
-    let mut discover = |stepper: &Stepper<P>, visited: &mut Visited, graph: &mut Graph, parent| {
+    let mut discover = |stepper: &Stepper, visited: &mut Visited, graph: &mut Graph, parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
             graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
@@ -153,7 +150,7 @@ pub(super) fn every_order<P: Protocol>(
     };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
     // state.
-    let is_over = |stepper: &Stepper<P>, visited: &Visited, graph: &Graph| {
+    let is_over = |stepper: &Stepper, visited: &Visited, graph: &Graph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
             || supervisor.is_stopped()
@@ -221,8 +218,8 @@ pub(super) fn every_order<P: Protocol>(
 }
 
 /// The move along one of a state's edges. Its dice are added to `outcomes`.
-fn retrace<P: Protocol>(
-    stepper: &mut Stepper<P>,
+fn retrace(
+    stepper: &mut Stepper,
     visited: &Visited,
     state: u32,
     edge: usize,

@@ -1,23 +1,23 @@
 //! A state of the whole system, and the set of those seen so far. States are compared exactly.
 
-use crate::node::Node;
-use crate::protocol::{NodeId, Properties, Property, Protocol};
-use derive_where::derive_where;
+use crate::node::{NewCall, Node, Packet, Status, ValueId};
+use crate::protocol::{NodeId, Properties, Property};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 /// All that one node holds.
-#[derive_where(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Local<P: Protocol> {
-    pub node: Node<P>,
-    /// The callees and requests of its deferred calls.
-    pub deferred: Vec<(NodeId, P::Request)>,
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Local {
+    pub node: Node,
+    pub deferred: Vec<NewCall>,
     pub load: Load,
 }
 
-impl<P: Protocol> Local<P> {
-    pub fn new(node: Node<P>) -> Self {
+impl Local {
+    /// With the default state, which is the first that a program has.
+    pub fn new(status: Status) -> Self {
+        let node = Node { state: ValueId(0), status };
         Self { node, deferred: Vec::new(), load: Load::default() }
     }
 }
@@ -28,6 +28,15 @@ pub(super) struct Load {
     pub open_calls: u32,
     /// Its calls and tells that have yet to leave.
     pub queued: u32,
+    /// Its replies and bare messages that have yet to leave.
+    pub at_port: u32,
+}
+
+impl Load {
+    /// The count that such a packet belongs to until it leaves.
+    pub fn line_of(&mut self, packet: Packet) -> &mut u32 {
+        if packet.leg.counts_as_request() { &mut self.queued } else { &mut self.at_port }
+    }
 }
 
 /// The number of a node's `Local`, and what the monitor needs to know about the node.

@@ -1,18 +1,19 @@
 //! One state of the search, and what an input does to it.
 
-use super::item::{Item, Standing};
+use super::item::Item;
 use super::state::{Load, Local, Slot, State};
+use crate::engine::setup::Setup;
 use crate::judge::{self, End, Facts};
-use crate::model::{Feature, Features, Header, Model, World};
-use crate::node::{Input, Node, Packet, Status};
-use crate::protocol::{NodeId, Properties, Property, Protocol};
-use crate::random::{Answer, Key, Snag, Tape};
+use crate::model::{Feature, Features, Header, Leg, Model};
+use crate::node::{Handlers, Input, NewCall, Packet, Program, Status};
+use crate::protocol::{NodeId, Properties, Property};
+use crate::random::{Answer, Snag, Tape};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 /// Something that a node did in a move, noted while a counterexample is told.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Deed {
+pub(super) enum Act {
     Calls(NodeId, NodeId),
     Tells(NodeId, NodeId),
     Messages(NodeId, NodeId),
@@ -23,39 +24,33 @@ pub(super) enum Deed {
 pub(super) const BLANK: usize = 0;
 const SOURCE: usize = 1;
 
-pub(super) struct Stepper<'a, P: Protocol> {
-    pub protocol: &'a P,
+pub(super) struct Stepper<'a> {
+    pub handlers: Handlers<'a>,
     pub model: &'a Model,
     pub features: Features,
-    pub(super) dice: Key,
-    /// It takes the place of `dice` if every outcome is tried.
-    pub tape: Option<Tape>,
-    pub has_rolled_dice: bool,
-    locals: IndexSet<Local<P>, FxBuildHasher>,
-    items: IndexSet<Item<P>, FxBuildHasher>,
+    locals: IndexSet<Local, FxBuildHasher>,
+    items: IndexSet<Item, FxBuildHasher>,
     /// These two are of the node that is taking an input.
-    pub(super) deferred: Vec<(NodeId, P::Request)>,
+    pub(super) deferred: Vec<NewCall>,
     pub(super) load: Load,
     pub state: State,
-    pub deeds: Option<Vec<Deed>>,
+    pub acts: Option<Vec<Act>>,
 }
 
-impl<'a, P: Protocol> Stepper<'a, P> {
-    pub fn new(protocol: &'a P, world: &'a World, features: Features, branches: bool) -> Self {
-        let locals = [Node::default(), Node::source()];
+impl<'a> Stepper<'a> {
+    pub fn new(program: Box<dyn Program + 'a>, setup: &Setup<'a>, branches: bool) -> Self {
+        let mut handlers = Handlers::new(program, setup.world);
+        handlers.surroundings.tape = branches.then(Tape::default);
         Self {
-            protocol,
-            model: world.model,
-            features,
-            dice: world.dice,
-            tape: branches.then(Tape::default),
-            has_rolled_dice: false,
-            locals: locals.into_iter().map(Local::new).collect(),
+            handlers,
+            model: setup.world.model,
+            features: setup.features,
+            locals: [Status::default(), Status::SOURCE].into_iter().map(Local::new).collect(),
             items: IndexSet::default(),
             deferred: Vec::new(),
             load: Load::default(),
             state: State::default(),
-            deeds: None,
+            acts: None,
         }
     }
 
@@ -63,30 +58,40 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         self.features.contains(feature)
     }
 
+    /// There is one if every outcome of the dice is tried.
+    pub fn tape(&self) -> Option<&Tape> {
+        self.handlers.surroundings.tape.as_ref()
+    }
+
+    /// Puts this tape in the place of the one that there is, if there is one. Returns that.
+    pub fn change_tape(&mut self, tape: Tape) -> Option<Tape> {
+        self.handlers.surroundings.tape.as_mut().map(|old| std::mem::replace(old, tape))
+    }
+
     /// Whether what was just done must be done again, with other outcomes of the nodes' dice.
     pub fn has_more_outcomes(&self) -> bool {
-        self.tape.as_ref().is_some_and(Tape::advance)
+        self.tape().is_some_and(Tape::advance)
     }
 
     /// The outcomes with which it was just done.
     pub fn outcomes(&self) -> Vec<Answer> {
-        self.tape.as_ref().map_or_else(Vec::new, Tape::answers)
+        self.tape().map_or_else(Vec::new, Tape::answers)
     }
 
     pub fn snag(&self) -> Option<Snag> {
-        self.tape.as_ref()?.snag()
+        self.tape()?.snag()
     }
 
-    pub fn item(&self, number: u32) -> &Item<P> {
+    pub fn item(&self, number: u32) -> &Item {
         &self.items[number as usize]
     }
 
-    pub fn under_way(&self) -> impl Iterator<Item = &Item<P>> {
+    pub fn under_way(&self) -> impl Iterator<Item = &Item> {
         self.state.items.iter().map(|&number| self.item(number))
     }
 
     pub fn status(&self, id: NodeId) -> Status {
-        self.locals[self.state.slots[id.index()].local()].node.status
+        self.local(id).node.status
     }
 
     pub fn is_crashed(&self, id: NodeId) -> bool {
@@ -102,26 +107,28 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         u64::from(load.queued) + u64::from(self.state.slots[id.index()].is(Slot::HAS_SENT))
     }
 
-    /// An item's `wait`, or for a node that waits to be idle, its backlog.
-    pub fn wait(&self, item: &Item<P>) -> u64 {
+    /// An item's `wait`, or for a node that waits to be idle, its backlog. What has other packets
+    /// before it at a port waits too.
+    pub fn wait(&self, item: &Item) -> u64 {
         match item.input {
             Input::Idle(id) => {
-                self.backlog(id, self.locals[self.state.slots[id.index()].local()].load)
+                let load = self.local(id).load;
+                self.backlog(id, load) + u64::from(load.at_port)
             }
-            _ => item.wait,
+            _ => item.wait + u64::from(item.behind),
         }
     }
 
     /// A rough size of the node states and items, with the values that they own.
     pub fn bytes(&self) -> usize {
-        let locals = self.locals.len() * (size_of::<Local<P>>() + 96);
-        let items = self.items.len() * (size_of::<Item<P>>() + 48);
-        2 * (locals + items)
+        let locals = self.locals.len() * (size_of::<Local>() + 96);
+        let items = self.items.len() * (size_of::<Item>() + 48);
+        2 * (locals + items + self.handlers.program.bytes())
     }
 
     pub fn midrun_crashes(&self) -> u32 {
         if self.has(Feature::MidrunCrashes) {
-            self.model.failures.count(self.model.nodes).unwrap_or(0)
+            self.model.failures.crashes(self.model.nodes).unwrap_or(0)
         } else {
             0
         }
@@ -154,81 +161,101 @@ impl<'a, P: Protocol> Stepper<'a, P> {
         let starters = if self.has(Feature::JointStart) { self.model.nodes } else { 1 };
         for id in (0..starters).map(NodeId) {
             if !self.state.slots[id.index()].is(absence) {
-                self.step(&Input::Start(id));
+                self.step(&Input::Start(id), true);
             }
         }
     }
 
-    /// Gives a node an input, and returns the packet that leaves in consequence.
-    pub fn step(&mut self, input: &Input<P>) -> Option<Packet<P>> {
+    /// Gives a node an input. Its reply is posted unless nobody waits for that.
+    pub fn step(&mut self, input: &Input, is_awaited: bool) {
         let id = input.node();
-        let mut local = self.locals[self.state.slots[id.index()].local()].clone();
-        if let Some(giver) = local.node.informer(input) {
-            self.note(Deed::Learns(id));
-            if self.has(Feature::Rounds) && !self.is_crashed(giver) {
-                let crowded_round = self.edit_status(giver, Status::give);
-                self.judge(Facts { crowded_round, ..self.facts() });
-            }
-            // A call has counted its round when it left. A tell counts only if it informs.
-            if let Input::Packet(Packet::Tell { .. }) = input {
-                self.judge(Facts { last_round: self.state.round.into(), ..self.facts() });
-            }
+        if let Input::Packet(packet) = *input
+            && packet.carries_rumor
+            && !self.status(id).has_rumor()
+        {
+            self.note_news(packet);
         }
-        self.deferred = local.deferred;
-        self.load = local.load;
-        if let Input::Ready(_) | Input::ReadyTell { .. } = input {
-            self.leave_queue(id);
+        let Local { mut node, deferred, load } = self.local(id).clone();
+        (self.deferred, self.load) = (deferred, load);
+        if let (Some(reply), Input::Packet(request), true) =
+            (node.step(input, self), input, is_awaited)
+        {
+            self.post_reply(reply.to(request), load);
         }
-        let packet = local.node.step(self.protocol, input, self);
-        local.deferred = std::mem::take(&mut self.deferred);
-        local.load = self.load;
         // Serial numbers only key the delays, which play no part here.
-        local.node.status.serial = 0;
-        if self.tape.is_some() {
-            local.node.status.forget_dice();
+        node.status.serial = 0;
+        if self.tape().is_some() {
+            node.status.forget_dice();
         }
-        let slot = &mut self.state.slots[id.index()];
-        slot.set(Slot::INFORMED, local.node.status.has_rumor());
-        slot.set_local(self.locals.insert_full(local).0);
-        packet
+        self.state.slots[id.index()].set(Slot::INFORMED, node.status.has_rumor());
+        let deferred = std::mem::take(&mut self.deferred);
+        self.set_local(id, Local { node, deferred, load: self.load });
     }
 
-    /// Lets a node's other requests move up. In `Rounds` they do so when the round ends.
-    fn leave_queue(&mut self, id: NodeId) {
-        self.load.queued -= 1;
-        if self.load.queued > 0 && !self.has(Feature::Rounds) {
-            for item in self.take_all(|item| item.is_queued() && item.input.node() == id) {
-                self.add(Item { wait: item.wait - 1, ..item });
+    fn note_news(&mut self, packet: Packet) {
+        self.note(Act::Learns(packet.receiver()));
+        if self.has(Feature::Rounds) && !self.is_crashed(packet.sender()) {
+            let crowded_round = self.edit(packet.sender(), |local| local.node.status.give());
+            self.judge(Facts { crowded_round, ..self.facts() });
+        }
+        // A call has counted its round when it left. A tell counts only if it informs.
+        if packet.leg == Leg::Tell {
+            self.judge(Facts { last_round: self.state.round.into(), ..self.facts() });
+        }
+    }
+
+    /// Lets a queued packet leave, and those behind it move up. In `Rounds` they do so when the
+    /// round ends.
+    pub fn depart(&mut self, packet: Packet, is_abandoned: bool) {
+        let id = packet.sender();
+        self.edit(id, |local| *local.load.line_of(packet) -= 1);
+        let is_request = packet.leg.counts_as_request();
+        let load = self.local(id).load;
+        if load.queued + load.at_port > 0 && !self.has(Feature::Rounds) {
+            for mut item in self.take_all(|item| item.queued().is_some() && item.node() == id) {
+                if is_request {
+                    item.wait = item.wait.saturating_sub(1);
+                } else {
+                    item.behind = item.behind.saturating_sub(1);
+                }
+                self.add(item);
             }
         }
+        if !is_abandoned {
+            self.send(packet.settle(self.status(id).has_rumor()));
+        }
     }
 
-    pub fn edit_status<T>(&mut self, id: NodeId, change: impl FnOnce(&mut Status) -> T) -> T {
-        let slot = &mut self.state.slots[id.index()];
-        let mut local = self.locals[slot.local()].clone();
-        let result = change(&mut local.node.status);
-        slot.set_local(self.locals.insert_full(local).0);
+    fn local(&self, id: NodeId) -> &Local {
+        &self.locals[self.state.slots[id.index()].local()]
+    }
+
+    fn set_local(&mut self, id: NodeId, local: Local) {
+        self.state.slots[id.index()].set_local(self.locals.insert_full(local).0);
+    }
+
+    pub fn edit<T>(&mut self, id: NodeId, change: impl FnOnce(&mut Local) -> T) -> T {
+        let mut local = self.local(id).clone();
+        let result = change(&mut local);
+        self.set_local(id, local);
         result
     }
 
-    pub fn send(&mut self, packet: Packet<P>) {
-        let wait = match &packet {
-            Packet::Request { call, .. } => {
-                self.note(Deed::Calls(call.caller(), call.callee()));
-                self.count_request(call.header, self.state.round + 1);
-                self.travel_time()
+    pub fn send(&mut self, packet: Packet) {
+        let header @ Header { from, to, .. } = packet.header;
+        match packet.leg {
+            Leg::Request => {
+                self.note(Act::Calls(from, to));
+                self.count_request(header, self.state.round + 1);
             }
-            Packet::Tell { header, .. } => {
-                self.note(Deed::Tells(header.from, header.to));
-                self.count_request(*header, 0);
-                self.travel_time()
+            Leg::Tell => {
+                self.note(Act::Tells(from, to));
+                self.count_request(header, 0);
             }
-            Packet::Reply { .. } => 0,
-            Packet::Message { header, .. } => {
-                self.note(Deed::Messages(header.from, header.to));
-                self.travel_time()
-            }
-        };
+            Leg::Reply => {}
+            Leg::Message => self.note(Act::Messages(from, to)),
+        }
+        let wait = if packet.leg == Leg::Reply { 0 } else { self.travel_time() };
         self.add(Item::new(Input::Packet(packet), wait));
     }
 
@@ -306,48 +333,46 @@ impl<'a, P: Protocol> Stepper<'a, P> {
 
     /// Puts an item under way. What crashes do to it is done here, since no later order can change
     /// that.
-    pub fn add(&mut self, mut item: Item<P>) {
-        if self.is_crashed(item.input.node()) {
+    pub fn add(&mut self, mut item: Item) {
+        if self.is_crashed(item.node()) {
             return self.discard(item);
         }
         if self.is_crashed(item.origin()) {
             if item.is_dormant() {
                 item = Item::new(item.input, self.travel_time());
-            } else if item.input.is_request() {
-                item.standing = Standing::Abandoned;
+            } else if item.awaited().is_some_and(|packet| packet.header.from == item.origin()) {
+                item.is_abandoned = true;
             }
         }
         let number = self.items.insert_full(item).0 as u32;
         self.state.items.insert(self.state.items.partition_point(|&other| other < number), number);
     }
 
-    /// Drops an item. If it is a request that its caller waits for, the call fails.
-    pub fn discard(&mut self, item: Item<P>) {
-        if let Input::Packet(Packet::Request { call, .. }) = item.input
-            && item.standing == Standing::Normal
-        {
-            self.add(Item::new(Input::Failure(call), item.wait));
+    /// Drops an item. If a caller waits for what comes of it, the call fails.
+    pub fn discard(&mut self, item: Item) {
+        if let Some(packet) = item.awaited() {
+            self.add(Item::new(Input::Failure(packet.call()), item.wait));
         }
     }
 
-    pub fn take(&mut self, number: u32) -> Item<P> {
+    pub fn take(&mut self, number: u32) -> Item {
         self.state.items.remove(self.state.items.partition_point(|&other| other < number));
-        self.item(number).clone()
+        *self.item(number)
     }
 
-    pub fn take_all(&mut self, is_wanted: impl Fn(&Item<P>) -> bool) -> Vec<Item<P>> {
+    pub fn take_all(&mut self, is_wanted: impl Fn(&Item) -> bool) -> Vec<Item> {
         let items = &self.items;
         let taken = self.state.items.extract_if(.., |number| is_wanted(&items[*number as usize]));
-        taken.map(|number| items[number as usize].clone()).collect()
+        taken.map(|number| items[number as usize]).collect()
     }
 
-    pub fn cancel(&mut self, input: &Input<P>) {
+    pub fn cancel(&mut self, input: &Input) {
         self.state.items.retain(|&number| self.items[number as usize].input != *input);
     }
 
-    fn note(&mut self, deed: Deed) {
-        if let Some(deeds) = &mut self.deeds {
-            deeds.push(deed);
+    fn note(&mut self, act: Act) {
+        if let Some(acts) = &mut self.acts {
+            acts.push(act);
         }
     }
 }

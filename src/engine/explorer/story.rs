@@ -1,60 +1,15 @@
-//! Telling a way to a violation as steps that can be printed and drawn.
+//! Telling a way to a violation as a counterexample.
 
+use super::counterexample::{Counterexample, Step, StepKind};
 use super::moves::Move;
 use super::search::Path;
-use super::stepper::{Deed, Stepper};
+use super::stepper::{Act, Stepper};
 use crate::judge::round_bound;
-use crate::model::Feature;
+use crate::model::{Feature, Leg};
 use crate::node::{Alarm, Input, Packet};
 use crate::numbers::plural;
-use crate::protocol::{NodeId, Property, Protocol};
-use crate::random::{Answer, Tape};
-
-#[derive(Clone)]
-pub(crate) struct Counterexample {
-    /// The trial whose random choices were used, unless all were tried.
-    pub trial: u64,
-    /// If they were: the outcomes of the dice that set the trial up.
-    pub setup: Vec<Answer>,
-    pub breaks_promise: bool,
-    /// Crashed before the start.
-    pub crashed: Vec<NodeId>,
-    pub steps: Vec<Step>,
-    pub conclusion: String,
-    /// The live nodes without the rumor after the last step.
-    pub uninformed: Vec<NodeId>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Step {
-    pub text: String,
-    pub kind: StepKind,
-    /// Where it happens.
-    pub node: NodeId,
-    /// The node and the step at which what happens here set out.
-    pub origin: Option<(NodeId, usize)>,
-    pub informs: bool,
-    /// The caller and callee of each request that leaves in this step.
-    pub calls: Vec<(NodeId, NodeId)>,
-}
-
-impl Step {
-    fn new(kind: StepKind, node: NodeId, text: String) -> Self {
-        Self { text, kind, node, origin: None, informs: false, calls: Vec::new() }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum StepKind {
-    Local,
-    Request,
-    Reply,
-    Message,
-    /// A request that nobody takes, or the caller's learning of that.
-    Failure,
-    Crash,
-    Round,
-}
+use crate::protocol::{NodeId, Property};
+use crate::random::Tape;
 
 fn list(nodes: &[NodeId]) -> String {
     let ids: Vec<_> = nodes.iter().map(ToString::to_string).collect();
@@ -65,7 +20,7 @@ fn list(nodes: &[NodeId]) -> String {
 #[derive(Default)]
 struct Teller {
     steps: Vec<Step>,
-    under_way: Vec<(Deed, usize)>,
+    under_way: Vec<(Act, usize)>,
     /// Each call that left.
     calls: Vec<(NodeId, NodeId)>,
     /// How many outcomes of dice have been told.
@@ -74,13 +29,13 @@ struct Teller {
 
 impl Teller {
     /// The step in which the oldest such call or message left.
-    fn take_origin(&mut self, deed: Deed, sender: NodeId) -> Option<(NodeId, usize)> {
-        let index = self.under_way.iter().position(|(other, _)| *other == deed)?;
+    fn take_origin(&mut self, act: Act, sender: NodeId) -> Option<(NodeId, usize)> {
+        let index = self.under_way.iter().position(|(other, _)| *other == act)?;
         Some((sender, self.under_way.remove(index).1))
     }
 
     /// What a move is, told before it is made.
-    fn describe<P: Protocol>(&mut self, stepper: &Stepper<P>, chosen: Move) -> Step {
+    fn describe(&mut self, stepper: &Stepper, chosen: Move) -> Step {
         let item = match chosen {
             Move::Crash(id) => return Step::new(StepKind::Crash, id, format!("node {id} crashes")),
             Move::ComeUp(id) => {
@@ -96,29 +51,30 @@ impl Teller {
             | Move::TimeOut(number) => stepper.item(number),
         };
         let from = item.origin();
-        let to = item.input.node();
+        let to = item.node();
         let local = |text| Step::new(StepKind::Local, to, text);
-        match &item.input {
-            Input::Packet(Packet::Request { call, .. } | Packet::Reply { call, .. })
-                if matches!(chosen, Move::TimeOut(_)) =>
-            {
-                let caller = call.caller();
-                let text = format!("node {caller} times out waiting for node {}", call.callee());
-                Step::new(StepKind::Failure, caller, text)
+        match item.input {
+            Input::Packet(Packet { header, .. }) if matches!(chosen, Move::TimeOut(_)) => {
+                let text = format!("node {} times out waiting for node {}", header.from, header.to);
+                Step::new(StepKind::Failure, header.from, text)
             }
-            Input::Packet(Packet::Request { .. }) => Step {
-                origin: self.take_origin(Deed::Calls(from, to), from),
+            Input::Packet(Packet { leg: Leg::Reply, .. }) if item.queued().is_some() => {
+                local(format!("node {to} sends its reply to node {from}"))
+            }
+            _ if item.queued().is_some() => local(format!("node {to} is ready")),
+            Input::Packet(Packet { leg: Leg::Request, .. }) => Step {
+                origin: self.take_origin(Act::Calls(from, to), from),
                 ..arrival(chosen, "request", StepKind::Request, from, to)
             },
-            Input::Packet(Packet::Tell { .. }) => Step {
-                origin: self.take_origin(Deed::Tells(from, to), from),
+            Input::Packet(Packet { leg: Leg::Tell, .. }) => Step {
+                origin: self.take_origin(Act::Tells(from, to), from),
                 ..arrival(chosen, "tell", StepKind::Message, from, to)
             },
-            Input::Packet(Packet::Message { .. }) => Step {
-                origin: self.take_origin(Deed::Messages(from, to), from),
+            Input::Packet(Packet { leg: Leg::Message, .. }) => Step {
+                origin: self.take_origin(Act::Messages(from, to), from),
                 ..arrival(chosen, "message", StepKind::Message, from, to)
             },
-            Input::Packet(Packet::Reply { .. }) => {
+            Input::Packet(Packet { leg: Leg::Reply, .. }) => {
                 let is_answer = |step: &Step| {
                     step.kind == StepKind::Request
                         && step.node == from
@@ -127,13 +83,11 @@ impl Teller {
                 let origin = self.steps.iter().rposition(is_answer).map(|step| (from, step));
                 Step { origin, ..arrival(chosen, "reply", StepKind::Reply, from, to) }
             }
-            Input::Failure(_) | Input::Timeout(_) => {
+            Input::Failure(_) => {
                 let text = format!("node {to} learns that its call to node {from} failed");
                 Step::new(StepKind::Failure, to, text)
             }
-            Input::Ready(_) | Input::ReadyTell { .. } | Input::Start(_) | Input::Port(..) => {
-                local(format!("node {to} is ready"))
-            }
+            Input::Start(_) => local(format!("node {to} starts")),
             Input::Idle(_) => local(format!("node {to} is idle")),
             Input::Alarm(Alarm::Timer(_)) => local(format!("the timer of node {to} runs out")),
             Input::Alarm(Alarm::Notice { .. }) => {
@@ -143,13 +97,13 @@ impl Teller {
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add<P: Protocol>(&mut self, mut step: Step, stepper: &mut Stepper<P>) {
+    fn add(&mut self, mut step: Step, stepper: &mut Stepper) {
         let node = step.node;
         for outcome in stepper.outcomes().iter().skip(self.rolls) {
             step.text += &format!(", rolls {outcome}");
             self.rolls += 1;
         }
-        for deed in stepper.deeds.replace(Vec::new()).unwrap_or_default() {
+        for act in stepper.acts.replace(Vec::new()).unwrap_or_default() {
             let who = |actor: NodeId| {
                 if actor == node && !self.steps.is_empty() {
                     String::new()
@@ -157,19 +111,19 @@ impl Teller {
                     format!("node {actor} ")
                 }
             };
-            step.text += &match deed {
-                Deed::Learns(_) => ", learns the rumor".into(),
-                Deed::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
-                Deed::Tells(sender, receiver) => format!(", {}tells node {receiver}", who(sender)),
-                Deed::Messages(sender, receiver) => {
+            step.text += &match act {
+                Act::Learns(_) => ", learns the rumor".into(),
+                Act::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
+                Act::Tells(sender, receiver) => format!(", {}tells node {receiver}", who(sender)),
+                Act::Messages(sender, receiver) => {
                     format!(", {}sends a message to node {receiver}", who(sender))
                 }
             };
-            step.informs |= matches!(deed, Deed::Learns(_));
-            if let Deed::Calls(caller, callee) | Deed::Tells(caller, callee) = deed {
+            step.informs |= matches!(act, Act::Learns(_));
+            if let Act::Calls(caller, callee) | Act::Tells(caller, callee) = act {
                 step.calls.push((caller, callee));
             }
-            self.under_way.push((deed, self.steps.len()));
+            self.under_way.push((act, self.steps.len()));
         }
         self.calls.extend(&step.calls);
         self.steps.push(step);
@@ -191,17 +145,16 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
     }
 }
 
-pub(super) fn tell<P: Protocol>(
-    stepper: &mut Stepper<P>,
+pub(super) fn tell(
+    stepper: &mut Stepper,
     path: &Path,
     property: Property,
     trial: u64,
     breaks_promise: bool,
 ) -> Counterexample {
     let mut teller = Teller::default();
-    stepper.deeds = Some(Vec::new());
-    let replay = stepper.tape.as_ref().map(|_| Tape::replaying(&path.outcomes));
-    let searching = std::mem::replace(&mut stepper.tape, replay);
+    stepper.acts = Some(Vec::new());
+    let searching = stepper.change_tape(Tape::replaying(&path.outcomes));
     stepper.start(&path.crashed);
     let is_late = stepper.has(Feature::Late);
     let opening = if path.crashed.is_empty() {
@@ -217,8 +170,8 @@ pub(super) fn tell<P: Protocol>(
         stepper.apply(chosen);
         teller.add(description, stepper);
     }
-    stepper.deeds = None;
-    stepper.tape = searching;
+    stepper.acts = None;
+    stepper.handlers.surroundings.tape = searching;
 
     let nodes = stepper.model.nodes;
     let Teller { steps, calls, .. } = teller;

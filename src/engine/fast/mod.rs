@@ -1,9 +1,10 @@
 //! Shortcuts. Each lists the features that it handles, and gives the results of the reference
 //! engine for trials that have no others.
 
-mod draws;
+mod batch;
 mod lane_list;
 mod single_call;
+pub(super) mod typed_queue;
 pub(super) mod walk;
 mod walk_ports;
 mod walk_steps;

@@ -5,21 +5,19 @@
 //! any order: depth first to need no memory, in batches to use vector instructions,
 //! and on several threads. The draws are the event queue's, and so are the results.
 
-use super::draws::{FULL, SHORT};
+use super::batch::{Batch, FULL, SHORT, Survey, id_width};
 use super::lane_list::LaneList;
-use super::single_call::SingleCall;
-use super::walk_ports::{AlwaysFree, Ports};
+use super::single_call::{SingleCall, TypedCall, TypedNode, is_as_compiled};
+use super::walk_ports::{AlwaysFree, CarriedPorts};
 use super::walk_steps::{Caller, NextCalls};
-use crate::bits::{BitSet, ceil_log2};
+use crate::bits::BitSet;
 use crate::engine::monitor::{Ending, Monitor, Record};
-use crate::engine::trial::{Abandoned, Setup};
-use crate::model::{CallTimes, Clocks, Feature, Features, Headers, Transport, World};
-use crate::node::{NewCall, Node};
+use crate::engine::setup::{Abandoned, Setup};
+use crate::model::{Clocks, Feature, Features, Headers, Transport, World};
 use crate::parallel;
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Outcome, Protocol};
 use crate::random::lanes;
-use multiversion::multiversion;
 use std::sync::Mutex;
 
 /// Replies never carry the rumor here, so the bandwidth cannot change their times. A node
@@ -32,43 +30,13 @@ const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
 
-/// The protocol called a node twice, or did more than push.
-const NOT_A_TREE: Abandoned = Abandoned::Lacks(Feature::RepeatedCalls);
-
-/// As much of the monitor's work on a batch of calls as vectorises.
-struct Survey<const N: usize> {
-    /// The callee's bit in the monitor's set. A subtree is a residue class of ids, so reversing
-    /// them keeps its bits together.
-    bits: [u32; N],
-    last_informed: f64,
-    last_ended: f64,
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]
-fn survey<const N: usize>(nodes: u32, calls: &Headers<N>, times: &CallTimes<N>) -> Survey<N> {
-    // Times sort as their bits do, and a maximum of integers vectorises.
-    let latest = |times: [f64; N]| {
-        f64::from_bits(times.iter().fold(0, |latest, time| latest.max(time.to_bits())))
-    };
-    let last_informed = latest(lanes(|i| if times.fails[i] { 0.0 } else { times.arrives_at[i] }));
-    let last_ended = latest(times.ends_at);
-    let unused_bits = 32 - id_width(nodes);
-    let bits = lanes(|i| calls.to[i].reverse_bits() >> unused_bits);
-    Survey { bits, last_informed, last_ended }
-}
-
-#[inline]
-fn id_width(nodes: u32) -> u32 {
-    ceil_log2(nodes.into()).max(1)
-}
-
 /// The memory of one thread's walk.
 pub(in crate::engine) fn bytes_per_thread(nodes: u32) -> u64 {
     (1 << id_width(nodes)) / 8
 }
 
 /// One thread's share of a trial.
-struct Walker<'a, P: Protocol, H: Ports> {
+struct Walker<'a, P: Protocol, H: CarriedPorts> {
     protocol: &'a P,
     world: &'a World<'a>,
     stack: Vec<Caller<P, H>>,
@@ -78,7 +46,7 @@ struct Walker<'a, P: Protocol, H: Ports> {
     reported: u64,
 }
 
-impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
+impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
     fn new(protocol: &'a P, world: &'a World, monitor: Monitor) -> Self {
         let called = BitSet::new(1 << id_width(world.model.nodes));
         Self { protocol, world, stack: Vec::new(), slots: Vec::new(), called, monitor, reported: 0 }
@@ -88,12 +56,12 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
         // A call to the source would be its second input.
         self.called.insert(0);
         let id = NodeId::SOURCE;
-        let mut node = Node::source();
+        let mut node = TypedNode::source();
         let mut first = None;
-        let keep = |new: NewCall<P>| first = Some((new.call.callee(), new.call.request));
-        let mut effects = SingleCall::new(self.world.model.nodes, self.world.dice, keep);
-        node.start(self.protocol, id, &mut effects);
-        let SingleCall { is_wanted, did_more, .. } = effects;
+        let keep = |call: TypedCall<P>, _| first = Some((call.header.to, call.request));
+        let mut run = SingleCall::new(self.protocol, self.world.model.nodes, self.world.dice, keep);
+        run.start(&mut node, id);
+        let SingleCall { is_wanted, did_more, .. } = run;
         if let Some((callee, request)) = first.filter(|_| is_wanted) {
             self.stack.push(Caller {
                 id,
@@ -104,32 +72,33 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
                 ports: H::default(),
             });
         }
-        if did_more { Err(NOT_A_TREE) } else { Ok(()) }
+        if did_more { Err(Abandoned::Unsuited) } else { Ok(()) }
     }
 
     /// Makes the `N` newest calls, one pass for each thing to do, so that each loop is tight.
     #[inline(never)]
-    fn call<const N: usize>(&mut self, protocol: &P) -> Result<(), Abandoned> {
+    fn call<const N: usize>(&mut self, protocol: &P) -> Result<(), Abandoned>
+    where
+        Headers<N>: Batch<N>,
+    {
         let world = self.world;
         let rest = self.stack.len() - N;
         let batch = &self.stack[rest..][..N];
         let calls = Headers::<N>::gather(|i| batch[i].header());
         let appended_bits = |lane: usize| protocol.appended_bits(&batch[lane].request);
         let transfer = match world.timing().bandwidth {
-            Some(_) => {
-                lanes(|i| Transport::new(world, HANDLES).transfer(true, || appended_bits(i)))
-            }
+            Some(_) => lanes(|i| Transport::new(world).transfer(true, || appended_bits(i))),
             None => [0.0; N],
         };
         if calls.name_nobody(world.model.nodes) {
-            return Err(NOT_A_TREE);
+            return Err(Abandoned::Unsuited);
         }
         let mut callers = lanes(|i| batch[i].ports);
         let begun_at = lanes(|i| batch[i].begun_at);
         let (times, callees) = &H::call_times(world, &calls, &begun_at, &transfer, &mut callers);
-        let Survey { bits, last_informed, last_ended } = &survey(world.model.nodes, &calls, times);
+        let Survey { bits, last_informed, last_ended } = &calls.survey(world.model.nodes, times);
         if !self.called.insert_all(bits) {
-            return Err(NOT_A_TREE);
+            return Err(Abandoned::Unsuited);
         }
 
         let (answered, _) = LaneList::<N>::divide(times.fails.iter().map(|fails| !fails));
@@ -155,7 +124,7 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
         let NextCalls { filled, did_more, .. } = next;
         self.stack.truncate(rest);
         self.stack.extend_from_slice(&self.slots[..filled]);
-        if did_more { Err(NOT_A_TREE) } else { Ok(()) }
+        if did_more { Err(Abandoned::Unsuited) } else { Ok(()) }
     }
 
     /// Takes the largest batch that the stack fills.
@@ -217,7 +186,7 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
         if parallel::on_threads(threads, |part| BitSet::overlap(&sets, part, threads))
             .contains(&true)
         {
-            return Err(NOT_A_TREE);
+            return Err(Abandoned::Unsuited);
         }
         for walker in walkers {
             self.reported += walker.reported;
@@ -227,20 +196,22 @@ impl<'a, P: Protocol, H: Ports> Walker<'a, P, H> {
     }
 }
 
+/// The trial is unsuited if the protocol calls a node twice, or does more than push.
 pub(in crate::engine) fn run<P: Protocol>(
     protocol: &P,
     setup: &Setup,
     threads: usize,
 ) -> Result<Record, Abandoned> {
-    assert!(setup.features.is_within(HANDLES), "the walk gets only what it handles");
-    if setup.features.contains(Feature::Contention) {
+    if !(is_as_compiled(protocol, setup) && setup.features.is_within(HANDLES)) {
+        Err(Abandoned::Unsuited)
+    } else if setup.features.contains(Feature::Contention) {
         run_with::<P, Clocks>(protocol, setup, threads)
     } else {
         run_with::<P, AlwaysFree>(protocol, setup, threads)
     }
 }
 
-fn run_with<P: Protocol, H: Ports>(
+fn run_with<P: Protocol, H: CarriedPorts>(
     protocol: &P,
     setup: &Setup,
     threads: usize,
@@ -255,6 +226,6 @@ fn run_with<P: Protocol, H: Ports>(
     };
     supervisor.retract(walker.reported);
     walked?;
-    let crashed = world.crashes.count(world.model.nodes, threads);
+    let crashed = world.outages.crashed(world.model.nodes, threads);
     Ok(walker.monitor.record(world.model, crashed, Ending::Silence, false))
 }

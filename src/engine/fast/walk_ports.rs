@@ -1,9 +1,9 @@
 //! What the walk carries along for a node's ports: nothing, or their clocks under contention.
 
-use super::draws;
+use super::batch::Batch;
 use crate::model::{CallTimes, Clocks, Headers, World};
 
-pub(super) trait Ports: Copy + Default + Send + Sync {
+pub(super) trait CarriedPorts: Copy + Default + Send + Sync {
     /// Advances the ports of the callers, and returns those of the callees.
     fn call_times<const N: usize>(
         world: &World,
@@ -11,14 +11,16 @@ pub(super) trait Ports: Copy + Default + Send + Sync {
         begun_at: &[f64; N],
         transfer: &[f64; N],
         callers: &mut [Self; N],
-    ) -> (CallTimes<N>, [Self; N]);
+    ) -> (CallTimes<N>, [Self; N])
+    where
+        Headers<N>: Batch<N>;
 }
 
 /// Without contention. It takes no room on the walk's stack.
 #[derive(Clone, Copy, Default)]
 pub(super) struct AlwaysFree;
 
-impl Ports for AlwaysFree {
+impl CarriedPorts for AlwaysFree {
     #[inline(always)]
     fn call_times<const N: usize>(
         world: &World,
@@ -26,12 +28,15 @@ impl Ports for AlwaysFree {
         begun_at: &[f64; N],
         transfer: &[f64; N],
         _: &mut [Self; N],
-    ) -> (CallTimes<N>, [Self; N]) {
-        (draws::call_times(world, calls, begun_at, transfer), [Self; N])
+    ) -> (CallTimes<N>, [Self; N])
+    where
+        Headers<N>: Batch<N>,
+    {
+        (calls.times(world, begun_at, transfer), [Self; N])
     }
 }
 
-impl Ports for Clocks {
+impl CarriedPorts for Clocks {
     #[inline(always)]
     fn call_times<const N: usize>(
         world: &World,
@@ -39,7 +44,10 @@ impl Ports for Clocks {
         begun_at: &[f64; N],
         transfer: &[f64; N],
         callers: &mut [Self; N],
-    ) -> (CallTimes<N>, [Self; N]) {
-        draws::call_times_at_ports(world, calls, begun_at, transfer, callers)
+    ) -> (CallTimes<N>, [Self; N])
+    where
+        Headers<N>: Batch<N>,
+    {
+        calls.times_at_ports(world, begun_at, transfer, callers)
     }
 }

@@ -1,25 +1,24 @@
 //! Running handlers in the walk, and collecting the calls that they make.
 
-use super::single_call::SingleCall;
-use super::walk_ports::Ports;
+use super::single_call::{SingleCall, TypedCall, TypedNode};
+use super::walk_ports::CarriedPorts;
 use crate::model::{Header, World};
-use crate::node::{NewCall, Node};
 use crate::protocol::{NodeId, Outcome, Protocol};
 use crate::random::Key;
 use derive_where::derive_where;
 
 /// A node with a call to make.
 #[derive_where(Clone)]
-pub(super) struct Caller<P: Protocol, H: Ports> {
+pub(super) struct Caller<P: Protocol, H: CarriedPorts> {
     pub id: NodeId,
     pub callee: NodeId,
-    pub node: Node<P>,
+    pub node: TypedNode<P>,
     pub request: P::Request,
     pub begun_at: f64,
     pub ports: H,
 }
 
-impl<P: Protocol, H: Ports> Caller<P, H> {
+impl<P: Protocol, H: CarriedPorts> Caller<P, H> {
     /// A node in the walk sends nothing but calls, so its last serial number is this call's.
     #[inline]
     pub fn header(&self) -> Header {
@@ -31,7 +30,7 @@ impl<P: Protocol, H: Ports> Caller<P, H> {
 ///
 /// Every handler fills a slot, and only a call moves on to the next. Whether a node calls cannot be
 /// predicted, and this way the processor need not try.
-pub(super) struct NextCalls<'a, P: Protocol, H: Ports> {
+pub(super) struct NextCalls<'a, P: Protocol, H: CarriedPorts> {
     protocol: &'a P,
     nodes: u32,
     dice: Key,
@@ -40,7 +39,7 @@ pub(super) struct NextCalls<'a, P: Protocol, H: Ports> {
     pub did_more: bool,
 }
 
-impl<'a, P: Protocol, H: Ports> NextCalls<'a, P, H> {
+impl<'a, P: Protocol, H: CarriedPorts> NextCalls<'a, P, H> {
     #[inline]
     pub fn new(protocol: &'a P, world: &World, slots: &'a mut [Caller<P, H>]) -> Self {
         let nodes = world.model.nodes;
@@ -51,17 +50,16 @@ impl<'a, P: Protocol, H: Ports> NextCalls<'a, P, H> {
     #[inline(always)]
     pub fn answer(&mut self, caller: &Caller<P, H>, now: f64, its_ports: H) -> P::Reply {
         let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
-        let keep = |next: NewCall<P>| (*callee, *request) = (next.call.callee(), next.call.request);
-        let mut effects = SingleCall::new(self.nodes, self.dice, keep);
-        let mut new = Node::default();
-        let (reply, _) =
-            new.answer(self.protocol, caller.header(), &caller.request, true, &mut effects);
+        let keep = |next: TypedCall<P>, _| (*callee, *request) = (next.header.to, next.request);
+        let mut run = SingleCall::new(self.protocol, self.nodes, self.dice, keep);
+        let mut new = TypedNode::default();
+        let (reply, _) = run.answer(&mut new, caller.header(), &caller.request, true);
         *id = caller.callee;
         *node = new;
         *begun_at = now;
         *ports = its_ports;
-        self.did_more |= effects.did_more;
-        self.filled += usize::from(effects.is_wanted);
+        self.did_more |= run.did_more;
+        self.filled += usize::from(run.is_wanted);
         reply
     }
 
@@ -75,15 +73,15 @@ impl<'a, P: Protocol, H: Ports> NextCalls<'a, P, H> {
         its_ports: H,
     ) {
         let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
-        let keep = |next: NewCall<P>| (*callee, *request) = (next.call.callee(), next.call.request);
-        let mut effects = SingleCall::new(self.nodes, self.dice, keep);
+        let keep = |next: TypedCall<P>, _| (*callee, *request) = (next.header.to, next.request);
+        let mut run = SingleCall::new(self.protocol, self.nodes, self.dice, keep);
         let mut old = caller.node.clone();
-        old.end_call(self.protocol, caller.header(), &caller.request, outcome, false, &mut effects);
+        run.end_call(&mut old, caller.header(), &caller.request, outcome, false);
         *id = caller.id;
         *node = old;
         *begun_at = now;
         *ports = its_ports;
-        self.did_more |= effects.did_more;
-        self.filled += usize::from(effects.is_wanted);
+        self.did_more |= run.did_more;
+        self.filled += usize::from(run.is_wanted);
     }
 }

@@ -14,7 +14,7 @@ use super::draw::{Drawing, Size};
 use crate::problem::Problem;
 use crate::run::Figures;
 use crate::scenario::chart::{self, ChartOptions};
-use crate::scenario::{Arrangement, Figure, Moment, Profile};
+use crate::scenario::{Arrangement, Catalog, Figure, Moment};
 use layout::Layout;
 pub(super) use layout::thin;
 
@@ -122,8 +122,9 @@ fn comparable_time(report: &Report) -> Moment {
     let names = protocols.values.iter().flatten().map(|protocol| protocol.name());
     let mut by_name = indexmap::IndexMap::new();
     for (name, has_trailed) in names.zip(has_trailed) {
-        *by_name.entry(name).or_insert(false) |=
-            Profile::of(name).map_or(has_trailed, |profile| profile.awaits_outcomes);
+        *by_name.entry(name).or_insert(false) |= Catalog::built_in_profile(name)
+            .and_then(|profile| profile.awaits_outcomes)
+            .unwrap_or(has_trailed);
     }
     let is_mixed = by_name.values().any(|&trails| trails != by_name[0]);
     if is_mixed { Moment::Spread } else { Moment::Completion }

@@ -1,7 +1,8 @@
 //! Colours, dashes and markers. A series has a marker as well as a colour, so that it survives
 //! printing in grey.
 
-use crate::scenario::{Colour, Look, Term};
+use crate::protocol::{Colour, Look};
+use crate::scenario::{Catalog, Term};
 use plotters::style::RGBColor;
 
 pub(in crate::report) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
@@ -111,9 +112,10 @@ impl Style {
     /// A protocol keeps its look from chart to chart, unless an earlier one here has its colour. It
     /// then takes a colour and a marker that are still free.
     pub fn of_protocols(protocols: &[Term]) -> Vec<Self> {
-        let own = |protocol| {
-            let Look { colour, marker } = Look::of(protocol);
-            Self { colour: paint(colour), marker: MARKERS[marker] }
+        let own = |protocol: &Term| {
+            let Look { colour, marker } = Catalog::built_in_profile(protocol.name())
+                .map_or(Look::OUTSIDE, |profile| profile.look);
+            Self { colour: paint(colour), marker: MARKERS[usize::from(marker) % MARKERS.len()] }
         };
         let mut styles: Vec<_> = protocols.iter().map(own).collect();
         for index in 0..styles.len() {

@@ -33,10 +33,8 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
         replay.record.times.is_some() && !replay.record.failed.contains(Property::Terminates);
     let mut events = Vec::new();
     for node in (0..replay.nodes()).map(NodeId) {
-        let times = [
-            (trace.crash_times[node.index()], Event::Crash(node)),
-            (trace.up_times[node.index()], Event::Up(node)),
-        ];
+        let times =
+            [(trace.crash_time(node), Event::Crash(node)), (trace.up_time(node), Event::Up(node))];
         events.extend(times.into_iter().filter(|&(time, _)| 0.0 < time && time <= end));
     }
 
@@ -70,7 +68,7 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
     // A node that crashes in a round has sent its request of that round, but takes none.
     let precedes_crashes = |&(time, event): &(f64, Event)| match event {
         Event::Call { call, .. } | Event::Vanished { call } => {
-            trace.crash_times[trace.calls[call].caller.index()] == time
+            trace.crash_time(trace.calls[call].caller) == time
         }
         _ => false,
     };

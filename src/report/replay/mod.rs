@@ -29,7 +29,7 @@ impl Room {
     pub const LARGEST: Self = Self { nodes: 5000, calls: 50_000 };
 
     pub fn holds(self, trace: &Trace) -> bool {
-        trace.crash_times.len() <= self.nodes as usize && trace.calls.len() <= self.calls
+        trace.nodes() as usize <= self.nodes as usize && trace.calls.len() <= self.calls
     }
 }
 
@@ -234,7 +234,7 @@ impl<'a> Replay<'a> {
     }
 
     fn is_crashed(&self, node: NodeId) -> bool {
-        self.trace.crash_times[node.index()].is_finite()
+        self.trace.crash_time(node).is_finite()
     }
 
     fn informed_at(&self, node: NodeId) -> Option<f64> {

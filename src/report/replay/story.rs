@@ -97,8 +97,8 @@ impl<'a> Narrator<'a> {
             }
         }
         let nodes = || (0..replay.nodes()).map(NodeId);
-        let crashed = nodes().filter(|node| replay.trace.crash_times[node.index()] == 0.0);
-        let down = nodes().filter(|node| replay.trace.up_times[node.index()] > 0.0);
+        let crashed = nodes().filter(|&node| replay.trace.crash_time(node) == 0.0);
+        let down = nodes().filter(|&node| replay.trace.up_time(node) > 0.0);
         let (crashed, down): (Vec<_>, Vec<_>) = (crashed.collect(), down.collect());
         for (nodes, state) in [(&crashed, "crashed"), (&down, "down")] {
             sentence += &match nodes.len() {
@@ -190,7 +190,7 @@ impl<'a> Narrator<'a> {
         let Some(arrived) = call.arrived else { return ", as the request is lost".into() };
         // A timeout can have other reasons.
         let is_certain = call.is_tell || matches!(call.resolved, Some((_, CallEnd::Failed)));
-        if arrived < trace.up_times[callee.index()] {
+        if arrived < trace.up_time(callee) {
             format!(", as {callee} is not up yet")
         } else if is_certain && scenario.cases[case].failures.name() == "Asleep" {
             format!(", as {callee} is asleep")

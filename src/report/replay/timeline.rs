@@ -122,7 +122,7 @@ impl Timeline<'_> {
             ..Key::marker("has the rumor", Marker::Disc, GREEN)
         });
         for (&node, y) in rows.iter().zip((0..).map(f64::from)) {
-            let crash = replay.trace.crash_times[node.index()];
+            let crash = replay.trace.crash_time(node);
             if let Some(time) = informed_at(replay, node) {
                 marks.push(Mark::Line(vec![(time.max(start), y), (crash.min(end), y)], INFORMED));
                 // Of a long path only the end is drawn, and a node may have had the rumor before.
@@ -139,7 +139,7 @@ impl Timeline<'_> {
                 marks.push(Mark::Marker((crash.min(end), y), Marker::Cross, INK));
                 sheet.explain(Key::marker("crashes", Marker::Cross, INK));
             }
-            let up = replay.trace.up_times[node.index()];
+            let up = replay.trace.up_time(node);
             if start < up && up <= end {
                 marks.push(Mark::Marker((up, y), Marker::Triangle, INK));
                 sheet.explain(Key::marker("comes up", Marker::Triangle, INK));

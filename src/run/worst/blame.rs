@@ -20,7 +20,7 @@ impl Blaming {
                 let mut of_next_live = 1.0;
                 for call in trace.critical_path(record.times.map(|times| times.completion)) {
                     let callee = trace.calls[call].callee;
-                    if trace.crash_times[callee.index()].is_finite() {
+                    if trace.crash_time(callee).is_finite() {
                         blamed.push((callee, 1.0));
                     } else {
                         blamed.push((callee, of_next_live));
@@ -41,7 +41,7 @@ fn most_relied_on(trace: &Trace) -> Option<(NodeId, f64)> {
     };
     let mut handovers: Vec<_> = trace.calls.iter().filter_map(handover).collect();
     handovers.sort_by(|left, right| left.0.total_cmp(&right.0));
-    let mut reached = vec![1u32; trace.crash_times.len()];
+    let mut reached = vec![1u32; trace.nodes() as usize];
     for &(_, taker, giver) in handovers.iter().rev() {
         reached[giver.index()] += reached[taker.index()];
     }

@@ -12,7 +12,7 @@ mod starts;
 
 pub(crate) use score::{Goal, Score};
 
-use crate::model::{Failures, share_of};
+use crate::model::{Victims, share_of};
 use crate::progress::Supervisor;
 use crate::protocol::{Faults, NodeId, Property};
 use crate::random::Key;
@@ -68,12 +68,12 @@ pub(crate) struct Found {
 /// `Random`, and that of the first trial for `Groups`.
 pub(crate) fn initial_crashes(case: &Case) -> u32 {
     let model = &case.model;
-    match (&model.failures, model.failures.count(model.nodes)) {
-        (failures, _) if failures.kind() != Faults::Initial => 0,
+    match (&model.failures.victims, model.failures.crashes(model.nodes)) {
+        _ if model.failures.faults() != Faults::Initial => 0,
         (_, Some(count)) => count,
-        (&Failures::Random(chance), _) => share_of(model.nodes - 1, chance),
-        (failures, None) => {
-            let crashes = failures.prepare(model.nodes, &model.timing.link_delay, |_| None);
+        (&Victims::Random(chance), _) => share_of(model.nodes - 1, chance),
+        (victims, None) => {
+            let crashes = victims.prepare(model.nodes, &model.timing.link_delay, |_| None);
             crashes(Key::of_trial(model.seed, 0)).count(model.nodes, 1)
         }
     }

@@ -3,9 +3,9 @@
 use super::pairs::{MAX_SITES, shortest_paths};
 use super::{Loaded, Options, Source, edge_list, gml};
 use crate::model::SiteDelays;
-use crate::overlay::Adjacency;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
+use crate::protocol::overlay::Adjacency;
 
 /// What an edge's weight is called, unless the scenario says otherwise.
 pub(super) const DEFAULT_WEIGHT: &str = "latency";

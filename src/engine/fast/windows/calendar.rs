@@ -1,7 +1,7 @@
 //! Future events, filed by window of time and by block of nodes, and otherwise in no order.
 
-use super::Grid;
-use super::events::Event;
+use super::events::Filed;
+use super::grid::TimeGrid;
 use crate::engine::chain::{Chain, Pool};
 use crate::prefetch::prefetch;
 use crate::protocol::NodeId;
@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 pub(super) const RING: u64 = 256;
 
 pub(super) struct Calendar<T> {
-    grid: Grid,
+    grid: TimeGrid,
     blocks: usize,
     /// The window that is being worked on.
     present: u64,
@@ -24,8 +24,8 @@ pub(super) struct Calendar<T> {
     pub pool: Pool<T>,
 }
 
-impl<T: Event> Calendar<T> {
-    pub fn new(grid: Grid, blocks: usize) -> Self {
+impl<T: Filed> Calendar<T> {
+    pub fn new(grid: TimeGrid, blocks: usize) -> Self {
         Self {
             grid,
             blocks,

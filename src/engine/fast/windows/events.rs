@@ -7,7 +7,7 @@
 use crate::protocol::{NodeId, Outcome, Protocol};
 use derive_where::derive_where;
 
-pub(super) trait Event {
+pub(super) trait Filed {
     fn time(&self) -> f64;
     /// The one that takes it.
     fn node(&self) -> NodeId;
@@ -34,7 +34,7 @@ pub(super) struct Arrival<P: Protocol, const GOSSIP: usize> {
 }
 
 #[derive_where(Clone)]
-pub(super) struct End<P: Protocol, const GOSSIP: usize> {
+pub(super) struct CallEnding<P: Protocol, const GOSSIP: usize> {
     pub time: f64,
     pub caller: NodeId,
     pub callee: NodeId,
@@ -44,7 +44,7 @@ pub(super) struct End<P: Protocol, const GOSSIP: usize> {
     pub departure: [Departure; GOSSIP],
 }
 
-impl<P: Protocol, const GOSSIP: usize> Event for Arrival<P, GOSSIP> {
+impl<P: Protocol, const GOSSIP: usize> Filed for Arrival<P, GOSSIP> {
     fn time(&self) -> f64 {
         self.time
     }
@@ -54,7 +54,7 @@ impl<P: Protocol, const GOSSIP: usize> Event for Arrival<P, GOSSIP> {
     }
 }
 
-impl<P: Protocol, const GOSSIP: usize> Event for End<P, GOSSIP> {
+impl<P: Protocol, const GOSSIP: usize> Filed for CallEnding<P, GOSSIP> {
     fn time(&self) -> f64 {
         self.time
     }

@@ -1,59 +1,64 @@
 //! One thread's part in a trial: it takes a block's events, and files those that follow.
 
 use super::calendar::Calendar;
-use super::events::{Arrival, Departure, End, Event};
-use super::{Block, Grid};
+use super::events::{Arrival, CallEnding, Departure, Filed};
+use super::grid::TimeGrid;
 use crate::bits::BitSet;
 use crate::engine::chain::CHUNK;
-use crate::engine::fast::draws::{FULL, SHORT, call_times};
+use crate::engine::fast::batch::{Batch, FULL, SHORT};
 use crate::engine::fast::lane_list::LaneList;
-use crate::engine::fast::single_call::SingleCall;
+use crate::engine::fast::single_call::{SingleCall, TypedCall, TypedNode};
 use crate::engine::monitor::Monitor;
 use crate::model::{Header, Headers, World};
-use crate::node::{Call, NewCall, Node};
 use crate::protocol::{NodeId, Outcome, Protocol};
 use crate::random::lanes;
 use derive_where::derive_where;
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Marks the number of an `End` among those of arrivals, and sorts it after them.
+/// Marks the number of an `CallEnding` among those of arrivals, and sorts it after them.
 const IS_END: u32 = 1 << 31;
 
+/// Some consecutive nodes, and their events in the present window, in chunks.
+pub(super) struct NodeBlock<'a, P: Protocol, const GOSSIP: usize> {
+    pub nodes: &'a mut [TypedNode<P>],
+    pub arrivals: Vec<Vec<Arrival<P, GOSSIP>>>,
+    pub ends: Vec<Vec<CallEnding<P, GOSSIP>>>,
+}
+
 /// A worker's memory, which outlasts a trial.
-pub(super) struct Desk<P: Protocol, const GOSSIP: usize> {
+pub(super) struct ThreadMemory<P: Protocol, const GOSSIP: usize> {
     arrivals: Calendar<Arrival<P, GOSSIP>>,
-    ends: Calendar<End<P, GOSSIP>>,
+    ends: Calendar<CallEnding<P, GOSSIP>>,
     /// Calls that have begun, and wait for others to have their delays drawn with.
     held: Vec<HeldCall<P>>,
     /// For each node of a block, how many events it has in this window.
     counts: Vec<u8>,
     /// The events of the nodes that have several.
-    crowd: Crowd<P, GOSSIP>,
+    concurrent: Concurrent<P, GOSSIP>,
 }
 
 struct HeldCall<P: Protocol> {
-    call: Call<P>,
-    carries_rumor: Option<bool>,
+    call: TypedCall<P>,
     begun_at: f64,
 }
 
 #[derive_where(Default)]
-struct Crowd<P: Protocol, const GOSSIP: usize> {
+struct Concurrent<P: Protocol, const GOSSIP: usize> {
     arrivals: Vec<Arrival<P, GOSSIP>>,
-    ends: Vec<End<P, GOSSIP>>,
+    ends: Vec<CallEnding<P, GOSSIP>>,
     /// For each event its node, and below that its number.
     tickets: Vec<u64>,
 }
 
-impl<P: Protocol, const GOSSIP: usize> Desk<P, GOSSIP> {
-    pub fn new(grid: Grid, blocks: usize, nodes_in_block: usize) -> Self {
+impl<P: Protocol, const GOSSIP: usize> ThreadMemory<P, GOSSIP> {
+    pub fn new(grid: TimeGrid, blocks: usize, nodes_in_block: usize) -> Self {
         Self {
             arrivals: Calendar::new(grid, blocks),
             ends: Calendar::new(grid, blocks),
             held: Vec::with_capacity(FULL + CHUNK),
             counts: vec![0; nodes_in_block],
-            crowd: Crowd::default(),
+            concurrent: Concurrent::default(),
         }
     }
 
@@ -64,7 +69,7 @@ impl<P: Protocol, const GOSSIP: usize> Desk<P, GOSSIP> {
 
     /// Gives the blocks their events of this window, and returns how many those are.
     #[inline]
-    pub fn deal(&mut self, window: u64, blocks: &mut [Block<P, GOSSIP>]) -> usize {
+    pub fn deal(&mut self, window: u64, blocks: &mut [NodeBlock<P, GOSSIP>]) -> usize {
         let mut events = 0;
         self.arrivals.open(window, |block, chunk| {
             events += chunk.len();
@@ -80,14 +85,14 @@ impl<P: Protocol, const GOSSIP: usize> Desk<P, GOSSIP> {
 
 /// The alignment keeps two workers out of each other's cache lines.
 #[repr(align(128))]
-pub(super) struct Worker<'a, P: Protocol, const GOSSIP: usize> {
+pub(super) struct WindowWorker<'a, P: Protocol, const GOSSIP: usize> {
     protocol: &'a P,
     world: &'a World<'a>,
-    grid: Grid,
+    grid: TimeGrid,
     /// The bits of the time at which each node was informed, if all nodes start. What is asked
     /// about was settled in an earlier window, so threads need no order among them.
     informed_at: &'a [AtomicU64],
-    pub desk: Desk<P, GOSSIP>,
+    pub memory: ThreadMemory<P, GOSSIP>,
     /// It counts a call when that ends. All that is before the present window is before closing
     /// time, so an endless protocol has nothing to take back.
     pub monitor: Monitor,
@@ -97,35 +102,45 @@ pub(super) struct Worker<'a, P: Protocol, const GOSSIP: usize> {
     is_void: bool,
 }
 
-impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
+impl<'a, P: Protocol, const GOSSIP: usize> WindowWorker<'a, P, GOSSIP> {
     pub fn new(
         protocol: &'a P,
         world: &'a World,
-        grid: Grid,
+        grid: TimeGrid,
         informed_at: &'a [AtomicU64],
-        desk: Desk<P, GOSSIP>,
+        memory: ThreadMemory<P, GOSSIP>,
         monitor: Monitor,
     ) -> Self {
         let called = BitSet::new(world.model.nodes as usize);
-        Self { protocol, world, grid, informed_at, desk, monitor, called, calls: 0, is_void: false }
+        Self {
+            protocol,
+            world,
+            grid,
+            informed_at,
+            memory,
+            monitor,
+            called,
+            calls: 0,
+            is_void: false,
+        }
     }
 
     pub fn is_void(&self) -> bool {
         self.is_void || (GOSSIP == 0 && self.monitor.called_twice)
     }
 
-    pub fn start(&mut self, id: NodeId, node: &mut Node<P>) {
+    pub fn start(&mut self, id: NodeId, node: &mut TypedNode<P>) {
         self.is_void |= {
-            let mut effects = holding(&mut self.desk.held, self.world, 0.0);
-            node.start(self.protocol, id, &mut effects);
-            effects.did_more
+            let mut run = holding(self.protocol, &mut self.memory.held, self.world, 0.0);
+            run.start(node, id);
+            run.did_more
         };
         self.send_full_batches();
     }
 
     /// Takes a block's events: first those of the nodes that have only one, kind by kind.
-    pub fn take(&mut self, Block { nodes, arrivals, ends }: &mut Block<P, GOSSIP>) {
-        let (grid, counts) = (self.grid, &mut self.desk.counts[..]);
+    pub fn take(&mut self, NodeBlock { nodes, arrivals, ends }: &mut NodeBlock<P, GOSSIP>) {
+        let (grid, counts) = (self.grid, &mut self.memory.counts[..]);
         // Reading the nodes in a tight loop brings many into the cache at once. Prefetches that come
         // so densely are dropped.
         let mut serials = 0;
@@ -147,40 +162,42 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
             for index in lone.iter() {
                 self.arrive(&chunk[index], nodes);
             }
-            self.desk.crowd.arrivals.extend(others.iter().map(|index| chunk[index].clone()));
-            self.desk.arrivals.pool.recycle(chunk);
+            self.memory.concurrent.arrivals.extend(others.iter().map(|index| chunk[index].clone()));
+            self.memory.arrivals.pool.recycle(chunk);
             self.send_full_batches();
         }
         for chunk in ends.drain(..) {
             if !self.monitor.called_twice {
-                let is_called = |end: &End<P, GOSSIP>| self.called.contains(end.callee.index());
+                let is_called =
+                    |end: &CallEnding<P, GOSSIP>| self.called.contains(end.callee.index());
                 black_box(chunk.iter().fold(false, |any, end| any | is_called(end)));
             }
             let (lone, others) = self.divide(&chunk);
             for index in lone.iter() {
                 self.end(&chunk[index], nodes);
             }
-            self.desk.crowd.ends.extend(others.iter().map(|index| chunk[index].clone()));
-            self.desk.ends.pool.recycle(chunk);
+            self.memory.concurrent.ends.extend(others.iter().map(|index| chunk[index].clone()));
+            self.memory.ends.pool.recycle(chunk);
             self.send_full_batches();
         }
-        if !(self.desk.crowd.arrivals.is_empty() && self.desk.crowd.ends.is_empty()) {
-            self.take_crowd(nodes);
+        if !(self.memory.concurrent.arrivals.is_empty() && self.memory.concurrent.ends.is_empty()) {
+            self.take_concurrent(nodes);
         }
     }
 
     /// The events of a chunk that are their node's only one, and the others. It leaves their counts
     /// at zero, which does for the rest of a node's events too.
     #[inline(always)]
-    fn divide(&mut self, chunk: &[impl Event]) -> (LaneList<CHUNK>, LaneList<CHUNK>) {
-        let (grid, counts) = (self.grid, &mut self.desk.counts[..]);
+    fn divide(&mut self, chunk: &[impl Filed]) -> (LaneList<CHUNK>, LaneList<CHUNK>) {
+        let (grid, counts) = (self.grid, &mut self.memory.counts[..]);
         let places = chunk.iter().map(|event| grid.place_in_block(event.node()));
         LaneList::divide(places.map(|place| std::mem::take(&mut counts[place]) == 1))
     }
 
     #[inline(never)]
-    fn take_crowd(&mut self, nodes: &mut [Node<P>]) {
-        let Crowd { mut arrivals, mut ends, mut tickets } = std::mem::take(&mut self.desk.crowd);
+    fn take_concurrent(&mut self, nodes: &mut [TypedNode<P>]) {
+        let Concurrent { mut arrivals, mut ends, mut tickets } =
+            std::mem::take(&mut self.memory.concurrent);
         let ticket = |(id, number): (NodeId, u32)| u64::from(id.0) << 32 | u64::from(number);
         tickets.extend(arrivals.iter().map(|arrival| arrival.callee).zip(0..).map(ticket));
         tickets.extend(ends.iter().map(|end| end.caller).zip(IS_END..).map(ticket));
@@ -204,11 +221,11 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
         arrivals.clear();
         ends.clear();
         tickets.clear();
-        self.desk.crowd = Crowd { arrivals, ends, tickets };
+        self.memory.concurrent = Concurrent { arrivals, ends, tickets };
     }
 
     #[inline(always)]
-    fn arrive(&mut self, arrival: &Arrival<P, GOSSIP>, nodes: &mut [Node<P>]) {
+    fn arrive(&mut self, arrival: &Arrival<P, GOSSIP>, nodes: &mut [TypedNode<P>]) {
         let &Arrival { time, reply_at, caller, callee, ref request, departure } = arrival;
         let brings_rumor = departure.first().is_none_or(|&Departure { left_at, carries_rumor }| {
             let informed_at =
@@ -219,11 +236,10 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
         let node = &mut nodes[self.grid.place_in_block(callee)];
         self.note_news(brings_rumor & !node.status.has_rumor(), callee, time);
         let header = Header { from: caller, to: callee, serial: 0 };
-        let mut effects = holding(&mut self.desk.held, self.world, time);
-        let (reply, carries_rumor) =
-            node.answer(self.protocol, header, request, brings_rumor, &mut effects);
-        self.is_void |= effects.did_more;
-        self.desk.ends.place(reply_at, caller).push(End {
+        let mut run = holding(self.protocol, &mut self.memory.held, self.world, time);
+        let (reply, carries_rumor) = run.answer(node, header, request, brings_rumor);
+        self.is_void |= run.did_more;
+        self.memory.ends.place(reply_at, caller).push(CallEnding {
             time: reply_at,
             caller,
             callee,
@@ -234,8 +250,8 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
     }
 
     #[inline(always)]
-    fn end(&mut self, end: &End<P, GOSSIP>, nodes: &mut [Node<P>]) {
-        let &End { time, caller, callee, ref request, ref outcome, departure } = end;
+    fn end(&mut self, end: &CallEnding<P, GOSSIP>, nodes: &mut [TypedNode<P>]) {
+        let &CallEnding { time, caller, callee, ref request, ref outcome, departure } = end;
         count_request(&mut self.monitor, &mut self.called, callee);
         count_reply(&mut self.monitor, self.protocol, request, *outcome != Outcome::Failed);
         self.monitor.call_ended(time);
@@ -243,9 +259,9 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
         let node = &mut nodes[self.grid.place_in_block(caller)];
         self.note_news(brings_rumor & !node.status.has_rumor(), caller, time);
         let header = Header { from: caller, to: callee, serial: 0 };
-        let mut effects = holding(&mut self.desk.held, self.world, time);
-        node.end_call(self.protocol, header, request, outcome.clone(), brings_rumor, &mut effects);
-        self.is_void |= effects.did_more;
+        let mut run = holding(self.protocol, &mut self.memory.held, self.world, time);
+        run.end_call(node, header, request, outcome.clone(), brings_rumor);
+        self.is_void |= run.did_more;
     }
 
     #[inline(always)]
@@ -260,14 +276,14 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
 
     #[inline(always)]
     fn send_full_batches(&mut self) {
-        while self.desk.held.len() >= FULL {
+        while self.memory.held.len() >= FULL {
             self.send::<FULL>();
         }
     }
 
     pub fn send_all(&mut self) {
         loop {
-            match self.desk.held.len() {
+            match self.memory.held.len() {
                 0 => return,
                 1 => self.send::<1>(),
                 _ => self.send::<SHORT>(),
@@ -277,8 +293,11 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
 
     /// Sends the `N` newest calls. A short batch may have fewer, and its spare lanes repeat the last one.
     #[inline(never)]
-    fn send<const N: usize>(&mut self) {
-        let Desk { held, arrivals, ends, .. } = &mut self.desk;
+    fn send<const N: usize>(&mut self)
+    where
+        Headers<N>: Batch<N>,
+    {
+        let ThreadMemory { held, arrivals, ends, .. } = &mut self.memory;
         let (grid, rest) = (self.grid, held.len().saturating_sub(N));
         let batch = if N == SHORT { &held[rest..] } else { &held[rest..][..N] };
         let in_lane = |lane: usize| &batch[lane.min(batch.len() - 1)];
@@ -289,29 +308,29 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
             return held.clear();
         }
         let times =
-            &call_times(self.world, &headers, &lanes(|i| in_lane(i).begun_at), &const { [0.0; N] });
+            &headers.times(self.world, &lanes(|i| in_lane(i).begun_at), &const { [0.0; N] });
         self.is_void |= !grid.can_order(times);
         self.calls += batch.len() as u64;
 
         let (failed, answered) = LaneList::<N>::divide(times.fails[..batch.len()].iter().copied());
         for lane in answered.iter() {
-            let HeldCall { ref call, carries_rumor, .. } = batch[lane];
+            let call @ &TypedCall { carries_rumor, .. } = &batch[lane].call;
             self.is_void |= GOSSIP == 1 && !P::ALL_START && carries_rumor.is_none();
-            arrivals.place(times.arrives_at[lane], call.callee()).push(Arrival {
+            arrivals.place(times.arrives_at[lane], call.header.to).push(Arrival {
                 time: times.arrives_at[lane],
                 reply_at: times.ends_at[lane],
-                caller: call.caller(),
-                callee: call.callee(),
+                caller: call.header.from,
+                callee: call.header.to,
                 request: call.request.clone(),
                 departure: [Departure { left_at: times.sent_at[lane], carries_rumor }; GOSSIP],
             });
         }
         for lane in failed.iter() {
             let call = &batch[lane].call;
-            ends.place(times.ends_at[lane], call.caller()).push(End {
+            ends.place(times.ends_at[lane], call.header.from).push(CallEnding {
                 time: times.ends_at[lane],
-                caller: call.caller(),
-                callee: call.callee(),
+                caller: call.header.from,
+                callee: call.header.to,
                 request: call.request.clone(),
                 outcome: Outcome::Failed,
                 departure: [Departure { left_at: times.sent_at[lane], carries_rumor: None };
@@ -324,18 +343,18 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
     /// Counts the packets that are still under way, as far as they had left by closing time.
     /// Returns whether there were any.
     pub fn close(&mut self, closing_time: f64) -> bool {
-        let Self { desk, monitor, called, protocol, .. } = self;
+        let Self { memory, monitor, called, protocol, .. } = self;
         let mut is_cut_short = false;
         let mut left_at = |departure: &[Departure]| {
             is_cut_short = true;
             departure.first().map_or(0.0, |departure| departure.left_at)
         };
-        desk.arrivals.empty(|arrival| {
+        memory.arrivals.empty(|arrival| {
             if left_at(&arrival.departure) < closing_time {
                 count_request(monitor, called, arrival.callee);
             }
         });
-        desk.ends.empty(|end| {
+        memory.ends.empty(|end| {
             let (left_at, is_reply) = (left_at(&end.departure), end.outcome != Outcome::Failed);
             if is_reply || left_at < closing_time {
                 count_request(monitor, called, end.callee);
@@ -346,20 +365,21 @@ impl<'a, P: Protocol, const GOSSIP: usize> Worker<'a, P, GOSSIP> {
     }
 }
 
-/// Effects that add a handler's call to those that are held.
+/// Runs a handler, and adds its call to those that are held.
 #[inline(always)]
-fn holding<P: Protocol>(
+fn holding<'a, P: Protocol>(
+    protocol: &'a P,
     held: &mut Vec<HeldCall<P>>,
     world: &World,
     begun_at: f64,
-) -> SingleCall<impl FnMut(NewCall<P>)> {
-    let keep = move |NewCall { call, carries_rumor, is_wanted }| {
+) -> SingleCall<'a, P, impl FnMut(TypedCall<P>, bool)> {
+    let keep = move |call, is_wanted| {
         // Whether a call is wanted cannot be predicted, and this way the processor need not try.
         let kept = held.len() + usize::from(is_wanted);
-        held.push(HeldCall { call, carries_rumor, begun_at });
+        held.push(HeldCall { call, begun_at });
         held.truncate(kept);
     };
-    SingleCall::new(world.model.nodes, world.dice, keep)
+    SingleCall::new(protocol, world.model.nodes, world.dice, keep)
 }
 
 #[inline(always)]

@@ -1,0 +1,146 @@
+//! `GpWide`: GP's to-do list, dealt out to several callees at once.
+//!
+//! It is not from the paper, and stands for no real system. It trades the paper's one call at a
+//! time for fewer hops, and keeps the n − 1 requests.
+
+use super::MAX_COUNT;
+use crate::bits::ceil_log2;
+use crate::protocol::{
+    Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
+    Setting,
+};
+use crate::random::Dice;
+
+pub(crate) struct GpWide {
+    width: u32,
+    rescue: u32,
+}
+
+impl Family for GpWide {
+    type Protocol = Dealing;
+
+    const NAME: &str = "GpWide";
+    const ABOUT: &str = "as Gp, but splits its list among `width` callees at once";
+    const EXPLANATION: &str = "A node splits its list round-robin into several sublists, and calls the first node of \
+         each at once. That takes fewer hops than Gp, with as few requests.";
+    const RANDOMIZED: bool = false;
+
+    fn read(parameters: &mut dyn Parameters) -> Self {
+        let width =
+            parameters.explain("The number of sublists.").count_or("width", 2..=MAX_COUNT, 4);
+        let rescue = parameters
+            .explain(
+                "The number of sublists into which the rest of one is split if its first node has \
+                 failed. The default is the width.",
+            )
+            .count_or_all("rescue", 2..=MAX_COUNT)
+            .unwrap_or(width);
+        Self { width: width as u32, rescue: rescue as u32 }
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::built_in::<Self::Protocol>(Colour::Wine, 1)
+    }
+
+    fn promises(&self, setting: &Setting) -> Properties {
+        Dealing::promises(setting)
+    }
+
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Dealing {
+        move |_| Dealing { nodes, width: self.width, rescue: self.rescue, hand: in_turn }
+    }
+}
+
+/// Hand i holds entries i, i + ways, i + 2·ways, …
+fn in_turn(list: Ids, ways: u32, hand: u32) -> Ids {
+    Ids {
+        first: list.first + hand * list.stride,
+        // It can overflow only for a hand of one, where it plays no part.
+        stride: list.stride.saturating_mul(ways),
+        length: (list.length - hand).div_ceil(ways),
+    }
+}
+
+/// The ids `first`, `first + stride`, …
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Ids {
+    pub(super) first: u32,
+    pub(super) stride: u32,
+    pub(super) length: u32,
+}
+
+impl Ids {
+    fn rest(self) -> Self {
+        Self { first: self.first.saturating_add(self.stride), length: self.length - 1, ..self }
+    }
+}
+
+/// A node deals its list into hands, calls the head of each with the rest of it, and keeps nothing.
+pub(crate) struct Dealing {
+    pub(super) nodes: u32,
+    pub(super) width: u32,
+    /// The number of ways in which the rest of a hand is dealt if its head has failed.
+    pub(super) rescue: u32,
+    /// One hand of a list that is dealt so many ways.
+    pub(super) hand: fn(list: Ids, ways: u32, hand: u32) -> Ids,
+}
+
+impl Dealing {
+    pub(super) fn promises(setting: &Setting) -> Properties {
+        use Property::{AllInformed, CalledOnce, MinimalRequests, Terminates};
+        Properties::of(&[AllInformed, MinimalRequests, CalledOnce]).only_if(setting.as_in_paper())
+            | Properties::of(&[Terminates]).only_if(setting.reliable)
+    }
+
+    fn deal(&self, list: Ids, ways: u32, node: &mut impl Context<Self>) {
+        let ways = ways.min(list.length);
+        for hand in (0..ways).map(|hand| (self.hand)(list, ways, hand)) {
+            node.call(NodeId(hand.first), hand.rest());
+        }
+    }
+}
+
+impl Protocol for Dealing {
+    type State = ();
+    type Request = Ids;
+    type Reply = ();
+    type Message = ();
+
+    fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
+        self.deal(Ids { first: 1, stride: 1, length: self.nodes - 1 }, self.width, node);
+    }
+
+    fn on_request(&self, _: &mut (), _: NodeId, list: &Ids, node: &mut impl Context<Self>) {
+        self.deal(*list, self.width, node);
+    }
+
+    fn on_outcome(
+        &self,
+        _: &mut (),
+        _: NodeId,
+        list: &Ids,
+        outcome: Outcome<()>,
+        node: &mut impl Context<Self>,
+    ) {
+        if outcome == Outcome::Failed {
+            self.deal(*list, self.rescue, node);
+        }
+    }
+
+    /// Two numbers below n name a list: one that is dealt in turn runs on to the last id, and a
+    /// block has a stride of 1.
+    fn appended_bits(&self, _: &Ids) -> u64 {
+        2 * u64::from(ceil_log2(self.nodes.into()))
+    }
+
+    fn window(&self) -> u32 {
+        u32::MAX
+    }
+
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, Ids)]) -> Option<Vec<NodeId>> {
+        let hands = calls.iter().flat_map(|&(head, Ids { first, stride, length })| {
+            [head].into_iter().chain((0..length).map(move |index| NodeId(first + index * stride)))
+        });
+        Some(hands.collect())
+    }
+}

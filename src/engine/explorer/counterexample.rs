@@ -1,0 +1,50 @@
+//! A way to a violation, as steps that can be printed and drawn.
+
+use crate::protocol::NodeId;
+use crate::random::Answer;
+
+#[derive(Clone)]
+pub(crate) struct Counterexample {
+    /// The trial whose random choices were used, unless all were tried.
+    pub trial: u64,
+    /// If they were: the outcomes of the dice that set the trial up.
+    pub setup: Vec<Answer>,
+    pub breaks_promise: bool,
+    /// Crashed before the start.
+    pub crashed: Vec<NodeId>,
+    pub steps: Vec<Step>,
+    pub conclusion: String,
+    /// The live nodes without the rumor after the last step.
+    pub uninformed: Vec<NodeId>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub text: String,
+    pub kind: StepKind,
+    /// Where it happens.
+    pub node: NodeId,
+    /// The node and the step at which what happens here set out.
+    pub origin: Option<(NodeId, usize)>,
+    pub informs: bool,
+    /// The caller and callee of each request that leaves in this step.
+    pub calls: Vec<(NodeId, NodeId)>,
+}
+
+impl Step {
+    pub(super) fn new(kind: StepKind, node: NodeId, text: String) -> Self {
+        Self { text, kind, node, origin: None, informs: false, calls: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum StepKind {
+    Local,
+    Request,
+    Reply,
+    Message,
+    /// A request that nobody takes, or the caller's learning of that.
+    Failure,
+    Crash,
+    Round,
+}

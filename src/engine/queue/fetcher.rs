@@ -1,0 +1,67 @@
+//! Fetching what an event will soon need. In a large network every event is otherwise a wait for
+//! memory, which halves the speed at 2^20 nodes.
+
+use super::alarms::Alarms;
+use super::preview::Preview;
+use crate::engine::event::{Event, Parcel, Stage};
+use crate::engine::trial::Ports;
+use crate::node::{Call, Handlers, Status, ValueId};
+use crate::prefetch::prefetch;
+
+/// What a trial keeps for each node and each packet.
+pub(super) struct Tables<'a, 'b> {
+    pub handlers: &'a Handlers<'b>,
+    pub statuses: &'a Vec<Status>,
+    pub free_at: &'a Vec<f64>,
+    pub ports: &'a Ports,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fetcher<'a, 'b> {
+    pub tables: &'a Tables<'a, 'b>,
+    pub alarms: &'a Alarms,
+}
+
+impl Preview<Event> for Fetcher<'_, '_> {
+    /// Less than half a megabyte stays in the cache anyway.
+    #[inline]
+    fn is_needed(self) -> bool {
+        let Tables { handlers, statuses, ports, .. } = self.tables;
+        let bytes = statuses.len() * size_of::<(Status, f64)>() + size_of_val(&ports.hosts[..]);
+        bytes + handlers.program.bytes() >= 1 << 19
+    }
+
+    #[inline(always)]
+    fn early(self, event: &Event) {
+        let Tables { handlers, statuses, free_at, ports } = self.tables;
+        let node = event.node().index();
+        if !ports.hosts.is_empty() {
+            prefetch(&ports.hosts, node);
+        }
+        let content = match *event {
+            Event::Parcel(Parcel { packet, stage: Stage::Arrive, .. })
+                if !ports.hosts.is_empty() =>
+            {
+                ports.mailboxes.prefetch(packet.content);
+                packet.content
+            }
+            Event::Parcel(Parcel { packet, .. }) => packet.content,
+            Event::Failure(Call { content, .. }) | Event::Timeout(Call { content, .. }) => content,
+            // The event before it has fetched all else.
+            Event::StartSend(_) | Event::StartReceive(_) => return,
+            _ => ValueId(0),
+        };
+        prefetch(statuses, node);
+        prefetch(free_at, node);
+        handlers.program.prefetch(ValueId(node as u32), content);
+        self.alarms.prefetch(node);
+    }
+
+    #[inline(always)]
+    fn late(self, event: &Event) {
+        if let Event::StartSend(node) = event {
+            let ports = self.tables.ports;
+            ports.mailboxes.prefetch_first(ports.hosts[node.index()].outbox);
+        }
+    }
+}

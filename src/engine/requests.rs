@@ -1,0 +1,85 @@
+//! Counting the requests of a trial, and holding them to `max_requests`.
+//!
+//! Most requests are sent off when their call begins, ahead of the time at which they leave. That
+//! is when they count against the limit. An endless protocol may be stopped before they leave, so
+//! its requests are counted for the result only once their time has passed.
+
+use super::monitor::Monitor;
+use crate::bits::BitSet;
+use crate::model::Model;
+use crate::protocol::NodeId;
+
+pub(super) struct Requests {
+    most: u64,
+    /// How many more may be sent off.
+    allowance: u64,
+    sent: u64,
+    called_twice: bool,
+    called: BitSet,
+    is_endless: bool,
+    /// The departures and callees of requests that are not counted yet.
+    leaving: Vec<(f64, NodeId)>,
+    /// Whether `leaving` has ever had any.
+    pub was_any_ahead: bool,
+}
+
+impl Requests {
+    pub fn new(model: &Model, is_endless: bool) -> Self {
+        // When an endless protocol is stopped, each node may have begun a call that never leaves.
+        let never_leaving = if is_endless { model.nodes.into() } else { 0 };
+        Self {
+            most: model.max_requests,
+            allowance: model.max_requests.saturating_add(never_leaving),
+            sent: 0,
+            called_twice: false,
+            called: BitSet::new(model.nodes as usize),
+            is_endless,
+            leaving: Vec::new(),
+            was_any_ahead: false,
+        }
+    }
+
+    /// Takes a request that leaves at `sent_at`. Returns whether the limit allows it.
+    #[inline]
+    pub fn add(&mut self, callee: NodeId, sent_at: f64, is_ahead: bool, now: f64) -> bool {
+        let Some(allowance) = self.allowance.checked_sub(1) else { return false };
+        self.allowance = allowance;
+        if is_ahead && self.is_endless {
+            if self.leaving.len() == self.leaving.capacity() {
+                self.was_any_ahead = true;
+                self.count_departed(now);
+                self.leaving.reserve(self.leaving.len().max(256));
+            }
+            self.leaving.push((sent_at, callee));
+        } else {
+            self.count(callee);
+        }
+        true
+    }
+
+    #[inline]
+    fn count(&mut self, callee: NodeId) {
+        self.sent += 1;
+        self.called_twice = self.called_twice || !self.called.insert(callee.index());
+    }
+
+    /// Counts the requests that left before `time`.
+    fn count_departed(&mut self, time: f64) {
+        let mut leaving = std::mem::take(&mut self.leaving);
+        leaving.retain(|&(sent_at, callee)| {
+            if sent_at < time {
+                self.count(callee);
+            }
+            sent_at >= time
+        });
+        self.leaving = leaving;
+    }
+
+    /// Gives the monitor those that left before `end`. Returns whether they are within the limit.
+    pub fn close(&mut self, end: f64, monitor: &mut Monitor) -> bool {
+        self.count_departed(end);
+        monitor.requests = self.sent.min(self.most);
+        monitor.called_twice = self.called_twice;
+        self.sent <= self.most
+    }
+}

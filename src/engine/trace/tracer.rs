@@ -1,0 +1,162 @@
+//! Writing a [`Trace`] while its trial runs.
+
+use super::{CallLog, Cause, Detail, MAX_DRAWN, MessageLog, Stay, Step, ToDo, Trace};
+use crate::model::{Flight, Header, Leg, World};
+use crate::node::{Alarm, Call, Input, NewCall, Packet, Program, ValueId};
+use crate::protocol::NodeId;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::collections::VecDeque;
+
+/// The most entries that the lists of all steps may have. In a retry storm each step would
+/// otherwise take longer than the one before.
+const MAX_LISTED: usize = 1 << 25;
+
+pub(in crate::engine) struct Tracer {
+    pub trace: Trace,
+    listed: usize,
+    by_header: FxHashMap<Header, usize>,
+    /// The times of issue of what has not left yet.
+    issues: FxHashMap<Header, f64>,
+    /// Copies of each node's open calls while steps are logged. GP's lists travel with its calls,
+    /// and no node stores them.
+    open_calls: FxHashMap<NodeId, Vec<Call>>,
+}
+
+impl Tracer {
+    pub fn new(nodes: u32, detail: Detail) -> Self {
+        let steps = (detail == Detail::Steps).then(Vec::new);
+        let calls = Vec::with_capacity(nodes as usize);
+        Self {
+            trace: Trace { calls, nodes, steps, ..Trace::default() },
+            listed: 0,
+            by_header: FxHashMap::with_capacity_and_hasher(nodes as usize, FxBuildHasher),
+            issues: FxHashMap::default(),
+            open_calls: FxHashMap::default(),
+        }
+    }
+
+    #[cold]
+    pub fn issued(&mut self, packet: Packet, now: f64, program: &mut dyn Program) {
+        if packet.leg.counts_as_request() {
+            self.issues.insert(packet.header, now);
+        }
+        if packet.leg == Leg::Request && self.trace.steps.is_some() {
+            let copy = Call { content: program.copy(packet.content), ..packet.call() };
+            self.open_calls.entry(packet.sender()).or_default().push(copy);
+        }
+    }
+
+    #[cold]
+    pub fn departed(&mut self, packet: Packet, flight: Flight, ahead: bool, world: &World) {
+        let (sender, receiver) = (packet.sender(), packet.receiver());
+        let (sent, arrived) = (flight.sent_at, flight.arrival());
+        let log = MessageLog { sender, receiver, sent, arrived };
+        match packet.leg {
+            Leg::Request | Leg::Tell => {
+                self.by_header.insert(packet.header, self.trace.calls.len());
+                self.trace.calls.push(CallLog {
+                    is_tell: packet.leg == Leg::Tell,
+                    caller: sender,
+                    callee: receiver,
+                    sent,
+                    arrived,
+                    resolved: None,
+                    reply: None,
+                    bits: 0,
+                    informed: None,
+                    ahead,
+                    issued: self.issues.remove(&packet.header),
+                });
+            }
+            Leg::Reply if world.timing().contention.is_some() => {
+                self.call(packet.header).reply = Some(log);
+            }
+            Leg::Message if self.trace.messages.len() < MAX_DRAWN => self.trace.messages.push(log),
+            Leg::Reply | Leg::Message => {}
+        }
+    }
+
+    #[cold]
+    pub fn stay(&mut self, stay: Stay) {
+        if self.trace.has_all_stays() {
+            self.trace.stays.push(stay);
+        }
+    }
+
+    #[cold]
+    pub fn call(&mut self, call: Header) -> &mut CallLog {
+        &mut self.trace.calls[self.by_header[&call]]
+    }
+
+    /// Logs that a node has taken this input, and now has this state and these deferred calls.
+    #[cold]
+    pub fn step(
+        &mut self,
+        time: f64,
+        input: &Input,
+        program: &mut dyn Program,
+        state: ValueId,
+        deferred: Option<&VecDeque<NewCall>>,
+    ) {
+        let Some(steps) = &mut self.trace.steps else { return };
+        let node = input.node();
+        let open = self.open_calls.entry(node).or_default();
+        let cause = match *input {
+            Input::Start(_) => Cause::Start,
+            Input::Packet(Packet { header, leg: Leg::Request | Leg::Tell, .. }) => {
+                Cause::Arrival(self.by_header[&header])
+            }
+            Input::Packet(Packet { header, leg: Leg::Reply, .. })
+            | Input::Failure(Call { header, .. }) => {
+                let ended = open.extract_if(.., |call| call.header == header);
+                ended.for_each(|call| program.forget(call.content));
+                Cause::Outcome(self.by_header[&header])
+            }
+            Input::Packet(message) => Cause::MessageFrom(message.sender()),
+            Input::Alarm(Alarm::Notice { crashed, .. }) => Cause::NoticeOf(crashed),
+            Input::Alarm(Alarm::Timer(_)) => Cause::Timer,
+            Input::Idle(_) => Cause::Idle,
+        };
+        let open = open.iter().map(|call| (call.header.to, call.content));
+        let deferred = deferred.into_iter().flatten().map(|call| (call.callee, call.content));
+        let calls: Vec<_> = open.chain(deferred).collect();
+        let to_do = program.to_do_list(state, &calls).as_deref().map(ToDo::new);
+        self.listed += calls.len() + to_do.as_ref().map_or(0, |list| list.length);
+        if steps.len() >= MAX_DRAWN || self.listed > MAX_LISTED {
+            self.trace.steps = None;
+        } else {
+            steps.push(Step { time, node, cause, to_do });
+        }
+    }
+
+    /// Drops the calls that had not left when the trial ended, and those beyond its `requests`.
+    pub fn close(&mut self, world: &World, end: f64, requests: u64, has_backlogs: bool) {
+        self.by_header = FxHashMap::default();
+        self.issues = FxHashMap::default();
+        let Trace { calls, steps, spells, nodes, .. } = &mut self.trace;
+        let has_left = |call: &CallLog| call.sent < end || !call.ahead;
+        let by_sending = |left: &CallLog, right: &CallLog| {
+            left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
+        };
+        if let Some(steps) = steps {
+            // The steps must follow their calls to their new places.
+            let mut order = Vec::from_iter((0..calls.len()).filter(|&old| has_left(&calls[old])));
+            order.sort_by(|&left, &right| by_sending(&calls[left], &calls[right]));
+            let places: FxHashMap<_, _> = order.into_iter().zip(0..requests as usize).collect();
+            steps.retain_mut(|step| match &mut step.cause {
+                Cause::Arrival(call) | Cause::Outcome(call) => {
+                    places.get(call).map(|&place| *call = place).is_some()
+                }
+                _ => true,
+            });
+        }
+        calls.retain(has_left);
+        calls.sort_by(by_sending);
+        calls.truncate(requests as usize);
+        if !has_backlogs {
+            calls.iter_mut().for_each(|call| call.issued = None);
+        }
+        let spells_of = |id| world.outages.spells(id).map(move |spell| (id, spell));
+        *spells = (0..*nodes).map(NodeId).flat_map(spells_of).collect();
+    }
+}

@@ -1,0 +1,125 @@
+//! How a call fails, and how its reply beats a `Timeout`.
+//!
+//! Without ports, it is known when a packet departs whether it will be in time, so a failure is
+//! scheduled only once it is certain. With ports that depends on the packets in between, so every
+//! request sets its timeout, and a reply makes that stale. The two give different orders of ties.
+
+use super::Trial;
+use crate::engine::event::{Event, Parcel, Scheduler, Stage};
+use crate::engine::trace::CallEnd;
+use crate::model::{Feature, Flight, Header, Leg, Transport};
+use crate::node::{Alarm, Call, Input, Packet};
+use crate::protocol::NodeId;
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub(super) struct Deadlines {
+    /// Those of the calls that have set a timeout and have no outcome yet.
+    of_open_calls: FxHashMap<Header, f64>,
+    /// The scheduled timeouts whose calls have been answered.
+    pub stale: usize,
+}
+
+impl<S: Scheduler> Trial<'_, S> {
+    fn keeps_deadlines(&self) -> bool {
+        self.has_ports() && self.setup.has(Feature::Timeout)
+    }
+
+    /// Whether a call can fail although its request finds the callee up.
+    pub(super) fn may_fail_after_arrival(&self) -> bool {
+        self.setup.has(Feature::Timeout)
+            || self.setup.has(Feature::Sleep)
+            || (self.has_ports() && self.setup.has(Feature::MidrunCrashes))
+    }
+
+    /// Whether a request that arrives at `time` has set its timeout when it departed.
+    pub(super) fn has_timeout_set(&self, fails_at: f64, time: f64) -> bool {
+        self.keeps_deadlines() || !self.transport.is_awaited(fails_at, time)
+    }
+
+    /// Schedules the failure of a request that departs, and may still arrive.
+    pub(super) fn set_failure(&mut self, request: Packet, fails_at: f64) {
+        if self.keeps_deadlines() {
+            self.deadlines.of_open_calls.insert(request.header, fails_at);
+        }
+        let content = self.handlers.program.copy(request.content);
+        self.schedule_failure(Call { content, ..request.call() }, fails_at);
+    }
+
+    /// Ends the way of a packet that was lost, slept through or crashed over. Its call fails.
+    pub(super) fn drop_parcel(&mut self, Parcel { packet, fails_at, .. }: Parcel) {
+        if packet.leg.is_of_call() && !self.has_timeout_set(fails_at, self.now) {
+            self.schedule_failure(packet.call(), fails_at);
+        } else {
+            self.forget(packet.content);
+        }
+    }
+
+    fn schedule_failure(&mut self, call: Call, due_at: f64) {
+        let comes_late = self.setup.has(Feature::Timeout) || self.has_ports();
+        let event = if comes_late { Event::Timeout(call) } else { Event::Failure(call) };
+        self.scheduler.schedule(self.outcome_time(call.header.from, due_at), event);
+    }
+
+    /// Without ports a reply is handled as it arrives, and one that is late has no effect at all.
+    #[inline]
+    pub(super) fn return_reply(&mut self, reply: Parcel, flight: Flight) {
+        if flight.is_lost || !self.transport.is_awaited(reply.fails_at, flight.arrives_at) {
+            return self.drop_parcel(reply);
+        }
+        let time = self.outcome_time(reply.packet.receiver(), flight.arrives_at);
+        self.scheduler.schedule(time, Event::Parcel(Parcel { stage: Stage::Handle, ..reply }));
+    }
+
+    #[inline]
+    fn outcome_time(&self, caller: NodeId, due_at: f64) -> f64 {
+        Transport::outcome(due_at, self.scheduler.alarm_time(Alarm::Timer(caller)), self.now)
+    }
+
+    /// Lets a deadline give way to a reply that only rounding makes late.
+    #[inline]
+    pub(super) fn allow_for_rounding(&mut self, packet: Packet, due_at: f64) {
+        if packet.leg == Leg::Reply
+            && let Some(deadline) = self.deadlines.of_open_calls.get_mut(&packet.header)
+        {
+            *deadline = Transport::deadline(*deadline, due_at);
+        }
+    }
+
+    /// Whether the caller still waits for a reply that it handles now.
+    #[inline]
+    pub(super) fn take_reply(&mut self, call: Header) -> bool {
+        let has_deadline = self.keeps_deadlines();
+        let is_in_time = has_deadline && self.deadlines.of_open_calls.remove(&call).is_some();
+        self.deadlines.stale += usize::from(is_in_time);
+        is_in_time || !has_deadline
+    }
+
+    /// Whether a call that has set a timeout has been answered since.
+    #[inline]
+    pub(super) fn is_answered(&self, call: Header) -> bool {
+        self.keeps_deadlines() && !self.deadlines.of_open_calls.contains_key(&call)
+    }
+
+    pub(super) fn discard_timeout(&mut self, call: Call) {
+        self.deadlines.stale -= usize::from(self.is_answered(call.header));
+        self.deadlines.of_open_calls.remove(&call.header);
+        self.forget(call.content);
+    }
+
+    pub(super) fn time_out(&mut self, call: Call) {
+        if let Some(&deadline) = self.deadlines.of_open_calls.get(&call.header) {
+            if self.outcome_time(call.header.from, deadline) > self.now {
+                return self.schedule_failure(call, deadline);
+            }
+            self.deadlines.of_open_calls.remove(&call.header);
+        }
+        self.end_in_failure(call);
+    }
+
+    pub(super) fn end_in_failure(&mut self, call: Call) {
+        let may_be_wrong = self.setup.has(Feature::Timeout);
+        self.note_end(call.header, if may_be_wrong { CallEnd::TimedOut } else { CallEnd::Failed });
+        self.step(&Input::Failure(call));
+    }
+}

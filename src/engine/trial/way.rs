@@ -1,0 +1,185 @@
+//! The one way of a packet.
+//!
+//! 1. It is **posted** when its sender has issued it, and waits until it is ready and the sender's
+//!    port is free.
+//! 2. It **departs**. All draws for its flight are pure functions of its header, so from here on it
+//!    is known when it will arrive, and whether the receiver will be up.
+//! 3. It **arrives**, and waits for the receiver's port.
+//! 4. It is **handled** by the receiver's node, whose reply is posted in turn.
+//!
+//! Without contention the ports take no time.
+
+use super::Trial;
+use crate::engine::event::{Event, Parcel, Scheduler, Stage};
+use crate::engine::trace::CallEnd;
+use crate::model::{Feature, Leg};
+use crate::node::{Input, Packet};
+
+impl<S: Scheduler> Trial<'_, S> {
+    pub(super) fn next_issue(&mut self) -> u64 {
+        self.issued += 1;
+        self.issued
+    }
+
+    #[inline]
+    pub(super) fn post(&mut self, parcel: &Parcel, ready_at: f64, issue: u64, is_settled: bool) {
+        let packet = &parcel.packet;
+        if self.has_ports() {
+            self.join_outbox(parcel, ready_at, issue);
+        } else if !packet.leg.counts_as_request() {
+            self.depart(parcel, ready_at, false);
+        } else if self.world.outages.has_died(packet.sender(), ready_at) {
+            self.forget(packet.content);
+        } else if is_settled && self.may_depart_ahead() {
+            self.depart(parcel, ready_at, true);
+        } else {
+            self.scheduler.schedule(ready_at, Event::Parcel(*parcel));
+        }
+    }
+
+    /// Whether a settled request is sent off as it is posted, with its times in the future. Its
+    /// arrival then has its place among simultaneous events from the moment that its call begins.
+    ///
+    /// Not so if the trial can be stopped between two departures of one node in one instant.
+    pub(super) fn may_depart_ahead(&self) -> bool {
+        !(self.has_backlogs && self.setup.has(Feature::Endless))
+    }
+
+    /// From the closing instant on no request leaves.
+    #[inline]
+    pub(super) fn is_closed_to(&mut self, packet: Packet) -> bool {
+        let is_closed = packet.leg.counts_as_request() && self.closing_time <= self.now;
+        if is_closed {
+            self.cut_short();
+        }
+        is_closed
+    }
+
+    /// The packet as it would leave now.
+    pub(super) fn settled(&self, packet: Packet) -> Packet {
+        packet.settle(self.statuses[packet.sender().index()].has_rumor())
+    }
+
+    /// Lets a packet go that has waited for its turn. It is off its host at `sent_at`.
+    pub(super) fn release(&mut self, parcel: &Parcel, sent_at: f64) {
+        if self.is_closed_to(parcel.packet) {
+            return self.forget(parcel.packet.content);
+        }
+        self.depart(&Parcel { packet: self.settled(parcel.packet), ..*parcel }, sent_at, false);
+    }
+
+    /// The extra time that a packet takes for its size.
+    #[inline]
+    pub(super) fn transfer(&self, packet: Packet) -> f64 {
+        let appended_bits = || self.handlers.program.appended_bits(packet.content);
+        self.transport.transfer(packet.carries_rumor, appended_bits)
+    }
+
+    fn depart(&mut self, parcel: &Parcel, sent_at: f64, is_ahead: bool) {
+        let Parcel { packet, mut fails_at, .. } = *parcel;
+        let Packet { leg, header, .. } = packet;
+        // Ports charge the transfer at the two hosts, and not on the way.
+        let transfer = self.transfer(packet);
+        let (on_way, at_port) = if self.has_ports() { (0.0, transfer) } else { (transfer, 0.0) };
+        let flight = self.transport.flight(leg, header, sent_at, on_way);
+        let mut sets_failure = false;
+        if leg == Leg::Request && (!flight.is_delivered || self.may_fail_after_arrival()) {
+            let turns_at = flight.arrives_at + at_port;
+            fails_at = self.transport.failure(header, sent_at, turns_at, flight.hopeless_at);
+            sets_failure =
+                !flight.is_delivered || self.has_timeout_set(fails_at, flight.arrives_at);
+        }
+        // A request that takes no time must wait for the departures of its instant.
+        if is_ahead && sent_at == if sets_failure { fails_at } else { flight.arrives_at } {
+            return self.scheduler.schedule(sent_at, Event::Parcel(*parcel));
+        }
+
+        if !leg.counts_as_request() {
+            self.monitor.other_messages += 1;
+        } else if !self.requests.add(header.to, sent_at, is_ahead, self.now) {
+            return self.give_up();
+        }
+        if let Some(tracer) = &mut self.tracer {
+            tracer.departed(packet, flight, is_ahead, self.world);
+        }
+        // A round with a call counts, whatever becomes of the caller.
+        if leg == Leg::Request && self.setup.has(Feature::Rounds) {
+            self.monitor.call_ended(flight.arrives_at);
+        }
+        if sets_failure {
+            self.set_failure(packet, fails_at);
+        }
+
+        let parcel = Parcel { packet, stage: Stage::Arrive, fails_at };
+        if leg == Leg::Reply && !self.has_ports() {
+            self.return_reply(parcel, flight);
+        } else if flight.is_delivered {
+            self.allow_for_rounding(packet, flight.arrives_at);
+            self.scheduler.schedule(flight.arrives_at, Event::Parcel(parcel));
+        } else {
+            self.forget(packet.content);
+        }
+    }
+
+    #[inline]
+    pub(super) fn arrive(&mut self, parcel: &Parcel) {
+        let packet = parcel.packet;
+        let is_asleep = packet.leg.counts_as_request()
+            && self.world.outages.sleeps_through(packet.header)
+            && self.statuses[packet.receiver().index()].may_sleep();
+        if is_asleep {
+            self.drop_parcel(*parcel);
+        } else if self.has_ports() {
+            self.join_inbox(parcel);
+        } else {
+            self.handle(parcel);
+        }
+    }
+
+    #[inline]
+    pub(super) fn handle(&mut self, parcel: &Parcel) {
+        let packet = parcel.packet;
+        match packet.leg {
+            Leg::Request => self.note_request(packet),
+            Leg::Reply if self.take_reply(packet.header) => {
+                self.note_end(packet.header, CallEnd::Answered);
+            }
+            Leg::Reply => return self.forget(packet.content),
+            Leg::Tell => {}
+            Leg::Message => self.watchdog.alarms_and_messages += 1,
+        }
+        if packet.carries_rumor && !self.statuses[packet.receiver().index()].has_rumor() {
+            self.note_news(packet);
+        }
+        // A reply is issued before all that its handler issues.
+        let issue = self.next_issue();
+        if let Some(reply) = self.step(&Input::Packet(packet)) {
+            let reply = Parcel { packet: reply.to(&packet), stage: Stage::Depart, ..*parcel };
+            self.post(&reply, self.now, issue, true);
+        }
+    }
+
+    #[inline]
+    fn note_request(&mut self, request: Packet) {
+        let bits = self.handlers.program.appended_bits(request.content);
+        self.monitor.requests_taken([bits]);
+        if let Some(tracer) = &mut self.tracer {
+            tracer.call(request.header).bits = bits;
+        }
+    }
+
+    /// Tells the monitor that this packet is about to inform its receiver.
+    #[inline]
+    fn note_news(&mut self, packet: Packet) {
+        let (giver, taker) = (packet.sender(), packet.receiver());
+        self.monitor.node_informed(self.now, !self.world.outages.is_doomed(taker));
+        if let Some(tracer) = &mut self.tracer {
+            tracer.call(packet.header).informed = Some((taker, self.now));
+        }
+        if self.setup.has(Feature::Rounds) {
+            self.monitor.crowded_round |= self.statuses[giver.index()].give();
+            self.round.mark([giver, taker], self.statuses.len());
+        }
+        self.close_if_done();
+    }
+}

@@ -1,0 +1,136 @@
+//! What the simulator knows of a protocol before any trial.
+
+use super::Protocol;
+use serde::{Deserialize, Serialize};
+
+/// How a protocol starts and ends, and how charts draw it. All of that may depend on its parameters.
+///
+/// ```
+/// # use rumorsim::{Colour, Profile, Protocol};
+/// fn profile<P: Protocol>(pulls: bool) -> Profile {
+///     Profile::of::<P>().all_start(pulls).colour(Colour::Wine)
+/// }
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Profile {
+    pub(crate) all_start: bool,
+    pub(crate) is_endless: bool,
+    pub(crate) calls_once: bool,
+    /// Whether windows of time and the typed queue are compiled for it.
+    pub(crate) has_timed_shortcuts: bool,
+    pub(crate) state_bytes: usize,
+    /// About those of a request with its reply, or of a message.
+    pub(crate) content_bytes: usize,
+    pub(crate) look: Look,
+    /// If not, a node's `speed` can matter only for its processing and overhead.
+    pub(crate) may_use_timers: bool,
+    /// Whether its completion time includes waiting for the outcomes of calls. It does not for
+    /// those that only tell, or never stop. If that is not known, its trials must show it.
+    pub(crate) awaits_outcomes: Option<bool>,
+    pub(crate) analysed_as: Option<Analysed>,
+}
+
+/// The protocols for which the paper has bounds and exact laws.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Analysed {
+    Gp,
+    /// `Gp` with the nodes renamed, wherever the family says that it is symmetric.
+    RandomOrder,
+    /// The same, with every renaming as likely as any other.
+    UniformOrder,
+    Wakeup,
+}
+
+impl Profile {
+    /// As the constants of this protocol say.
+    pub const fn of<P: Protocol>() -> Self {
+        let [call, message] = [size_of::<(P::Request, P::Reply)>(), size_of::<P::Message>()];
+        Self {
+            all_start: P::ALL_START,
+            is_endless: P::ENDLESS,
+            calls_once: P::CALLS_ONCE,
+            has_timed_shortcuts: P::ENDLESS || (P::CALLS_ONCE && P::TREE_IN_ORDER_OF_TIME),
+            state_bytes: size_of::<P::State>(),
+            content_bytes: if call > message { call } else { message },
+            look: Look::OUTSIDE,
+            may_use_timers: !P::CALLS_ONCE,
+            awaits_outcomes: None,
+            analysed_as: None,
+        }
+    }
+
+    /// In place of [`Protocol::ALL_START`].
+    pub const fn all_start(self, all_start: bool) -> Self {
+        Self {
+            all_start,
+            has_timed_shortcuts: self.has_timed_shortcuts && all_start == self.all_start,
+            ..self
+        }
+    }
+
+    /// In place of [`Protocol::ENDLESS`].
+    pub const fn endless(self, is_endless: bool) -> Self {
+        Self {
+            is_endless,
+            has_timed_shortcuts: self.has_timed_shortcuts && is_endless == self.is_endless,
+            ..self
+        }
+    }
+
+    /// Its colour in charts, unless an earlier protocol in the same chart has taken that.
+    pub const fn colour(self, colour: Colour) -> Self {
+        Self { look: Look { colour, ..self.look }, ..self }
+    }
+
+    /// For a protocol that comes with the simulator. Unless it says otherwise, it awaits the
+    /// outcomes of its calls and has no timers.
+    pub(crate) const fn built_in<P: Protocol>(colour: Colour, marker: u8) -> Self {
+        let look = Look { colour, marker };
+        Self { look, may_use_timers: false, awaits_outcomes: Some(true), ..Self::of::<P>() }
+    }
+
+    pub(crate) const fn with_timers(self) -> Self {
+        Self { may_use_timers: true, ..self }
+    }
+
+    pub(crate) const fn without_outcomes(self) -> Self {
+        Self { awaits_outcomes: Some(false), ..self }
+    }
+
+    pub(crate) const fn analysed_as(self, protocol: Analysed) -> Self {
+        Self { analysed_as: Some(protocol), ..self }
+    }
+}
+
+/// The colours of charts. They stay apart for readers who are colour-blind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Colour {
+    Orange,
+    Blue,
+    Green,
+    Pink,
+    Amber,
+    Sky,
+    Indigo,
+    Wine,
+    Olive,
+    Teal,
+    Purple,
+    Rose,
+    Grey,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Look {
+    pub colour: Colour,
+    /// The number of a marker.
+    pub marker: u8,
+}
+
+impl Look {
+    /// No built-in protocol has this colour.
+    pub const OUTSIDE: Self = Self { colour: Colour::Teal, marker: 3 };
+}
