@@ -10,23 +10,26 @@ use std::time::Duration;
 /// A share whose thread the system refuses runs on this one, so that a tight limit slows the work
 /// but does not end it.
 pub(crate) fn on_threads<T: Send>(threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    on_threads_after(threads, || (), work).1
+    let slots = Slots::new(threads.max(1));
+    fork_and_join(threads, &mut || (), &|index| slots.fill(index, work(index)));
+    slots.into_results()
 }
 
-fn on_threads_after<C, T: Send>(
-    threads: usize,
-    side_job: impl FnOnce() -> C,
-    work: impl Fn(usize) -> T + Sync,
-) -> (C, Vec<T>) {
-    let slots: Vec<_> = (0..threads.max(1)).map(|_| Mutex::new(None)).collect();
-    let mut side_job = Some(side_job);
-    let mut side_result = None;
-    fork_and_join(threads, &mut || side_result = side_job.take().map(|job| job()), &|index| {
-        let result = work(index);
-        *slots[index].lock().expect("a slot has one writer") = Some(result);
-    });
-    let results = slots.into_iter().filter_map(|slot| slot.into_inner().ok()?).collect();
-    (side_result.expect("the side job has run"), results)
+/// A place for the result of each share or job.
+struct Slots<T>(Vec<Mutex<Option<T>>>);
+
+impl<T> Slots<T> {
+    fn new(count: usize) -> Self {
+        Self((0..count).map(|_| Mutex::new(None)).collect())
+    }
+
+    fn fill(&self, index: usize, result: T) {
+        *self.0[index].lock().expect("a slot has one writer") = Some(result);
+    }
+
+    fn into_results(self) -> Vec<T> {
+        self.0.into_iter().filter_map(|slot| slot.into_inner().ok()?).collect()
+    }
 }
 
 /// It takes trait objects, so that the code for threads is compiled once and not for each caller.
@@ -50,9 +53,16 @@ fn fork_and_join(threads: usize, side_job: &mut dyn FnMut(), work: &(dyn Fn(usiz
 /// Runs `work`, and meanwhile `tick` at every `interval`.
 pub(crate) fn while_ticking<T>(
     interval: Duration,
-    mut tick: impl FnMut() + Send,
+    tick: &(dyn Fn() + Sync),
     work: impl FnOnce() -> T,
 ) -> T {
+    let (mut work, mut result) = (Some(work), None);
+    tick_during(interval, tick, &mut || result = work.take().map(|work| work()));
+    result.expect("the work has run")
+}
+
+/// Compiled once, as `fork_and_join` is.
+fn tick_during(interval: Duration, tick: &(dyn Fn() + Sync), work: &mut dyn FnMut()) {
     thread::scope(|scope| {
         let (_until_dropped, done) = mpsc::channel::<()>();
         // The work matters more than the ticks, so it goes on even if there is no thread for them.
@@ -61,8 +71,8 @@ pub(crate) fn while_ticking<T>(
                 tick();
             }
         });
-        work()
-    })
+        work();
+    });
 }
 
 /// The results of `work(0)` to `work(jobs - 1)`, in order, computed on up to `threads` threads.
@@ -81,12 +91,15 @@ pub(crate) fn map_after<C, T: Send>(
     jobs: usize,
     work: impl Fn(usize) -> T + Sync,
 ) -> (C, Vec<T>) {
-    let next = AtomicUsize::new(0);
-    let (side_job, shares) = on_threads_after(threads.min(jobs), side_job, |_| {
-        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        claimed.take_while(|&job| job < jobs).map(|job| (job, work(job))).collect::<Vec<_>>()
-    });
-    let mut results: Vec<_> = shares.into_iter().flatten().collect();
-    results.sort_unstable_by_key(|(job, _)| *job);
-    (side_job, results.into_iter().map(|(_, result)| result).collect())
+    let (next, slots) = (AtomicUsize::new(0), Slots::new(jobs));
+    let (mut side_job, mut side_result) = (Some(side_job), None);
+    fork_and_join(
+        threads.min(jobs),
+        &mut || side_result = side_job.take().map(|job| job()),
+        &|_| {
+            let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            claimed.take_while(|&job| job < jobs).for_each(|job| slots.fill(job, work(job)));
+        },
+    );
+    (side_result.expect("the side job has run"), slots.into_results())
 }

@@ -30,10 +30,13 @@ pub(crate) struct Problem {
     remedy: Option<String>,
     /// What the remedy leads up to. It gets a line of its own, for pasting.
     command: Option<String>,
-    place: Option<Box<Place>>,
+    place: Option<Box<Location>>,
+    /// Nothing went wrong: whoever waited has stopped the work.
+    pub is_stop: bool,
 }
 
-/// Why a scenario could not be read or run: bad input, too little memory, or a file error.
+/// Why a scenario could not be read or run: bad input, too little memory, a file error, or
+/// the wish to [stop](crate::Control::stop).
 ///
 /// It displays as one line, with the place and the remedy where there are any.
 #[derive(Clone)]
@@ -48,6 +51,11 @@ impl Error {
     /// What to do about it.
     pub fn remedy(&self) -> Option<&str> {
         self.0.remedy.as_deref()
+    }
+
+    /// Whether the call was [stopped](crate::Control::stop), and nothing went wrong.
+    pub fn is_stopped(&self) -> bool {
+        self.0.is_stop
     }
 
     /// The file, the line and the column, both counted from 1.
@@ -88,7 +96,7 @@ impl From<Error> for Problem {
 }
 
 #[derive(Clone, Debug)]
-struct Place {
+struct Location {
     file: String,
     line: usize,
     column: usize,
@@ -100,7 +108,11 @@ struct Place {
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: None, command: None, place: None }
+        Self { message: message.into(), remedy: None, command: None, place: None, is_stop: false }
+    }
+
+    pub fn stopped() -> Self {
+        Self { is_stop: true, ..Self::new("stopped before the end") }
     }
 
     /// A failure to `action` a file, such as "read" or "write".
@@ -146,7 +158,7 @@ impl Problem {
         let shown = boundary(line.start.max(start.saturating_sub(CONTEXT)))
             ..boundary(line.end.min(start + CONTEXT));
         self.place.get_or_insert_with(|| {
-            Box::new(Place {
+            Box::new(Location {
                 file: file.into(),
                 line: 1 + text[..start].matches('\n').count(),
                 column: 1 + text[line.start..start].chars().count(),

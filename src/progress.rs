@@ -24,7 +24,7 @@ pub(crate) trait Supervisor: Sync {
 }
 
 /// Carries progress one way, and the wish to stop the other.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Progress {
     done: AtomicU64,
     is_stopped: AtomicBool,

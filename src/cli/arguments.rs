@@ -2,11 +2,12 @@
 
 use crate::model::MAX_NODES;
 use crate::report::formats::Format;
-use crate::run::check::{DEFAULT_MAX_STATES, WantedDice};
-use crate::run::worst::DEFAULT_BUDGET;
-use crate::run::{Engine, MAX_THREADS, Shard};
-use crate::scenario::data::{Column, Wanted};
+use crate::scenario::data::{ColumnChoice, Wanted};
 use crate::scenario::{MAX_TRIALS, parse_count, with_plain_spaces};
+use crate::store::Shard;
+use crate::tasks::check::{DEFAULT_MAX_STATES, MAX_STATES, WantedDice};
+use crate::tasks::worst::DEFAULT_BUDGET;
+use crate::tasks::{Engine, MAX_THREADS};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
@@ -30,43 +31,43 @@ Exit codes:
 #[derive(Parser)]
 #[command(name = "sim", version, after_help = EXAMPLES, arg_required_else_help = true)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
-pub(super) struct Arguments {
+pub(super) struct CommandLine {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub run: Run,
+    pub run: RunArguments,
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Run every case of a scenario (the same as `sim FILE`)
-    Run(Run),
+    Run(RunArguments),
     /// Write charts and tables again from stored trials, without running any
     #[command(after_help = "Example:\n  sim plot mine.ron --format svg,pdf,png")]
-    Plot(Plot),
+    Plot(PlotArguments),
     /// Explore every order of events, and show counterexamples
     #[command(after_help = "Example:\n  sim check mine.ron --nodes 3")]
-    Check(Check),
+    Check(CheckArguments),
     /// Work out the exact law of the completion time, without trials
     #[command(after_help = "Example:\n  sim new tail --from tail\n  sim law tail.ron")]
-    Law(Law),
+    Law(LawArguments),
     /// Search for the crashes that hurt most
     #[command(after_help = "Example:\n  sim worst mine.ron --above 40")]
-    Worst(Worst),
+    Worst(WorstArguments),
     /// Run one trial again, and tell and draw it step by step
     #[command(after_help = "Example:\n  sim replay mine.ron --case 1 --trial 7")]
-    Replay(Replay),
+    Replay(ReplayArguments),
     /// Join shards into the files that one run would have written
     #[command(after_help = "Example:\n  sim merge output/mine/shard-* --out output/mine")]
-    Merge(Merge),
+    Merge(MergeArguments),
     /// Print or submit a Slurm job array that runs a scenario in shards and merges them
     #[command(after_help = "Example:\n  sim slurm mine.ron --shards 16 --submit -- --time=30 \
                       --cpus-per-task=8")]
-    Slurm(Slurm),
+    Slurm(SlurmArguments),
     /// Show what is read from a file of delays
     #[command(after_help = "Examples:\n  sim data pings.csv\n  \
                             sim data pings.csv --from 2 --to 3 --column avg --csv > clean.csv")]
-    Data(Data),
+    Data(DataArguments),
     /// Write a commented scenario: the starter, or an example
     #[command(after_help = "Examples:\n  sim new mine\n  sim new racks --from datacenter")]
     New {
@@ -141,10 +142,10 @@ fn format() -> impl TypedValueParser<Value = Format> {
 }
 
 /// A number is a position, but for 0, which is how pandas names its first column.
-fn column(text: &str) -> Result<Column, String> {
+fn column(text: &str) -> Result<ColumnChoice, String> {
     Ok(match text.parse::<u32>() {
-        Ok(position @ 1..) => Column::Position(position as usize),
-        _ => Column::Name(with_plain_spaces(text)),
+        Ok(position @ 1..) => ColumnChoice::Position(position as usize),
+        _ => ColumnChoice::Name(with_plain_spaces(text)),
     })
 }
 
@@ -160,7 +161,7 @@ fn wanted() -> impl TypedValueParser<Value = Wanted> {
 
 /// Which trials to take.
 #[derive(Args, Clone)]
-pub(super) struct Input {
+pub(super) struct InputArguments {
     /// The scenario, a RON file
     #[arg(required = true, value_hint = clap::ValueHint::FilePath)]
     pub file: Option<PathBuf>,
@@ -196,9 +197,9 @@ pub(super) struct Output {
 }
 
 #[derive(Args)]
-pub(super) struct Run {
+pub(super) struct RunArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     #[command(flatten)]
     pub output: Output,
     /// The engine; all give the same results
@@ -218,17 +219,17 @@ pub(super) struct Run {
 #[derive(Args)]
 #[command(mut_arg("seed", |arg| arg.help("The seed that the stored run must have")))]
 #[command(mut_arg("trials", |arg| arg.help("The number of trials that it must have")))]
-pub(super) struct Plot {
+pub(super) struct PlotArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     #[command(flatten)]
     pub output: Output,
 }
 
 #[derive(Args)]
-pub(super) struct Check {
+pub(super) struct CheckArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     #[command(flatten)]
     pub output: Output,
     /// Check this number of nodes in place of the scenario's
@@ -236,7 +237,7 @@ pub(super) struct Check {
     pub nodes: Option<u64>,
     /// Give up on a search after this many states
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES)]
-    #[arg(value_parser = count(1, 400_000_000))]
+    #[arg(value_parser = count(1, MAX_STATES))]
     pub max_states: u64,
     /// Visit every state, even where one order can stand for all
     #[arg(long)]
@@ -247,7 +248,7 @@ pub(super) struct Check {
 }
 
 #[derive(Args)]
-pub(super) struct Law {
+pub(super) struct LawArguments {
     /// The scenario, a RON file
     #[arg(value_hint = clap::ValueHint::FilePath)]
     pub file: PathBuf,
@@ -258,9 +259,9 @@ pub(super) struct Law {
 #[derive(Args)]
 #[command(mut_arg("trials", |arg| arg.help("Report on this many trials [default: 16,384 or more]")))]
 #[command(mut_arg("format", |arg| arg.hide(true)), mut_arg("no_charts", |arg| arg.hide(true)))]
-pub(super) struct Worst {
+pub(super) struct WorstArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// Seek the largest share of trials that take longer than this, and not the largest mean
     #[arg(long, value_name = "T", value_parser = time)]
     pub above: Option<f64>,
@@ -273,9 +274,9 @@ pub(super) struct Worst {
 }
 
 #[derive(Args)]
-pub(super) struct Replay {
+pub(super) struct ReplayArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// The case, as numbered in the table
     #[arg(long, value_name = "C", default_value_t = 0, value_parser = count(0, u32::MAX.into()))]
     pub case: u64,
@@ -291,7 +292,7 @@ pub(super) struct Replay {
 
 #[derive(Args)]
 #[command(mut_arg("out", |out| out.required(true).help("The folder for the merged results")))]
-pub(super) struct Merge {
+pub(super) struct MergeArguments {
     /// The folders of all the shards
     #[arg(required = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     pub shards: Vec<PathBuf>,
@@ -310,9 +311,9 @@ pub(super) struct Merge {
 
 #[derive(Args)]
 #[command(mut_arg("threads", |arg| arg.help("The threads of each task [default: its CPUs]")))]
-pub(super) struct Slurm {
+pub(super) struct SlurmArguments {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputArguments,
     /// The number of tasks in the array
     #[arg(long, value_name = "N", value_parser = count(1, Shard::MAX_COUNT.into()))]
     pub shards: u64,
@@ -336,7 +337,7 @@ pub(super) struct Slurm {
 }
 
 #[derive(Args)]
-pub(super) struct Data {
+pub(super) struct DataArguments {
     /// A table, a list, JSON, the output of ping, or a graph
     #[arg(value_hint = clap::ValueHint::FilePath)]
     pub file: PathBuf,
@@ -345,13 +346,13 @@ pub(super) struct Data {
     pub wanted: Option<Wanted>,
     /// The column of the sites that send, by name or by position from 1
     #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub from: Option<Column>,
+    pub from: Option<ColumnChoice>,
     /// The column of the sites that receive
     #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub to: Option<Column>,
+    pub to: Option<ColumnChoice>,
     /// The column of the values
     #[arg(long, value_name = "COLUMN", value_parser = column)]
-    pub column: Option<Column>,
+    pub column: Option<ColumnChoice>,
     /// Whether the first row names the columns [default: what it looks like]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     pub header: Option<bool>,

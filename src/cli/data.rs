@@ -1,6 +1,6 @@
 //! `sim data`: what a scenario would read from a file.
 
-use super::arguments::Data;
+use super::arguments::DataArguments;
 use super::console;
 use crate::model::SiteDelays;
 use crate::numbers::rounded;
@@ -8,15 +8,16 @@ use crate::problem::{Problem, Result};
 use crate::prose::{printable, shorten};
 use crate::report::table::{Column, Table};
 use crate::scenario::Term;
-use crate::scenario::data::{self, Fact, Options, Source, Wanted};
+use crate::scenario::data::{self, Fact, ReadOptions, Source, Wanted};
 
 /// The rows and columns that are shown.
 const CORNER: usize = 5;
 const INDENT: usize = 11;
 
-pub(super) fn show(arguments: Data) -> Result<()> {
-    let Data { file, wanted, from, to, column, header, round_trip, weight, csv } = arguments;
-    let options = Options { from, to, column, header, round_trip, weight, are_flags: true };
+pub(super) fn show(arguments: DataArguments) -> Result<()> {
+    let DataArguments { file, wanted, from, to, column, header, round_trip, weight, csv } =
+        arguments;
+    let options = ReadOptions { from, to, column, header, round_trip, weight, are_flags: true };
     let source = Source::open(&file)?;
     let wanted = wanted.unwrap_or_else(|| Wanted::likeliest(&source, &options));
     let name = match wanted {

@@ -1,8 +1,8 @@
 //! The scenarios that are built into the program: `sim examples` and `sim new`.
 
-use super::{Invocation, console};
+use super::console;
 use crate::problem::{Problem, Result, did_you_mean, fold};
-use crate::shell::quote_path;
+use crate::shell::{program_name, quote, quote_path};
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -112,9 +112,9 @@ impl Example {
     }
 }
 
-pub(super) fn list(invocation: &Invocation) -> Result<()> {
+pub(super) fn list(program: &Path) -> Result<()> {
     let terminal = console::terminal();
-    let program = invocation.program_name();
+    let program = program_name(program);
     let width = all().map(|example| example.name.len()).max().unwrap_or(0);
     let mut text = String::new();
     for (topic, examples) in TOPICS {
@@ -136,12 +136,8 @@ pub(super) fn list(invocation: &Invocation) -> Result<()> {
 }
 
 /// Writes an example, by default the starter, with the data files that it names.
-pub(super) fn write(
-    invocation: &Invocation,
-    name: Option<&Path>,
-    from: Option<&str>,
-) -> Result<()> {
-    let example = from.map_or(Ok(&STARTER), |from| find(invocation, from))?;
+pub(super) fn write(program: &Path, name: Option<&Path>, from: Option<&str>) -> Result<()> {
+    let example = from.map_or(Ok(&STARTER), |from| find(program, from))?;
     let mut path = name.unwrap_or(example.name.as_ref()).as_os_str().to_owned();
     if path.to_string_lossy().ends_with(std::path::is_separator) {
         path.push(example.name);
@@ -179,15 +175,15 @@ pub(super) fn write(
     console::print(&format!(
         "Wrote {}. To run it:\n  {}{command} {}\n",
         written.join(" and "),
-        invocation.typed_program(),
+        quote(program),
         quote_path(&path)
     ))
 }
 
-fn find(invocation: &Invocation, name: &str) -> Result<&'static Example> {
+fn find(program: &Path, name: &str) -> Result<&'static Example> {
     Example::named(name.as_ref()).ok_or_else(|| {
         let remedy = did_you_mean(name, all().map(|example| example.name))
-            .unwrap_or(format!("`{} examples` lists them", invocation.program_name()));
+            .unwrap_or(format!("`{} examples` lists them", program_name(program)));
         Problem::new(format!("there is no example `{name}`")).remedy(remedy)
     })
 }

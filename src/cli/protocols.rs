@@ -1,6 +1,7 @@
 //! `sim protocols`: all of them by family, or one in full.
 
-use super::{Invocation, console};
+use super::console;
+use super::invocation::Invocation;
 use crate::definition::{Definition, Group};
 use crate::engine::AnyFamily;
 use crate::problem::{Problem, Result, did_you_mean, fold};

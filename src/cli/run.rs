@@ -1,96 +1,65 @@
 //! `sim run`, `sim merge` and `sim plot`, which end the same way.
 
-use super::arguments::{self, Input, Output};
-use super::console::{self, PROGRESS};
-use super::meter::Meter;
-use super::{Ending, Invocation};
+use super::arguments::{InputArguments, MergeArguments, Output, PlotArguments, RunArguments};
+use super::console;
+use super::invocation::Invocation;
+use crate::metrics::Standing;
 use crate::numbers::counted;
 use crate::problem::Result;
 use crate::report::comparison::Words;
 use crate::report::table::{self, Column, Table};
 use crate::report::verdict::{self, Reach};
 use crate::report::{Report, incidents};
-use crate::run::{Audience, Shard};
 use crate::shell::quote_path;
-use crate::simulator::{Finished, Job, Merge, Options, Plot, Publication, first_to_read};
+use crate::store::Shard;
+use crate::tasks::Options;
+use crate::tasks::run::{self, Finished, first_to_read};
 use std::path::Path;
 
-pub(super) fn run(invocation: &Invocation, arguments: &arguments::Run) -> Result<Ending> {
-    let arguments::Run { input, output, engine, resume, discard, shard } = arguments;
+pub(super) fn run(invocation: &Invocation, arguments: &RunArguments) -> Result<Standing> {
+    let &RunArguments { ref input, ref output, engine, resume, discard, shard } = arguments;
     let mut folder = output.folder(input.path());
     if let Some(shard) = shard.filter(|_| output.out.is_none()) {
         folder.push(Shard::folder_name(shard.index, shard.count));
     }
-    let options = Options {
-        shard: shard.unwrap_or(Shard::WHOLE),
-        formats: output.formats(),
-        ..Options::default()
-    }
-    .folder(&folder)
-    .threads(output.thread_count())
-    .engine(*engine)
-    .resume(*resume)
-    .discard(*discard);
-    let experiment = invocation.load(input)?;
-    let description = experiment.description.clone();
-    let mut warn = |warning| console::warn(&warning);
-    let mut job = Job::prepare(experiment, &options, &invocation.program, &mut warn)?;
-
-    // What the user had in mind to discard is gone, and the command may be used much later.
-    let again =
-        invocation.repeated(|word| word == "--discard", if *resume { "" } else { "--resume" });
-    console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}"));
-    if job.stored_trials() > 0 {
-        let done = counted(job.stored_trials(), "trial");
-        output.say(&format!("Resuming with {done} already done.\n\n"))?;
-    }
-    let meter = Meter::new(&description, output.quiet);
-    job.run_trials(Audience {
-        progress: &PROGRESS,
-        show: &|outlook| meter.show(outlook),
-        warn: &mut |warning| meter.warn(&warning),
-    })?;
-    drop(meter);
-    let Some(finished) = job.finish(&PROGRESS, &mut warn)? else {
-        return Ok(Ending::Interrupted);
+    let shard = shard.unwrap_or(Shard::WHOLE);
+    let options =
+        Options { engine, resume, discard, shard, ..output.options(input).folder(&folder) };
+    let on_start = |stored_trials| {
+        // What the user had in mind to discard is gone, and the command may be used much later.
+        let again =
+            invocation.repeated(|word| word == "--discard", if resume { "" } else { "--resume" });
+        console::on_interrupt(format!("Finished trials are saved. To go on:\n  {again}"));
+        match stored_trials {
+            0 => Ok(()),
+            _ => output.say(&format!(
+                "Resuming with {} already done.\n\n",
+                counted(stored_trials, "trial")
+            )),
+        }
     };
-    let scenario = format!("{}{}", quote_path(input.path()), input.overrides());
-    conclude(invocation, &finished, output, &folder, Some(scenario))
+    let scenario = invocation.read(input.path())?;
+    let finished =
+        invocation.with_task(&options, output, |task| run::run(task, &scenario, &on_start))?;
+    let arguments = format!("{}{}", quote_path(input.path()), input.overrides());
+    conclude(invocation, &finished, output, &folder, Some(arguments))
 }
 
-pub(super) fn merge(invocation: &Invocation, arguments: &arguments::Merge) -> Result<Ending> {
-    let arguments::Merge { shards, scenario, seed, trials, output } = arguments;
-    let input = Input { file: scenario.clone(), seed: *seed, trials: *trials };
-    let experiment = scenario.as_ref().map(|_| invocation.load(&input)).transpose()?;
+pub(super) fn merge(invocation: &Invocation, arguments: &MergeArguments) -> Result<Standing> {
+    let &MergeArguments { ref shards, ref scenario, seed, trials, ref output } = arguments;
+    let options = output.options(&InputArguments { file: None, seed, trials });
+    let scenario = scenario.as_ref().map(|file| invocation.read(file)).transpose()?;
     let folder = output.out.as_deref().expect("the parser requires a folder");
-    let formats = &output.formats();
-    let publication =
-        Publication { program: &invocation.program, formats, threads: output.thread_count() };
-    let merge = Merge { shards, scenario: experiment.as_ref(), folder, publication };
-    match merge.run(&PROGRESS, &mut |warning| console::warn(&warning))? {
-        Some(finished) => conclude(invocation, &finished, output, folder, None),
-        None => Ok(Ending::Interrupted),
-    }
+    let finished = invocation
+        .with_task(&options, output, |task| run::merge(task, shards, scenario.as_ref(), folder))?;
+    conclude(invocation, &finished, output, folder, None)
 }
 
-pub(super) fn plot(invocation: &Invocation, arguments: &arguments::Plot) -> Result<Ending> {
-    let arguments::Plot { input, output } = arguments;
-    let scenario = &invocation.read(input.path())?;
+pub(super) fn plot(invocation: &Invocation, arguments: &PlotArguments) -> Result<Standing> {
+    let PlotArguments { input, output } = arguments;
     let folder = &output.folder(input.path());
-    let formats = &output.formats();
-    let plot = Plot {
-        scenario,
-        experiment: invocation.unfold(scenario)?,
-        seed: input.seed,
-        trials: input.trials,
-        folder,
-        publication: Publication {
-            program: &invocation.program,
-            formats,
-            threads: output.thread_count(),
-        },
-    };
-    let finished = plot.run(&mut |warning| console::warn(&warning))?;
+    let finished =
+        invocation.perform(input, output, |task, scenario| run::plot(task, scenario, folder))?;
     let arguments =
         format!("{} {}", quote_path(input.path()), finished.manifest.scenario.as_options());
     conclude(invocation, &finished, output, folder, Some(arguments))
@@ -103,7 +72,7 @@ fn conclude(
     output: &Output,
     folder: &Path,
     arguments: Option<String>,
-) -> Result<Ending> {
+) -> Result<Standing> {
     let Finished { manifest, summaries, engines, .. } = finished;
     let report = Report::new(&manifest.scenario, summaries);
     let mut table = Table::of(&report);
@@ -147,5 +116,5 @@ fn conclude(
             incident.command
         ));
     }
-    Ok(Ending::Done(report.standing()))
+    Ok(report.standing())
 }

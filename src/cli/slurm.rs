@@ -1,14 +1,16 @@
 //! `sim slurm`: a job array of shards, and a merge that waits for it. Scheduling stays Slurm's job.
 
-use super::arguments::Slurm;
+use super::arguments::SlurmArguments;
+use super::console;
+use super::invocation::Invocation;
 use super::sbatch::{self, OVERRIDING_VARIABLES, SbatchOptions, Special};
-use super::{Ending, Invocation, SUCCESS, console};
+use crate::metrics::Standing;
 use crate::problem::{Problem, Result};
-use crate::run::store::{self, Intent};
-use crate::run::{Engine, Journal, Manifest, Plan, Shard, Standing};
 use crate::scenario::Experiment;
 use crate::shell::quote;
-use crate::simulator::claim;
+use crate::store::{self, Intent, Journal, Manifest, Shard};
+use crate::tasks::Engine;
+use crate::tasks::run::{RunPlan, claim};
 use std::path::Path;
 
 /// Slurm's default `MaxArraySize`.
@@ -20,11 +22,12 @@ const APPEND_TO_LOG: &str = "--open-mode=append";
 /// The first is set only by `--cpus-per-task`, and so not under `--exclusive`.
 const CPUS: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
 
-pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending> {
+pub(super) fn slurm(invocation: &Invocation, arguments: &SlurmArguments) -> Result<Standing> {
     // Mistakes should show now, not after hours in the queue. Only the memory is the compute nodes'
     // business.
-    let experiment = invocation.load(&arguments.input)?;
-    Plan::check_engine(&experiment, arguments.engine)?;
+    let experiment =
+        invocation.perform(&arguments.input, &arguments.output, |task, it| task.unfold(it))?;
+    RunPlan::check_engine(&experiment, arguments.engine)?;
     let options = SbatchOptions::new(&arguments.sbatch)?;
     check_folders(&experiment, arguments)?;
     if arguments.shards > USUAL_MAX_ARRAY {
@@ -42,12 +45,12 @@ pub(super) fn slurm(invocation: &Invocation, arguments: &Slurm) -> Result<Ending
     if arguments.submit {
         jobs.submit(arguments, &experiment)
     } else {
-        console::print(&jobs.script()).map(|()| SUCCESS)
+        console::print(&jobs.script()).map(|()| Standing::Held)
     }
 }
 
 /// Fails if a task or the merge would refuse what is in its folder.
-fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
+fn check_folders(experiment: &Experiment, arguments: &SlurmArguments) -> Result<()> {
     let folder = arguments.output.folder(arguments.input.path());
     let formats = arguments.output.formats();
     let mut manifest = Manifest::whole(&experiment.description);
@@ -65,7 +68,7 @@ fn check_folders(experiment: &Experiment, arguments: &Slurm) -> Result<()> {
     Ok(())
 }
 
-fn has_results(experiment: &Experiment, arguments: &Slurm) -> bool {
+fn has_results(experiment: &Experiment, arguments: &SlurmArguments) -> bool {
     let run = Manifest::whole(&experiment.description);
     let journal = arguments.output.folder(arguments.input.path()).join(store::FINISHED);
     Journal::manifest_in(&journal).is_ok_and(|stored| stored.result_differences(&run).is_empty())
@@ -82,8 +85,12 @@ struct Jobs {
 }
 
 impl Jobs {
-    fn new(invocation: &Invocation, arguments: &Slurm, options: SbatchOptions) -> Result<Self> {
-        let Slurm { input, shards, throttle, discard, output, engine, .. } = arguments;
+    fn new(
+        invocation: &Invocation,
+        arguments: &SlurmArguments,
+        options: SbatchOptions,
+    ) -> Result<Self> {
+        let SlurmArguments { input, shards, throttle, discard, output, engine, .. } = arguments;
         let program = std::env::current_exe().unwrap_or_else(|_| invocation.program.clone());
         let program = quote_absolute(&program)?;
         let scenario = quote_absolute(input.path())? + &input.overrides();
@@ -131,7 +138,7 @@ impl Jobs {
     }
 
     /// `--quiet` would keep back the ids. `--wait` goes to the merge alone, which ends last.
-    fn submit(&self, arguments: &Slurm, experiment: &Experiment) -> Result<Ending> {
+    fn submit(&self, arguments: &SlurmArguments, experiment: &Experiment) -> Result<Standing> {
         let Self { folder, directives, run, merge, options } = self;
         let array_options = options.without(&[Special::Quiet, Special::Wait]);
         let array = sbatch::submit(&array_options, &format!("{directives}exec {run}\n"))?.id;
@@ -161,7 +168,7 @@ impl Jobs {
             "Submitted the array as job {array}, and the merge as job {id}.\n\
              Results {are} in {folder}\n"
         ))?;
-        Ok(Ending::Done(standing))
+        Ok(standing)
     }
 
     /// A task that waited for the merge would wait for itself, so `--wait` is for the array alone.

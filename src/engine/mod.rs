@@ -37,4 +37,5 @@ pub(crate) use family::AnyFamily;
 pub(crate) use method::Method;
 pub(crate) use monitor::{Record, Times};
 pub(crate) use runner::{Installed, Worker};
-pub(crate) use trace::{CallEnd, CallLog, Cause, Detail, Port, Step, ToDo, Trace};
+pub use trace::CallEnd;
+pub(crate) use trace::{CallLog, Cause, Detail, Port, Step, ToDo, Trace};

@@ -6,7 +6,7 @@ use crate::model::Model;
 use crate::protocol::Properties;
 
 /// The result of one trial.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Record {
     /// `None` if the trial hit a limit before it ended.
     pub times: Option<Times>,

@@ -1,13 +1,12 @@
 //! Each case against its baseline: `comparison.csv`, and the same in words.
 
 use super::Report;
-use super::files::to_csv;
+use super::csv::to_csv;
+use crate::metrics::{Comparison, Summary};
 use crate::numbers::{counted, percent, rounded, with_interval};
 use crate::prose::shorten;
-use crate::run::{Comparison, Summary};
-use crate::scenario::Role;
+use crate::scenario::Aspect;
 use indexmap::IndexMap;
-use serde::Serialize;
 
 /// The most lines that the terminal gets.
 const MAX_LINES: usize = 12;
@@ -19,34 +18,20 @@ fn compared<'a>(report: &Report<'a>) -> impl Iterator<Item = (usize, &'a Compari
 
 /// `None` if nothing was compared.
 pub(crate) fn csv(report: &Report) -> Option<Vec<u8>> {
-    #[derive(Serialize)]
-    struct Row {
-        case: usize,
-        baseline_case: usize,
-        metric: &'static str,
-        pairs: u64,
-        difference: Option<f64>,
-        ci95: Option<f64>,
-    }
     let rows = compared(report).flat_map(|(case, comparison)| {
-        let &Comparison { baseline_case, pairs, spread, completion, requests } = comparison;
-        let metrics =
-            [("spread_time", spread), ("completion_time", completion), ("requests", requests)];
-        metrics.map(|(metric, estimate)| Row {
-            case,
-            baseline_case,
-            metric,
-            pairs,
-            difference: estimate.mean(),
-            ci95: estimate.ci95(),
+        let Comparison { baseline_case, pairs, differences } = comparison;
+        differences.iter().map(move |(metric, difference)| {
+            (case, baseline_case, metric.name(), pairs, difference.mean(), difference.ci95())
         })
     });
-    compared(report).next().map(|_| to_csv(rows, true))
+    compared(report)
+        .next()
+        .map(|_| to_csv("case,baseline_case,metric,pairs,difference,ci95\n", rows))
 }
 
 /// What the time until all are informed shows of a case.
 #[derive(Clone, Copy, PartialEq)]
-enum Finding {
+enum Ranking {
     Faster,
     Slower,
     /// In every trial.
@@ -55,7 +40,7 @@ enum Finding {
     Unclear,
 }
 
-impl Finding {
+impl Ranking {
     const ALL: [(Self, &str); 4] = [
         (Self::Faster, "faster"),
         (Self::Slower, "slower"),
@@ -64,7 +49,7 @@ impl Finding {
     ];
 
     fn of(comparison: &Comparison) -> Self {
-        match comparison.spread.mean().zip(comparison.spread.ci95()) {
+        match comparison.spread().mean().zip(comparison.spread().ci95()) {
             Some((0.0, 0.0)) => Self::Equal,
             Some((difference, half)) if difference + half < 0.0 => Self::Faster,
             Some((difference, half)) if difference - half > 0.0 => Self::Slower,
@@ -110,25 +95,25 @@ fn protocol(report: &Report, case: usize) -> String {
 }
 
 fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
-    let others = report.sweep.varying().filter(|dimension| dimension.role != Role::Protocol);
+    let others = report.sweep.varying().filter(|dimension| dimension.role != Aspect::Protocol);
     let setting = others.filter_map(|dimension| dimension.phrase(dimension.of_case[case]));
     let setting: String = setting.map(|phrase| format!(", {}", shorten(&phrase, 60))).collect();
     let subject = format!("{} (case {case}{setting})", protocol(report, case));
-    let Some(difference) = comparison.spread.mean() else {
+    let Some(difference) = comparison.spread().mean() else {
         return format!("{subject} has no trial that finished in both.");
     };
     let amount = |number: f64| {
-        let text = with_interval(number, comparison.spread.ci95());
+        let text = with_interval(number, comparison.spread().ci95());
         format!("{text} {}", report.unit_of([case])).trim_end().to_owned()
     };
-    let mut line = match Finding::of(comparison) {
-        Finding::Faster => format!("{subject} is faster by {}", amount(-difference)),
-        Finding::Slower => format!("{subject} is slower by {}", amount(difference)),
-        Finding::Equal => format!("{subject} is equally fast"),
-        Finding::Unclear if comparison.pairs == 1 => {
+    let mut line = match Ranking::of(comparison) {
+        Ranking::Faster => format!("{subject} is faster by {}", amount(-difference)),
+        Ranking::Slower => format!("{subject} is slower by {}", amount(difference)),
+        Ranking::Equal => format!("{subject} is equally fast"),
+        Ranking::Unclear if comparison.pairs == 1 => {
             format!("{subject} differs by {} in one trial, which shows nothing", amount(difference))
         }
-        Finding::Unclear => {
+        Ranking::Unclear => {
             format!("{subject} is not clearly faster or slower: {}", amount(difference))
         }
     };
@@ -136,7 +121,7 @@ fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
     let share =
         |summary: &Summary| percent(summary.missed() as f64 / summary.finished_trials() as f64);
     if ours.missed() > 0 {
-        let link = if Finding::of(comparison) == Finding::Slower { "and" } else { "but" };
+        let link = if Ranking::of(comparison) == Ranking::Slower { "and" } else { "but" };
         line += &format!(", {link} missed live nodes in {} of trials", share(ours));
     }
     let theirs = &report.summaries[comparison.baseline_case];
@@ -155,11 +140,11 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
     if let [(case, comparison)] = cases {
         return of_case(report, *case, comparison);
     }
-    let part = |(finding, words): (Finding, &str)| {
+    let part = |(finding, words): (Ranking, &str)| {
         let found: Vec<_> =
-            cases.iter().filter(|(_, found)| Finding::of(found) == finding).collect();
+            cases.iter().filter(|(_, found)| Ranking::of(found) == finding).collect();
         let unit = report.unit_of(found.iter().map(|(case, _)| *case));
-        let sizes = || found.iter().filter_map(|(_, found)| Some(found.spread.mean()?.abs()));
+        let sizes = || found.iter().filter_map(|(_, found)| Some(found.spread().mean()?.abs()));
         let mut ends = [sizes().reduce(f64::min), sizes().reduce(f64::max)]
             .map(|size| rounded(size.unwrap_or(0.0), 3))
             .to_vec();
@@ -167,7 +152,7 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
         let in_rounds = |case: usize| report.scenario.cases[case].in_rounds();
         let has_one_unit = found.iter().all(|(case, _)| in_rounds(*case) == in_rounds(found[0].0));
         let amount = match finding {
-            Finding::Faster | Finding::Slower if has_one_unit => {
+            Ranking::Faster | Ranking::Slower if has_one_unit => {
                 format!(" (by {})", format!("{} {unit}", ends.join(" to ")).trim_end())
             }
             _ => String::new(),
@@ -175,7 +160,7 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
         let count = counted(found.len() as u64, "case");
         (!found.is_empty()).then(|| format!("{words} in {count}{amount}"))
     };
-    let parts: Vec<_> = Finding::ALL.into_iter().filter_map(part).collect();
+    let parts: Vec<_> = Ranking::ALL.into_iter().filter_map(part).collect();
     let (first, comparison) = cases[0];
     let mut line = format!("{} is {}", protocol(report, first), parts.join(", "));
 

@@ -1,17 +1,14 @@
 //! The drawing of a counterexample: a line for each node, downwards, with the steps beside them.
 
-use super::check::choices;
 use super::draw::{
-    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, Key, Marker, ORANGE, PALE, Pen, Sheet,
+    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, LegendKey, Marker, ORANGE, PALE, Pen, Sheet,
     text_width,
 };
 use crate::engine::explorer::{Counterexample, StepKind};
 use crate::numbers::counted;
 use crate::prose::shorten;
 use crate::protocol::{NodeId, Property};
-use crate::run::check::Coverage;
 use crate::scenario::Coordinates;
-use crate::scenario::chart::OF_CHECKS;
 use indexmap::IndexSet;
 
 /// Of a longer counterexample, the last steps are drawn.
@@ -27,15 +24,12 @@ const MESSAGE: Pen = Pen::new(BLUE, 1.25);
 const FAILURE: Pen = Pen::new(ORANGE, 1.25).with(Dash::Dashed);
 const NOT_TAKEN: Pen = REQUEST.with(Dash::Dashed);
 
-pub(crate) fn drawing_name(case: usize, property: Property) -> String {
-    format!("{OF_CHECKS}{case}-{property}")
-}
-
+/// `choices` says with which random choices it was found.
 pub(crate) fn draw(
     label: &Coordinates,
     property: Property,
     found: &Counterexample,
-    dice: Coverage,
+    choices: &str,
 ) -> String {
     let first = found.steps.len().saturating_sub(MAX_STEPS);
     let steps = &found.steps[first..];
@@ -48,7 +42,7 @@ pub(crate) fn draw(
     let diagram = Diagram { property, found, first, nodes };
     let mut sheet = Sheet {
         title: format!("Counterexample to {property}"),
-        subtitle: format!("{label}{}", choices(found, dice)),
+        subtitle: format!("{label}{choices}"),
         legend: diagram.legend(),
         ..Sheet::default()
     };
@@ -104,23 +98,26 @@ impl Diagram<'_> {
         })
     }
 
-    fn legend(&self) -> Vec<Key> {
+    fn legend(&self) -> Vec<LegendKey> {
         let Self { property, found, first, .. } = *self;
         let has = |kind| found.steps[first..].iter().any(|step| step.kind == kind);
         let has_untaken =
             (first..found.steps.len()).any(|number| self.calls_not_taken(number).next().is_some());
         let keys = [
-            (true, Key::marker("learns the rumor", Marker::Disc, GREEN)),
-            (has(StepKind::Request), Key::line("request", REQUEST)),
-            (has(StepKind::Reply), Key::line("reply", REPLY)),
-            (has(StepKind::Message), Key::line("message", MESSAGE)),
-            (has(StepKind::Failure), Key::marker("failure", Marker::Diamond, ORANGE)),
+            (true, LegendKey::marker("learns the rumor", Marker::Disc, GREEN)),
+            (has(StepKind::Request), LegendKey::line("request", REQUEST)),
+            (has(StepKind::Reply), LegendKey::line("reply", REPLY)),
+            (has(StepKind::Message), LegendKey::line("message", MESSAGE)),
+            (has(StepKind::Failure), LegendKey::marker("failure", Marker::Diamond, ORANGE)),
             (
                 has(StepKind::Crash) || !found.crashed.is_empty(),
-                Key::marker("crashes", Marker::Cross, INK),
+                LegendKey::marker("crashes", Marker::Cross, INK),
             ),
-            (has_untaken, Key::line("request not taken", NOT_TAKEN)),
-            (property == Property::AllInformed, Key::marker("left uninformed", Marker::Ring, INK)),
+            (has_untaken, LegendKey::line("request not taken", NOT_TAKEN)),
+            (
+                property == Property::AllInformed,
+                LegendKey::marker("left uninformed", Marker::Ring, INK),
+            ),
         ];
         keys.into_iter().filter_map(|(is_used, key)| is_used.then_some(key)).collect()
     }

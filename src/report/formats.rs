@@ -1,34 +1,32 @@
-//! A drawing as SVG, PDF or PNG. The other two are made from the SVG, with a font that comes with
-//! the program.
+//! The formats in which drawings are written.
 
 use crate::problem::{Problem, Result};
-use crate::run::{Folder, SIGNED, Staged};
-use krilla::page::PageSettings;
-use krilla_svg::{SurfaceExt, SvgSettings};
-use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{self, Node, Tree};
 
-/// Arimo has the widths of Helvetica, which the SVG asks for.
-const FONTS: [&[u8]; 2] =
-    [include_bytes!("fonts/Arimo-Regular.ttf"), include_bytes!("fonts/Arimo-Bold.ttf")];
-/// Lengths to an inch: in SVG, in PDF, and in our PNG.
-const PIXELS: f32 = 96.0;
-const POINTS: f32 = 72.0;
-const DOTS: f32 = 300.0;
-/// A larger PNG gets fewer dots to the inch.
-const MAX_DOTS: f32 = 40e6;
+/// How a chart starts on the page of a run.
+pub(super) const FIGURE: &str = "<figure id=\"";
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
+/// The names of the charts on such a page.
+pub(crate) fn charts_in(page: &str) -> Vec<String> {
+    let names = page.split(FIGURE).skip(1).filter_map(|rest| rest.split_once('"'));
+    names.map(|(name, _)| name.into()).collect()
+}
+
+/// A kind of file for charts and other drawings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// It needs the feature `charts`.
     Svg,
+    /// With its fonts. It needs the feature `pdf-png`.
     Pdf,
+    /// At 300 dots to the inch. It needs the feature `pdf-png`.
     Png,
 }
 
 impl Format {
-    pub const ALL: [Self; 3] = [Self::Svg, Self::Pdf, Self::Png];
+    pub(crate) const ALL: [Self; 3] = [Self::Svg, Self::Pdf, Self::Png];
 
-    pub fn extension(self) -> &'static str {
+    pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Svg => "svg",
             Self::Pdf => "pdf",
@@ -39,11 +37,11 @@ impl Format {
 
 /// The formats in which charts are written. If there is none, there are no charts.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Formats(Vec<Format>);
+pub(crate) struct Formats(pub Vec<Format>);
 
 impl Default for Formats {
     fn default() -> Self {
-        Self(vec![Format::Svg])
+        Self::of(if cfg!(feature = "charts") { &[Format::Svg] } else { &[] })
     }
 }
 
@@ -77,110 +75,29 @@ impl Formats {
         }
     }
 
-    /// Stages a drawing in each format. One that cannot be converted costs a warning, and not the
-    /// other results.
-    pub fn stage(
-        &self,
-        folder: &Folder,
-        stem: &str,
-        svg: &str,
-        warn: &mut dyn FnMut(Problem),
-    ) -> Result<Vec<Staged>> {
-        let needs_tree = self.0.iter().any(|&format| format != Format::Svg);
-        let tree = needs_tree.then(|| lay_out(svg, warn)).flatten();
-        let mut staged = Vec::new();
-        for (format, name) in self.0.iter().zip(self.files(stem)) {
-            let bytes = match format {
-                Format::Svg => Some(svg.into()),
-                Format::Pdf => tree.as_ref().and_then(to_pdf),
-                Format::Png => tree.as_ref().and_then(to_png),
+    /// Fails if the crate was built without what one of them needs.
+    pub fn require_features(&self) -> Result<()> {
+        for &format in &self.0 {
+            let (feature, is_there) = match format {
+                Format::Svg => ("charts", cfg!(feature = "charts")),
+                Format::Pdf | Format::Png => ("pdf-png", cfg!(feature = "pdf-png")),
             };
-            match bytes {
-                Some(bytes) => staged.push(folder.stage_whole(&name, bytes)?),
-                None => warn(
-                    Problem::new(format!("{name} could not be made")).remedy("use --format svg"),
-                ),
+            if !is_there {
+                let name = format.extension().to_uppercase();
+                return Err(Problem::new(format!("this build of rumorsim cannot write {name}"))
+                    .remedy(format!("build it with the feature `{feature}`, or do without")));
             }
         }
-        Ok(staged)
+        Ok(())
     }
 }
 
-/// The machine's own fonts are used only for letters that ours lacks.
-fn lay_out(svg: &str, warn: &mut dyn FnMut(Problem)) -> Option<Tree> {
-    let mut options = usvg::Options::default();
-    FONTS.iter().for_each(|font| options.fontdb_mut().load_font_data(font.to_vec()));
-    let ours: Vec<_> = options.fontdb.faces().map(|face| face.id).collect();
-    options.font_resolver.select_font =
-        Box::new(move |font, _| Some(ours[usize::from(font.weight() > 500)]));
-    let mut tree = Tree::from_str(svg, &options).ok()?;
-    if missing_letter(tree.root()).is_some() {
-        options.fontdb_mut().load_system_fonts();
-        tree = Tree::from_str(svg, &options).ok()?;
-    }
-    if let Some(letter) = missing_letter(tree.root()) {
-        let message = format!("no font here has \"{letter}\", so PDF and PNG show a box for it");
-        warn(Problem::new(message).remedy("install a font that has it, or use the SVG"));
-    }
-    Some(tree)
-}
-
-fn missing_letter(group: &usvg::Group) -> Option<String> {
-    group.children().iter().find_map(|node| match node {
-        Node::Group(inner) => missing_letter(inner),
-        Node::Text(text) => {
-            let mut glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
-            glyphs.find(|glyph| glyph.id.0 == 0).map(|glyph| glyph.text.clone())
-        }
-        _ => None,
-    })
-}
-
-fn to_pdf(tree: &Tree) -> Option<Vec<u8>> {
-    let [width, height] =
-        [tree.size().width(), tree.size().height()].map(|side| side * POINTS / PIXELS);
-    let size = krilla::geom::Size::from_wh(width, height)?;
-    // pdflatex warns of a figure whose version is above its own 1.5.
-    let configuration =
-        krilla::configure::Configuration::new_with_version(krilla::configure::PdfVersion::Pdf15);
-    let settings = krilla::SerializeSettings {
-        configuration,
-        enable_tagging: false,
-        xmp_metadata: false,
-        ..Default::default()
-    };
-    let mut document = krilla::Document::new_with(settings);
-    let mut page = document.start_page_with(PageSettings::new(size));
-    let mut surface = page.surface();
-    surface.draw_svg(tree, size, SvgSettings::default())?;
-    surface.finish();
-    page.finish();
-    let mut pdf = document.finish().ok()?;
-    // A comment here moves nothing that the file's index points to.
-    let keyword = b"startxref";
-    let end = pdf.windows(keyword.len()).rposition(|bytes| bytes == keyword)?;
-    pdf.splice(end..end, format!("% {SIGNED}\n").into_bytes());
-    Some(pdf)
-}
-
-fn to_png(tree: &Tree) -> Option<Vec<u8>> {
-    let size = tree.size();
-    let scale = (DOTS / PIXELS).min((MAX_DOTS / (size.width() * size.height())).sqrt());
-    let [width, height] = [size.width(), size.height()].map(|side| (side * scale).round() as u32);
-    let mut pixmap = Pixmap::new(width, height)?;
-    pixmap.fill(Color::WHITE);
-    resvg::render(tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
-
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Default);
-    let to_a_metre = (scale * PIXELS / 0.0254).round() as u32;
-    let unit = png::Unit::Meter;
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: to_a_metre, yppu: to_a_metre, unit }));
-    encoder.add_text_chunk("Comment".into(), SIGNED.into()).ok()?;
-    let colours = pixmap.pixels().iter().flat_map(|dot| [dot.red(), dot.green(), dot.blue()]);
-    let mut writer = encoder.write_header().ok()?;
-    writer.write_image_data(&Vec::from_iter(colours)).and_then(|()| writer.finish()).ok()?;
-    Some(bytes)
+/// The bytes of each of these formats, in a build that can make no other than SVG.
+#[cfg(not(feature = "pdf-png"))]
+pub(crate) fn svg_only(
+    svg: &str,
+    formats: &[Format],
+    _: &mut dyn FnMut(Problem),
+) -> Vec<Option<Vec<u8>>> {
+    formats.iter().map(|&format| (format == Format::Svg).then(|| svg.into())).collect()
 }

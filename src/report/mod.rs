@@ -1,25 +1,35 @@
 //! What users read: files of results, tables, charts and the page.
 
+#[cfg(feature = "charts")]
 pub(crate) mod charts;
-pub(crate) mod check;
 pub(crate) mod comparison;
+#[cfg(feature = "pdf-png")]
+mod convert;
+#[cfg(feature = "charts")]
 pub(crate) mod counterexample;
+pub(crate) mod csv;
+#[cfg(feature = "charts")]
 mod draw;
-pub(crate) mod files;
 pub(crate) mod formats;
 pub(crate) mod incidents;
 pub(crate) mod law;
+#[cfg(feature = "charts")]
 pub(crate) mod page;
 pub(crate) mod replay;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod terminal;
+pub(crate) mod trials;
 pub(crate) mod typeset;
 pub(crate) mod verdict;
-pub(crate) mod worst;
+
+#[cfg(feature = "pdf-png")]
+pub(crate) use convert::convert;
+#[cfg(not(feature = "pdf-png"))]
+pub(crate) use formats::svg_only as convert;
 
 use crate::analysis::Law;
-use crate::run::{Standing, Summary};
+use crate::metrics::{Standing, Summary};
 use crate::scenario::{Description, Sweep};
 use crate::shell::quote_path;
 use std::sync::OnceLock;
@@ -45,7 +55,7 @@ impl<'a> Report<'a> {
     }
 
     pub fn standing(&self) -> Standing {
-        Standing::of_cases(self.summaries)
+        Summary::standing(self.summaries)
     }
 
     fn unit_of(&self, cases: impl IntoIterator<Item = usize>) -> String {
@@ -65,7 +75,7 @@ fn time_unit(scenario: &Description, in_rounds: bool) -> &str {
 }
 
 /// The units of the times in these cases: "ms", "rounds or ms", or nothing.
-fn unit_of(scenario: &Description, cases: impl IntoIterator<Item = usize>) -> String {
+pub(crate) fn unit_of(scenario: &Description, cases: impl IntoIterator<Item = usize>) -> String {
     let unit = |case: usize| time_unit(scenario, scenario.cases[case].in_rounds());
     let units: std::collections::BTreeSet<_> = cases.into_iter().map(unit).collect();
     let is_mixed = units.len() > 1;
@@ -74,6 +84,6 @@ fn unit_of(scenario: &Description, cases: impl IntoIterator<Item = usize>) -> St
     named.collect::<Vec<_>>().join(" or ")
 }
 
-fn with_unit(quantity: &str, unit: &str) -> String {
+pub(crate) fn with_unit(quantity: &str, unit: &str) -> String {
     if unit.is_empty() { quantity.into() } else { format!("{quantity} ({unit})") }
 }

@@ -1,17 +1,17 @@
 //! `index.html`: everything about a run on one page that shows without any other file.
 
 use super::Report;
-use super::charts::Chart;
+use super::charts::DrawnChart;
 use super::comparison::Words;
-use super::formats::Formats;
+use super::formats::{FIGURE, Formats};
 use super::incidents::Incident;
 use super::table::{self, Table};
 use super::verdict::{self, Reach};
+use crate::metrics::Standing;
 use crate::prose::printable;
-use crate::run::{SIGNATURE, Standing};
+use crate::store::SIGNATURE;
 
 const STYLE: &str = include_str!("page.css");
-const FIGURE: &str = "<figure id=\"";
 
 pub(super) fn escape(text: &str) -> String {
     let lines: Vec<_> = text.replace('\t', "    ").split('\n').map(printable).collect();
@@ -39,7 +39,7 @@ fn links(files: &[String]) -> String {
 }
 
 /// It is there twice, since a narrow screen needs its panels one below the other.
-fn chart_html(chart: &Chart, formats: &Formats) -> String {
+fn chart_html(chart: &DrawnChart, formats: &Formats) -> String {
     format!(
         "<h2>{}</h2>\n{FIGURE}{}\">\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
          <figcaption>{}</figcaption>\n</figure>\n",
@@ -49,12 +49,6 @@ fn chart_html(chart: &Chart, formats: &Formats) -> String {
         chart.narrow_svg,
         links(&formats.files(&chart.name))
     )
-}
-
-/// The names of the charts on a page that `render` wrote.
-pub(crate) fn chart_names(page: &str) -> Vec<String> {
-    let names = page.split(FIGURE).skip(1).filter_map(|rest| rest.split_once('"'));
-    names.map(|(name, _)| name.into()).collect()
 }
 
 fn comparison_html(Words { heading, brief, details }: &Words) -> String {
@@ -96,7 +90,7 @@ fn table_html(table: &Table) -> String {
 /// `files` are the results besides the charts, and `command` repeats the run.
 pub(crate) fn render(
     report: &Report,
-    charts: &[Chart],
+    charts: &[DrawnChart],
     formats: &Formats,
     files: &[String],
     incidents: &[Incident],

@@ -1,10 +1,11 @@
 //! `summary.csv` and `summary.json`. Equal runs give equal bytes.
 
 use super::Report;
-use super::files::to_csv;
+use super::csv::to_csv;
+use crate::metrics::{Figure, Number};
 use crate::protocol::Property;
-use crate::run::{Manifest, Number, Shard};
-use crate::scenario::{Coordinates, DataFile, Figure, Term};
+use crate::scenario::{Coordinates, DataFile, Term};
+use crate::store::{Manifest, Shard};
 use serde::{Serialize, Serializer};
 
 /// Of `summary.json`. It stays while that only gains fields.
@@ -12,30 +13,30 @@ const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Cell {
+enum SummaryCell {
     Text(String),
     Number(Option<Number>),
 }
 
 /// A name, and the cell of each case.
-type Column<'a> = (String, Box<dyn Fn(usize) -> Cell + 'a>);
+type SummaryColumn<'a> = (String, Box<dyn Fn(usize) -> SummaryCell + 'a>);
 
 /// The case, its figures, and then each number that varies.
-fn columns<'a>(report: &'a Report) -> Vec<Column<'a>> {
+fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
     let cases = &report.scenario.cases;
-    let whole = |count: u64| Cell::Number(Some(Number::Whole(count)));
-    let text = |name: &str, term: fn(&Coordinates) -> &Term| -> Column {
-        (name.into(), Box::new(move |case| Cell::Text(term(&cases[case]).to_string())))
+    let whole = |count: u64| SummaryCell::Number(Some(Number::Whole(count)));
+    let text = |name: &str, term: fn(&Coordinates) -> &Term| -> SummaryColumn {
+        (name.into(), Box::new(move |case| SummaryCell::Text(term(&cases[case]).to_string())))
     };
-    let mut columns: Vec<Column> = vec![
+    let mut columns: Vec<SummaryColumn> = vec![
         ("case".into(), Box::new(move |case| whole(case as u64))),
         text("protocol", |case| &case.protocol),
         ("nodes".into(), Box::new(move |case| whole(cases[case].nodes.into()))),
         text("failures", |case| &case.failures),
         text("timing", |case| &case.timing),
     ];
-    for (name, figure) in Figure::ALL {
-        let cell = move |case: usize| Cell::Number(report.summaries[case].figure(figure));
+    for &(name, figure) in Figure::ALL {
+        let cell = move |case: usize| SummaryCell::Number(report.summaries[case].figure(figure));
         columns.push((name.into(), Box::new(cell)));
     }
     let plain =
@@ -44,7 +45,7 @@ fn columns<'a>(report: &'a Report) -> Vec<Column<'a>> {
         let name = numbers.path.clone();
         columns.push((
             name,
-            Box::new(move |case| Cell::Number(numbers.value_of(case).and_then(plain))),
+            Box::new(move |case| SummaryCell::Number(numbers.value_of(case).and_then(plain))),
         ));
     }
     columns
@@ -52,15 +53,15 @@ fn columns<'a>(report: &'a Report) -> Vec<Column<'a>> {
 
 pub(crate) fn summary_csv(report: &Report) -> Vec<u8> {
     let columns = columns(report);
-    let header = columns.iter().map(|(name, _)| Cell::Text(name.clone())).collect();
+    let header = columns.iter().map(|(name, _)| SummaryCell::Text(name.clone())).collect();
     let row = |case| Vec::from_iter(columns.iter().map(|(_, cell)| cell(case)));
-    to_csv([header].into_iter().chain((0..report.summaries.len()).map(row)), false)
+    to_csv("", [header].into_iter().chain((0..report.summaries.len()).map(row)))
 }
 
 /// A case as an object of JSON, with its fields in the order of the columns.
-struct Row<'a>(&'a [Column<'a>], usize);
+struct JsonCase<'a>(&'a [SummaryColumn<'a>], usize);
 
-impl Serialize for Row<'_> {
+impl Serialize for JsonCase<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(name, cell)| (name, cell(self.1))))
     }
@@ -76,7 +77,7 @@ pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
         #[serde(skip_serializing_if = "Option::is_none")]
         shard: Option<Shard>,
         scenario: Resolved<'a>,
-        cases: Vec<Row<'a>>,
+        cases: Vec<JsonCase<'a>>,
     }
     #[derive(Serialize)]
     struct Resolved<'a> {
@@ -120,7 +121,7 @@ pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
             max_requests: scenario.max_requests,
             data_files: &scenario.data,
         },
-        cases: (0..cases.len()).map(|case| Row(&columns, case)).collect(),
+        cases: (0..cases.len()).map(|case| JsonCase(&columns, case)).collect(),
     };
     serde_json::to_string_pretty(&file).expect("a summary is plain data") + "\n"
 }

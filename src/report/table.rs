@@ -1,11 +1,11 @@
 //! Tables, and that of a run's cases, for the terminal, the page and a paper.
 
 use super::Report;
+use crate::metrics::{Figures, Metric, Standing, Statistic, Summary};
 use crate::numbers::{counted, percent, rounded};
 use crate::prose::shorten;
 use crate::protocol::Property;
-use crate::run::{Figures, Standing, Summary};
-use crate::scenario::{Description, Moment, Role, Statistic, Sweep};
+use crate::scenario::{Aspect, Description, Sweep};
 
 pub(crate) struct Table {
     pub columns: Vec<Column>,
@@ -85,23 +85,22 @@ impl Table {
             )
         };
         let times = [
-            ("spread", Moment::Spread, [Need::Essential, Need::Essential, Need::Wanted(1)]),
-            ("completion", Moment::Completion, [Need::Wanted(2), Need::Detail(3), Need::Detail(2)]),
+            ("spread", Metric::Spread, [Need::Essential, Need::Essential, Need::Wanted(1)]),
+            ("completion", Metric::Completion, [Need::Wanted(2), Need::Detail(3), Need::Detail(2)]),
         ];
         let is_thin = summaries.iter().any(|summary| summary.is_thin(Statistic::P99));
         let needed = Statistic::P99.trials_needed();
         let mut of_thin =
             is_thin.then(|| format!("~ Too few trials for a p99, which needs {needed}."));
-        for (title, moment, needs) in times {
+        for (title, time, needs) in times {
             let p99 = |summary: &Summary, figures: &Figures| {
                 let mark = if summary.is_thin(Statistic::P99) { "~" } else { "" };
-                Some(format!("{mark}{}", rounded(figures.time(moment).p99, 4)))
+                Some(format!("{mark}{}", rounded(figures.time(time).p99, 4)))
             };
             let of_time = [
-                figure(title, &|_, figures| Some(rounded(figures.time(moment).mean, 4)))
-                    .with_note(Some(meaning(report, moment))),
-                figure("±95%", &|_, figures| Some(rounded(figures.time(moment).ci95?, 2)))
-                    .attached(),
+                figure(title, &|_, figures| Some(rounded(figures.time(time).mean, 4)))
+                    .with_note(Some(meaning(report, time))),
+                figure("±95%", &|_, figures| Some(rounded(figures.time(time).ci95?, 2))).attached(),
                 figure("p99", &p99).attached().with_note(of_thin.take()),
             ];
             columns
@@ -112,11 +111,11 @@ impl Table {
         let of_informed = unless(summaries.iter().all(|summary| summary.missed() == 0), 1);
         let of_verdict = unless(report.standing() == Standing::Held, 4);
         columns.extend([
-            figure("informed", &|_, figures| Some(percent(figures.informed_share)))
+            figure("informed", &|_, figures| Some(percent(figures.mean(Metric::InformedShare))))
                 .needed(of_informed),
-            figure("requests", &|_, figures| Some(rounded(figures.requests_mean, 4)))
+            figure("requests", &|_, figures| Some(rounded(figures.mean(Metric::Requests), 4)))
                 .needed(Need::Wanted(0)),
-            figure("max bits", &|_, figures| Some(figures.max_bits.to_string()))
+            figure("max bits", &|_, figures| Some(figures.max(Metric::MaxBits).to_string()))
                 .needed(Need::Detail(0)),
         ]);
         let verdict = |summary: &Summary| match (summary.broken.count, summary.unfinished.count) {
@@ -139,37 +138,37 @@ impl Table {
     }
 }
 
-fn meaning(report: &Report, moment: Moment) -> String {
+fn meaning(report: &Report, time: Metric) -> String {
     let unit = report.unit_of(0..report.summaries.len());
     let unit = if unit.is_empty() { unit } else { format!(", in {}", shorten(&unit, 40)) };
     let is_stopped = |summary: &Summary| summary.failed().contains(Property::Terminates);
-    match moment {
-        Moment::Spread => format!("Spread is the time until the last node is informed{unit}."),
-        Moment::Completion if report.summaries.iter().any(is_stopped) => {
+    match time {
+        Metric::Spread => format!("Spread is the time until the last node is informed{unit}."),
+        _ if report.summaries.iter().any(is_stopped) => {
             "Completion is the time until the last call has ended, or gossip is stopped.".into()
         }
-        Moment::Completion => "Completion is the time until the last call has ended.".into(),
+        _ => "Completion is the time until the last call has ended.".into(),
     }
 }
 
 /// The columns that tell these cases apart: their numbers, and what varies.
-pub(super) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
+pub(crate) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
     let mut columns = vec![Column::numbers("case", cases.iter().map(usize::to_string))];
     columns.extend(sweep.varying().map(|dimension| {
         let labels: Vec<_> = (0..dimension.values.len())
             .map(|value| shorten(&dimension.label(value), 400))
             .collect();
         let cells = cases.iter().map(|&case| labels[dimension.of_case[case]].clone());
-        let is_numeric = [Role::Nodes, Role::RumorBits].contains(&dimension.role);
+        let is_numeric = [Aspect::Nodes, Aspect::RumorBits].contains(&dimension.role);
         Column { is_numeric, need: Need::Label, ..Column::text(&dimension.name, cells) }
     }));
     columns
 }
 
 /// What all cases share, part by part.
-pub(super) fn shared(scenario: &Description, sweep: &Sweep) -> Vec<String> {
+pub(crate) fn shared(scenario: &Description, sweep: &Sweep) -> Vec<String> {
     let has_length = scenario.cases[0].rumor_bits > 0;
-    let shared = sweep.constant().filter(|found| has_length || found.role != Role::RumorBits);
+    let shared = sweep.constant().filter(|found| has_length || found.role != Aspect::RumorBits);
     shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect()
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct Terminal {
 }
 
 #[derive(Clone, Copy)]
-struct Layout {
+struct Fit {
     /// The length of the longest label that stays in its row.
     longest_label: usize,
     /// All columns up to this one are shown.
@@ -80,17 +80,17 @@ impl Terminal {
     }
 
     /// The fullest that fits in one block.
-    fn layout(self, columns: &[Column]) -> Layout {
+    fn layout(self, columns: &[Column]) -> Fit {
         // If a table needs a second block anyway, its labels can have the first.
         let longest_label = self.width.saturating_sub(8);
         if self.is_verbose {
-            return Layout { longest_label, least_need: Need::Detail(u8::MAX) };
+            return Fit { longest_label, least_need: Need::Detail(u8::MAX) };
         }
         let needs: BTreeSet<_> = columns.iter().map(|column| column.need).collect();
         let needs = needs.into_iter().filter(|need| matches!(need, Need::Wanted(_)));
         let mut layouts = needs.rev().chain([Need::Label]).flat_map(|least_need| {
             let lengths = (SHORT_LABEL..=longest_label).rev();
-            lengths.map(move |longest_label| Layout { longest_label, least_need })
+            lengths.map(move |longest_label| Fit { longest_label, least_need })
         });
         let labels = columns
             .iter()
@@ -108,12 +108,12 @@ impl Terminal {
             column.cells.iter().map(both).chain([(title, title)]).collect()
         };
         let widths: Vec<_> = columns.iter().map(|column| (column.need, widths(column))).collect();
-        let fits = |layout: &Layout| {
+        let fits = |layout: &Fit| {
             let used = |&(whole, short)| if whole > layout.longest_label { short } else { whole };
             let shown = widths.iter().filter(|(need, _)| *need <= layout.least_need);
             self.has_room(shown.filter_map(|(_, widths)| widths.iter().map(used).max()))
         };
-        layouts.find(fits).unwrap_or(Layout { longest_label, least_need: Need::Wanted(u8::MAX) })
+        layouts.find(fits).unwrap_or(Fit { longest_label, least_need: Need::Wanted(u8::MAX) })
     }
 
     fn has_room(self, widths: impl Iterator<Item = usize>) -> bool {
@@ -121,7 +121,7 @@ impl Terminal {
     }
 
     /// All that must be shown, and the details for which there is room.
-    fn chosen(self, columns: &[Column], layout: Layout) -> Vec<&Column> {
+    fn chosen(self, columns: &[Column], layout: Fit) -> Vec<&Column> {
         let widths: Vec<_> = columns.iter().map(width_of).collect();
         let (mut chosen, mut details): (Vec<_>, Vec<_>) =
             (0..columns.len()).partition(|&index| columns[index].need <= layout.least_need);

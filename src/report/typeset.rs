@@ -2,7 +2,7 @@
 
 use super::table::{Column, Table};
 use crate::prose::printable;
-use crate::run::{SIGNATURE, SIGNED};
+use crate::store::{SIGNATURE, SIGNED};
 
 /// A column of text wraps if a cell is longer.
 const MAX_LETTERS: usize = 22;

@@ -1,10 +1,10 @@
 //! A run's outcome in plain words: whether everyone was informed, and whether the promises held.
 
 use super::Report;
+use crate::metrics::{Standing, Summary};
 use crate::numbers::{self, counted, grouped, percent};
 use crate::prose::shorten;
 use crate::protocol::Property;
-use crate::run::{Standing, Summary};
 use indexmap::IndexMap;
 
 /// The most protocols that get a line of their own.

@@ -1,7 +1,7 @@
 //! Which part of a sweep goes along a chart's x axis, which makes its series, and which its panels.
 
 use super::description::Coordinates;
-use super::dimensions::{Dimension, Role, Sweep};
+use super::dimensions::{Aspect, Dimension, Sweep};
 use super::term::Term;
 use indexmap::{IndexMap, IndexSet};
 use std::cmp::Reverse;
@@ -75,18 +75,18 @@ impl Arrangement {
         // A case without the number is a level across the axis, beside those that have it.
         let has_levels = x.quantity.is_some() && x.values.contains(&None);
         for rest in sweep.varying() {
-            let is_series = rest.role == Role::Protocol || (has_levels && rest.holds(x_path));
+            let is_series = rest.role == Aspect::Protocol || (has_levels && rest.holds(x_path));
             match panels.is_some() || (series.is_none() && is_series) {
                 true => in_series.push(rest.clone()),
                 false => in_panels.push(rest.clone()),
             }
         }
-        let series_are_x = in_series.is_empty() && x.role == Role::Protocol;
+        let series_are_x = in_series.is_empty() && x.role == Aspect::Protocol;
         if in_series.is_empty() {
             in_series.push(if series_are_x { x.clone() } else { sweep.protocols().clone() });
         }
         let protocols = match &in_series[..] {
-            [only] if only.role == Role::Protocol => only.values.iter().cloned().collect(),
+            [only] if only.role == Aspect::Protocol => only.values.iter().cloned().collect(),
             _ => None,
         };
         let columns = (in_panels.len() > 1).then(|| in_panels.split_off(in_panels.len() - 1));
@@ -135,7 +135,7 @@ impl Sweep {
     /// Joins the fields of `Async`, where each is a dimension of its own.
     fn take_timing(&mut self) -> Dimension {
         let cases = self.protocols().of_case.len();
-        let is_field = |found: &mut Dimension| found.role == Role::TimingField;
+        let is_field = |found: &mut Dimension| found.role == Aspect::TimingField;
         let mut fields: Vec<_> = self.dimensions.extract_if(.., is_field).collect();
         fields.retain(|field| field.values.len() > 1);
         let of_case = |case| {
@@ -143,7 +143,7 @@ impl Sweep {
                 fields.iter().map(|field| Some((&field.name, field.value_of(case)?.clone())));
             Some(Term::named("Async", values.flatten().collect()))
         };
-        Dimension::gather(Role::Timing, "timing", "timing", (0..cases).map(of_case))
+        Dimension::gather(Aspect::Timing, "timing", "timing", (0..cases).map(of_case))
     }
 }
 
@@ -167,7 +167,7 @@ fn line_length(dimension: &Dimension, path: &str) -> Option<usize> {
     let shortest = lines.iter().map(IndexSet::len).filter(|&length| length > 0).min()?;
     // Some other protocols may run beside one whose parameter sweeps.
     let is_fair = match x.values.contains(&None) {
-        true => dimension.role == Role::Protocol && shortest >= levels.max(3),
+        true => dimension.role == Aspect::Protocol && shortest >= levels.max(3),
         false => shortest >= 2,
     };
     is_fair.then_some(shortest)
@@ -177,8 +177,9 @@ fn line_length(dimension: &Dimension, path: &str) -> Option<usize> {
 fn best_names(sweep: &Sweep, cases: &[Coordinates]) -> String {
     // Rounds and other units of time should share no axis.
     let mixes_units = cases.iter().any(|case| case.in_rounds() != cases[0].in_rounds());
-    let is_mixed = |dimension: &Dimension| mixes_units && dimension.role == Role::Timing;
+    let is_mixed = |dimension: &Dimension| mixes_units && dimension.role == Aspect::Timing;
     let has_protocols = sweep.protocols().values.len() > 1;
-    let best = sweep.varying().min_by_key(|found| (is_mixed(found), found.role == Role::Protocol));
+    let best =
+        sweep.varying().min_by_key(|found| (is_mixed(found), found.role == Aspect::Protocol));
     best.filter(|best| !(is_mixed(best) && has_protocols)).unwrap_or(sweep.protocols()).path.clone()
 }

@@ -2,10 +2,10 @@
 
 use super::arrangement::Arrangement;
 use super::dimensions::Sweep;
-use super::figure::Figure;
 use super::form::Form;
 use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
+use crate::metrics::Figure;
 use crate::problem::{Result, fold, suggest};
 use crate::prose::shorten;
 use indexmap::IndexSet;
@@ -168,11 +168,12 @@ fn read_path(value: &Value, paths: &IndexSet<String>, used: &mut Vec<String>) ->
 
 fn read_figure(value: &Value) -> Result<Figure> {
     let typed = value.string("`y`")?;
-    let found = Figure::ALL.into_iter().find(|(name, _)| fold(name) == fold(&typed));
-    found.map(|(_, figure)| figure).ok_or_else(|| {
+    let names = Vec::from_iter(Figure::ALL.iter().map(|&(name, _)| name));
+    let found = Figure::ALL.iter().find(|(name, _)| fold(name) == fold(&typed));
+    found.map(|&(_, figure)| figure).ok_or_else(|| {
         value
             .problem(format!("`{}` is no figure of summary.csv", shorten(&typed, 60)))
-            .remedy(suggest(&typed.replace("_time", "_mean"), &Figure::ALL.map(|(name, _)| name)))
+            .remedy(suggest(&typed.replace("_time", "_mean"), &names))
     })
 }
 

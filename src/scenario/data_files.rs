@@ -1,6 +1,6 @@
 //! Opening the data files that a scenario names, and remembering which they were.
 
-use super::data::{Column, Fact, Loaded, Options, Source};
+use super::data::{ColumnChoice, Fact, Loaded, ReadOptions, Source};
 use super::encoding::with_plain_spaces;
 use super::form::Form;
 use super::syntax::{Kind, Value};
@@ -41,7 +41,7 @@ pub(super) fn hash_numbers(numbers: &[f64], is_halved: bool, checksum: &mut Hash
 
 /// How a kind of data file is read, and what is kept of it besides its contents.
 pub(super) struct Reading<'a, T> {
-    pub read: fn(&Source, &Options) -> Result<Loaded<T>>,
+    pub read: fn(&Source, &ReadOptions) -> Result<Loaded<T>>,
     pub facts: fn(&Loaded<T>) -> Vec<Fact>,
     pub hash: &'a dyn Fn(&Loaded<T>, &mut Hasher),
 }
@@ -97,11 +97,11 @@ impl DataFiles {
     }
 }
 
-fn read_options(form: &Form) -> Result<Options> {
+fn read_options(form: &Form) -> Result<ReadOptions> {
     let column = |name| form.field(name).map(|value| read_column(value, name)).transpose();
     let flag = |name| form.field(name).map(Value::boolean).transpose();
     let weight = form.field("weight").map(|weight| weight.string("`weight`")).transpose()?;
-    Ok(Options {
+    Ok(ReadOptions {
         from: column("from")?,
         to: column("to")?,
         column: column("column")?,
@@ -112,15 +112,15 @@ fn read_options(form: &Form) -> Result<Options> {
     })
 }
 
-fn read_column(value: &Value, field: &str) -> Result<Column> {
+fn read_column(value: &Value, field: &str) -> Result<ColumnChoice> {
     let what = format!("`{field}`");
     match value.kind {
         Kind::Number(_) => value
             .count(&what, 1..=u32::MAX.into())
-            .map(|position| Column::Position(position as usize))
+            .map(|position| ColumnChoice::Position(position as usize))
             .map_err(|problem| {
                 problem.remedy("count columns from 1, or give a name in double quotes")
             }),
-        _ => value.string(&what).map(|name| Column::Name(with_plain_spaces(&name))),
+        _ => value.string(&what).map(|name| ColumnChoice::Name(with_plain_spaces(&name))),
     }
 }

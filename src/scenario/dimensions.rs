@@ -2,7 +2,7 @@
 
 use super::description::Coordinates;
 use super::fields;
-use super::paths::{self, Place};
+use super::paths::{self, PartPlace};
 use super::term::Term;
 use crate::numbers::counted;
 use indexmap::{IndexMap, IndexSet};
@@ -14,7 +14,7 @@ pub(crate) struct Sweep {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum Aspect {
     Protocol,
     Nodes,
     Failures,
@@ -28,7 +28,7 @@ pub(crate) enum Role {
 
 #[derive(Clone)]
 pub(crate) struct Dimension {
-    pub role: Role,
+    pub role: Aspect,
     /// For tables and titles.
     pub name: String,
     /// For columns and charts, as in `timing.jitter`.
@@ -52,12 +52,12 @@ impl Sweep {
         let nodes = |case: &Coordinates| Term::count(case.nodes.into());
         let bits = |case: &Coordinates| Term::count(case.rumor_bits);
         let mut dimensions = vec![
-            Dimension::new(Role::Protocol, "protocol", cases, |case| case.protocol.clone()),
-            Dimension::new(Role::Nodes, "nodes", cases, nodes),
-            Dimension::new(Role::Failures, "failures", cases, |case| case.failures.clone()),
+            Dimension::new(Aspect::Protocol, "protocol", cases, |case| case.protocol.clone()),
+            Dimension::new(Aspect::Nodes, "nodes", cases, nodes),
+            Dimension::new(Aspect::Failures, "failures", cases, |case| case.failures.clone()),
         ];
         dimensions.extend(timing_by_field(cases).unwrap_or_else(|| timing_as_a_whole(cases)));
-        dimensions.push(Dimension::new(Role::RumorBits, "rumor_bits", cases, bits));
+        dimensions.push(Dimension::new(Aspect::RumorBits, "rumor_bits", cases, bits));
         Self { dimensions }
     }
 
@@ -98,7 +98,9 @@ fn timing_by_field(cases: &[Coordinates]) -> Option<Vec<Dimension>> {
         return None;
     }
     let dimension = |(index, name): (usize, &String)| {
-        Dimension::new(Role::TimingField, name, cases, |case| case.timing.fields()[index].1.clone())
+        Dimension::new(Aspect::TimingField, name, cases, |case| {
+            case.timing.fields()[index].1.clone()
+        })
     };
     let fields: Vec<_> = names(&cases[0]).enumerate().map(dimension).collect();
     let combinations = fields.iter().map(|field| field.values.len()).fold(1, usize::saturating_mul);
@@ -116,10 +118,10 @@ fn timing_as_a_whole(cases: &[Coordinates]) -> Vec<Dimension> {
         let own = case.timing.fields().iter().filter(|field| !common.contains(field));
         Term::named(case.timing.name(), own.cloned().collect())
     };
-    let mut dimensions = vec![Dimension::new(Role::Timing, "timing", cases, own_part)];
+    let mut dimensions = vec![Dimension::new(Aspect::Timing, "timing", cases, own_part)];
     for (index, (name, value)) in common.iter().enumerate() {
         let scope = if index == 0 && unclocked.len() < cases.len() { "in Async, " } else { "" };
-        let dimension = Dimension::new(Role::TimingField, name, cases, |_| value.clone());
+        let dimension = Dimension::new(Aspect::TimingField, name, cases, |_| value.clone());
         dimensions.push(Dimension { name: format!("{scope}{name}"), ..dimension });
     }
     dimensions
@@ -127,18 +129,18 @@ fn timing_as_a_whole(cases: &[Coordinates]) -> Vec<Dimension> {
 
 impl Dimension {
     fn new(
-        role: Role,
+        role: Aspect,
         name: &str,
         cases: &[Coordinates],
         value: impl Fn(&Coordinates) -> Term,
     ) -> Self {
-        let path = if role == Role::TimingField { format!("timing.{name}") } else { name.into() };
+        let path = if role == Aspect::TimingField { format!("timing.{name}") } else { name.into() };
         Self::gather(role, name, &path, cases.iter().map(|case| Some(value(case))))
     }
 
     /// From the value of each case.
     pub(super) fn gather(
-        role: Role,
+        role: Aspect,
         name: &str,
         path: &str,
         of_cases: impl Iterator<Item = Option<Term>>,
@@ -150,7 +152,7 @@ impl Dimension {
     }
 
     /// A dimension that has `new[i]` wherever this one has `values[i]`.
-    fn replaced(&self, role: Role, name: &str, path: &str, new: &[Option<Term>]) -> Self {
+    fn replaced(&self, role: Aspect, name: &str, path: &str, new: &[Option<Term>]) -> Self {
         // Values can be long, so each is hashed once, and not once for each case.
         let distinct = Self::gather(role, name, path, new.iter().cloned());
         let of_case = self.of_case.iter().map(|&value| distinct.of_case[value]).collect();
@@ -175,11 +177,11 @@ impl Dimension {
         let value = self.values[index].as_ref()?;
         let count = value.as_count().unwrap_or(0);
         Some(match self.role {
-            Role::Nodes => counted(count, "node"),
-            Role::RumorBits => format!("rumor of {}", counted(count, "bit")),
-            Role::Failures if value.name() == "None" => "no failures".into(),
-            Role::Protocol | Role::Failures | Role::Timing => value.brief(),
-            Role::TimingField | Role::Part => format!("{}: {}", self.name, value.brief()),
+            Aspect::Nodes => counted(count, "node"),
+            Aspect::RumorBits => format!("rumor of {}", counted(count, "bit")),
+            Aspect::Failures if value.name() == "None" => "no failures".into(),
+            Aspect::Protocol | Aspect::Failures | Aspect::Timing => value.brief(),
+            Aspect::TimingField | Aspect::Part => format!("{}: {}", self.name, value.brief()),
         })
     }
 
@@ -195,7 +197,7 @@ impl Dimension {
         by_path.into_iter().map(|(path, found)| {
             let mut numbers = vec![None; self.values.len()];
             found.into_iter().for_each(|(index, number)| numbers[index] = Some(number));
-            self.replaced(Role::Part, &path, &path, &numbers)
+            self.replaced(Aspect::Part, &path, &path, &numbers)
         })
     }
 
@@ -210,9 +212,9 @@ impl Dimension {
         let (mut parts, mut rests) = self.split_values(path, |part| part.as_number().is_some());
         let first = parts.iter().position(Option::is_some)?;
         let (place, _) = parts[first].clone()?;
-        let Place { form, parameter, .. } = &place;
+        let PartPlace { form, parameter, .. } = &place;
         // No failures are a share or a count of zero, of whatever kind the others are.
-        let is_amount = self.role == Role::Failures
+        let is_amount = self.role == Aspect::Failures
             && path.matches('.').count() == 1
             && ["", "fraction", "count"].contains(&parameter.as_str());
         let none = self.values.iter().position(|value| *value == Some(Term::word("None")));
@@ -222,8 +224,8 @@ impl Dimension {
         }
         let field = path.strip_prefix("timing.").and_then(|rest| rest.split('.').next());
         let (role, form, parameter) = match field {
-            Some(_) if form == "Async" => (Role::TimingField, "", ""),
-            Some(_) => (Role::TimingField, form.as_str(), parameter.as_str()),
+            Some(_) if form == "Async" => (Aspect::TimingField, "", ""),
+            Some(_) => (Aspect::TimingField, form.as_str(), parameter.as_str()),
             None => (self.role, form.as_str(), parameter.as_str()),
         };
         let name = field.unwrap_or(&self.name);
@@ -241,7 +243,7 @@ impl Dimension {
     fn parted(&self, path: &str, parts: Parts, rests: Vec<Option<Term>>) -> (Self, Self) {
         let parts: Vec<_> = parts.into_iter().map(|found| Some(found?.1)).collect();
         let taken = match path.split_once('.').filter(|_| path != self.path) {
-            Some((_, inner)) => self.replaced(Role::Part, &inner.replace('.', " "), path, &parts),
+            Some((_, inner)) => self.replaced(Aspect::Part, &inner.replace('.', " "), path, &parts),
             None => self.replaced(self.role, &self.name, path, &parts),
         };
         (taken, self.replaced(self.role, &self.name, &self.path, &rests))
@@ -249,25 +251,16 @@ impl Dimension {
 }
 
 /// What was found at a path, for each value of a dimension.
-type Parts = Vec<Option<(Place, Term)>>;
+type Parts = Vec<Option<(PartPlace, Term)>>;
 
-fn title(role: Role, name: &str, form: &str, parameter: &str) -> String {
+fn title(role: Aspect, name: &str, form: &str, parameter: &str) -> String {
     let words = name.replace('_', " ");
-    match (role, form, parameter) {
-        (Role::Protocol, _, "") => format!("the number in {form}"),
-        (Role::Protocol, ..) => parameter.replace('_', " "),
-        (Role::RumorBits, ..) => "length of the rumor (bits)".into(),
-        (Role::Nodes, ..) => "number of nodes".into(),
-        (Role::Failures, "Asleep", _) => "probability of sleeping through a request".into(),
-        (Role::Failures, "Late", "fraction") => "share of nodes that come up late".into(),
-        (Role::Failures, "Groups", "fraction") => "share of groups crashed".into(),
-        (Role::Failures, "Groups", "count") => "number of groups crashed".into(),
-        (Role::Failures, _, "" | "fraction") => format!("share of nodes crashed, {form}"),
-        (_, "Timeout", _) => "timeout".into(),
-        _ if name == "bandwidth" => "bandwidth (bits per unit of time)".into(),
-        _ if name == "loss" => "probability of losing a message".into(),
-        (_, "", _) => words,
-        (_, _, "") => format!("{words}: {form}"),
-        _ => format!("{words}: {parameter} of {form}"),
+    match (role, fields::quantity(name, form, parameter), form, parameter) {
+        (Aspect::Protocol, _, _, "") => format!("the number in {form}"),
+        (Aspect::Protocol, ..) => parameter.replace('_', " "),
+        (_, Some(quantity), ..) => quantity,
+        (_, None, "", _) => words,
+        (_, None, _, "") => format!("{words}: {form}"),
+        (_, None, ..) => format!("{words}: {parameter} of {form}"),
     }
 }

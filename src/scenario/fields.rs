@@ -29,6 +29,34 @@ pub(super) const OF_ASYNC: [&str; 9] = [
     "partition",
 ];
 
+/// In a row of [`QUANTITIES`], it stands for every name.
+const ANY: &str = "*";
+
+/// The numbers that an axis calls something other than their place: by their field, the form around
+/// them, and their name in that. Stored results have only these names. The first row that fits counts.
+const QUANTITIES: [([&str; 3], &str); 11] = [
+    (["nodes", ANY, ANY], "number of nodes"),
+    (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
+    (["failures", "Asleep", ANY], "probability of sleeping through a request"),
+    (["failures", "Late", "fraction"], "share of nodes that come up late"),
+    (["failures", "Groups", "fraction"], "share of groups crashed"),
+    (["failures", "Groups", "count"], "number of groups crashed"),
+    (["failures", ANY, "fraction"], "share of nodes crashed, {form}"),
+    (["failures", ANY, ""], "share of nodes crashed, {form}"),
+    ([ANY, "Timeout", ANY], "timeout"),
+    (["bandwidth", ANY, ANY], "bandwidth (bits per unit of time)"),
+    (["loss", ANY, ANY], "probability of losing a message"),
+];
+
+pub(super) fn quantity(field: &str, form: &str, parameter: &str) -> Option<String> {
+    let fits = |row: &[&str; 3]| {
+        row.iter()
+            .zip([field, form, parameter])
+            .all(|(&wanted, name)| wanted == ANY || wanted == name)
+    };
+    QUANTITIES.iter().find(|(row, _)| fits(row)).map(|(_, title)| title.replace("{form}", form))
+}
+
 /// Whether the number at a path is a time. It is the `parameter` of some `form` there.
 pub(super) fn is_time(path: &str, form: &str, parameter: &str) -> bool {
     let times = ["link_delay", "jitter", "processing", "detector", "contention", "partition"];

@@ -4,14 +4,14 @@ use super::term::Term;
 
 /// Where a part stands.
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct PartPlace {
     pub path: String,
     /// The form around it, and its field there. Both are empty for the whole value.
     pub form: String,
     pub parameter: String,
 }
 
-impl Place {
+impl PartPlace {
     fn whole(path: &str) -> Self {
         Self { path: path.into(), form: String::new(), parameter: String::new() }
     }
@@ -26,9 +26,9 @@ impl Place {
 }
 
 /// The value, which has the path `root`, and all its parts from left to right.
-pub(super) fn parts(value: &Term, root: &str) -> Vec<(Place, Term)> {
+pub(super) fn parts(value: &Term, root: &str) -> Vec<(PartPlace, Term)> {
     let mut found = Vec::new();
-    prune(value, &Place::whole(root), &mut |place, part| {
+    prune(value, &PartPlace::whole(root), &mut |place, part| {
         found.push((place.clone(), part.clone()));
         false
     });
@@ -41,9 +41,9 @@ pub(super) fn split(
     root: &str,
     path: &str,
     is_wanted: impl Fn(&Term) -> bool,
-) -> (Option<(Place, Term)>, Option<Term>) {
+) -> (Option<(PartPlace, Term)>, Option<Term>) {
     let mut taken = None;
-    let rest = prune(value, &Place::whole(root), &mut |place, part| {
+    let rest = prune(value, &PartPlace::whole(root), &mut |place, part| {
         let is_it = place.path == path && is_wanted(part);
         if is_it {
             taken = Some((place.clone(), part.clone()));
@@ -56,8 +56,8 @@ pub(super) fn split(
 /// A value without the parts that `takes` accepts.
 fn prune(
     value: &Term,
-    place: &Place,
-    takes: &mut dyn FnMut(&Place, &Term) -> bool,
+    place: &PartPlace,
+    takes: &mut dyn FnMut(&PartPlace, &Term) -> bool,
 ) -> Option<Term> {
     if takes(place, value) {
         return None;

@@ -142,7 +142,7 @@ impl<'a> Visitor<'a> for Arguments {
 
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> std::result::Result<Self::Value, A::Error> {
         std::iter::from_fn(|| map.next_entry().transpose())
-            .map(|entry| entry.map(|(Name(name), value)| (Some(name), value)))
+            .map(|entry| entry.map(|(FieldName(name), value)| (Some(name), value)))
             .collect()
     }
 
@@ -157,15 +157,15 @@ impl<'a> Visitor<'a> for Arguments {
 }
 
 /// A field's name, borrowed so that it keeps its place.
-struct Name<'a>(&'a str);
+struct FieldName<'a>(&'a str);
 
-impl<'a> de::Deserialize<'a> for Name<'a> {
+impl<'a> de::Deserialize<'a> for FieldName<'a> {
     fn deserialize<D: Deserializer<'a>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_identifier(Name(""))
+        deserializer.deserialize_identifier(FieldName(""))
     }
 }
 
-impl<'a> Visitor<'a> for Name<'a> {
+impl<'a> Visitor<'a> for FieldName<'a> {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {

@@ -11,10 +11,10 @@ use std::sync::Arc;
 /// It is in the standard spelling, whatever the file had, and displays as RON. Fields that the file
 /// left to their defaults are not there.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Term(Arc<Kind>);
+pub struct Term(Arc<TermKind>);
 
 #[derive(PartialEq, Eq, Hash)]
-enum Kind {
+enum TermKind {
     Count(u64),
     Number(OrderedFloat<f64>),
     Text(String),
@@ -28,7 +28,7 @@ impl Term {
     /// `Random` for `Random(0.2)`. It is empty for a number, a text or a list.
     pub fn name(&self) -> &str {
         match &*self.0 {
-            Kind::Word(name) | Kind::Form(name, _) => name,
+            TermKind::Word(name) | TermKind::Form(name, _) => name,
             _ => "",
         }
     }
@@ -40,46 +40,46 @@ impl Term {
 
     /// The values between the parentheses, or the items of a list.
     pub fn values(&self) -> impl Iterator<Item = &Self> {
-        let items = if let Kind::List(items) = &*self.0 { &items[..] } else { &[] };
+        let items = if let TermKind::List(items) = &*self.0 { &items[..] } else { &[] };
         self.fields().iter().map(|(_, value)| value).chain(items)
     }
 
     /// The number that this is, if it is one.
     pub fn as_number(&self) -> Option<f64> {
         match *self.0 {
-            Kind::Count(count) => Some(count as f64),
-            Kind::Number(number) => Some(number.0),
+            TermKind::Count(count) => Some(count as f64),
+            TermKind::Number(number) => Some(number.0),
             _ => None,
         }
     }
 
     /// The quoted text that this is, such as the name of a file.
     pub fn as_text(&self) -> Option<&str> {
-        if let Kind::Text(text) = &*self.0 { Some(text) } else { None }
+        if let TermKind::Text(text) = &*self.0 { Some(text) } else { None }
     }
 
     pub(crate) fn fields(&self) -> &[(String, Self)] {
-        if let Kind::Form(_, fields) = &*self.0 { fields } else { &[] }
+        if let TermKind::Form(_, fields) = &*self.0 { fields } else { &[] }
     }
 
     pub(crate) fn count(count: u64) -> Self {
-        Self(Arc::new(Kind::Count(count)))
+        Self(Arc::new(TermKind::Count(count)))
     }
 
     pub(crate) fn number(number: f64) -> Self {
-        Self(Arc::new(Kind::Number(number.into())))
+        Self(Arc::new(TermKind::Number(number.into())))
     }
 
     pub(crate) fn text(text: &str) -> Self {
-        Self(Arc::new(Kind::Text(text.into())))
+        Self(Arc::new(TermKind::Text(text.into())))
     }
 
     pub(crate) fn list(items: impl IntoIterator<Item = Self>) -> Self {
-        Self(Arc::new(Kind::List(items.into_iter().collect())))
+        Self(Arc::new(TermKind::List(items.into_iter().collect())))
     }
 
     pub(crate) fn word(name: &str) -> Self {
-        Self(Arc::new(Kind::Word(name.into())))
+        Self(Arc::new(TermKind::Word(name.into())))
     }
 
     /// `Name(field: value, …)`, with parentheses even if there are no fields.
@@ -88,7 +88,7 @@ impl Term {
         fields: impl IntoIterator<Item = (impl Into<String>, Self)>,
     ) -> Self {
         let fields = fields.into_iter().map(|(field, value)| (field.into(), value));
-        Self(Arc::new(Kind::Form(name.into(), fields.collect())))
+        Self(Arc::new(TermKind::Form(name.into(), fields.collect())))
     }
 
     /// `Name(field: value, …)`, or only `Name` if there are no fields.
@@ -133,8 +133,8 @@ impl Term {
     /// With each `file` inside it replaced, if `moved` gives another.
     pub(super) fn with_files(&self, moved: &dyn Fn(&str) -> Option<String>) -> Self {
         match &*self.0 {
-            Kind::List(items) => Self::list(items.iter().map(|item| item.with_files(moved))),
-            Kind::Form(name, fields) => {
+            TermKind::List(items) => Self::list(items.iter().map(|item| item.with_files(moved))),
+            TermKind::Form(name, fields) => {
                 let field = |(field, value): &(String, Self)| {
                     let file = value.as_text().filter(|_| field == "file").and_then(moved);
                     let value = file.map_or_else(|| value.with_files(moved), |to| Self::text(&to));
@@ -148,7 +148,7 @@ impl Term {
 
     /// The whole number that this is, with all its digits.
     pub(crate) fn as_count(&self) -> Option<u64> {
-        if let Kind::Count(count) = *self.0 { Some(count) } else { None }
+        if let TermKind::Count(count) = *self.0 { Some(count) } else { None }
     }
 
     /// For titles and tables: `plain`, but with runs of nodes as ranges, and a long list cut short.
@@ -200,14 +200,14 @@ impl fmt::Debug for Term {
 impl Term {
     fn spell(&self, is_plain: bool, text: &mut String) {
         match &*self.0 {
-            Kind::Count(count) => *text += &count.to_string(),
-            Kind::Number(OrderedFloat(number)) => {
+            TermKind::Count(count) => *text += &count.to_string(),
+            TermKind::Number(OrderedFloat(number)) => {
                 let exact = format!("{number:?}");
                 *text += exact.strip_suffix(".0").filter(|_| is_plain).unwrap_or(&exact);
             }
-            Kind::Text(quoted) => *text += &ron::to_string(quoted).unwrap_or_default(),
-            Kind::Word(name) => *text += name,
-            Kind::List(items) => {
+            TermKind::Text(quoted) => *text += &ron::to_string(quoted).unwrap_or_default(),
+            TermKind::Word(name) => *text += name,
+            TermKind::List(items) => {
                 *text += "[";
                 for (index, item) in items.iter().enumerate() {
                     *text += if index == 0 { "" } else { ", " };
@@ -215,7 +215,7 @@ impl Term {
                 }
                 *text += "]";
             }
-            Kind::Form(name, fields) => {
+            TermKind::Form(name, fields) => {
                 *text += name;
                 *text += "(";
                 for (index, (field, value)) in fields.iter().enumerate() {

@@ -63,7 +63,7 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
     // `None` is one of their values, and so is part of a case's name.
     let [bandwidth, contention, partition] =
         ["bandwidth", "contention", "partition"].map(|name| form.written(name));
-    let mut sweep = Sweep(vec![Timed::plain(Timing::default())]);
+    let mut sweep = Timings(vec![Timed::plain(Timing::default())]);
     sweep.vary(
         "link_delay",
         link_delay,
@@ -117,9 +117,9 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
     Ok(sweep.0)
 }
 
-struct Sweep(Vec<Timed>);
+struct Timings(Vec<Timed>);
 
-impl Sweep {
+impl Timings {
     /// Combines every timing so far with each value of a field.
     fn vary<T: Clone>(
         &mut self,

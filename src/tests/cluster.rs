@@ -1,8 +1,8 @@
 //! Racks, and the failures of clusters: whole groups, sites, late nodes and partitions.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::Property;
-use crate::run::check::Verdict;
 use std::collections::{BTreeMap, BTreeSet};
 
 fn crashed_in(trace: &Trace) -> Vec<u32> {
@@ -78,7 +78,7 @@ fn whole_groups_crash_each_choice_as_often_as_any_other_and_the_source_survives(
         assert_eq!(record, trace(&format!("{fields}, failures: Nodes({crashed:?})")).0);
     }
     assert_eq!(
-        checked("protocol: Gp, nodes: 10, failures: Groups(size: 3, count: 2)").extent.crash_sets,
+        checked("protocol: Gp, nodes: 10, failures: Groups(size: 3, count: 2)").scope.crash_sets,
         6
     );
 }

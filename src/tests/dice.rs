@@ -5,9 +5,9 @@ use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::{Dice, Snag};
-use crate::run::check::{Coverage, Verdict};
+use crate::tasks::check::search::{Coverage, Verdict};
 
-const ALL: Options = Options { dice: WantedDice::All, ..SEARCH };
+const ALL: Effort = Effort { dice: WantedDice::All, ..SEARCH };
 
 /// Passes the rumor along a line. Node 1 drops it if some dice say so, once in a thousand times.
 #[derive(Clone)]
@@ -97,18 +97,18 @@ fn a_flaw_of_one_roll_in_a_thousand_escapes_the_seeds_and_not_the_branches() {
         let fields = text.trim_matches(['(', ')']);
         assert_eq!(checked(fields).verdict(Property::AllInformed), Verdict::Holds);
         for reduce in [true, false] {
-            let found = checked_with(Options { reduce, ..ALL }, fields);
+            let found = checked_with(Effort { reduce, ..ALL }, fields);
             assert!(found.is_broken(Property::AllInformed), "{flaw}");
-            assert_eq!(found.extent.dice, Coverage::Branching);
+            assert_eq!(found.scope.dice, Coverage::Branching);
             let label = &experiment(&text).description.cases[0];
             let terminal = crate::report::terminal::Terminal { width: 200, is_verbose: false };
-            let story = crate::report::check::text(0, label, &found, found.judged, terminal);
+            let story = crate::tasks::check::text(0, label, &found, found.judged, terminal);
             assert!(story.contains(told) && story.contains("live nodes 2, 3"), "{story}");
         }
     }
     let sound = checked_with(ALL, "protocol: Gambler, nodes: 4");
     assert_eq!(
-        (sound.verdict(Property::AllInformed), sound.extent.dice.name()),
+        (sound.verdict(Property::AllInformed), sound.scope.dice.name()),
         (Verdict::Holds, "all")
     );
 }
@@ -121,7 +121,7 @@ fn dice_that_cannot_be_gone_through_are_inconclusive() {
         ("protocol: GpUniform, nodes: 14, failures: Nodes([1])", Snag::TooManyOutcomes),
     ] {
         let found = checked_with(ALL, fields);
-        assert_eq!((found.snag, found.extent.dice), (Some(snag), Coverage::Seeds(3)));
+        assert_eq!((found.snag, found.scope.dice), (Some(snag), Coverage::Seeds(3)));
         assert_eq!(found.verdict(Property::AllInformed), Verdict::Inconclusive);
     }
 }
@@ -147,7 +147,7 @@ fn symmetry_is_claimed_only_where_renaming_changes_nothing() {
         ),
     ] {
         let fields: String = fields;
-        assert_eq!(checked(&fields).extent.dice == Coverage::Symmetry, is_symmetric, "{fields}");
+        assert_eq!(checked(&fields).scope.dice == Coverage::Symmetry, is_symmetric, "{fields}");
     }
 }
 
@@ -164,17 +164,14 @@ fn symmetry_gives_the_verdicts_of_trying_every_permutation() {
         for protocol in ["GpUniform", "GpUniform(encoding: Incidence)"] {
             let fields = format!("protocol: {protocol}, {setting}");
             let [one, all] =
-                [true, false].map(|reduce| checked_with(Options { reduce, ..ALL }, &fields));
-            assert_eq!(
-                [one.extent.dice, all.extent.dice],
-                [Coverage::Symmetry, Coverage::Branching]
-            );
+                [true, false].map(|reduce| checked_with(Effort { reduce, ..ALL }, &fields));
+            assert_eq!([one.scope.dice, all.scope.dice], [Coverage::Symmetry, Coverage::Branching]);
             assert_eq!(verdicts(&one), verdicts(&all), "{fields}");
         }
     }
     // Each of the 4! permutations has the states of the one.
     let states = |dice| {
-        let options = Options { dice, reduce: false, ..SEARCH };
+        let options = Effort { dice, reduce: false, ..SEARCH };
         checked_with(options, "protocol: GpUniform, nodes: 5, failures: Random(0.5)")
             .findings
             .states

@@ -1,11 +1,11 @@
 //! A crash discards what has not left a port, in trials and in the search alike.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
-use crate::run::check::Verdict;
 
 /// The source calls node 1, which answers and invites node 2 to pull the rumor from the `holder`. If
 /// that first call fails, the source calls node 2 itself.

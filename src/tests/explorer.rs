@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::protocol::Property::{self, *};
-use crate::run::check::{Verdict, smaller_size};
+use crate::tasks::check::search::{Verdict, smaller_size};
 
-const PLAIN: Options = Options { reduce: false, ..SEARCH };
+const PLAIN: Effort = Effort { reduce: false, ..SEARCH };
 
 fn verdicts(checked: &Checked) -> Vec<Verdict> {
     checked.judged.iter().map(|property| checked.verdict(property)).collect()
@@ -24,7 +24,7 @@ fn every_variant_keeps_its_promises_for_every_crash_set_in_every_order() {
                 "protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}"
             );
             let checked = checked_with(options, &fields);
-            assert_eq!(checked.extent.crash_sets, 1 << (nodes - 1));
+            assert_eq!(checked.scope.crash_sets, 1 << (nodes - 1));
             for property in checked.judged.iter() {
                 let is_promised = !(property == RoundBound && protocol.starts_with("GpLayered"));
                 assert!(!is_promised || checked.verdict(property) == Verdict::Holds, "{fields}");
@@ -171,11 +171,11 @@ fn a_stranded_node_is_not_excused_because_it_might_crash_too() {
 fn a_search_that_gives_up_never_says_holds() {
     let endless = "protocol: Wakeup, nodes: 3, timing: Async(detector: Timeout(1))";
     for (options, fields) in [(SEARCH, endless), (PLAIN, "protocol: Gp, nodes: 16")] {
-        let checked = checked_with(Options { max_states: 500, ..options }, fields);
+        let checked = checked_with(Effort { max_states: 500, ..options }, fields);
         assert_eq!(checked.verdict(AllInformed), Verdict::Inconclusive);
         assert!(!verdicts(&checked).contains(&Verdict::Holds));
     }
-    let cramped = check::check(&case(endless), SEARCH, Memory::of(1 << 20), &Progress::new());
+    let cramped = search::check(&case(endless), SEARCH, Memory::of(1 << 20), &Progress::new());
     assert!(cramped.findings.is_cut && cramped.findings.states < 100_000);
 }
 
@@ -199,10 +199,7 @@ fn the_size_that_a_refusal_suggests_works() {
 #[test]
 fn threads_do_not_change_what_a_search_finds() {
     let [one, three] = [1, 3].map(|threads| {
-        checked_with(
-            Options { threads, ..SEARCH },
-            "protocol: Xor, nodes: 9, failures: Random(0.5)",
-        )
+        checked_with(Effort { threads, ..SEARCH }, "protocol: Xor, nodes: 9, failures: Random(0.5)")
     });
     assert_eq!(
         (one.findings.states, steps(&one, AllInformed)),

@@ -1,11 +1,11 @@
 //! Protocols that are broken on purpose, and the monitor and the explorer catching them.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
-use crate::run::check::Verdict;
 
 /// Broadcast along the hypercube with one flaw. It promises everything, and claims to call each
 /// node once.

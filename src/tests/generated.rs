@@ -2,9 +2,9 @@
 //! trials, and the engines to each other, in corners that no sensible protocol visits.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::{Context, Family, Outcome, Parameters, Properties, Protocol, Setting};
 use crate::random::{Dice, Key};
-use crate::run::check::Verdict;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -206,7 +206,7 @@ const TIMINGS: [&str; 11] = [
 fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
     const TRIALS: u64 = 24;
     const TABLES: u64 = 4000;
-    let options = Options { trials: TRIALS, max_states: 3000, threads: 1, ..SEARCH };
+    let options = Effort { trials: TRIALS, max_states: 3000, threads: 1, ..SEARCH };
     let mut concluded = 0;
     let mut holding = [0; 6];
     for table in 0..TABLES {

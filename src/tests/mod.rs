@@ -25,14 +25,14 @@ use crate::builtin::gp::affine::GpAffine;
 use crate::builtin::gp::repair::GpRepair;
 use crate::definition::{Definition, Group};
 use crate::engine::{Detail, Method, Record, Trace};
+use crate::memory::Memory;
 use crate::model::{Failures, Victims};
 use crate::problem::Result;
 use crate::problem::Screen;
 use crate::progress::Progress;
 use crate::protocol::NodeId;
-use crate::run::Memory;
-use crate::run::check::{self, Checked, Options, WantedDice};
 use crate::scenario::{Case, Catalog, Experiment, Scenario};
+use crate::tasks::check::search::{self, Checked, Effort, WantedDice};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_oneof};
 use proptest::sample::{Index, select};
@@ -153,11 +153,11 @@ fn under_every_crash_set(fields: &str) -> impl Iterator<Item = (Vec<NodeId>, Rec
     })
 }
 
-const SEARCH: Options =
-    Options { trials: 3, max_states: 1_000_000, reduce: true, dice: WantedDice::Auto, threads: 2 };
+const SEARCH: Effort =
+    Effort { trials: 3, max_states: 1_000_000, reduce: true, dice: WantedDice::Auto, threads: 2 };
 
-fn checked_with(options: Options, fields: &str) -> Checked {
-    check::check(&case(fields), options, Memory::of(8 << 30), &Progress::new())
+fn checked_with(options: Effort, fields: &str) -> Checked {
+    search::check(&case(fields), options, Memory::of(8 << 30), &Progress::new())
 }
 
 fn checked(fields: &str) -> Checked {

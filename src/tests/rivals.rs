@@ -1,8 +1,8 @@
 //! The protocols that stand for real systems, against runs of those systems and against exact laws.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::Property;
-use crate::run::check::Verdict;
 
 /// A scenario's value for an overlay of these edges, and the file that must outlive it.
 fn overlay_of(

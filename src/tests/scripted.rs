@@ -1,11 +1,11 @@
 //! Protocols that are written for one rule each, with times worked out on paper.
 
 use super::*;
+use crate::Verdict;
 use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
-use crate::run::check::Verdict;
 
 /// Only the source acts.
 #[derive(Clone, Copy)]
@@ -192,6 +192,6 @@ fn the_search_lets_a_node_crash_long_after_all_is_silent() {
 fn the_search_tries_every_seed_if_a_node_rolls_dice_against_its_familys_word() {
     let fields = "protocol: Scripted(script: Gambling), nodes: 2";
     assert!(trial(fields).broken.is_empty(), "the first seed alone would show nothing");
-    let checked = checked_with(Options { trials: 100, ..SEARCH }, fields);
+    let checked = checked_with(Effort { trials: 100, ..SEARCH }, fields);
     assert!(checked.is_broken(Property::AllInformed));
 }

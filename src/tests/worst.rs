@@ -2,11 +2,12 @@
 
 use super::*;
 use crate::analysis::Depth;
-use crate::run::worst::{Found, Goal, Options, Plan};
+use crate::tasks::worst::stages::{Found, Stages};
+use crate::{Goal, WorstOptions};
 
 fn search_on(threads: usize, above: Option<f64>, budget: u64, fields: &str) -> Found {
     let case = case(fields);
-    let plan = Plan::new(&case, Options { above, budget, trials: None, scenarios_trials: 1 });
+    let plan = Stages::new(&case, WorstOptions { above, budget }, None, 1);
     plan.search(&case, threads, &Progress::new(), &Progress::new()).unwrap()
 }
 

@@ -1,5 +1,14 @@
 //! The crate as other programs use it.
 
+#[cfg(feature = "cli")]
+mod as_the_command;
+mod control;
+#[cfg(feature = "cli")]
 mod first_release;
+#[cfg(feature = "cli")]
 mod revisions;
+#[cfg(feature = "cli")]
+mod second_release;
+#[cfg(feature = "cli")]
 mod simulate;
+mod tasks;

@@ -10,10 +10,15 @@ use crate::protocol::NodeId;
 /// Bare messages, stays at ports and steps are only shown, and nothing shows more than this.
 const MAX_DRAWN: usize = 1 << 17;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum CallEnd {
+/// How a call ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CallEnd {
+    /// The reply came back.
     Answered,
+    /// The detector reported that the call had failed.
     Failed,
+    /// The caller's `Timeout` ran out.
     TimedOut,
 }
 

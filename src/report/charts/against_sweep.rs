@@ -1,16 +1,16 @@
 //! What the charts against the sweep share: lines of markers, and the warnings on them.
 
-use super::layout::{Group, Layout};
+use super::layout::{Layout, PanelCases};
 use crate::numbers::percent;
-use crate::report::draw::{Dash, INK, Key, Mark, Marker, Point, Sheet};
+use crate::report::draw::{Dash, INK, LegendKey, Mark, Marker, Point, Sheet};
 
 pub(super) const NOTHING_FINISHED: &str = "no trial finished";
 
 /// What a chart shows of each case, if the case has it.
-pub(super) type Value<'a> = &'a dyn Fn(usize) -> Option<f64>;
+pub(super) type ValueOfCase<'a> = &'a dyn Fn(usize) -> Option<f64>;
 
 /// A series' cases in one panel, each with where it lies along x.
-pub(super) fn places(layout: &Layout, group: &Group, series: usize) -> Vec<(usize, f64)> {
+pub(super) fn places(layout: &Layout, group: &PanelCases, series: usize) -> Vec<(usize, f64)> {
     let cases = group.cases[series].iter().enumerate();
     cases.filter_map(|(column, case)| Some(((*case)?, layout.x_of(series, column)))).collect()
 }
@@ -19,9 +19,9 @@ pub(super) fn places(layout: &Layout, group: &Group, series: usize) -> Vec<(usiz
 /// gets a short stretch of its own.
 pub(super) fn stretches(
     layout: &Layout,
-    group: &Group,
+    group: &PanelCases,
     series: usize,
-    value: Value,
+    value: ValueOfCase,
 ) -> Vec<Vec<Point>> {
     let points =
         places(layout, group, series).into_iter().filter_map(|(case, x)| Some((x, value(case)?)));
@@ -41,10 +41,10 @@ fn across(y: f64) -> Vec<Point> {
 
 /// The values of each series in each of some panels.
 pub(super) fn values<'a>(
-    groups: impl IntoIterator<Item = &'a Group>,
-    value: Value,
+    groups: impl IntoIterator<Item = &'a PanelCases>,
+    value: ValueOfCase,
 ) -> Vec<Vec<f64>> {
-    let of_group = |group: &'a Group| {
+    let of_group = |group: &'a PanelCases| {
         (0..group.cases.len()).map(move |series| group.cases_of(series).filter_map(value).collect())
     };
     groups.into_iter().flat_map(of_group).collect()
@@ -68,10 +68,10 @@ pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
             if summaries().any(|summary| summary.unfinished.count > 0) {
                 name += ", without its unfinished trials";
             }
-            sheet.explain(Key::line(name, style.pen().with(Dash::Dashed)));
+            sheet.explain(LegendKey::line(name, style.pen().with(Dash::Dashed)));
         } else if !name.is_empty() && (!layout.series_are_x || name != series.name) {
             let pen = layout.x.quantity.is_some().then(|| style.pen());
-            sheet.explain(Key { pen, ..Key::marker(name, style.marker, style.colour) });
+            sheet.explain(LegendKey { pen, ..LegendKey::marker(name, style.marker, style.colour) });
         }
     }
 }
@@ -80,8 +80,8 @@ pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
 /// by leaving nodes out.
 pub(super) fn marks(
     layout: &Layout,
-    group: &Group,
-    value: Value,
+    group: &PanelCases,
+    value: ValueOfCase,
     warns: bool,
     sheet: &mut Sheet,
 ) -> Vec<Mark> {
@@ -103,7 +103,7 @@ pub(super) fn marks(
             if summary.unfinished.count > 0 {
                 let colour = if parts.is_empty() { style.colour } else { INK };
                 parts.push(Mark::Marker(point, Marker::Cross, colour));
-                sheet.explain(Key::marker(
+                sheet.explain(LegendKey::marker(
                     "has unfinished trials, which are left out",
                     Marker::Cross,
                     INK,
@@ -111,7 +111,7 @@ pub(super) fn marks(
             }
             if warns && summary.shortfall().is_some() {
                 parts.push(Mark::Marker(point, Marker::Ring, INK));
-                sheet.explain(Key::marker("left live nodes uninformed", Marker::Ring, INK));
+                sheet.explain(LegendKey::marker("left live nodes uninformed", Marker::Ring, INK));
             }
             marks.push(Mark::Cluster(point, parts));
         }
@@ -126,7 +126,11 @@ pub(super) fn marks(
 }
 
 /// Why a panel is empty, if it is.
-pub(super) fn excuse(layout: &Layout, group: &Group, value: Value) -> Option<&'static str> {
+pub(super) fn excuse(
+    layout: &Layout,
+    group: &PanelCases,
+    value: ValueOfCase,
+) -> Option<&'static str> {
     match group.all_cases().next() {
         None => Some("no such case"),
         _ if group.all_cases().any(|case| value(case).is_some()) => None,

@@ -2,19 +2,17 @@
 
 use super::layout::{Layout, thin};
 use super::{against_sweep, scales};
+use crate::metrics::{Figure, Metric, Statistic};
 use crate::report::draw::{Drawing, Panel};
-use crate::run::Figures;
 
 /// Each row has three panels already.
 const MAX_ROWS: usize = 3;
 
-/// From a case's figures and its number of nodes.
-type Measure = fn(&Figures, f64) -> f64;
-
-const MEASURES: [(&str, Measure); 3] = [
-    ("requests per node", |figures, nodes| figures.requests_mean / nodes),
-    ("longest appendix (bits)", |figures, _| figures.max_bits as f64),
-    ("appended bits per node", |figures, nodes| figures.total_bits_mean / nodes),
+/// Each panel's title, its figure, and whether that is divided by the number of nodes.
+const MEASURES: [(&str, Figure, bool); 3] = [
+    ("requests per node", Figure::Of(Metric::Requests, Statistic::Mean), true),
+    ("longest appendix (bits)", Figure::Of(Metric::MaxBits, Statistic::Max), false),
+    ("appended bits per node", Figure::Of(Metric::TotalBits, Statistic::Mean), true),
 ];
 
 pub(super) fn draw(layout: &Layout) -> Drawing {
@@ -32,10 +30,10 @@ pub(super) fn draw(layout: &Layout) -> Drawing {
     }
     let mut panels = Vec::new();
     for group in &groups {
-        for (title, measure) in MEASURES {
+        for (title, figure, is_per_node) in MEASURES {
             let value = |case: usize| {
-                let nodes = layout.report.scenario.cases[case].nodes;
-                Some(measure(layout.summary(case).finished.as_ref()?, nodes.into()))
+                let nodes = if is_per_node { layout.report.scenario.cases[case].nodes } else { 1 };
+                Some(f64::from(layout.summary(case).figure(figure)?) / f64::from(nodes))
             };
             let values = against_sweep::values(groups.iter().copied(), &value);
             let marks = against_sweep::marks(layout, group, &value, true, &mut sheet);

@@ -4,9 +4,11 @@ use super::against_sweep::NOTHING_FINISHED;
 use super::layout::Layout;
 use super::over_time::with_warnings;
 use super::theory;
+use crate::metrics::{Metric, Statistic};
 use crate::numbers::rounded;
-use crate::report::draw::{Axis, Dash, Drawing, GREY, INK, Key, Mark, Marker, Panel, Pen, Sheet};
-use crate::scenario::Statistic;
+use crate::report::draw::{
+    Axis, Dash, Drawing, GREY, INK, LegendKey, Mark, Marker, Panel, Pen, Sheet,
+};
 
 /// More would run into each other.
 const MAX_PLUSES: usize = 32;
@@ -21,12 +23,13 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
     let summary = layout.summary(0);
     let case = &layout.report.scenario.cases[0];
     let series = &layout.series[0];
-    let title = layout.time_title("completion time", [0]);
-    sheet.explain(Key::line(
+    let title = layout.time_title(Metric::Completion.label(), [0]);
+    sheet.explain(LegendKey::line(
         with_warnings(&series.name, summary),
         Pen::new(series.style.colour, 9.0),
     ));
-    let Some(figures) = summary.finished.as_ref().map(|figures| &figures.completion) else {
+    let Some(figures) = summary.finished.as_ref().map(|figures| figures.time(Metric::Completion))
+    else {
         return Panel {
             title: String::new(),
             x: Axis::linear(title, []),
@@ -49,10 +52,10 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
         let text = format!("exact law, with mean {}", rounded(law.mean(), 4));
         if points.len() <= MAX_PLUSES {
             marks.extend(points.into_iter().map(|point| Mark::Marker(point, Marker::Plus, INK)));
-            sheet.explain(Key::marker(text, Marker::Plus, INK));
+            sheet.explain(LegendKey::marker(text, Marker::Plus, INK));
         } else {
             marks.push(Mark::Guide(points, theory::LAW));
-            sheet.explain(Key::line(text, theory::LAW));
+            sheet.explain(LegendKey::line(text, theory::LAW));
         }
     }
     let interval =
@@ -68,7 +71,7 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
     ];
     for (text, time, pen) in lines {
         marks.push(Mark::Line(vec![(time, 0.0), (time, f64::INFINITY)], pen));
-        sheet.explain(Key::line(text, pen));
+        sheet.explain(LegendKey::line(text, pen));
     }
     let probability = case.theory.probability(case.nodes);
     if let Some((name, rounds)) = case.theory.bound.as_ref().filter(|_| probability > 0.0) {

@@ -1,8 +1,8 @@
 //! The cases of a chart, sorted into its panels, series and places along x.
 
+use crate::metrics::Summary;
 use crate::report::draw::{Drawing, Panel, Sheet, Style};
 use crate::report::{Report, table, with_unit};
-use crate::run::Summary;
 use crate::scenario::chart::ChartOptions;
 use crate::scenario::{Arrangement, Dimension};
 
@@ -23,7 +23,7 @@ pub(super) struct Layout<'a> {
     pub x_values: Vec<usize>,
     pub series: Vec<Series>,
     /// Row by row.
-    pub groups: Vec<Group>,
+    pub groups: Vec<PanelCases>,
     /// The number of columns, if the groups form a grid.
     pub grid: Option<usize>,
     /// What had to be left out.
@@ -37,7 +37,7 @@ pub(super) struct Series {
 }
 
 /// The cases of one panel.
-pub(super) struct Group {
+pub(super) struct PanelCases {
     pub title: String,
     /// For each series, and each of `x_values`, the case if there is one.
     pub cases: Vec<Vec<Option<usize>>>,
@@ -45,7 +45,7 @@ pub(super) struct Group {
     pub levels: Vec<Option<usize>>,
 }
 
-impl Group {
+impl PanelCases {
     pub fn cases_of(&self, series: usize) -> impl Iterator<Item = usize> {
         self.cases[series].iter().chain([&self.levels[series]]).flatten().copied()
     }
@@ -56,7 +56,7 @@ impl Group {
 }
 
 /// At most `most` of the items, evenly spaced, with the first and the last among them.
-pub(in crate::report) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
+pub(super) fn thin<T: Clone>(items: &[T], most: usize) -> Vec<T> {
     match most {
         _ if items.len() <= most => items.to_vec(),
         0 | 1 => items[items.len() - 1..].to_vec(),
@@ -94,7 +94,7 @@ impl<'a> Layout<'a> {
             let names =
                 [Some(&panels.names[row]), columns.as_ref().map(|found| &found.names[column])];
             let names = names.into_iter().flatten().map(|name| options.shown(name));
-            Group {
+            PanelCases {
                 title: Vec::from_iter(names.filter(|name| !name.is_empty())).join(", "),
                 cases: vec![vec![None; x_values.len()]; series.len()],
                 levels: vec![None; series.len()],
@@ -159,7 +159,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn all_cases(&self) -> impl Iterator<Item = usize> {
-        self.groups.iter().flat_map(Group::all_cases)
+        self.groups.iter().flat_map(PanelCases::all_cases)
     }
 
     pub fn summary(&self, case: usize) -> &'a Summary {

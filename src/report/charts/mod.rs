@@ -3,6 +3,7 @@
 mod against_sweep;
 mod cost;
 mod histogram;
+pub(crate) mod laws;
 mod layout;
 mod of_figure;
 mod over_time;
@@ -11,14 +12,13 @@ mod theory;
 
 use super::Report;
 use super::draw::{Drawing, Size};
+use crate::metrics::{Figure, Figures, Metric, Statistic};
 use crate::problem::Problem;
-use crate::run::Figures;
 use crate::scenario::chart::{self, ChartOptions};
-use crate::scenario::{Arrangement, Catalog, Figure, Moment};
+use crate::scenario::{Arrangement, Catalog};
 use layout::Layout;
-pub(super) use layout::thin;
 
-pub(crate) struct Chart {
+pub(crate) struct DrawnChart {
     /// The stem of its files.
     pub name: String,
     pub heading: String,
@@ -27,7 +27,7 @@ pub(crate) struct Chart {
     pub narrow_svg: String,
 }
 
-impl Chart {
+impl DrawnChart {
     fn new(name: &str, heading: &str, drawing: &Drawing, size: Size) -> Self {
         let (svg, narrow_svg) = (drawing.render(size), drawing.render(Size::Narrow));
         Self { name: name.into(), heading: heading.into(), svg, narrow_svg }
@@ -39,21 +39,21 @@ pub(crate) fn draw_all(
     report: &Report,
     wanted: &[chart::Chart],
     warn: &mut dyn FnMut(Problem),
-) -> Vec<Chart> {
+) -> Vec<DrawnChart> {
     let mut charts: Vec<_> = wanted.iter().map(|chart| draw_wanted(report, chart, warn)).collect();
 
     let arrangement = Arrangement::by_default(&report.scenario.cases);
     let options = ChartOptions::default();
     let layout = Layout::new(report, &arrangement, &options);
-    let moment = comparable_time(report);
-    let (heading, mut time) = match moment {
-        Moment::Completion if report.summaries.len() == 1 => {
+    let metric = comparable_time(report);
+    let (heading, mut time) = match metric {
+        Metric::Completion if report.summaries.len() == 1 => {
             ("Completion time", histogram::draw(&layout))
         }
-        Moment::Completion => ("Completion time", of_figure::mean_time(&layout, moment)),
-        Moment::Spread => ("Time until all are informed", of_figure::mean_time(&layout, moment)),
+        Metric::Completion => ("Completion time", of_figure::mean_time(&layout, metric)),
+        _ => ("Time until all are informed", of_figure::mean_time(&layout, metric)),
     };
-    if moment == Moment::Spread {
+    if metric == Metric::Spread {
         time.sheet.note(
             "This is the spread time, since only some of these protocols wait for their last calls.",
         );
@@ -62,26 +62,29 @@ pub(crate) fn draw_all(
         report
             .summaries
             .iter()
-            .filter_map(|summary| Some(summary.finished.as_ref()?.informed_share))
+            .filter_map(|summary| Some(summary.finished.as_ref()?.mean(Metric::InformedShare)))
     };
     let share_varies = shares().reduce(f64::min) != shares().reduce(f64::max);
     let drawings = [
         (heading, Some(time)),
         (
             "Share of live nodes informed",
-            share_varies.then(|| of_figure::draw(&layout, Figure::InformedShare)),
+            share_varies.then(|| {
+                of_figure::draw(&layout, Figure::Of(Metric::InformedShare, Statistic::Mean))
+            }),
         ),
-        ("Distribution", Some(over_time::distribution(&layout, moment))),
+        ("Distribution", Some(over_time::distribution(&layout, metric))),
         ("Spread over time", Some(over_time::spread(&layout))),
         ("Cost", Some(cost::draw(&layout))),
     ];
     for (name, (heading, drawing)) in chart::OF_RUNS.into_iter().zip(drawings) {
-        charts.extend(drawing.map(|drawing| Chart::new(name, heading, &drawing, Size::Natural)));
+        charts
+            .extend(drawing.map(|drawing| DrawnChart::new(name, heading, &drawing, Size::Natural)));
     }
     charts
 }
 
-fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Problem)) -> Chart {
+fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Problem)) -> DrawnChart {
     let chart::Chart { name, arrangement, y, options } = chart;
     let layout = Layout::new(report, arrangement, options);
     let mut drawing = of_figure::draw(&layout, *y);
@@ -103,20 +106,21 @@ fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Probl
         (None, None) => Size::Natural,
         (width, height) => Size::Inches { width, height },
     };
-    Chart::new(name, options.title.as_ref().unwrap_or(name), &drawing, size)
+    DrawnChart::new(name, options.title.as_ref().unwrap_or(name), &drawing, size)
 }
 
 /// Completion, unless it would mean different things for the protocols of this run. For some it
 /// includes the replies and timeouts that follow the last node's news. Others have none, or never
 /// stop.
-fn comparable_time(report: &Report) -> Moment {
+fn comparable_time(report: &Report) -> Metric {
     let protocols = report.sweep.protocols();
     // A merge has no catalog to ask, so a user's protocol is judged by its trials.
     let mut has_trailed = vec![false; protocols.values.len()];
     for (summary, &protocol) in report.summaries.iter().zip(&protocols.of_case) {
         // The two means are summed in different orders, so they may differ in their last digits.
-        let trails =
-            |figures: &Figures| figures.completion.mean > (1.0 + 1e-9) * figures.spread.mean;
+        let trails = |figures: &Figures| {
+            figures.mean(Metric::Completion) > (1.0 + 1e-9) * figures.mean(Metric::Spread)
+        };
         has_trailed[protocol] |= summary.finished.as_ref().is_some_and(trails);
     }
     let names = protocols.values.iter().flatten().map(|protocol| protocol.name());
@@ -127,5 +131,5 @@ fn comparable_time(report: &Report) -> Moment {
             .unwrap_or(has_trailed);
     }
     let is_mixed = by_name.values().any(|&trails| trails != by_name[0]);
-    if is_mixed { Moment::Spread } else { Moment::Completion }
+    if is_mixed { Metric::Spread } else { Metric::Completion }
 }

@@ -1,65 +1,36 @@
 //! One figure of the summary against the sweep: `completion.svg`, `share-informed.svg`, and the
 //! scenario's own charts.
 
-use super::layout::{Group, Layout};
+use super::layout::{Layout, PanelCases};
 use super::{against_sweep, scales, theory};
+use crate::metrics::{Figure, Metric, Statistic, TimeFigures};
 use crate::report::draw::{Drawing, Mark, Panel, Point, Sheet};
-use crate::run::TimeFigures;
-use crate::scenario::{Figure, Moment, Statistic};
-
-pub(super) fn time_name(moment: Moment) -> &'static str {
-    match moment {
-        Moment::Spread => "time until all are informed",
-        Moment::Completion => "completion time",
-    }
-}
-
-fn name(figure: Figure) -> String {
-    let of_time = |moment, statistic: &str| format!("{}{statistic}", time_name(moment));
-    match figure {
-        Figure::Time(moment, Statistic::Mean) => of_time(moment, ""),
-        Figure::Time(moment, Statistic::Ci95) => of_time(moment, ", half of its 95% interval"),
-        Figure::Time(moment, Statistic::P50) => of_time(moment, ", median"),
-        Figure::Time(moment, Statistic::P95) => of_time(moment, ", 95th percentile"),
-        Figure::Time(moment, Statistic::P99) => of_time(moment, ", 99th percentile"),
-        Figure::Time(moment, Statistic::Max) => of_time(moment, ", longest"),
-        Figure::Trials => "trials".into(),
-        Figure::Unfinished => "unfinished trials".into(),
-        Figure::Broken => "trials with a broken promise".into(),
-        Figure::InformedShare => "share of live nodes informed".into(),
-        Figure::AllInformed => "trials that informed all live nodes".into(),
-        Figure::RequestsMean => "requests".into(),
-        Figure::MessagesMean => "messages".into(),
-        Figure::MaxBits => "longest appendix (bits)".into(),
-        Figure::TotalBitsMean => "appended bits in all".into(),
-    }
-}
 
 pub(super) fn draw(layout: &Layout, figure: Figure) -> Drawing {
-    Plot { layout, figure, has_bands: false }.draw()
+    FigureChart { layout, figure, has_bands: false }.draw()
 }
 
 /// With a band of percentiles around the mean.
-pub(super) fn mean_time(layout: &Layout, moment: Moment) -> Drawing {
+pub(super) fn mean_time(layout: &Layout, time: Metric) -> Drawing {
     let has_bands = layout.report.scenario.trials > 1;
-    Plot { layout, figure: Figure::Time(moment, Statistic::Mean), has_bands }.draw()
+    FigureChart { layout, figure: Figure::Of(time, Statistic::Mean), has_bands }.draw()
 }
 
 /// A note, if the figure is a percentile with too few trials behind it.
 pub(super) fn thinness(layout: &Layout, figure: Figure) -> Option<String> {
-    let Figure::Time(_, statistic) = figure else { return None };
+    let Figure::Of(_, statistic) = figure else { return None };
     let needed = statistic.trials_needed();
     let is_thin = layout.all_cases().any(|case| layout.summary(case).is_thin(statistic));
     is_thin.then(|| format!("There are too few trials for this percentile, which needs {needed}."))
 }
 
-struct Plot<'a> {
+struct FigureChart<'a> {
     layout: &'a Layout<'a>,
     figure: Figure,
     has_bands: bool,
 }
 
-impl Plot<'_> {
+impl FigureChart<'_> {
     fn draw(&self) -> Drawing {
         let layout = self.layout;
         let mut sheet = layout.sheet();
@@ -73,7 +44,7 @@ impl Plot<'_> {
             sheet.note("Shading runs from the 5th to the 95th percentile.");
         }
         sheet.notes.extend(thinness(layout, self.figure));
-        let is_spread = matches!(self.figure, Figure::Time(Moment::Spread, _));
+        let is_spread = self.figure.metric() == Some(Metric::Spread);
         if is_spread && layout.all_cases().any(|case| layout.summary(case).missed() > 0) {
             sheet.note("A trial that missed live nodes counts with the last one that it reached.");
         }
@@ -87,8 +58,9 @@ impl Plot<'_> {
 
     /// The times whose mean is drawn.
     fn times(&self, case: usize) -> Option<&TimeFigures> {
-        let Figure::Time(moment, Statistic::Mean) = self.figure else { return None };
-        Some(self.layout.summary(case).finished.as_ref()?.time(moment))
+        let Figure::Of(metric, Statistic::Mean) = self.figure else { return None };
+        let figures = self.layout.summary(case).finished.as_ref()?;
+        self.figure.is_time().then(|| figures.time(metric))
     }
 
     fn interval(&self, case: usize) -> Option<[f64; 2]> {
@@ -100,17 +72,17 @@ impl Plot<'_> {
         self.times(case).filter(|_| self.has_bands).map(|times| [times.p05, times.p95])
     }
 
-    fn title(&self, group: &Group) -> String {
-        match (&self.layout.options.y.label, self.figure) {
-            (Some(label), _) => label.clone(),
-            (None, Figure::Time(..)) => {
-                self.layout.time_title(&name(self.figure), group.all_cases())
+    fn title(&self, group: &PanelCases) -> String {
+        match &self.layout.options.y.label {
+            Some(label) => label.clone(),
+            None if self.figure.is_time() => {
+                self.layout.time_title(&self.figure.label(), group.all_cases())
             }
-            (None, _) => name(self.figure),
+            None => self.figure.label(),
         }
     }
 
-    fn panel(&self, group: &Group, sheet: &mut Sheet) -> Panel {
+    fn panel(&self, group: &PanelCases, sheet: &mut Sheet) -> Panel {
         let Self { layout, figure, .. } = *self;
         let value = |case| self.value(case);
         let mut marks = against_sweep::marks(layout, group, &value, !figure.is_share(), sheet);
@@ -144,7 +116,7 @@ impl Plot<'_> {
         Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse }
     }
 
-    fn whiskers_and_bands(&self, group: &Group, series: usize) -> Vec<Mark> {
+    fn whiskers_and_bands(&self, group: &PanelCases, series: usize) -> Vec<Mark> {
         let colour = self.layout.series[series].style.colour;
         let places = against_sweep::places(self.layout, group, series);
         let whisker = |&(case, x): &(usize, f64)| {

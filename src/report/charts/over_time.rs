@@ -2,15 +2,12 @@
 
 use super::against_sweep::NOTHING_FINISHED;
 use super::layout::{Layout, Series, thin};
-use super::of_figure::time_name;
-use super::theory;
+use super::{laws, theory};
+use crate::metrics::{Figures, Metric, Summary};
 use crate::numbers::{counted, percent};
 use crate::report::draw::{
-    Axis, Drawing, INK, Key, Mark, Marker, Panel, Point, Sheet, Style, staircase,
+    Axis, Drawing, INK, LegendKey, Mark, Marker, Panel, Point, Sheet, Style, staircase,
 };
-use crate::report::law;
-use crate::run::{Figures, Summary};
-use crate::scenario::Moment;
 
 /// Of the values of the swept quantity, for one protocol; and of all panels together.
 const MAX_CURVES_IN_PANEL: usize = 8;
@@ -102,9 +99,9 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
         } else {
             series.name.clone()
         };
-        sheet.explain(Key {
+        sheet.explain(LegendKey {
             pen: Some(series.style.pen()),
-            ..Key::marker(name, series.style.marker, series.style.colour)
+            ..LegendKey::marker(name, series.style.marker, series.style.colour)
         });
     }
     bundles
@@ -142,7 +139,7 @@ fn curve(
     ];
     for (_, marker, text) in warnings.into_iter().filter(|warning| warning.0) {
         marks.push(Mark::Marker(last, marker, INK));
-        sheet.explain(Key::marker(text, marker, INK));
+        sheet.explain(LegendKey::marker(text, marker, INK));
     }
     marks
 }
@@ -160,18 +157,18 @@ fn note_unfinished(layout: &Layout, bundles: &[Bundle], sheet: &mut Sheet) {
     }
 }
 
-pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
+pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
     let mut sheet = layout.sheet();
     let bundles = bundles(layout, 4, &mut sheet);
     let mut panels = Vec::new();
     for bundle in &bundles {
         let ends = |(.., figures): (_, _, &Figures)| {
-            let times = figures.time(moment);
+            let times = figures.time(metric);
             [times.tail.first().map_or(times.max, |first| first.0), times.max]
         };
         let times: Vec<_> = bundle.finished(layout).flat_map(ends).collect();
         let latest = times.iter().copied().fold(0.0, f64::max);
-        let title = layout.time_title(time_name(moment), bundle.cases());
+        let title = layout.time_title(metric.label(), bundle.cases());
         let least = times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
             true => Axis::tight_logarithmic(title, times),
@@ -182,7 +179,7 @@ pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
         let mut rising = Vec::new();
         let mut falling = Vec::new();
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
-            let mut running = staircase(1.0, figures.time(moment).tail.iter().copied());
+            let mut running = staircase(1.0, figures.time(metric).tail.iter().copied());
             if summary.missed() > 0 {
                 sheet.note("A trial that missed live nodes is never done.");
                 // Those trials keep the curve where it is, to the end of the axis.
@@ -194,12 +191,12 @@ pub(super) fn distribution(layout: &Layout, moment: Moment) -> Drawing {
             falling.extend(curve(&running, (style, summary), index, &mut sheet));
         }
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
-        let cases = bundle.cases().filter(|_| moment == Moment::Completion);
+        let cases = bundle.cases().filter(|_| metric == Metric::Completion);
         for exact in cases.filter_map(|case| theory::law(layout, case)) {
-            let mut points = law::curve(exact);
+            let mut points = laws::curve(exact);
             points.retain(|&(time, tail)| x.covers(time) && tail >= rarest);
             falling.push(Mark::Guide(points, theory::LAW));
-            sheet.explain(Key::line("exact law", theory::LAW));
+            sheet.explain(LegendKey::line("exact law", theory::LAW));
         }
         panels.push(bundle.panel(
             layout,

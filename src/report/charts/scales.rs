@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use crate::report::draw::{Axis, Sheet};
 use crate::report::with_unit;
-use crate::scenario::Role;
+use crate::scenario::Aspect;
 use crate::scenario::chart::AxisOptions;
 
 /// A sweep whose ends are this many times apart gets a logarithmic axis. One over nodes gets it
@@ -25,7 +25,7 @@ impl Layout<'_> {
         let first = usize::from(self.number(0) == 0.0).min(last);
         let (least, most) = (self.number(first), self.number(last));
         let AxisOptions { is_logarithmic, min, max, .. } = self.options.x;
-        let factor = if self.x.role == Role::Nodes { FOR_NODES_FROM } else { LOGARITHMIC_FROM };
+        let factor = if self.x.role == Aspect::Nodes { FOR_NODES_FROM } else { LOGARITHMIC_FROM };
         let suits = most >= factor * least && [min, max].iter().flatten().all(|&end| end > 0.0);
         (least > 0.0 && is_logarithmic.unwrap_or(suits)).then_some(first)
     }
@@ -41,7 +41,7 @@ impl Layout<'_> {
         let AxisOptions { min, max, ref label, .. } = self.options.x;
         let Some(quantity) = &self.x.quantity else {
             let names = self.x_values.iter().map(|&value| self.options.shown(&self.x.label(value)));
-            let title = if self.x.role == Role::Protocol { "" } else { &self.x.name };
+            let title = if self.x.role == Aspect::Protocol { "" } else { &self.x.name };
             return Axis::named(label.clone().unwrap_or(title.replace('_', " ")), names);
         };
         let numbers: Vec<_> = (0..self.x_values.len()).map(|column| self.x_of(0, column)).collect();

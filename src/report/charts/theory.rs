@@ -1,10 +1,10 @@
 //! The paper's bounds and the exact means, beside the trials.
 
 use super::against_sweep;
-use super::layout::{Group, Layout};
+use super::layout::{Layout, PanelCases};
 use crate::analysis::Law;
-use crate::report::draw::{Dash, GREY, INK, Key, Mark, Marker, Pen, Sheet};
-use crate::scenario::{Figure, Moment, Statistic};
+use crate::metrics::{Figure, Metric, Statistic};
+use crate::report::draw::{Dash, GREY, INK, LegendKey, Mark, Marker, Pen, Sheet};
 use indexmap::{IndexMap, IndexSet};
 
 /// An exact law takes up to a tenth of a second, so only a sweep of readable size gets them.
@@ -22,13 +22,13 @@ pub(super) fn law<'a>(layout: &Layout<'a>, case: usize) -> Option<&'a Law> {
 }
 
 pub(super) fn exact_mean(layout: &Layout, case: usize, figure: Figure) -> Option<f64> {
-    let is_mean = figure == Figure::Time(Moment::Completion, Statistic::Mean);
+    let is_mean = figure == Figure::Of(Metric::Completion, Statistic::Mean);
     Some(is_mean.then(|| law(layout, case))??.mean())
 }
 
 /// The bound of a case, which is one on both of its times. It may hold with probability 0.
 fn stated<'a>(layout: &Layout<'a>, case: usize, figure: Figure) -> Option<&'a (String, f64)> {
-    let is_time = matches!(figure, Figure::Time(_, statistic) if statistic != Statistic::Ci95);
+    let is_time = figure.is_time() && !matches!(figure, Figure::Of(_, Statistic::Ci95));
     let bound = layout.report.scenario.cases[case].theory.bound.as_ref();
     bound.filter(|_| is_time && !layout.options.omits_theory)
 }
@@ -60,7 +60,7 @@ pub(super) fn how_surely(least: f64, most: f64) -> String {
 
 pub(super) fn marks(
     layout: &Layout,
-    group: &Group,
+    group: &PanelCases,
     series: usize,
     figure: Figure,
     sheet: &mut Sheet,
@@ -69,7 +69,7 @@ pub(super) fn marks(
     for (case, x) in against_sweep::places(layout, group, series) {
         if let Some(mean) = exact_mean(layout, case, figure) {
             marks.push(Mark::Marker((x, mean), Marker::Plus, INK));
-            sheet.explain(Key::marker("exact mean", Marker::Plus, INK));
+            sheet.explain(LegendKey::marker("exact mean", Marker::Plus, INK));
         }
     }
     let name_of = |case| Some(stated(layout, case, figure)?.0.as_str());
@@ -79,7 +79,7 @@ pub(super) fn marks(
         if !lines.is_empty() {
             let (pen, text) = describe(layout, name, figure);
             marks.extend(lines.into_iter().map(|line| Mark::Guide(line, pen)));
-            sheet.explain(Key::line(text, pen));
+            sheet.explain(LegendKey::line(text, pen));
             sheet.note(SOURCE);
         }
         if group.cases_of(series).any(|case| name_of(case) == Some(name) && rounds(case).is_none())

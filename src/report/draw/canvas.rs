@@ -3,7 +3,7 @@
 use super::style::{Dash, GREY, INK, Marker, Pen, WHITE};
 use crate::numbers::rounded;
 use crate::prose::printable;
-use crate::run::SIGNATURE;
+use crate::store::SIGNATURE;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -111,7 +111,7 @@ pub(super) fn wrap(text: &str, font: Font, width: f64, max_lines: usize) -> Vec<
     lines
 }
 
-enum Shape {
+enum Primitive {
     Line(Vec<Point>, Pen),
     Area(Vec<Point>, RGBAColor),
     Circle(Point, f64, ShapeStyle),
@@ -120,23 +120,23 @@ enum Shape {
 
 /// Collects shapes, since the height of a drawing is known only at its end.
 #[derive(Default)]
-pub(in crate::report) struct Canvas(Vec<Shape>);
+pub(in crate::report) struct Canvas(Vec<Primitive>);
 
 impl Canvas {
     pub fn line(&mut self, points: impl Into<Vec<Point>>, pen: Pen) {
-        self.0.push(Shape::Line(points.into(), pen));
+        self.0.push(Primitive::Line(points.into(), pen));
     }
 
     pub fn area(&mut self, outline: impl Into<Vec<Point>>, colour: RGBColor, opacity: f64) {
-        self.0.push(Shape::Area(outline.into(), colour.mix(opacity)));
+        self.0.push(Primitive::Area(outline.into(), colour.mix(opacity)));
     }
 
     pub fn disc(&mut self, centre: Point, radius: f64, colour: RGBColor) {
-        self.0.push(Shape::Circle(centre, radius, colour.filled()));
+        self.0.push(Primitive::Circle(centre, radius, colour.filled()));
     }
 
     pub fn circle(&mut self, centre: Point, radius: f64, pen: Pen) {
-        self.0.push(Shape::Circle(
+        self.0.push(Primitive::Circle(
             centre,
             radius,
             pen.colour.stroke_width((pen.width * UNITS) as u32),
@@ -145,7 +145,7 @@ impl Canvas {
 
     /// `place` is at half the height of the text.
     pub fn text(&mut self, place: Point, text: &str, font: Font, align: Align) {
-        self.0.push(Shape::Text(place, printable(text), font, align));
+        self.0.push(Primitive::Text(place, printable(text), font, align));
     }
 
     /// Writes lines downwards from `top`, and returns where they end.
@@ -261,7 +261,7 @@ impl Canvas {
 
 fn draw(
     area: &DrawingArea<SVGBackend, plotters::coord::Shift>,
-    shape: Shape,
+    shape: Primitive,
 ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
     let units = |(x, y): Point| ((x * UNITS).round() as i32, (y * UNITS).round() as i32);
     let path = |points: Vec<Point>| {
@@ -270,18 +270,18 @@ fn draw(
         path
     };
     match shape {
-        Shape::Line(points, pen) => {
+        Primitive::Line(points, pen) => {
             let opacity = DASH_TAGS.iter().find(|tag| tag.0 == pen.dash).map_or(1.0, |tag| tag.1);
             area.draw(&PathElement::new(
                 path(points),
                 pen.colour.mix(opacity).stroke_width((pen.width * UNITS) as u32),
             ))
         }
-        Shape::Area(outline, colour) => area.draw(&Polygon::new(path(outline), colour)),
-        Shape::Circle(centre, radius, style) => {
+        Primitive::Area(outline, colour) => area.draw(&Polygon::new(path(outline), colour)),
+        Primitive::Circle(centre, radius, style) => {
             area.draw(&Circle::new(units(centre), (radius * UNITS) as i32, style))
         }
-        Shape::Text(place, text, font, align) => {
+        Primitive::Text(place, text, font, align) => {
             let (anchor, turn) = match align {
                 Align::Left => (HPos::Left, FontTransform::None),
                 Align::Centre => (HPos::Center, FontTransform::None),

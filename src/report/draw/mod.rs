@@ -14,7 +14,7 @@ pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
 pub(super) use drawing::{Drawing, Size};
 pub(super) use mark::{Mark, staircase};
 pub(super) use plot::Panel;
-pub(super) use sheet::{Key, Sheet};
+pub(super) use sheet::{LegendKey, Sheet};
 pub(super) use style::{
     AMBER, BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, PURPLE, Pen, Style, WHITE,
 };

@@ -8,13 +8,13 @@ const SAMPLE: f64 = 26.0;
 
 /// An entry of a legend.
 #[derive(Clone, PartialEq)]
-pub(in crate::report) struct Key {
+pub(in crate::report) struct LegendKey {
     pub text: String,
     pub pen: Option<Pen>,
     pub marker: Option<(Marker, RGBColor)>,
 }
 
-impl Key {
+impl LegendKey {
     pub fn line(text: impl Into<String>, pen: Pen) -> Self {
         Self { text: text.into(), pen: Some(pen), marker: None }
     }
@@ -28,7 +28,7 @@ impl Key {
 pub(in crate::report) struct Sheet {
     pub title: String,
     pub subtitle: String,
-    pub legend: Vec<Key>,
+    pub legend: Vec<LegendKey>,
     pub notes: Vec<String>,
     /// It then has one size of text, and next to no margin.
     pub is_for_print: bool,
@@ -40,7 +40,7 @@ impl Sheet {
     }
 
     /// Adds an entry to the legend, unless it is there.
-    pub fn explain(&mut self, key: Key) {
+    pub fn explain(&mut self, key: LegendKey) {
         if !self.legend.contains(&key) {
             self.legend.push(key);
         }

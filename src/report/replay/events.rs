@@ -3,13 +3,13 @@
 //! In `Rounds` a call is one event, since its request and its outcome fall into one round. In `Async`
 //! they are two, with other events between them.
 
-use super::Replay;
+use super::trial::Replay;
 use crate::engine::{CallLog, Cause, Step};
 use crate::protocol::{NodeId, Property};
 
 /// Calls and steps are named by their numbers in the trace.
 #[derive(Clone, Copy)]
-pub(super) enum Event {
+pub(super) enum Happening {
     Crash(NodeId),
     Up(NodeId),
     /// A call in `Rounds`, with the steps of its callee and its caller.
@@ -26,15 +26,17 @@ pub(super) enum Event {
 }
 
 /// All that follows the start, in order of time.
-pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
+pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)> {
     let trace = replay.trace;
     let end = steps.last().map_or(0.0, |step| step.time);
     let is_silent =
         replay.record.times.is_some() && !replay.record.failed.contains(Property::Terminates);
     let mut events = Vec::new();
     for node in (0..replay.nodes()).map(NodeId) {
-        let times =
-            [(trace.crash_time(node), Event::Crash(node)), (trace.up_time(node), Event::Up(node))];
+        let times = [
+            (trace.crash_time(node), Happening::Crash(node)),
+            (trace.up_time(node), Happening::Up(node)),
+        ];
         events.extend(times.into_iter().filter(|&(time, _)| 0.0 < time && time <= end));
     }
 
@@ -48,26 +50,26 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Event)> {
             _ => {}
         }
         if !(replay.in_rounds() && matches!(step.cause, Cause::Arrival(_) | Cause::Outcome(_))) {
-            others.push((step.time, Event::Step(number)));
+            others.push((step.time, Happening::Step(number)));
         }
     }
     for (call, (arrival, outcome)) in of_calls.into_iter().enumerate() {
         let CallLog { sent, arrived, .. } = trace.calls[call];
         match arrival.or(outcome) {
             Some(step) if replay.in_rounds() => {
-                events.push((steps[step].time, Event::Call { call, arrival, outcome }));
+                events.push((steps[step].time, Happening::Call { call, arrival, outcome }));
             }
             // A trial that was stopped leaves requests under way.
             None if is_silent || arrived.unwrap_or(sent) < end => {
-                events.push((arrived.unwrap_or(sent), Event::Vanished { call }));
+                events.push((arrived.unwrap_or(sent), Happening::Vanished { call }));
             }
             _ => {}
         }
     }
     events.extend(others);
     // A node that crashes in a round has sent its request of that round, but takes none.
-    let precedes_crashes = |&(time, event): &(f64, Event)| match event {
-        Event::Call { call, .. } | Event::Vanished { call } => {
+    let precedes_crashes = |&(time, event): &(f64, Happening)| match event {
+        Happening::Call { call, .. } | Happening::Vanished { call } => {
             trace.crash_time(trace.calls[call].caller) == time
         }
         _ => false,

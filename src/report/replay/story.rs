@@ -1,7 +1,7 @@
 //! A trial as numbered steps: "round 2: 0 calls 2, which fails; 0 keeps 4, 6".
 
-use super::Replay;
-use super::events::{self, Event};
+use super::events::{self, Happening};
+use super::trial::{Replay, Room};
 use crate::engine::{CallEnd, CallLog, Cause, Step, ToDo};
 use crate::numbers::grouped;
 use crate::prose::listed;
@@ -11,6 +11,28 @@ use std::collections::HashMap;
 
 /// The most nodes that a sentence names as crashed or down.
 const MAX_NAMED: usize = 20;
+
+pub(crate) struct Story<'a> {
+    pub(super) scenes: Vec<Scene<'a>>,
+    /// Whether there is room to print every step.
+    pub fits: bool,
+}
+
+impl<'a> Story<'a> {
+    /// `None` if the trial is too large.
+    pub fn of(replay: &'a Replay) -> Option<Self> {
+        let steps = replay.trace.steps.as_ref().filter(|_| Room::LARGEST.holds(replay.trace))?;
+        let scenes = tell(replay, steps);
+        // Bare messages can outnumber the calls by far.
+        let fits = replay.is_whole() && scenes.len() <= 4 * replay.room.calls;
+        Some(Self { scenes, fits })
+    }
+
+    /// One for each step.
+    pub fn sentences(self) -> Vec<String> {
+        self.scenes.into_iter().map(|scene| scene.sentence).collect()
+    }
+}
 
 /// One numbered step.
 pub(super) struct Scene<'a> {
@@ -53,7 +75,7 @@ struct Narrator<'a> {
     changes: Vec<(NodeId, Change<'a>)>,
 }
 
-pub(super) fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
+fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
     let latest = vec![None; replay.nodes() as usize];
     let has_rumor = (0..replay.nodes()).map(|node| NodeId(node) == NodeId::SOURCE).collect();
     let unanswered =
@@ -200,10 +222,10 @@ impl<'a> Narrator<'a> {
     }
 
     /// Returns `None` for a step of which there is nothing to say.
-    fn describe(&mut self, event: Event) -> Option<(String, Option<Arrow>)> {
+    fn describe(&mut self, event: Happening) -> Option<(String, Option<Arrow>)> {
         let calls = &self.replay.trace.calls;
         match event {
-            Event::Crash(node) => {
+            Happening::Crash(node) => {
                 self.changes.push((node, Change::Crashed));
                 let mut sentence = format!("{node} crashes");
                 if let Some(callee) = self.last_unanswered.get(&node) {
@@ -214,11 +236,11 @@ impl<'a> Narrator<'a> {
                 }
                 Some((sentence, None))
             }
-            Event::Up(node) => {
+            Happening::Up(node) => {
                 self.changes.push((node, Change::Up));
                 Some((format!("{node} comes up"), None))
             }
-            Event::Vanished { call } => {
+            Happening::Vanished { call } => {
                 let call @ CallLog { caller, callee, .. } = &calls[call];
                 let sentence = format!(
                     "{caller} {}s {callee}, which does not get it{}",
@@ -227,7 +249,7 @@ impl<'a> Narrator<'a> {
                 );
                 Some((sentence, Some(there(call, ArrowKind::Fails))))
             }
-            Event::Call { call, arrival, outcome } => {
+            Happening::Call { call, arrival, outcome } => {
                 let call @ CallLog { caller, callee, .. } = &calls[call];
                 let (taken, kind) = match arrival {
                     Some(arrival) => (self.at_callee(call, arrival), ArrowKind::Other),
@@ -242,7 +264,7 @@ impl<'a> Narrator<'a> {
                 let arrow = news(call, *callee).or(news(call, *caller));
                 Some((sentence, arrow.or(Some(there(call, kind)))))
             }
-            Event::Step(number) => self.describe_step(number),
+            Happening::Step(number) => self.describe_step(number),
         }
     }
 

@@ -1,7 +1,7 @@
 //! What kind of thing a cell holds, told without reading the rest of its table.
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum CellKind {
     Missing,
     Whole,
     Fraction,
@@ -16,7 +16,7 @@ pub(super) enum Kind {
     Text,
 }
 
-impl Kind {
+impl CellKind {
     pub const COUNT: usize = Self::Text as usize + 1;
 
     pub fn of(cell: &str) -> Self {
@@ -126,4 +126,36 @@ pub(super) fn without_markup(mut cell: &str) -> &str {
             _ => return cell,
         }
     }
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `mark` stands only where it could separate thousands, as in 12,345.
+pub(super) fn groups_thousands(whole: &str, mark: char) -> bool {
+    let mut groups = whole.split(mark);
+    groups
+        .next()
+        .is_some_and(|first| first.len() <= 3 && is_digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+}
+
+/// Whether a word with a comma could be a single number, as `1,5` and `1,234.5` could.
+pub(super) fn is_one_number(word: &str) -> bool {
+    let number = split_unit(word).0;
+    let Some((whole, decimals)) = number.split_once(',') else { return false };
+    let is_rest = decimals.starts_with(|letter: char| letter.is_ascii_digit())
+        && decimals.parse::<f64>().is_ok();
+    is_rest
+        && match number.rsplit_once('.').filter(|_| decimals.contains('.')) {
+            Some((whole, _)) => groups_thousands(whole, ','),
+            None => is_digits(whole) || groups_thousands(whole, '.'),
+        }
+}
+
+/// The mark that a number proves to be the decimal one.
+pub(super) fn proven_mark(number: &str) -> Option<char> {
+    let last = number.chars().rfind(|letter| ['.', ','].contains(letter))?;
+    (!groups_thousands(number, last)).then_some(last)
 }

@@ -1,16 +1,16 @@
 //! Choosing a table's columns, by what the user says or by what they hold.
 
 use super::account::Account;
-use super::cells::{Kind, is_quantity, unit, without_markup};
+use super::cells::{CellKind, is_quantity, unit, without_markup};
 use super::names::{names_a_value, unit_in, unlikeliness, words};
-use super::options::Column;
+use super::options::ColumnChoice;
 use super::prefer;
-use super::table::Table;
+use super::table::DataTable;
 use crate::numbers::counted;
 use crate::problem::{Result, fold, suggest};
 use crate::prose::shorten;
 
-impl Table<'_> {
+impl DataTable<'_> {
     /// The empty columns on the left, which are not in its rows but count for a position.
     pub fn margin(&self) -> usize {
         self.dialect().map_or(0, |dialect| dialect.margin.saturating_sub(dialect.border()))
@@ -22,40 +22,40 @@ impl Table<'_> {
     }
 
     /// What `column` asks for, unless it has served to choose this table.
-    pub fn asked_column(&self) -> Option<&Column> {
+    pub fn asked_column(&self) -> Option<&ColumnChoice> {
         self.options.column.as_ref().filter(|_| !self.was_chosen_by_column)
     }
 
     /// How the user can choose a column.
-    pub fn choice(&self, column: usize) -> Column {
+    pub fn choice(&self, column: usize) -> ColumnChoice {
         let name = self.name(column);
         let is_unique = self.names().iter().filter(|other| fold(other) == fold(name)).count() == 1;
         if is_unique && name.contains(char::is_alphabetic) {
-            Column::Name(name.into())
+            ColumnChoice::Name(name.into())
         } else {
-            Column::Position(self.position(column))
+            ColumnChoice::Position(self.position(column))
         }
     }
 
     /// How messages call it.
     pub fn title(&self, column: usize) -> String {
         match self.choice(column) {
-            Column::Name(name) => format!("\"{}\"", shorten(&name, 40)),
-            Column::Position(position) => format!("column {position}"),
+            ColumnChoice::Name(name) => format!("\"{}\"", shorten(&name, 40)),
+            ColumnChoice::Position(position) => format!("column {position}"),
         }
     }
 
     /// The one of `candidates` that the user asks for with an option.
-    pub fn find(&self, option: &str, asked: &Column, candidates: &[usize]) -> Result<usize> {
+    pub fn find(&self, option: &str, asked: &ColumnChoice, candidates: &[usize]) -> Result<usize> {
         let file = &self.source.name;
         let is_asked = |&column: &usize| match asked {
-            Column::Name(name) => [name, without_markup(name)]
+            ColumnChoice::Name(name) => [name, without_markup(name)]
                 .iter()
                 .any(|name| fold(self.name(column)) == fold(name.trim())),
-            Column::Position(position) => *position == self.position(column),
+            ColumnChoice::Position(position) => *position == self.position(column),
         };
         let by_position = |column: usize| {
-            self.options.spell(&[(option, Column::Position(self.position(column)))])
+            self.options.spell(&[(option, ColumnChoice::Position(self.position(column)))])
         };
         let last = self.width().saturating_sub(1);
         let matching: Vec<_> = candidates.iter().copied().filter(is_asked).collect();
@@ -68,14 +68,14 @@ impl Table<'_> {
                 ),
                 "choose three different columns: two of sites, and one of values".into(),
             ),
-            ([], Column::Position(position)) => (
+            ([], ColumnChoice::Position(position)) => (
                 format!(
                     "{file} has {}, so there is no column {position}",
                     counted((self.margin() + self.width()) as u64, "column")
                 ),
                 format!("count from 1, as in {}", by_position(last)),
             ),
-            ([], Column::Name(name)) if self.header.is_none() => (
+            ([], ColumnChoice::Name(name)) if self.header.is_none() => (
                 format!("{file} has no header, so there is no column \"{name}\""),
                 format!(
                     "choose it by position, as in {}, or say {}",
@@ -83,7 +83,7 @@ impl Table<'_> {
                     self.options.spell_header(true)
                 ),
             ),
-            ([], Column::Name(name)) => {
+            ([], ColumnChoice::Name(name)) => {
                 let names: Vec<_> = candidates.iter().map(|&column| self.name(column)).collect();
                 (format!("{file} has no column \"{name}\""), suggest(name, &names))
             }
@@ -103,7 +103,7 @@ impl Table<'_> {
                 self.survey.is_counter(column)
                     || (column == 0
                         && !self.name(1).is_empty()
-                        && self.survey.holds_only(0, &[Kind::Whole]))
+                        && self.survey.holds_only(0, &[CellKind::Whole]))
             } else {
                 (name == "index" || name.starts_with("Unnamed: ")) && self.survey.is_counter(column)
             }
@@ -175,7 +175,7 @@ impl Table<'_> {
     pub fn note_unit(&self, values: usize, others: &[usize], account: &mut Account) -> Result<()> {
         for &column in others {
             let tally = self.survey.column(column);
-            if 2 * tally.count(&[Kind::Unit]) <= tally.filled() {
+            if 2 * tally.count(&[CellKind::Unit]) <= tally.filled() {
                 continue;
             }
             let mut first = None;

@@ -3,11 +3,11 @@
 use super::account::Account;
 use super::cells::{is_numeric, is_quantity};
 use super::dialect::{Dialect, is_comment, is_content, is_unit_after};
-use super::header::{self, Layout};
-use super::options::Options;
+use super::header::{self, FirstRows};
+use super::options::ReadOptions;
 use super::row::Row;
 use super::source::Source;
-use super::table::{Body, Format, Header, Table, Visit};
+use super::table::{Body, DataTable, HeaderRow, TextFormat, Visit};
 use crate::problem::{Problem, Result};
 use std::ops::ControlFlow;
 
@@ -78,32 +78,36 @@ impl<'a> Excerpt<'a> {
     }
 
     /// The comment just above some data, if it names their columns.
-    pub fn comment_header(&self, data: &[Row], dialect: Dialect) -> Option<Header> {
+    pub fn comment_header(&self, data: &[Row], dialect: Dialect) -> Option<HeaderRow> {
         let first_line = data.first()?.number();
         let (number, line) = self.lines.iter().rfind(|(number, _)| *number < first_line)?;
         let row = is_comment(line).then(|| header::in_comment(*number, line, data, dialect))??;
-        Some(Header { row, is_comment: true })
+        Some(HeaderRow { row, is_comment: true })
     }
 
     /// A table of measurements. If it `may_be_one_column`, `1,5` may be a single number.
-    pub fn table(&self, options: &'a Options, may_be_one_column: bool) -> Result<Table<'a>> {
+    pub fn table(
+        &self,
+        options: &'a ReadOptions,
+        may_be_one_column: bool,
+    ) -> Result<DataTable<'a>> {
         let no_numbers = || {
             Problem::new(format!("{} holds no numbers", self.source.name))
                 .remedy("write the values with commas, semicolons, tabs or spaces between them")
         };
         let mut dialect = self.dialect(may_be_one_column)?;
         let mut rows = self.rows(dialect);
-        let mut layout = Layout::of(&rows, dialect).ok_or_else(no_numbers)?;
+        let mut layout = FirstRows::of(&rows, dialect).ok_or_else(no_numbers)?;
         if dialect.separator == ' ' && has_loose_units(&rows, &layout) {
             dialect.joins_units = true;
             rows = self.rows(dialect);
-            layout = Layout::of(&rows, dialect).ok_or_else(no_numbers)?;
+            layout = FirstRows::of(&rows, dialect).ok_or_else(no_numbers)?;
         }
         let mut top = layout.header.unwrap_or(layout.data);
         // The first row of a triangle may have nothing but its name, and so look like a title.
         if layout.header.is_none() && top > 0 {
             let names_it =
-                |header: Header| header.row.texts().any(|name| name == rows[top - 1].cell(0));
+                |header: HeaderRow| header.row.texts().any(|name| name == rows[top - 1].cell(0));
             top -=
                 usize::from(self.comment_header(&rows[top - 1..], dialect).is_some_and(names_it));
         }
@@ -116,7 +120,7 @@ impl<'a> Excerpt<'a> {
         };
         let data = &rows[top + usize::from(has_header)..];
         let header = if has_header {
-            Some(Header { row: fitted(&rows[top], data, dialect), is_comment: false })
+            Some(HeaderRow { row: fitted(&rows[top], data, dialect), is_comment: false })
         } else {
             comment.filter(|_| options.header != Some(false))
         };
@@ -126,7 +130,7 @@ impl<'a> Excerpt<'a> {
             first_line,
             layout.header.filter(|_| has_header).map(|top| &rows[top]),
         );
-        let mut table = Table::new(self.source, options, Box::new(body), header)?;
+        let mut table = DataTable::new(self.source, options, Box::new(body), header)?;
         table.title = top.checked_sub(1).map(|above| rows[above].to_static());
         table.has_blank_row =
             self.lines().iter().any(|line| line.trim_matches([dialect.separator, ' ']).is_empty());
@@ -140,7 +144,7 @@ fn row_in(number: usize, line: &str, dialect: Dialect) -> Option<Row<'_>> {
 }
 
 /// Whether a unit follows a number in every row, and the header has no name for it.
-fn has_loose_units(rows: &[Row], layout: &Layout) -> bool {
+fn has_loose_units(rows: &[Row], layout: &FirstRows) -> bool {
     let has_one =
         |row: &Row| row.cells.windows(2).any(|two| is_unit_after(&two[0].text, &two[1].text));
     let has_numbers = |row: &&Row| row.texts().any(|cell| is_numeric(cell) && cell != "0");
@@ -193,8 +197,8 @@ impl Body for Lines<'_> {
         })
     }
 
-    fn format(&self) -> Format {
-        Format::Text(self.dialect)
+    fn format(&self) -> TextFormat {
+        TextFormat::Text(self.dialect)
     }
 
     fn report_skipped(&self, used_lines: &[usize], account: &mut Account) -> Result<()> {

@@ -1,7 +1,6 @@
 //! Cutting lines of text into cells, whatever separates them.
 
-use super::cells::{is_missing, is_numeric, unit, without_markup};
-use super::numbers::is_one_number;
+use super::cells::{is_missing, is_numeric, is_one_number, unit, without_markup};
 use super::row::{Cell, Row};
 use std::borrow::Cow;
 

@@ -3,13 +3,13 @@
 use super::account::{Account, Loaded};
 use super::cells::{is_missing, is_numeric, is_quantity};
 use super::delimited::Excerpt;
-use super::graph::{DEFAULT_WEIGHT, Edge, Graph, Weights};
-use super::names::End;
+use super::names::LinkEnd;
 use super::numbers::Numbers;
-use super::options::{Column, Options};
+use super::options::{ColumnChoice, ReadOptions};
 use super::row::Row;
 use super::source::Source;
-use super::table::{Header, Table};
+use super::table::{DataTable, HeaderRow};
+use super::topology::{DEFAULT_WEIGHT, Link, Topology, Weights};
 use crate::model::site_key;
 use crate::problem::{Problem, Result, fold, suggest};
 use indexmap::IndexMap;
@@ -18,7 +18,11 @@ use indexmap::IndexMap;
 const END_NAMES: [[&str; 2]; 5] =
     [["u", "v"], ["node1", "node2"], ["nodea", "nodeb"], ["id1", "id2"], ["vertex1", "vertex2"]];
 
-pub(super) fn read(file: &Source, options: &Options, weights: Weights) -> Result<Loaded<Graph>> {
+pub(super) fn read(
+    file: &Source,
+    options: &ReadOptions,
+    weights: Weights,
+) -> Result<Loaded<Topology>> {
     let table = read_table(file, options, weights)?;
     let ends = table.sure_header().and_then(named_ends).unwrap_or([0, 1]);
     require_edges(&table, ends)?;
@@ -45,7 +49,7 @@ pub(super) fn read(file: &Source, options: &Options, weights: Weights) -> Result
                 row.problem(file, "unlike others this edge has no weight, so it weighs 1");
             account.warn(problem.remedy("write its weight"));
         }
-        edges.push(Edge { from, to, weight: weight.flatten().unwrap_or(1.0) });
+        edges.push(Link { from, to, weight: weight.flatten().unwrap_or(1.0) });
         Ok(())
     })?;
     table.name_format(&mut account);
@@ -53,7 +57,7 @@ pub(super) fn read(file: &Source, options: &Options, weights: Weights) -> Result
     account.columns.extend(column.map(|column| format!("weights in {}", table.title(column))));
     account.unit = numbers.unit();
     table.report_skipped(None, &mut account)?;
-    let graph = Graph { names: vertices.into_values().collect(), is_directed: false, edges };
+    let graph = Topology { names: vertices.into_values().collect(), is_directed: false, edges };
     Ok(Loaded { contents: graph, account })
 }
 
@@ -75,7 +79,11 @@ fn refuse_braces(file: &Source) -> Result<()> {
     })
 }
 
-fn read_table<'a>(file: &'a Source, options: &'a Options, weights: Weights) -> Result<Table<'a>> {
+fn read_table<'a>(
+    file: &'a Source,
+    options: &'a ReadOptions,
+    weights: Weights,
+) -> Result<DataTable<'a>> {
     if let Weights::Needed(_) = weights {
         refuse_braces(file)?;
     }
@@ -98,8 +106,8 @@ fn read_table<'a>(file: &'a Source, options: &'a Options, weights: Weights) -> R
             .remedy("write two names a line, as in `a b` or `a,b,12.5`, or give a GML file"));
     };
     let body = excerpt.body(dialect, first.number(), header);
-    let header = header.map(|row| Header { row: row.to_static(), is_comment: false });
-    Table::new(file, options, Box::new(body), header)
+    let header = header.map(|row| HeaderRow { row: row.to_static(), is_comment: false });
+    DataTable::new(file, options, Box::new(body), header)
 }
 
 /// The columns of the two ends, if this row names them.
@@ -108,17 +116,17 @@ fn named_ends(row: &Row) -> Option<[usize; 2]> {
         return Some([0, 1]);
     }
     // Vertices such as `client1` and `server1` are no header.
-    let find = |end: End| {
+    let find = |end: LinkEnd| {
         row.texts().position(|cell| {
             !cell.contains(|letter: char| letter.is_ascii_digit()) && end.is_named_by(cell)
         })
     };
-    let ends = [find(End::From)?, find(End::To)?];
+    let ends = [find(LinkEnd::From)?, find(LinkEnd::To)?];
     (ends[0] != ends[1] && !row.texts().any(is_numeric)).then_some(ends)
 }
 
 /// Refuses rows that would be misread: a title, a name with spaces, or a list of neighbours.
-fn require_edges(table: &Table, ends: [usize; 2]) -> Result<()> {
+fn require_edges(table: &DataTable, ends: [usize; 2]) -> Result<()> {
     let widest = table.sure_header().map_or(table.survey.first.width().max(3), Row::width);
     let is_edge = |row: &Row| {
         let has_only_numbers =
@@ -141,7 +149,11 @@ fn require_edges(table: &Table, ends: [usize; 2]) -> Result<()> {
 }
 
 /// `None` if the edges have no weights.
-fn weight_column(table: &Table, ends: [usize; 2], asked: Option<&str>) -> Result<Option<usize>> {
+fn weight_column(
+    table: &DataTable,
+    ends: [usize; 2],
+    asked: Option<&str>,
+) -> Result<Option<usize>> {
     let has_numbers =
         |&column: &usize| !ends.contains(&column) && table.survey.column(column).may_hold_values();
     let columns: Vec<_> = (0..table.width()).filter(has_numbers).collect();
@@ -157,7 +169,7 @@ fn weight_column(table: &Table, ends: [usize; 2], asked: Option<&str>) -> Result
             format!("{file} has several columns of numbers: {}", names.join(", ")),
             format!(
                 "choose one, as in {}",
-                table.options.spell(&[("weight", Column::Name(names[0].into()))])
+                table.options.spell(&[("weight", ColumnChoice::Name(names[0].into()))])
             ),
         ),
         (None, None) => (

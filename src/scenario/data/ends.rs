@@ -1,12 +1,12 @@
 //! Finding the two columns of a long list that hold its sites.
 
 use super::account::Account;
-use super::cells::Kind;
-use super::names::{End, are_twins, names_a_value, words};
-use super::options::Column;
+use super::cells::CellKind;
+use super::names::{LinkEnd, are_twins, names_a_value, words};
+use super::options::ColumnChoice;
 use super::pairs::MAX_SITES;
 use super::prefer;
-use super::table::Table;
+use super::table::DataTable;
 use crate::model::site_key;
 use crate::problem::{Problem, Result};
 use std::collections::{HashMap, HashSet};
@@ -18,31 +18,35 @@ type Ends = [usize; 2];
 const MOST_CANDIDATES: usize = 16;
 
 /// The ends that the user names, or else that the header does with words such as `from` and `to`.
-pub(super) fn by_name(table: &Table, account: &mut Account) -> Result<Option<Ends>> {
+pub(super) fn by_name(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
     let options = table.options;
     let all: Vec<_> = (0..table.width()).collect();
-    let find = |end: End, asked: &Option<Column>| {
+    let find = |end: LinkEnd, asked: &Option<ColumnChoice>| {
         asked.as_ref().map(|asked| table.find(end.option(), asked, &all)).transpose()
     };
-    let (end, other, given) = match [find(End::From, &options.from)?, find(End::To, &options.to)?] {
-        [None, None] => return by_words(table, account),
-        [Some(from), Some(to)] if from == to => {
-            let message =
-                format!("{} and {} are the same column", options.name("from"), options.name("to"));
-            return Err(table.problem(message).remedy("name two different ones"));
-        }
-        [Some(from), Some(to)] => return Ok(Some([from, to])),
-        [Some(from), None] => (End::From, End::To, from),
-        [None, Some(to)] => (End::To, End::From, to),
-    };
+    let (end, other, given) =
+        match [find(LinkEnd::From, &options.from)?, find(LinkEnd::To, &options.to)?] {
+            [None, None] => return by_words(table, account),
+            [Some(from), Some(to)] if from == to => {
+                let message = format!(
+                    "{} and {} are the same column",
+                    options.name("from"),
+                    options.name("to")
+                );
+                return Err(table.problem(message).remedy("name two different ones"));
+            }
+            [Some(from), Some(to)] => return Ok(Some([from, to])),
+            [Some(from), None] => (LinkEnd::From, LinkEnd::To, from),
+            [None, Some(to)] => (LinkEnd::To, LinkEnd::From, to),
+        };
     let rest = end.rest_of(table.name(given));
     let mut partners: Vec<_> = named(table, other).filter(|&column| column != given).collect();
     if partners.len() > 1 {
         partners.retain(|&column| other.rest_of(table.name(column)) == rest);
     }
     match (&partners[..], end) {
-        (&[to], End::From) => Ok(Some([given, to])),
-        (&[from], End::To) => Ok(Some([from, given])),
+        (&[to], LinkEnd::From) => Ok(Some([given, to])),
+        (&[from], LinkEnd::To) => Ok(Some([from, given])),
         _ => Err(table
             .problem(format!(
                 "it is not clear which column of {} holds the `{}` site",
@@ -53,16 +57,16 @@ pub(super) fn by_name(table: &Table, account: &mut Account) -> Result<Option<End
     }
 }
 
-fn is_dated(table: &Table, column: usize) -> bool {
-    table.survey.holds_only(column, &[Kind::Date])
+fn is_dated(table: &DataTable, column: usize) -> bool {
+    table.survey.holds_only(column, &[CellKind::Date])
 }
 
 /// The columns whose names say that they hold this end.
-fn named(table: &Table, end: End) -> impl Iterator<Item = usize> {
+fn named(table: &DataTable, end: LinkEnd) -> impl Iterator<Item = usize> {
     let is_time = move |column| {
         let name = table.name(column);
         let is_remark = table.sure_header().is_none()
-            && table.survey.column(column).count(&[Kind::Fraction]) > 0;
+            && table.survey.column(column).count(&[CellKind::Fraction]) > 0;
         is_dated(table, column) || (may_be_time(name) && names_a_value(name)) || is_remark
     };
     (0..table.width())
@@ -73,13 +77,13 @@ fn may_be_time(name: &str) -> bool {
     words(name).iter().any(|word| ["start", "end"].contains(&word.as_str()))
 }
 
-fn by_words(table: &Table, account: &mut Account) -> Result<Option<Ends>> {
+fn by_words(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
     // A bare `src` goes before `src_region`, and that before `src_latitude` or `start`.
     let doubt = |column: usize| {
         let name = table.name(column);
         (may_be_time(name), words(name).len() > 1, table.survey.column(column).is_numeric())
     };
-    let [origins, targets] = End::BOTH.map(|end| {
+    let [origins, targets] = LinkEnd::BOTH.map(|end| {
         let least = named(table, end).map(doubt).min();
         named(table, end)
             .filter(|&column| Some(doubt(column)) == least)
@@ -89,15 +93,16 @@ fn by_words(table: &Table, account: &mut Account) -> Result<Option<Ends>> {
     let mut candidates: Vec<_> =
         origins.iter().flat_map(|&from| targets.iter().map(move |&to| [from, to])).collect();
     candidates.retain(|[from, to]| from != to);
-    let are_alike =
-        |&[from, to]: &Ends| End::From.rest_of(table.name(from)) == End::To.rest_of(table.name(to));
+    let are_alike = |&[from, to]: &Ends| {
+        LinkEnd::From.rest_of(table.name(from)) == LinkEnd::To.rest_of(table.name(to))
+    };
     prefer(&mut candidates, are_alike);
     finest(table, &candidates, account)
 }
 
 /// The columns that could hold a site in every row.
-fn site_columns(table: &Table) -> Vec<usize> {
-    let kinds = [Kind::Text, Kind::Whole, Kind::Unit, Kind::Date];
+fn site_columns(table: &DataTable) -> Vec<usize> {
+    let kinds = [CellKind::Text, CellKind::Whole, CellKind::Unit, CellKind::Date];
     let all: Vec<_> = (0..table.width()).collect();
     let values =
         table.options.column.as_ref().and_then(|asked| table.find("column", asked, &all).ok());
@@ -121,7 +126,7 @@ fn pairs_of(columns: &[usize]) -> impl Iterator<Item = Ends> {
 }
 
 /// Columns with names such as `node1` and `node2`. Names of sites go before numbers.
-pub(super) fn twins(table: &Table) -> Vec<Ends> {
+pub(super) fn twins(table: &DataTable) -> Vec<Ends> {
     let names = table.names();
     let mut twins: Vec<_> = pairs_of(&site_columns(table))
         .filter(|&[from, to]| are_twins(names[from], names[to], &names))
@@ -135,7 +140,7 @@ pub(super) fn twins(table: &Table) -> Vec<Ends> {
 }
 
 /// The ends of a list whose header, if it has one, does not say `from` and `to`.
-pub(super) fn by_contents(table: &Table, account: &mut Account) -> Result<Option<Ends>> {
+pub(super) fn by_contents(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
     let survey = &table.survey;
     if table.width() < 3 || survey.fewest_cells < 2 {
         return Ok(None);
@@ -146,9 +151,9 @@ pub(super) fn by_contents(table: &Table, account: &mut Account) -> Result<Option
     }
     let (ids, texts): (Vec<_>, Vec<_>) = site_columns(table)
         .into_iter()
-        .partition(|&column| survey.holds_only(column, &[Kind::Whole]));
+        .partition(|&column| survey.holds_only(column, &[CellKind::Whole]));
     let sharing = sharing_sites(table, &texts)?;
-    let is_text = |column: &usize| survey.column(*column).count(&[Kind::Whole]) == 0;
+    let is_text = |column: &usize| survey.column(*column).count(&[CellKind::Whole]) == 0;
     let names: Vec<_> = texts.into_iter().filter(is_text).collect();
     // With spaces, two words may be the name of one row.
     let is_long =
@@ -168,7 +173,7 @@ pub(super) fn by_contents(table: &Table, account: &mut Account) -> Result<Option
 }
 
 /// Two columns of whole numbers beside one of values, where that is no square.
-fn numbered(table: &Table, ids: &[usize]) -> Result<Option<Ends>> {
+fn numbered(table: &DataTable, ids: &[usize]) -> Result<Option<Ends>> {
     let survey = &table.survey;
     let numeric = (0..table.width())
         .filter(|&column| survey.column(column).is_numeric() && !table.is_index(column))
@@ -185,12 +190,12 @@ fn numbered(table: &Table, ids: &[usize]) -> Result<Option<Ends>> {
     Ok((!is_ragged && (has_named_values || share_sites(table, ends)?)).then_some(ends))
 }
 
-pub(super) fn share_sites(table: &Table, ends: Ends) -> Result<bool> {
+pub(super) fn share_sites(table: &DataTable, ends: Ends) -> Result<bool> {
     Ok(!sharing_sites(table, &ends)?.is_empty())
 }
 
 /// The pairs among some columns that have a value in common, and few enough values to be sites.
-fn sharing_sites(table: &Table, columns: &[usize]) -> Result<Vec<Ends>> {
+fn sharing_sites(table: &DataTable, columns: &[usize]) -> Result<Vec<Ends>> {
     if columns.len() < 2 {
         return Ok(Vec::new());
     }
@@ -208,7 +213,7 @@ fn sharing_sites(table: &Table, columns: &[usize]) -> Result<Vec<Ends>> {
 }
 
 /// Of several candidates, the one whose sites tell those of all others, as a region tells its cloud.
-fn finest(table: &Table, candidates: &[Ends], account: &mut Account) -> Result<Option<Ends>> {
+fn finest(table: &DataTable, candidates: &[Ends], account: &mut Account) -> Result<Option<Ends>> {
     let &[first, second, ..] = candidates else { return Ok(candidates.first().copied()) };
     for &ends in candidates.iter().filter(|_| candidates.len() <= MOST_CANDIDATES) {
         let mut told = [HashMap::new(), HashMap::new()];
@@ -239,7 +244,7 @@ fn finest(table: &Table, candidates: &[Ends], account: &mut Account) -> Result<O
 }
 
 /// How many there are, or a little more than the limit.
-fn sites_of(table: &Table, ends: Ends) -> Result<usize> {
+fn sites_of(table: &DataTable, ends: Ends) -> Result<usize> {
     let mut sites = HashSet::new();
     table.all(|row| {
         sites.extend(ends.map(|end| site_key(row.cell(end))));
@@ -248,7 +253,7 @@ fn sites_of(table: &Table, ends: Ends) -> Result<usize> {
     Ok(sites.len())
 }
 
-fn either(table: &Table, one: Ends, other: Ends, verdict: &str) -> Problem {
+fn either(table: &DataTable, one: Ends, other: Ends, verdict: &str) -> Problem {
     let name = |[from, to]: Ends| format!("{} and {}", table.title(from), table.title(to));
     let spell = |[from, to]: Ends| {
         table.options.spell(&[("from", table.choice(from)), ("to", table.choice(to))])
@@ -258,11 +263,11 @@ fn either(table: &Table, one: Ends, other: Ends, verdict: &str) -> Problem {
         .remedy(format!("say {} or {}", spell(one), spell(other)))
 }
 
-fn undecided(table: &Table, one: Ends, other: Ends) -> Problem {
+fn undecided(table: &DataTable, one: Ends, other: Ends) -> Problem {
     either(table, one, other, "")
 }
 
-fn in_doubt(table: &Table, taken: Ends, other: Ends, account: &mut Account) -> Ends {
+fn in_doubt(table: &DataTable, taken: Ends, other: Ends, account: &mut Account) -> Ends {
     account.warn(either(table, taken, other, "; the former are read"));
     taken
 }

@@ -4,7 +4,7 @@
 
 use super::account::{Account, Loaded};
 use super::cells::{in_milliseconds, split_unit};
-use super::graph::{DEFAULT_WEIGHT, Edge, Graph, Weights};
+use super::topology::{DEFAULT_WEIGHT, Link, Topology, Weights};
 use crate::numbers::counted;
 use crate::problem::{Problem, Result, nearest};
 use crate::prose::shorten;
@@ -40,12 +40,12 @@ pub(super) fn is_gml(start: &str) -> bool {
 }
 
 /// A `node` or an `edge` with its own keys and values. Lists within it are passed over.
-struct Block<'a> {
+struct GmlBlock<'a> {
     keyword: &'a str,
     fields: Vec<(&'a str, &'a str)>,
 }
 
-impl<'a> Block<'a> {
+impl<'a> GmlBlock<'a> {
     /// Without quotes.
     fn get(&self, name: &str) -> Option<&'a str> {
         let field = self.fields.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
@@ -70,16 +70,16 @@ impl<'a> Block<'a> {
 }
 
 #[derive(Default)]
-struct Blocks<'a> {
+struct GmlBlocks<'a> {
     is_directed: bool,
-    nodes: Vec<Block<'a>>,
-    edges: Vec<Block<'a>>,
+    nodes: Vec<GmlBlock<'a>>,
+    edges: Vec<GmlBlock<'a>>,
 }
 
-fn parse(file: &Text) -> Result<Blocks<'_>> {
+fn parse(file: &Text) -> Result<GmlBlocks<'_>> {
     const FORM: &str = "GML is keys and values, as in `node [ id 0 label \"New York\" ]`";
     let is = |key: &str, name| key.eq_ignore_ascii_case(name);
-    let mut blocks = Blocks::default();
+    let mut blocks = GmlBlocks::default();
     let mut has_graph = false;
     // The keys of the lists that are open.
     let mut path: Vec<&str> = Vec::new();
@@ -92,7 +92,7 @@ fn parse(file: &Text) -> Result<Blocks<'_>> {
                 .pop()
                 .ok_or_else(|| file.problem(key, "this `]` closes nothing").remedy("remove it"))?;
             if path.len() == 1 {
-                let block = Block { keyword, fields: std::mem::take(&mut fields) };
+                let block = GmlBlock { keyword, fields: std::mem::take(&mut fields) };
                 if is_in_graph && is(keyword, "node") {
                     blocks.nodes.push(block);
                 } else if is_in_graph && is(keyword, "edge") {
@@ -144,8 +144,8 @@ fn parse(file: &Text) -> Result<Blocks<'_>> {
     }
 }
 
-pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
-    let Blocks { is_directed, nodes, edges: blocks } = parse(file)?;
+pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Topology>> {
+    let GmlBlocks { is_directed, nodes, edges: blocks } = parse(file)?;
     if nodes.is_empty() {
         return Err(Problem::new(format!("{} holds no vertices", file.name))
             .remedy("list each as in `node [ id 0 ]`"));
@@ -170,9 +170,9 @@ pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
             };
             numbers.get(id).copied().ok_or_else(unknown)
         };
-        edges.push(Edge { from: end("source")?, to: end("target")?, weight: 1.0 });
+        edges.push(Link { from: end("source")?, to: end("target")?, weight: 1.0 });
     }
-    let mut graph = Graph { names, is_directed, edges };
+    let mut graph = Topology { names, is_directed, edges };
     let warning = match weights {
         Weights::Ignored => None,
         Weights::Needed(asked) => weigh(file, asked, &nodes, &blocks, &mut graph)?,
@@ -201,9 +201,9 @@ pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Graph>> {
 fn weigh(
     file: &Text,
     asked: Option<&str>,
-    nodes: &[Block],
-    blocks: &[Block],
-    graph: &mut Graph,
+    nodes: &[GmlBlock],
+    blocks: &[GmlBlock],
+    graph: &mut Topology,
 ) -> Result<Option<Problem>> {
     let key = asked.unwrap_or(DEFAULT_WEIGHT);
     let lacks_weight = format!("this edge has no `{}`", shorten(key, 40));
@@ -234,7 +234,7 @@ fn weigh(
     }))
 }
 
-fn other_weights(file: &Text, key: &str, edge: &Block) -> String {
+fn other_weights(file: &Text, key: &str, edge: &GmlBlock) -> String {
     let is_weight = |(key, value): &&(&str, &str)| {
         !["source", "target", "id", "key"].contains(key)
             && read_weight(file, value.trim_matches('"')).is_ok()

@@ -1,36 +1,15 @@
 //! `Graph`: a file of vertices and edges, as the links of a network or as a protocol's overlay.
 
 use super::pairs::{MAX_SITES, shortest_paths};
-use super::{Loaded, Options, Source, edge_list, gml};
+use super::topology::{Link, Topology, Weights};
+use super::{Loaded, ReadOptions, Source, edge_list, gml};
 use crate::model::SiteDelays;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::overlay::Adjacency;
 
-/// What an edge's weight is called, unless the scenario says otherwise.
-pub(super) const DEFAULT_WEIGHT: &str = "latency";
-
-pub(super) struct Graph {
-    pub names: Vec<String>,
-    pub is_directed: bool,
-    pub edges: Vec<Edge>,
-}
-
-pub(super) struct Edge {
-    pub from: u32,
-    pub to: u32,
-    pub weight: f64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Weights<'a> {
-    Ignored,
-    /// With the name that the scenario gives them, if any.
-    Needed(Option<&'a str>),
-}
-
-impl Graph {
-    fn read(file: &Source, options: &Options, weights: Weights) -> Result<Loaded<Self>> {
+impl Topology {
+    fn read(file: &Source, options: &ReadOptions, weights: Weights) -> Result<Loaded<Self>> {
         let start = file.start.trim_start();
         if start.starts_with(['<', '{', '['])
             || start.starts_with("digraph ")
@@ -70,7 +49,7 @@ impl Graph {
     /// Each edge, in each direction that it has.
     fn arcs(&self) -> impl Iterator<Item = (u32, u32, f64)> {
         let directions = if self.is_directed { 1 } else { 2 };
-        self.edges.iter().flat_map(move |&Edge { from, to, weight }| {
+        self.edges.iter().flat_map(move |&Link { from, to, weight }| {
             [(from, to, weight), (to, from, weight)].into_iter().take(directions)
         })
     }
@@ -88,9 +67,9 @@ impl Graph {
 }
 
 /// The lengths of the shortest paths between all vertices.
-pub(crate) fn read_underlay(file: &Source, options: &Options) -> Result<Loaded<SiteDelays>> {
+pub(crate) fn read_underlay(file: &Source, options: &ReadOptions) -> Result<Loaded<SiteDelays>> {
     let Loaded { contents: graph, mut account } =
-        Graph::read(file, options, Weights::Needed(options.weight.as_deref()))?;
+        Topology::read(file, options, Weights::Needed(options.weight.as_deref()))?;
     account.filled.push("each pair with its shortest path".into());
     let sites = graph.names.len();
     if sites > MAX_SITES {
@@ -123,9 +102,9 @@ pub(crate) fn read_underlay(file: &Source, options: &Options) -> Result<Loaded<S
 /// The neighbours of each vertex, and the names of the vertices.
 pub(in crate::scenario) fn read_overlay(
     file: &Source,
-    options: &Options,
+    options: &ReadOptions,
 ) -> Result<Loaded<(Adjacency, Vec<String>)>> {
-    let Loaded { contents: graph, mut account } = Graph::read(file, options, Weights::Ignored)?;
+    let Loaded { contents: graph, mut account } = Topology::read(file, options, Weights::Ignored)?;
     let adjacency = graph.adjacency(false);
     // Lazy gossip or a pull may still get there.
     account.warnings.extend(adjacency.first_unreachable().map(|vertex| {

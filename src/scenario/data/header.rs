@@ -1,12 +1,12 @@
 //! Finding the header among the first rows of a text, and where its data begin.
 
-use super::cells::{Kind, is_missing, is_numeric, is_quantity};
+use super::cells::{CellKind, is_missing, is_numeric, is_quantity};
 use super::dialect::Dialect;
 use super::names::{are_twins, name_both_ends};
 use super::row::{Cell, Row};
 
 /// Which of the first rows are what. Those before the header, or else before the data, are titles.
-pub(super) struct Layout {
+pub(super) struct FirstRows {
     pub header: Option<usize>,
     pub data: usize,
     /// That of most rows with values.
@@ -20,10 +20,11 @@ struct Top<'a> {
     values_have_units: bool,
 }
 
-impl Layout {
+impl FirstRows {
     /// `None` if no row has values.
     pub fn of(rows: &[Row], dialect: Dialect) -> Option<Self> {
-        let has_unit = |row: &&Row| row.texts().any(|cell| Kind::of(cell) == Kind::WithUnit);
+        let has_unit =
+            |row: &&Row| row.texts().any(|cell| CellKind::of(cell) == CellKind::WithUnit);
         let bare = rows.iter().filter(|row| !has_unit(row) && row.texts().any(is_numeric));
         let values_have_units = rows.iter().filter(has_unit).count() > bare.count();
         let top = Top { rows, by_spaces: dialect.separator == ' ', values_have_units };
@@ -42,11 +43,11 @@ impl Layout {
 impl Top<'_> {
     /// `NA` does not count, since it may be North America.
     fn has_values(&self, row: &Row) -> bool {
-        row.texts().any(|cell| match Kind::of(cell) {
-            Kind::Whole | Kind::Fraction => true,
-            Kind::WithUnit => self.values_have_units,
-            Kind::Bound => cell.starts_with('<'),
-            Kind::Missing => !cell.is_empty() && !cell.eq_ignore_ascii_case("na"),
+        row.texts().any(|cell| match CellKind::of(cell) {
+            CellKind::Whole | CellKind::Fraction => true,
+            CellKind::WithUnit => self.values_have_units,
+            CellKind::Bound => cell.starts_with('<'),
+            CellKind::Missing => !cell.is_empty() && !cell.eq_ignore_ascii_case("na"),
             _ => false,
         })
     }
@@ -145,7 +146,7 @@ pub(super) fn counts_from<'a>(first: usize, cells: impl Iterator<Item = &'a str>
 pub(super) fn lacks_corner(header: &Row, data: &[Row], dialect: Dialect) -> bool {
     let labels = || data.iter().map(|row| row.cell(0));
     let are_quoted = data.iter().all(|row| row.line.starts_with('"'));
-    let are_numbers = labels().all(|label| Kind::of(label) == Kind::Whole);
+    let are_numbers = labels().all(|label| CellKind::of(label) == CellKind::Whole);
     data.iter().all(|row| row.cells.len() == header.cells.len() + 1 && row.width() > header.width())
         && !header.cell(0).is_empty()
         && if are_quoted {

@@ -3,28 +3,28 @@
 use super::account::{Account, Loaded};
 use super::delimited::Excerpt;
 use super::numbers::Numbers;
-use super::options::{Column, Options};
+use super::options::{ColumnChoice, ReadOptions};
 use super::pairs::Pairs;
-use super::shape::{self, Shape};
+use super::shape::{self, TableShape};
 use super::source::Source;
-use super::table::Table;
+use super::table::DataTable;
 use super::{Wanted, json, ping, refuse_other_forms, square};
 use crate::model::SiteDelays;
 use crate::problem::{Problem, Result};
 
-pub(crate) fn read_matrix(source: &Source, options: &Options) -> Result<Loaded<SiteDelays>> {
+pub(crate) fn read_matrix(source: &Source, options: &ReadOptions) -> Result<Loaded<SiteDelays>> {
     let mut account = Account::default();
     let (table, shape) = shape::decide(open(source, options)?, &mut account)?;
     table.refuse_summaries()?;
     let mut pairs = Pairs::new(&source.name);
     match shape {
-        Shape::List(ends) => read_list(&table, ends, &mut pairs, &mut account)?,
-        Shape::Square => {
+        TableShape::List(ends) => read_list(&table, ends, &mut pairs, &mut account)?,
+        TableShape::Square => {
             refuse_column(&table)?;
             square::read(&table, &mut pairs, &mut account)?;
         }
     }
-    let mut contents = pairs.complete(shape == Shape::Square, &mut account)?;
+    let mut contents = pairs.complete(shape == TableShape::Square, &mut account)?;
     table.name_format(&mut account);
     if options.round_trip {
         contents.delays.iter_mut().for_each(|delay| *delay *= 0.5);
@@ -34,7 +34,7 @@ pub(crate) fn read_matrix(source: &Source, options: &Options) -> Result<Loaded<S
 }
 
 /// Whether a file is better taken for a matrix than for samples, even if it is a faulty one.
-pub(super) fn looks_like_one(source: &Source, options: &Options) -> bool {
+pub(super) fn looks_like_one(source: &Source, options: &ReadOptions) -> bool {
     let decided = open(source, options).map(|table| shape::decide(table, &mut Account::default()));
     match decided {
         Ok(Ok((table, shape))) => shape::is_convincing(&table, shape).unwrap_or(false),
@@ -43,7 +43,7 @@ pub(super) fn looks_like_one(source: &Source, options: &Options) -> bool {
     }
 }
 
-fn open<'a>(source: &'a Source, options: &'a Options) -> Result<Table<'a>> {
+fn open<'a>(source: &'a Source, options: &'a ReadOptions) -> Result<DataTable<'a>> {
     refuse_other_forms(source, options)?;
     if json::is_json(source) {
         return json::table(source, options, Wanted::Matrix);
@@ -66,12 +66,13 @@ fn open<'a>(source: &'a Source, options: &'a Options) -> Result<Table<'a>> {
     table
 }
 
-fn refuse_column(table: &Table) -> Result<()> {
+fn refuse_column(table: &DataTable) -> Result<()> {
     let options = table.options;
     let Some(column) = table.asked_column() else {
         return Ok(());
     };
-    let ends = options.spell(&[("from", Column::Position(1)), ("to", Column::Position(2))]);
+    let ends =
+        options.spell(&[("from", ColumnChoice::Position(1)), ("to", ColumnChoice::Position(2))]);
     Err(table
         .problem(format!("{} is not a list with a column {}", table.source.name, column.term()))
         .remedy(format!(
@@ -81,7 +82,7 @@ fn refuse_column(table: &Table) -> Result<()> {
 }
 
 fn read_list(
-    table: &Table,
+    table: &DataTable,
     [from, to]: [usize; 2],
     pairs: &mut Pairs,
     account: &mut Account,

@@ -30,6 +30,7 @@ mod survey;
 mod table;
 #[cfg(test)]
 mod tests;
+mod topology;
 mod triangle;
 
 pub(crate) use account::{Fact, Loaded};
@@ -37,7 +38,7 @@ pub(super) use cells::{split_unit, unit};
 pub(super) use graph::read_overlay;
 pub(crate) use graph::read_underlay;
 pub(crate) use matrix::read_matrix;
-pub(crate) use options::{Column, Options};
+pub(crate) use options::{ColumnChoice, ReadOptions};
 pub(crate) use samples::read_samples;
 pub(crate) use source::Source;
 
@@ -62,7 +63,7 @@ impl Wanted {
     }
 
     /// What a file is most likely meant as.
-    pub fn likeliest(source: &Source, options: &Options) -> Self {
+    pub fn likeliest(source: &Source, options: &ReadOptions) -> Self {
         if options.weight.is_some() || gml::is_gml(&source.start) {
             Self::Graph
         } else if options.from.is_some()
@@ -84,7 +85,7 @@ fn prefer<T>(candidates: &mut Vec<T>, is_preferred: impl Fn(&T) -> bool) {
 }
 
 /// Names what is text, but no table.
-fn refuse_other_forms(source: &Source, options: &Options) -> Result<()> {
+fn refuse_other_forms(source: &Source, options: &ReadOptions) -> Result<()> {
     let start = source.start.trim_start();
     let (form, remedy) = if gml::is_gml(start) {
         let way = if options.are_flags { "`--as graph`" } else { "`link_delay: Graph(file: …)`" };

@@ -11,12 +11,12 @@ const VALUE_WORDS: [&str; 10] =
 
 /// One of the two sites of a link.
 #[derive(Clone, Copy)]
-pub(super) enum End {
+pub(super) enum LinkEnd {
     From,
     To,
 }
 
-impl End {
+impl LinkEnd {
     pub const BOTH: [Self; 2] = [Self::From, Self::To];
 
     fn words(self) -> &'static [&'static str] {
@@ -42,7 +42,7 @@ impl End {
 
 /// Whether some name is that of a `from` column, and some that of a `to` column.
 pub(super) fn name_both_ends<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
-    End::BOTH.iter().all(|end| names.clone().any(|name| end.is_named_by(name)))
+    LinkEnd::BOTH.iter().all(|end| names.clone().any(|name| end.is_named_by(name)))
 }
 
 /// The words of a name such as `from_region`, `SourceCity` or `Dst (AWS)`.
@@ -81,8 +81,8 @@ pub(super) fn unlikeliness(name: &str) -> (bool, bool) {
 pub(super) fn puts_targets_first(corner: &str) -> bool {
     let words = words(corner);
     let first =
-        words.iter().find_map(|word| End::BOTH.into_iter().find(|end| end.is_named_by(word)));
-    matches!(first, Some(End::To))
+        words.iter().find_map(|word| LinkEnd::BOTH.into_iter().find(|end| end.is_named_by(word)));
+    matches!(first, Some(LinkEnd::To))
 }
 
 /// `node` and `1` of `node_1`, or `site` and `a` of `siteA`.

@@ -1,55 +1,24 @@
 //! Numbers in cells, with a point or a comma for decimals, and perhaps all with one unit.
 
-use super::cells::{is_missing, is_numeric, split_unit};
+use super::cells::{groups_thousands, is_missing, is_numeric, split_unit};
 use super::row::Row;
-use super::table::Table;
+use super::source::Source;
+use super::table::DataTable;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::scenario::limits::MAX_NUMBER;
 use std::ops::Range;
 
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Whether `mark` stands only where it could separate thousands, as in 12,345.
-fn groups_thousands(whole: &str, mark: char) -> bool {
-    let mut groups = whole.split(mark);
-    groups
-        .next()
-        .is_some_and(|first| first.len() <= 3 && is_digits(first) && !first.starts_with('0'))
-        && groups.all(|group| group.len() == 3 && is_digits(group))
-}
-
-/// Whether a word with a comma could be a single number, as `1,5` and `1,234.5` could.
-pub(super) fn is_one_number(word: &str) -> bool {
-    let number = split_unit(word).0;
-    let Some((whole, decimals)) = number.split_once(',') else { return false };
-    let is_rest = decimals.starts_with(|letter: char| letter.is_ascii_digit())
-        && decimals.parse::<f64>().is_ok();
-    is_rest
-        && match number.rsplit_once('.').filter(|_| decimals.contains('.')) {
-            Some((whole, _)) => groups_thousands(whole, ','),
-            None => is_digits(whole) || groups_thousands(whole, '.'),
-        }
-}
-
-/// The mark that a number proves to be the decimal one.
-pub(super) fn proven_mark(number: &str) -> Option<char> {
-    let last = number.chars().rfind(|letter| ['.', ','].contains(letter))?;
-    (!groups_thousands(number, last)).then_some(last)
-}
-
 /// Reads the numbers in some columns of a table.
 pub(super) struct Numbers<'a> {
-    table: &'a Table<'a>,
+    table: &'a DataTable<'a>,
     decimal: char,
     /// That of the first value other than zero, which needs none.
     first_unit: Option<Option<&'static str>>,
 }
 
 impl<'a> Numbers<'a> {
-    pub fn new(table: &'a Table, columns: Range<usize>) -> Result<Self> {
+    pub fn new(table: &'a DataTable, columns: Range<usize>) -> Result<Self> {
         let tallies = || columns.clone().map(|column| table.survey.column(column));
         let proven = tallies().filter_map(|tally| tally.decimal_mark).min_by_key(|&(row, _)| row);
         let decimal = match proven {
@@ -124,7 +93,7 @@ impl<'a> Numbers<'a> {
     }
 }
 
-fn ambiguous_comma(table: &Table, row: &Row, mut columns: Range<usize>) -> Option<Problem> {
+fn ambiguous_comma(table: &DataTable, row: &Row, mut columns: Range<usize>) -> Option<Problem> {
     let has_comma = |cell: &str| cell.contains(',') && is_numeric(split_unit(cell).0);
     let column = columns.find(|&column| has_comma(row.cell(column)))?;
     let message =
@@ -134,7 +103,7 @@ fn ambiguous_comma(table: &Table, row: &Row, mut columns: Range<usize>) -> Optio
 }
 
 pub(super) fn mixed_units(
-    table: &Table,
+    table: &DataTable,
     row: &Row,
     column: usize,
     unit: Option<&str>,
@@ -144,4 +113,18 @@ pub(super) fn mixed_units(
         [unit, first].map(|unit| unit.map_or("has no unit".into(), |unit| format!("is in {unit}")));
     row.problem_in(table.source, column, format!("this value {this}, but the first {first}"))
         .remedy("convert all values to one unit, and write it in every cell or in none")
+}
+
+/// Says so, where a `Vec` would abort.
+pub(super) fn push(values: &mut Vec<f64>, value: f64, source: &Source) -> Result<()> {
+    if values.len() == values.capacity() && values.try_reserve_exact(values.len() / 4 + 16).is_err()
+    {
+        return Err(Problem::new(format!(
+            "there is too little memory for the values of {}",
+            source.name
+        ))
+        .remedy("each takes 8 bytes; allow more memory, or use a part of the file"));
+    }
+    values.push(value);
+    Ok(())
 }

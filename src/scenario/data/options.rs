@@ -5,13 +5,13 @@ use crate::scenario::Term;
 use crate::shell;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Column {
+pub(crate) enum ColumnChoice {
     Name(String),
     /// From 1.
     Position(usize),
 }
 
-impl Column {
+impl ColumnChoice {
     pub fn term(&self) -> Term {
         match self {
             Self::Name(name) => Term::text(name),
@@ -21,10 +21,10 @@ impl Column {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Options {
-    pub from: Option<Column>,
-    pub to: Option<Column>,
-    pub column: Option<Column>,
+pub(crate) struct ReadOptions {
+    pub from: Option<ColumnChoice>,
+    pub to: Option<ColumnChoice>,
+    pub column: Option<ColumnChoice>,
     pub header: Option<bool>,
     /// Whether the values are to be halved.
     pub round_trip: bool,
@@ -34,16 +34,16 @@ pub(crate) struct Options {
     pub are_flags: bool,
 }
 
-impl Options {
+impl ReadOptions {
     /// As the fields of a form in a scenario, in their standard order.
     pub fn fields(&self, file: &str) -> Vec<(&'static str, Term)> {
         let word = |flag: bool| Term::word(&flag.to_string());
         let fields = [
             ("file", Some(Term::text(file))),
             ("round_trip", self.round_trip.then(|| word(true))),
-            ("column", self.column.as_ref().map(Column::term)),
-            ("from", self.from.as_ref().map(Column::term)),
-            ("to", self.to.as_ref().map(Column::term)),
+            ("column", self.column.as_ref().map(ColumnChoice::term)),
+            ("from", self.from.as_ref().map(ColumnChoice::term)),
+            ("to", self.to.as_ref().map(ColumnChoice::term)),
             ("header", self.header.map(word)),
             ("weight", self.weight.as_deref().map(Term::text)),
         ];
@@ -62,10 +62,10 @@ impl Options {
         }
     }
 
-    pub(super) fn spell(&self, choices: &[(&str, Column)]) -> String {
-        let spell = |(option, column): &(&str, Column)| match (self.are_flags, column) {
-            (true, Column::Name(name)) => format!("--{option} {}", shell::quote(name)),
-            (true, Column::Position(position)) => format!("--{option} {position}"),
+    pub(super) fn spell(&self, choices: &[(&str, ColumnChoice)]) -> String {
+        let spell = |(option, column): &(&str, ColumnChoice)| match (self.are_flags, column) {
+            (true, ColumnChoice::Name(name)) => format!("--{option} {}", shell::quote(name)),
+            (true, ColumnChoice::Position(position)) => format!("--{option} {position}"),
             (false, _) => format!("{option}: {}", column.term()),
         };
         let parts: Vec<_> = choices.iter().map(spell).collect();

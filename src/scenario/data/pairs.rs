@@ -82,7 +82,7 @@ impl<'a> Pairs<'a> {
                  or JSON such as {\"a\": {\"b\": 12.5}}",
             ));
         }
-        let given = Given { file, sites: given };
+        let given = GivenDelays { file, sites: given };
         given.warn_of_zeros(account);
         given.report_gaps(is_square, account);
         given.filled()
@@ -105,12 +105,12 @@ impl<'a> Pairs<'a> {
 }
 
 /// The delays that a file gives.
-struct Given<'a> {
+struct GivenDelays<'a> {
     file: &'a str,
     sites: SiteDelays,
 }
 
-impl Given<'_> {
+impl GivenDelays<'_> {
     fn count(&self) -> usize {
         self.sites.names.len()
     }

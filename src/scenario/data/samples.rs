@@ -3,14 +3,14 @@
 use super::account::{Account, Loaded};
 use super::delimited::Excerpt;
 use super::header::counts_from;
-use super::numbers::Numbers;
-use super::options::{Column, Options};
+use super::numbers::{Numbers, push};
+use super::options::{ColumnChoice, ReadOptions};
 use super::source::Source;
-use super::table::Table;
+use super::table::DataTable;
 use super::{Wanted, json, ping, refuse_other_forms};
 use crate::problem::{Problem, Result};
 
-pub(crate) fn read_samples(source: &Source, options: &Options) -> Result<Loaded<Vec<f64>>> {
+pub(crate) fn read_samples(source: &Source, options: &ReadOptions) -> Result<Loaded<Vec<f64>>> {
     refuse_other_forms(source, options)?;
     let mut loaded = if json::is_json(source) {
         read_column(json::table(source, options, Wanted::Samples)?)?
@@ -25,18 +25,18 @@ pub(crate) fn read_samples(source: &Source, options: &Options) -> Result<Loaded<
     Ok(loaded)
 }
 
-fn read_text(source: &Source, options: &Options) -> Result<Loaded<Vec<f64>>> {
+fn read_text(source: &Source, options: &ReadOptions) -> Result<Loaded<Vec<f64>>> {
     let excerpt = Excerpt::of(source, |line| line)?;
     let as_table = || {
-        let has_several = matches!(options.column, Some(Column::Position(2..)));
+        let has_several = matches!(options.column, Some(ColumnChoice::Position(2..)));
         read_column(excerpt.table(options, !has_several && !names_two_columns(&excerpt))?)
     };
     match (ping::is_ping(&excerpt.lines()), &options.column) {
         (false, _) => as_table(),
         (true, None) => ping::read(source),
         // A table may have `time=5ms` in a column of remarks. Real `ping` has no columns to name.
-        (true, Some(Column::Name(_))) => as_table().or_else(|_| ping::read(source)),
-        (true, Some(Column::Position(_))) => as_table(),
+        (true, Some(ColumnChoice::Name(_))) => as_table().or_else(|_| ping::read(source)),
+        (true, Some(ColumnChoice::Position(_))) => as_table(),
     }
 }
 
@@ -48,21 +48,7 @@ fn names_two_columns(excerpt: &Excerpt) -> bool {
         && lines.iter().all(|line| line.contains(','))
 }
 
-/// Says so, where a `Vec` would abort.
-pub(super) fn push(values: &mut Vec<f64>, value: f64, source: &Source) -> Result<()> {
-    if values.len() == values.capacity() && values.try_reserve_exact(values.len() / 4 + 16).is_err()
-    {
-        return Err(Problem::new(format!(
-            "there is too little memory for the values of {}",
-            source.name
-        ))
-        .remedy("each takes 8 bytes; allow more memory, or use a part of the file"));
-    }
-    values.push(value);
-    Ok(())
-}
-
-fn read_column(mut table: Table) -> Result<Loaded<Vec<f64>>> {
+fn read_column(mut table: DataTable) -> Result<Loaded<Vec<f64>>> {
     let mut account = Account::default();
     table.refuse_summaries()?;
     table.require_width(table.width())?;
@@ -114,7 +100,11 @@ fn read_column(mut table: Table) -> Result<Loaded<Vec<f64>>> {
 
 /// pandas heads columns that have no names with 0, 1, 2 and so on, which may as well be values. It
 /// writes a point in each of its values, even in `40.0`, so that shows a bare `0` to be none.
-fn starts_with_column_numbers(table: &Table, column: usize, account: &mut Account) -> Result<bool> {
+fn starts_with_column_numbers(
+    table: &DataTable,
+    column: usize,
+    account: &mut Account,
+) -> Result<bool> {
     let first = &table.survey.first;
     let is_numbered =
         counts_from(0, first.texts()) || (first.cell(column) == "0" && column + 1 == table.width());
@@ -145,7 +135,7 @@ fn starts_with_column_numbers(table: &Table, column: usize, account: &mut Accoun
 }
 
 /// Lines that all look like `1,5` may be one column or two. Only a header or the user can tell.
-fn check_commas(table: &Table, account: &mut Account) -> Result<()> {
+fn check_commas(table: &DataTable, account: &mut Account) -> Result<()> {
     let first = &table.survey.first;
     let is_unclear = |row: &super::row::Row| {
         row.cells.len() == 1 && row.cell(0).contains(',') && !row.line.contains(['"', ' '])
@@ -157,7 +147,7 @@ fn check_commas(table: &Table, account: &mut Account) -> Result<()> {
         format!("`{}` may be one number with a decimal comma, or two columns", first.cell(0));
     let remedy = format!(
         "for one number add a first line such as `ms`; for two columns choose one, as in {}",
-        table.options.spell(&[("column", Column::Position(2))])
+        table.options.spell(&[("column", ColumnChoice::Position(2))])
     );
     let is_sentence = table.name(0).contains(' ');
     match table.sure_header() {

@@ -1,12 +1,12 @@
 //! Telling a square table from a long list. This is the one place that does.
 
 use super::account::Account;
-use super::cells::{Kind, is_missing, is_numeric};
+use super::cells::{CellKind, is_missing, is_numeric};
 use super::header::counts_from;
 use super::names::{are_twins, name_both_ends, names_a_value};
 use super::pairs::MAX_SITES;
-use super::table::Table;
-use super::triangle::{Grid, has_small_diagonal};
+use super::table::DataTable;
+use super::triangle::{DelayRows, has_small_diagonal};
 use super::{ends, square};
 use crate::problem::Result;
 use std::collections::HashSet;
@@ -15,7 +15,7 @@ use std::collections::HashSet;
 const WIDEST_DOUBT: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum TableShape {
     /// With the columns of the two sites.
     List([usize; 2]),
     /// Or a triangle.
@@ -24,29 +24,29 @@ pub(super) enum Shape {
 
 /// The table comes back since its first row may turn out to be a header.
 pub(super) fn decide<'a>(
-    mut table: Table<'a>,
+    mut table: DataTable<'a>,
     account: &mut Account,
-) -> Result<(Table<'a>, Shape)> {
+) -> Result<(DataTable<'a>, TableShape)> {
     let is_told = table.options.from.is_some() || table.options.to.is_some();
     if !is_told && table.survey.rows <= MAX_SITES + 1 {
         if table.options.header != Some(false) && has_numbered_header(&table)? {
             table = table.with_first_row_as_header()?;
         }
         if header_names_rows(&table)? {
-            return Ok((table, Shape::Square));
+            return Ok((table, TableShape::Square));
         }
     }
     let shape = match ends::by_name(&table, account)? {
-        Some(ends) => Shape::List(ends),
+        Some(ends) => TableShape::List(ends),
         None if is_bare_square(&table) => square_or_list(&table, account)?,
-        None => ends::by_contents(&table, account)?.map_or(Shape::Square, Shape::List),
+        None => ends::by_contents(&table, account)?.map_or(TableShape::Square, TableShape::List),
     };
     Ok((table, shape))
 }
 
 /// Whether a table of this shape is better taken for a matrix than for columns of samples.
-pub(super) fn is_convincing(table: &Table, shape: Shape) -> Result<bool> {
-    if let Shape::List(ends) = shape {
+pub(super) fn is_convincing(table: &DataTable, shape: TableShape) -> Result<bool> {
+    if let TableShape::List(ends) = shape {
         return Ok(is_surely_a_list(table, ends));
     }
     let survey = &table.survey;
@@ -68,7 +68,7 @@ pub(super) fn is_convincing(table: &Table, shape: Shape) -> Result<bool> {
 }
 
 /// Whether these columns can hardly be anything but the ends of links.
-fn is_surely_a_list(table: &Table, [from, to]: [usize; 2]) -> bool {
+fn is_surely_a_list(table: &DataTable, [from, to]: [usize; 2]) -> bool {
     let names = table.names();
     if table.dialect().is_none()
         && table.all(|row| row.cell(from) == table.survey.first.cell(from)).unwrap_or(false)
@@ -82,7 +82,7 @@ fn is_surely_a_list(table: &Table, [from, to]: [usize; 2]) -> bool {
         || ends::share_sites(table, [from, to]).unwrap_or(false)
 }
 
-fn header_names_rows(table: &Table) -> Result<bool> {
+fn header_names_rows(table: &DataTable) -> Result<bool> {
     let second = table.survey.column(1);
     // A list may have a site called "to".
     let holds_sites = second.filled() > 0 && !second.is_numeric();
@@ -93,7 +93,7 @@ fn header_names_rows(table: &Table) -> Result<bool> {
 
 /// Sites named by numbers make a header that looks like data. It shows by repeating the first
 /// column, or by being the one row too many.
-fn has_numbered_header(table: &Table) -> Result<bool> {
+fn has_numbered_header(table: &DataTable) -> Result<bool> {
     let (top, sites) = (&table.survey.first, table.survey.rows - 1);
     if sites == 0 || ![sites, sites + 1].contains(&top.width()) {
         return Ok(false);
@@ -141,15 +141,15 @@ fn has_numbered_header(table: &Table) -> Result<bool> {
 }
 
 /// Whether it has as many rows as columns, and numbers from the first column on.
-fn is_bare_square(table: &Table) -> bool {
+fn is_bare_square(table: &DataTable) -> bool {
     table.survey.rows == table.survey.widest
         && table.survey.column(0).is_numeric()
         && !table.is_index(0)
 }
 
 /// The cells of a small square as numbers, before their style is known.
-fn rough_grid(table: &Table) -> Result<Grid> {
-    let mut grid = Grid::new();
+fn rough_grid(table: &DataTable) -> Result<DelayRows> {
+    let mut grid = DelayRows::new();
     table.each(|row| {
         let number = |column| row.cell(column).replace(',', ".").parse().unwrap_or(f64::NAN);
         grid.push((0..table.survey.rows).map(number).collect());
@@ -159,16 +159,16 @@ fn rough_grid(table: &Table) -> Result<Grid> {
 }
 
 /// Three rows of from, to and value are a square too.
-fn square_or_list(table: &Table, account: &mut Account) -> Result<Shape> {
+fn square_or_list(table: &DataTable, account: &mut Account) -> Result<TableShape> {
     let sites = table.survey.rows;
     if !(3..=WIDEST_DOUBT).contains(&sites) || table.survey.fewest_cells < sites {
-        return Ok(Shape::Square);
+        return Ok(TableShape::Square);
     }
     let grid = rough_grid(table)?;
     let is_symmetric = grid.len() == sites
         && (0..sites).all(|from| (0..from).all(|to| grid[from][to] == grid[to][from]));
     if is_symmetric || has_small_diagonal(&grid) {
-        return Ok(Shape::Square);
+        return Ok(TableShape::Square);
     }
     let names = table.sure_header().into_iter().flat_map(|header| header.texts());
     if (1..sites).contains(&names.filter(|name| names_a_value(name)).count()) {
@@ -177,20 +177,20 @@ fn square_or_list(table: &Table, account: &mut Account) -> Result<Shape> {
                 table.problem("this header names a measurement, so this is hardly a square table");
             problem.remedy(square::as_a_list(table))
         };
-        return ends::by_contents(table, account)?.map(Shape::List).ok_or_else(doubt);
+        return ends::by_contents(table, account)?.map(TableShape::List).ok_or_else(doubt);
     }
     let twins = ends::twins(table);
     if let [ends] = twins[..] {
-        return Ok(Shape::List(ends));
+        return Ok(TableShape::List(ends));
     }
-    let are_ids = |column| table.survey.holds_only(column, &[Kind::Whole]);
+    let are_ids = |column| table.survey.holds_only(column, &[CellKind::Whole]);
     let is_link = |row: &Vec<f64>| row[0] != row[1];
     if !are_ids(0)
         || !are_ids(1)
         || !grid.iter().all(is_link)
         || (sites > 3 && table.header.is_none())
     {
-        return Ok(Shape::Square);
+        return Ok(TableShape::Square);
     }
     let doubt = format!("this may be a table of {sites} sites, or a list of {sites} links");
     let remedy = format!(
@@ -203,5 +203,5 @@ fn square_or_list(table: &Table, account: &mut Account) -> Result<Shape> {
     if ends::share_sites(table, [0, 1])? {
         account.warn(table.problem(doubt + "; it is read as a table").remedy(remedy));
     }
-    Ok(Shape::Square)
+    Ok(TableShape::Square)
 }

@@ -4,11 +4,11 @@ use super::account::Account;
 use super::cells::{is_margin, is_missing, is_numeric, is_summary};
 use super::names::{are_made_up, as_in_r, puts_targets_first, unit_in};
 use super::numbers::Numbers;
-use super::options::Column;
+use super::options::ColumnChoice;
 use super::pairs::{MAX_SITES, Pairs, too_many_sites};
 use super::row::Row;
-use super::table::Table;
-use super::triangle::{self, Grid, Half};
+use super::table::DataTable;
+use super::triangle::{self, DelayRows, Half};
 use crate::model::site_key;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
@@ -18,10 +18,10 @@ use std::collections::{HashMap, HashSet};
 struct Square {
     origins: Vec<String>,
     targets: Vec<String>,
-    grid: Grid,
+    grid: DelayRows,
 }
 
-pub(super) fn read(table: &Table, pairs: &mut Pairs, account: &mut Account) -> Result<()> {
+pub(super) fn read(table: &DataTable, pairs: &mut Pairs, account: &mut Account) -> Result<()> {
     let survey = &table.survey;
     if survey.rows > MAX_SITES || survey.widest > MAX_SITES + 1 {
         let is_square = survey.rows.abs_diff(survey.widest) <= 1;
@@ -55,7 +55,7 @@ pub(super) fn read(table: &Table, pairs: &mut Pairs, account: &mut Account) -> R
 }
 
 /// The first cell of each row.
-pub(super) fn labels(table: &Table) -> Result<Vec<String>> {
+pub(super) fn labels(table: &DataTable) -> Result<Vec<String>> {
     let mut labels = Vec::new();
     table.each(|row| {
         labels.push(row.cell(0).to_owned());
@@ -65,7 +65,7 @@ pub(super) fn labels(table: &Table) -> Result<Vec<String>> {
 }
 
 /// The header, if it names some of the rows. R's spellings are turned back.
-pub(super) fn matching_header(table: &Table, labels: &[String]) -> Option<Row<'static>> {
+pub(super) fn matching_header(table: &DataTable, labels: &[String]) -> Option<Row<'static>> {
     let mut header = table.header.as_ref()?.row.clone();
     let keys: HashSet<_> = labels.iter().map(|label| site_key(label)).collect();
     let respelled: HashMap<_, _> = labels.iter().map(|label| (as_in_r(label), label)).collect();
@@ -90,7 +90,12 @@ pub(super) fn matching_header(table: &Table, labels: &[String]) -> Option<Row<'s
 }
 
 /// The values from column `offset` on, where a full row has `columns` of them.
-fn read_grid(table: &Table, offset: usize, columns: usize, account: &mut Account) -> Result<Grid> {
+fn read_grid(
+    table: &DataTable,
+    offset: usize,
+    columns: usize,
+    account: &mut Account,
+) -> Result<DelayRows> {
     let is_padded = table.survey.fewest_cells >= offset + columns;
     let (mut written, mut filled) = (Vec::new(), Vec::new());
     table.each(|row| {
@@ -103,7 +108,7 @@ fn read_grid(table: &Table, offset: usize, columns: usize, account: &mut Account
         table.require_width(offset + columns)?;
     }
     let mut numbers = Numbers::new(table, offset..offset + columns)?;
-    let mut grid = Grid::new();
+    let mut grid = DelayRows::new();
     table.each(|row| {
         let length = lengths.get(grid.len()).copied().unwrap_or(0);
         let delays = (offset..offset + length)
@@ -117,7 +122,7 @@ fn read_grid(table: &Table, offset: usize, columns: usize, account: &mut Account
 }
 
 /// The file is read again only to show the place.
-fn require_labels(table: &Table, labels: &[String]) -> Result<()> {
+fn require_labels(table: &DataTable, labels: &[String]) -> Result<()> {
     if labels.iter().any(String::is_empty) {
         table.refuse(|row| table.site_name(row, 0).err())
     } else {
@@ -127,7 +132,7 @@ fn require_labels(table: &Table, labels: &[String]) -> Result<()> {
 
 /// Columns are matched to rows by their names, in any order.
 fn by_name(
-    table: &Table,
+    table: &DataTable,
     header: &Row,
     origins: Vec<String>,
     account: &mut Account,
@@ -188,7 +193,7 @@ impl Square {
     /// A site may be only a row or only a column, but a total or a misspelt name is no site.
     fn check_lone_sites(
         &self,
-        table: &Table,
+        table: &DataTable,
         at_column: impl Fn(usize, String) -> Problem,
         account: &mut Account,
     ) -> Result<()> {
@@ -255,7 +260,7 @@ impl Square {
 
 /// The columns are in the order of the rows. Either may have names.
 fn by_position(
-    table: &Table,
+    table: &DataTable,
     labels: Vec<String>,
     used_title: &mut Option<usize>,
     account: &mut Account,
@@ -325,15 +330,15 @@ fn by_position(
     Ok(Square { origins: names.clone(), targets: names, grid })
 }
 
-pub(super) fn as_a_list(table: &Table) -> String {
-    let ends = [("from", Column::Position(1)), ("to", Column::Position(2))];
+pub(super) fn as_a_list(table: &DataTable) -> String {
+    let ends = [("from", ColumnChoice::Position(1)), ("to", ColumnChoice::Position(2))];
     format!(
         "for a long list, say which columns hold the sites, as in {}",
         table.options.spell(&ends)
     )
 }
 
-fn not_square(table: &Table, offset: usize) -> Problem {
+fn not_square(table: &DataTable, offset: usize) -> Problem {
     let survey = &table.survey;
     let message = format!(
         "{} is not square: it has {} rows of {} values",

@@ -1,11 +1,10 @@
 //! What one pass over all rows tells about a table and each of its columns.
 
-use super::cells::{Kind, is_summary, split_unit};
-use super::numbers::proven_mark;
+use super::cells::{CellKind, is_summary, proven_mark, split_unit};
 use super::row::Row;
 
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct TableSurvey {
     pub rows: usize,
     /// Without trailing empty cells.
     pub widest: usize,
@@ -17,12 +16,12 @@ pub(super) struct Survey {
     pub last_label: String,
     /// Whether some cell is a word such as `Total`.
     pub has_summary: bool,
-    columns: Vec<Tally>,
+    columns: Vec<ColumnSurvey>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
-    kinds: [usize; Kind::COUNT],
+pub(super) struct ColumnSurvey {
+    kinds: [usize; CellKind::COUNT],
     /// The first cell, and how many rows have counted up from it.
     counter: Option<(u32, usize)>,
     /// The first row that proves which mark is the decimal one, and that mark.
@@ -31,7 +30,7 @@ pub(super) struct Tally {
     pub has_point: bool,
 }
 
-impl Survey {
+impl TableSurvey {
     pub fn add(&mut self, row: &Row) {
         if self.rows == 0 {
             self.first = row.to_static();
@@ -40,16 +39,16 @@ impl Survey {
         self.widest = self.widest.max(row.width());
         self.fewest_cells = self.fewest_cells.min(row.cells.len());
         self.most_cells = self.most_cells.max(row.cells.len());
-        self.columns.resize(self.most_cells, Tally::default());
+        self.columns.resize(self.most_cells, ColumnSurvey::default());
         row.cell(0).clone_into(&mut self.last_label);
         for (tally, cell) in self.columns.iter_mut().zip(row.texts()) {
             let kind = tally.add(self.rows, cell);
-            self.has_summary |= kind == Kind::Text && is_summary(cell);
+            self.has_summary |= kind == CellKind::Text && is_summary(cell);
         }
         self.rows += 1;
     }
 
-    pub fn column(&self, column: usize) -> Tally {
+    pub fn column(&self, column: usize) -> ColumnSurvey {
         self.columns.get(column).copied().unwrap_or_default()
     }
 
@@ -59,14 +58,14 @@ impl Survey {
     }
 
     /// Whether every row has one of these kinds in a column.
-    pub fn holds_only(&self, column: usize, kinds: &[Kind]) -> bool {
+    pub fn holds_only(&self, column: usize, kinds: &[CellKind]) -> bool {
         self.column(column).count(kinds) == self.rows
     }
 }
 
-impl Tally {
-    fn add(&mut self, row: usize, cell: &str) -> Kind {
-        let kind = Kind::of(cell);
+impl ColumnSurvey {
+    fn add(&mut self, row: usize, cell: &str) -> CellKind {
+        let kind = CellKind::of(cell);
         self.kinds[kind as usize] += 1;
         match &mut self.counter {
             None if row == 0 => self.counter = cell.parse().ok().map(|first| (first, 1)),
@@ -76,7 +75,7 @@ impl Tally {
             _ => {}
         }
         if self.decimal_mark.is_none()
-            && [Kind::Whole, Kind::Fraction, Kind::WithUnit].contains(&kind)
+            && [CellKind::Whole, CellKind::Fraction, CellKind::WithUnit].contains(&kind)
         {
             self.decimal_mark = proven_mark(split_unit(cell).0).map(|mark| (row, mark));
             self.has_comma |= cell.contains(',');
@@ -85,21 +84,22 @@ impl Tally {
         kind
     }
 
-    pub fn count(&self, kinds: &[Kind]) -> usize {
+    pub fn count(&self, kinds: &[CellKind]) -> usize {
         kinds.iter().map(|&kind| self.kinds[kind as usize]).sum()
     }
 
     pub fn filled(&self) -> usize {
-        self.kinds.iter().sum::<usize>() - self.count(&[Kind::Missing])
+        self.kinds.iter().sum::<usize>() - self.count(&[CellKind::Missing])
     }
 
     /// Whether most of its values are numbers.
     pub fn is_numeric(&self) -> bool {
-        2 * self.count(&[Kind::Whole, Kind::Fraction, Kind::WithUnit]) >= self.filled().max(1)
+        2 * self.count(&[CellKind::Whole, CellKind::Fraction, CellKind::WithUnit])
+            >= self.filled().max(1)
     }
 
     /// Errs on the side of yes: a column that is passed over leaves another to be read in its place.
     pub fn may_hold_values(&self) -> bool {
-        self.count(&[Kind::Whole, Kind::Fraction, Kind::WithUnit, Kind::Bound]) > 0
+        self.count(&[CellKind::Whole, CellKind::Fraction, CellKind::WithUnit, CellKind::Bound]) > 0
     }
 }

@@ -3,10 +3,10 @@
 use super::account::Account;
 use super::cells::{is_margin, is_summary};
 use super::dialect::Dialect;
-use super::options::Options;
+use super::options::ReadOptions;
 use super::row::Row;
 use super::source::Source;
-use super::survey::Survey;
+use super::survey::TableSurvey;
 use crate::problem::{Problem, Result};
 
 pub(super) type Visit<'v> = &'v mut dyn FnMut(&Row) -> Result<()>;
@@ -15,13 +15,13 @@ pub(super) type Visit<'v> = &'v mut dyn FnMut(&Row) -> Result<()>;
 pub(super) trait Body {
     fn each(&self, visit: Visit) -> Result<()>;
 
-    fn format(&self) -> Format;
+    fn format(&self) -> TextFormat;
 
     /// Says what else the file holds, besides the rows and these lines.
     fn report_skipped(&self, used_lines: &[usize], account: &mut Account) -> Result<()>;
 }
 
-pub(super) enum Format {
+pub(super) enum TextFormat {
     Text(Dialect),
     /// With the words for its form.
     Json(&'static str),
@@ -29,16 +29,16 @@ pub(super) enum Format {
     NestedJson,
 }
 
-pub(super) struct Header {
+pub(super) struct HeaderRow {
     pub row: Row<'static>,
     /// Then it may be a mere remark that happens to have a word for each column.
     pub is_comment: bool,
 }
 
-pub(super) struct Table<'a> {
+pub(super) struct DataTable<'a> {
     pub source: &'a Source,
-    pub options: &'a Options,
-    pub header: Option<Header>,
+    pub options: &'a ReadOptions,
+    pub header: Option<HeaderRow>,
     /// The row just above the table.
     pub title: Option<Row<'static>>,
     /// Whether a line has separators and nothing between them.
@@ -46,20 +46,20 @@ pub(super) struct Table<'a> {
     /// Whether `column` chose this among several tables, and so names none of its columns.
     pub was_chosen_by_column: bool,
     /// It has at least one row.
-    pub survey: Survey,
+    pub survey: TableSurvey,
     body: Box<dyn Body + 'a>,
     /// Of the body's rows, those that turned out to be the header.
     promoted: usize,
 }
 
-impl<'a> Table<'a> {
+impl<'a> DataTable<'a> {
     pub fn new(
         source: &'a Source,
-        options: &'a Options,
+        options: &'a ReadOptions,
         body: Box<dyn Body + 'a>,
-        header: Option<Header>,
+        header: Option<HeaderRow>,
     ) -> Result<Self> {
-        let survey = Survey::default();
+        let survey = TableSurvey::default();
         Self {
             source,
             options,
@@ -75,7 +75,7 @@ impl<'a> Table<'a> {
     }
 
     fn surveyed(mut self) -> Result<Self> {
-        let mut survey = Survey::default();
+        let mut survey = TableSurvey::default();
         self.each(|row| {
             survey.add(row);
             Ok(())
@@ -89,8 +89,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn with_first_row_as_header(self) -> Result<Self> {
-        let header = Some(Header { row: self.survey.first, is_comment: false });
-        Self { header, promoted: self.promoted + 1, survey: Survey::default(), ..self }.surveyed()
+        let header = Some(HeaderRow { row: self.survey.first, is_comment: false });
+        Self { header, promoted: self.promoted + 1, survey: TableSurvey::default(), ..self }
+            .surveyed()
     }
 
     pub fn each(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
@@ -117,23 +118,23 @@ impl<'a> Table<'a> {
 
     /// `None` for JSON.
     pub fn dialect(&self) -> Option<Dialect> {
-        if let Format::Text(dialect) = self.body.format() { Some(dialect) } else { None }
+        if let TextFormat::Text(dialect) = self.body.format() { Some(dialect) } else { None }
     }
 
     /// Adds to the shape how it is written.
     pub fn name_format(&self, account: &mut Account) {
         let header = match &self.header {
             None => "no header",
-            Some(Header { is_comment: true, .. }) => "a header behind `#`",
+            Some(HeaderRow { is_comment: true, .. }) => "a header behind `#`",
             Some(_) => "a header",
         };
         account.shape += &match self.body.format() {
-            Format::Json(form) => format!(", in JSON as {form}"),
-            Format::NestedJson => {
+            TextFormat::Json(form) => format!(", in JSON as {form}"),
+            TextFormat::NestedJson => {
                 account.columns = vec!["from the outer key's site to the inner key's".into()];
                 ", in JSON as nested objects".into()
             }
-            Format::Text(_) => format!(", with {header}"),
+            TextFormat::Text(_) => format!(", with {header}"),
         };
     }
 
@@ -174,7 +175,7 @@ impl<'a> Table<'a> {
 
     /// A total under a table would pass for a measurement.
     pub fn refuse_summaries(&self) -> Result<()> {
-        let Survey { first, last_label, has_summary, .. } = &self.survey;
+        let TableSurvey { first, last_label, has_summary, .. } = &self.survey;
         let sums_up = |row: &Row, column| {
             row.problem_in(self.source, column, "this row sums up others, and is no measurement")
                 .remedy("remove it, or start its line with `#`; in pandas, leave out `margins`")

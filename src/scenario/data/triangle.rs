@@ -3,12 +3,12 @@
 use super::account::Account;
 use super::dialect::Dialect;
 use super::row::Row;
-use super::table::Table;
+use super::table::DataTable;
 
 const NAME_ALL: &str = "add a first line with the names of all the sites";
 
 /// Rows of delays, with NaN for a missing one. Rows may be short.
-pub(super) type Grid = Vec<Vec<f64>>;
+pub(super) type DelayRows = Vec<Vec<f64>>;
 
 fn at(grid: &[Vec<f64>], row: usize, column: usize) -> Option<f64> {
     grid.get(row)?.get(column).copied().filter(|value| !value.is_nan())
@@ -37,7 +37,7 @@ pub(super) fn is_ragged(lengths: &[usize]) -> bool {
 
 /// An upper triangle that is written flush left must be moved to the right. Where its rows are
 /// padded, only the zeros that start them tell it from a square with gaps.
-pub(super) fn align(grid: &mut Grid, columns: usize, is_padded: bool) {
+pub(super) fn align(grid: &mut DelayRows, columns: usize, is_padded: bool) {
     let falls = grid.len() > 1 && grid.windows(2).all(|two| two[0].len() == two[1].len() + 1);
     let starts_at_diagonal = grid.len() > 2
         && grid.last().is_some_and(|last| last.len() == 1)
@@ -57,7 +57,7 @@ pub(super) enum Half {
 }
 
 impl Half {
-    pub fn of(grid: &Grid) -> Option<Self> {
+    pub fn of(grid: &DelayRows) -> Option<Self> {
         let sites = grid.len();
         let is_blank = |row, mut columns: std::ops::Range<usize>| {
             columns.all(|column| at(grid, row, column).is_none())
@@ -79,7 +79,7 @@ impl Half {
     }
 
     /// Adds the site that has no row, since it would have been empty.
-    pub fn add_diagonal(self, grid: &mut Grid) {
+    pub fn add_diagonal(self, grid: &mut DelayRows) {
         match self {
             Self::Lower => grid.insert(0, Vec::new()),
             Self::Upper => {
@@ -92,8 +92,8 @@ impl Half {
     /// Where only rows have names, that of an empty first row looks like a title. This is that row.
     pub fn first_site<'t>(
         self,
-        table: &'t Table,
-        grid: &Grid,
+        table: &'t DataTable,
+        grid: &DelayRows,
         account: &mut Account,
     ) -> Option<&'t Row<'static>> {
         let has_diagonal = has_small_diagonal(grid);
@@ -118,7 +118,12 @@ impl Half {
     }
 
     /// Whether a triangle without any names leaves out its diagonal.
-    pub fn lacks_diagonal(self, table: &Table, grid: &Grid, account: &mut Account) -> bool {
+    pub fn lacks_diagonal(
+        self,
+        table: &DataTable,
+        grid: &DelayRows,
+        account: &mut Account,
+    ) -> bool {
         let border = table.dialect().map_or(0, Dialect::border);
         let has_blank_column = match self {
             Self::Lower => table.survey.most_cells == grid.len() + 1 + border,

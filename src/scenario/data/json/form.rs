@@ -1,16 +1,16 @@
 //! Finding the table in a JSON file, and telling in which form it is written.
 
-use super::outline::{Node, Type};
+use super::outline::{OutlineNode, Type};
 use crate::problem::{Problem, Result, fold};
 use crate::prose::shorten;
-use crate::scenario::data::names::{End, name_both_ends, names_a_value};
-use crate::scenario::data::{Column, Options, Wanted, prefer};
+use crate::scenario::data::names::{LinkEnd, name_both_ends, names_a_value};
+use crate::scenario::data::{ColumnChoice, ReadOptions, Wanted, prefer};
 use indexmap::IndexSet;
 
 /// Each column is read with a file of its own.
 const MAX_COLUMNS: usize = 64;
 
-pub(super) enum Form {
+pub(super) enum JsonForm {
     /// `[1, 2]` or `{"0": 1, "1": 2}`
     Values,
     /// `[[0, 1], [2, 0]]` or `{"a": [0, 1], "b": [2, 0]}`. Lists beside it, given by their
@@ -25,9 +25,9 @@ pub(super) enum Form {
 }
 
 /// Descends from the top of a file to its table.
-pub(super) struct Search<'a> {
+pub(super) struct Descent<'a> {
     pub file: &'a str,
-    pub options: &'a Options,
+    pub options: &'a ReadOptions,
     pub wanted: Wanted,
     /// Where it has got to.
     pub ordinals: Vec<usize>,
@@ -36,20 +36,20 @@ pub(super) struct Search<'a> {
     pub has_used_column: bool,
 }
 
-impl Search<'_> {
-    pub fn form_of(&mut self, node: &Node) -> Result<Form> {
+impl Descent<'_> {
+    pub fn form_of(&mut self, node: &OutlineNode) -> Result<JsonForm> {
         match node.kind {
-            Type::List if node.is(Type::List, Type::Object) => Ok(Form::Records),
+            Type::List if node.is(Type::List, Type::Object) => Ok(JsonForm::Records),
             Type::List if node.is(Type::List, Type::List) => {
-                Ok(Form::Rows { rows: None, columns: None })
+                Ok(JsonForm::Rows { rows: None, columns: None })
             }
-            Type::List if self.wanted == Wanted::Samples => Ok(Form::Values),
+            Type::List if self.wanted == Wanted::Samples => Ok(JsonForm::Values),
             Type::Object => self.form_of_object(node),
             _ => Err(self.unknown()),
         }
     }
 
-    fn form_of_object(&mut self, node: &Node) -> Result<Form> {
+    fn form_of_object(&mut self, node: &OutlineNode) -> Result<JsonForm> {
         let is_matrix = self.wanted == Wanted::Matrix;
         let nests = node.find(|child| child.is(Type::Object, Type::Object));
         let grids = node.find(|child| child.is(Type::List, Type::List));
@@ -61,7 +61,7 @@ impl Search<'_> {
             node.children[ordinal].keys().any(|inner| node.keys().any(|outer| outer == inner))
         };
         if is_matrix && nests.len() > 1 && nests.iter().all(names_sites) {
-            return self.statistic(&node.children[nests[0]]).map(|key| Form::Nested(Some(key)));
+            return self.statistic(&node.children[nests[0]]).map(|key| JsonForm::Nested(Some(key)));
         }
         if is_matrix && !nests.is_empty() {
             let ordinal = self.choose(node, &nests)?;
@@ -71,7 +71,7 @@ impl Search<'_> {
             let ordinal = self.choose(node, &grids)?;
             let [rows, columns] = names_beside(node, &node.children[ordinal], &lists);
             self.descend(node, ordinal, &[rows, columns])?;
-            return Ok(Form::Rows { rows, columns });
+            return Ok(JsonForm::Rows { rows, columns });
         }
         if !records.is_empty() {
             let ordinal = self.choose(node, &records)?;
@@ -90,7 +90,7 @@ impl Search<'_> {
             let is_rows =
                 is_matrix && lists.len() == node.children.len() && !self.has_named_columns(node);
             if is_rows {
-                Ok(Form::Rows { rows: None, columns: None })
+                Ok(JsonForm::Rows { rows: None, columns: None })
             } else {
                 self.columns(node, &lists)
             }
@@ -98,11 +98,11 @@ impl Search<'_> {
             let ordinal = self.choose(node, &wrappers)?;
             self.descend(node, ordinal, &[])
         } else if objects.is_empty() && !is_matrix && node.is_indexed() {
-            Ok(Form::Values)
+            Ok(JsonForm::Values)
         } else if objects.is_empty() && self.ordinals.len() == 1 && self.is_record(node) {
             // JSON Lines with a single line.
             self.ordinals.clear();
-            Ok(Form::Records)
+            Ok(JsonForm::Records)
         } else if objects.is_empty() {
             Err(self.unknown())
         } else {
@@ -111,29 +111,29 @@ impl Search<'_> {
     }
 
     /// pandas writes its index as the keys of the outer or of the inner objects.
-    fn form_of_objects(&mut self, node: &Node, objects: &[usize]) -> Result<Form> {
+    fn form_of_objects(&mut self, node: &OutlineNode, objects: &[usize]) -> Result<JsonForm> {
         let first = &node.children[objects[0]];
-        let is_table = |names: &Node| {
+        let is_table = |names: &OutlineNode| {
             self.wanted == Wanted::Samples
                 || self.has_named_columns(names)
-                || node.children.iter().any(Node::has_text)
+                || node.children.iter().any(OutlineNode::has_text)
                 || (node.length == first.length && node.length > 1)
         };
         match (node.is_indexed(), first.is_indexed()) {
             (true, false) if is_table(first) && (node.length > 1 || self.is_record(first)) => {
-                Ok(Form::Records)
+                Ok(JsonForm::Records)
             }
             (false, true) if is_table(node) => self.columns(node, objects),
             _ if self.wanted == Wanted::Samples => self.columns(node, objects),
-            _ => Ok(Form::Nested(None)),
+            _ => Ok(JsonForm::Nested(None)),
         }
     }
 
     /// The key that is wanted from the objects in a row of a matrix.
-    fn statistic(&mut self, row: &Node) -> Result<String> {
-        let keys: IndexSet<_> = row.children.iter().flat_map(Node::keys).collect();
+    fn statistic(&mut self, row: &OutlineNode) -> Result<String> {
+        let keys: IndexSet<_> = row.children.iter().flat_map(OutlineNode::keys).collect();
         let is_asked = |key: &&&str| match &self.options.column {
-            Some(Column::Name(name)) => fold(name) == fold(key),
+            Some(ColumnChoice::Name(name)) => fold(name) == fold(key),
             _ => keys.len() == 1,
         };
         let Some(key) = keys.iter().find(is_asked) else {
@@ -148,23 +148,23 @@ impl Search<'_> {
         Ok((*key).into())
     }
 
-    fn is_record(&self, node: &Node) -> bool {
+    fn is_record(&self, node: &OutlineNode) -> bool {
         match self.wanted {
             Wanted::Samples => self.options.column.is_some() || node.keys().any(names_a_value),
             _ => name_both_ends(node.keys()),
         }
     }
 
-    fn has_named_columns(&self, node: &Node) -> bool {
-        let Options { from, to, column, .. } = self.options;
+    fn has_named_columns(&self, node: &OutlineNode) -> bool {
+        let ReadOptions { from, to, column, .. } = self.options;
         from.is_some()
             || to.is_some()
             || column.is_some()
             || name_both_ends(node.keys())
-            || node.children.iter().any(Node::has_text)
+            || node.children.iter().any(OutlineNode::has_text)
     }
 
-    fn columns(&mut self, node: &Node, members: &[usize]) -> Result<Form> {
+    fn columns(&mut self, node: &OutlineNode, members: &[usize]) -> Result<JsonForm> {
         if node.length > MAX_COLUMNS {
             return Err(Problem::new(format!(
                 "{} has over {MAX_COLUMNS} columns that are stored one by one",
@@ -173,26 +173,31 @@ impl Search<'_> {
             .remedy("save it as CSV, or with `orient=\"split\"`"));
         }
         self.pass_by(node, |ordinal| !members.contains(&ordinal));
-        Ok(Form::Columns(
+        Ok(JsonForm::Columns(
             members.iter().map(|&ordinal| (ordinal, node.children[ordinal].key.clone())).collect(),
         ))
     }
 
-    fn descend(&mut self, node: &Node, ordinal: usize, used: &[Option<usize>]) -> Result<Form> {
+    fn descend(
+        &mut self,
+        node: &OutlineNode,
+        ordinal: usize,
+        used: &[Option<usize>],
+    ) -> Result<JsonForm> {
         self.pass_by(node, |other| other != ordinal && !used.contains(&Some(other)));
         self.ordinals.push(ordinal);
         self.form_of(&node.children[ordinal])
     }
 
-    fn pass_by(&mut self, node: &Node, is_passed: impl Fn(usize) -> bool) {
+    fn pass_by(&mut self, node: &OutlineNode, is_passed: impl Fn(usize) -> bool) {
         let passed = node.keys().enumerate().filter(|&(ordinal, _)| is_passed(ordinal));
         self.skipped.extend(passed.map(|(_, key)| format!("\"{}\"", shorten(key, 40))));
     }
 
     /// The only one of some members, or that which `column` names.
-    fn choose(&mut self, node: &Node, members: &[usize]) -> Result<usize> {
+    fn choose(&mut self, node: &OutlineNode, members: &[usize]) -> Result<usize> {
         let key = |ordinal: usize| &node.children[ordinal].key;
-        let is_asked = |&&ordinal: &&usize| matches!(&self.options.column, Some(Column::Name(name)) if fold(name) == fold(key(ordinal)));
+        let is_asked = |&&ordinal: &&usize| matches!(&self.options.column, Some(ColumnChoice::Name(name)) if fold(name) == fold(key(ordinal)));
         match (members.iter().find(is_asked), members) {
             (Some(&asked), _) if !self.has_used_column => {
                 self.has_used_column = true;
@@ -200,7 +205,8 @@ impl Search<'_> {
             }
             (_, &[first, second, ..]) => {
                 let [one, other] = [first, second].map(|ordinal| shorten(key(ordinal), 40));
-                let choice = self.options.spell(&[("column", Column::Name(key(first).clone()))]);
+                let choice =
+                    self.options.spell(&[("column", ColumnChoice::Name(key(first).clone()))]);
                 Err(Problem::new(format!("{} nests deeper than a table under both \"{one}\" and \"{other}\"", self.file))
                     .remedy(format!("if each is a table, choose one, as in {choice}; else save it as a list of records")))
             }
@@ -225,10 +231,10 @@ impl Search<'_> {
 }
 
 /// The lists that name the rows and the columns of a list of lists beside them.
-fn names_beside(parent: &Node, grid: &Node, lists: &[usize]) -> [Option<usize>; 2] {
+fn names_beside(parent: &OutlineNode, grid: &OutlineNode, lists: &[usize]) -> [Option<usize>; 2] {
     let list = |ordinal: usize| &parent.children[ordinal];
     let width = grid.children.iter().map(|row| row.length).max().unwrap_or(0);
-    let find = |end: End, words: [&str; 2], length| {
+    let find = |end: LinkEnd, words: [&str; 2], length| {
         lists.iter().copied().find(|&ordinal| {
             let key = list(ordinal).key.as_str();
             (words.contains(&key) || end.is_named_by(key.trim_end_matches('s')))
@@ -236,8 +242,8 @@ fn names_beside(parent: &Node, grid: &Node, lists: &[usize]) -> [Option<usize>; 
         })
     };
     match [
-        find(End::From, ["index", "rows"], grid.length),
-        find(End::To, ["columns", "header"], width),
+        find(LinkEnd::From, ["index", "rows"], grid.length),
+        find(LinkEnd::To, ["columns", "header"], width),
     ] {
         [None, None] => {
             let names_all =

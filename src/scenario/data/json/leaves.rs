@@ -13,7 +13,7 @@ const MAX_WORD_BYTES: usize = 1 << 20;
 const WORDS: [&str; 3] = ["null", "true", "false"];
 
 /// Into a list, or with a key into an object.
-pub(super) struct Step {
+pub(super) struct JsonStep {
     pub ordinal: usize,
     pub key: Option<String>,
 }
@@ -33,7 +33,7 @@ pub(super) struct Leaves<'a> {
     line: usize,
     letters_before: usize,
     /// Its first step counts the documents in the file, of which JSON Lines has many.
-    pub path: Vec<Step>,
+    pub path: Vec<JsonStep>,
     pub leaf: Leaf,
     pub cell: Cell<'static>,
 }
@@ -78,7 +78,7 @@ impl<'a> Leaves<'a> {
             let next = self.skip_space()?;
             let is_object = match &mut self.path[..] {
                 [] => {
-                    self.path.push(Step { ordinal: 0, key: None });
+                    self.path.push(JsonStep { ordinal: 0, key: None });
                     return Ok(true);
                 }
                 [document] => {
@@ -130,7 +130,7 @@ impl<'a> Leaves<'a> {
                 (self.leaf, self.cell.text) = (empty, "".into());
                 return Ok(());
             }
-            self.path.push(Step { ordinal: 0, key: None });
+            self.path.push(JsonStep { ordinal: 0, key: None });
             if empty == Leaf::EmptyObject {
                 self.read_key()?;
             }

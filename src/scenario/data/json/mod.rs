@@ -6,18 +6,18 @@ mod outline;
 
 use super::account::Account;
 use super::cells::{is_missing, is_quantity};
-use super::names::End;
+use super::names::LinkEnd;
 use super::pairs::MAX_SITES;
 use super::row::{Cell, Row};
 use super::source::Source;
-use super::table::{Body, Format, Header, Table, Visit};
-use super::{Options, Wanted};
+use super::table::{Body, DataTable, HeaderRow, TextFormat, Visit};
+use super::{ReadOptions, Wanted};
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
-use form::{Form, Search};
+use form::{Descent, JsonForm};
 use indexmap::IndexSet;
-use leaves::{Leaf, Leaves, Step};
-use outline::Node;
+use leaves::{JsonStep, Leaf, Leaves};
+use outline::OutlineNode;
 
 /// The most cells in a row, names in a list of names, or keys among all records.
 const MAX_WIDTH: usize = 2 * MAX_SITES;
@@ -41,25 +41,25 @@ pub(super) fn is_json(source: &Source) -> bool {
 
 pub(super) fn table<'a>(
     source: &'a Source,
-    options: &'a Options,
+    options: &'a ReadOptions,
     wanted: Wanted,
-) -> Result<Table<'a>> {
-    let documents = Node::outline(source)?;
+) -> Result<DataTable<'a>> {
+    let documents = OutlineNode::outline(source)?;
     let (top, ordinals) = match &documents.children[..] {
         [only] => (only, vec![0]),
         _ => (&documents, Vec::new()),
     };
     let file = &source.name;
     let mut search =
-        Search { file, options, wanted, ordinals, skipped: Vec::new(), has_used_column: false };
+        Descent { file, options, wanted, ordinals, skipped: Vec::new(), has_used_column: false };
     let form = search.form_of(top)?;
-    let Search { ordinals, skipped, has_used_column, .. } = search;
+    let Descent { ordinals, skipped, has_used_column, .. } = search;
     let mut part =
         Part { source, ordinals, wanted, form, skipped, keys: IndexSet::new(), labels: Vec::new() };
     let names = part.learn_names()?;
     let header =
-        names.map(|cells| Header { row: Row { line: "".into(), cells }, is_comment: false });
-    let mut table = Table::new(source, options, Box::new(part), header)?;
+        names.map(|cells| HeaderRow { row: Row { line: "".into(), cells }, is_comment: false });
+    let mut table = DataTable::new(source, options, Box::new(part), header)?;
     table.was_chosen_by_column = has_used_column;
     let is_names = !table
         .survey
@@ -78,7 +78,7 @@ struct Part<'a> {
     source: &'a Source,
     ordinals: Vec<usize>,
     wanted: Wanted,
-    form: Form,
+    form: JsonForm,
     /// Keys outside it.
     skipped: Vec<String>,
     /// Of all records. Those of objects within them are joined with points.
@@ -91,8 +91,8 @@ fn named(name: &str, place: &Cell) -> Cell<'static> {
     Cell { text: name.to_owned().into(), ..*place }
 }
 
-fn joined(steps: &[Step]) -> String {
-    let name = |step: &Step| step.key.clone().unwrap_or_else(|| (step.ordinal + 1).to_string());
+fn joined(steps: &[JsonStep]) -> String {
+    let name = |step: &JsonStep| step.key.clone().unwrap_or_else(|| (step.ordinal + 1).to_string());
     steps.iter().map(name).collect::<Vec<_>>().join(".")
 }
 
@@ -107,7 +107,7 @@ impl Part<'_> {
     fn each_leaf(
         &self,
         ordinals: &[usize],
-        mut visit: impl FnMut(&Leaves, &[Step]) -> Result<()>,
+        mut visit: impl FnMut(&Leaves, &[JsonStep]) -> Result<()>,
     ) -> Result<()> {
         let mut leaves = Leaves::of(self.source)?;
         while leaves.advance_within(ordinals)? {
@@ -122,16 +122,16 @@ impl Part<'_> {
         let cells =
             |names: &mut dyn Iterator<Item = &str>| names.map(|name| named(name, &start)).collect();
         Ok(match &self.form {
-            Form::Values => None,
-            Form::Nested(_) => Some(cells(&mut ["from", "to", "value"].into_iter())),
-            Form::Columns(members) => {
+            JsonForm::Values => None,
+            JsonForm::Nested(_) => Some(cells(&mut ["from", "to", "value"].into_iter())),
+            JsonForm::Columns(members) => {
                 Some(cells(&mut members.iter().map(|(_, name)| name.as_str())))
             }
-            Form::Records => {
+            JsonForm::Records => {
                 self.keys = self.all_keys()?;
                 Some(cells(&mut self.keys.iter().map(String::as_str)))
             }
-            &Form::Rows { rows, columns } => {
+            &JsonForm::Rows { rows, columns } => {
                 self.labels =
                     rows.map(|rows| self.list_beside(rows)).transpose()?.unwrap_or_default();
                 let mut names = columns.map(|columns| self.list_beside(columns)).transpose()?;
@@ -149,14 +149,14 @@ impl Part<'_> {
         self.each_leaf(&self.ordinals, |leaves, steps| {
             match steps {
                 // Each item would be a pair of its own, which one row cannot hold.
-                [_, _, .., Step { key: None, .. }, Step { key: Some(key), .. }]
-                    if self.wanted == Wanted::Matrix && End::To.is_named_by(key) =>
+                [_, _, .., JsonStep { key: None, .. }, JsonStep { key: Some(key), .. }]
+                    if self.wanted == Wanted::Matrix && LinkEnd::To.is_named_by(key) =>
                 {
                     return Err(leaves
                         .problem("these records have lists of targets within them")
                         .remedy("write one record for each pair, as `pd.json_normalize` can"));
                 }
-                [_, Step { key: Some(_), .. }, ..] => _ = keys.insert(joined(&steps[1..])),
+                [_, JsonStep { key: Some(_), .. }, ..] => _ = keys.insert(joined(&steps[1..])),
                 [_] if is_missing(&leaves.cell.text) => {}
                 _ => return Err(misfit(leaves, "in an object")),
             }
@@ -186,12 +186,12 @@ impl Part<'_> {
             let cell = &leaves.cell;
             let cells = match (&self.form, steps, leaves.leaf) {
                 (_, [], _) => return Ok(()),
-                (Form::Values, [_], Leaf::Scalar) => vec![cell.clone()],
-                (Form::Values, ..) => return Err(misfit(leaves, "a number")),
-                (_, [Step { key: Some(from), .. }], Leaf::EmptyObject) => {
+                (JsonForm::Values, [_], Leaf::Scalar) => vec![cell.clone()],
+                (JsonForm::Values, ..) => return Err(misfit(leaves, "a number")),
+                (_, [JsonStep { key: Some(from), .. }], Leaf::EmptyObject) => {
                     vec![named(from, cell), named(from, cell), cell.clone()]
                 }
-                (Form::Nested(Some(wanted)), [from, to, statistic, ..], _) => {
+                (JsonForm::Nested(Some(wanted)), [from, to, statistic, ..], _) => {
                     if statistic.key.as_ref() != Some(wanted) {
                         return Ok(());
                     }
@@ -199,7 +199,11 @@ impl Part<'_> {
                         [from, to].map(|site| named(site.key.as_deref().unwrap_or(""), cell));
                     vec![from, to, cell.clone()]
                 }
-                (_, [Step { key: Some(from), .. }, Step { key: Some(to), .. }], Leaf::Scalar) => {
+                (
+                    _,
+                    [JsonStep { key: Some(from), .. }, JsonStep { key: Some(to), .. }],
+                    Leaf::Scalar,
+                ) => {
                     vec![named(from, cell), named(to, cell), cell.clone()]
                 }
                 _ => return Err(misfit(leaves, "a number in an object of delays")),
@@ -219,16 +223,16 @@ impl Part<'_> {
             let (_, row) =
                 current.get_or_insert_with(|| (group.ordinal, self.new_row(group, &leaves.cell)));
             match (&self.form, within) {
-                (Form::Records, _) => {
+                (JsonForm::Records, _) => {
                     if let Some(column) = self.keys.get_index_of(&joined(within)) {
                         row.cells[column] = leaves.cell.clone();
                     }
                 }
                 (_, []) if leaves.leaf == Leaf::EmptyList => {}
-                (_, [Step { key: None, ordinal }]) if *ordinal < MAX_WIDTH => {
+                (_, [JsonStep { key: None, ordinal }]) if *ordinal < MAX_WIDTH => {
                     row.cells.push(leaves.cell.clone())
                 }
-                (_, [Step { key: None, .. }]) => {
+                (_, [JsonStep { key: None, .. }]) => {
                     return Err(leaves
                         .problem(format!("this row has over {MAX_WIDTH} values"))
                         .remedy("write samples as one list, or one a row"));
@@ -240,9 +244,9 @@ impl Part<'_> {
         current.map_or(Ok(()), |(_, row)| visit(&row))
     }
 
-    fn new_row(&self, group: &Step, place: &Cell) -> Row<'static> {
+    fn new_row(&self, group: &JsonStep, place: &Cell) -> Row<'static> {
         let cells = match (&self.form, &group.key) {
-            (Form::Records, _) => vec![named("", place); self.keys.len()],
+            (JsonForm::Records, _) => vec![named("", place); self.keys.len()],
             (_, Some(key)) => vec![named(key, place)],
             _ if self.labels.is_empty() => Vec::new(),
             // Only a table far too long for a square has more rows than names are kept.
@@ -292,19 +296,19 @@ impl Part<'_> {
 impl Body for Part<'_> {
     fn each(&self, visit: Visit) -> Result<()> {
         match &self.form {
-            Form::Values | Form::Nested(_) => self.each_single(visit),
-            Form::Rows { .. } | Form::Records => self.each_group(visit),
-            Form::Columns(members) => self.each_across(members, visit),
+            JsonForm::Values | JsonForm::Nested(_) => self.each_single(visit),
+            JsonForm::Rows { .. } | JsonForm::Records => self.each_group(visit),
+            JsonForm::Columns(members) => self.each_across(members, visit),
         }
     }
 
-    fn format(&self) -> Format {
-        Format::Json(match self.form {
-            Form::Values => "a list",
-            Form::Rows { .. } => "rows",
-            Form::Records => "records",
-            Form::Columns(_) => "columns",
-            Form::Nested(_) => return Format::NestedJson,
+    fn format(&self) -> TextFormat {
+        TextFormat::Json(match self.form {
+            JsonForm::Values => "a list",
+            JsonForm::Rows { .. } => "rows",
+            JsonForm::Records => "records",
+            JsonForm::Columns(_) => "columns",
+            JsonForm::Nested(_) => return TextFormat::NestedJson,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::leaves::{Leaf, Leaves};
 use crate::problem::Result;
-use crate::scenario::data::cells::Kind;
+use crate::scenario::data::cells::CellKind;
 use crate::scenario::data::source::Source;
 
 /// How many members of an object, and items of a list, are kept at each depth.
@@ -17,17 +17,17 @@ pub(super) enum Type {
 }
 
 #[derive(Default)]
-pub(super) struct Node {
+pub(super) struct OutlineNode {
     pub key: String,
     pub kind: Type,
     /// Of a scalar.
     pub text: String,
     /// The first few of `length`.
-    pub children: Vec<Node>,
+    pub children: Vec<OutlineNode>,
     pub length: usize,
 }
 
-impl Node {
+impl OutlineNode {
     /// The list of the file's documents. Making it checks the syntax of all of them.
     pub fn outline(source: &Source) -> Result<Self> {
         let mut root = Self::default();
@@ -75,14 +75,15 @@ impl Node {
 
     /// Whether its keys are an index of rows: numbers or dates.
     pub fn is_indexed(&self) -> bool {
-        self.length > 0 && self.keys().all(|key| matches!(Kind::of(key), Kind::Whole | Kind::Date))
+        self.length > 0
+            && self.keys().all(|key| matches!(CellKind::of(key), CellKind::Whole | CellKind::Date))
     }
 
     /// Whether some scalar just below it is a word.
     pub fn has_text(&self) -> bool {
         self.children
             .iter()
-            .any(|child| child.kind == Type::Scalar && Kind::of(&child.text) == Kind::Text)
+            .any(|child| child.kind == Type::Scalar && CellKind::of(&child.text) == CellKind::Text)
     }
 
     /// The ordinals of the children that are of some sort.

@@ -26,7 +26,7 @@ const SIGNS_OF_REPLY: [&str; 8] =
 const SIGNS_OF_LOSS: [&str; 6] =
     ["timed out", "timeout for", "timeout\n", "unreachable", "no response", "could not connect"];
 
-pub(super) enum Line {
+pub(super) enum PingLine {
     Reply {
         time: Time,
         sequence: Option<u64>,
@@ -100,22 +100,22 @@ fn leading_count(text: &str) -> Option<u64> {
 
 /// The counts in `Sent = 5, Received = 1, Lost = 4` in any language, in `5 packets transmitted,
 /// 1 received, 80% packet loss` or in `xmt/rcv/%loss = 5/1/80%`. `arping` has a line for each.
-fn summary(line: &str) -> Option<Line> {
+fn summary(line: &str) -> Option<PingLine> {
     let assigned: Vec<_> = line.split(" = ").skip(1).map(leading_count).collect();
     if let [Some(sent), Some(received), Some(lost)] = assigned[..] {
-        return (sent == received + lost).then_some(Line::Summary { sent, received });
+        return (sent == received + lost).then_some(PingLine::Summary { sent, received });
     }
     if let Some(sent) = line.strip_prefix("Sent ").and_then(leading_count) {
-        return Some(Line::Summary { sent, received: 0 });
+        return Some(PingLine::Summary { sent, received: 0 });
     }
     if let Some(received) = line.strip_prefix("Received ").and_then(leading_count) {
-        return Some(Line::Summary { sent: 0, received });
+        return Some(PingLine::Summary { sent: 0, received });
     }
     let mut counts = line.split([' ', ',', '/']).filter_map(|word| word.parse::<u32>().ok());
     let (sent, received) = (counts.next()?.into(), counts.next()?.into());
     let has_form =
         line.contains('%') && line.contains(char::is_alphabetic) && line.contains([',', '/']);
-    (has_form && received <= sent).then_some(Line::Summary { sent, received })
+    (has_form && received <= sent).then_some(PingLine::Summary { sent, received })
 }
 
 pub(super) fn recap(line: &str) -> Option<impl Iterator<Item = &str> + Clone> {
@@ -129,7 +129,7 @@ pub(super) fn recap(line: &str) -> Option<impl Iterator<Item = &str> + Clone> {
     is_recap.then_some(cells)
 }
 
-impl Line {
+impl PingLine {
     pub fn of(line: &str) -> Self {
         let lower = line.trim().to_ascii_lowercase() + "\n";
         let has = |signs: &[&str]| signs.iter().any(|sign| lower.contains(sign));

@@ -5,10 +5,10 @@ mod line;
 use super::account::{Account, Loaded};
 use super::cells::{is_missing, is_numeric};
 use super::dialect::is_comment;
-use super::samples::push;
+use super::numbers::push;
 use super::source::Source;
 use crate::problem::{Problem, Result};
-use line::{Line, recap};
+use line::{PingLine, recap};
 
 /// Whether a file that starts with these lines is such output, and no table that mentions a time.
 pub(super) fn is_ping(lines: &[&str]) -> bool {
@@ -16,9 +16,11 @@ pub(super) fn is_ping(lines: &[&str]) -> bool {
     for line in lines.iter().filter(|line| !is_comment(line)) {
         has_banner |= ["PING ", "ARPING ", "Pinging "].iter().any(|start| line.starts_with(start))
             && line.contains(|letter: char| letter.is_ascii_digit());
-        match Line::of(line) {
-            Line::Reply { .. } | Line::Recap => replies += 1,
-            Line::Summary { .. } if line.contains("xmt/rcv") || line.contains("transmitted") => {
+        match PingLine::of(line) {
+            PingLine::Reply { .. } | PingLine::Recap => replies += 1,
+            PingLine::Summary { .. }
+                if line.contains("xmt/rcv") || line.contains("transmitted") =>
+            {
                 has_banner = true
             }
             _ => {
@@ -78,25 +80,25 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
     let (mut is_among_replies, mut unknown) = (false, 0);
     let mut losses = Losses::default();
     source.each_line(|_, line| {
-        let kind = Line::of(line);
+        let kind = PingLine::of(line);
         is_among_replies = match kind {
-            Line::Reply { .. } => true,
-            Line::Break | Line::Summary { .. } => false,
+            PingLine::Reply { .. } => true,
+            PingLine::Break | PingLine::Summary { .. } => false,
             _ => is_among_replies,
         };
         match kind {
-            Line::Reply { time, sequence } => {
+            PingLine::Reply { time, sequence } => {
                 push(&mut times, time.milliseconds, source)?;
                 bounds += usize::from(time.is_bound);
                 sequence.into_iter().for_each(|sequence| losses.note_sequence(sequence));
             }
-            Line::Duplicate => duplicates += 1,
-            Line::Lost => losses.lines += 1,
-            Line::Summary { sent, received } => {
+            PingLine::Duplicate => duplicates += 1,
+            PingLine::Lost => losses.lines += 1,
+            PingLine::Summary { sent, received } => {
                 losses.sent += sent;
                 losses.received += received;
             }
-            Line::Recap => {
+            PingLine::Recap => {
                 for cell in recap(line).into_iter().flatten() {
                     match cell.parse::<f64>() {
                         Ok(time) => push(&mut recapped, time + 0.0, source)?,
@@ -104,8 +106,8 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
                     }
                 }
             }
-            Line::Other => unknown += usize::from(is_among_replies),
-            Line::Remark | Line::Break => {}
+            PingLine::Other => unknown += usize::from(is_among_replies),
+            PingLine::Remark | PingLine::Break => {}
         }
         Ok(())
     })?;

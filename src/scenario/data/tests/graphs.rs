@@ -2,18 +2,18 @@
 
 use super::{Reading, read};
 use crate::protocol::NodeId;
-use crate::scenario::data::{Options, read_overlay, read_underlay};
+use crate::scenario::data::{ReadOptions, read_overlay, read_underlay};
 use crate::tests::{damaged, seeded};
 use proptest::prelude::*;
 
 fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> Reading {
-    let options = Options { weight: weight.map(String::from), ..Options::default() };
+    let options = ReadOptions { weight: weight.map(String::from), ..ReadOptions::default() };
     let (sites, warnings) = read("net.txt", bytes.as_ref(), &options, read_underlay)?;
     Ok((sites.delays, warnings))
 }
 
 fn overlay(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<u32>>, String> {
-    let ((graph, _), _) = read("net.txt", bytes.as_ref(), &Options::default(), read_overlay)?;
+    let ((graph, _), _) = read("net.txt", bytes.as_ref(), &ReadOptions::default(), read_overlay)?;
     let neighbours = |vertex| graph.of(NodeId(vertex)).iter().map(|id| id.0).collect();
     Ok((0..graph.vertices()).map(neighbours).collect())
 }
@@ -80,7 +80,7 @@ fn without_a_weight_an_edge_is_as_long_as_the_great_circle() {
     assert!((delays[1] - 1145.84).abs() < 0.005 && warnings.is_empty(), "{delays:?}");
     assert!(underlay(file, Some("ms")).unwrap().1.contains("kilometres"));
     let names =
-        read("net.txt", file.as_bytes(), &Options::default(), read_underlay).unwrap().0.names;
+        read("net.txt", file.as_bytes(), &ReadOptions::default(), read_underlay).unwrap().0.names;
     assert_eq!(names, ["New York", "Café & Co"]);
 }
 

@@ -5,7 +5,7 @@ mod kinds;
 mod shapes;
 mod styles;
 
-use super::{Column, Loaded, Options, Source, read_matrix, read_samples};
+use super::{ColumnChoice, Loaded, ReadOptions, Source, read_matrix, read_samples};
 use crate::problem::Result;
 use crate::problem::Screen;
 
@@ -15,8 +15,8 @@ type Reading = std::result::Result<(Vec<f64>, String), String>;
 fn read<T>(
     name: &str,
     bytes: &[u8],
-    options: &Options,
-    reader: fn(&Source, &Options) -> Result<Loaded<T>>,
+    options: &ReadOptions,
+    reader: fn(&Source, &ReadOptions) -> Result<Loaded<T>>,
 ) -> std::result::Result<(T, String), String> {
     let loaded = Source::of_bytes(name, bytes).and_then(|source| reader(&source, options));
     let Loaded { contents, account } = loaded.map_err(|problem| problem.as_error(Screen::LOG))?;
@@ -24,12 +24,14 @@ fn read<T>(
 }
 
 /// From words such as `from=2 column=avg header=true`.
-fn options(words: &str) -> Options {
-    let mut options = Options::default();
+fn options(words: &str) -> ReadOptions {
+    let mut options = ReadOptions::default();
     for (name, value) in words.split(' ').filter_map(|word| word.split_once('=')) {
-        let column = Some(
-            value.parse().map_or_else(|_| Column::Name(value.replace('+', " ")), Column::Position),
-        );
+        let column =
+            Some(value.parse().map_or_else(
+                |_| ColumnChoice::Name(value.replace('+', " ")),
+                ColumnChoice::Position,
+            ));
         match name {
             "from" => options.from = column,
             "to" => options.to = column,

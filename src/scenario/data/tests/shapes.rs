@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Shape {
+enum TableShape {
     Square,
     Lower,
     Upper,
@@ -54,13 +54,13 @@ fn delays(sites: usize, eighths: &[u32], is_symmetric: bool) -> Vec<f64> {
     (0..sites * sites).map(|cell| delay(cell / sites, cell % sites)).collect()
 }
 
-fn is_given(shape: Shape, from: usize, to: usize) -> bool {
+fn is_given(shape: TableShape, from: usize, to: usize) -> bool {
     match shape {
-        Shape::Square | Shape::List => true,
-        Shape::Lower => to <= from,
-        Shape::Upper => to >= from,
-        Shape::StrictLower => to < from,
-        Shape::StrictUpper => to > from,
+        TableShape::Square | TableShape::List => true,
+        TableShape::Lower => to <= from,
+        TableShape::Upper => to >= from,
+        TableShape::StrictLower => to < from,
+        TableShape::StrictUpper => to > from,
     }
 }
 
@@ -75,7 +75,7 @@ fn number(delay: f64, style: Style) -> String {
 /// The header, if there is one, and the rows.
 fn cells(
     delays: &[f64],
-    shape: Shape,
+    shape: TableShape,
     names: Names,
     style: Style,
 ) -> (Option<Vec<String>>, Vec<Vec<String>>) {
@@ -93,7 +93,7 @@ fn cells(
         }
     };
     let has_header = [Names::Columns, Names::Both, Names::Comment].contains(&names);
-    if shape == Shape::List {
+    if shape == TableShape::List {
         // Only a header can turn the direction round.
         let link = |from, to| {
             if has_header {
@@ -123,7 +123,7 @@ fn cells(
     )
 }
 
-fn write(delays: &[f64], shape: Shape, names: Names, style: Style) -> String {
+fn write(delays: &[f64], shape: TableShape, names: Names, style: Style) -> String {
     let sites = delays.len().isqrt();
     if style == Style::JsonObjects {
         let each =
@@ -140,7 +140,7 @@ fn write(delays: &[f64], shape: Shape, names: Names, style: Style) -> String {
         };
         let member = |from, to: usize| format!("{:?}: {}", SITES[to], value(from, to));
         return match shape {
-            Shape::List => format!("[{}]", each(&|from| each(&|to| record(from, to)))),
+            TableShape::List => format!("[{}]", each(&|from| each(&|to| record(from, to)))),
             _ => format!(
                 "{{{}}}",
                 each(&|from| format!("{:?}: {{{}}}", SITES[from], each(&|to| member(from, to))))
@@ -177,18 +177,18 @@ proptest! {
     fn a_matrix_is_read_back_from_every_shape(
         sites in 3..=SITES.len(),
         eighths in vec(8..4000u32, SITES.len() * SITES.len()),
-        shape in select(&[Shape::Square, Shape::Lower, Shape::Upper, Shape::StrictLower, Shape::StrictUpper, Shape::List]),
+        shape in select(&[TableShape::Square, TableShape::Lower, TableShape::Upper, TableShape::StrictLower, TableShape::StrictUpper, TableShape::List]),
         names in select(&[Names::None, Names::Rows, Names::Columns, Names::Both, Names::Comment]),
         style in select(&[
             Style::Commas, Style::Semicolons, Style::Tabs, Style::Spaces, Style::Markdown, Style::JsonRows,
             Style::JsonObjects,
         ]),
     ) {
-        let delays = delays(sites, &eighths, ![Shape::Square, Shape::List].contains(&shape));
+        let delays = delays(sites, &eighths, ![TableShape::Square, TableShape::List].contains(&shape));
         let text = write(&delays, shape, names, style);
         let (read, warnings) = matrix(&text, "").map_err(|error| TestCaseError::fail(format!("{text}\n{error}")))?;
         // With spaces, nothing is left of the empty row of a triangle without names.
-        let is_in_doubt = [Shape::StrictLower, Shape::StrictUpper].contains(&shape)
+        let is_in_doubt = [TableShape::StrictLower, TableShape::StrictUpper].contains(&shape)
             && (style, names) == (Style::Spaces, Names::None);
         prop_assert!(read == delays || (is_in_doubt && !warnings.is_empty()), "{}\n{:?}\n{}", text, read, warnings);
     }

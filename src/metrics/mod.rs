@@ -1,0 +1,18 @@
+//! What is measured of a trial, and how the trials of a case are summed up.
+//!
+//! [`table`] has all metrics and figures. The journal's further fields, the columns of CSV and JSON,
+//! the statistics, and the names and labels in charts follow from it.
+
+mod comparison;
+mod estimate;
+mod standing;
+mod summary;
+mod table;
+mod times;
+
+pub(crate) use comparison::Comparison;
+pub(crate) use estimate::Estimate;
+pub use standing::Standing;
+pub(crate) use summary::{BYTES_TO_SUM_UP_A_TRIAL, Figures, Summary, Tally};
+pub(crate) use table::{Figure, Metric, Number, Statistic, TAGS, tagged};
+pub(crate) use times::TimeFigures;

@@ -1,0 +1,101 @@
+//! `trials.csv`, and the final journal with it. Equal runs give equal bytes.
+
+use crate::engine::Record;
+use crate::metrics::{Metric, Number};
+use crate::parallel;
+use crate::problem::Result;
+use crate::store::{Chunk, JournalHeader, Manifest, Shard, Staged};
+use std::io::Write;
+
+/// The trials in a block of the final journal. A merge holds a block of every shard at once.
+const BLOCK: usize = 4096;
+const SHARD_BLOCK: usize = 256;
+
+/// Some trials as rows of text, and as a block of the journal.
+struct Encoded {
+    rows: Vec<u8>,
+    block: Vec<u8>,
+}
+
+/// Writes all trials in order, as text and as a journal.
+pub(crate) fn write_trials(
+    manifest: &Manifest,
+    mut next_chunk: impl FnMut() -> Result<Option<Chunk>>,
+    csv: &mut Staged,
+    journal: &mut Staged,
+    threads: usize,
+) -> Result<()> {
+    let columns = Metric::columns();
+    let [before, after] = columns
+        .each_ref()
+        .map(|metrics| String::from_iter(metrics.iter().flat_map(|metric| [",", metric.name()])));
+    csv.write(format!("case,trial,status{before},failed{after}\n").as_bytes())?;
+    let header = JournalHeader::of(manifest);
+    journal.write(&header.bytes)?;
+    let block = if manifest.shard == Shard::WHOLE { BLOCK } else { SHARD_BLOCK };
+    let mut write = |encoded: &[Encoded]| {
+        encoded.iter().try_for_each(|part| csv.write(&part.rows).and(journal.write(&part.block)))
+    };
+    let mut chunk = next_chunk()?;
+    let mut encoded = Vec::new();
+    while let Some(Chunk { case, first, records }) = chunk {
+        let blocks: Vec<_> = records.chunks(block).collect();
+        let encode = |index: usize| {
+            let first = first + (index * block) as u64;
+            let trials = (first..).map(|position| manifest.shard.trial(case, position));
+            Encoded {
+                rows: trial_rows(
+                    &columns,
+                    case,
+                    manifest.scenario.cases[case].nodes,
+                    trials.zip(blocks[index]),
+                ),
+                block: header.format.encode_block(case, first, blocks[index]),
+            }
+        };
+        // The files are the part that cannot be shared, so one thread sees to them while the others
+        // encode.
+        let files = || write(&encoded).and_then(|()| next_chunk());
+        let (following, done) = parallel::map_after(threads, files, blocks.len(), encode);
+        chunk = following?;
+        encoded = done;
+    }
+    write(&encoded)
+}
+
+/// No cell here can hold a comma or a quote, so none needs quoting.
+fn trial_rows<'a>(
+    [before, after]: &[Vec<Metric>; 2],
+    case: usize,
+    nodes: u32,
+    trials: impl Iterator<Item = (u64, &'a Record)>,
+) -> Vec<u8> {
+    const WRITTEN: &str = "memory takes every write";
+    // There can be a billion rows, and `write!` takes several times as long for a whole number.
+    let whole = |rows: &mut Vec<u8>, count: u64| {
+        rows.extend_from_slice(itoa::Buffer::new().format(count).as_bytes());
+    };
+    let cells = |rows: &mut Vec<u8>, metrics: &[Metric], record| {
+        for metric in metrics {
+            rows.push(b',');
+            match metric.of(record, nodes) {
+                Some(Number::Whole(count)) => whole(rows, count),
+                Some(Number::Real(number)) => write!(rows, "{number}").expect(WRITTEN),
+                None => {}
+            }
+        }
+    };
+    let mut rows = Vec::new();
+    for (trial, record) in trials {
+        let status = if record.times.is_some() { ",finished" } else { ",unfinished" };
+        whole(&mut rows, case as u64);
+        rows.push(b',');
+        whole(&mut rows, trial);
+        rows.extend_from_slice(status.as_bytes());
+        cells(&mut rows, before, record);
+        write!(rows, ",{}", record.failed.only_if(record.times.is_some())).expect(WRITTEN);
+        cells(&mut rows, after, record);
+        rows.push(b'\n');
+    }
+    rows
+}

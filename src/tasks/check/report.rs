@@ -1,0 +1,99 @@
+//! What a check found, as `check.csv` and as text.
+
+use super::search::{Checked, Coverage};
+use crate::engine::explorer::Counterexample;
+use crate::numbers::counted;
+use crate::prose::shorten;
+use crate::protocol::Properties;
+use crate::random::Snag;
+use crate::report::csv::to_csv;
+use crate::report::terminal::Terminal;
+use crate::scenario::Coordinates;
+
+pub(super) fn csv(cases: &[Checked]) -> Vec<u8> {
+    let rows = cases.iter().enumerate().flat_map(|(case, checked)| {
+        let (states, dice) = (checked.findings.states, checked.scope.dice.name());
+        checked.judged.iter().map(move |property| {
+            let verdict = checked.verdict(property).name();
+            (case, property.name(), checked.is_promised(property), verdict, states, dice)
+        })
+    });
+    to_csv("case,property,promised,verdict,states,dice\n", rows)
+}
+
+/// A case's verdicts, and its counterexamples as numbered steps, for the `shown` properties.
+pub(crate) fn text(
+    case: usize,
+    label: &Coordinates,
+    checked: &Checked,
+    shown: Properties,
+    terminal: Terminal,
+) -> String {
+    let scope = checked.scope;
+    let limit = if checked.findings.is_cut { "; gave up at the limit" } else { "" };
+    let mut text = terminal.beside(&format!("case {case}: "), &shorten(&label.to_string(), 300));
+    text += &terminal.paragraph(&format!(
+        "{} over {}{limit}",
+        counted(checked.findings.states, "state"),
+        counted(scope.crash_sets, "initial crash set"),
+    ));
+    text += &terminal.paragraph(&coverage(checked));
+    let promise = |property| match property {
+        _ if checked.is_broken(property) => "promised: BROKEN",
+        _ if checked.is_promised(property) => "promised",
+        _ if checked.holds_where_promised(property) => {
+            "promised for some crash sets only, and holds for those"
+        }
+        _ => "not promised",
+    };
+    let verdict = |property| checked.verdict(property).name();
+    let width = shown.iter().map(|property| verdict(property).len()).max().unwrap_or(0);
+    for property in shown.iter() {
+        let lead = format!("  {property:<15}  {:<width$}  ", verdict(property));
+        text += &terminal.beside(&lead, promise(property));
+    }
+    for property in shown.iter() {
+        let Some(found) = checked.counterexample(property) else { continue };
+        let choices = choices(found, scope.dice);
+        text += "\n";
+        text += &terminal.item(&format!("Shortest counterexample to {property}{choices}:"));
+        text +=
+            &terminal.steps(4, &Vec::from_iter(found.steps.iter().map(|step| step.text.clone())));
+        text += &terminal.beside("        ", &format!("So {}.", found.conclusion));
+    }
+    text
+}
+
+/// Which random choices the verdicts are for.
+fn coverage(checked: &Checked) -> String {
+    let covered = match checked.scope.dice {
+        Coverage::NoDice => "a trial of this protocol makes no random choice".into(),
+        Coverage::Symmetry => return "covers every random choice, by symmetry".into(),
+        Coverage::Branching => "covers every random choice of a trial, by branching on each".into(),
+        Coverage::Seeds(seeds) => {
+            format!("covers the random choices of {} only", counted(seeds, "seed"))
+        }
+    };
+    let snag = match checked.snag {
+        None => "",
+        Some(Snag::RawRoll) => ", as the protocol takes 64 random bits at once",
+        Some(Snag::SharedRoll) => ", as two copies of the dice read one roll in different ways",
+        Some(Snag::TooManyOutcomes) => ", as the dice have too many outcomes",
+    };
+    let stored =
+        if checked.has_stored_dice { "; the stored dice stay those of the seed" } else { "" };
+    format!("{covered}{snag}{stored}")
+}
+
+pub(super) fn choices(found: &Counterexample, dice: Coverage) -> String {
+    match dice {
+        Coverage::Symmetry | Coverage::Seeds(_) => {
+            format!(", with the random choices of trial {}", found.trial)
+        }
+        Coverage::Branching if !found.setup.is_empty() => {
+            let rolls: Vec<_> = found.setup.iter().map(ToString::to_string).collect();
+            format!(", if the trial's dice give {}", rolls.join(", "))
+        }
+        Coverage::Branching | Coverage::NoDice => String::new(),
+    }
+}

@@ -1,0 +1,285 @@
+//! The check of one case: which searches it takes, and their verdicts.
+
+use crate::engine::explorer::{Assignment, Counterexample, CrashSets, Findings, Limits, MAX_NODES};
+use crate::memory::Memory;
+use crate::model::{Failures, Model};
+use crate::parallel;
+use crate::progress::{Progress, Supervisor};
+use crate::protocol::{Faults, Properties, Property};
+use crate::random::Snag;
+use crate::scenario::Case;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+const MAX_BYTES: u64 = 4 << 30;
+/// Jobs run in waves of a fixed size, so that the point of giving up does not depend on threads.
+const WAVE: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub trials: u64,
+    pub max_states: u64,
+    pub reduce: bool,
+    pub dice: WantedDice,
+    pub threads: usize,
+}
+
+/// Which random choices a check is to cover.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WantedDice {
+    /// All where that costs nothing, and otherwise those of some seeds.
+    Auto,
+    /// Every outcome of every roll, which needs very few nodes.
+    All,
+    /// Those of the scenario's trials.
+    Seeds,
+}
+
+/// Which random choices a search covers, and how.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Coverage {
+    /// A trial makes none.
+    NoDice,
+    /// They only rename the nodes, so one trial's stand for all.
+    Symmetry,
+    /// Each outcome is tried.
+    Branching,
+    /// Those of the first so many trials.
+    Seeds(u64),
+}
+
+impl Coverage {
+    fn of(case: &Case, model: &Model, effort: Effort) -> Self {
+        let has_symmetry = case.family.is_symmetric(&model.setting(0))
+            && CrashSets::of(model).are_symmetric()
+            && model.timing.partition.is_none();
+        match effort.dice {
+            WantedDice::Auto if has_symmetry => Self::Symmetry,
+            WantedDice::All if has_symmetry && effort.reduce => Self::Symmetry,
+            _ if !case.family.is_randomized() => Self::NoDice,
+            _ => Self::without_symmetry(effort),
+        }
+    }
+
+    fn without_symmetry(effort: Effort) -> Self {
+        if effort.dice == WantedDice::All { Self::Branching } else { Self::Seeds(effort.trials) }
+    }
+
+    /// As `check.csv` has it.
+    pub fn name(self) -> &'static str {
+        if let Self::Seeds(_) = self { "seeds" } else { "all" }
+    }
+
+    pub fn seeds(self) -> u64 {
+        if let Self::Seeds(seeds) = self { seeds } else { 1 }
+    }
+}
+
+/// How much there is to search.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope {
+    pub crash_sets: u64,
+    pub dice: Coverage,
+}
+
+impl Scope {
+    pub fn of(case: &Case, model: &Model, effort: Effort) -> Self {
+        Self { crash_sets: CrashSets::of(model).count(), dice: Coverage::of(case, model, effort) }
+    }
+
+    pub fn searches(self) -> u64 {
+        self.crash_sets.saturating_mul(self.dice.seeds())
+    }
+}
+
+/// If a case is plainly too large, a number of nodes that is not.
+pub(crate) fn smaller_size(case: &Case, effort: Effort) -> Option<u32> {
+    let model = &case.model;
+    let is_reduced = effort.reduce && case.family.calls_once(model);
+    let is_small = |nodes: u32, hardest_work: u64, most_unordered: u32| {
+        let searches = Scope::of(case, &Model { nodes, ..model.clone() }, effort).searches();
+        // In `Rounds` the orders merge again after each round, unless crashes come between.
+        let is_ordered =
+            is_reduced || (model.timing.in_rounds && model.failures.faults() == Faults::Initial);
+        let work = searches.saturating_mul(u64::from(nodes).pow(if is_reduced { 1 } else { 2 }));
+        work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
+    };
+    // What is suggested is well inside what is accepted, so that it also ends soon.
+    let faultless = Model { failures: Failures::default(), ..model.clone() }.setting(0);
+    let comfortable = match case.family.is_tree_like(model) {
+        true if case.family.promises(&faultless).contains(Property::CalledOnce) => 8,
+        true => 4,
+        false => 3,
+    };
+    let suggestion = || {
+        (1..model.nodes.min(MAX_NODES + 1))
+            .rev()
+            .find(|&nodes| is_small(nodes, 1 << 23, comfortable))
+            .unwrap_or(1)
+    };
+    (!is_small(model.nodes, 1 << 30, 24)).then(suggestion)
+}
+
+/// What a check has found of a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// In every order of events, for the nodes, crashes and dice that were covered.
+    Holds,
+    /// There is a counterexample.
+    Violated,
+    /// The search gave up without finding one.
+    Inconclusive,
+}
+
+impl Verdict {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Violated => "violated",
+            Self::Inconclusive => "inconclusive",
+        }
+    }
+}
+
+pub(crate) struct Checked {
+    pub scope: Scope,
+    pub findings: Findings,
+    pub judged: Properties,
+    /// What the protocol is meant to do.
+    pub aims: Properties,
+    /// Whether the family has rolled its stored dice, of which only symmetry covers other outcomes.
+    pub has_stored_dice: bool,
+    /// Why the search fell back on seeds, although all dice were wanted.
+    pub snag: Option<Snag>,
+}
+
+impl Checked {
+    pub fn counterexample(&self, property: Property) -> Option<&Counterexample> {
+        self.findings.counterexamples[property as usize].as_ref()
+    }
+
+    pub fn verdict(&self, property: Property) -> Verdict {
+        match self.counterexample(property) {
+            Some(_) => Verdict::Violated,
+            None if self.is_open() => Verdict::Inconclusive,
+            None => Verdict::Holds,
+        }
+    }
+
+    pub fn is_broken(&self, property: Property) -> bool {
+        self.counterexample(property).is_some_and(|found| found.breaks_promise)
+    }
+
+    pub fn breaks_a_promise(&self) -> bool {
+        self.judged.iter().any(|property| self.is_broken(property))
+    }
+
+    /// Whether it is promised for every crash set, or at least for the one that violates it.
+    pub fn is_promised(&self, property: Property) -> bool {
+        !self.findings.unpromised_somewhere.contains(property) || self.is_broken(property)
+    }
+
+    /// Whether it is promised for some crash sets only, and held for all of those.
+    pub fn holds_where_promised(&self, property: Property) -> bool {
+        !self.is_promised(property)
+            && self.findings.promised_somewhere.contains(property)
+            && !self.is_open()
+    }
+
+    /// Whether less was searched than was asked for.
+    pub fn is_open(&self) -> bool {
+        self.findings.is_cut || self.snag.is_some()
+    }
+}
+
+/// Reports one unit to `progress` for each search.
+pub(crate) fn check(case: &Case, effort: Effort, memory: Memory, progress: &Progress) -> Checked {
+    let scope = Scope::of(case, &case.model, effort);
+    let rolled = case.family.rolled(case.model.nodes);
+    let search = |dice| search(case, Scope { dice, ..scope }, effort, memory, progress);
+    // A family may roll dice although it says that it does not: to set a trial up, or in its nodes.
+    let mut dice = match scope.dice {
+        Coverage::NoDice if rolled.of_trial => Coverage::without_symmetry(effort),
+        claimed => claimed,
+    };
+    let mut findings = search(dice);
+    if dice == Coverage::NoDice && findings.has_rolled_dice {
+        dice = Coverage::without_symmetry(effort);
+        findings = search(dice);
+    }
+    let snag = findings.snag;
+    if snag.is_some() {
+        dice = Coverage::Seeds(effort.trials);
+        findings = search(dice);
+    }
+    Checked {
+        scope: Scope { dice, ..scope },
+        findings,
+        judged: Properties::judged(case.model.timing.in_rounds),
+        aims: case.aims(),
+        has_stored_dice: rolled.stored,
+        snag,
+    }
+}
+
+fn search(
+    case: &Case,
+    scope: Scope,
+    effort: Effort,
+    memory: Memory,
+    progress: &Progress,
+) -> Findings {
+    let model = &case.model;
+    let installed = case.install();
+    let sets_per_job = (scope.crash_sets / WAVE).clamp(1, 1 << 12);
+    let jobs_per_seed = scope.crash_sets.div_ceil(sets_per_job);
+    let crash_sets = CrashSets::of(model);
+    let jobs = jobs_per_seed * scope.dice.seeds();
+    // Threads give way before the limit on memory does, so that they cannot change a verdict.
+    let threads = memory.most_threads(effort.threads, MAX_BYTES);
+    let threads =
+        if effort.reduce && case.family.calls_once(model) { effort.threads } else { threads };
+    let limits = Limits { states: effort.max_states, bytes: memory.share(threads).min(MAX_BYTES) };
+    let assignment = |job: u64| {
+        let first = job % jobs_per_seed * sets_per_job;
+        let numbers = first..scope.crash_sets.min(first + sets_per_job);
+        let branches = scope.dice == Coverage::Branching;
+        Assignment {
+            crash_sets: crash_sets.clone(),
+            numbers,
+            limits,
+            reduce: effort.reduce,
+            branches,
+        }
+    };
+
+    let mut findings = Findings::default();
+    let mut done = 0;
+    while done < jobs && !findings.is_cut {
+        // The first waves are small, to learn early if single searches are already huge.
+        let wave = (jobs - done).min(done.clamp(2, WAVE));
+        let first_cut = AtomicU64::new(u64::MAX);
+        let results = parallel::map(threads, wave as usize, |offset| {
+            let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
+            let assignment = assignment(job);
+            let found = installed.explore(job / jobs_per_seed, &assignment, progress);
+            first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
+            progress.advance(assignment.numbers.end - assignment.numbers.start);
+            Some(found)
+        });
+        for found in results.into_iter().flatten() {
+            if !findings.is_cut {
+                findings.absorb(found);
+            }
+        }
+        done += wave;
+        findings.is_cut |= done < jobs && findings.open_ended_states > limits.states_in_all();
+    }
+    // A search that gave up has not met the largest crash sets, for which least is promised.
+    if matches!(crash_sets, CrashSets::Every { .. }) {
+        findings.unpromised_somewhere =
+            findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
+    }
+    findings
+}

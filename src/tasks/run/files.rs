@@ -1,0 +1,157 @@
+//! The files of a run.
+
+use crate::metrics::Summary;
+use crate::problem::Result;
+use crate::report::formats::{self, Formats};
+use crate::report::table::Table;
+use crate::report::{Report, comparison, summary, trials, typeset};
+use crate::scenario::{Presentation, chart};
+use crate::store::{self, Claim, Collector, Journal, Manifest, Shard};
+use crate::tasks::publisher::Publisher;
+use std::path::PathBuf;
+
+const PAGE: &str = "index.html";
+const SUMMARY: &str = "summary.csv";
+const SUMMARY_JSON: &str = "summary.json";
+const TRIALS: &str = "trials.csv";
+const COMPARISON: &str = "comparison.csv";
+const TEX: &str = "table.tex";
+const MARKDOWN: &str = "table.md";
+const TABLES: [&str; 3] = [COMPARISON, TEX, MARKDOWN];
+
+/// The file to which a user is pointed. A shard has no charts, as it is only a part.
+pub(crate) fn first_to_read(manifest: &Manifest, formats: &Formats) -> &'static str {
+    if !formats.is_empty() && manifest.shard == Shard::WHOLE { PAGE } else { SUMMARY }
+}
+
+fn chart_names(presentation: &Presentation) -> impl Iterator<Item = &str> {
+    presentation.charts.iter().map(|chart| chart.name.as_str()).chain(chart::OF_RUNS)
+}
+
+/// The files that a run, a merge or a plot may write.
+pub(crate) fn claim(
+    manifest: &Manifest,
+    presentation: &Presentation,
+    formats: &Formats,
+    inputs: &[PathBuf],
+) -> Claim {
+    let names = [TRIALS, SUMMARY, SUMMARY_JSON, store::FINISHED, store::UNFINISHED];
+    let mut claim = Claim { extras: TABLES.map(String::from).into(), ..Claim::new(names, inputs) };
+    if first_to_read(manifest, formats) == PAGE {
+        for name in chart_names(presentation) {
+            let files = if name == chart::OF_SHARES { &mut claim.extras } else { &mut claim.names };
+            files.extend(formats.files(name));
+        }
+        claim.names.push(PAGE.into());
+    }
+    claim
+}
+
+pub(super) struct RunFiles<'a, 'task> {
+    pub publisher: &'a mut Publisher<'task>,
+    pub manifest: &'a Manifest,
+    pub presentation: &'a Presentation,
+}
+
+impl RunFiles<'_, '_> {
+    /// Returns the summary of each case. If the task is stopped while the trials are written,
+    /// nothing appears.
+    pub fn publish(mut self, sources: &[Journal]) -> Result<Vec<Summary>> {
+        let Publisher { task, folder, .. } = &*self.publisher;
+        let mut csv = folder.stage(TRIALS)?;
+        let mut journal = folder.stage(store::FINISHED)?;
+        let mut collector = Collector::new(self.manifest, sources).comparing(self.presentation)?;
+        let next_chunk = || task.go_on().and_then(|()| collector.next_chunk());
+        trials::write_trials(
+            self.manifest,
+            next_chunk,
+            &mut csv,
+            &mut journal,
+            task.options.threads,
+        )?;
+        self.publisher.add_staged(csv);
+        self.add_reports(&collector.summaries)?;
+        self.publisher.add_staged(journal);
+        self.put_in_place(&[])?;
+        Ok(collector.summaries)
+    }
+
+    /// Writes all but the trials again. As those are the same, charts in other formats may stay.
+    pub fn redraw(mut self, journal: &Journal) -> Result<Vec<Summary>> {
+        let collector = Collector::new(self.manifest, std::slice::from_ref(journal));
+        let summaries = collector.comparing(self.presentation)?.sum_up()?;
+        self.add_reports(&summaries)?;
+        let mut kept: Vec<_> = chart_names(self.presentation).map(String::from).collect();
+        if self.publisher.task.options.formats.is_empty() {
+            kept.extend(self.earlier_charts().into_iter().chain([PAGE.into()]));
+        }
+        self.put_in_place(&kept)?;
+        Ok(summaries)
+    }
+
+    /// All that follows from the summaries.
+    fn add_reports(&mut self, summaries: &[Summary]) -> Result<()> {
+        let report = Report::new(&self.manifest.scenario, summaries);
+        let mut tables = vec![
+            (SUMMARY, summary::summary_csv(&report)),
+            (SUMMARY_JSON, summary::summary_json(&report, self.manifest).into()),
+        ];
+        tables.extend(comparison::csv(&report).map(|csv| (COMPARISON, csv)));
+        if self.manifest.shard == Shard::WHOLE {
+            let table = Table::of(&report);
+            tables.push((TEX, typeset::tex(&table).into()));
+            tables.push((MARKDOWN, typeset::markdown(&table).into()));
+        }
+        tables.iter().try_for_each(|(name, bytes)| self.publisher.add(name, bytes))?;
+        #[cfg(feature = "charts")]
+        if first_to_read(self.manifest, &self.publisher.task.options.formats) == PAGE {
+            self.add_charts_and_page(&report, tables.iter().map(|&(name, _)| name))?;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "charts")]
+    fn add_charts_and_page<'a>(
+        &mut self,
+        report: &Report,
+        tables: impl Iterator<Item = &'a str>,
+    ) -> Result<()> {
+        use crate::report::{charts, incidents, page};
+        use crate::shell::{program_name, quote};
+
+        let task = self.publisher.task;
+        let formats = &task.options.formats;
+        let charts =
+            charts::draw_all(report, &self.presentation.charts, &mut |warning| task.warn(warning));
+        charts.iter().try_for_each(|chart| self.publisher.add_drawing(&chart.name, &chart.svg))?;
+        let is_written = |name: &&str| self.publisher.folder.obstacle(name).is_none();
+        let files =
+            Vec::from_iter([TRIALS].into_iter().chain(tables).filter(is_written).map(String::from));
+        let program = quote(program_name(task.program));
+        let scenario = report.portable_arguments();
+        let incidents = incidents::list(report, &format!("{program} replay {scenario}"));
+        let command = format!("{program} {scenario}{}", formats.option());
+        let page = page::render(report, &charts, formats, &files, &incidents, &command);
+        self.publisher.add(PAGE, page.as_bytes())
+    }
+
+    /// Only the page tells which charts an earlier scenario had.
+    fn earlier_charts(&self) -> Vec<String> {
+        self.publisher
+            .folder
+            .read_earlier(PAGE)
+            .map_or(Vec::new(), |page| formats::charts_in(&page))
+    }
+
+    /// Earlier reports go unless they are written again, or `kept` has their name or stem.
+    fn put_in_place(self, kept: &[String]) -> Result<()> {
+        let mut charts = self.earlier_charts();
+        charts.extend(chart_names(self.presentation).map(String::from));
+        let is_stale = |name: &str| !kept.iter().any(|kept| kept == name);
+        let could_be_stale = |file: &str| match Formats::stem_of(file) {
+            Some(stem) => charts.iter().any(|chart| chart == stem) && is_stale(stem),
+            None => (file == PAGE || TABLES.contains(&file)) && is_stale(file),
+        };
+        self.publisher.publish(&could_be_stale).map(drop)
+    }
+}

@@ -1,0 +1,68 @@
+//! Joining shards into the results of a whole run.
+
+use super::files::{RunFiles, claim};
+use super::reminder::Reminder;
+use super::results::Finished;
+use crate::memory::Memory;
+use crate::metrics::BYTES_TO_SUM_UP_A_TRIAL;
+use crate::problem::{Problem, Result};
+use crate::scenario::{Presentation, Scenario};
+use crate::store::{Interrupted, Journal, Manifest, Shard, gather};
+use crate::tasks::publisher::Publisher;
+use crate::tasks::task::Task;
+use std::path::{Path, PathBuf};
+
+/// `scenario` is what the shards must have been run from, if the user has said.
+pub(crate) fn merge(
+    task: &Task,
+    shards: &[PathBuf],
+    scenario: Option<&Scenario>,
+    folder: &Path,
+) -> Result<Finished> {
+    let experiment = scenario.map(|scenario| task.unfold(scenario)).transpose()?;
+    let experiment = experiment.as_ref();
+    let expected = experiment.map(|experiment| Manifest::whole(&experiment.description));
+    let (first, sources) = gather(shards, expected.as_ref())?;
+    // The scenario's title and unit may be newer than the shards'.
+    let manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
+    make_room(&manifest, &sources)?;
+    refuse_to_replace_shard(shards, folder)?;
+
+    let inputs = experiment.map_or(&[][..], |experiment| &experiment.inputs);
+    let presentation = &match experiment {
+        Some(experiment) => experiment.presentation.clone(),
+        None => Presentation::of_stored(&manifest.scenario).unwrap_or_else(|problem| {
+            task.warn(problem.remedy("the stored scenario's `charts` and `baseline` are left out"));
+            Presentation::default()
+        }),
+    };
+    let claim = claim(&manifest, presentation, &task.options.formats, inputs);
+    let publisher = &mut Publisher::at(folder, task, "run", claim)?;
+    let summaries = RunFiles { publisher, manifest: &manifest, presentation }.publish(&sources)?;
+    let kept = Interrupted::in_folder(folder).remove_replaced(&manifest)?;
+    let scenario = experiment.and_then(|experiment| experiment.path.as_deref());
+    Reminder { task, run: &manifest, scenario }.warn_of(folder, &kept);
+    Ok(Finished { manifest, summaries, engines: None, each_trial: Vec::new() })
+}
+
+fn refuse_to_replace_shard(shards: &[PathBuf], folder: &Path) -> Result<()> {
+    let target = folder.canonicalize().ok();
+    let is_target = |shard: &PathBuf| target.is_some() && shard.canonicalize().ok() == target;
+    if shards.len() == 1 || !shards.iter().any(is_target) {
+        return Ok(());
+    }
+    Err(Problem::new(format!("{} holds one of the shards, which would be lost", folder.display()))
+        .remedy("name another folder with --out"))
+}
+
+/// Each shard is read a block at a time, in up to three places: for a case, for its baseline, and
+/// at the start of the baselines.
+pub(super) fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> {
+    let trials = manifest.scenario.trials;
+    let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
+    let task = format!("summing up {trials} trials");
+    let bytes = trials.saturating_mul(BYTES_TO_SUM_UP_A_TRIAL).saturating_add(3 * blocks);
+    Memory::measure()
+        .require(&task, bytes)
+        .map_err(|problem| problem.remedy("use a machine with more memory"))
+}
