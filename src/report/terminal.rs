@@ -7,7 +7,6 @@ use super::table::{Column, Need, Table};
 use crate::numbers::counted;
 use crate::prose::{columns_of, printable, shorten, wrap};
 use indexmap::IndexSet;
-use std::collections::BTreeSet;
 
 const GAP: &str = "  ";
 /// A label of this length would gain too little from a note.
@@ -86,8 +85,8 @@ impl Terminal {
         if self.is_verbose {
             return Fit { longest_label, least_need: Need::Detail(u8::MAX) };
         }
-        let needs: BTreeSet<_> = columns.iter().map(|column| column.need).collect();
-        let needs = needs.into_iter().filter(|need| matches!(need, Need::Wanted(_)));
+        let is_had = |need: &Need| columns.iter().any(|column| column.need == *need);
+        let needs = (0..=u8::MAX).map(Need::Wanted).filter(is_had);
         let mut layouts = needs.rev().chain([Need::Label]).flat_map(|least_need| {
             let lengths = (SHORT_LABEL..=longest_label).rev();
             lengths.map(move |longest_label| Fit { longest_label, least_need })
@@ -97,9 +96,9 @@ impl Terminal {
             .filter(|column| column.need == Need::Label)
             .flat_map(|column| &column.cells);
         let most_notes =
-            BTreeSet::from_iter(labels.filter(|cell| columns_of(cell) > SHORT_LABEL)).len();
+            IndexSet::<_>::from_iter(labels.filter(|cell| columns_of(cell) > SHORT_LABEL)).len();
         // The widths of a column's cells, whole and as stand-ins. There are few, even in a long sweep.
-        let widths = |column: &Column| -> BTreeSet<_> {
+        let widths = |column: &Column| -> IndexSet<_> {
             let both = |cell: &String| match column.need {
                 Need::Label => (columns_of(cell), columns_of(&stand_in(cell, most_notes))),
                 _ => (columns_of(cell), columns_of(cell)),

@@ -89,7 +89,7 @@ fn bundles(layout: &Layout, most: usize, sheet: &mut Sheet) -> Vec<Bundle> {
             }
         }
     }
-    let drawn = std::collections::BTreeSet::from_iter(bundles.iter().flat_map(Bundle::cases)).len();
+    let drawn = indexmap::IndexSet::<_>::from_iter(bundles.iter().flat_map(Bundle::cases)).len();
     let all = layout.report.summaries.len();
     sheet.notes =
         Vec::from_iter((drawn < all).then(|| format!("{drawn} of the {all} cases are drawn.")));

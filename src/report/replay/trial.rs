@@ -54,7 +54,7 @@ impl<'a> Replay<'a> {
         let mut path = trace.critical_path(record.times.map(|times| times.completion));
         let path_length = path.len();
         if !room.holds(trace) {
-            let mut callers = std::collections::BTreeSet::new();
+            let mut callers = IndexSet::new();
             let fits = |&&call: &&usize| {
                 callers.insert(trace.calls[call].caller);
                 callers.len() <= MAX_PATH_NODES

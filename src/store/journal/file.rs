@@ -19,7 +19,7 @@ pub(crate) struct Journal {
     pub format: Version,
     pub(super) index: Index,
     /// Where the last sound block ends.
-    end: u64,
+    pub(super) end: u64,
     pub(super) damage: Vec<Range<u64>>,
     pub(super) storage: Storage,
 }
