@@ -4,7 +4,7 @@ use super::console::{self, PROGRESS};
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::prose::{shorten, visible};
-use crate::tasks::{Audience, Outlook, Stage, TimeLeft};
+use crate::tasks::{Audience, Outlook, TaskStage, TimeLeft};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -56,7 +56,7 @@ impl Audience for Meter {
         !self.is_quiet
     }
 
-    fn show(&self, stage: &Stage, Outlook { share_done, case, left }: Outlook) {
+    fn show(&self, stage: &TaskStage, Outlook { share_done, case, left }: Outlook) {
         let (TimeLeft::About(time) | TimeLeft::AtLeast(time)) = left;
         let elapsed = stage.began_at.elapsed();
         let mut shown = self.shown();

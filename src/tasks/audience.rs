@@ -17,13 +17,13 @@ pub(crate) trait Audience: Sync {
     fn is_watching(&self) -> bool;
 
     /// Is called several times a second during a stage.
-    fn show(&self, stage: &Stage, outlook: Outlook);
+    fn show(&self, stage: &TaskStage, outlook: Outlook);
 
     fn end_stage(&self) {}
 }
 
 /// Work with an outlook of its own: all of a run, or the search of one case.
-pub(crate) struct Stage<'a> {
+pub(crate) struct TaskStage<'a> {
     audience: &'a dyn Audience,
     pub scenario: &'a Description,
     /// It is this one of so many, counting from 0.
@@ -32,7 +32,7 @@ pub(crate) struct Stage<'a> {
     pub began_at: Instant,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> TaskStage<'a> {
     pub fn new(
         audience: &'a dyn Audience,
         scenario: &'a Description,
@@ -65,7 +65,7 @@ impl<'a> Stage<'a> {
     }
 }
 
-impl Drop for Stage<'_> {
+impl Drop for TaskStage<'_> {
     fn drop(&mut self) {
         self.audience.end_stage();
     }

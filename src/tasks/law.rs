@@ -1,6 +1,6 @@
 //! The exact laws of a scenario's cases.
 
-use super::audience::{Outlook, Stage};
+use super::audience::{Outlook, TaskStage};
 use super::label::CaseLabel;
 use super::publisher::Publisher;
 use super::task::Task;
@@ -90,7 +90,7 @@ pub(crate) fn work_out(task: &Task, experiment: &Experiment) -> Result<LawOfEach
         })
     };
     let laws =
-        Stage::new(task.audience, description, 0, 1).during(memory.can_tick, &outlook, work)?;
+        TaskStage::new(task.audience, description, 0, 1).during(memory.can_tick, &outlook, work)?;
     Ok(laws.into_iter().flatten().collect())
 }
 

@@ -16,7 +16,7 @@ pub(crate) mod run;
 mod task;
 pub(crate) mod worst;
 
-pub(crate) use audience::{Audience, Outlook, Stage, TimeLeft};
+pub(crate) use audience::{Audience, Outlook, TaskStage, TimeLeft};
 pub use control::Control;
 pub(crate) use control::LibraryCaller;
 pub use label::CaseLabel;

@@ -21,10 +21,10 @@ pub(crate) struct Journal {
     /// Where the last sound block ends.
     pub(super) end: u64,
     pub(super) damage: Vec<Range<u64>>,
-    pub(super) storage: Storage,
+    pub(super) storage: Backing,
 }
 
-pub(super) enum Storage {
+pub(super) enum Backing {
     /// The file is opened for each block, as a merge may have more shards than it may have files
     /// open.
     Closed,
@@ -45,7 +45,7 @@ impl Journal {
             index: Index::new(manifest),
             end: 0,
             damage: Vec::new(),
-            storage: Storage::Memory(Vec::new()),
+            storage: Backing::Memory(Vec::new()),
         }
     }
 
@@ -64,7 +64,7 @@ impl Journal {
             ));
             return Err(problem.remedy(header::RESTORE));
         }
-        let storage = Storage::Closed;
+        let storage = Backing::Closed;
         Ok((manifest, Self { path: path.into(), format, index, end, damage, storage }))
     }
 
@@ -78,19 +78,19 @@ impl Journal {
         let opened = OpenOptions::new().read(true).write(true).open(&self.path);
         let opened = opened.and_then(|file| file.set_len(self.end).map(|()| file));
         let file = opened.map_err(|error| Problem::io("write", &self.path, &error))?;
-        self.storage = Storage::Open(Arc::new(file));
+        self.storage = Backing::Open(Arc::new(file));
         Ok(self)
     }
 
     /// Takes a block that is encoded in its `format`.
     pub fn append(&mut self, block: &[u8]) -> Result<()> {
         match &mut self.storage {
-            Storage::Open(file) => file
+            Backing::Open(file) => file
                 .seek(SeekFrom::Start(self.end))
                 .and_then(|_| file.write_all(block))
                 .map_err(|error| Problem::io("write", &self.path, &error))?,
-            Storage::Memory(bytes) => bytes.extend(block),
-            Storage::Closed => unreachable!("a run opens its journal for appending"),
+            Backing::Memory(bytes) => bytes.extend(block),
+            Backing::Closed => unreachable!("a run opens its journal for appending"),
         }
         let heading = Heading::read(block).expect("the block was just encoded");
         self.index.add(&heading, self.end).expect("only missing trials are appended");
@@ -103,8 +103,8 @@ impl Journal {
     pub fn syncer(&self) -> impl Fn() -> Result<()> + Sync + use<> {
         let path = self.path.clone();
         let file = match &self.storage {
-            Storage::Open(file) => Some(Arc::clone(file)),
-            Storage::Closed | Storage::Memory(_) => None,
+            Backing::Open(file) => Some(Arc::clone(file)),
+            Backing::Closed | Backing::Memory(_) => None,
         };
         move || {
             let Some(file) = &file else { return Ok(()) };
@@ -118,7 +118,7 @@ impl Journal {
 
     /// Whether its path has ceased to lead to the file that is appended to.
     pub fn is_displaced(&self) -> bool {
-        matches!(&self.storage, Storage::Open(file) if !is_at(file, &self.path))
+        matches!(&self.storage, Backing::Open(file) if !is_at(file, &self.path))
     }
 
     pub fn copy_to(&self, mut target: &File) -> io::Result<()> {
@@ -132,9 +132,9 @@ impl Journal {
             Ok(Box::new(file))
         }
         match &self.storage {
-            Storage::Closed => from(File::open(&self.path)?, start),
-            Storage::Open(file) => from(&**file, start),
-            Storage::Memory(bytes) => from(io::Cursor::new(bytes), start),
+            Backing::Closed => from(File::open(&self.path)?, start),
+            Backing::Open(file) => from(&**file, start),
+            Backing::Memory(bytes) => from(io::Cursor::new(bytes), start),
         }
     }
 

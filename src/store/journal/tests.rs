@@ -1,5 +1,5 @@
 use super::block;
-use super::file::{Journal, Storage};
+use super::file::{Backing, Journal};
 use super::header::{JournalHeader, Version};
 use crate::engine::{Milestone, Record, Times};
 use crate::problem::Result;
@@ -126,7 +126,7 @@ fn an_error_of_sync_is_reported() {
     let unsyncable = Arc::new(File::open("/dev/null").unwrap());
     let journal = Journal::in_memory(&manifest("trials: 3", Shard::WHOLE));
     let journal =
-        Journal { path: "/dev/null".into(), storage: Storage::Open(unsyncable), ..journal };
+        Journal { path: "/dev/null".into(), storage: Backing::Open(unsyncable), ..journal };
     assert!(journal.syncer()().unwrap_err().as_error(Screen::LOG).contains("cannot sync"));
 }
 

@@ -11,7 +11,7 @@ use crate::protocol::{Properties, Property};
 use crate::scenario::chart::OF_CHECKS;
 use crate::scenario::{Coordinates, Description, Experiment, Scenario};
 use crate::store::Claim;
-use crate::tasks::audience::{Outlook, Stage};
+use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::options::require_count;
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
@@ -114,7 +114,7 @@ pub(crate) fn check(
             Outlook::of_share(number, share, elapsed, true)
         };
         let memory = Memory::measure();
-        let checked = Stage::new(task.audience, description, number, cases.len()).during(
+        let checked = TaskStage::new(task.audience, description, number, cases.len()).during(
             memory.can_tick,
             &outlook,
             || search::check(case, effort, memory, progress),

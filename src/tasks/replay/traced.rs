@@ -12,7 +12,7 @@ use crate::report::replay::{Replay, Room, Story};
 use crate::scenario::chart::OF_REPLAYS;
 use crate::scenario::{Description, Experiment, Scenario};
 use crate::store::{self, Claim, Journal, Manifest};
-use crate::tasks::audience::{Outlook, Stage};
+use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::run::does_not_fit;
 use crate::tasks::task::Task;
@@ -113,7 +113,7 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
         Outlook::of_share(number, share, elapsed, case.family.calls_once(&case.model))
     };
     let detail = if is_small { Detail::Steps } else { Detail::Calls };
-    let (record, trace) = Stage::new(task.audience, &experiment.description, 0, 1)
+    let (record, trace) = TaskStage::new(task.audience, &experiment.description, 0, 1)
         .during(memory.can_tick, &outlook, || installed.trace(trial, detail, &guard))?
         .ok_or_else(dropped)?;
     if whole && !Room::LARGEST.holds(&trace) {

@@ -15,7 +15,7 @@ use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
 use crate::scenario::Experiment;
 use crate::store::{Journal, Shard};
-use crate::tasks::audience::{Audience, Stage};
+use crate::tasks::audience::{Audience, TaskStage};
 use crate::tasks::options::Engine;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
@@ -40,7 +40,7 @@ pub(crate) fn run_missing(
         plan,
         shard,
         progress: audience.progress(),
-        stage: Stage::new(audience, &experiment.description, 0, 1),
+        stage: TaskStage::new(audience, &experiment.description, 0, 1),
         shown_at: Mutex::new(Instant::now()),
         forecast: Mutex::new(Forecast::new(experiment, plan, trials_left)),
         took_queue: plan.cases.iter().map(|_| AtomicBool::new(false)).collect(),
@@ -106,7 +106,7 @@ struct Workers<'a> {
     plan: &'a RunPlan,
     shard: Shard,
     progress: &'a Progress,
-    stage: Stage<'a>,
+    stage: TaskStage<'a>,
     shown_at: Mutex<Instant>,
     forecast: Mutex<Forecast>,
     took_queue: Vec<AtomicBool>,

@@ -12,7 +12,7 @@ use crate::problem::{Problem, Result};
 use crate::progress::Progress;
 use crate::scenario::{Description, Experiment, MAX_TRIALS, MAX_WRITTEN_NODES, Scenario};
 use crate::store::{Claim, SIGNED};
-use crate::tasks::audience::{Outlook, Stage};
+use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::options::require_count;
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
@@ -48,7 +48,8 @@ pub(crate) fn worst(
     let mut publisher = Publisher::of(task, "search", Claim::new(names, &experiment.inputs))?;
     let mut cases = Vec::new();
     for &number in &numbers {
-        let stage = Stage::new(task.audience, &experiment.description, cases.len(), numbers.len());
+        let stage =
+            TaskStage::new(task.audience, &experiment.description, cases.len(), numbers.len());
         cases.push((number, search(task, &experiment, number, wanted, stage)?));
         // A search takes minutes, so none is lost to a later one that fails.
         if let Some(publisher) = &mut publisher {
@@ -95,7 +96,7 @@ fn search(
     experiment: &Experiment,
     number: usize,
     wanted: &WorstOptions,
-    stage: Stage,
+    stage: TaskStage,
 ) -> Result<Found> {
     let case = &experiment.cases[number];
     let name = experiment.description.name_case(number);
