@@ -35,9 +35,6 @@ pub fn table() {
         (walked(&pareto), ", `Pareto` jitter"),
         (walked(&weibull), ", `Weibull` jitter"),
         (Work { engine: "walk", ..of("GpUniform", 22, 2) }, ""),
-    ];
-    // The first release has none of these.
-    let newer = [
         (of("Memberlist", 16, 4), ""),
         (Work { timing: &log_p, ..of("Gp", 20, 1) }, ", `LogP`"),
         (Work { timing: &log_p, ..WALK }, ", `LogP`"),
@@ -45,9 +42,8 @@ pub fn table() {
 
     println!("\nOn one thread\n\n| Work | Million requests per second | Ratio to the baseline |");
     println!("|---|---|---|");
-    let compared = works.into_iter().map(|row| (row, baseline.as_deref()));
-    for ((work, remark), baseline) in compared.chain(newer.map(|row| (row, None))) {
-        let theirs = || baseline.map_or((0.0, 0.0), |sim| run_build(sim, work));
+    for (work, remark) in works {
+        let theirs = || baseline.as_ref().map_or((0.0, 0.0), |sim| run_build(sim, work));
         let [(ours, _), (theirs, _)] = race([&|| rumorsim(work), &theirs]);
         let ratio = if theirs > 0.0 { format!("{:.2}×", ours / theirs) } else { "–".into() };
         let Work { engine, protocol, nodes, .. } = work;

@@ -23,12 +23,12 @@ enum OnFailure {
 /// Tries ever more rounds, until they reach the floor or the limit on work.
 fn solve(nodes: u32, failure: f64, on_failure: OnFailure, depth: Depth) -> Option<Law> {
     let length = nodes.checked_sub(1).filter(|_| (0.0..=1.0).contains(&failure))?;
-    let window = |rounds: u32| if on_failure == OnFailure::GoOn { rounds + 2 } else { 2 };
+    let band = |rounds: u32| if on_failure == OnFailure::GoOn { rounds + 2 } else { 2 };
     let is_affordable = |&rounds: &u32| {
-        WORK_OF_A_STEP * f64::from(rounds) * Lengths::count(length, window(rounds)) <= depth.work
+        WORK_OF_A_STEP * f64::from(rounds) * Lengths::count(length, band(rounds)) <= depth.work
     };
     (6..=20).map(|power| 1 << power).take_while(is_affordable).find_map(|rounds| {
-        let lengths = Lengths::new(length, window(rounds));
+        let lengths = Lengths::new(length, band(rounds));
         tails_within(rounds, &lengths, failure, on_failure, depth.floor)
             .map(|tails| Law::in_steps(tails, 1.0))
     })

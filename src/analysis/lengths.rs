@@ -19,13 +19,13 @@ pub(super) struct Sequels {
 }
 
 impl Lengths {
-    /// Those at most `window` below a halving of `whole`. The shortest list of a window has no
+    /// Those at most `band` below a halving of `whole`. The shortest list of a band has no
     /// shorter neighbour, and is its own rest.
-    pub fn new(whole: u32, window: u32) -> Self {
+    pub fn new(whole: u32, band: u32) -> Self {
         let mut all: Vec<u32> = Vec::new();
         for longest in (0..=u32::BITS).rev().map(|halvings| whole.unbounded_shr(halvings)) {
             let first_new = all.last().map_or(0, |&last| u64::from(last) + 1);
-            let shortest = first_new.max(longest.saturating_sub(window).into());
+            let shortest = first_new.max(longest.saturating_sub(band).into());
             all.extend((shortest..=longest.into()).map(|length| length as u32));
         }
         let place = |length: u32| all.partition_point(|&other| other < length);
@@ -37,8 +37,8 @@ impl Lengths {
     }
 
     /// At least as many as `new` gives.
-    pub fn count(whole: u32, window: u32) -> f64 {
-        let in_window = |halvings: u32| f64::from(window.min(whole >> halvings)) + 1.0;
-        (0..u32::BITS).map(in_window).sum::<f64>().min(f64::from(whole) + 1.0)
+    pub fn count(whole: u32, band: u32) -> f64 {
+        let in_band = |halvings: u32| f64::from(band.min(whole >> halvings)) + 1.0;
+        (0..u32::BITS).map(in_band).sum::<f64>().min(f64::from(whole) + 1.0)
     }
 }

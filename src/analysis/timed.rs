@@ -101,7 +101,7 @@ struct Recursion<'a> {
 }
 
 /// The parts of a call on one grid.
-struct Call {
+struct TimedCall {
     link: Masses,
     /// Processing, and the time until the caller gives up.
     failed: Masses,
@@ -127,11 +127,11 @@ impl<'a> Recursion<'a> {
     }
 
     /// Each halving halves the distance from N / 2^j too, so twice a run is as far as it gets.
-    fn window(&self) -> u32 {
+    fn band(&self) -> u32 {
         self.longest_run.saturating_mul(2).saturating_add(4)
     }
 
-    fn call(&self, step: f64) -> Call {
+    fn call(&self, step: f64) -> TimedCall {
         let on_grid = |((delay, speed), &reach)| Masses::of(delay, step * speed, reach);
         let masses: Vec<_> = self.delays.each().zip(&self.reaches).map(on_grid).collect();
         let [link, jitter, processing, detector @ ..] = &masses[..] else {
@@ -139,7 +139,7 @@ impl<'a> Recursion<'a> {
         };
         let plus = |left: &Masses, right: &Masses| left.plus(right, self.negligible);
         let round_trip = || plus(&plus(&link.doubled(), jitter), jitter);
-        Call {
+        TimedCall {
             link: link.clone(),
             failed: plus(processing, &detector.first().cloned().unwrap_or_else(round_trip)),
             request: plus(processing, jitter),
@@ -160,8 +160,8 @@ impl<'a> Recursion<'a> {
 
     fn can_afford(&self, step: f64, horizon: f64) -> bool {
         let points = horizon / step;
-        let lengths = Lengths::count(self.length, self.window());
-        let kept = lengths.min(1.5 * f64::from(self.window()));
+        let lengths = Lengths::count(self.length, self.band());
+        let kept = lengths.min(1.5 * f64::from(self.band()));
         let mut longest =
             self.delays.each().zip(&self.reaches).map(|((_, speed), reach)| reach / speed);
         if points > MAX_POINTS
@@ -170,7 +170,7 @@ impl<'a> Recursion<'a> {
         {
             return false;
         }
-        let Call { link, failed, request, reply } = self.call(step);
+        let TimedCall { link, failed, request, reply } = self.call(step);
         let masses: usize =
             [link, failed, request, reply].map(|part| part.support().count()).iter().sum();
         lengths * points * (WORK_OF_A_POINT + WORK_OF_A_MASS * masses as f64)
@@ -195,7 +195,7 @@ impl<'a> Recursion<'a> {
 
     fn solve(&self, step: f64, horizon: f64) -> Law {
         let call = self.call(step);
-        let lengths = Lengths::new(self.length, self.window());
+        let lengths = Lengths::new(self.length, self.band());
         let mut tails = vec![vec![0.0; (horizon / step) as usize + 2]];
         let mut freed = 0;
         for (own, &Sequels { rest, kept, handed }) in lengths.sequels.iter().enumerate().skip(1) {

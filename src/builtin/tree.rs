@@ -15,12 +15,12 @@ use std::num::NonZeroU32;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Tree {
-    shape: Shape,
+    shape: TreeShape,
     correction: Correction,
 }
 
 #[derive(Clone, Copy)]
-enum Shape {
+enum TreeShape {
     Binomial,
     Kary(u64),
 }
@@ -51,8 +51,8 @@ impl Family for Tree {
             2..=MAX_COUNT,
         );
         let shape = match shape {
-            Some(("Kary", arity)) => Shape::Kary(arity),
-            _ => Shape::Binomial,
+            Some(("Kary", arity)) => TreeShape::Kary(arity),
+            _ => TreeShape::Binomial,
         };
         let correction = parameters
             .explain(
@@ -87,7 +87,7 @@ impl Family for Tree {
     }
 }
 
-impl Shape {
+impl TreeShape {
     /// Ascending.
     fn children(self, parent: NodeId, nodes: u32) -> impl Iterator<Item = NodeId> {
         let parent = u64::from(parent.0);

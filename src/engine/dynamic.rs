@@ -1,7 +1,7 @@
 //! The twins of [`Family`] and [`Protocol`] for protocols that are made at run time. Every other
 //! family becomes one of these too, and from there on no code depends on its type.
 
-use super::fast::{typed_queue, walk, windows};
+use super::fast::{epochs, typed_queue, walk};
 use super::monitor::Record;
 use super::setup::{Abandoned, Setup};
 use crate::model::Features;
@@ -124,11 +124,11 @@ pub(super) trait Engines {
 
     fn walk(&self, setup: &Setup, threads: usize) -> Result<Record, Abandoned>;
 
-    fn windows(
+    fn epochs(
         &self,
         setup: &Setup,
         threads: usize,
-        kept: &mut windows::Kept,
+        kept: &mut epochs::Kept,
     ) -> Result<Record, Abandoned>;
 
     fn typed_queue(
@@ -152,14 +152,14 @@ impl<P: Protocol> Engines for P {
         }
     }
 
-    fn windows(
+    fn epochs(
         &self,
         setup: &Setup,
         threads: usize,
-        kept: &mut windows::Kept,
+        kept: &mut epochs::Kept,
     ) -> Result<Record, Abandoned> {
         if const { Profile::of::<P>().has_timed_shortcuts } {
-            windows::run(self, setup, threads, kept)
+            epochs::run(self, setup, threads, kept)
         } else {
             Err(Abandoned::Unsuited)
         }

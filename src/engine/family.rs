@@ -1,7 +1,7 @@
 //! What can be asked of a case's family before its trials, and which engine they should get.
 
 use super::dynamic::DynFamily;
-use super::fast::{typed_queue, walk, windows};
+use super::fast::{epochs, typed_queue, walk};
 use super::footprint;
 use super::method::Method;
 use crate::model::{Feature, Features, Model};
@@ -47,6 +47,12 @@ impl AnyFamily {
         self.family.revision()
     }
 
+    /// It rises for the cases whose results a correction of the rules changes. Revision 1 counted
+    /// the requests that an endless protocol starts under contention in the closing instant.
+    pub fn rules_revision(&self, model: &Model) -> u32 {
+        if self.profile.is_endless && model.timing.contention.is_some() { 2 } else { 1 }
+    }
+
     /// Found by setting one trial up.
     pub fn rolled(&self, nodes: u32) -> Rolled {
         let [stored, of_trial] = [Tape::default(), Tape::default()];
@@ -89,8 +95,8 @@ impl AnyFamily {
 
     /// The quickest of the engines that take events in order of time, on one thread.
     pub fn in_order_of_time(&self, model: &Model) -> Method {
-        if self.profile.has_timed_shortcuts && windows::are_worthwhile(self.features(), model) {
-            Method::Windows(1)
+        if self.profile.has_timed_shortcuts && epochs::are_worthwhile(self.features(), model) {
+            Method::Epochs(1)
         } else {
             self.quickest_queue(model)
         }

@@ -45,7 +45,7 @@ pub(super) fn engine_bytes(profile: &Profile, model: &Model, method: Method) -> 
     };
     match method {
         Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
-        Method::Windows(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
+        Method::Epochs(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
         Method::TypedQueue => total(node, TYPED_EVENT),
         Method::Queue => by_the_rules(size_of::<(f64, Event)>()),
         // Its tables double as they grow.

@@ -7,7 +7,7 @@ pub(crate) enum Method {
     Queue,
     TypedQueue,
     /// With the number of threads that share each trial.
-    Windows(usize),
+    Epochs(usize),
     /// With the number of threads that share each trial.
     Walk(usize),
 }

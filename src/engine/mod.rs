@@ -2,7 +2,7 @@
 //!
 //! - [`reference`] takes events in order of time from a priority queue. It is the specification.
 //! - [`queue`] takes them in the same order from a faster queue.
-//! - [`fast`] has two shortcuts for plain trials: windows of time, and the walk.
+//! - [`fast`] has the shortcuts for plain trials: the walk, epochs and a typed queue.
 //! - [`explorer`] tries every order.
 //!
 //! What an input does to a node is in [`crate::node`], when a packet arrives in

@@ -8,8 +8,8 @@
 //! What an event does is in [`Trial::take`].
 
 use super::event::{Event, Scheduler};
-use super::setup::Setup;
-use super::trial::{Ended, Trial};
+use super::setup::{Ended, Setup};
+use super::trial::Trial;
 use crate::node::{Alarm, Phase, Program};
 use ordered_float::OrderedFloat;
 use priority_queue::PriorityQueue;

@@ -4,14 +4,13 @@ use super::curve::CURVE_TRIALS;
 use super::dynamic::DynProtocol;
 use super::explorer::{self, Assignment, Findings};
 use super::family::{AnyFamily, stored_dice};
-use super::fast::windows;
+use super::fast::epochs;
 use super::method::Method;
 use super::monitor::Record;
 use super::queue::{self, Agenda};
 use super::reference;
-use super::setup::{Abandoned, Setup};
+use super::setup::{Abandoned, Ended, Setup};
 use super::trace::{Detail, Trace, Tracer};
-use super::trial::Ended;
 use crate::model::{Model, NodeSet, World};
 use crate::node::{Program, Storage};
 use crate::progress::Supervisor;
@@ -37,7 +36,7 @@ pub(crate) struct Installed<'a> {
 struct Buffers {
     agenda: Option<Agenda>,
     typed_queue: Option<Box<dyn Any>>,
-    windows: windows::Kept,
+    epochs: epochs::Kept,
 }
 
 impl<'a> Installed<'a> {
@@ -75,14 +74,14 @@ impl<'a> Installed<'a> {
                 in_one_order(setup, |setup| queue::run(program(), setup, &mut buffers.agenda, None))
             }
             Method::TypedQueue => protocol.0.typed_queue(setup, &mut buffers.typed_queue),
-            Method::Windows(threads) => protocol.0.windows(setup, threads, &mut buffers.windows),
+            Method::Epochs(threads) => protocol.0.epochs(setup, threads, &mut buffers.epochs),
             Method::Walk(threads) => protocol.0.walk(setup, threads),
         };
         if tried != Err(Abandoned::Unsuited) {
             return Some((tried.ok()?, method));
         }
         let next = match method {
-            Method::Windows(_) => self.family.quickest_queue(self.model),
+            Method::Epochs(_) => self.family.quickest_queue(self.model),
             _ => Method::Queue,
         };
         // The plan has made room for the shortcut only.

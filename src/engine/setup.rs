@@ -1,5 +1,6 @@
-//! What every engine is given, and why one may give no result.
+//! What every engine is given, and what it gives back.
 
+use super::monitor::Record;
 use crate::model::{Feature, Features, World};
 use crate::progress::Supervisor;
 
@@ -19,6 +20,13 @@ impl Setup<'_> {
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(feature)
     }
+}
+
+/// A trial that has run by the rules, and was not interrupted.
+pub(super) struct Ended {
+    pub record: Record,
+    /// Whether some requests departed ahead of their time before the trial had to stop that.
+    pub has_mixed_orders: bool,
 }
 
 #[derive(Debug, PartialEq)]

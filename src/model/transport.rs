@@ -286,6 +286,7 @@ impl<'a> Transport<'a> {
     }
 
     /// When a timer that is set `now` runs out. Slow nodes have slow timers.
+    #[inline]
     pub fn timer(self, node: NodeId, now: f64, ticks: f64, tick: f64) -> f64 {
         assert!(
             (0.0..=MAX_SAMPLE).contains(&tick),

@@ -29,7 +29,7 @@ pub(crate) use values::{Storage, ValueId};
 use crate::model::{Header, Leg, World};
 use crate::protocol::NodeId;
 use context::{Action, NodeContext, Surroundings};
-use program::Answer;
+use program::HandlerReply;
 
 /// The code that the nodes of a trial run, and what it runs in.
 pub(crate) struct Handlers<'a> {
@@ -112,7 +112,7 @@ impl Node {
             self.carry_out(id, action, effects);
         }
         effects.handlers().surroundings.actions.clear();
-        answer.map(|Answer { content, pulls }| Reply {
+        answer.map(|HandlerReply { content, pulls }| Reply {
             content,
             carries_rumor: reply_carries_rumor(pulls, knew_rumor, brings_rumor),
         })

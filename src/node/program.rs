@@ -13,7 +13,7 @@ use crate::random::Dice;
 use derive_where::derive_where;
 
 /// What `on_request` has returned.
-pub(crate) struct Answer {
+pub(crate) struct HandlerReply {
     pub content: ValueId,
     pub pulls: bool,
 }
@@ -21,8 +21,12 @@ pub(crate) struct Answer {
 /// A protocol, with the states of its nodes and the contents of their packets.
 pub(crate) trait Program {
     /// Runs the handler for an input, and uses up the input's content.
-    fn run(&mut self, state: &mut ValueId, input: &Input, node: &mut NodeContext)
-    -> Option<Answer>;
+    fn run(
+        &mut self,
+        state: &mut ValueId,
+        input: &Input,
+        node: &mut NodeContext,
+    ) -> Option<HandlerReply>;
 
     /// A second owner for a content.
     fn copy(&mut self, content: ValueId) -> ValueId;
@@ -79,7 +83,7 @@ impl<P: Protocol> Program for TypedProgram<'_, P> {
         state: &mut ValueId,
         input: &Input,
         node: &mut NodeContext,
-    ) -> Option<Answer> {
+    ) -> Option<HandlerReply> {
         let Self { protocol, states, contents } = self;
         let (opened, own) = states.open(*state);
         let node = &mut TypedContext { protocol: *protocol, contents, node };
@@ -94,7 +98,7 @@ impl<P: Protocol> Program for TypedProgram<'_, P> {
                     let reply = protocol.on_request(own, packet.sender(), &request, node);
                     let pulls = protocol.pulls(&reply);
                     let content = node.contents.put(Content::Reply(request, reply));
-                    answer = Some(Answer { content, pulls });
+                    answer = Some(HandlerReply { content, pulls });
                 }
                 (Leg::Reply, Content::Reply(request, reply)) => {
                     let outcome = Outcome::Answered(reply);

@@ -17,7 +17,7 @@ pub struct Profile {
     pub(crate) all_start: bool,
     pub(crate) is_endless: bool,
     pub(crate) calls_once: bool,
-    /// Whether windows of time and the typed queue are compiled for it.
+    /// Whether epochs and the typed queue are compiled for it.
     pub(crate) has_timed_shortcuts: bool,
     pub(crate) state_bytes: usize,
     /// About those of a request with its reply, or of a message.

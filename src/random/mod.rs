@@ -9,7 +9,7 @@ mod tape;
 pub use dice::Dice;
 pub(crate) use distribution::{Distribution, MAX_SAMPLE};
 pub(crate) use key::{Key, Purpose};
-pub(crate) use tape::{Answer, Snag, Tape};
+pub(crate) use tape::{Answer, DiceObstacle, Tape};
 
 /// Raised whenever a seed would give other trials than before, so that stored
 /// trials are never mixed with ones drawn differently.

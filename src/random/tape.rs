@@ -27,7 +27,7 @@ impl Question {
 
 /// Why some dice cannot be gone through.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Snag {
+pub(crate) enum DiceObstacle {
     RawRoll,
     /// Two copies of the dice have put different questions to one roll. Their answers depend on
     /// each other in a way that a tape cannot follow.
@@ -65,7 +65,7 @@ struct Reel {
     runs: u64,
     /// Whether the answers are those of several runs in a row, and must only be read.
     is_replay: bool,
-    snag: Option<Snag>,
+    obstacle: Option<DiceObstacle>,
 }
 
 impl Tape {
@@ -86,18 +86,18 @@ impl Tape {
         Dice::new(Key::default().at(reel.streams), Some(self.clone()))
     }
 
-    /// `None` leaves the roll to chance. That is so if it has only one outcome, and after a snag,
+    /// `None` leaves the roll to chance. That is so if it has only one outcome, and after an obstacle,
     /// so that code which draws until it is content still comes to an end.
     #[cold]
     pub(super) fn answer(&self, roll: Key, question: Question) -> Option<u64> {
         let mut reel = self.reel();
-        if question.outcomes() < 2 || reel.snag.is_some() {
+        if question.outcomes() < 2 || reel.obstacle.is_some() {
             return None;
         }
         if let Some(earlier) = reel.asked.iter().position(|&key| key == roll.bits()) {
             let answer = reel.answers[earlier];
-            reel.snag = (answer.question != question).then_some(Snag::SharedRoll);
-            return reel.snag.is_none().then_some(answer.value);
+            reel.obstacle = (answer.question != question).then_some(DiceObstacle::SharedRoll);
+            return reel.obstacle.is_none().then_some(answer.value);
         }
         let place = reel.asked.len();
         reel.asked.push(roll.bits());
@@ -107,17 +107,17 @@ impl Tape {
         // If the other branches are like this one, this is how many runs there are.
         let outcomes = reel.answers[..=place].iter().map(|answer| answer.question.outcomes());
         if !reel.is_replay && outcomes.fold(1, u64::saturating_mul) > MAX_RUNS {
-            reel.snag = Some(Snag::TooManyOutcomes);
+            reel.obstacle = Some(DiceObstacle::TooManyOutcomes);
         }
         Some(reel.answers[place].value)
     }
 
     #[cold]
     pub(super) fn meet_raw_roll(&self) {
-        self.reel().snag.get_or_insert(Snag::RawRoll);
+        self.reel().obstacle.get_or_insert(DiceObstacle::RawRoll);
     }
 
-    /// Winds back for a run with the next outcomes. After the last, or a snag, it returns false, and
+    /// Winds back for a run with the next outcomes. After the last, or an obstacle, it returns false, and
     /// the tape is ready for other dice.
     pub fn advance(&self) -> bool {
         let reel = &mut *self.reel();
@@ -125,14 +125,14 @@ impl Tape {
         reel.streams = 0;
         reel.runs += 1;
         let is_left = |answer: &Answer| answer.value + 1 < answer.question.outcomes();
-        let last = reel.answers.iter().rposition(is_left).filter(|_| reel.snag.is_none());
+        let last = reel.answers.iter().rposition(is_left).filter(|_| reel.obstacle.is_none());
         reel.answers.truncate(last.map_or(0, |last| last + 1));
         match reel.answers.last_mut() {
             Some(answer) => answer.value += 1,
             None => reel.runs = 0,
         }
         if reel.runs > MAX_RUNS {
-            reel.snag = Some(Snag::TooManyOutcomes);
+            reel.obstacle = Some(DiceObstacle::TooManyOutcomes);
         }
         last.is_some()
     }
@@ -143,14 +143,14 @@ impl Tape {
         reel.answers[..reel.asked.len()].to_vec()
     }
 
-    pub fn snag(&self) -> Option<Snag> {
-        self.reel().snag
+    pub fn obstacle(&self) -> Option<DiceObstacle> {
+        self.reel().obstacle
     }
 
     /// Whether this run has left anything to its dice, or still holds some to roll later.
     pub fn is_used(&self) -> bool {
         let reel = self.reel();
-        !reel.asked.is_empty() || reel.snag.is_some() || Arc::strong_count(&self.0) > 1
+        !reel.asked.is_empty() || reel.obstacle.is_some() || Arc::strong_count(&self.0) > 1
     }
 }
 
@@ -159,23 +159,23 @@ mod tests {
     use super::*;
     use std::collections::BTreeSet;
 
-    fn every_run<T>(mut run: impl FnMut(Dice) -> T) -> (Vec<T>, Option<Snag>) {
+    fn every_run<T>(mut run: impl FnMut(Dice) -> T) -> (Vec<T>, Option<DiceObstacle>) {
         let tape = Tape::default();
         let mut results = vec![run(tape.dice())];
         while tape.advance() {
             results.push(run(tape.dice()));
         }
-        (results, tape.snag())
+        (results, tape.obstacle())
     }
 
     #[test]
     fn a_tape_gives_every_outcome_once() {
-        let (orders, snag) = every_run(|mut dice| {
+        let (orders, obstacle) = every_run(|mut dice| {
             let mut items = [0, 1, 2, 3];
             dice.shuffle(&mut items);
             items
         });
-        assert_eq!((orders.len(), BTreeSet::from_iter(orders).len(), snag), (24, 24, None));
+        assert_eq!((orders.len(), BTreeSet::from_iter(orders).len(), obstacle), (24, 24, None));
 
         let uneven = |mut dice: Dice| dice.chance(0.001).then(|| dice.below(3));
         assert_eq!(every_run(uneven).0, [None, Some(0), Some(1), Some(2)]);
@@ -187,16 +187,16 @@ mod tests {
 
     #[test]
     fn a_tape_gives_up_on_what_it_cannot_follow() {
-        assert_eq!(every_run(|mut dice| dice.roll()).1, Some(Snag::RawRoll));
+        assert_eq!(every_run(|mut dice| dice.roll()).1, Some(DiceObstacle::RawRoll));
         let copied = |mut dice: Dice| (dice.clone().below(2), dice.below(3));
-        assert_eq!(every_run(copied).1, Some(Snag::SharedRoll));
+        assert_eq!(every_run(copied).1, Some(DiceObstacle::SharedRoll));
         assert_eq!(
             every_run(|mut dice| while dice.below(2) == 0 {}).1,
-            Some(Snag::TooManyOutcomes)
+            Some(DiceObstacle::TooManyOutcomes)
         );
         assert_eq!(
             every_run(|mut dice| while dice.below(2) == 1 {}).1,
-            Some(Snag::TooManyOutcomes)
+            Some(DiceObstacle::TooManyOutcomes)
         );
     }
 }

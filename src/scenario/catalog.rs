@@ -4,8 +4,9 @@ use super::form::Form;
 use super::overlays::Overlays;
 use super::parameters::{Asked, Given};
 use super::sweeps;
-use super::syntax::Value;
+use super::syntax::{self, Value};
 use super::term::Term;
+use super::text::Text;
 use super::values::Spelled;
 use crate::builtin;
 use crate::definition::Definition;
@@ -42,10 +43,14 @@ impl Catalog {
         self.0.push(definition);
     }
 
-    /// That of the built-in protocol of this name, with its default parameters.
-    pub fn built_in_profile(name: &str) -> Option<Profile> {
-        let definition = builtin::all().into_iter().find(|entry| entry.name == name)?;
-        Some(definition.with_defaults().0.profile)
+    /// The profile of a protocol as results spell it, if this catalog has one of its name. The
+    /// default parameters stand in for any that cannot be read without a file.
+    pub fn profile_of(&self, protocol: &Term) -> Option<Profile> {
+        let entry = self.0.iter().find(|entry| entry.name == protocol.name())?;
+        let file = Text { name: String::new(), content: protocol.to_string() };
+        let value = syntax::parse(&file).ok().filter(|_| !protocol.names_a_file());
+        let read = value.and_then(|value| self.read(&value, &Overlays::default()).ok());
+        Some(read.map_or_else(|| entry.with_defaults().0, |read| read.value).profile)
     }
 
     pub fn entries(&self) -> &[Definition] {

@@ -6,7 +6,7 @@ use super::text::Text;
 use super::theory::Theory;
 use crate::numbers::plural;
 use crate::prose::shorten;
-use crate::protocol::Properties;
+use crate::protocol::{Look, Properties};
 use std::fmt;
 
 #[derive(Clone, Debug)]
@@ -47,14 +47,24 @@ impl Description {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Coordinates {
     pub protocol: Term,
-    /// The protocol's [`Family::REVISION`](crate::Family::REVISION).
-    pub revision: u32,
+    pub revision: Revision,
     pub nodes: u32,
     pub failures: Term,
     pub timing: Term,
     pub rumor_bits: u64,
     /// What the paper says about this point.
     pub theory: Theory,
+    /// That of its protocol. A merge cannot ask the family for it.
+    pub look: Look,
+}
+
+/// Trials of different revisions are never mixed.
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub(crate) struct Revision {
+    /// The protocol's [`Family::REVISION`](crate::Family::REVISION).
+    pub protocol: u32,
+    /// That of the simulator's rules, as far as they bear on the case.
+    pub rules: u32,
 }
 
 impl Coordinates {

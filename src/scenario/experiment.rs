@@ -1,7 +1,7 @@
 //! A scenario whose protocols have been found, unfolded into its cases.
 
 use super::catalog::Catalog;
-use super::description::{Coordinates, Description};
+use super::description::{Coordinates, Description, Revision};
 use super::doubts;
 use super::exact::{Exact, Reason};
 use super::file::{Scenario, with_fields};
@@ -143,7 +143,11 @@ impl Experiment {
         let exact = Exact::of(&family, &model);
         description.cases.push(Coordinates {
             protocol: protocol.term.clone(),
-            revision: family.revision(),
+            revision: Revision {
+                protocol: family.revision(),
+                rules: family.rules_revision(&model),
+            },
+            look: family.profile.look,
             nodes,
             failures: failures.term.clone(),
             timing: timed.term(),

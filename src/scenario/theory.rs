@@ -4,29 +4,58 @@ use super::exact::Exact;
 use crate::analysis;
 use crate::model::{Model, Victims};
 use crate::protocol::{Analysed, Faults};
+use std::fmt;
 
 /// The constant for which the paper's bounds hold with high probability.
 const C: f64 = 3.5;
-const LEMMA: &str = "Lemma 2.2";
+
+/// One of the paper's bounds on rounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Theorem {
+    WorstCase,
+    Sleep,
+    RandomCrashes,
+    Adversary,
+}
+
+impl Theorem {
+    pub const ALL: [Self; 4] = [Self::WorstCase, Self::Sleep, Self::RandomCrashes, Self::Adversary];
+
+    /// The least probability with which its bound holds on so many nodes.
+    fn probability(self, nodes: u32) -> f64 {
+        let bound = match self {
+            Self::WorstCase => return 1.0,
+            Self::Sleep | Self::RandomCrashes => analysis::random_crash_bound(nodes, 0.0, C),
+            Self::Adversary => analysis::adversary_bound(nodes, 0, C),
+        };
+        bound.map_or(0.0, |bound| bound.probability)
+    }
+}
+
+/// Journals store this name.
+impl fmt::Display for Theorem {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let number = match self {
+            Self::WorstCase => return formatter.write_str("Lemma 2.2"),
+            Self::Sleep => "3.1",
+            Self::RandomCrashes => "3.5",
+            Self::Adversary => "4.3",
+        };
+        write!(formatter, "Theorem {number} (c = {C})")
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Theory {
-    /// The name of a result, and its bound on rounds.
-    pub bound: Option<(String, f64)>,
+    /// With its number of rounds.
+    pub bound: Option<(Theorem, f64)>,
     pub exact: Option<Exact>,
 }
 
 impl Theory {
-    /// The least probability with which the bound holds on so many nodes. Journals do not store
-    /// it, as it follows from the name.
+    /// The least probability with which the bound holds on so many nodes.
     pub fn probability(&self, nodes: u32) -> f64 {
-        let bound = match self.bound.as_ref().map(|(name, _)| name.as_str()) {
-            Some(LEMMA) => return 1.0,
-            Some(name) if name.starts_with("Theorem 4.3") => analysis::adversary_bound(nodes, 0, C),
-            Some(_) => analysis::random_crash_bound(nodes, 0.0, C),
-            None => None,
-        };
-        bound.map_or(0.0, |bound| bound.probability)
+        self.bound.map_or(0.0, |(theorem, _)| theorem.probability(nodes))
     }
 
     pub(super) fn of(protocol: Option<Analysed>, model: &Model, exact: Option<Exact>) -> Self {
@@ -34,25 +63,23 @@ impl Theory {
     }
 }
 
-fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(String, f64)> {
+fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(Theorem, f64)> {
     use Analysed::{Gp, UniformOrder, Wakeup};
     let nodes = model.nodes;
     let crashed = model.failures.crashes(nodes).unwrap_or(0);
-    let named = |theorem: &str, bound: Option<analysis::Bound>| {
-        Some((format!("Theorem {theorem} (c = {C})"), bound?.rounds))
-    };
-    let random = |theorem, failure| named(theorem, analysis::random_crash_bound(nodes, failure, C));
+    let random =
+        |theorem, failure| Some((theorem, analysis::random_crash_bound(nodes, failure, C)?.rounds));
     match (protocol.filter(|_| model.timing.in_rounds)?, &model.failures.victims) {
-        (Wakeup, _) => random("3.1", model.failures.sleep?),
+        (Wakeup, _) => random(Theorem::Sleep, model.failures.sleep?),
         _ if model.failures.faults() != Faults::Initial => None,
-        (Gp | UniformOrder, &Victims::Random(failure)) => random("3.5", failure),
+        (Gp | UniformOrder, &Victims::Random(failure)) => random(Theorem::RandomCrashes, failure),
         (Gp, Victims::First(_) | Victims::Targeted(_) | Victims::Nodes(_)) => {
-            Some((LEMMA.into(), analysis::worst_case_rounds(nodes, crashed)?.into()))
+            Some((Theorem::WorstCase, analysis::worst_case_rounds(nodes, crashed)?.into()))
         }
         // A random crash set is to `Gp` what any crash set is to `GpUniform`.
         (Gp | UniformOrder, Victims::Exactly(_))
         | (UniformOrder, Victims::First(_) | Victims::Targeted(_) | Victims::Nodes(_)) => {
-            named("4.3", analysis::adversary_bound(nodes, crashed, C))
+            Some((Theorem::Adversary, analysis::adversary_bound(nodes, crashed, C)?.rounds))
         }
         _ => None,
     }

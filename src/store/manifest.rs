@@ -46,10 +46,20 @@ impl Manifest {
     pub fn revision_difference(&self, other: &Self) -> Option<String> {
         let mut cases = self.scenario.cases.iter().zip(&other.scenario.cases);
         let (ours, theirs) = cases.find(|(ours, theirs)| {
-            ours.revision != theirs.revision && ours.protocol.name() == theirs.protocol.name()
+            // The rules of another case say nothing of a revision.
+            let are_rules_revised = ours.revision.rules != theirs.revision.rules
+                && inputs_of(ours) == inputs_of(theirs);
+            are_rules_revised
+                || (ours.revision.protocol != theirs.revision.protocol
+                    && ours.protocol.name() == theirs.protocol.name())
         })?;
         let protocol = ours.protocol.name();
-        Some(format!("revision {} of {protocol}, not {}", ours.revision, theirs.revision))
+        let (ours, theirs) = (ours.revision, theirs.revision);
+        Some(if ours.protocol == theirs.protocol {
+            format!("revision {} of the rules for {protocol}, not {}", ours.rules, theirs.rules)
+        } else {
+            format!("revision {} of {protocol}, not {}", ours.protocol, theirs.protocol)
+        })
     }
 
     /// Both must have this case.
@@ -117,9 +127,17 @@ impl Manifest {
 }
 
 fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
-    // `revision_difference` compares the revision, and the theory changes no trial.
-    let Coordinates { protocol, nodes, failures, timing, rumor_bits, revision: _, theory: _ } =
-        case;
+    // `revision_difference` compares the revision, and the last two change no trial.
+    let Coordinates {
+        protocol,
+        nodes,
+        failures,
+        timing,
+        rumor_bits,
+        revision: _,
+        theory: _,
+        look: _,
+    } = case;
     [
         ("protocol", protocol.to_string()),
         ("nodes", nodes.to_string()),

@@ -177,7 +177,8 @@ fn ports_that_cost_nothing_change_no_trial() {
     {
         let fields = format!("protocol: {protocol}, nodes: 200, {BENCHMARK}");
         let free = fields.replace("Async(", "Async(contention: LogP(), ");
-        assert_eq!(trials(3, &free), trials(3, &fields), "{protocol}");
+        let on_queue = |fields| run_on(Method::Queue, &case(fields), 3);
+        assert_eq!(on_queue(&free), on_queue(&fields), "{protocol}");
     }
 }
 

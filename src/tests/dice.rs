@@ -4,7 +4,7 @@ use super::*;
 use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
-use crate::random::{Dice, Snag};
+use crate::random::{Dice, DiceObstacle};
 use crate::tasks::check::search::{Coverage, Verdict};
 
 const ALL: Effort = Effort { dice: WantedDice::All, ..SEARCH };
@@ -115,13 +115,13 @@ fn a_flaw_of_one_roll_in_a_thousand_escapes_the_seeds_and_not_the_branches() {
 
 #[test]
 fn dice_that_cannot_be_gone_through_are_inconclusive() {
-    for (fields, snag) in [
-        ("protocol: Gambler(flaw: Raw), nodes: 4", Snag::RawRoll),
-        ("protocol: Gambler(flaw: Shared), nodes: 4", Snag::SharedRoll),
-        ("protocol: GpUniform, nodes: 14, failures: Nodes([1])", Snag::TooManyOutcomes),
+    for (fields, obstacle) in [
+        ("protocol: Gambler(flaw: Raw), nodes: 4", DiceObstacle::RawRoll),
+        ("protocol: Gambler(flaw: Shared), nodes: 4", DiceObstacle::SharedRoll),
+        ("protocol: GpUniform, nodes: 14, failures: Nodes([1])", DiceObstacle::TooManyOutcomes),
     ] {
         let found = checked_with(ALL, fields);
-        assert_eq!((found.snag, found.scope.dice), (Some(snag), Coverage::Seeds(3)));
+        assert_eq!((found.obstacle, found.scope.dice), (Some(obstacle), Coverage::Seeds(3)));
         assert_eq!(found.verdict(Property::AllInformed), Verdict::Inconclusive);
     }
 }

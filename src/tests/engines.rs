@@ -123,7 +123,7 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
             assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
         }
     }
-    for method in [Method::Windows(threads), Method::TypedQueue] {
+    for method in [Method::Epochs(threads), Method::TypedQueue] {
         assert_eq!(run_on(method, &case, 2), specified, "{method:?} on {protocol}, {fields}");
     }
     let (traced, _) = case.install().trace(0, Detail::Steps, &Progress::new()).unwrap();
@@ -171,13 +171,13 @@ proptest! {
     }
 }
 
-/// Windows must serve these, and not hand them to the queue.
-fn assert_windows_agree(engine: Method, threads: usize, trials: u64, fields: &str) {
+/// Epochs must serve these, and not hand them to the queue.
+fn assert_epochs_agree(engine: Method, threads: usize, trials: u64, fields: &str) {
     let case = case(fields);
     let expected =
-        run_on(engine, &case, trials).into_iter().map(|record| (record, Method::Windows(threads)));
+        run_on(engine, &case, trials).into_iter().map(|record| (record, Method::Epochs(threads)));
     assert_eq!(
-        served(Method::Windows(threads), &case, trials),
+        served(Method::Epochs(threads), &case, trials),
         Vec::from_iter(expected),
         "{fields}"
     );
@@ -187,7 +187,7 @@ proptest! {
     #![proptest_config(seeded(250))]
 
     #[test]
-    fn windows_serve_trees_and_gossip_wherever_delays_have_a_floor(
+    fn epochs_serve_trees_and_gossip_wherever_delays_have_a_floor(
         protocol in select(&["Gp", "Push", "Pull", "PushPull"]),
         nodes in 20u32..200,
         failures in select(&["None", "Random(0.2)", "First(0.5)"]),
@@ -202,7 +202,7 @@ proptest! {
              max_requests: 1e9, timing: Async(link_delay: {link}, jitter: {jitter}, \
              processing: {processing}, detector: {detector})"
         );
-        assert_windows_agree(Method::Queue, 1, 2, &fields);
+        assert_epochs_agree(Method::Queue, 1, 2, &fields);
     }
 }
 
@@ -231,7 +231,7 @@ proptest! {
 fn threads_share_the_blocks_of_one_trial() {
     for (protocol, nodes) in [("Gp", 400_000), ("PushPull", 100_000)] {
         let fields = format!("protocol: {protocol}, nodes: {nodes}, {BENCHMARK}");
-        assert_windows_agree(Method::Queue, 3, 1, &fields);
+        assert_epochs_agree(Method::Queue, 3, 1, &fields);
     }
 }
 
@@ -329,7 +329,7 @@ fn a_long_trial_can_be_interrupted_on_every_engine() {
         Method::Reference,
         Method::Queue,
         Method::TypedQueue,
-        Method::Windows(2),
+        Method::Epochs(2),
         Method::Walk(1),
         Method::Walk(2),
     ] {

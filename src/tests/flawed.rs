@@ -199,9 +199,9 @@ fn the_walk_does_not_take_a_protocols_word_that_it_calls_once() {
 }
 
 #[test]
-fn windows_do_not_take_its_word_either() {
+fn epochs_do_not_take_its_word_either() {
     for (protocol, engine) in [
-        ("Flawed(flaw: Star)", Method::Windows(1)),
+        ("Flawed(flaw: Star)", Method::Epochs(1)),
         ("Flawed(flaw: Mute)", Method::Queue),
         ("Flawed(flaw: CallsHome)", Method::Queue),
         ("Flawed(flaw: Stutters)", Method::Queue),
@@ -209,7 +209,7 @@ fn windows_do_not_take_its_word_either() {
     ] {
         let case = case(&format!("protocol: {protocol}, nodes: 7, max_requests: 50"));
         let expected = (run_on(Method::Reference, &case, 1).remove(0), engine);
-        assert_eq!(served(Method::Windows(1), &case, 1), [expected], "{protocol}");
+        assert_eq!(served(Method::Epochs(1), &case, 1), [expected], "{protocol}");
     }
 }
 

@@ -43,7 +43,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Family for Tabled<ALL_START, EN
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Memory {
+pub(super) struct History {
     /// A hash of all that the node has seen, in order.
     history: u64,
     inputs: u64,
@@ -64,7 +64,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Tabled<ALL_START, ENDLESS> {
     /// Looks up the node's history in the table, does what the row says, and returns its last cell.
     fn act(
         &self,
-        memory: &mut Memory,
+        memory: &mut History,
         input: (&str, NodeId, bool),
         node: &mut impl Context<Self>,
     ) -> bool {
@@ -97,7 +97,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Tabled<ALL_START, ENDLESS> {
 }
 
 impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, ENDLESS> {
-    type State = Memory;
+    type State = History;
     /// Whether it pushes.
     type Request = bool;
     /// Whether it pulls.
@@ -109,13 +109,13 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
     const CALLS_ONCE: bool = true;
     const TREE_IN_ORDER_OF_TIME: bool = true;
 
-    fn on_start(&self, memory: &mut Memory, node: &mut impl Context<Self>) {
+    fn on_start(&self, memory: &mut History, node: &mut impl Context<Self>) {
         self.act(memory, ("start", node.id(), false), node);
     }
 
     fn on_request(
         &self,
-        memory: &mut Memory,
+        memory: &mut History,
         caller: NodeId,
         &pushes: &bool,
         node: &mut impl Context<Self>,
@@ -125,7 +125,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
 
     fn on_outcome(
         &self,
-        memory: &mut Memory,
+        memory: &mut History,
         callee: NodeId,
         &pushes: &bool,
         outcome: Outcome<bool>,
@@ -139,7 +139,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
 
     fn on_message(
         &self,
-        memory: &mut Memory,
+        memory: &mut History,
         sender: NodeId,
         &message: &bool,
         node: &mut impl Context<Self>,
@@ -147,11 +147,11 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
         self.act(memory, ("message", sender, message), node);
     }
 
-    fn on_timer(&self, memory: &mut Memory, node: &mut impl Context<Self>) {
+    fn on_timer(&self, memory: &mut History, node: &mut impl Context<Self>) {
         self.act(memory, ("timer", node.id(), false), node);
     }
 
-    fn on_idle(&self, memory: &mut Memory, node: &mut impl Context<Self>) {
+    fn on_idle(&self, memory: &mut History, node: &mut impl Context<Self>) {
         self.act(memory, ("idle", node.id(), false), node);
     }
 
@@ -159,7 +159,7 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
         if self.table % 4 == 3 { 2 } else { 1 }
     }
 
-    fn on_crash(&self, memory: &mut Memory, crashed: NodeId, node: &mut impl Context<Self>) {
+    fn on_crash(&self, memory: &mut History, crashed: NodeId, node: &mut impl Context<Self>) {
         self.act(memory, ("crash", crashed, false), node);
     }
 
@@ -226,7 +226,7 @@ fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
             continue;
         }
         concluded += 1;
-        let (records, lived) = observing(|| trials(TRIALS, &fields));
+        let (records, lived) = observing(|| run_on(Method::Queue, &case(&fields), TRIALS));
         for property in checked.judged.iter() {
             if checked.verdict(property) == Verdict::Holds {
                 holding[property as usize] += 1;

@@ -128,13 +128,15 @@ fn run_on(method: Method, case: &Case, trials: u64) -> Vec<Record> {
     served(method, case, trials).into_iter().map(|(record, _)| record).collect()
 }
 
-/// Trials on the event queue.
+/// Trials on the engine that `sim` would pick.
 fn trials(count: u64, fields: &str) -> Vec<Record> {
-    run_on(Method::Queue, &case(fields), count)
+    let case = case(fields);
+    run_on(case.family.quickest(&case.model), &case, count)
 }
 
+/// One trial on the event queue.
 fn trial(fields: &str) -> Record {
-    trials(1, fields).remove(0)
+    run_on(Method::Queue, &case(fields), 1).remove(0)
 }
 
 fn trace(fields: &str) -> (Record, Trace) {

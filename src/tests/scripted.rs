@@ -3,11 +3,11 @@
 use super::*;
 use crate::Verdict;
 use crate::protocol::{
-    Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
+    Context, Family, Outcome, Parameters, Profile, Properties, Property, Protocol, Setting,
 };
 use crate::random::Dice;
 
-/// Only the source acts.
+/// Only the source acts, except in `Mixing`.
 #[derive(Clone, Copy)]
 pub(super) struct Scripted(&'static str);
 
@@ -19,8 +19,12 @@ impl Family for Scripted {
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        let scripts = ["Eager", "Watchful", "Patient", "Gambling"];
+        let scripts = ["Eager", "Watchful", "Patient", "Gambling", "Mixing"];
         Self(parameters.choice("script", &scripts).unwrap_or("Eager"))
+    }
+
+    fn profile(&self) -> Profile {
+        Profile::of::<Self>().endless(self.0 == "Mixing")
     }
 
     fn promises(&self, _: &Setting) -> Properties {
@@ -42,6 +46,10 @@ impl Protocol for Scripted {
         match self.0 {
             "Eager" => [3, 1, 2].into_iter().for_each(|id| node.call(NodeId(id), ())),
             "Watchful" => node.watch(NodeId(1)),
+            "Mixing" => {
+                node.call(NodeId(1), ());
+                node.send(NodeId(1), ());
+            }
             "Patient" => {
                 node.watch(NodeId(1));
                 node.set_timer(5);
@@ -53,7 +61,18 @@ impl Protocol for Scripted {
         }
     }
 
-    fn on_request(&self, _: &mut (), _: NodeId, _: &(), _: &mut impl Context<Self>) {}
+    fn on_request(&self, _: &mut (), _: NodeId, _: &(), node: &mut impl Context<Self>) {
+        if self.0 == "Mixing" {
+            node.tell(NodeId(2), ());
+        }
+    }
+
+    /// It shows whether the bare message has overtaken the request.
+    fn on_message(&self, _: &mut (), _: NodeId, _: &(), node: &mut impl Context<Self>) {
+        if !node.has_rumor() {
+            node.tell(NodeId(2), ());
+        }
+    }
 
     fn on_outcome(
         &self,
@@ -194,4 +213,10 @@ fn the_search_tries_every_seed_if_a_node_rolls_dice_against_its_familys_word() {
     assert!(trial(fields).broken.is_empty(), "the first seed alone would show nothing");
     let checked = checked_with(Effort { trials: 100, ..SEARCH }, fields);
     assert!(checked.is_broken(Property::AllInformed));
+}
+
+#[test]
+fn an_endless_protocol_that_ever_tells_has_one_order_of_ties_from_its_start() {
+    // The request waits for the departures of its instant, and so arrives after the message.
+    assert_eq!(trial("protocol: Scripted(script: Mixing), nodes: 3").requests, 3);
 }

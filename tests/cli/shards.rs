@@ -178,3 +178,20 @@ fn opens_whole(format: &str) {
     assert!(desk.column("merged/trials.csv", "messages").iter().all(String::is_empty));
     assert!(!desk.column("anew/trials.csv", "messages").iter().any(String::is_empty));
 }
+
+/// In the fixture, `Pull` under `LogP()` has counted a third request in the closing instant.
+#[test]
+fn trials_of_an_earlier_count_merge_as_they_were_and_are_not_resumed() {
+    let desk = Desk::with("");
+    desk.copy("tests/fixtures/closing-instant", ".");
+    let requests = |folder: &str| desk.column(&format!("{folder}/trials.csv"), "requests").concat();
+    desk.sim("merge shard-0-of-2 shard-1-of-2 --out merged").exits(0);
+    assert_eq!(requests("merged"), "22331111");
+
+    desk.sim("stored.ron --shard 1/2 --out new").exits(0);
+    let mixed = desk.sim("merge shard-0-of-2 new --out mixed").exits(2);
+    mixed.says("revision 2 of the rules for Pull, not 1");
+    let resumed = desk.sim("stored.ron --resume --out merged").exits(0);
+    resumed.says("revision 1 of the rules for Pull, not 2").says("with 6 trials already done");
+    assert_eq!(requests("merged"), "22221111");
+}

@@ -5,6 +5,7 @@ mod as_the_command;
 mod control;
 #[cfg(feature = "cli")]
 mod first_release;
+mod made_at_run_time;
 #[cfg(feature = "cli")]
 mod revisions;
 #[cfg(feature = "cli")]

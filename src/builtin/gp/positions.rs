@@ -10,7 +10,7 @@ const EXPONENT_BITS: u32 = 8;
 ///
 /// Both numbers share one word, which may follow a packet's header without padding. That keeps an
 /// event at 32 bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, packed(4))]
 pub(crate) struct Positions(u64);
 
@@ -29,11 +29,6 @@ impl Positions {
     #[inline]
     pub fn exponent(self) -> u32 {
         (self.0 % (1 << EXPONENT_BITS)) as u32
-    }
-
-    /// It sorts as the positions do.
-    pub fn as_word(self) -> u64 {
-        self.0
     }
 
     /// All but the first.

@@ -71,7 +71,7 @@ impl<const THOROUGH: bool> Repairing<THOROUGH> {
             Role::Holder => THOROUGH,
             Role::Boss => false,
         };
-        while let Some((boss, positions)) = duties.take_due_report(is_open) {
+        while let Some((boss, positions)) = duties.take_due_report(node.id(), is_open) {
             node.send(boss, List { shuffle: (), positions });
         }
         duties.release_if_none();

@@ -4,10 +4,11 @@
 //! that end at it, so by the mixing lemma the top scorer has a third of the assumed
 //! live nodes within reach of its flood.
 
-use super::graph::Graph;
+use super::graph::BlockGraph;
 use super::request::{Label, Score};
 use super::{
-    Assumptions, Edge, FirstHalf, Member, Opening, Phase, Request, Timetable, tolerant_ceil,
+    Assumptions, FirstHalf, Member, Opening, OpeningPhase, Request, Timetable, TreeEdge,
+    tolerant_ceil,
 };
 use crate::bits::ceil_log2;
 use crate::protocol::{Colour, Context, Family, NodeId, Parameters, Profile, Properties, Setting};
@@ -61,11 +62,11 @@ impl Family for Expander {
     fn install(&self, nodes: u32, stored: Dice) -> impl Fn(Dice) -> Self::Protocol {
         let (block_size, blocks, degree) = self.dimensions(nodes);
         let (graph, radius) = if blocks == degree {
-            (Graph::Complete { blocks }, 1)
+            (BlockGraph::Complete { blocks }, 1)
         } else {
             let growth =
                 libm::log(self.assumptions.live * f64::from(blocks) / 6.0) / libm::log(16.0 / 9.0);
-            (Graph::expander(blocks, degree, stored), 1 + tolerant_ceil(growth))
+            (BlockGraph::expander(blocks, degree, stored), 1 + tolerant_ceil(growth))
         };
         Opening::install(
             Leaders { nodes, block_size, degree, radius, graph },
@@ -87,11 +88,11 @@ pub(crate) struct Leaders {
     degree: u32,
     /// The number of sweeps over all edges, in scoring and again in flooding.
     radius: u32,
-    graph: Graph,
+    graph: BlockGraph,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Step {
+pub(crate) enum LeaderStep {
     /// The lowest live node of each block calls the others, and so becomes their leader.
     Elect,
     /// Each leader finds the leaders of the neighbouring blocks.
@@ -117,25 +118,27 @@ impl Leaders {
 }
 
 impl FirstHalf for Leaders {
-    type Phase = Step;
+    type OwnPhase = LeaderStep;
     type State = Leader;
 
-    fn timetable(&self) -> (Timetable<Step>, u32) {
+    fn timetable(&self) -> (Timetable<LeaderStep>, u32) {
         let slots = self.degree * self.radius;
-        let mut steps =
-            vec![(Step::Elect, self.block_size), (Step::Find, self.degree * self.block_size)];
-        steps.extend((0..self.radius).map(|_| (Step::Score, self.degree)));
-        steps.push((Step::Flood, slots));
-        (steps.into_iter().map(|(step, rounds)| (Phase::Own(step), rounds)).collect(), slots)
+        let mut steps = vec![
+            (LeaderStep::Elect, self.block_size),
+            (LeaderStep::Find, self.degree * self.block_size),
+        ];
+        steps.extend((0..self.radius).map(|_| (LeaderStep::Score, self.degree)));
+        steps.push((LeaderStep::Flood, slots));
+        (steps.into_iter().map(|(step, rounds)| (OpeningPhase::Own(step), rounds)).collect(), slots)
     }
 
-    fn enter(&self, phase: Phase<Step>, member: &mut Member<Self>) {
+    fn enter(&self, phase: OpeningPhase<LeaderStep>, member: &mut Member<Self>) {
         match phase {
-            Phase::Own(Step::Find) => {
+            OpeningPhase::Own(LeaderStep::Find) => {
                 member.own =
                     Leader { neighbours: vec![None; self.degree as usize], received: 1.0.into() }
             }
-            Phase::Own(Step::Score | Step::Flood) => {
+            OpeningPhase::Own(LeaderStep::Score | LeaderStep::Flood) => {
                 member.label.score = std::mem::take(&mut member.own.received)
             }
             _ => {}
@@ -144,7 +147,7 @@ impl FirstHalf for Leaders {
 
     fn act(
         &self,
-        step: Step,
+        step: LeaderStep,
         round: u32,
         member: &mut Member<Self>,
         node: &mut impl Context<Opening<Self>>,
@@ -153,13 +156,13 @@ impl FirstHalf for Leaders {
         let block = node.id().0 / self.block_size;
         let neighbour = |edge: u32| member.own.neighbours[edge as usize];
         match step {
-            Step::Elect => {
+            LeaderStep::Elect => {
                 member.label = Label { id: Reverse(me), ..member.label };
                 if let Some(other) = self.id(block, round).filter(|&other| other > me) {
                     node.call(other, Request::Elect);
                 }
             }
-            Step::Find => {
+            LeaderStep::Find => {
                 let edge = round / self.block_size;
                 match self
                     .id(self.graph.neighbour(block, edge), round % self.block_size)
@@ -172,12 +175,12 @@ impl FirstHalf for Leaders {
                     None => {}
                 }
             }
-            Step::Score => match neighbour(round) {
+            LeaderStep::Score => match neighbour(round) {
                 Some(other) if other == me => member.own.received += member.label.score,
                 Some(other) => node.call(other, Request::Score(member.label.score)),
                 None => {}
             },
-            Step::Flood => {
+            LeaderStep::Flood => {
                 if let Some(other) = neighbour(round % self.degree).filter(|&other| other != me) {
                     node.call(other, Request::Adopt { label: member.label, slot: round });
                 }
@@ -191,7 +194,7 @@ impl FirstHalf for Leaders {
             Request::Score(score) => member.own.received += score,
             Request::Adopt { label, slot } if label > member.label => {
                 member.label = label;
-                member.parent = Some(Edge { node: caller, slot });
+                member.parent = Some(TreeEdge { node: caller, slot });
             }
             _ => {}
         }

@@ -7,7 +7,7 @@ const STEPS: usize = 200;
 
 /// A regular graph as a list of permutations, so that no block is called twice along one edge
 /// number.
-pub(super) enum Graph {
+pub(super) enum BlockGraph {
     /// All cyclic shifts.
     Complete {
         blocks: u32,
@@ -15,7 +15,7 @@ pub(super) enum Graph {
     Sparse(Vec<Vec<u32>>),
 }
 
-impl Graph {
+impl BlockGraph {
     /// Random permutations and their inverses, redrawn until all eigenvalues but the top one are
     /// within 2√degree.
     pub fn expander(blocks: u32, degree: u32, mut dice: Dice) -> Self {

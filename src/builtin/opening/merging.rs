@@ -4,7 +4,9 @@
 //! the whole network to its fuller half again and again gives a chain of dense blocks,
 //! and each of those ends up with a single tree over its live nodes.
 
-use super::{Assumptions, Edge, FirstHalf, Member, Opening, Phase, Ranks, Request, Timetable};
+use super::{
+    Assumptions, FirstHalf, Member, Opening, OpeningPhase, Ranks, Request, Timetable, TreeEdge,
+};
 use crate::bits::ceil_log2;
 use crate::protocol::{Colour, Context, Family, NodeId, Parameters, Profile, Properties, Setting};
 use crate::random::Dice;
@@ -56,7 +58,7 @@ pub(crate) struct Blocks {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Step {
+pub(crate) enum BlockStep {
     /// Takes no time: the roots of dense trees rank themselves.
     Rank { level: u32 },
     /// The ranked nodes on one side call all of the partner block.
@@ -64,17 +66,19 @@ pub(crate) enum Step {
 }
 
 impl FirstHalf for Blocks {
-    type Phase = Step;
+    type OwnPhase = BlockStep;
     type State = ();
 
-    fn timetable(&self) -> (Timetable<Step>, u32) {
+    fn timetable(&self) -> (Timetable<BlockStep>, u32) {
         let level = |level: u32| {
             let slots = level * self.sparseness;
-            let scan = |from_right| (Phase::Own(Step::Scan { level, from_right }), self.sparseness);
+            let scan = |from_right| {
+                (OpeningPhase::Own(BlockStep::Scan { level, from_right }), self.sparseness)
+            };
             [
-                (Phase::Count, slots),
-                (Phase::Own(Step::Rank { level }), 0),
-                (Phase::HandDown { rumor: false }, slots),
+                (OpeningPhase::Count, slots),
+                (OpeningPhase::Own(BlockStep::Rank { level }), 0),
+                (OpeningPhase::HandDown { rumor: false }, slots),
                 scan(false),
                 scan(true),
             ]
@@ -82,8 +86,8 @@ impl FirstHalf for Blocks {
         ((0..self.levels).flat_map(level).collect(), self.levels * self.sparseness)
     }
 
-    fn enter(&self, phase: Phase<Step>, member: &mut Member<Self>) {
-        if let Phase::Own(Step::Rank { level }) = phase
+    fn enter(&self, phase: OpeningPhase<BlockStep>, member: &mut Member<Self>) {
+        if let OpeningPhase::Own(BlockStep::Rank { level }) = phase
             && member.parent.is_none()
             && u64::from(member.sum) * u64::from(self.sparseness) >= 1 << level
         {
@@ -93,12 +97,13 @@ impl FirstHalf for Blocks {
 
     fn act(
         &self,
-        step: Step,
+        step: BlockStep,
         round: u32,
         member: &mut Member<Self>,
         node: &mut impl Context<Opening<Self>>,
     ) {
-        let (Step::Scan { level, from_right }, Some(Ranks { first, total })) = (step, member.ranks)
+        let (BlockStep::Scan { level, from_right }, Some(Ranks { first, total })) =
+            (step, member.ranks)
         else {
             return;
         };
@@ -114,7 +119,7 @@ impl FirstHalf for Blocks {
     fn hear(&self, caller: NodeId, request: &Request, member: &mut Member<Self>) {
         if let Request::Adopt { slot, .. } = *request {
             member.ranks = None;
-            member.parent = Some(Edge { node: caller, slot });
+            member.parent = Some(TreeEdge { node: caller, slot });
         }
     }
 }

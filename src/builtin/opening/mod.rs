@@ -53,7 +53,7 @@ fn tolerant_ceil(value: f64) -> u32 {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Phase<Own> {
+pub(crate) enum OpeningPhase<Own> {
     /// One of the first half's own.
     Own(Own),
     /// Each node tells its parent the weight of its subtree.
@@ -67,23 +67,23 @@ pub(crate) enum Phase<Own> {
 }
 
 /// A phase and its length in rounds.
-type Timetable<Own> = Vec<(Phase<Own>, u32)>;
+type Timetable<Own> = Vec<(OpeningPhase<Own>, u32)>;
 
 /// How a protocol builds its trees.
 pub(crate) trait FirstHalf: Send + Sync + Sized + 'static {
-    type Phase: Copy + Send + Sync;
+    type OwnPhase: Copy + Send + Sync;
     type State: Data + Default;
 
     /// Its phases, and the number of slots in the trees that they leave.
-    fn timetable(&self) -> (Timetable<Self::Phase>, u32);
+    fn timetable(&self) -> (Timetable<Self::OwnPhase>, u32);
 
     /// Called on entering any phase, even one of no rounds.
-    fn enter(&self, phase: Phase<Self::Phase>, member: &mut Member<Self>);
+    fn enter(&self, phase: OpeningPhase<Self::OwnPhase>, member: &mut Member<Self>);
 
     /// Acts in one round of its own phases.
     fn act(
         &self,
-        phase: Self::Phase,
+        phase: Self::OwnPhase,
         round: u32,
         member: &mut Member<Self>,
         node: &mut impl Context<Opening<Self>>,
@@ -98,7 +98,7 @@ pub(crate) trait FirstHalf: Send + Sync + Sized + 'static {
 
 /// An edge of a tree, seen from one end. Slots grow from the root downwards.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Edge {
+struct TreeEdge {
     node: NodeId,
     slot: u32,
 }
@@ -125,15 +125,15 @@ pub(crate) struct MemberState<Own> {
     weight: u32,
     sum: u32,
     label: Label,
-    parent: Option<Edge>,
+    parent: Option<TreeEdge>,
     /// Each with the weight of its subtree.
-    children: Vec<(Edge, u32)>,
+    children: Vec<(TreeEdge, u32)>,
     ranks: Option<Ranks>,
 }
 
 pub(crate) struct Plan<F: FirstHalf> {
     first_half: F,
-    timetable: Timetable<F::Phase>,
+    timetable: Timetable<F::OwnPhase>,
     nodes: u32,
     least_live: u32,
     round: f64,
@@ -151,10 +151,10 @@ impl<F: FirstHalf> Opening<F> {
     ) -> impl Fn(crate::random::Dice) -> Self {
         let (mut timetable, slots) = first_half.timetable();
         timetable.extend([
-            (Phase::Count, slots),
-            (Phase::Claim, 1),
-            (Phase::HandDown { rumor: true }, slots),
-            (Phase::Share, nodes),
+            (OpeningPhase::Count, slots),
+            (OpeningPhase::Claim, 1),
+            (OpeningPhase::HandDown { rumor: true }, slots),
+            (OpeningPhase::Share, nodes),
         ]);
         let least_live = assumptions.least_live(nodes);
         let widths = Widths::new(nodes, slots, labelled);
@@ -171,7 +171,7 @@ impl<F: FirstHalf> Opening<F> {
 
     fn enter(&self, member: &mut Member<F>) {
         let (phase, _) = self.0.timetable[member.phase as usize];
-        if let Phase::Count = phase {
+        if let OpeningPhase::Count = phase {
             member.children.clear();
             (member.ranks, member.sum) = (None, member.weight);
         }
@@ -195,8 +195,8 @@ impl<F: FirstHalf> Opening<F> {
         let (phase, length) = self.0.timetable[member.phase as usize];
         let round = member.round;
         match phase {
-            Phase::Own(phase) => self.0.first_half.act(phase, round, member, node),
-            Phase::Count => {
+            OpeningPhase::Own(phase) => self.0.first_half.act(phase, round, member, node),
+            OpeningPhase::Count => {
                 let turn = member
                     .parent
                     .and_then(|parent| Some((parent, length.checked_sub(parent.slot + 1)?)));
@@ -210,21 +210,21 @@ impl<F: FirstHalf> Opening<F> {
                 }
                 return length;
             }
-            Phase::Claim
+            OpeningPhase::Claim
                 if member.parent.is_some()
                     || 3 * u64::from(member.sum) < self.0.least_live.into() => {}
-            Phase::Claim if node.id() != NodeId::SOURCE => {
+            OpeningPhase::Claim if node.id() != NodeId::SOURCE => {
                 node.call(NodeId::SOURCE, Request::Claim)
             }
-            Phase::Claim => {
+            OpeningPhase::Claim => {
                 if member.grant() {
                     member.rank_own_tree();
                 }
             }
-            Phase::HandDown { rumor } => {
+            OpeningPhase::HandDown { rumor } => {
                 return self.hand_down(round, rumor, member, node).min(length);
             }
-            Phase::Share => match self.share(round, member, node.id()) {
+            OpeningPhase::Share => match self.share(round, member, node.id()) {
                 Some(target) => node.call(target, Request::Rumor),
                 None => member.retired = true,
             },
@@ -307,7 +307,7 @@ impl<F: FirstHalf> Protocol for Opening<F> {
         match *request {
             Request::Claim => return member.grant(),
             Request::Sum { label, slot, sum } if label == member.label => {
-                member.children.push((Edge { node: caller, slot }, sum));
+                member.children.push((TreeEdge { node: caller, slot }, sum));
                 member.sum = self.add(member.sum, sum);
             }
             Request::Ranks { ranks, .. } => member.ranks = Some(ranks),

@@ -12,14 +12,14 @@ pub(crate) struct Counterexample {
     pub breaks_promise: bool,
     /// Crashed before the start.
     pub crashed: Vec<NodeId>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<StoryStep>,
     pub conclusion: String,
     /// The live nodes without the rumor after the last step.
     pub uninformed: Vec<NodeId>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Step {
+pub(crate) struct StoryStep {
     pub text: String,
     pub kind: StepKind,
     /// Where it happens.
@@ -31,7 +31,7 @@ pub(crate) struct Step {
     pub calls: Vec<(NodeId, NodeId)>,
 }
 
-impl Step {
+impl StoryStep {
     pub(super) fn new(kind: StepKind, node: NodeId, text: String) -> Self {
         Self { text, kind, node, origin: None, informs: false, calls: Vec::new() }
     }

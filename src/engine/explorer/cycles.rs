@@ -9,7 +9,7 @@ const SHORTENING_BUDGET: usize = 2_000_000;
 
 /// States are numbered breadth first, and get their edges in that order.
 #[derive(Default)]
-pub(super) struct Graph {
+pub(super) struct StateGraph {
     parents: Vec<u32>,
     all_informed: Vec<bool>,
     crashed: Vec<u16>,
@@ -38,7 +38,7 @@ struct Components {
     has_hope: Vec<bool>,
 }
 
-impl Graph {
+impl StateGraph {
     pub fn add_state(&mut self, parent: Option<u32>, all_informed: bool, crashed: u16) {
         self.crashed.push(crashed);
         self.parents.push(parent.unwrap_or(NONE));
@@ -225,7 +225,7 @@ mod tests {
             edges in prop::collection::vec(prop::collection::vec(0..9u32, 0..3), 9),
             goal in 0..9usize,
         ) {
-            let mut graph = Graph::default();
+            let mut graph = StateGraph::default();
             let mut reaches = [[false; 9]; 9];
             for (state, successors) in edges.iter().enumerate() {
                 graph.add_state(None, state == goal, 0);

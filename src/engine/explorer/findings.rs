@@ -3,7 +3,7 @@
 use super::counterexample::Counterexample;
 use super::crash_sets::CrashSets;
 use crate::protocol::{Properties, Property};
-use crate::random::Snag;
+use crate::random::DiceObstacle;
 use std::ops::Range;
 
 /// Where a search of one crash set gives up.
@@ -41,7 +41,7 @@ pub(crate) struct Findings {
     /// Whether a search gave up.
     pub is_cut: bool,
     /// Why it did, if that was over the dice.
-    pub snag: Option<Snag>,
+    pub obstacle: Option<DiceObstacle>,
     /// Whether a node has rolled its dice, so that another trial could give other findings.
     pub has_rolled_dice: bool,
     /// Promised for at least one crash set.
@@ -58,7 +58,7 @@ impl Findings {
         self.states += other.states;
         self.open_ended_states += other.open_ended_states;
         self.is_cut |= other.is_cut;
-        self.snag = self.snag.or(other.snag);
+        self.obstacle = self.obstacle.or(other.obstacle);
         self.has_rolled_dice |= other.has_rolled_dice;
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;

@@ -35,9 +35,9 @@ pub(super) fn for_every_setup(limits: Limits, search: &dyn Fn(Dice) -> Findings)
         found.counterexamples.iter_mut().flatten().for_each(|found| found.setup = tape.answers());
         findings.absorb(found);
         let is_last = findings.is_cut || !tape.advance();
-        findings.snag = findings.snag.or(tape.snag());
+        findings.obstacle = findings.obstacle.or(tape.obstacle());
         let is_too_long = !is_last && findings.open_ended_states > limits.states_in_all();
-        findings.is_cut |= is_too_long || findings.snag.is_some();
+        findings.is_cut |= is_too_long || findings.obstacle.is_some();
         if is_last || findings.is_cut {
             return findings;
         }
@@ -85,5 +85,5 @@ pub(super) fn explore<'a>(
         }
     }
     let has_rolled_dice = stepper.handlers.surroundings.has_rolled_dice;
-    Findings { has_rolled_dice, snag: stepper.snag(), ..findings }
+    Findings { has_rolled_dice, obstacle: stepper.obstacle(), ..findings }
 }

@@ -1,6 +1,6 @@
 //! Searching the orders of events for one crash set.
 
-use super::cycles::Graph;
+use super::cycles::StateGraph;
 use super::findings::Limits;
 use super::item::Item;
 use super::moves::Move;
@@ -63,8 +63,8 @@ pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Sea
             all
         });
     }
-    // The tape has stopped half way, and its snags are those of whole runs.
-    if searched.is_none() || stepper.snag().is_some() {
+    // The tape has stopped half way, and its obstacles are those of whole runs.
+    if searched.is_none() || stepper.obstacle().is_some() {
         stepper.change_tape(Tape::default());
         return None;
     }
@@ -134,11 +134,14 @@ pub(super) fn every_order(
     supervisor: &dyn Supervisor,
 ) -> Searched {
     let mut visited = Visited::new(stepper.model.nodes);
-    let mut graph = Graph::default();
+    let mut graph = StateGraph::default();
     let mut roots = Vec::new();
     let mut witnesses = Vec::new();
     let mut violated = Properties::NONE;
-    let mut discover = |stepper: &Stepper, visited: &mut Visited, graph: &mut Graph, parent| {
+    let mut discover = |stepper: &Stepper,
+                        visited: &mut Visited,
+                        graph: &mut StateGraph,
+                        parent| {
         let (number, is_new) = visited.insert(&stepper.state);
         if is_new {
             graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
@@ -150,11 +153,11 @@ pub(super) fn every_order(
     };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
     // state.
-    let is_over = |stepper: &Stepper, visited: &Visited, graph: &Graph| {
+    let is_over = |stepper: &Stepper, visited: &Visited, graph: &StateGraph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
             || supervisor.is_stopped()
-            || stepper.snag().is_some()
+            || stepper.obstacle().is_some()
     };
 
     for set in first_crashes(stepper, crashed) {
@@ -190,7 +193,7 @@ pub(super) fn every_order(
         graph.finish_state();
     }
 
-    if stepper.snag().is_some() {
+    if stepper.obstacle().is_some() {
         return Searched { states: visited.len() as u64, is_cut: true, violations: Vec::new() };
     }
 

@@ -7,7 +7,7 @@ use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Leg, Model};
 use crate::node::{Handlers, Input, NewCall, Packet, Program, Status};
 use crate::protocol::{NodeId, Properties, Property};
-use crate::random::{Answer, Snag, Tape};
+use crate::random::{Answer, DiceObstacle, Tape};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -78,8 +78,8 @@ impl<'a> Stepper<'a> {
         self.tape().map_or_else(Vec::new, Tape::answers)
     }
 
-    pub fn snag(&self) -> Option<Snag> {
-        self.tape()?.snag()
+    pub fn obstacle(&self) -> Option<DiceObstacle> {
+        self.tape()?.obstacle()
     }
 
     pub fn item(&self, number: u32) -> &Item {

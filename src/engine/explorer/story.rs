@@ -1,6 +1,6 @@
 //! Telling a way to a violation as a counterexample.
 
-use super::counterexample::{Counterexample, Step, StepKind};
+use super::counterexample::{Counterexample, StepKind, StoryStep};
 use super::moves::Move;
 use super::search::Path;
 use super::stepper::{Act, Stepper};
@@ -19,7 +19,7 @@ fn list(nodes: &[NodeId]) -> String {
 /// The steps so far, and what is still under way from them.
 #[derive(Default)]
 struct Teller {
-    steps: Vec<Step>,
+    steps: Vec<StoryStep>,
     under_way: Vec<(Act, usize)>,
     /// Each call that left.
     calls: Vec<(NodeId, NodeId)>,
@@ -35,14 +35,16 @@ impl Teller {
     }
 
     /// What a move is, told before it is made.
-    fn describe(&mut self, stepper: &Stepper, chosen: Move) -> Step {
+    fn describe(&mut self, stepper: &Stepper, chosen: Move) -> StoryStep {
         let item = match chosen {
-            Move::Crash(id) => return Step::new(StepKind::Crash, id, format!("node {id} crashes")),
+            Move::Crash(id) => {
+                return StoryStep::new(StepKind::Crash, id, format!("node {id} crashes"));
+            }
             Move::ComeUp(id) => {
-                return Step::new(StepKind::Local, id, format!("node {id} comes up"));
+                return StoryStep::new(StepKind::Local, id, format!("node {id} comes up"));
             }
             Move::NextRound => {
-                return Step::new(StepKind::Round, NodeId::SOURCE, "the round ends".into());
+                return StoryStep::new(StepKind::Round, NodeId::SOURCE, "the round ends".into());
             }
             Move::Deliver(number)
             | Move::SleepThrough(number)
@@ -52,40 +54,40 @@ impl Teller {
         };
         let from = item.origin();
         let to = item.node();
-        let local = |text| Step::new(StepKind::Local, to, text);
+        let local = |text| StoryStep::new(StepKind::Local, to, text);
         match item.input {
             Input::Packet(Packet { header, .. }) if matches!(chosen, Move::TimeOut(_)) => {
                 let text = format!("node {} times out waiting for node {}", header.from, header.to);
-                Step::new(StepKind::Failure, header.from, text)
+                StoryStep::new(StepKind::Failure, header.from, text)
             }
             Input::Packet(Packet { leg: Leg::Reply, .. }) if item.queued().is_some() => {
                 local(format!("node {to} sends its reply to node {from}"))
             }
             _ if item.queued().is_some() => local(format!("node {to} is ready")),
-            Input::Packet(Packet { leg: Leg::Request, .. }) => Step {
+            Input::Packet(Packet { leg: Leg::Request, .. }) => StoryStep {
                 origin: self.take_origin(Act::Calls(from, to), from),
                 ..arrival(chosen, "request", StepKind::Request, from, to)
             },
-            Input::Packet(Packet { leg: Leg::Tell, .. }) => Step {
+            Input::Packet(Packet { leg: Leg::Tell, .. }) => StoryStep {
                 origin: self.take_origin(Act::Tells(from, to), from),
                 ..arrival(chosen, "tell", StepKind::Message, from, to)
             },
-            Input::Packet(Packet { leg: Leg::Message, .. }) => Step {
+            Input::Packet(Packet { leg: Leg::Message, .. }) => StoryStep {
                 origin: self.take_origin(Act::Messages(from, to), from),
                 ..arrival(chosen, "message", StepKind::Message, from, to)
             },
             Input::Packet(Packet { leg: Leg::Reply, .. }) => {
-                let is_answer = |step: &Step| {
+                let is_answer = |step: &StoryStep| {
                     step.kind == StepKind::Request
                         && step.node == from
                         && step.origin.is_some_and(|(caller, _)| caller == to)
                 };
                 let origin = self.steps.iter().rposition(is_answer).map(|step| (from, step));
-                Step { origin, ..arrival(chosen, "reply", StepKind::Reply, from, to) }
+                StoryStep { origin, ..arrival(chosen, "reply", StepKind::Reply, from, to) }
             }
             Input::Failure(_) => {
                 let text = format!("node {to} learns that its call to node {from} failed");
-                Step::new(StepKind::Failure, to, text)
+                StoryStep::new(StepKind::Failure, to, text)
             }
             Input::Start(_) => local(format!("node {to} starts")),
             Input::Idle(_) => local(format!("node {to} is idle")),
@@ -97,7 +99,7 @@ impl Teller {
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add(&mut self, mut step: Step, stepper: &mut Stepper) {
+    fn add(&mut self, mut step: StoryStep, stepper: &mut Stepper) {
         let node = step.node;
         for outcome in stepper.outcomes().iter().skip(self.rolls) {
             step.text += &format!(", rolls {outcome}");
@@ -131,8 +133,8 @@ impl Teller {
 }
 
 /// What becomes of a packet, which is called a `noun`, at the end of its way.
-fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -> Step {
-    let failure = |text| Step::new(StepKind::Failure, to, text);
+fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -> StoryStep {
+    let failure = |text| StoryStep::new(StepKind::Failure, to, text);
     match chosen {
         Move::Lose(_) => failure(format!("the {noun} from node {from} to node {to} is lost")),
         Move::SleepThrough(_) => {
@@ -141,7 +143,7 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
         Move::Miss(_) => {
             failure(format!("node {to} is not up, and misses the {noun} from node {from}"))
         }
-        _ => Step::new(kind, to, format!("node {to} gets the {noun} from node {from}")),
+        _ => StoryStep::new(kind, to, format!("node {to} gets the {noun} from node {from}")),
     }
 }
 
@@ -164,7 +166,7 @@ pub(super) fn tell(
     } else {
         format!("the run starts with {} crashed", list(&path.crashed))
     };
-    teller.add(Step::new(StepKind::Local, NodeId::SOURCE, opening), stepper);
+    teller.add(StoryStep::new(StepKind::Local, NodeId::SOURCE, opening), stepper);
     for &chosen in &path.moves {
         let description = teller.describe(stepper, chosen);
         stepper.apply(chosen);

@@ -38,7 +38,7 @@ pub(super) trait Batch<const N: usize> {
 }
 
 macro_rules! batches_of {
-    ($size:expr, $times:path) => {
+    ($size:expr, $times:path, $times_at_ports:path) => {
         impl Batch<$size> for Headers<$size> {
             #[inline(never)]
             fn times(
@@ -47,7 +47,7 @@ macro_rules! batches_of {
                 begun_at: &[f64; $size],
                 transfer: &[f64; $size],
             ) -> CallTimes<$size> {
-                $times(world, self, begun_at, transfer)
+                $times(world, self, *begun_at, *transfer)
             }
 
             #[inline(never)]
@@ -58,7 +58,7 @@ macro_rules! batches_of {
                 transfer: &[f64; $size],
                 callers: &mut [Clocks; $size],
             ) -> (CallTimes<$size>, [Clocks; $size]) {
-                times_at_ports(world, self, begun_at, transfer, callers)
+                $times_at_ports(world, self, *begun_at, *transfer, callers)
             }
 
             #[inline(never)]
@@ -69,38 +69,30 @@ macro_rules! batches_of {
     };
 }
 
-batches_of!(1, times_of_one);
-batches_of!(SHORT, times);
-batches_of!(FULL, times);
-
-fn times_of_one(
-    world: &World,
-    call: &Headers<1>,
-    begun_at: &[f64; 1],
-    transfer: &[f64; 1],
-) -> CallTimes<1> {
-    Transport::call_times(world, call, *begun_at, *transfer)
-}
+// A single call gains nothing from vectors.
+batches_of!(1, Transport::call_times, Transport::call_times_at_ports);
+batches_of!(SHORT, times, times_at_ports);
+batches_of!(FULL, times, times_at_ports);
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn times<const N: usize>(
     world: &World,
     calls: &Headers<N>,
-    begun_at: &[f64; N],
-    transfer: &[f64; N],
+    begun_at: [f64; N],
+    transfer: [f64; N],
 ) -> CallTimes<N> {
-    Transport::call_times(world, calls, *begun_at, *transfer)
+    Transport::call_times(world, calls, begun_at, transfer)
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn times_at_ports<const N: usize>(
     world: &World,
     calls: &Headers<N>,
-    begun_at: &[f64; N],
-    transfer: &[f64; N],
+    begun_at: [f64; N],
+    transfer: [f64; N],
     callers: &mut [Clocks; N],
 ) -> (CallTimes<N>, [Clocks; N]) {
-    Transport::call_times_at_ports(world, calls, *begun_at, *transfer, callers)
+    Transport::call_times_at_ports(world, calls, begun_at, transfer, callers)
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]

@@ -2,10 +2,10 @@
 //! engine for trials that have no others.
 
 mod batch;
+pub(super) mod epochs;
 mod lane_list;
 mod single_call;
 pub(super) mod typed_queue;
 pub(super) mod walk;
 mod walk_ports;
 mod walk_steps;
-pub(super) mod windows;

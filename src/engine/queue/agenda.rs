@@ -72,7 +72,7 @@ impl Scheduler for Agenda {
         self.queue.push(time, event);
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_alarm(&mut self, alarm: Alarm, time: f64) {
         if self.alarms.time_of(alarm) != Some(time) {
             self.alarms.set(alarm, time);

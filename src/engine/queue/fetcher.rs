@@ -3,8 +3,9 @@
 
 use super::alarms::Alarms;
 use super::preview::Preview;
-use crate::engine::event::{Event, Parcel, Stage};
+use crate::engine::event::{Event, Parcel};
 use crate::engine::trial::Ports;
+use crate::model::Leg;
 use crate::node::{Call, Handlers, Status, ValueId};
 use crate::prefetch::prefetch;
 
@@ -39,20 +40,22 @@ impl Preview<Event> for Fetcher<'_, '_> {
             prefetch(&ports.hosts, node);
         }
         let content = match *event {
-            Event::Parcel(Parcel { packet, stage: Stage::Arrive, .. })
-                if !ports.hosts.is_empty() =>
-            {
-                ports.mailboxes.prefetch(packet.content);
-                packet.content
-            }
             Event::Parcel(Parcel { packet, .. }) => packet.content,
             Event::Failure(Call { content, .. }) | Event::Timeout(Call { content, .. }) => content,
             // The event before it has fetched all else.
-            Event::StartSend(_) | Event::StartReceive(_) => return,
+            Event::StartReceive(_) => return,
+            Event::StartSend(_) => return prefetch(statuses, node),
             _ => ValueId(0),
         };
+        // The next packet that this node posts is likely to take the same place.
+        if !ports.hosts.is_empty() {
+            ports.mailboxes.prefetch(content);
+        }
         prefetch(statuses, node);
-        prefetch(free_at, node);
+        // A bare message seldom leads to work, and each fetch costs a search for its page.
+        if !matches!(event, Event::Parcel(Parcel { packet, .. }) if packet.leg == Leg::Message) {
+            prefetch(free_at, node);
+        }
         handlers.program.prefetch(ValueId(node as u32), content);
         self.alarms.prefetch(node);
     }

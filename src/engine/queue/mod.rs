@@ -17,9 +17,9 @@ pub(super) use preview::Preview;
 pub(super) use radix::{Queue, Ranked};
 
 use super::event::Event;
-use super::setup::Setup;
+use super::setup::{Ended, Setup};
 use super::trace::Tracer;
-use super::trial::{Ended, Trial};
+use super::trial::Trial;
 use crate::node::Program;
 use crate::protocol::NodeId;
 use fetcher::Tables;

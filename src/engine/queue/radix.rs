@@ -45,7 +45,7 @@ pub(in crate::engine) trait Ranked: Clone {
 }
 
 /// The bits of a time, and its event.
-pub(super) type Timed<E> = (u64, E);
+pub(super) type QueueEntry<E> = (u64, E);
 
 #[inline]
 fn bucket(level: usize, digit: usize) -> usize {
@@ -54,7 +54,7 @@ fn bucket(level: usize, digit: usize) -> usize {
 
 /// An event whose time fell among those that were already sorted.
 struct LateEvent<E> {
-    entry: Timed<E>,
+    entry: QueueEntry<E>,
     arrival: u64,
 }
 
@@ -82,7 +82,7 @@ pub(in crate::engine) struct Queue<E> {
     len: usize,
     now: u64,
     /// The events at `now`, by rank, and their number. No other part holds any.
-    present: [Line<Timed<E>>; RANKS],
+    present: [Line<QueueEntry<E>>; RANKS],
     present_len: usize,
     /// No line before this one has any.
     first_rank: usize,
@@ -91,7 +91,7 @@ pub(in crate::engine) struct Queue<E> {
     lone: Option<E>,
     /// Events up to this time are in `opened` or `late_events`, later ones in `buckets`.
     horizon: u64,
-    opened: Vec<Timed<E>>,
+    opened: Vec<QueueEntry<E>>,
     /// The order of `opened`.
     sorter: Sorter,
     /// How many of its tickets have not been previewed.
@@ -105,10 +105,10 @@ pub(in crate::engine) struct Queue<E> {
     /// The time that the buckets' digits are relative to.
     base: u64,
     /// Level by level. `bucket` gives the index.
-    buckets: Box<[Chain<Timed<E>>; BUCKETS]>,
+    buckets: Box<[Chain<QueueEntry<E>>; BUCKETS]>,
     /// For each level, a bit for each bucket in use.
     occupied: [u64; LEVELS],
-    pool: Pool<Timed<E>>,
+    pool: Pool<QueueEntry<E>>,
 }
 
 impl<E: Ranked> Queue<E> {
@@ -199,7 +199,7 @@ impl<E: Ranked> Queue<E> {
     }
 
     #[inline(always)]
-    fn file(&mut self, entry: Timed<E>) {
+    fn file(&mut self, entry: QueueEntry<E>) {
         let level = ((entry.0 ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.0 >> (level * DIGIT_BITS)) as usize % DIGITS;
         self.occupied[level as usize] |= 1 << digit;
@@ -207,13 +207,13 @@ impl<E: Ranked> Queue<E> {
     }
 
     #[inline(never)]
-    fn push_late(&mut self, entry: Timed<E>) {
+    fn push_late(&mut self, entry: QueueEntry<E>) {
         self.late_so_far += 1;
         self.late_events.push(LateEvent { entry, arrival: self.late_so_far });
     }
 
     #[inline(always)]
-    fn line_up(&mut self, entry: Timed<E>) {
+    fn line_up(&mut self, entry: QueueEntry<E>) {
         self.present_len += 1;
         let rank = entry.1.rank();
         self.first_rank = self.first_rank.min(rank);
@@ -419,7 +419,7 @@ impl<E: Ranked> Queue<E> {
     }
 
     #[inline(always)]
-    fn empty_bucket(&mut self, level: usize, digit: usize, put: impl Fn(&mut Self, Timed<E>)) {
+    fn empty_bucket(&mut self, level: usize, digit: usize, put: impl Fn(&mut Self, QueueEntry<E>)) {
         while let Some(mut chunk) = self.buckets[bucket(level, digit)].take_chunk() {
             for entry in chunk.drain(..) {
                 put(self, entry);

@@ -97,7 +97,9 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
     }
 
     fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {
-        self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
+        if self.world.outages.victims.contains(crashed) {
+            self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
+        }
     }
 }
 

@@ -17,10 +17,10 @@ mod way;
 pub(super) use ports::{HostPorts, Ports};
 
 use super::event::{Event, Parcel, Scheduler, Stage};
-use super::monitor::{Ending, Monitor, Record};
+use super::monitor::{Ending, Monitor};
 use super::requests::Requests;
 use super::rounds::Round;
-use super::setup::Setup;
+use super::setup::{Ended, Setup};
 use super::trace::{CallEnd, Tracer};
 use super::watchdog::Watchdog;
 use crate::model::{Feature, Header, Transport, World};
@@ -66,13 +66,6 @@ pub(super) struct Trial<'a, S> {
     tracer: Option<&'a mut Tracer>,
 }
 
-/// A trial that was not interrupted.
-pub(super) struct Ended {
-    pub record: Record,
-    /// Whether it changed its order of ties on the way. See [`Trial::may_depart_ahead`].
-    pub has_mixed_orders: bool,
-}
-
 impl<'a, S: Scheduler> Trial<'a, S> {
     /// Goes to time 0, and lets the nodes start.
     pub fn start(
@@ -111,8 +104,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         trial.close_if_done();
         trial.schedule_outages();
         let starters = if setup.has(Feature::JointStart) { nodes } else { 1 };
-        for id in (0..starters).map(NodeId).filter(|&id| world.outages.spell_at(id, 0.0).is_none())
-        {
+        let is_up = |&id: &NodeId| world.outages.spell_at(id, 0.0).is_none();
+        for id in (0..starters).map(NodeId).filter(is_up) {
             trial.step(&Input::Start(id));
             if trial.watchdog.is_after_burst() && trial.check_limits().is_break() {
                 break;
@@ -181,8 +174,13 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             Event::StartSend(node) => !self.ports.is_next_send(node, time),
             _ => false,
         };
-        let may_be_dead = self.setup.has(Feature::MidrunCrashes);
-        is_stale || (may_be_dead && self.world.outages.has_died(event.node(), time))
+        is_stale || (self.setup.has(Feature::MidrunCrashes) && self.finds_node_dead(time, event))
+    }
+
+    fn finds_node_dead(&self, time: f64, event: &Event) -> bool {
+        // That a packet's receiver will be up was known when it departed.
+        !matches!(event, Event::Parcel(Parcel { stage: Stage::Arrive, .. }))
+            && self.world.outages.has_died(event.node(), time)
     }
 
     fn discard(&mut self, event: &Event) {

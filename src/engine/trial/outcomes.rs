@@ -79,7 +79,8 @@ impl<S: Scheduler> Trial<'_, S> {
     /// Lets a deadline give way to a reply that only rounding makes late.
     #[inline]
     pub(super) fn allow_for_rounding(&mut self, packet: Packet, due_at: f64) {
-        if packet.leg == Leg::Reply
+        if self.keeps_deadlines()
+            && packet.leg == Leg::Reply
             && let Some(deadline) = self.deadlines.of_open_calls.get_mut(&packet.header)
         {
             *deadline = Transport::deadline(*deadline, due_at);

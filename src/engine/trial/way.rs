@@ -109,12 +109,12 @@ impl<S: Scheduler> Trial<'_, S> {
         if sets_failure {
             self.set_failure(packet, fails_at);
         }
+        self.allow_for_rounding(packet, flight.arrives_at);
 
         let parcel = Parcel { packet, stage: Stage::Arrive, fails_at };
         if leg == Leg::Reply && !self.has_ports() {
             self.return_reply(parcel, flight);
         } else if flight.is_delivered {
-            self.allow_for_rounding(packet, flight.arrives_at);
             self.scheduler.schedule(flight.arrives_at, Event::Parcel(parcel));
         } else {
             self.forget(packet.content);

@@ -74,9 +74,9 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
         sheet.explain(LegendKey::line(text, pen));
     }
     let probability = case.theory.probability(case.nodes);
-    if let Some((name, rounds)) = case.theory.bound.as_ref().filter(|_| probability > 0.0) {
+    if let Some((name, rounds)) = case.theory.bound.filter(|_| probability > 0.0) {
         let surely = theory::how_surely(probability, probability);
-        sheet.note(format!("{name} bounds it by {} rounds {surely}.", rounded(*rounds, 4)));
+        sheet.note(format!("{name} bounds it by {} rounds {surely}.", rounded(rounds, 4)));
         sheet.note(theory::SOURCE);
     }
     let first = bins[0].0;

@@ -1,6 +1,7 @@
 //! The cases of a chart, sorted into its panels, series and places along x.
 
 use crate::metrics::Summary;
+use crate::protocol::Look;
 use crate::report::draw::{Drawing, Panel, Sheet, Style};
 use crate::report::{Report, table, with_unit};
 use crate::scenario::chart::ChartOptions;
@@ -80,7 +81,7 @@ impl<'a> Layout<'a> {
         options: &'a ChartOptions,
     ) -> Self {
         let Arrangement { x, series_are_x, panels, columns, .. } = arrangement;
-        let series = series(arrangement, options);
+        let series = series(report, arrangement, options);
 
         // Whole rows and columns are left out, so that the grid stays one.
         let some = |count: usize, most| thin(&Vec::from_iter(0..count), most);
@@ -176,11 +177,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn series(arrangement: &Arrangement, options: &ChartOptions) -> Vec<Series> {
+fn series(report: &Report, arrangement: &Arrangement, options: &ChartOptions) -> Vec<Series> {
     let names = &arrangement.series.names;
     let count = names.len().min(MAX_SERIES);
     let styles = match &arrangement.protocols {
-        Some(protocols) => Style::of_protocols(&protocols[..count]),
+        Some(protocols) => Style::of_protocols(protocols[..count].iter().map(|protocol| {
+            let case = report.scenario.cases.iter().find(|case| case.protocol == *protocol);
+            case.map_or(Look::OUTSIDE, |case| case.look)
+        })),
         None => (0..count).map(Style::numbered).collect(),
     };
     names

@@ -114,7 +114,7 @@ fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Probl
 /// stop.
 fn comparable_time(report: &Report) -> Metric {
     let protocols = report.sweep.protocols();
-    // A merge has no catalog to ask, so a user's protocol is judged by its trials.
+    // A merge cannot ask a user's protocol, so that is judged by its trials.
     let mut has_trailed = vec![false; protocols.values.len()];
     for (summary, &protocol) in report.summaries.iter().zip(&protocols.of_case) {
         // The two means are summed in different orders, so they may differ in their last digits.
@@ -123,12 +123,11 @@ fn comparable_time(report: &Report) -> Metric {
         };
         has_trailed[protocol] |= summary.finished.as_ref().is_some_and(trails);
     }
-    let names = protocols.values.iter().flatten().map(|protocol| protocol.name());
+    let built_in = Catalog::default();
     let mut by_name = indexmap::IndexMap::new();
-    for (name, has_trailed) in names.zip(has_trailed) {
-        *by_name.entry(name).or_insert(false) |= Catalog::built_in_profile(name)
-            .and_then(|profile| profile.awaits_outcomes)
-            .unwrap_or(has_trailed);
+    for (protocol, has_trailed) in protocols.values.iter().flatten().zip(has_trailed) {
+        let known = built_in.profile_of(protocol).and_then(|profile| profile.awaits_outcomes);
+        *by_name.entry(protocol.name()).or_insert(false) |= known.unwrap_or(has_trailed);
     }
     let is_mixed = by_name.values().any(|&trails| trails != by_name[0]);
     if is_mixed { Metric::Spread } else { Metric::Completion }

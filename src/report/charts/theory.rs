@@ -5,6 +5,7 @@ use super::layout::{Layout, PanelCases};
 use crate::analysis::Law;
 use crate::metrics::{Figure, Metric, Statistic};
 use crate::report::draw::{Dash, GREY, INK, LegendKey, Mark, Marker, Pen, Sheet};
+use crate::scenario::Theorem;
 use indexmap::{IndexMap, IndexSet};
 
 /// An exact law takes up to a tenth of a second, so only a sweep of readable size gets them.
@@ -27,9 +28,9 @@ pub(super) fn exact_mean(layout: &Layout, case: usize, figure: Figure) -> Option
 }
 
 /// The bound of a case, which is one on both of its times. It may hold with probability 0.
-fn stated<'a>(layout: &Layout<'a>, case: usize, figure: Figure) -> Option<&'a (String, f64)> {
+fn stated(layout: &Layout, case: usize, figure: Figure) -> Option<(Theorem, f64)> {
     let is_time = figure.is_time() && !matches!(figure, Figure::Of(_, Statistic::Ci95));
-    let bound = layout.report.scenario.cases[case].theory.bound.as_ref();
+    let bound = layout.report.scenario.cases[case].theory.bound;
     bound.filter(|_| is_time && !layout.options.omits_theory)
 }
 
@@ -42,7 +43,7 @@ fn probability(layout: &Layout, case: usize) -> f64 {
 pub(super) fn bound(layout: &Layout, case: usize, figure: Figure) -> Option<f64> {
     stated(layout, case, figure)
         .filter(|_| probability(layout, case) > 0.0)
-        .map(|&(_, rounds)| rounds)
+        .map(|(_, rounds)| rounds)
 }
 
 /// "always", or "with probability at least 0.26". It rounds down, so that it stays true.
@@ -72,7 +73,7 @@ pub(super) fn marks(
             sheet.explain(LegendKey::marker("exact mean", Marker::Plus, INK));
         }
     }
-    let name_of = |case| Some(stated(layout, case, figure)?.0.as_str());
+    let name_of = |case| Some(stated(layout, case, figure)?.0);
     for name in IndexSet::<_>::from_iter(group.cases_of(series).filter_map(name_of)) {
         let rounds = |case| bound(layout, case, figure).filter(|_| name_of(case) == Some(name));
         let lines = against_sweep::stretches(layout, group, series, &rounds);
@@ -91,13 +92,13 @@ pub(super) fn marks(
 }
 
 /// Protocols that share a bound share its line, so it has none of their colours.
-fn describe(layout: &Layout, name: &str, figure: Figure) -> (Pen, String) {
-    let mut cases_by_bound: IndexMap<&str, Vec<usize>> = IndexMap::new();
+fn describe(layout: &Layout, name: Theorem, figure: Figure) -> (Pen, String) {
+    let mut cases_by_bound: IndexMap<Theorem, Vec<usize>> = IndexMap::new();
     for case in layout.all_cases().filter(|&case| bound(layout, case, figure).is_some()) {
-        let name = stated(layout, case, figure).map_or("", |(name, _)| name);
+        let (name, _) = stated(layout, case, figure).expect("it has a bound");
         cases_by_bound.entry(name).or_default().push(case);
     }
-    let (index, _, cases) = cases_by_bound.get_full(name).expect("it is that of a drawn case");
+    let (index, _, cases) = cases_by_bound.get_full(&name).expect("it is that of a drawn case");
     let pen =
         Pen::new([INK, GREY][index / 2 % 2], 1.25).with([Dash::Dashed, Dash::Dotted][index % 2]);
     let protocol =

@@ -2,7 +2,6 @@
 //! printing in grey.
 
 use crate::protocol::{Colour, Look};
-use crate::scenario::{Catalog, Term};
 use plotters::style::RGBColor;
 
 pub(in crate::report) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
@@ -111,13 +110,12 @@ impl Style {
 
     /// A protocol keeps its look from chart to chart, unless an earlier one here has its colour. It
     /// then takes a colour and a marker that are still free.
-    pub fn of_protocols(protocols: &[Term]) -> Vec<Self> {
-        let own = |protocol: &Term| {
-            let Look { colour, marker } = Catalog::built_in_profile(protocol.name())
-                .map_or(Look::OUTSIDE, |profile| profile.look);
-            Self { colour: paint(colour), marker: MARKERS[usize::from(marker) % MARKERS.len()] }
+    pub fn of_protocols(looks: impl Iterator<Item = Look>) -> Vec<Self> {
+        let own = |Look { colour, marker }| Self {
+            colour: paint(colour),
+            marker: MARKERS[usize::from(marker) % MARKERS.len()],
         };
-        let mut styles: Vec<_> = protocols.iter().map(own).collect();
+        let mut styles: Vec<_> = looks.map(own).collect();
         for index in 0..styles.len() {
             if styles[..index].iter().any(|earlier| earlier.colour == styles[index].colour) {
                 let uses = |is_alike: &dyn Fn(&Self) -> bool| {

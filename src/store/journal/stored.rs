@@ -4,8 +4,10 @@
 //! is never renamed or removed, and a new one needs a default for the journals that lack it. A
 //! field that this program does not know could change the trials, so it is refused.
 
-use crate::protocol::Properties;
-use crate::scenario::{Coordinates, DataFile, Description, Exact, Term, Theory};
+use crate::protocol::{Look, Properties};
+use crate::scenario::{
+    Catalog, Coordinates, DataFile, Description, Exact, Revision, Term, Theorem, Theory,
+};
 use crate::store::manifest::Manifest;
 use crate::store::shard::Shard;
 use serde::{Deserialize, Serialize};
@@ -61,6 +63,11 @@ struct StoredCase {
     /// Format 1 has none.
     #[serde(default = "first_revision")]
     revision: u32,
+    #[serde(default = "first_revision", skip_serializing_if = "is_first_revision")]
+    rules_revision: u32,
+    /// Only where it is not that of the built-in protocol with this spelling.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    look: Option<Look>,
     nodes: u32,
     failures: String,
     timing: String,
@@ -74,6 +81,19 @@ struct StoredCase {
 
 fn first_revision() -> u32 {
     1
+}
+
+fn is_first_revision(revision: &u32) -> bool {
+    *revision == first_revision()
+}
+
+/// Gives the look that a protocol has unless the journal says otherwise.
+fn usual_looks() -> impl FnMut(&Term) -> Look {
+    let (built_in, mut known) = (Catalog::default(), HashMap::new());
+    move |protocol| {
+        let look = || built_in.profile_of(protocol).map_or(Look::OUTSIDE, |profile| profile.look);
+        *known.entry(protocol.clone()).or_insert_with(look)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -95,6 +115,11 @@ impl From<&Manifest> for StoredManifest {
     fn from(manifest: &Manifest) -> Self {
         let Manifest { sampling_version, shard, scenario } = manifest.clone();
         let rumor_bits = scenario.cases.first().map_or(0, |case| case.rumor_bits);
+        let mut usual_look = usual_looks();
+        let stored_case = |case: Coordinates| {
+            let look = usual_look(&case.protocol);
+            StoredCase::new(case, rumor_bits, look)
+        };
         let data_file = |DataFile { file, checksum }| StoredDataFile { file, checksum };
         Self {
             sampling_version,
@@ -111,19 +136,16 @@ impl From<&Manifest> for StoredManifest {
                 require: scenario.require.0,
                 data: scenario.data.into_iter().map(data_file).collect(),
                 readings: scenario.readings,
-                cases: scenario
-                    .cases
-                    .into_iter()
-                    .map(|case| StoredCase::new(case, rumor_bits))
-                    .collect(),
+                cases: scenario.cases.into_iter().map(stored_case).collect(),
             },
         }
     }
 }
 
 impl StoredCase {
-    fn new(case: Coordinates, usual_rumor_bits: u64) -> Self {
-        let Coordinates { protocol, revision, nodes, failures, timing, rumor_bits, theory } = case;
+    fn new(case: Coordinates, usual_rumor_bits: u64, usual_look: Look) -> Self {
+        let Coordinates { protocol, revision, nodes, failures, timing, rumor_bits, theory, look } =
+            case;
         let spell = |(name, value): &(String, Term)| (name.clone(), value.to_string());
         let exact = theory.exact.map(|exact| match exact {
             Exact::Gp(failure) => StoredExact::Gp(failure),
@@ -133,13 +155,18 @@ impl StoredCase {
         });
         Self {
             protocol: protocol.to_string(),
-            revision,
+            revision: revision.protocol,
+            rules_revision: revision.rules,
+            look: Some(look).filter(|&look| look != usual_look),
             nodes,
             failures: failures.to_string(),
             timing: timing.to_string(),
             timing_fields: timing.fields().iter().map(spell).collect(),
             rumor_bits: Some(rumor_bits).filter(|&bits| bits != usual_rumor_bits),
-            theory: StoredTheory { bound: theory.bound, exact },
+            theory: StoredTheory {
+                bound: theory.bound.map(|(theorem, rounds)| (theorem.to_string(), rounds)),
+                exact,
+            },
         }
     }
 }
@@ -151,15 +178,22 @@ impl From<StoredManifest> for Manifest {
         let mut term = |spelling: String| {
             terms.entry(spelling).or_insert_with_key(|text| Term::from_spelling(text)).clone()
         };
+        let mut usual_look = usual_looks();
         let coordinates = |case: StoredCase| Coordinates {
+            look: case.look.unwrap_or_else(|| usual_look(&term(case.protocol.clone()))),
             protocol: term(case.protocol),
-            revision: case.revision,
+            revision: Revision { protocol: case.revision, rules: case.rules_revision },
             nodes: case.nodes,
             failures: term(case.failures),
             timing: term(case.timing),
             rumor_bits: case.rumor_bits.unwrap_or(scenario.rumor_bits),
             theory: Theory {
-                bound: case.theory.bound,
+                bound: case.theory.bound.and_then(|(name, rounds)| {
+                    Some((
+                        Theorem::ALL.into_iter().find(|theorem| theorem.to_string() == name)?,
+                        rounds,
+                    ))
+                }),
                 exact: case.theory.exact.map(|exact| match exact {
                     StoredExact::Gp(failure) => Exact::Gp(failure),
                     StoredExact::Wakeup(failure) => Exact::Wakeup(failure),

@@ -195,7 +195,7 @@ fn absent_failures(experiment: &Experiment) -> Option<Problem> {
 
 fn limits_met(all: &[Checked], max_states: u64) -> Vec<Problem> {
     let mut warnings = Vec::new();
-    if all.iter().any(|checked| checked.snag.is_some()) {
+    if all.iter().any(|checked| checked.obstacle.is_some()) {
         let problem = Problem::new("not every outcome of the dice could be tried");
         warnings.push(problem.remedy("use fewer nodes, or leave out --dice all"));
     }

@@ -5,7 +5,7 @@ use crate::engine::explorer::Counterexample;
 use crate::numbers::counted;
 use crate::prose::shorten;
 use crate::protocol::Properties;
-use crate::random::Snag;
+use crate::random::DiceObstacle;
 use crate::report::csv::to_csv;
 use crate::report::terminal::Terminal;
 use crate::scenario::Coordinates;
@@ -74,15 +74,17 @@ fn coverage(checked: &Checked) -> String {
             format!("covers the random choices of {} only", counted(seeds, "seed"))
         }
     };
-    let snag = match checked.snag {
+    let obstacle = match checked.obstacle {
         None => "",
-        Some(Snag::RawRoll) => ", as the protocol takes 64 random bits at once",
-        Some(Snag::SharedRoll) => ", as two copies of the dice read one roll in different ways",
-        Some(Snag::TooManyOutcomes) => ", as the dice have too many outcomes",
+        Some(DiceObstacle::RawRoll) => ", as the protocol takes 64 random bits at once",
+        Some(DiceObstacle::SharedRoll) => {
+            ", as two copies of the dice read one roll in different ways"
+        }
+        Some(DiceObstacle::TooManyOutcomes) => ", as the dice have too many outcomes",
     };
     let stored =
         if checked.has_stored_dice { "; the stored dice stay those of the seed" } else { "" };
-    format!("{covered}{snag}{stored}")
+    format!("{covered}{obstacle}{stored}")
 }
 
 pub(super) fn choices(found: &Counterexample, dice: Coverage) -> String {

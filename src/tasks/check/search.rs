@@ -6,7 +6,7 @@ use crate::model::{Failures, Model};
 use crate::parallel;
 use crate::progress::{Progress, Supervisor};
 use crate::protocol::{Faults, Properties, Property};
-use crate::random::Snag;
+use crate::random::DiceObstacle;
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -151,7 +151,7 @@ pub(crate) struct Checked {
     /// Whether the family has rolled its stored dice, of which only symmetry covers other outcomes.
     pub has_stored_dice: bool,
     /// Why the search fell back on seeds, although all dice were wanted.
-    pub snag: Option<Snag>,
+    pub obstacle: Option<DiceObstacle>,
 }
 
 impl Checked {
@@ -189,7 +189,7 @@ impl Checked {
 
     /// Whether less was searched than was asked for.
     pub fn is_open(&self) -> bool {
-        self.findings.is_cut || self.snag.is_some()
+        self.findings.is_cut || self.obstacle.is_some()
     }
 }
 
@@ -208,8 +208,8 @@ pub(crate) fn check(case: &Case, effort: Effort, memory: Memory, progress: &Prog
         dice = Coverage::without_symmetry(effort);
         findings = search(dice);
     }
-    let snag = findings.snag;
-    if snag.is_some() {
+    let obstacle = findings.obstacle;
+    if obstacle.is_some() {
         dice = Coverage::Seeds(effort.trials);
         findings = search(dice);
     }
@@ -219,7 +219,7 @@ pub(crate) fn check(case: &Case, effort: Effort, memory: Memory, progress: &Prog
         judged: Properties::judged(case.model.timing.in_rounds),
         aims: case.aims(),
         has_stored_dice: rolled.stored,
-        snag,
+        obstacle,
     }
 }
 

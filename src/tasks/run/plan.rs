@@ -77,7 +77,7 @@ impl RunPlan {
             let trials = shard.share(number, description.trials);
             let placement = place(case, &name, method, trials, threads, memory)
                 .map_err(|problem| problem.remedy(remedy))?;
-            let used = if let Method::Walk(threads) | Method::Windows(threads) = placement.method {
+            let used = if let Method::Walk(threads) | Method::Epochs(threads) = placement.method {
                 threads * placement.workers
             } else {
                 placement.workers
@@ -110,7 +110,7 @@ fn place(
         || (trials < 8 * threads as u64 && !trials.is_multiple_of(threads as u64));
     let shared: fn(usize) -> Method = match method {
         Method::Walk(_) => Method::Walk,
-        Method::Windows(_) => Method::Windows,
+        Method::Epochs(_) => Method::Epochs,
         Method::Queue | Method::TypedQueue | Method::Reference => {
             return Ok(Placement { method, workers });
         }
@@ -135,11 +135,11 @@ mod tests {
         };
         assert_eq!(
             plan(Engine::Queue, 2000).unwrap().cases,
-            [Placement { method: Method::Windows(1), workers: 4 }]
+            [Placement { method: Method::Epochs(1), workers: 4 }]
         );
         assert_eq!(
             plan(Engine::Queue, 600).unwrap().cases,
-            [Placement { method: Method::Windows(4), workers: 1 }]
+            [Placement { method: Method::Epochs(4), workers: 1 }]
         );
         assert_eq!(
             plan(Engine::Auto, 100).unwrap().cases,

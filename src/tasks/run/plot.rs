@@ -37,10 +37,10 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     let seed = task.options.seed.or(as_run("seed", stored.scenario.seed));
     let trials = task.options.trials.or(as_run("trials", stored.scenario.trials));
     let mut manifest = Manifest::whole(&experiment.overriding(seed, trials).description);
-    // A revised protocol's trials are still those of this scenario.
+    // Trials of another revision are still those of this scenario.
     if let Some(revisions) = stored.revision_difference(&manifest) {
         let problem = Problem::new(format!("the stored trials have {revisions}"));
-        task.warn(problem.remedy("--resume runs those of the revised protocol anew"));
+        task.warn(problem.remedy("--resume runs the revised cases anew"));
     }
     for (case, old) in manifest.scenario.cases.iter_mut().zip(&stored.scenario.cases) {
         case.revision = old.revision;

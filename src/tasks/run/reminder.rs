@@ -45,7 +45,7 @@ impl Reminder<'_> {
         }
         if let Some(revisions) = stored.revision_difference(self.run) {
             return Problem::new(format!("{kept}, which has {revisions}")).remedy(format!(
-                "a revised protocol gives other trials, so its cases are run anew; {TO_DISCARD}"
+                "a revision gives other trials, so the cases that it concerns are run anew; {TO_DISCARD}"
             ));
         }
         self.offer(

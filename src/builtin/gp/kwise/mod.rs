@@ -32,8 +32,8 @@ pub(super) enum Construction {
 
 /// What all nodes know before the key is drawn.
 enum Maker {
-    Feistel(naor_reingold::Maker),
-    Swaps(swap_or_not::Maker),
+    Feistel(naor_reingold::FeistelMaker),
+    Swaps(swap_or_not::SwapMaker),
     /// Where no k below the length of the list will do.
     Explicit,
 }
@@ -46,11 +46,15 @@ impl GpKwise {
 
     fn maker(&self, nodes: u32) -> Maker {
         match self.construction {
-            Construction::NaorReingold { rounds } => Maker::Feistel(naor_reingold::Maker::new(
-                naor_reingold::Shape::new(nodes, self.max_crashed, rounds),
-            )),
-            Construction::SwapOrNot => swap_or_not::Shape::new(nodes, self.max_crashed)
-                .map_or(Maker::Explicit, |shape| Maker::Swaps(swap_or_not::Maker::new(shape))),
+            Construction::NaorReingold { rounds } => {
+                Maker::Feistel(naor_reingold::FeistelMaker::new(naor_reingold::FeistelShape::new(
+                    nodes,
+                    self.max_crashed,
+                    rounds,
+                )))
+            }
+            Construction::SwapOrNot => swap_or_not::SwapShape::new(nodes, self.max_crashed)
+                .map_or(Maker::Explicit, |shape| Maker::Swaps(swap_or_not::SwapMaker::new(shape))),
         }
     }
 }
@@ -119,8 +123,8 @@ impl Family for GpKwise {
         match self.construction {
             Construction::NaorReingold { .. } => 0,
             Construction::SwapOrNot => {
-                let shape = swap_or_not::Shape::new(nodes, self.max_crashed);
-                u64::from(nodes) * 4 + shape.map_or(0, swap_or_not::Shape::table_bytes)
+                let shape = swap_or_not::SwapShape::new(nodes, self.max_crashed);
+                u64::from(nodes) * 4 + shape.map_or(0, swap_or_not::SwapShape::table_bytes)
             }
         }
     }

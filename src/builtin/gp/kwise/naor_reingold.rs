@@ -10,7 +10,7 @@ use crate::protocol::NodeId;
 use crate::random::Dice;
 
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct FeistelShape {
     nodes: u32,
     /// The length of the list with its padding.
     padded: u64,
@@ -21,7 +21,7 @@ pub(super) struct Shape {
     rounds: usize,
 }
 
-impl Shape {
+impl FeistelShape {
     pub fn new(nodes: u32, max_crashed: Option<f64>, rounds: usize) -> Self {
         let padded = u64::from(nodes - 1).next_power_of_two();
         let half = Field::new(ceil_log2(padded).div_ceil(2).max(1));
@@ -31,20 +31,20 @@ impl Shape {
     }
 }
 
-struct Key {
+struct FeistelKey {
     /// A nonzero factor and an offset, for the permutation before the rounds and the one after.
     affine: [[u32; 2]; 2],
     /// The coefficients of each round's polynomial, one after the other.
     polynomials: Vec<u32>,
 }
 
-pub(super) struct Maker {
-    shape: Shape,
+pub(super) struct FeistelMaker {
+    shape: FeistelShape,
     powers: Powers,
 }
 
-impl Maker {
-    pub fn new(shape: Shape) -> Self {
+impl FeistelMaker {
+    pub fn new(shape: FeistelShape) -> Self {
         Self { shape, powers: Powers::new(shape.half) }
     }
 
@@ -54,7 +54,7 @@ impl Maker {
 
     pub fn draw(&self, mut dice: Dice) -> Feistel {
         let units = self.shape.whole.mask();
-        self.work_out(Key {
+        self.work_out(FeistelKey {
             affine: [(); 2]
                 .map(|()| [1 + dice.below(units), dice.below_wide(u64::from(units) + 1) as u32]),
             polynomials: (0..self.coefficients())
@@ -65,14 +65,14 @@ impl Maker {
 
     #[cfg(test)]
     pub fn decode(&self, wire: &mut crate::builtin::appendix::Wire) -> Feistel {
-        let Shape { whole, half, .. } = self.shape;
-        self.work_out(Key {
+        let FeistelShape { whole, half, .. } = self.shape;
+        self.work_out(FeistelKey {
             affine: [[(); 2]; 2].map(|parts| parts.map(|()| wire.take(whole.width) as u32)),
             polynomials: (0..self.coefficients()).map(|_| wire.take(half.width) as u32).collect(),
         })
     }
 
-    fn work_out(&self, key: Key) -> Feistel {
+    fn work_out(&self, key: FeistelKey) -> Feistel {
         let shape = self.shape;
         let polynomials = key.polynomials.chunks(shape.independence as usize);
         Feistel {
@@ -87,8 +87,8 @@ impl Maker {
 
 /// A key, worked out into tables.
 pub(crate) struct Feistel {
-    shape: Shape,
-    key: Key,
+    shape: FeistelShape,
+    key: FeistelKey,
     before: Multiplier,
     rounds: Vec<Vec<u16>>,
     after: Multiplier,
@@ -137,7 +137,7 @@ impl Feistel {
 #[cfg(test)]
 #[test]
 fn k_follows_the_footnote_for_the_padded_size_within_the_size_of_the_field() {
-    let k = |max_crashed, nodes| Shape::new(nodes, max_crashed, 2).independence;
+    let k = |max_crashed, nodes| FeistelShape::new(nodes, max_crashed, 2).independence;
     // 200 / (0.75 − 0.003636) = 267.97, and 200 · log 20 = 864.4.
     assert_eq!(k(Some(0.25), 1 << 20), 268);
     assert_eq!(k(None, 1 << 20), 865);

@@ -13,7 +13,7 @@ use crate::protocol::NodeId;
 use crate::random::Dice;
 
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct SwapShape {
     /// N, that of the list.
     length: u32,
     field: Field,
@@ -22,7 +22,7 @@ pub(super) struct Shape {
     rounds: u64,
 }
 
-impl Shape {
+impl SwapShape {
     /// `None` if k would not be below the length of the list.
     pub fn new(nodes: u32, max_crashed: Option<f64>) -> Option<Self> {
         let length = nodes - 1;
@@ -107,14 +107,14 @@ struct RoundKey {
     masks: Vec<u32>,
 }
 
-pub(super) struct Maker {
-    shape: Shape,
+pub(super) struct SwapMaker {
+    shape: SwapShape,
     /// For each z below N, its odd powers, packed.
     powers: Vec<u64>,
 }
 
-impl Maker {
-    pub fn new(shape: Shape) -> Self {
+impl SwapMaker {
+    pub fn new(shape: SwapShape) -> Self {
         let mut powers = vec![0; shape.length as usize * shape.words()];
         for (z, words) in (0..).zip(powers.chunks_mut(shape.words())) {
             let square = shape.field.multiply(z, z);
@@ -137,7 +137,7 @@ impl Maker {
 
     #[cfg(test)]
     pub fn decode(&self, wire: &mut crate::builtin::appendix::Wire) -> Swapped {
-        let Shape { field, rounds, .. } = self.shape;
+        let SwapShape { field, rounds, .. } = self.shape;
         let mut words =
             |count, width| (0..count).map(|_| wire.take(width) as u32).collect::<Vec<_>>();
         let sums = words(rounds, field.width);
@@ -177,14 +177,14 @@ impl Maker {
 
 /// A key, worked out into the whole order.
 pub(crate) struct Swapped {
-    shape: Shape,
+    shape: SwapShape,
     key: Vec<RoundKey>,
     pub(super) order: Vec<NodeId>,
 }
 
 impl Swapped {
     pub(super) fn encode(&self, positions: Positions, sink: &mut impl Sink) {
-        let Shape { length, field, rounds, .. } = self.shape;
+        let SwapShape { length, field, rounds, .. } = self.shape;
         sink.put_all(rounds, field.width, || self.key.iter().map(|round| round.sum.into()));
         sink.put_all(rounds, 1, || self.key.iter().map(|round| round.flip.into()));
         sink.put_all(rounds * self.shape.terms() as u64, field.width, || {
@@ -204,13 +204,13 @@ mod tests {
         for (log_n, expected) in
             [(10, (29, 126, 19_026)), (16, (48, 184, 73_784)), (20, (61, 224, 139_104))]
         {
-            let shape = Shape::new(1 << log_n, Some(0.25)).unwrap();
+            let shape = SwapShape::new(1 << log_n, Some(0.25)).unwrap();
             let bits =
                 shape.rounds * (1 + u64::from(shape.field.width) * (1 + shape.terms() as u64));
             assert_eq!((shape.independence, shape.rounds, bits), expected);
         }
-        assert!([1, 2, 3, 100].iter().all(|&nodes| Shape::new(nodes, None).is_none()));
-        assert!(Shape::new(1000, Some(1.0)).is_none());
+        assert!([1, 2, 3, 100].iter().all(|&nodes| SwapShape::new(nodes, None).is_none()));
+        assert!(SwapShape::new(1000, Some(1.0)).is_none());
     }
 
     /// The share of some equally likely orders that gives each image of these positions.
@@ -227,7 +227,7 @@ mod tests {
     /// One round under every key with so many terms.
     fn keyed_rounds(length: u32, terms: u32) -> Vec<Vec<NodeId>> {
         let field = Field::new(ceil_log2(length.into()));
-        let maker = Maker::new(Shape { length, field, independence: 2 * terms, rounds: 1 });
+        let maker = SwapMaker::new(SwapShape { length, field, independence: 2 * terms, rounds: 1 });
         let keys = (0..length)
             .flat_map(|sum| (0..2u32 << (terms * field.width)).map(move |bits| (sum, bits)));
         let order = |(sum, bits): (u32, u32)| {

@@ -21,7 +21,7 @@ pub(in crate::builtin::gp) enum Offsets {
 
 /// What all nodes know before the seed is drawn. The nodes form `size` layers of `count` ids each.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct GroupShape {
     /// The largest id.
     last: u32,
     offsets: Offsets,
@@ -31,7 +31,7 @@ pub(super) struct Shape {
     pub count: u32,
 }
 
-impl Shape {
+impl GroupShape {
     /// Takes the least size with which all groups have enough live members, but for a chance of 1/n.
     /// That test is not monotone, so it cannot be bisected.
     pub fn new(nodes: u32, max_crashed: f64, offsets: Offsets) -> Self {
@@ -62,7 +62,7 @@ impl Shape {
     }
 
     /// `take` gets the bound on a part of the seed, and its width in bits.
-    fn groups(self, mut take: impl FnMut(u32, u32) -> u32) -> Groups {
+    fn groups(self, mut take: impl FnMut(u32, u32) -> u32) -> RandomGroups {
         let [numbers, moves] = self.seed_lengths();
         let numbers: Vec<_> = (0..numbers).map(|_| take(self.count, self.number_width())).collect();
         let moves: Vec<_> = (0..moves).map(|_| take(1 << MOVE_WIDTH, MOVE_WIDTH)).collect();
@@ -70,15 +70,15 @@ impl Shape {
             Offsets::Independent => numbers.clone(),
             Offsets::Walk => walk([numbers[0], numbers[1]], &moves, self.count.max(1)),
         };
-        Groups { shape: self, numbers, moves, offsets }
+        RandomGroups { shape: self, numbers, moves, offsets }
     }
 
-    pub fn draw(self, mut dice: Dice) -> Groups {
+    pub fn draw(self, mut dice: Dice) -> RandomGroups {
         self.groups(|bound, _| dice.below(bound))
     }
 
     #[cfg(test)]
-    pub fn decode(self, wire: &mut crate::builtin::appendix::Wire) -> Groups {
+    pub fn decode(self, wire: &mut crate::builtin::appendix::Wire) -> RandomGroups {
         self.groups(|_, width| wire.take(width) as u32)
     }
 }
@@ -99,14 +99,14 @@ fn walk(start: [u32; 2], moves: &[u32], side: u32) -> Vec<u32> {
 }
 
 /// A seed, with the offset by which it turns each layer.
-pub(super) struct Groups {
-    pub shape: Shape,
+pub(super) struct RandomGroups {
+    pub shape: GroupShape,
     numbers: Vec<u32>,
     moves: Vec<u32>,
     offsets: Vec<u32>,
 }
 
-impl Groups {
+impl RandomGroups {
     /// `None` where the last layers end early.
     pub fn member(&self, group: u32, layer: u32) -> Option<NodeId> {
         let count = u64::from(self.shape.count);

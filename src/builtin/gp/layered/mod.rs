@@ -15,7 +15,7 @@ use crate::protocol::{
     Setting,
 };
 use crate::random::Dice;
-use groups::{Groups, Offsets, Shape};
+use groups::{GroupShape, Offsets, RandomGroups};
 use std::sync::Arc;
 
 pub(crate) struct GpLayered {
@@ -24,8 +24,8 @@ pub(crate) struct GpLayered {
 }
 
 impl GpLayered {
-    fn shape(&self, nodes: u32) -> Shape {
-        Shape::new(nodes, self.max_crashed, self.offsets)
+    fn shape(&self, nodes: u32) -> GroupShape {
+        GroupShape::new(nodes, self.max_crashed, self.offsets)
     }
 }
 
@@ -73,7 +73,7 @@ impl Family for GpLayered {
 /// All that a node has yet to do, starting with the call that it is making. As in `Splitting`, a
 /// request stands for it, and the callee reads only what is handed to it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Plan {
+pub(crate) enum Remaining {
     Groups {
         /// Position p is group p − 1.
         groups: Positions,
@@ -89,7 +89,7 @@ pub(crate) enum Plan {
     },
 }
 
-impl Plan {
+impl Remaining {
     /// The callee's half of the groups that are left, if this call is for one.
     fn handed_groups(&self) -> Option<Positions> {
         match self {
@@ -114,7 +114,7 @@ fn picked(order: &[NodeId], positions: Positions) -> Vec<NodeId> {
     positions.up_to(order.len() as u64).map(|position| order[position as usize - 1]).collect()
 }
 
-pub(crate) struct Layered(Groups);
+pub(crate) struct Layered(RandomGroups);
 
 impl Layered {
     fn is_left(&self, groups: &Positions) -> bool {
@@ -128,7 +128,7 @@ impl Layered {
             node.dice().shuffle(&mut members);
             node.call(
                 members[0],
-                Plan::Groups { groups, members: members.into(), failed: 0, mask },
+                Remaining::Groups { groups, members: members.into(), failed: 0, mask },
             );
         } else if !mask.is_empty() {
             let mut order = mask.to_vec();
@@ -139,7 +139,7 @@ impl Layered {
 
     fn call_in_mask(order: Arc<[NodeId]>, positions: Positions, node: &mut impl Context<Self>) {
         if let Some(&callee) = order.get(positions.first() as usize - 1) {
-            node.call(callee, Plan::Mask { order, positions });
+            node.call(callee, Remaining::Mask { order, positions });
         }
     }
 
@@ -148,14 +148,14 @@ impl Layered {
     }
 
     /// The nodes of a plan. Those of its later groups have not been shuffled yet.
-    fn left_in(&self, plan: &Plan) -> Vec<NodeId> {
+    fn left_in(&self, plan: &Remaining) -> Vec<NodeId> {
         match plan {
-            Plan::Groups { groups, members, failed, mask } => {
+            Remaining::Groups { groups, members, failed, mask } => {
                 let later = groups.rest().up_to(self.0.shape.count.into());
                 let later = Vec::from_iter(later.flat_map(|group| self.members(group)));
                 [&members[*failed..], &later, mask].concat()
             }
-            Plan::Mask { order, positions } => picked(order, *positions),
+            Remaining::Mask { order, positions } => picked(order, *positions),
         }
     }
 
@@ -166,8 +166,8 @@ impl Layered {
     }
 
     /// The seed, the list of groups, and a bit for each member of the callee's group.
-    fn encode(&self, plan: &Plan, sink: &mut impl Sink) {
-        let Shape { size, count, .. } = self.0.shape;
+    fn encode(&self, plan: &Remaining, sink: &mut impl Sink) {
+        let GroupShape { size, count, .. } = self.0.shape;
         self.0.encode_seed(sink);
         let groups = plan.handed_groups().filter(|groups| self.is_left(groups));
         let [first_width, exponent_width] = self.list_widths();
@@ -184,7 +184,7 @@ impl Layered {
 
 impl Protocol for Layered {
     type State = ();
-    type Request = Plan;
+    type Request = Remaining;
     type Reply = ();
     type Message = ();
 
@@ -194,7 +194,7 @@ impl Protocol for Layered {
         self.begin(Some(Positions::ALL), Arc::default(), node);
     }
 
-    fn on_request(&self, _: &mut (), _: NodeId, plan: &Plan, node: &mut impl Context<Self>) {
+    fn on_request(&self, _: &mut (), _: NodeId, plan: &Remaining, node: &mut impl Context<Self>) {
         self.begin(plan.handed_groups(), plan.handed_mask().into(), node);
     }
 
@@ -202,7 +202,7 @@ impl Protocol for Layered {
         &self,
         _: &mut (),
         _: NodeId,
-        plan: &Plan,
+        plan: &Remaining,
         outcome: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
@@ -211,23 +211,26 @@ impl Protocol for Layered {
             Outcome::Failed => list.rest(),
         };
         match plan.clone() {
-            Plan::Groups { groups, members, failed, mask } => {
+            Remaining::Groups { groups, members, failed, mask } => {
                 match (&outcome, members.get(failed + 1)) {
-                    (Outcome::Failed, Some(&next)) => {
-                        node.call(next, Plan::Groups { groups, members, failed: failed + 1, mask })
-                    }
+                    (Outcome::Failed, Some(&next)) => node.call(
+                        next,
+                        Remaining::Groups { groups, members, failed: failed + 1, mask },
+                    ),
                     _ => self.begin(Some(left(groups)), mask, node),
                 }
             }
-            Plan::Mask { order, positions } => Self::call_in_mask(order, left(positions), node),
+            Remaining::Mask { order, positions } => {
+                Self::call_in_mask(order, left(positions), node)
+            }
         }
     }
 
-    fn appended_bits(&self, plan: &Plan) -> u64 {
+    fn appended_bits(&self, plan: &Remaining) -> u64 {
         appendix::length(|sink| self.encode(plan, sink))
     }
 
-    fn to_do_list(&self, _: &(), calls: &[(NodeId, Plan)]) -> Option<Vec<NodeId>> {
+    fn to_do_list(&self, _: &(), calls: &[(NodeId, Remaining)]) -> Option<Vec<NodeId>> {
         Some(calls.iter().flat_map(|(_, plan)| self.left_in(plan)).collect())
     }
 }

@@ -18,7 +18,7 @@ fn groups_have_the_reference_sizes() {
         (4097, 0.0, Independent, (1, 4096)),
         (9, 0.9, Independent, (8, 1)),
     ] {
-        let shape = Shape::new(nodes, crashed, offsets);
+        let shape = GroupShape::new(nodes, crashed, offsets);
         assert_eq!((shape.size, shape.count), expected);
     }
 }
@@ -34,7 +34,7 @@ proptest! {
         seed: u64,
     ) {
         let mut dice = Key::of_trial(seed, 0).dice();
-        let shape = Shape::new(nodes, crashed, if is_walk { Offsets::Walk } else { Offsets::Independent });
+        let shape = GroupShape::new(nodes, crashed, if is_walk { Offsets::Walk } else { Offsets::Independent });
         let protocol = Layered(shape.draw(dice.roll().dice()));
         let mut groups = Positions::ALL;
         while protocol.is_left(&groups) {
@@ -42,8 +42,8 @@ proptest! {
             let mut members: Vec<_> = (0..shape.size).filter_map(|layer| protocol.0.member(group, layer)).collect();
             dice.shuffle(&mut members);
             let (failed, members) = (dice.below(members.len() as u32) as usize, Arc::<[_]>::from(members));
-            let in_mask = Plan::Mask { order: members.clone(), positions: Positions::new(failed as u64 + 1, 0) };
-            for plan in [in_mask, Plan::Groups { groups, members: members.clone(), failed, mask: Arc::default() }] {
+            let in_mask = Remaining::Mask { order: members.clone(), positions: Positions::new(failed as u64 + 1, 0) };
+            for plan in [in_mask, Remaining::Groups { groups, members: members.clone(), failed, mask: Arc::default() }] {
                 let mut wire = Wire::default();
                 protocol.encode(&plan, &mut wire);
                 prop_assert_eq!(wire.len(), protocol.appended_bits(&plan));

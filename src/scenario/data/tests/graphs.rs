@@ -1,12 +1,12 @@
 //! Graph files in the styles that tools write them in.
 
-use super::{Reading, read};
+use super::{ReadOutcome, read};
 use crate::protocol::NodeId;
 use crate::scenario::data::{ReadOptions, read_overlay, read_underlay};
 use crate::tests::{damaged, seeded};
 use proptest::prelude::*;
 
-fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> Reading {
+fn underlay(bytes: impl AsRef<[u8]>, weight: Option<&str>) -> ReadOutcome {
     let options = ReadOptions { weight: weight.map(String::from), ..ReadOptions::default() };
     let (sites, warnings) = read("net.txt", bytes.as_ref(), &options, read_underlay)?;
     Ok((sites.delays, warnings))

@@ -1,17 +1,17 @@
 //! Files that can be read in two ways, or that lose something in reading: each is told of.
 
-use super::{Reading, matrix, options, samples};
+use super::{ReadOutcome, matrix, options, samples};
 use crate::scenario::data::{Source, Wanted, read_matrix, read_samples};
 
 #[track_caller]
-fn assert_reads(reading: Reading, numbers: &[f64], warning: &str) {
+fn assert_reads(reading: ReadOutcome, numbers: &[f64], warning: &str) {
     let (read, warnings) = reading.unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(read, numbers, "{warnings}");
     assert!(warnings.contains(warning) && warnings.is_empty() == warning.is_empty(), "{warnings}");
 }
 
 #[track_caller]
-fn assert_refused(reading: Reading, words: &[&str]) {
+fn assert_refused(reading: ReadOutcome, words: &[&str]) {
     let error = reading.expect_err("it is refused");
     assert!(words.iter().all(|word| error.contains(word)), "{error}");
 }

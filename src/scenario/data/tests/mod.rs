@@ -10,7 +10,7 @@ use crate::problem::Result;
 use crate::problem::Screen;
 
 /// The numbers and the warnings, or the error.
-type Reading = std::result::Result<(Vec<f64>, String), String>;
+type ReadOutcome = std::result::Result<(Vec<f64>, String), String>;
 
 fn read<T>(
     name: &str,
@@ -44,11 +44,11 @@ fn options(words: &str) -> ReadOptions {
     options
 }
 
-fn matrix(bytes: impl AsRef<[u8]>, words: &str) -> Reading {
+fn matrix(bytes: impl AsRef<[u8]>, words: &str) -> ReadOutcome {
     let (sites, warnings) = read("data.csv", bytes.as_ref(), &options(words), read_matrix)?;
     Ok((sites.delays, warnings))
 }
 
-fn samples(bytes: impl AsRef<[u8]>, words: &str) -> Reading {
+fn samples(bytes: impl AsRef<[u8]>, words: &str) -> ReadOutcome {
     read("data.csv", bytes.as_ref(), &options(words), read_samples)
 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum TableShape {
+enum GivenCells {
     Square,
     Lower,
     Upper,
@@ -28,7 +28,7 @@ enum Names {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Style {
+enum FileStyle {
     Commas,
     /// With decimal commas.
     Semicolons,
@@ -54,20 +54,20 @@ fn delays(sites: usize, eighths: &[u32], is_symmetric: bool) -> Vec<f64> {
     (0..sites * sites).map(|cell| delay(cell / sites, cell % sites)).collect()
 }
 
-fn is_given(shape: TableShape, from: usize, to: usize) -> bool {
+fn is_given(shape: GivenCells, from: usize, to: usize) -> bool {
     match shape {
-        TableShape::Square | TableShape::List => true,
-        TableShape::Lower => to <= from,
-        TableShape::Upper => to >= from,
-        TableShape::StrictLower => to < from,
-        TableShape::StrictUpper => to > from,
+        GivenCells::Square | GivenCells::List => true,
+        GivenCells::Lower => to <= from,
+        GivenCells::Upper => to >= from,
+        GivenCells::StrictLower => to < from,
+        GivenCells::StrictUpper => to > from,
     }
 }
 
-fn number(delay: f64, style: Style) -> String {
+fn number(delay: f64, style: FileStyle) -> String {
     match style {
-        Style::Semicolons => format!("{delay:.4}").replace('.', ","),
-        Style::Tabs => format!("{delay} ms"),
+        FileStyle::Semicolons => format!("{delay:.4}").replace('.', ","),
+        FileStyle::Tabs => format!("{delay} ms"),
         _ => delay.to_string(),
     }
 }
@@ -75,14 +75,14 @@ fn number(delay: f64, style: Style) -> String {
 /// The header, if there is one, and the rows.
 fn cells(
     delays: &[f64],
-    shape: TableShape,
+    shape: GivenCells,
     names: Names,
-    style: Style,
+    style: FileStyle,
 ) -> (Option<Vec<String>>, Vec<Vec<String>>) {
     let sites = delays.len().isqrt();
     let name = |site: usize| match style {
-        Style::Markdown => format!("**{}**", SITES[site]),
-        Style::JsonRows => format!("{:?}", SITES[site]),
+        FileStyle::Markdown => format!("**{}**", SITES[site]),
+        FileStyle::JsonRows => format!("{:?}", SITES[site]),
         _ => SITES[site].to_owned(),
     };
     let cell = |from: usize, to: usize| {
@@ -93,7 +93,7 @@ fn cells(
         }
     };
     let has_header = [Names::Columns, Names::Both, Names::Comment].contains(&names);
-    if shape == TableShape::List {
+    if shape == GivenCells::List {
         // Only a header can turn the direction round.
         let link = |from, to| {
             if has_header {
@@ -103,13 +103,13 @@ fn cells(
             }
         };
         let rows = (0..sites * sites).map(|pair| link(pair / sites, pair % sites));
-        let quote = if style == Style::JsonRows { "\"" } else { "" };
+        let quote = if style == FileStyle::JsonRows { "\"" } else { "" };
         let header = ["rtt", "dst", "src"].map(|name| format!("{quote}{name}{quote}"));
         return (has_header.then(|| header.into()), rows.collect());
     }
     let has_labels = [Names::Rows, Names::Both, Names::Comment].contains(&names);
-    let corner =
-        has_labels.then(|| if style == Style::JsonRows { "\"\"".into() } else { String::new() });
+    let corner = has_labels
+        .then(|| if style == FileStyle::JsonRows { "\"\"".into() } else { String::new() });
     let row = |from| {
         has_labels
             .then(|| name(from))
@@ -123,9 +123,9 @@ fn cells(
     )
 }
 
-fn write(delays: &[f64], shape: TableShape, names: Names, style: Style) -> String {
+fn write(delays: &[f64], shape: GivenCells, names: Names, style: FileStyle) -> String {
     let sites = delays.len().isqrt();
-    if style == Style::JsonObjects {
+    if style == FileStyle::JsonObjects {
         let each =
             |item: &dyn Fn(usize) -> String| (0..sites).map(item).collect::<Vec<_>>().join(",\n");
         let value =
@@ -140,7 +140,7 @@ fn write(delays: &[f64], shape: TableShape, names: Names, style: Style) -> Strin
         };
         let member = |from, to: usize| format!("{:?}: {}", SITES[to], value(from, to));
         return match shape {
-            TableShape::List => format!("[{}]", each(&|from| each(&|to| record(from, to)))),
+            GivenCells::List => format!("[{}]", each(&|from| each(&|to| record(from, to)))),
             _ => format!(
                 "{{{}}}",
                 each(&|from| format!("{:?}: {{{}}}", SITES[from], each(&|to| member(from, to))))
@@ -149,11 +149,11 @@ fn write(delays: &[f64], shape: TableShape, names: Names, style: Style) -> Strin
     }
     let (header, rows) = cells(delays, shape, names, style);
     let line = |cells: &Vec<String>| match style {
-        Style::Commas => cells.join(","),
-        Style::Semicolons => cells.join(";"),
-        Style::Tabs => cells.join("\t"),
-        Style::Markdown => format!("| {} |", cells.join(" | ")),
-        Style::JsonRows => {
+        FileStyle::Commas => cells.join(","),
+        FileStyle::Semicolons => cells.join(";"),
+        FileStyle::Tabs => cells.join("\t"),
+        FileStyle::Markdown => format!("| {} |", cells.join(" | ")),
+        FileStyle::JsonRows => {
             let cells: Vec<_> =
                 cells.iter().map(|cell| if cell.is_empty() { "null" } else { cell }).collect();
             format!("[{}]", cells.join(", "))
@@ -162,8 +162,10 @@ fn write(delays: &[f64], shape: TableShape, names: Names, style: Style) -> Strin
     };
     let mut lines: Vec<_> = header.iter().chain(&rows).map(line).collect();
     match style {
-        Style::JsonRows => return format!("[{}]", lines.join(",\n")),
-        Style::Markdown if header.is_some() => lines.insert(1, "|---".repeat(rows[0].len()) + "|"),
+        FileStyle::JsonRows => return format!("[{}]", lines.join(",\n")),
+        FileStyle::Markdown if header.is_some() => {
+            lines.insert(1, "|---".repeat(rows[0].len()) + "|")
+        }
         _ if names == Names::Comment => lines[0].insert_str(0, "# "),
         _ => {}
     }
@@ -177,19 +179,19 @@ proptest! {
     fn a_matrix_is_read_back_from_every_shape(
         sites in 3..=SITES.len(),
         eighths in vec(8..4000u32, SITES.len() * SITES.len()),
-        shape in select(&[TableShape::Square, TableShape::Lower, TableShape::Upper, TableShape::StrictLower, TableShape::StrictUpper, TableShape::List]),
+        shape in select(&[GivenCells::Square, GivenCells::Lower, GivenCells::Upper, GivenCells::StrictLower, GivenCells::StrictUpper, GivenCells::List]),
         names in select(&[Names::None, Names::Rows, Names::Columns, Names::Both, Names::Comment]),
         style in select(&[
-            Style::Commas, Style::Semicolons, Style::Tabs, Style::Spaces, Style::Markdown, Style::JsonRows,
-            Style::JsonObjects,
+            FileStyle::Commas, FileStyle::Semicolons, FileStyle::Tabs, FileStyle::Spaces, FileStyle::Markdown, FileStyle::JsonRows,
+            FileStyle::JsonObjects,
         ]),
     ) {
-        let delays = delays(sites, &eighths, ![TableShape::Square, TableShape::List].contains(&shape));
+        let delays = delays(sites, &eighths, ![GivenCells::Square, GivenCells::List].contains(&shape));
         let text = write(&delays, shape, names, style);
         let (read, warnings) = matrix(&text, "").map_err(|error| TestCaseError::fail(format!("{text}\n{error}")))?;
         // With spaces, nothing is left of the empty row of a triangle without names.
-        let is_in_doubt = [TableShape::StrictLower, TableShape::StrictUpper].contains(&shape)
-            && (style, names) == (Style::Spaces, Names::None);
+        let is_in_doubt = [GivenCells::StrictLower, GivenCells::StrictUpper].contains(&shape)
+            && (style, names) == (FileStyle::Spaces, Names::None);
         prop_assert!(read == delays || (is_in_doubt && !warnings.is_empty()), "{}\n{:?}\n{}", text, read, warnings);
     }
 }

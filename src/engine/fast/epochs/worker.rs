@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Marks the number of an `CallEnding` among those of arrivals, and sorts it after them.
 const IS_END: u32 = 1 << 31;
 
-/// Some consecutive nodes, and their events in the present window, in chunks.
+/// Some consecutive nodes, and their events in the present epoch, in chunks.
 pub(super) struct NodeBlock<'a, P: Protocol, const GOSSIP: usize> {
     pub nodes: &'a mut [TypedNode<P>],
     pub arrivals: Vec<Vec<Arrival<P, GOSSIP>>>,
@@ -32,7 +32,7 @@ pub(super) struct ThreadMemory<P: Protocol, const GOSSIP: usize> {
     ends: Calendar<CallEnding<P, GOSSIP>>,
     /// Calls that have begun, and wait for others to have their delays drawn with.
     held: Vec<HeldCall<P>>,
-    /// For each node of a block, how many events it has in this window.
+    /// For each node of a block, how many events it has in this epoch.
     counts: Vec<u8>,
     /// The events of the nodes that have several.
     concurrent: Concurrent<P, GOSSIP>,
@@ -63,19 +63,19 @@ impl<P: Protocol, const GOSSIP: usize> ThreadMemory<P, GOSSIP> {
     }
 
     #[inline]
-    pub fn next_window(&self) -> Option<u64> {
-        self.arrivals.next_window().into_iter().chain(self.ends.next_window()).min()
+    pub fn next_epoch(&self) -> Option<u64> {
+        self.arrivals.next_epoch().into_iter().chain(self.ends.next_epoch()).min()
     }
 
-    /// Gives the blocks their events of this window, and returns how many those are.
+    /// Gives the blocks their events of this epoch, and returns how many those are.
     #[inline]
-    pub fn deal(&mut self, window: u64, blocks: &mut [NodeBlock<P, GOSSIP>]) -> usize {
+    pub fn deal(&mut self, epoch: u64, blocks: &mut [NodeBlock<P, GOSSIP>]) -> usize {
         let mut events = 0;
-        self.arrivals.open(window, |block, chunk| {
+        self.arrivals.open(epoch, |block, chunk| {
             events += chunk.len();
             blocks[block].arrivals.push(chunk);
         });
-        self.ends.open(window, |block, chunk| {
+        self.ends.open(epoch, |block, chunk| {
             events += chunk.len();
             blocks[block].ends.push(chunk);
         });
@@ -85,15 +85,15 @@ impl<P: Protocol, const GOSSIP: usize> ThreadMemory<P, GOSSIP> {
 
 /// The alignment keeps two workers out of each other's cache lines.
 #[repr(align(128))]
-pub(super) struct WindowWorker<'a, P: Protocol, const GOSSIP: usize> {
+pub(super) struct EpochWorker<'a, P: Protocol, const GOSSIP: usize> {
     protocol: &'a P,
     world: &'a World<'a>,
     grid: TimeGrid,
     /// The bits of the time at which each node was informed, if all nodes start. What is asked
-    /// about was settled in an earlier window, so threads need no order among them.
+    /// about was settled in an earlier epoch, so threads need no order among them.
     informed_at: &'a [AtomicU64],
     pub memory: ThreadMemory<P, GOSSIP>,
-    /// It counts a call when that ends. All that is before the present window is before closing
+    /// It counts a call when that ends. All that is before the present epoch is before closing
     /// time, so an endless protocol has nothing to take back.
     pub monitor: Monitor,
     pub called: BitSet,
@@ -102,7 +102,7 @@ pub(super) struct WindowWorker<'a, P: Protocol, const GOSSIP: usize> {
     is_void: bool,
 }
 
-impl<'a, P: Protocol, const GOSSIP: usize> WindowWorker<'a, P, GOSSIP> {
+impl<'a, P: Protocol, const GOSSIP: usize> EpochWorker<'a, P, GOSSIP> {
     pub fn new(
         protocol: &'a P,
         world: &'a World,

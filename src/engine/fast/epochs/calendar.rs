@@ -1,4 +1,4 @@
-//! Future events, filed by window of time and by block of nodes, and otherwise in no order.
+//! Future events, filed by epoch of time and by block of nodes, and otherwise in no order.
 
 use super::events::Filed;
 use super::grid::TimeGrid;
@@ -7,17 +7,17 @@ use crate::prefetch::prefetch;
 use crate::protocol::NodeId;
 use std::collections::BTreeMap;
 
-/// So many windows ahead have their places ready.
+/// So many epochs ahead have their places ready.
 pub(super) const RING: u64 = 256;
 
 pub(super) struct Calendar<T> {
     grid: TimeGrid,
     blocks: usize,
-    /// The window that is being worked on.
+    /// The epoch that is being worked on.
     present: u64,
-    /// For each window of the ring, each block's events.
+    /// For each epoch of the ring, each block's events.
     slots: Vec<Chain<T>>,
-    /// A bit for each window of the ring that has any.
+    /// A bit for each epoch of the ring that has any.
     occupied: [u64; RING as usize / 64],
     /// Later events, by the turn of the ring in which they are due.
     distant: BTreeMap<u64, Vec<T>>,
@@ -37,14 +37,14 @@ impl<T: Filed> Calendar<T> {
         }
     }
 
-    /// Where to push an event of this node, at a time that is not before the present window.
+    /// Where to push an event of this node, at a time that is not before the present epoch.
     #[inline(always)]
     pub fn place(&mut self, time: f64, node: NodeId) -> &mut Vec<T> {
-        let window = self.grid.window(time);
-        if window.wrapping_sub(self.present) >= RING {
-            return self.distant_place(window);
+        let epoch = self.grid.epoch(time);
+        if epoch.wrapping_sub(self.present) >= RING {
+            return self.distant_place(epoch);
         }
-        let place = (window % RING) as usize;
+        let place = (epoch % RING) as usize;
         let slot = &mut self.slots[place * self.blocks + self.grid.block(node)];
         if slot.needs_chunk() {
             self.occupied[place / 64] |= 1 << (place % 64);
@@ -56,38 +56,38 @@ impl<T: Filed> Calendar<T> {
     }
 
     #[cold]
-    fn distant_place(&mut self, window: u64) -> &mut Vec<T> {
-        self.distant.entry(window / RING).or_default()
+    fn distant_place(&mut self, epoch: u64) -> &mut Vec<T> {
+        self.distant.entry(epoch / RING).or_default()
     }
 
-    /// The first window that may have events.
+    /// The first epoch that may have events.
     #[inline]
-    pub fn next_window(&self) -> Option<u64> {
-        let mut window = self.present;
+    pub fn next_epoch(&self) -> Option<u64> {
+        let mut epoch = self.present;
         let near = loop {
-            let rest = self.occupied[(window % RING / 64) as usize] >> (window % 64);
+            let rest = self.occupied[(epoch % RING / 64) as usize] >> (epoch % 64);
             if rest != 0 {
-                break Some(window + u64::from(rest.trailing_zeros()));
+                break Some(epoch + u64::from(rest.trailing_zeros()));
             }
-            window = (window + 1).next_multiple_of(64);
-            if window >= self.present + RING {
+            epoch = (epoch + 1).next_multiple_of(64);
+            if epoch >= self.present + RING {
                 break None;
             }
         };
         near.into_iter().chain(self.distant.first_key_value().map(|(turn, _)| turn * RING)).min()
     }
 
-    /// Goes on to a window that is not after `next_window`, and hands out its events: a chunk at a
+    /// Goes on to an epoch that is not after `next_epoch`, and hands out its events: a chunk at a
     /// time, each with its block.
     #[inline]
-    pub fn open(&mut self, window: u64, mut take: impl FnMut(usize, Vec<T>)) {
-        self.present = window;
-        if let Some(turn) = self.distant.first_entry().filter(|turn| turn.key() * RING <= window) {
+    pub fn open(&mut self, epoch: u64, mut take: impl FnMut(usize, Vec<T>)) {
+        self.present = epoch;
+        if let Some(turn) = self.distant.first_entry().filter(|turn| turn.key() * RING <= epoch) {
             for event in turn.remove() {
                 self.place(event.time(), event.node()).push(event);
             }
         }
-        let place = (window % RING) as usize;
+        let place = (epoch % RING) as usize;
         self.occupied[place / 64] &= !(1 << (place % 64));
         for (block, slot) in self.slots[place * self.blocks..][..self.blocks].iter_mut().enumerate()
         {
@@ -97,11 +97,11 @@ impl<T: Filed> Calendar<T> {
         }
     }
 
-    /// Shows each event that is left, and goes back to window 0.
+    /// Shows each event that is left, and goes back to epoch 0.
     pub fn empty(&mut self, mut see: impl FnMut(&T)) {
         let mut chunks = Vec::new();
-        while let Some(window) = self.next_window() {
-            self.open(window, |_, chunk| chunks.push(chunk));
+        while let Some(epoch) = self.next_epoch() {
+            self.open(epoch, |_, chunk| chunks.push(chunk));
             for chunk in chunks.drain(..) {
                 chunk.iter().for_each(&mut see);
                 self.pool.recycle(chunk);

@@ -9,23 +9,23 @@ use crate::random::{Distribution, Key, lanes};
 /// places that events are filed to would not fit in the cache.
 const MIN_BLOCK_BITS: u32 = 16;
 const MAX_BLOCKS_BITS: u32 = 7;
-/// With wider windows, many nodes of an endless protocol would have several events in one.
+/// With wider epochs, many nodes of an endless protocol would have several events in one.
 const MIN_ORDER_OF_TIME_TO_A_CALL: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct TimeGrid {
-    /// No packet may be quicker. It is a little more than a window, so that rounding cannot put a
+    /// No packet may be quicker. It is a little more than an epoch, so that rounding cannot put a
     /// packet's departure and its arrival into the same one.
     lookahead: f64,
-    pub windows_per_time: f64,
-    /// How many windows a typical call lasts.
-    pub windows_per_call: f64,
+    pub epochs_per_time: f64,
+    /// How many epochs a typical call lasts.
+    pub epochs_per_call: f64,
     pub block_bits: u32,
 }
 
 impl TimeGrid {
-    /// Times keep three digits within a window up to so many.
-    const MAX_WINDOWS: f64 = 1e12;
+    /// Times keep three digits within an epoch up to so many.
+    const MAX_EPOCHS: f64 = 1e12;
 
     pub fn of(model: &Model) -> Self {
         let world = World::new(model, Key::default(), NodeSet::First(0));
@@ -39,17 +39,17 @@ impl TimeGrid {
         let typical_call = ends[FULL / 2];
         let floor = model.timing.lookahead(Distribution::likely_floor);
         let lookahead = 0.999 * floor.min(typical_call / MIN_ORDER_OF_TIME_TO_A_CALL);
-        let windows_per_time = 1.001 / lookahead;
+        let epochs_per_time = 1.001 / lookahead;
         let block_bits = model.nodes.ilog2().saturating_sub(MAX_BLOCKS_BITS).max(MIN_BLOCK_BITS);
         Self {
             lookahead,
-            windows_per_time,
-            windows_per_call: typical_call * windows_per_time,
+            epochs_per_time,
+            epochs_per_call: typical_call * epochs_per_time,
             block_bits,
         }
     }
 
-    /// Whether each packet of these calls arrives in a later window than that in which it leaves.
+    /// Whether each packet of these calls arrives in a later epoch than that in which it leaves.
     #[inline(always)]
     pub fn can_order<const N: usize>(self, times: &CallTimes<N>) -> bool {
         let CallTimes { sent_at, arrives_at, ends_at, fails } = times;
@@ -58,14 +58,14 @@ impl TimeGrid {
             let is_far = |from: f64, to: f64| to - from >= self.lookahead;
             let are_legs_far =
                 is_far(sent_at[i], arrives_at[i]) & is_far(arrives_at[i], ends_at[i]);
-            let is_early = ends_at[i] * self.windows_per_time < Self::MAX_WINDOWS;
+            let is_early = ends_at[i] * self.epochs_per_time < Self::MAX_EPOCHS;
             all & is_early & is_far(sent_at[i], ends_at[i]) & (fails[i] | are_legs_far)
         })
     }
 
     #[inline(always)]
-    pub fn window(self, time: f64) -> u64 {
-        (time * self.windows_per_time) as i64 as u64
+    pub fn epoch(self, time: f64) -> u64 {
+        (time * self.epochs_per_time) as i64 as u64
     }
 
     #[inline(always)]

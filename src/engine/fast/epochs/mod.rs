@@ -1,8 +1,8 @@
-//! Windows of time: the order of the event queue, with next to no sorting.
+//! Epochs: the order of the event queue, with next to no sorting.
 //!
-//! If no packet is quicker than some lookahead, then within a window of that width no node can
+//! If no packet is quicker than some lookahead, then within an epoch of that width no node can
 //! affect another. Only a node's own events need an order, and most nodes have at most one. So
-//! events are filed by window and by block of nodes. A block's nodes fit in the cache, its calls
+//! events are filed by epoch and by block of nodes. A block's nodes fit in the cache, its calls
 //! have their delays drawn together, and threads can share the blocks of one trial.
 //!
 //! Nothing is taken on trust. The trial is void, and goes to the event queue, if a packet is too
@@ -26,25 +26,25 @@ use grid::TimeGrid;
 use std::any::Any;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
-use worker::{NodeBlock, ThreadMemory, WindowWorker};
+use worker::{EpochWorker, NodeBlock, ThreadMemory};
 
 /// None of these can change a call's times once it has begun.
 pub(in crate::engine) const HANDLES: Features =
     Features::of(&[Feature::RepeatedCalls, Feature::JointStart, Feature::Endless]);
 
-/// Events between looks at the supervisor. A window with fewer is not worth more threads.
+/// Events between looks at the supervisor. An epoch with fewer is not worth more threads.
 const STRETCH: usize = 1 << 14;
 
-/// Whether windows would be quicker than the event queue, for a protocol with these features.
+/// Whether epochs would be quicker than the event queue, for a protocol with these features.
 pub(in crate::engine) fn are_worthwhile(protocol: Features, model: &Model) -> bool {
     // Without random delays, requests soon reach a node in the same instant.
     let is_suited = !protocol.contains(Feature::RepeatedCalls)
         || (protocol.contains(Feature::Endless) && !model.timing.is_fixed());
     is_suited && protocol.union(model.features()).is_within(HANDLES) && {
-        let windows = TimeGrid::of(model).windows_per_call;
-        // A window should have some calls to draw together. In a tree, few nodes call at once.
-        let nodes_per_window = if protocol.contains(Feature::Endless) { 4.0 } else { 32.0 };
-        windows <= RING as f64 / 2.0 && nodes_per_window * windows <= model.nodes.into()
+        let epochs = TimeGrid::of(model).epochs_per_call;
+        // An epoch should have some calls to draw together. In a tree, few nodes call at once.
+        let nodes_per_epoch = if protocol.contains(Feature::Endless) { 4.0 } else { 32.0 };
+        epochs <= RING as f64 / 2.0 && nodes_per_epoch * epochs <= model.nodes.into()
     }
 }
 
@@ -69,7 +69,7 @@ pub(in crate::engine) fn run<P: Protocol>(
         return Err(Abandoned::Unsuited);
     }
     let grid = *kept.grid.get_or_insert_with(|| TimeGrid::of(setup.world.model));
-    if kept.void_trials > 1 || !grid.windows_per_time.is_finite() {
+    if kept.void_trials > 1 || !grid.epochs_per_time.is_finite() {
         return Err(Abandoned::Unsuited);
     }
     let record = if const { is_tree::<P>() } {
@@ -100,7 +100,7 @@ fn run_on<P: Protocol, const GOSSIP: usize>(
     let at_first = |id| AtomicU64::new(if id == 0 { 0.0 } else { f64::INFINITY }.to_bits());
     let informed_at: Vec<_> = (0..timed_nodes).map(at_first).collect();
     let worker = |memory| {
-        WindowWorker::new(protocol, world, grid, &informed_at, memory, Monitor::new(keeps_curve))
+        EpochWorker::new(protocol, world, grid, &informed_at, memory, Monitor::new(keeps_curve))
     };
     let mut workers: Vec<_> = memories.into_iter().map(worker).collect();
 
@@ -130,9 +130,9 @@ fn run_on<P: Protocol, const GOSSIP: usize>(
     Ok(monitor.record(world.model, crashed, ending, P::ENDLESS))
 }
 
-/// Starts the nodes, and takes one window after the other.
+/// Starts the nodes, and takes one epoch after the other.
 fn work_through<P: Protocol, const GOSSIP: usize>(
-    workers: &mut [WindowWorker<P, GOSSIP>],
+    workers: &mut [EpochWorker<P, GOSSIP>],
     blocks: &mut [NodeBlock<P, GOSSIP>],
     &Setup { world, supervisor, .. }: &Setup,
     crashed: u32,
@@ -150,7 +150,7 @@ fn work_through<P: Protocol, const GOSSIP: usize>(
     let result = loop {
         let informed: u64 = workers.iter().map(|worker| u64::from(worker.monitor.informed)).sum();
         let calls: u64 = workers.iter().map(|worker| worker.calls).sum();
-        if calls > world.model.max_requests || workers.iter().any(WindowWorker::is_void) {
+        if calls > world.model.max_requests || workers.iter().any(EpochWorker::is_void) {
             break Err(Abandoned::Unsuited);
         }
         if P::ENDLESS && informed == others {
@@ -164,12 +164,12 @@ fn work_through<P: Protocol, const GOSSIP: usize>(
                 break Err(Abandoned::Interrupted);
             }
         }
-        let Some(window) = workers.iter().filter_map(|worker| worker.memory.next_window()).min()
+        let Some(epoch) = workers.iter().filter_map(|worker| worker.memory.next_epoch()).min()
         else {
             break Ok(Ending::Silence);
         };
         let events: usize =
-            workers.iter_mut().map(|worker| worker.memory.deal(window, blocks)).sum();
+            workers.iter_mut().map(|worker| worker.memory.deal(epoch, blocks)).sum();
         unreported_events += events;
         if workers.len() > 1 && events >= STRETCH {
             share_out(workers, blocks);
@@ -183,7 +183,7 @@ fn work_through<P: Protocol, const GOSSIP: usize>(
 }
 
 fn share_out<P: Protocol, const GOSSIP: usize>(
-    workers: &mut [WindowWorker<P, GOSSIP>],
+    workers: &mut [EpochWorker<P, GOSSIP>],
     blocks: &mut [NodeBlock<P, GOSSIP>],
 ) {
     let threads = workers.len();
