@@ -13,8 +13,8 @@ const MAX_CANDIDATES: usize = 16;
 pub(crate) struct Arrangement {
     pub x: Dimension,
     pub series: Grouping,
-    /// The protocol of each series, if that is all that tells them apart.
-    pub protocols: Option<Vec<Term>>,
+    /// Whether their protocols are all that tells the series apart.
+    pub series_are_protocols: bool,
     /// Whether the series are the names on the axis.
     pub series_are_x: bool,
     pub panels: Grouping,
@@ -85,15 +85,13 @@ impl Arrangement {
         if in_series.is_empty() {
             in_series.push(if series_are_x { x.clone() } else { sweep.protocols().clone() });
         }
-        let protocols = match &in_series[..] {
-            [only] if only.role == Aspect::Protocol => only.values.iter().cloned().collect(),
-            _ => None,
-        };
+        let series_are_protocols = matches!(&in_series[..], [only]
+            if only.role == Aspect::Protocol && only.values.iter().all(Option::is_some));
         let columns = (in_panels.len() > 1).then(|| in_panels.split_off(in_panels.len() - 1));
         Self {
             x,
             series: Grouping::by(&in_series, cases),
-            protocols,
+            series_are_protocols,
             series_are_x,
             panels: Grouping::by(&in_panels, cases),
             columns: columns.map(|last| Grouping::by(&last, cases)),

@@ -152,7 +152,8 @@ fn it_can_be_used_in_all_five_tasks() {
 fn it_keeps_its_colour_in_a_merge_by_a_program_that_does_not_know_it() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name).into_os_string().into_string().unwrap();
-    std::fs::write(path("a.ron"), "(protocol: Script1, nodes: [4, 8], trials: 2)").unwrap();
+    let sweep = "(protocol: Script1(overlay: Regular([2, 4])), nodes: 8, trials: 2)";
+    std::fs::write(path("a.ron"), sweep).unwrap();
     assert_eq!(simulator().run([&path("a.ron"), "-q", "--out", &path("run")]), 0);
     assert_eq!(Simulator::new().run(["merge", &path("run"), "-q", "--out", &path("merged")]), 0);
     let chart = |name| std::fs::read_to_string(path(name)).unwrap();

@@ -1,7 +1,6 @@
 //! The cases of a chart, sorted into its panels, series and places along x.
 
 use crate::metrics::Summary;
-use crate::protocol::Look;
 use crate::report::draw::{Drawing, Panel, Sheet, Style};
 use crate::report::{Report, table, with_unit};
 use crate::scenario::chart::ChartOptions;
@@ -180,12 +179,14 @@ impl<'a> Layout<'a> {
 fn series(report: &Report, arrangement: &Arrangement, options: &ChartOptions) -> Vec<Series> {
     let names = &arrangement.series.names;
     let count = names.len().min(MAX_SERIES);
-    let styles = match &arrangement.protocols {
-        Some(protocols) => Style::of_protocols(protocols[..count].iter().map(|protocol| {
-            let case = report.scenario.cases.iter().find(|case| case.protocol == *protocol);
-            case.map_or(Look::OUTSIDE, |case| case.look)
-        })),
-        None => (0..count).map(Style::numbered).collect(),
+    // A parameter may sweep within a series, so it has the look of its first case.
+    let look = |series| {
+        let first = arrangement.series.of_case.iter().position(|&other| other == series);
+        report.scenario.cases[first.expect("a series has a case")].look
+    };
+    let styles = match arrangement.series_are_protocols {
+        true => Style::of_protocols((0..count).map(look)),
+        false => (0..count).map(Style::numbered).collect(),
     };
     names
         .iter()
