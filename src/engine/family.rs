@@ -67,21 +67,21 @@ impl AnyFamily {
         weakest.into_iter().chain(others).collect()
     }
 
-    /// Those that the protocol adds to a model's.
-    pub fn features(&self) -> Features {
-        Features::of_protocol(&self.profile)
+    /// Those of the protocol and of the model together.
+    pub fn features(&self, model: &Model) -> Features {
+        Features::of_protocol(&self.profile).union(model.features())
     }
 
     /// About the most memory that one trial takes.
     pub fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
         let heap = self.family.heap_bytes(model.nodes);
         let victims = model.failures.victims.bytes(model.nodes, heap);
-        footprint::engine_bytes(&self.profile, model, method) + victims + heap
+        footprint::engine_bytes(&self.profile, self.features(model), model, method) + victims + heap
     }
 
     /// Why the walk cannot serve this model, if it cannot.
     pub fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
-        self.features().union(model.features()).obstacle(walk::HANDLES)
+        self.features(model).obstacle(walk::HANDLES)
     }
 
     /// The quickest engine that can serve this model, on one thread.
@@ -95,7 +95,7 @@ impl AnyFamily {
 
     /// The quickest of the engines that take events in order of time, on one thread.
     pub fn in_order_of_time(&self, model: &Model) -> Method {
-        if self.profile.has_timed_shortcuts && epochs::are_worthwhile(self.features(), model) {
+        if self.profile.has_timed_shortcuts && epochs::are_worthwhile(self.features(model), model) {
             Method::Epochs(1)
         } else {
             self.quickest_queue(model)
@@ -103,7 +103,7 @@ impl AnyFamily {
     }
 
     pub(super) fn quickest_queue(&self, model: &Model) -> Method {
-        let is_plain = self.features().union(model.features()).is_within(typed_queue::HANDLES);
+        let is_plain = self.features(model).is_within(typed_queue::HANDLES);
         if self.profile.has_timed_shortcuts && is_plain {
             Method::TypedQueue
         } else {
@@ -119,7 +119,7 @@ impl AnyFamily {
     /// Whether only informed nodes act and no call is given up too early, which keeps the states
     /// few.
     pub fn is_tree_like(&self, model: &Model) -> bool {
-        let features = self.features().union(model.features());
+        let features = self.features(model);
         let calls_at_random = features.contains(Feature::RepeatedCalls) && self.is_randomized();
         !(features.contains(Feature::JointStart)
             || features.contains(Feature::Timeout)

@@ -16,8 +16,12 @@ const TYPED_EVENT: usize = 32;
 const QUEUE_ENTRY: usize = 96;
 
 /// What the engine takes for one trial.
-pub(super) fn engine_bytes(profile: &Profile, model: &Model, method: Method) -> u64 {
-    let features = Features::of_protocol(profile).union(model.features());
+pub(super) fn engine_bytes(
+    profile: &Profile,
+    features: Features,
+    model: &Model,
+    method: Method,
+) -> u64 {
     let only_if = |feature, bytes: usize| if features.contains(feature) { bytes } else { 0 };
     let nodes = u64::from(model.nodes);
     let waiting = if features.contains(Feature::Timeout) {

@@ -146,7 +146,7 @@ impl<'a> Installed<'a> {
         keeps_curve: bool,
         supervisor: &'s dyn Supervisor,
     ) -> Setup<'s> {
-        let features = self.family.features().union(self.model.features());
+        let features = self.family.features(self.model);
         Setup { world, features, keeps_curve, has_backlogs: false, supervisor }
     }
 

@@ -19,8 +19,8 @@ pub(super) struct Watchdog<'a> {
     model: &'a Model,
     supervisor: &'a dyn Supervisor,
     events: u64,
-    /// The events between looks, less one. It masks the low bits of their count.
-    look_mask: u64,
+    /// The events between looks. It is a power of two, so that counting needs no division.
+    stretch: u64,
     /// What nodes with a backlog have issued since the last look. One of their events can issue as
     /// much as many do otherwise.
     pub burst: u64,
@@ -41,7 +41,7 @@ impl<'a> Watchdog<'a> {
             model: setup.world.model,
             supervisor: setup.supervisor,
             events: 0,
-            look_mask: if allocates && may_repeat { SHORT_STRETCH } else { STRETCH } - 1,
+            stretch: if allocates && may_repeat { SHORT_STRETCH } else { STRETCH },
             burst: 0,
             tells: 0,
             alarms_and_messages: 0,
@@ -54,7 +54,7 @@ impl<'a> Watchdog<'a> {
     #[inline]
     pub fn count_event(&mut self) -> bool {
         self.events += 1;
-        self.events & self.look_mask == 0 || self.is_after_burst()
+        self.events & (self.stretch - 1) == 0 || self.is_after_burst()
     }
 
     #[inline]

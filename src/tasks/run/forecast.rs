@@ -68,7 +68,7 @@ impl Forecast {
         let mut kinds = indexmap::IndexSet::new();
         let mut cases = Vec::new();
         for (number, (case, placement)) in experiment.cases.iter().zip(&plan.cases).enumerate() {
-            let features = case.family.features().union(case.model.features());
+            let features = case.family.features(&case.model);
             let is_walk = matches!(placement.method, Method::Walk(_));
             let nodes = f64::from(case.model.nodes);
             let repeats =

@@ -35,15 +35,15 @@ pub(in crate::engine) const HANDLES: Features =
 /// Events between looks at the supervisor. An epoch with fewer is not worth more threads.
 const STRETCH: usize = 1 << 14;
 
-/// Whether epochs would be quicker than the event queue, for a protocol with these features.
-pub(in crate::engine) fn are_worthwhile(protocol: Features, model: &Model) -> bool {
+/// Whether epochs would be quicker than the event queue, for trials with these features.
+pub(in crate::engine) fn are_worthwhile(features: Features, model: &Model) -> bool {
     // Without random delays, requests soon reach a node in the same instant.
-    let is_suited = !protocol.contains(Feature::RepeatedCalls)
-        || (protocol.contains(Feature::Endless) && !model.timing.is_fixed());
-    is_suited && protocol.union(model.features()).is_within(HANDLES) && {
+    let is_suited = !features.contains(Feature::RepeatedCalls)
+        || (features.contains(Feature::Endless) && !model.timing.is_fixed());
+    is_suited && features.is_within(HANDLES) && {
         let epochs = TimeGrid::of(model).epochs_per_call;
         // An epoch should have some calls to draw together. In a tree, few nodes call at once.
-        let nodes_per_epoch = if protocol.contains(Feature::Endless) { 4.0 } else { 32.0 };
+        let nodes_per_epoch = if features.contains(Feature::Endless) { 4.0 } else { 32.0 };
         epochs <= RING as f64 / 2.0 && nodes_per_epoch * epochs <= model.nodes.into()
     }
 }
