@@ -200,3 +200,13 @@ fn endless_gossip_counts_no_request_that_starts_in_the_closing_instant() {
         }
     }
 }
+
+#[test]
+fn a_deadline_gives_way_to_rounding_also_for_a_reply_that_is_lost() {
+    let record = trial(
+        "protocol: Gp, nodes: 2, timing: Async(processing: 0.7, link_delay: 0.3, \
+         detector: Timeout(0.6), contention: LogP(), partition: Split(share: 0.5, from: 0.8))",
+    );
+    // The deadline, 0.7 + 0.6, is a last digit less.
+    assert_eq!(completion(&record), 0.7 + 0.3 + 0.3);
+}
