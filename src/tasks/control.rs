@@ -2,7 +2,7 @@
 
 use super::audience::{Audience, Outlook, TaskStage, TimeLeft};
 use crate::problem::{Error, Problem};
-use crate::progress::Progress;
+use crate::progress::{Progress, Supervisor};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -68,6 +68,8 @@ impl LibraryCaller {
         let is_watching = control.is_some();
         let control = control.cloned().unwrap_or_default();
         *control.latest() = Headway::default();
+        // What an earlier call has done must not count towards this one.
+        control.progress.retract(control.progress.done());
         Self { control, is_watching, warnings: Mutex::default() }
     }
 
