@@ -54,7 +54,7 @@ pub(crate) fn law(nodes: u32, crashed: u32, depth: Depth) -> Option<Law> {
                 *least = tail.value.clamp(0.0, *least);
                 Some(*least)
             });
-            return Some(Law::in_steps(falling.collect(), 1.0));
+            return Some(Law::in_rounds(falling.collect()));
         }
     }
     None

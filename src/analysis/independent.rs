@@ -29,8 +29,7 @@ fn solve(nodes: u32, failure: f64, on_failure: OnFailure, depth: Depth) -> Optio
     };
     (6..=20).map(|power| 1 << power).take_while(is_affordable).find_map(|rounds| {
         let lengths = Lengths::new(length, band(rounds));
-        tails_within(rounds, &lengths, failure, on_failure, depth.floor)
-            .map(|tails| Law::in_steps(tails, 1.0))
+        tails_within(rounds, &lengths, failure, on_failure, depth.floor).map(Law::in_rounds)
     })
 }
 

@@ -18,16 +18,90 @@ impl Depth {
     pub const BESIDE_TRIALS: Self = Self { floor: 1e-10, work: 1e8 };
 }
 
+/// A time, and the probability of a longer run.
+pub(crate) type Point = (f64, f64);
+
 /// The exact distribution of a completion time, down to tails of 1e-30.
 #[derive(Clone, Debug)]
 pub struct Law {
-    /// The probability of more than 0, `step`, 2 · `step`, …
-    tails: Vec<f64>,
-    step: f64,
-    mean: f64,
-    std_dev: f64,
-    /// If times can also lie between the steps: by how much the means of two grids differed.
-    grid_error: Option<f64>,
+    points: Vec<Point>,
+    moments: Moments,
+    /// If times can also lie between the points.
+    grid_error: Option<GridError>,
+}
+
+/// How far the times of a law on a grid may be from those that truly have their tails, to within a
+/// hundredth of the tail.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GridError {
+    /// For tails down to `BULK`. It covers the mean and the standard deviation too.
+    pub in_bulk: f64,
+    pub everywhere: f64,
+}
+
+impl GridError {
+    pub const BULK: f64 = 1e-3;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moments {
+    pub mean: f64,
+    pub std_dev: f64,
+}
+
+impl Moments {
+    /// Of a time that has only the values at which its tail `falls`.
+    pub fn of_steps(falls: &[Point]) -> Self {
+        let levels = || [1.0].into_iter().chain(falls.iter().map(|&(_, tail)| tail));
+        let masses = || falls.iter().zip(levels()).map(|(&(time, tail), was)| (time, was - tail));
+        let mean: f64 = masses().map(|(time, mass)| mass * time).sum();
+        let variance: f64 = masses().map(|(time, mass)| mass * (time - mean).powi(2)).sum();
+        Self { mean, std_dev: variance.max(0.0).sqrt() }
+    }
+}
+
+/// Falling tails at rising times, and what lies between them.
+#[derive(Clone, Copy)]
+pub(super) struct Curve<'a> {
+    points: &'a [Point],
+    is_smooth: bool,
+}
+
+impl<'a> Curve<'a> {
+    /// It stays level until the next point.
+    pub fn stepped(points: &'a [Point]) -> Self {
+        Self { points, is_smooth: false }
+    }
+
+    /// Its logarithm is straight between the points.
+    pub fn smooth(points: &'a [Point]) -> Self {
+        Self { points, is_smooth: true }
+    }
+
+    pub fn tail_at(self, time: f64) -> f64 {
+        // A time that only rounding puts before a point counts as on it.
+        let rounding = if self.is_smooth { 0.0 } else { 1e-12 * time.abs() };
+        let passed = self.points.partition_point(|point| point.0 <= time + rounding);
+        let Some(&(from, before)) = self.points[..passed].last() else { return 1.0 };
+        match self.points.get(passed) {
+            Some(&(to, after)) if self.is_smooth && after > 0.0 => {
+                before * libm::pow(after / before, (time - from) / (to - from))
+            }
+            None if time - rounding > from => 0.0,
+            _ => before,
+        }
+    }
+
+    pub fn time_for(self, probability: f64) -> Option<f64> {
+        let passed = self.points.partition_point(|point| point.1 > probability);
+        let &(to, after) = self.points.get(passed).filter(|point| point.1 <= probability)?;
+        Some(match self.points[..passed].last() {
+            Some(&(from, before)) if self.is_smooth && after > 0.0 => {
+                to - (to - from) * libm::log(probability / after) / libm::log(before / after)
+            }
+            _ => to,
+        })
+    }
 }
 
 impl Law {
@@ -59,95 +133,59 @@ impl Law {
 
     /// The probability that the run takes longer than this.
     pub fn tail_at(&self, time: f64) -> f64 {
-        if time < 0.0 {
-            return 1.0;
-        }
-        // A time that only rounding puts before a step counts as on it.
-        let place = time / self.step * (1.0 + 1e-12);
-        let at = |index: usize| self.tails.get(index).copied().unwrap_or(0.0);
-        let (before, after) = (at(place as usize), at((place as usize).saturating_add(1)));
-        match self.grid_error {
-            Some(_) if after > 0.0 => before * libm::pow(after / before, place.fract()),
-            _ => before,
-        }
+        self.curve().tail_at(time)
     }
 
     /// The least time that is exceeded with at most this probability. `None` if the law does not
     /// reach that far.
     pub fn time_for(&self, probability: f64) -> Option<f64> {
-        let index = self.tails.iter().position(|&tail| tail <= probability)?;
-        let (before, after) = (self.tails[index.saturating_sub(1)], self.tails[index]);
-        let overshoot = match self.grid_error {
-            Some(_) if index > 0 && after > 0.0 => {
-                libm::log(probability / after) / libm::log(before / after)
-            }
-            _ => 0.0,
-        };
-        Some((index as f64 - overshoot) * self.step)
+        self.curve().time_for(probability)
     }
 
     /// The expected time.
     pub fn mean(&self) -> f64 {
-        self.mean
+        self.moments.mean
     }
 
     /// The standard deviation of the time.
     pub fn std_dev(&self) -> f64 {
-        self.std_dev
+        self.moments.std_dev
     }
 
-    /// Of a time that is a whole number of steps.
-    pub(super) fn in_steps(tails: Vec<f64>, step: f64) -> Self {
+    /// Takes the points up to the first whose tail is below `floor`.
+    pub(super) fn new(
+        points: impl Iterator<Item = Point>,
+        floor: f64,
+        moments: Moments,
+        grid_error: Option<GridError>,
+    ) -> Self {
+        let mut points = Vec::from_iter(points);
+        points.truncate(points.partition_point(|point| point.1 >= floor) + 1);
+        Self { points, moments, grid_error }
+    }
+
+    /// From the probabilities of more than 0, 1, 2, … rounds.
+    pub(super) fn in_rounds(tails: Vec<f64>) -> Self {
         let mean: f64 = tails.iter().sum();
         let mean_square: f64 =
-            (0u32..).zip(&tails).map(|(steps, tail)| f64::from(2 * steps + 1) * tail).sum();
-        let std_dev = step * (mean_square - mean * mean).max(0.0).sqrt();
-        Self { tails, step, mean: step * mean, std_dev, grid_error: None }
+            (0u32..).zip(&tails).map(|(rounds, tail)| f64::from(2 * rounds + 1) * tail).sum();
+        let moments = Moments { mean, std_dev: (mean_square - mean * mean).max(0.0).sqrt() };
+        Self { points: (0u32..).map(f64::from).zip(tails).collect(), moments, grid_error: None }
     }
 
-    /// From the laws on a grid and on one twice as fine. Each errs by a multiple of its squared
-    /// step, so a third of their difference is what the finer one still lacks.
-    pub(super) fn extrapolated(coarse: &Self, fine: &Self) -> Self {
-        let beyond = |coarse: f64, fine: f64| fine + (fine - coarse) / 3.0;
-        let mut least = 1.0;
-        let tails = (0..coarse.tails.len().min(fine.tails.len().div_ceil(2))).map(|index| {
-            let tail = match (coarse.between_steps(index), fine.between_steps(2 * index)) {
-                (0.0, tail) | (_, tail @ 0.0) => tail,
-                (coarse, fine) => libm::exp(beyond(libm::log(coarse), libm::log(fine))),
-            };
-            least = tail.min(least);
-            least
-        });
-        Self {
-            tails: tails.collect(),
-            step: coarse.step,
-            mean: beyond(coarse.mean, fine.mean),
-            std_dev: beyond(coarse.std_dev.powi(2), fine.std_dev.powi(2)).max(0.0).sqrt(),
-            grid_error: Some((coarse.mean - fine.mean).abs()),
-        }
+    fn curve(&self) -> Curve<'_> {
+        Curve { points: &self.points, is_smooth: self.grid_error.is_some() }
     }
 
-    /// A grid's point stands for the times half a step around it, so half of its mass lies beyond.
-    fn between_steps(&self, index: usize) -> f64 {
-        self.tails[index.saturating_sub(1)].midpoint(self.tails[index])
-    }
-
-    /// Drops all after the first tail below `floor`. `None` if there is none.
-    pub(super) fn cut_at(mut self, floor: f64) -> Option<Self> {
-        self.tails.truncate(self.tails.iter().position(|&tail| tail < floor)? + 1);
-        Some(self)
-    }
-
-    /// Each time on the grid, with the probability of a longer run.
-    pub(crate) fn points(&self) -> impl ExactSizeIterator<Item = (f64, f64)> {
+    /// The times for which it is worked out. In `Async` there are none where the tail is level.
+    pub(crate) fn points(&self) -> impl ExactSizeIterator<Item = Point> {
         // 3 · 0.1 should read as 0.3.
-        let tidy = |time: f64| format!("{time:.11e}").parse().unwrap_or(time);
-        self.tails.iter().enumerate().map(move |(i, &tail)| (tidy(i as f64 * self.step), tail))
+        let tidy = |time: f64| format!("{time:.13e}").parse().unwrap_or(time);
+        self.points.iter().map(move |&(time, tail)| (tidy(time), tail))
     }
 
-    /// If the law is an approximation on a grid: the step, and a generous estimate of the error in
-    /// the mean.
-    pub(crate) fn grid(&self) -> Option<(f64, f64)> {
-        self.grid_error.map(|error| (self.step, error))
+    /// `None` if it is exact but for rounding.
+    pub(crate) fn grid_error(&self) -> Option<GridError> {
+        self.grid_error
     }
 }

@@ -21,11 +21,9 @@
 
 mod bounds;
 pub(crate) mod fixed;
-mod grid;
 pub(crate) mod independent;
 mod law;
 mod lengths;
-mod stop_loss;
 #[cfg(test)]
 mod tests;
 pub(crate) mod timed;
@@ -34,5 +32,5 @@ pub use bounds::{
     Bound, adversary_bound, kwise_bound, random_crash_bound, stored_bound, swap_or_not_bound,
     worst_case_rounds,
 };
-pub(crate) use law::Depth;
 pub use law::Law;
+pub(crate) use law::{Depth, GridError};

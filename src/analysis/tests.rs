@@ -1,6 +1,6 @@
 //! The expected values are from an independent program in numpy, or can be worked out on paper.
 
-use super::stop_loss::stop_loss;
+use super::timed::stop_loss;
 use super::*;
 use crate::random::{Distribution, Key};
 

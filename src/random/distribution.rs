@@ -43,10 +43,17 @@ pub(crate) enum Distribution {
         scale: f64,
         sampler: rand_distr::Gamma<f64>,
     },
-    /// Each part follows the running sum of the normalised weights up to and including its own.
-    Mixture(Arc<[(f64, Distribution)]>),
+    Mixture(Arc<[MixturePart]>),
     /// In the `Vec` that they were read into, since a slice would be a copy of millions.
     Samples(Arc<Vec<f64>>),
+}
+
+#[derive(Debug)]
+pub(crate) struct MixturePart {
+    probability: f64,
+    /// The sum of the probabilities up to and including its own, in which a tiny one is lost.
+    running: f64,
+    distribution: Distribution,
 }
 
 impl Distribution {
@@ -54,9 +61,9 @@ impl Distribution {
     pub fn mixture(parts: Vec<(f64, Distribution)>) -> Self {
         let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
         let mut running = 0.0;
-        let parts = parts.into_iter().map(|(weight, part)| {
+        let parts = parts.into_iter().map(|(weight, distribution)| {
             running += weight;
-            (running / total, part)
+            MixturePart { probability: weight / total, running: running / total, distribution }
         });
         Self::Mixture(parts.collect())
     }
@@ -68,9 +75,7 @@ impl Distribution {
     /// The parts of a mixture, each with its probability. Other kinds have none.
     pub fn parts(&self) -> impl Iterator<Item = (f64, &Self)> {
         let parts = if let Self::Mixture(parts) = self { &parts[..] } else { &[] };
-        parts.iter().scan(0.0, |before, (running, part)| {
-            Some((running - std::mem::replace(before, *running), part))
-        })
+        parts.iter().map(|part| (part.probability, &part.distribution))
     }
 
     /// A sample in each lane. Keys come from a closure because a constant needs none.
@@ -116,8 +121,8 @@ impl Distribution {
             }
             Self::Gamma { sampler, .. } => generator.sample(sampler),
             Self::Mixture(parts) => {
-                let part = parts.partition_point(|(running, _)| *running < key.unit());
-                parts[part.min(parts.len() - 1)].1.sample(key.at(1))
+                let part = parts.partition_point(|part| part.running < key.unit());
+                parts[part.min(parts.len() - 1)].distribution.sample(key.at(1))
             }
             Self::Samples(values) => values[key.below(values.len() as u64) as usize],
         };
@@ -158,7 +163,7 @@ impl Distribution {
             | Self::Uniform { min: low, .. }
             | Self::Exponential { mean: low } => *low == 0.0,
             Self::Normal { mean, std_dev } => *mean == 0.0 && *std_dev == 0.0,
-            Self::Mixture(parts) => parts.iter().any(|(_, part)| part.reaches_zero()),
+            Self::Mixture(_) => self.parts().any(|(_, part)| part.reaches_zero()),
             Self::Samples(values) => values.contains(&0.0),
             Self::LogNormal { .. }
             | Self::Pareto { .. }

@@ -75,6 +75,9 @@ impl Exact {
                     match obstacle {
                         Obstacle::HeavyTail => "a delay has too heavy a tail for a grid",
                         Obstacle::TooMuchWork => TOO_MUCH_WORK,
+                        Obstacle::TooManyScales => {
+                            "no grid within reach is both fine and long enough for its delays"
+                        }
                     }
                 })
             }

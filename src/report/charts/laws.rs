@@ -10,15 +10,21 @@ use crate::report::law::Laws;
 use crate::report::{unit_of, with_unit};
 
 const MAX_CURVES: usize = 12;
-const MAX_POINTS: usize = 600;
+/// A line keeps its first and its last point in each cell of this size.
+const CELLS_ACROSS: f64 = 400.0;
+const CELLS_TO_A_DECADE: f64 = 10.0;
 
 /// The line of a law's tails.
 pub(super) fn curve(law: &Law) -> Vec<Point> {
     let points: Vec<_> = law.points().collect();
-    if law.grid().is_some() || points.len() > MAX_POINTS {
-        return thin(&points, MAX_POINTS);
-    }
-    staircase(1.0, points.into_iter())
+    let line = if law.grid_error().is_some() { points } else { staircase(1.0, points.into_iter()) };
+    // Evenly thinned, a line of steep falls and long levels would lose its corners.
+    let end = line.last().map_or(1.0, |&(time, _)| time);
+    let cell = |&(time, tail): &Point| {
+        ((CELLS_ACROSS * time / end) as i32, (CELLS_TO_A_DECADE * libm::log10(tail)) as i32)
+    };
+    let in_cells = line.chunk_by(|left, right| cell(left) == cell(right));
+    in_cells.flat_map(|points| thin(points, 2)).collect()
 }
 
 impl Laws<'_> {

@@ -7,7 +7,7 @@ use crate::random::Distribution;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 /// For x ≥ 0. It is infinite if the mean is.
-pub(super) fn stop_loss(delay: &Distribution, x: f64) -> f64 {
+pub(in crate::analysis) fn stop_loss(delay: &Distribution, x: f64) -> f64 {
     let excess = |value: f64| (value - x).max(0.0);
     match *delay {
         Distribution::Constant(value)
@@ -36,8 +36,14 @@ pub(super) fn stop_loss(delay: &Distribution, x: f64) -> f64 {
             let power = libm::pow(x / scale, shape);
             if power < 1e-300 { mean - x } else { mean * gamma_tail(shape.recip(), power) }
         }
+        // Its skew is then below any grid's error, and its series would take too long.
+        Distribution::Gamma { shape: shape @ 1e8.., scale, .. } => stop_loss(
+            &Distribution::Normal { mean: shape * scale, std_dev: shape.sqrt() * scale },
+            x,
+        ),
         Distribution::Gamma { shape, scale, .. } => {
-            shape * scale * gamma_tail(shape + 1.0, x / scale) - x * gamma_tail(shape, x / scale)
+            (shape * scale - x) * gamma_tail(shape, x / scale)
+                + scale * gamma_front(shape, x / scale)
         }
         Distribution::Mixture(_) => {
             delay.parts().map(|(weight, part)| weight * stop_loss(part, x)).sum()
@@ -52,14 +58,25 @@ fn normal_tail(z: f64) -> f64 {
     libm::erfc(z * FRAC_1_SQRT_2) / 2.0
 }
 
+/// x^shape / e^x / Γ(shape). For a large shape the three would cancel in all their digits, so Γ is
+/// Stirling's there.
+fn gamma_front(shape: f64, x: f64) -> f64 {
+    if shape < 1e4 || x.is_infinite() {
+        return libm::exp(shape * libm::log(x) - x - libm::lgamma(shape)).max(0.0);
+    }
+    let excess = (x - shape) / shape;
+    libm::exp(shape * (libm::log1p(excess) - excess) - (12.0 * shape).recip())
+        * (shape / TAU).sqrt()
+}
+
 /// The regularized upper incomplete gamma function, by a series before the mode and by Legendre's
 /// continued fraction after it. Both need about √shape terms.
 fn gamma_tail(shape: f64, x: f64) -> f64 {
-    let front = libm::exp(shape * libm::log(x) - x - libm::lgamma(shape));
-    if front == 0.0 || x.is_infinite() {
+    let front = gamma_front(shape, x);
+    if front == 0.0 {
         return f64::from(x < shape);
     }
-    let terms = (120.0 + 10.0 * shape.sqrt()).min(1e6) as u32;
+    let terms = (120.0 + 10.0 * shape.sqrt()) as u32;
     let backwards = (1..=terms).rev().map(f64::from);
     if x < shape + 1.0 {
         1.0 - front / shape * backwards.fold(1.0, |rest, n| 1.0 + rest * x / (shape + n))
