@@ -31,6 +31,8 @@ pub(crate) struct Problem {
     /// What the remedy leads up to. It gets a line of its own, for pasting.
     command: Option<String>,
     place: Option<Box<Location>>,
+    /// What happened before it, in order.
+    steps: Box<[String]>,
     /// Nothing went wrong: whoever waited has stopped the work.
     pub is_stop: bool,
 }
@@ -69,7 +71,8 @@ impl fmt::Display for Error {
         let place = self.place().map(|(file, line, column)| format!("{file}:{line}:{column}: "));
         let remedy = self.remedy().map(|remedy| format!("; {remedy}"));
         let command = self.0.command.as_ref().map(|command| format!(" {command}"));
-        let parts = [place, Some(self.message().into()), remedy, command];
+        let steps = self.0.steps.iter().map(|step| format!(" {step}.")).collect();
+        let parts = [place, Some(self.message().into()), remedy, command, Some(steps)];
         formatter.write_str(&visible(&parts.into_iter().flatten().collect::<String>()))
     }
 }
@@ -108,7 +111,18 @@ struct Location {
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: None, command: None, place: None, is_stop: false }
+        Self {
+            message: message.into(),
+            remedy: None,
+            command: None,
+            place: None,
+            steps: Box::default(),
+            is_stop: false,
+        }
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
     }
 
     pub fn stopped() -> Self {
@@ -140,6 +154,11 @@ impl Problem {
 
     pub fn command(self, command: String) -> Self {
         Self { command: Some(command), ..self }
+    }
+
+    pub fn after(self, steps: impl Iterator<Item = String>) -> Self {
+        let numbered = steps.zip(1..).map(|(step, number)| format!("{number}. {step}"));
+        Self { steps: numbered.collect(), ..self }
     }
 
     /// Adds to the remedy.
@@ -225,6 +244,8 @@ impl Problem {
         }
         let command = self.command.as_deref().map(|command| format!("  {command}"));
         lines.extend(command.as_deref());
+        let steps = Vec::from_iter(self.steps.iter().map(|step| format!("  {}", visible(step))));
+        lines.extend(steps.iter().map(String::as_str));
         lines.join("\n")
     }
 }

@@ -70,10 +70,10 @@ impl Simulator {
         options: &Options,
         wanted: &CheckOptions,
     ) -> Result<CheckResults, Error> {
-        let with_nodes = |nodes| format!("CheckOptions::default().nodes({nodes})");
+        let up_to = |nodes| format!("CheckOptions::default().nodes({nodes})");
         let check = |task: &Task| {
-            let checks = check::check(task, scenario, wanted, &with_nodes, &|_, _, _| Ok(()))?;
-            task.warn_of(checks.limits.clone());
+            let checks = check::check(task, scenario, wanted, &up_to, &|_, _, _, _| Ok(()))?;
+            task.warn_of(checks.limits_met(wanted.max_states));
             Ok(checks)
         };
         self.call(options, check, CheckResults::new)

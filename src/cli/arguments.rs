@@ -5,7 +5,7 @@ use crate::report::formats::Format;
 use crate::scenario::data::{ColumnChoice, Wanted};
 use crate::scenario::{MAX_TRIALS, parse_count, with_plain_spaces};
 use crate::store::Shard;
-use crate::tasks::check::{DEFAULT_MAX_STATES, MAX_STATES, WantedDice};
+use crate::tasks::check::{DEFAULT_MAX_STATES, MAX_STATES, Sizes, WantedDice};
 use crate::tasks::worst::DEFAULT_BUDGET;
 use crate::tasks::{Engine, MAX_THREADS};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -18,7 +18,7 @@ Examples:
   sim mine.ron                          run it; results go to output/mine/
   sim mine.ron --trials 1e5 --resume    add trials to those already there
   sim plot mine.ron --format pdf        draw them again, for a paper
-  sim check mine.ron --nodes 3          try every order of events
+  sim check mine.ron --nodes 2..=5      try every order of events
   sim new eight --from eight-nodes      write an example, eight.ron
   sim replay eight.ron                  tell one trial step by step
   sim protocols Gp                      explain a protocol
@@ -46,7 +46,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  sim plot mine.ron --format svg,pdf,png")]
     Plot(PlotArguments),
     /// Explore every order of events, and show counterexamples
-    #[command(after_help = "Example:\n  sim check mine.ron --nodes 3")]
+    #[command(after_help = "Example:\n  sim check mine.ron --nodes 2..=8")]
     Check(CheckArguments),
     /// Work out the exact law of the completion time, without trials
     #[command(after_help = "Example:\n  sim new tail --from tail\n  sim law tail.ron")]
@@ -102,6 +102,18 @@ fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
     }
 }
 
+/// Reads a number of nodes, or a range of them as a scenario writes it.
+fn sizes(text: &str) -> Result<Sizes, String> {
+    let size = |text: &str| {
+        let size = count(1, MAX_NODES.into())(text.trim());
+        size.map(|size| size as u32).map_err(|remedy| remedy + ", or a range such as 2..=8")
+    };
+    let Some((first, rest)) = text.split_once("..") else { return size(text).map(Sizes::One) };
+    let last = rest.strip_prefix('=').map_or_else(|| size(rest).map(|end| end - 1), size)?;
+    let range = Some(size(first)?..=last).filter(|range| !range.is_empty());
+    range.map(Sizes::Rising).ok_or("the range is empty; write it as in 2..=8".into())
+}
+
 fn engine() -> impl TypedValueParser<Value = Engine> {
     const ENGINES: [(Engine, &str); 4] = [
         (Engine::Auto, "The fastest that can serve each case"),
@@ -118,7 +130,7 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
 
 fn dice() -> impl TypedValueParser<Value = WantedDice> {
     let values = [
-        PossibleValue::new("auto").help("All where symmetry covers them, else those of the seeds"),
+        PossibleValue::new("auto").help("All where that is cheap, else those of the seeds"),
         PossibleValue::new("all").help("Every outcome of every roll, which needs very few nodes"),
         PossibleValue::new("seeds").help("Those of the scenario's trials"),
     ];
@@ -232,9 +244,9 @@ pub(super) struct CheckArguments {
     pub input: InputArguments,
     #[command(flatten)]
     pub output: Output,
-    /// Check this number of nodes in place of the scenario's
-    #[arg(long, value_name = "N", value_parser = count(1, MAX_NODES.into()))]
-    pub nodes: Option<u64>,
+    /// Check this number of nodes in place of the scenario's, or go up through a range such as 2..=8
+    #[arg(long, value_name = "N", value_parser = sizes)]
+    pub nodes: Option<Sizes>,
     /// Give up on a search after this many states
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES)]
     #[arg(value_parser = count(1, MAX_STATES))]

@@ -8,38 +8,51 @@ use crate::numbers;
 use crate::problem::Result;
 use crate::protocol::{Properties, Property};
 use crate::scenario::Coordinates;
+use crate::tasks::check::coverage::{self, on_sizes};
 use crate::tasks::check::search::{Checked, Coverage};
-use crate::tasks::check::{self, CheckOptions, Checks, VERDICTS};
+use crate::tasks::check::{self, CheckOptions, Checks, Sizes, VERDICTS};
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::ffi::OsStr;
 
 pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Result<Standing> {
-    let &CheckArguments { ref input, ref output, nodes, max_states, no_reduction, dice } =
+    let &CheckArguments { ref input, ref output, ref nodes, max_states, no_reduction, dice } =
         arguments;
-    let nodes = nodes.map(|nodes| nodes as u32);
-    let wanted = CheckOptions { nodes, max_states, reduction: !no_reduction, dice };
-    let with_nodes = |nodes| {
+    let sizes = nodes.clone().unwrap_or(Sizes::Own);
+    let is_range = matches!(sizes, Sizes::Rising(_));
+    let wanted = CheckOptions { sizes, max_states, reduction: !no_reduction, dice };
+    let up_to = |nodes: u32| {
         let mut is_value = false;
         let is_size = |word: &OsStr| {
             std::mem::replace(&mut is_value, word == "--nodes")
                 || word.as_encoded_bytes().starts_with(b"--nodes")
         };
-        invocation.repeated(is_size, &format!("--nodes {nodes}"))
+        invocation.repeated(is_size, &format!("--nodes {}..={nodes}", nodes.min(2)))
     };
-    let print_case = |number, label: &Coordinates, checked: &Checked| {
-        let text = check::text(number, label, checked, shown(checked, output), output.terminal());
+    // In a range, a case gets one line unless it has something to show that smaller sizes had not.
+    let told: RefCell<HashMap<usize, Properties>> = RefCell::default();
+    let print_case = |number, place, label: &Coordinates, checked: &Checked| {
+        let (shown, violated) = (shown(checked, output), violated(checked, output));
+        let told = told.borrow_mut().insert(place, violated).unwrap_or_default();
+        let is_news =
+            !violated.without(told).is_empty() || checked.is_open() || checked.breaks_a_promise();
+        if is_range && !is_news && !output.verbose {
+            return output.say(&check::brief(number, label, checked, shown, output.terminal()));
+        }
+        let text = check::text(number, label, checked, shown, output.terminal());
         if output.quiet && checked.breaks_a_promise() {
             console::tell(&text);
         }
         output.say(&(text + "\n"))
     };
-    let Checks { cases, standing, limits, .. } =
-        invocation.perform(input, output, |task, scenario| {
-            check::check(task, scenario, &wanted, &with_nodes, &print_case)
-        })?;
-    let results = output.results(&output.folder(input.path()).join(VERDICTS), "");
-    output.say(&(verdict(&cases, standing, output) + &results))?;
-    limits.iter().for_each(console::warn);
-    Ok(standing)
+    let checks = invocation.perform(input, output, |task, scenario| {
+        check::check(task, scenario, &wanted, &up_to, &print_case)
+    })?;
+    let sentences = conclusion(&checks, is_range, output);
+    let text: String = sentences.iter().map(|it| output.terminal().paragraph(it)).collect();
+    output.say(&(text + &output.results(&output.folder(input.path()).join(VERDICTS), "")))?;
+    checks.limits_met(max_states).iter().for_each(console::warn);
+    Ok(checks.standing())
 }
 
 /// All properties but those that fail and that the protocol never aimed at.
@@ -53,34 +66,57 @@ fn shown(checked: &Checked, output: &Output) -> Properties {
     Properties::of(&Vec::from_iter(checked.judged.iter().filter(is_shown)))
 }
 
+/// Of those that are shown.
+fn violated(checked: &Checked, output: &Output) -> Properties {
+    let shown = shown(checked, output).iter();
+    Properties::of(&Vec::from_iter(shown.filter(|&it| checked.counterexample(it).is_some())))
+}
+
 /// It says first whether everyone is informed, since a protocol need not have promised that.
-fn verdict(all: &[Checked], standing: Standing, output: &Output) -> String {
-    let is_violated = |number: usize, property| all[number].counterexample(property).is_some();
-    let missing =
-        Vec::from_iter((0..all.len()).filter(|&number| is_violated(number, Property::AllInformed)));
-    let has_violation = (0..all.len()).any(|number| {
-        shown(&all[number], output).iter().any(|property| is_violated(number, property))
-    });
-    let mut sentences = Vec::new();
-    if !missing.is_empty() {
-        sentences.push(format!("Live nodes can stay uninformed in {}.", numbers::cases(&missing)));
-    } else if !all.iter().any(Checked::is_open) {
-        sentences.push("No run ends with a live node uninformed.".into());
-    }
-    let of_promises = match standing {
-        Standing::Held if has_violation => {
-            "No promise is broken: what is violated was not promised."
-        }
-        Standing::Held => "Every promise holds in every order of events.",
-        Standing::Broken => "A promise is broken.",
-        Standing::Inconclusive => {
-            "Inconclusive: no promise was seen to break, but a search gave up."
-        }
+fn conclusion(checks: &Checks, is_range: bool, output: &Output) -> Vec<String> {
+    let all = || checks.scenario.cases.iter().zip(&checks.cases);
+    let sizes_where = |is_so: &dyn Fn(&Checked) -> bool| {
+        Vec::from_iter(all().filter(|(_, checked)| is_so(checked)).map(|(case, _)| case.nodes))
     };
-    sentences.push(of_promises.into());
+    // Only a range has sizes that are clear beside one that is not.
+    let unclear = sizes_where(&|checked| checked.misses_nodes() || checked.is_open());
+    let is_clear = |nodes| unclear.is_empty() || (is_range && !unclear.contains(&nodes));
+    let mut sentences = coverage::all_informed(all().filter(|(case, _)| is_clear(case.nodes)));
+    let missing = (0..checks.cases.len()).filter(|&number| checks.cases[number].misses_nodes());
+    let missing = Vec::from_iter(missing);
+    if !missing.is_empty() {
+        let sizes = on_sizes(sizes_where(&Checked::misses_nodes));
+        sentences.push(format!(
+            "Live nodes can stay uninformed in {}, {sizes}.",
+            numbers::cases(&missing)
+        ));
+    }
+
+    let sizes = on_sizes(sizes_where(&|_| true));
+    let has_violation = checks.cases.iter().any(|checked| !violated(checked, output).is_empty());
+    let standing = checks.standing();
+    sentences.push(match (standing, checks.too_large) {
+        (Standing::Held, _) if has_violation => {
+            format!("No promise is broken {sizes}: what is violated was not promised.")
+        }
+        (Standing::Held, _) => format!("Every promise holds in every order of events {sizes}."),
+        (Standing::Broken, _) => {
+            format!("A promise is broken {}.", on_sizes(sizes_where(&Checked::breaks_a_promise)))
+        }
+        (Standing::Inconclusive, Some(nodes)) => {
+            format!("Inconclusive: no promise was seen to break, but {nodes} nodes are too many.")
+        }
+        (Standing::Inconclusive, None) => format!(
+            "Inconclusive: no promise was seen to break, but a search gave up {}.",
+            on_sizes(sizes_where(&Checked::is_open))
+        ),
+    });
     let is_sampled = |checked: &Checked| matches!(checked.scope.dice, Coverage::Seeds(_));
-    if standing == Standing::Held && all.iter().any(is_sampled) {
+    if standing == Standing::Held && checks.cases.iter().any(is_sampled) {
         sentences.push("That is for some random choices only; --dice all tries every one.".into());
     }
-    sentences.iter().map(|sentence| output.terminal().paragraph(sentence)).collect()
+    if standing == Standing::Held && missing.is_empty() && !is_range {
+        sentences.push("Other sizes may differ; --nodes 2..=8 goes up through them.".into());
+    }
+    sentences
 }

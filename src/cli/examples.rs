@@ -3,8 +3,8 @@
 use super::console;
 use crate::problem::{Problem, Result, did_you_mean, fold};
 use crate::shell::{program_name, quote, quote_path};
-use std::fs::{self, File};
-use std::io::Write;
+use crate::store::create_all;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 pub(super) struct Example {
@@ -161,13 +161,8 @@ pub(super) fn write(program: &Path, name: Option<&Path>, from: Option<&str>) -> 
             return Err(Problem::new(message).remedy("move it, or give a name in another folder"));
         }
     }
-    // The scenario comes last, so that the same command works again after an error.
     files.push((path.clone(), example.text));
-    for (file, contents) in &files {
-        let written = fs::create_dir_all(file.parent().unwrap_or(file))
-            .and_then(|()| File::create_new(file)?.write_all(contents.as_bytes()));
-        written.map_err(|error| Problem::io("write", file, &error))?;
-    }
+    create_all(&files)?;
 
     let written: Vec<_> = files.iter().rev().map(|(file, _)| quote_path(file)).collect();
     let command =

@@ -1,6 +1,8 @@
-//! Showing how far long work is: a bar on a terminal, and elsewhere one line if it will take hours.
+//! Showing how far long work is: a bar on a terminal. Elsewhere a search gets a line now and then,
+//! and other work one if it will take hours.
 
 use super::console::{self, PROGRESS};
+use crate::numbers::counted;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::prose::{shorten, visible};
@@ -17,6 +19,9 @@ const LONG: Duration = Duration::from_secs(3600);
 /// A lower bound below this tells the user nothing.
 const TELLING: Duration = Duration::from_secs(10);
 
+/// The lines of a search come at twice the time of the one before, within these distances.
+const LINE_GAPS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
+
 /// The terminal, as the audience of a task.
 pub(super) struct Meter {
     is_quiet: bool,
@@ -28,6 +33,8 @@ pub(super) struct Meter {
 struct Shown {
     bar: Option<ProgressBar>,
     has_line: bool,
+    /// How long the search had taken at its latest line.
+    told_at: Duration,
 }
 
 impl Meter {
@@ -56,23 +63,32 @@ impl Audience for Meter {
         !self.is_quiet
     }
 
-    fn show(&self, stage: &TaskStage, Outlook { share_done, case, left }: Outlook) {
+    fn show(&self, stage: &TaskStage, Outlook { share_done, case, left, states }: Outlook) {
         let (TimeLeft::About(time) | TimeLeft::AtLeast(time)) = left;
         let elapsed = stage.began_at.elapsed();
         let mut shown = self.shown();
+        let message = || {
+            let name = |number: usize| {
+                let case = shorten(&stage.scenario.cases[number].to_string(), 200);
+                format!("case {number}: {}", visible(&case))
+            };
+            let left = amount(left).map_or("time left unknown".into(), |time| time + " left");
+            let parts = [Some(left), states.map(|states| counted(states, "state")), case.map(name)];
+            Vec::from_iter(parts.into_iter().flatten()).join(" · ")
+        };
         if io::stderr().is_terminal() {
             let bar = shown.bar.get_or_insert_with(|| {
                 let template = "{bar:16} {percent:>3}%  {elapsed} so far, {wide_msg}";
                 let style = ProgressStyle::with_template(template).expect("the template is valid");
                 ProgressBar::new(BAR_STEPS).with_style(style).with_elapsed(elapsed)
             });
-            let name = |number: usize| {
-                let case = shorten(&stage.scenario.cases[number].to_string(), 200);
-                format!(" · case {number}: {}", visible(&case))
-            };
-            let left = amount(left).map_or("time left unknown".into(), |time| time + " left");
-            bar.set_message(left + &case.map(name).unwrap_or_default());
+            bar.set_message(message());
             bar.set_position((share_done * BAR_STEPS as f64) as u64);
+        } else if states.is_some() {
+            if elapsed >= shown.told_at + shown.told_at.clamp(LINE_GAPS.0, LINE_GAPS.1) {
+                shown.told_at = elapsed;
+                console::tell(&format!("{} so far, {}", HumanDuration(elapsed), message()));
+            }
         } else if !shown.has_line && elapsed >= SETTLED && time.saturating_add(elapsed) >= LONG {
             shown.has_line = true;
             console::tell(&match amount(left) {

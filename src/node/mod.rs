@@ -43,6 +43,11 @@ impl<'a> Handlers<'a> {
     pub fn new(program: Box<dyn Program + 'a>, world: &World) -> Self {
         Self { window: program.window(), program, surroundings: Surroundings::new(world) }
     }
+
+    /// Drops what a handler did before it panicked.
+    pub fn forget_actions(&mut self) {
+        self.surroundings.actions.clear();
+    }
 }
 
 /// Where a node's effects go. Trials have theirs, and the search has its own.

@@ -180,7 +180,8 @@ pub(crate) mod sealed {
 
 /// All that a node can see and do.
 ///
-/// Naming a node that does not exist is a bug in the protocol, and panics.
+/// Naming a node that does not exist is a bug in the protocol, and panics. `check` reports the steps
+/// that lead to any panic in a handler.
 pub trait Context<P: Protocol>: sealed::Shortcuts<P> {
     /// This node.
     fn id(&self) -> NodeId;

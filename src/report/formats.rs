@@ -2,15 +2,6 @@
 
 use crate::problem::{Problem, Result};
 
-/// How a chart starts on the page of a run.
-pub(super) const FIGURE: &str = "<figure id=\"";
-
-/// The names of the charts on such a page.
-pub(crate) fn charts_in(page: &str) -> Vec<String> {
-    let names = page.split(FIGURE).skip(1).filter_map(|rest| rest.split_once('"'));
-    names.map(|(name, _)| name.into()).collect()
-}
-
 /// A kind of file for charts and other drawings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +23,10 @@ impl Format {
             Self::Pdf => "pdf",
             Self::Png => "png",
         }
+    }
+
+    pub(crate) fn file(self, stem: &str) -> String {
+        format!("{stem}.{}", self.extension())
     }
 }
 
@@ -56,13 +51,12 @@ impl Formats {
 
     /// The files of a chart.
     pub fn files(&self, stem: &str) -> Vec<String> {
-        self.0.iter().map(|format| format!("{stem}.{}", format.extension())).collect()
+        self.0.iter().map(|format| format.file(stem)).collect()
     }
 
-    /// The name of the chart that a file would hold.
-    pub fn stem_of(file: &str) -> Option<&str> {
-        let (stem, extension) = file.rsplit_once('.')?;
-        Format::ALL.iter().any(|format| format.extension() == extension).then_some(stem)
+    /// Whether a file is a drawing, by its name.
+    pub fn is_drawing(file: &str) -> bool {
+        Format::ALL.iter().any(|format| file.ends_with(&format.file("")))
     }
 
     /// The option that asks for these, to repeat in a command.

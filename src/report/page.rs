@@ -3,7 +3,7 @@
 use super::Report;
 use super::charts::DrawnChart;
 use super::comparison::Words;
-use super::formats::{FIGURE, Formats};
+use super::formats::Formats;
 use super::incidents::Incident;
 use super::table::{self, Table};
 use super::verdict::{self, Reach};
@@ -41,7 +41,7 @@ fn links(files: &[String]) -> String {
 /// It is there twice, since a narrow screen needs its panels one below the other.
 fn chart_html(chart: &DrawnChart, formats: &Formats) -> String {
     format!(
-        "<h2>{}</h2>\n{FIGURE}{}\">\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
+        "<h2>{}</h2>\n<figure id=\"{}\">\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
          <figcaption>{}</figcaption>\n</figure>\n",
         escape(&chart.heading),
         escape(&chart.name),

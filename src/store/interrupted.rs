@@ -1,13 +1,13 @@
 //! The journals of runs that were interrupted, and setting one aside.
 
-use super::files::{SET_ASIDE, remove_file};
+use super::files::{SET_ASIDE, create_whole, free_path, remove_file};
 use super::journal::Journal;
 use super::manifest::Manifest;
 use super::misfits::obstacles;
 use super::ownership::interrupted_paths;
 use super::shard::Shard;
 use crate::problem::{Problem, Result};
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A journal that is not the one being written.
@@ -87,12 +87,7 @@ pub(super) fn set_aside(
     folder: &Path,
     create: impl Fn(&Path) -> std::io::Result<()>,
 ) -> Result<PathBuf> {
-    let mut path = folder.join(format!("{SET_ASIDE}.journal"));
-    let mut number = 1;
-    while path.symlink_metadata().is_ok() {
-        number += 1;
-        path = folder.join(format!("{SET_ASIDE}-{number}.journal"));
-    }
+    let path = free_path(folder, SET_ASIDE, ".journal");
     create(&path).map_err(|error| Problem::io("write", &path, &error))?;
     Ok(path)
 }
@@ -103,7 +98,7 @@ pub(crate) fn rescue(folder: &Path, journal: &Journal) -> Result<PathBuf> {
     let save_in = |folder: &Path| {
         fs::create_dir_all(folder)
             .map_err(|error| Problem::io("create the folder", folder, &error))?;
-        set_aside(folder, |aside| journal.copy_to(&File::create_new(aside)?))
+        set_aside(folder, |aside| create_whole(aside, |file| journal.copy_to(file)))
     };
     save_in(folder).or_else(|problem| save_in(&folder.with_extension("rescued")).or(Err(problem)))
 }

@@ -126,6 +126,19 @@ impl Manifest {
     }
 }
 
+/// Of all that a scenario's results depend on, but for its seed and its number of trials. It is
+/// stored, so it must be the same in every build.
+pub(super) fn scenario_checksum(scenario: &Description) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    let limits = format!("{} [{}]", scenario.max_requests.unwrap_or(0), scenario.require);
+    let cases = scenario.cases.iter().flat_map(inputs_of).map(|(_, value)| value);
+    let data = scenario.data.iter().map(|file| file.checksum.to_string());
+    for line in [limits].into_iter().chain(cases).chain(data) {
+        hasher.update((line + "\n").as_bytes());
+    }
+    hasher.finalize()
+}
+
 fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
     // `revision_difference` compares the revision, and the last two change no trial.
     let Coordinates {

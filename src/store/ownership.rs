@@ -1,7 +1,7 @@
-//! Which files a job may write over: only those that some release of `sim` wrote, and never the
+//! Which files may make way for those of a job: only those that some release of `sim` wrote, and never the
 //! job's own inputs.
 
-use super::files::{SET_ASIDE, UNFINISHED};
+use super::files::{SET_ASIDE, UNFINISHED, names_in};
 use super::journal::MAGIC;
 use crate::problem::{Problem, Result};
 use std::fs::{self, File};
@@ -78,8 +78,7 @@ pub(super) fn is_ours(path: &Path) -> bool {
 
 /// The journals of interrupted runs, the latest first.
 pub(super) fn interrupted_paths(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let names = names_in(folder);
     let mut set_aside: Vec<_> =
         names.filter(|name| name.starts_with(SET_ASIDE) && name.ends_with(".journal")).collect();
     set_aside.sort_unstable();
@@ -87,7 +86,7 @@ pub(super) fn interrupted_paths(folder: &Path) -> Vec<PathBuf> {
     names.map(|name| folder.join(name)).filter(|path| is_ours(path)).collect()
 }
 
-fn top_of(path: &Path) -> Option<String> {
+pub(super) fn top_of(path: &Path) -> Option<String> {
     let mut top = Vec::new();
     // Opening a pipe would wait for ever.
     let mut file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;

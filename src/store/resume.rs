@@ -4,7 +4,7 @@
 //! or they have been copied into the new journal, and in `Interrupted::remove_replaced` once the
 //! same trials are published.
 
-use super::files::{FINISHED, UNFINISHED};
+use super::files::{FINISHED, UNFINISHED, create_whole};
 use super::folder::Folder;
 use super::interrupted::{Interrupted, Stored, set_aside};
 use super::journal::{Chunk, Journal, JournalHeader};
@@ -12,7 +12,8 @@ use super::manifest::Manifest;
 use super::misfits::{Intent, refuse_misfits};
 use crate::problem::{Problem, Result};
 use std::cmp::Reverse;
-use std::fs;
+use std::fs::{self, File};
+use std::io;
 use std::path::Path;
 
 /// The journal to run into, and the others that stay beside it.
@@ -75,7 +76,7 @@ fn open_unfinished(
         }
         earlier.moved_to(set_aside(&folder.path, |aside| fs::rename(&path, aside))?);
     }
-    folder.publish(vec![folder.stage_whole(UNFINISHED, &header.bytes)?], &|_| false, &drop)?;
+    folder.begin_journal(UNFINISHED, &header.bytes)?;
     Journal::open(&path)?.1.reopen_for_appending()
 }
 
@@ -111,8 +112,9 @@ fn keep_unless_resumed(finished: Stored, run: &Manifest, others: &mut Vec<Stored
     {
         // The earlier results keep their journal until they are replaced.
         let link_or_copy = |aside: &Path| {
-            fs::hard_link(&finished.path, aside)
-                .or_else(|_| fs::copy(&finished.path, aside).map(drop))
+            let copy =
+                |mut file: &File| io::copy(&mut File::open(&finished.path)?, &mut file).map(drop);
+            fs::hard_link(&finished.path, aside).or_else(|_| create_whole(aside, copy))
         };
         let folder = finished.path.parent().expect("it was joined to one");
         others.push(Stored::open(set_aside(folder, link_or_copy)?));

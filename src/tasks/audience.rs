@@ -77,6 +77,8 @@ pub(crate) struct Outlook {
     /// The case that has been running longest.
     pub case: Option<usize>,
     pub left: TimeLeft,
+    /// Those that a search has seen, which may be all that shows it to move.
+    pub states: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +100,7 @@ impl Outlook {
         } else {
             TimeLeft::UNKNOWN
         };
-        Self { share_done, case: Some(case), left }
+        Self { share_done, case: Some(case), left, states: None }
     }
 }
 

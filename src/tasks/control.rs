@@ -95,7 +95,7 @@ impl Audience for LibraryCaller {
         self.is_watching
     }
 
-    fn show(&self, stage: &TaskStage, Outlook { share_done, case, left }: Outlook) {
+    fn show(&self, stage: &TaskStage, Outlook { share_done, case, left, .. }: Outlook) {
         let share_done = (stage.number as f64 + share_done.min(1.0)) / stage.stages as f64;
         let time_left = match left {
             TimeLeft::About(time) if stage.number + 1 == stage.stages => Some(time),

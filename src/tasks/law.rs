@@ -8,12 +8,11 @@ use crate::analysis::{Depth, Law};
 use crate::memory::Memory;
 use crate::problem::{Problem, Result};
 use crate::progress::Supervisor;
-use crate::report::formats::Formats;
 use crate::report::law::Laws;
 use crate::scenario::chart::OF_LAWS;
 use crate::scenario::{Case, Description, Experiment, Reason, Scenario};
 use crate::shell::program_name;
-use crate::store::Claim;
+use crate::store::{Claim, Job, Origin};
 use crate::{numbers, parallel};
 use indexmap::IndexMap;
 
@@ -59,15 +58,16 @@ pub(crate) fn law(task: &Task, scenario: &Scenario) -> Result<(Description, LawO
 
     let formats = &task.options.formats;
     let names = formats.files(OF_LAWS).into_iter().chain([TAILS.into()]);
-    if let Some(mut publisher) = Publisher::of(task, "law", Claim::new(names, &experiment.inputs))?
-    {
+    let (origin, claim) =
+        (Origin::without_seed(&experiment.description), Claim::new(names, &experiment.inputs));
+    if let Some(mut publisher) = Publisher::of(task, Job::Law, origin, claim)? {
         let laws = Laws::new(&experiment.description, &of_each);
         publisher.add_pieces(TAILS, laws.csv())?;
         #[cfg(feature = "charts")]
         if !formats.is_empty() {
             publisher.add_drawing(OF_LAWS, &laws.chart())?;
         }
-        publisher.publish(&|name| Formats::stem_of(name) == Some(OF_LAWS))?;
+        publisher.publish()?;
     }
     Ok((experiment.description, of_each))
 }

@@ -3,14 +3,19 @@
 use super::task::Task;
 use crate::problem::{Problem, Result, Screen};
 use crate::report::convert;
-use crate::store::{Claim, Folder, Staged};
+use crate::report::formats::{Format, Formats};
+use crate::store::{Claim, Folder, Job, Origin, Staged};
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A locked folder, and the files that wait to appear in it.
 pub(super) struct Publisher<'a> {
     pub task: &'a Task<'a>,
     pub folder: Folder,
+    /// The jobs of whose results it has not yet warned, should they be of another scenario.
+    pub unexamined: Vec<Job>,
+    /// Earlier files that are written again although the options do not ask for their format.
+    redrawn: Vec<String>,
     staged: Vec<Staged>,
     /// Drawings that share a title would each warn of its letters.
     warned: HashSet<String>,
@@ -18,15 +23,28 @@ pub(super) struct Publisher<'a> {
 
 impl<'a> Publisher<'a> {
     /// `None` if the options name no folder.
-    pub fn of(task: &'a Task, job: &'static str, claim: Claim) -> Result<Option<Self>> {
-        task.options.folder.as_ref().map(|path| Self::at(path, task, job, claim)).transpose()
+    pub fn of(task: &'a Task, job: Job, origin: Origin, claim: Claim) -> Result<Option<Self>> {
+        let at = |path: &PathBuf| Self::at(path, task, job, origin, claim);
+        task.options.folder.as_ref().map(at).transpose()
     }
 
-    /// Fails if the files could not be published, so call it before the work. `job` names the lock.
-    pub fn at(path: &Path, task: &'a Task, job: &'static str, claim: Claim) -> Result<Self> {
+    /// Fails if the files could not be published, so call it before the work.
+    pub fn at(path: &Path, task: &'a Task, job: Job, origin: Origin, claim: Claim) -> Result<Self> {
         task.options.formats.require_features()?;
-        let folder = Folder::lock(path, job, claim)?;
-        Ok(Self { task, folder, staged: Vec::new(), warned: HashSet::new() })
+        Ok(Self {
+            task,
+            folder: Folder::lock(path, job, origin, claim)?,
+            unexamined: Job::ALL.into(),
+            redrawn: Vec::new(),
+            staged: Vec::new(),
+            warned: HashSet::new(),
+        })
+    }
+
+    /// From now on a drawing is also written in the formats that the folder has it in.
+    pub fn keep_formats(&mut self) {
+        self.redrawn = self.folder.earlier_files();
+        self.folder.claim_extras(self.redrawn.clone());
     }
 
     pub fn add(&mut self, name: &str, contents: &[u8]) -> Result<()> {
@@ -51,7 +69,11 @@ impl<'a> Publisher<'a> {
     /// Adds it in each format of the options. One that cannot be made costs a warning, and not the
     /// other results.
     pub fn add_drawing(&mut self, stem: &str, svg: &str) -> Result<()> {
-        let formats = &self.task.options.formats;
+        let is_wanted = |format: &Format| {
+            self.task.options.formats.0.contains(format)
+                || self.redrawn.contains(&format.file(stem))
+        };
+        let formats = Formats(Format::ALL.into_iter().filter(is_wanted).collect());
         let converted = convert(svg, &formats.0, &mut |warning| self.warn_once(warning));
         for (name, bytes) in formats.files(stem).into_iter().zip(converted) {
             match bytes {
@@ -70,10 +92,17 @@ impl<'a> Publisher<'a> {
         }
     }
 
-    /// Puts what was added in place, and removes the earlier files that `could_be_stale` by name.
-    /// Returns the names of the new ones.
-    pub fn publish(&mut self, could_be_stale: &dyn Fn(&str) -> bool) -> Result<Vec<String>> {
-        let staged = std::mem::take(&mut self.staged);
-        self.folder.publish(staged, could_be_stale, &|warning| self.task.warn(warning))
+    /// Puts what was added in place of the job's earlier files. Returns the names of the new ones.
+    pub fn publish(&mut self) -> Result<Vec<String>> {
+        self.publish_beside(&|_| false)
+    }
+
+    /// The same, but earlier files that are not written again may `stay`.
+    pub fn publish_beside(&mut self, stay: &dyn Fn(&str) -> bool) -> Result<Vec<String>> {
+        let (task, staged) = (self.task, std::mem::take(&mut self.staged));
+        let names = self.folder.publish(staged, stay, &|warning| task.warn(warning))?;
+        let stale = self.folder.stale_results(&std::mem::take(&mut self.unexamined));
+        task.warn_of(Vec::from_iter(stale));
+        Ok(names)
     }
 }

@@ -95,7 +95,10 @@ fn a_flaw_of_one_roll_in_a_thousand_escapes_the_seeds_and_not_the_branches() {
     ] {
         let text = format!("(protocol: Gambler(flaw: {flaw}), nodes: 4)");
         let fields = text.trim_matches(['(', ')']);
-        assert_eq!(checked(fields).verdict(Property::AllInformed), Verdict::Holds);
+        let sampled = checked_with(Effort { dice: WantedDice::Seeds, ..SEARCH }, fields);
+        assert_eq!(sampled.verdict(Property::AllInformed), Verdict::Holds);
+        // So few outcomes are tried without being asked for.
+        assert!(checked(fields).is_broken(Property::AllInformed), "{flaw}");
         for reduce in [true, false] {
             let found = checked_with(Effort { reduce, ..ALL }, fields);
             assert!(found.is_broken(Property::AllInformed), "{flaw}");
@@ -121,9 +124,25 @@ fn dice_that_cannot_be_gone_through_are_inconclusive() {
         ("protocol: GpUniform, nodes: 14, failures: Nodes([1])", DiceObstacle::TooManyOutcomes),
     ] {
         let found = checked_with(ALL, fields);
-        assert_eq!((found.obstacle, found.scope.dice), (Some(obstacle), Coverage::Seeds(3)));
+        assert_eq!(
+            (found.findings.obstacle, found.scope.dice),
+            (Some(obstacle), Coverage::Seeds(3))
+        );
         assert_eq!(found.verdict(Property::AllInformed), Verdict::Inconclusive);
+        let by_default = checked(fields);
+        assert_eq!((by_default.is_open(), by_default.scope.dice), (false, Coverage::Seeds(3)));
     }
+}
+
+#[test]
+fn a_violation_stands_although_the_dice_that_showed_it_were_not_all_tried() {
+    let fields = "protocol: Mongering(k: 2), nodes: 4, timing: Rounds";
+    let few = Effort { trials: 1, max_states: 20_000, ..SEARCH };
+    let sampled = checked_with(Effort { dice: WantedDice::Seeds, ..few }, fields);
+    assert_eq!(sampled.verdict(Property::AllInformed), Verdict::Holds);
+    let found = checked_with(few, fields);
+    assert_eq!(found.scope.dice, Coverage::Seeds(1));
+    assert_eq!(found.counterexample(Property::AllInformed).unwrap().trial, None);
 }
 
 #[test]

@@ -175,7 +175,7 @@ fn a_search_that_gives_up_never_says_holds() {
         assert_eq!(checked.verdict(AllInformed), Verdict::Inconclusive);
         assert!(!verdicts(&checked).contains(&Verdict::Holds));
     }
-    let cramped = search::check(&case(endless), SEARCH, Memory::of(1 << 20), &Progress::new());
+    let cramped = checked_within(1 << 20, SEARCH, endless);
     assert!(cramped.findings.is_cut && cramped.findings.states < 100_000);
 }
 

@@ -32,7 +32,7 @@ use crate::problem::Screen;
 use crate::progress::Progress;
 use crate::protocol::NodeId;
 use crate::scenario::{Case, Catalog, Experiment, Scenario};
-use crate::tasks::check::search::{self, Checked, Effort, WantedDice};
+use crate::tasks::check::search::{Checked, Checker, Effort, WantedDice};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_oneof};
 use proptest::sample::{Index, select};
@@ -159,7 +159,12 @@ const SEARCH: Effort =
     Effort { trials: 3, max_states: 1_000_000, reduce: true, dice: WantedDice::Auto, threads: 2 };
 
 fn checked_with(options: Effort, fields: &str) -> Checked {
-    search::check(&case(fields), options, Memory::of(8 << 30), &Progress::new())
+    checked_within(8 << 30, options, fields)
+}
+
+fn checked_within(bytes: u64, effort: Effort, fields: &str) -> Checked {
+    let (case, progress, searches) = (&case(fields), &Progress::new(), &Progress::new());
+    Checker { case, effort, memory: Memory::of(bytes), progress, searches }.check()
 }
 
 fn checked(fields: &str) -> Checked {

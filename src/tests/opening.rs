@@ -87,7 +87,11 @@ fn the_search_confirms_them_in_rounds_and_catches_them_without_a_clock() {
         let in_rounds = checked(&format!(
             "protocol: {protocol}, nodes: 6, failures: Random(0.5), timing: Rounds"
         ));
-        assert_eq!(in_rounds.scope.dice, search::Coverage::NoDice, "all trials would be alike");
+        assert_eq!(
+            in_rounds.scope.dice,
+            crate::tasks::check::search::Coverage::NoDice,
+            "all trials would be alike"
+        );
         assert!(
             !in_rounds.findings.is_cut
                 && in_rounds.judged.iter().all(|property| !in_rounds.is_broken(property))

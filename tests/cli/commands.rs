@@ -136,7 +136,7 @@ fn bad_input_exits_2_with_the_remedy_before_anything_is_written() {
         ("a.ron --shard 4/4", "from 0 to N − 1"),
         ("replay a.ron --case 8", "from 0 to 7"),
         ("replay a.ron --trial 50", "from 0 to 49"),
-        ("check vast.ron", "check vast.ron --nodes 3"),
+        ("check vast.ron", "check vast.ron --nodes 2..=3"),
         ("typo", "did you mean typo.ron?"),
         ("latencies.ron", "did you mean latencies.tsv?"),
         ("long.ron", "limit of 1 MB"),
@@ -157,9 +157,9 @@ fn check_writes_verdicts_and_counterexamples_and_exits_by_them() {
         .says("   1. the run starts");
     assert_eq!(
         desk.read("output/a/check.csv"),
-        "case,property,promised,verdict,states,dice\n0,AllInformed,true,violated,324,all\n\
-         0,Terminates,false,holds,324,all\n\
-         0,MinimalRequests,false,violated,324,all\n0,CalledOnce,false,violated,324,all\n"
+        "case,property,promised,verdict,states,dice,nodes\n0,AllInformed,true,violated,324,all,4\n\
+         0,Terminates,false,holds,324,all,4\n\
+         0,MinimalRequests,false,violated,324,all,4\n0,CalledOnce,false,violated,324,all,4\n"
     );
     assert!(desk.files("output/a").contains_key("counterexample-0-AllInformed.svg"));
 

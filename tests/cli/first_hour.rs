@@ -127,7 +127,8 @@ fn the_commands_that_errors_print_lead_to_a_result() {
     follow("check scenarios/check-clock.ron").exits(0);
     desk.sim("check scenarios/check-clock.ron").exits(0);
     desk.sim("new mine").exits(0);
-    desk.sim("check --nodes 99 mine.ron --dice all").says("check mine.ron --dice all --nodes 3");
+    desk.sim("check --nodes 99 mine.ron --dice all")
+        .says("check mine.ron --dice all --nodes 2..=3");
     follow("check mine.ron").exits(0).says("Push, 3 nodes").says("Every promise holds");
 }
 

@@ -1,6 +1,7 @@
 //! The `sim` command as users run it.
 
 mod charts;
+mod checking;
 mod commands;
 mod comparing;
 mod data;
@@ -9,6 +10,7 @@ mod first_hour;
 mod keeping;
 mod manual;
 mod marks;
+mod ownership;
 #[cfg(unix)]
 mod paths;
 mod replays;

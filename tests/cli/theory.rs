@@ -72,6 +72,28 @@ fn worst_reports_a_broken_promise_and_refuses_what_it_cannot_search() {
 }
 
 #[test]
+fn worst_does_not_take_the_nodes_of_an_unfinished_trial_for_missed() {
+    let desk = Desk::with(
+        "(protocol: Push, nodes: 100, failures: Exactly(0.1), max_requests: 150, timing: Rounds)",
+    );
+    desk.sim("worst a.ron --budget 20 --trials 5").exits(3);
+    assert_eq!(
+        desk.read("output/a/worst.csv"),
+        "case,goal,given,found,ci95\n0,unfinished,1.0,1.0,0.0\n"
+    );
+}
+
+#[test]
+fn law_prints_the_digits_that_narrow_delays_need_and_their_error() {
+    let desk = Desk::with(
+        "(protocol: Gp, nodes: 1024, timing: Async(link_delay: 50, jitter: Exponential(mean: 0.1)))",
+    );
+    // Trials give a deviation of 0.44.
+    desk.sim("law a.ron").exits(0).says(" 0.44").says(" 1003.1").says("error");
+    inspect(&desk.path("output/a/law.svg"));
+}
+
+#[test]
 fn scenarios_with_the_names_of_these_commands_still_run() {
     for name in ["law", "worst"] {
         let desk = Desk::with("");

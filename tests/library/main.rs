@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod as_the_command;
+mod bugs;
 mod control;
 #[cfg(feature = "cli")]
 mod first_release;

@@ -56,6 +56,9 @@ fn a_check_has_verdicts_and_counterexamples() {
 
     let unreduced = check(CheckOptions::default().nodes(4).reduction(false)).unwrap();
     assert!(unreduced.cases[0].states > gp.states);
+    let rising = check(CheckOptions::default().sizes(2..=8)).unwrap();
+    let sizes = Vec::from_iter(rising.cases.iter().map(|it| (it.case.number, it.case.nodes)));
+    assert_eq!((rising.standing, sizes.len(), sizes[5]), (Standing::Broken, 6, (5, 4)));
     let too_large = check(CheckOptions::default()).unwrap_err().to_string();
     assert!(too_large.contains("too large") && too_large.contains(".nodes("), "{too_large}");
 }

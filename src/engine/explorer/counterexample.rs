@@ -6,7 +6,7 @@ use crate::random::Answer;
 #[derive(Clone)]
 pub(crate) struct Counterexample {
     /// The trial whose random choices were used, unless all were tried.
-    pub trial: u64,
+    pub trial: Option<u64>,
     /// If they were: the outcomes of the dice that set the trial up.
     pub setup: Vec<Answer>,
     pub breaks_promise: bool,

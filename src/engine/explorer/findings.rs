@@ -11,6 +11,8 @@ use std::ops::Range;
 pub(crate) struct Limits {
     pub states: u64,
     pub bytes: u64,
+    /// For all searches of a job together. The same move counts once for each outcome of its dice.
+    pub moves: u64,
 }
 
 impl Limits {
@@ -31,6 +33,8 @@ pub(crate) struct Assignment {
     pub branches: bool,
 }
 
+type Counterexamples = [Option<Counterexample>; Property::ALL.len()];
+
 /// What some searches found, taken together.
 #[derive(Clone, Default)]
 pub(crate) struct Findings {
@@ -38,10 +42,13 @@ pub(crate) struct Findings {
     /// Without those of searches that took one order and one outcome of the dice, whose number is
     /// known in advance.
     pub open_ended_states: u64,
+    pub moves: u64,
     /// Whether a search gave up.
     pub is_cut: bool,
-    /// Why it did, if that was over the dice.
+    /// Why not all dice were tried, although they were wanted.
     pub obstacle: Option<DiceObstacle>,
+    /// The way to a handler that panicked, which ends the search.
+    pub bug: Option<Counterexample>,
     /// Whether a node has rolled its dice, so that another trial could give other findings.
     pub has_rolled_dice: bool,
     /// Promised for at least one crash set.
@@ -50,19 +57,26 @@ pub(crate) struct Findings {
     pub unpromised_somewhere: Properties,
     /// For each property, the shortest way to violate it; one that breaks a promise goes before all
     /// that do not.
-    pub counterexamples: [Option<Counterexample>; Property::ALL.len()],
+    pub counterexamples: Counterexamples,
 }
 
 impl Findings {
     pub fn absorb(&mut self, other: Self) {
         self.states += other.states;
         self.open_ended_states += other.open_ended_states;
+        self.moves += other.moves;
         self.is_cut |= other.is_cut;
+        self.bug = self.bug.take().or(other.bug);
         self.obstacle = self.obstacle.or(other.obstacle);
         self.has_rolled_dice |= other.has_rolled_dice;
         self.promised_somewhere = self.promised_somewhere | other.promised_somewhere;
         self.unpromised_somewhere = self.unpromised_somewhere | other.unpromised_somewhere;
-        for (property, found) in Property::ALL.into_iter().zip(other.counterexamples) {
+        self.take_counterexamples(other.counterexamples);
+    }
+
+    /// Keeps those that are better than its own.
+    pub fn take_counterexamples(&mut self, others: Counterexamples) {
+        for (property, found) in Property::ALL.into_iter().zip(others) {
             if found.as_ref().is_some_and(|found| {
                 self.would_improve(property, found.breaks_promise, found.steps.len())
             }) {

@@ -32,19 +32,22 @@ pub(super) fn for_every_setup(limits: Limits, search: &dyn Fn(Dice) -> Findings)
     let mut findings = Findings::default();
     loop {
         let mut found = search(tape.dice());
-        found.counterexamples.iter_mut().flatten().for_each(|found| found.setup = tape.answers());
+        let ways = found.counterexamples.iter_mut().chain([&mut found.bug]).flatten();
+        ways.for_each(|found| found.setup = tape.answers());
         findings.absorb(found);
         let is_last = findings.is_cut || !tape.advance();
         findings.obstacle = findings.obstacle.or(tape.obstacle());
-        let is_too_long = !is_last && findings.open_ended_states > limits.states_in_all();
-        findings.is_cut |= is_too_long || findings.obstacle.is_some();
+        let is_too_long =
+            findings.open_ended_states > limits.states_in_all() || findings.moves > limits.moves;
+        findings.is_cut |= (is_too_long && !is_last) || findings.obstacle.is_some();
         if is_last || findings.is_cut {
             return findings;
         }
     }
 }
 
-/// `promised` tells the promises for a number of crashed nodes.
+/// `promised` tells the promises for a number of crashed nodes. The work that it reports to the
+/// supervisor is in states.
 pub(super) fn explore<'a>(
     program: Box<dyn Program + 'a>,
     setup: &Setup<'a>,
@@ -54,17 +57,21 @@ pub(super) fn explore<'a>(
 ) -> Findings {
     let supervisor = setup.supervisor;
     let mut stepper = Stepper::new(program, setup, assignment.branches);
+    let trial = (!assignment.branches).then_some(trial);
+    let limits = assignment.limits;
     let mut findings = Findings::default();
+    // A search in one order is too short to report its own progress.
+    let mut unreported = 0;
     for crashed in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
         let initial_crashes = if stepper.has(Feature::Late) { 0 } else { crashed.len() as u32 };
         let promised = promised(initial_crashes + stepper.midrun_crashes());
         let reduced =
-            assignment.reduce.then(|| search::one_order(&mut stepper, &crashed)).flatten();
+            assignment.reduce.then(|| search::one_order(&mut stepper, &crashed, limits)).flatten();
         let is_reduced = reduced.is_some();
-        let result = reduced.unwrap_or_else(|| {
-            search::every_order(&mut stepper, &crashed, assignment.limits, supervisor)
-        });
+        let result = reduced
+            .unwrap_or_else(|| search::every_order(&mut stepper, &crashed, limits, supervisor));
         findings.states += result.states;
+        unreported += if is_reduced { result.states } else { 0 };
         findings.open_ended_states +=
             if is_reduced && !assignment.branches { 0 } else { result.states };
         findings.promised_somewhere = findings.promised_somewhere | promised;
@@ -79,11 +86,13 @@ pub(super) fn explore<'a>(
                     Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
             }
         }
+        findings.bug = result.bug.map(|bug| story::tell_of_bug(&mut stepper, bug, trial));
         findings.is_cut = result.is_cut || supervisor.is_stopped();
         if findings.is_cut {
             break;
         }
     }
+    supervisor.advance(unreported);
     let has_rolled_dice = stepper.handlers.surroundings.has_rolled_dice;
-    Findings { has_rolled_dice, obstacle: stepper.obstacle(), ..findings }
+    Findings { has_rolled_dice, moves: stepper.moves, obstacle: stepper.obstacle(), ..findings }
 }

@@ -116,6 +116,7 @@ impl Stepper<'_> {
     }
 
     pub fn apply(&mut self, chosen: Move) {
+        self.moves += 1;
         match chosen {
             Move::Deliver(number) => {
                 let item = self.take(number);

@@ -28,7 +28,27 @@ pub(super) struct Searched {
     pub states: u64,
     pub is_cut: bool,
     pub violations: Vec<(Property, Path)>,
+    pub bug: Option<Bug>,
 }
+
+/// A handler's panic, in the last move of the path, or at the start if there is none.
+pub(super) struct Bug {
+    pub path: Path,
+    pub message: String,
+}
+
+impl Searched {
+    fn cut(states: usize) -> Self {
+        Self { states: states as u64, is_cut: true, violations: Vec::new(), bug: None }
+    }
+
+    fn ended_by(bug: Bug, states: usize) -> Self {
+        Self { bug: Some(bug), ..Self::cut(states) }
+    }
+}
+
+/// Progress is reported after so many states.
+const REPORT: usize = 1 << 12;
 
 /// `one_order` itself verifies that a protocol with repeated calls makes none.
 const ONE_ORDER_HANDLES: Features = Features::of(&[
@@ -45,14 +65,20 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
 /// If each node but the source is called or told at most once and otherwise hears only the outcomes
 /// of its own calls, one at a time, then each of its inputs is caused by the one before. Every order gives each
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
-pub(super) fn one_order(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
+pub(super) fn one_order(
+    stepper: &mut Stepper,
+    crashed: &[NodeId],
+    limits: Limits,
+) -> Option<Searched> {
     if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.handlers.window > 1 {
         return None;
     }
     let mut searched = follow(stepper, crashed);
-    while searched.is_some() && stepper.has_more_outcomes() {
+    while searched.as_ref().is_some_and(|it| !it.is_cut) && stepper.has_more_outcomes() {
         searched = searched.zip(follow(stepper, crashed)).map(|(mut all, next)| {
             all.states += next.states;
+            all.is_cut = next.is_cut || stepper.moves > limits.moves;
+            all.bug = next.bug;
             for (property, path) in next.violations {
                 match all.violations.iter_mut().find(|(known, _)| *known == property) {
                     Some((_, best)) if path.moves.len() < best.moves.len() => *best = path,
@@ -76,7 +102,7 @@ fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
     let mut choices = Vec::new();
     stepper.start(crashed);
-    while let Some(&newest) = stepper.state.items.last() {
+    while let (Some(&newest), None) = (stepper.state.items.last(), &stepper.panic) {
         let mut chosen = Move::Deliver(newest);
         if stepper.model.timing.in_rounds {
             stepper.list_moves(&mut choices);
@@ -96,12 +122,19 @@ fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
         stepper.apply(chosen);
         moves.push(chosen);
     }
-    let states = moves.len() as u64 + 1;
-    let violations = stepper.violated().iter().map(|property| {
-        let outcomes = stepper.outcomes();
-        (property, Path { crashed: crashed.to_vec(), moves: moves.clone(), outcomes, cycle: 0 })
-    });
-    Some(Searched { states, is_cut: false, violations: violations.collect() })
+    let states = moves.len() + 1;
+    let panic = stepper.panic.take();
+    let path = || Path {
+        crashed: crashed.to_vec(),
+        moves: moves.clone(),
+        outcomes: stepper.outcomes(),
+        cycle: 0,
+    };
+    if let Some(message) = panic {
+        return Some(Searched::ended_by(Bug { path: path(), message }, states));
+    }
+    let violations = stepper.violated().iter().map(|property| (property, path())).collect();
+    Some(Searched { is_cut: false, violations, ..Searched::cut(states) })
 }
 
 /// The crash sets that a search starts from.
@@ -156,6 +189,7 @@ pub(super) fn every_order(
     let is_over = |stepper: &Stepper, visited: &Visited, graph: &StateGraph| {
         visited.len() as u64 > limits.states
             || 2 * (visited.bytes() + graph.bytes() + stepper.bytes()) as u64 > limits.bytes
+            || stepper.moves > limits.moves
             || supervisor.is_stopped()
             || stepper.obstacle().is_some()
     };
@@ -166,6 +200,11 @@ pub(super) fn every_order(
         }
         loop {
             stepper.start(&set);
+            if let Some(message) = stepper.panic.take() {
+                let outcomes = stepper.outcomes();
+                let path = Path { crashed: set, moves: Vec::new(), outcomes, cycle: 0 };
+                return Searched::ended_by(Bug { path, message }, visited.len());
+            }
             if discover(stepper, &mut visited, &mut graph, None) as usize == roots.len() {
                 roots.push((set.clone(), stepper.outcomes()));
             }
@@ -183,6 +222,15 @@ pub(super) fn every_order(
             loop {
                 visited.load(number, &mut stepper.state);
                 stepper.apply(chosen);
+                if let Some(message) = stepper.panic.take() {
+                    let rolled = stepper.outcomes();
+                    stepper.change_tape(Tape::default());
+                    let mut path =
+                        path_along(stepper, &visited, &graph, &roots, &graph.way_to(number));
+                    path.moves.push(chosen);
+                    path.outcomes.extend(rolled);
+                    return Searched::ended_by(Bug { path, message }, visited.len());
+                }
                 let successor = discover(stepper, &mut visited, &mut graph, Some(number));
                 graph.add_edge(successor);
                 if !stepper.has_more_outcomes() {
@@ -191,10 +239,14 @@ pub(super) fn every_order(
             }
         }
         graph.finish_state();
+        if graph.expanded().is_multiple_of(REPORT) {
+            supervisor.advance(REPORT as u64);
+        }
     }
+    supervisor.advance((graph.expanded() % REPORT) as u64);
 
     if stepper.obstacle().is_some() {
-        return Searched { states: visited.len() as u64, is_cut: true, violations: Vec::new() };
+        return Searched::cut(visited.len());
     }
 
     let mut walks: Vec<_> =
@@ -207,17 +259,28 @@ pub(super) fn every_order(
             walks.extend(lasso.map(|lasso| (property, lasso.states, lasso.cycle)));
         }
     }
-    let mut violations = Vec::new();
-    for (property, states, cycle) in walks {
-        let (crashed, mut outcomes) = roots[states[0] as usize].clone();
-        let step = |pair: &[u32]| {
-            let edge = graph.edge_index(pair[0], pair[1]);
-            retrace(stepper, &visited, pair[0], edge, &mut outcomes)
-        };
-        let moves = states.windows(2).map(step).collect();
-        violations.push((property, Path { crashed, moves, outcomes, cycle }));
-    }
-    Searched { states: visited.len() as u64, is_cut: graph.expanded() < visited.len(), violations }
+    let violations = walks.into_iter().map(|(property, states, cycle)| {
+        (property, Path { cycle, ..path_along(stepper, &visited, &graph, &roots, &states) })
+    });
+    let is_cut = graph.expanded() < visited.len();
+    Searched { is_cut, violations: violations.collect(), ..Searched::cut(visited.len()) }
+}
+
+/// The way through these `states`. Each of the `roots` has its crashes and its dice.
+fn path_along(
+    stepper: &mut Stepper,
+    visited: &Visited,
+    graph: &StateGraph,
+    roots: &[(Vec<NodeId>, Vec<Answer>)],
+    states: &[u32],
+) -> Path {
+    let (crashed, mut outcomes) = roots[states[0] as usize].clone();
+    let step = |pair: &[u32]| {
+        let edge = graph.edge_index(pair[0], pair[1]);
+        retrace(stepper, visited, pair[0], edge, &mut outcomes)
+    };
+    let moves = states.windows(2).map(step).collect();
+    Path { crashed, moves, outcomes, cycle: 0 }
 }
 
 /// The move along one of a state's edges. Its dice are added to `outcomes`.

@@ -10,6 +10,8 @@ use crate::protocol::{NodeId, Properties, Property};
 use crate::random::{Answer, DiceObstacle, Tape};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
 
 /// Something that a node did in a move, noted while a counterexample is told.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +37,10 @@ pub(super) struct Stepper<'a> {
     pub(super) load: Load,
     pub state: State,
     pub acts: Option<Vec<Act>>,
+    /// How often it has started or made a move.
+    pub moves: u64,
+    /// The message of a handler that has panicked in the latest move. The state is then of no use.
+    pub panic: Option<String>,
 }
 
 impl<'a> Stepper<'a> {
@@ -51,6 +57,8 @@ impl<'a> Stepper<'a> {
             load: Load::default(),
             state: State::default(),
             acts: None,
+            moves: 0,
+            panic: None,
         }
     }
 
@@ -149,6 +157,7 @@ impl<'a> Stepper<'a> {
     /// Goes to the first state, in which these nodes are crashed, or else late.
     pub fn start(&mut self, absent: &[NodeId]) {
         let absence = if self.has(Feature::Late) { Slot::DOWN } else { Slot::CRASHED };
+        self.moves += 1;
         let state = &mut self.state;
         state.requests = 0;
         state.round = 0;
@@ -160,7 +169,7 @@ impl<'a> Stepper<'a> {
         absent.iter().for_each(|id| state.slots[id.index()].set(absence, true));
         let starters = if self.has(Feature::JointStart) { self.model.nodes } else { 1 };
         for id in (0..starters).map(NodeId) {
-            if !self.state.slots[id.index()].is(absence) {
+            if !self.state.slots[id.index()].is(absence) && self.panic.is_none() {
                 self.step(&Input::Start(id), true);
             }
         }
@@ -177,9 +186,15 @@ impl<'a> Stepper<'a> {
         }
         let Local { mut node, deferred, load } = self.local(id).clone();
         (self.deferred, self.load) = (deferred, load);
-        if let (Some(reply), Input::Packet(request), true) =
-            (node.step(input, self), input, is_awaited)
-        {
+        let reply = match panic::catch_unwind(AssertUnwindSafe(|| node.step(input, self))) {
+            Ok(reply) => reply,
+            Err(payload) => {
+                self.handlers.forget_actions();
+                self.panic = Some(format!("node {id} panics: {}", message_of(&*payload)));
+                return;
+            }
+        };
+        if let (Some(reply), Input::Packet(request), true) = (reply, input, is_awaited) {
             self.post_reply(reply.to(request), load);
         }
         // Serial numbers only key the delays, which play no part here.
@@ -375,4 +390,9 @@ impl<'a> Stepper<'a> {
             acts.push(act);
         }
     }
+}
+
+fn message_of(panic: &dyn Any) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it gives no reason")
 }

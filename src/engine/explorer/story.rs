@@ -2,7 +2,7 @@
 
 use super::counterexample::{Counterexample, StepKind, StoryStep};
 use super::moves::Move;
-use super::search::Path;
+use super::search::{Bug, Path};
 use super::stepper::{Act, Stepper};
 use crate::judge::round_bound;
 use crate::model::{Feature, Leg};
@@ -28,6 +28,43 @@ struct Teller {
 }
 
 impl Teller {
+    /// Takes the stepper along a path. If it `ends_in_panic`, the last step is told but not taken.
+    fn of(stepper: &mut Stepper, path: &Path, ends_in_panic: bool) -> Self {
+        let mut teller = Self::default();
+        stepper.acts = Some(Vec::new());
+        let searching = stepper.change_tape(Tape::replaying(&path.outcomes));
+        let opening = if path.crashed.is_empty() {
+            "the run starts".into()
+        } else if stepper.has(Feature::Late) {
+            format!("the run starts with {} down", list(&path.crashed))
+        } else {
+            format!("the run starts with {} crashed", list(&path.crashed))
+        };
+        let moves = [None].into_iter().chain(path.moves.iter().copied().map(Some));
+        for (number, chosen) in moves.enumerate() {
+            let mut step = match chosen {
+                Some(chosen) => teller.describe(stepper, chosen),
+                None => StoryStep::new(StepKind::Local, NodeId::SOURCE, opening.clone()),
+            };
+            let rolls = if ends_in_panic && number == path.moves.len() {
+                path.outcomes.clone()
+            } else {
+                match chosen {
+                    Some(chosen) => stepper.apply(chosen),
+                    None => stepper.start(&path.crashed),
+                }
+                stepper.outcomes()
+            };
+            for outcome in rolls.iter().skip(std::mem::replace(&mut teller.rolls, rolls.len())) {
+                step.text += &format!(", rolls {outcome}");
+            }
+            teller.add(step, stepper);
+        }
+        stepper.acts = None;
+        stepper.handlers.surroundings.tape = searching;
+        teller
+    }
+
     /// The step in which the oldest such call or message left.
     fn take_origin(&mut self, act: Act, sender: NodeId) -> Option<(NodeId, usize)> {
         let index = self.under_way.iter().position(|(other, _)| *other == act)?;
@@ -101,10 +138,6 @@ impl Teller {
     /// Adds a step with what the nodes did in it.
     fn add(&mut self, mut step: StoryStep, stepper: &mut Stepper) {
         let node = step.node;
-        for outcome in stepper.outcomes().iter().skip(self.rolls) {
-            step.text += &format!(", rolls {outcome}");
-            self.rolls += 1;
-        }
         for act in stepper.acts.replace(Vec::new()).unwrap_or_default() {
             let who = |actor: NodeId| {
                 if actor == node && !self.steps.is_empty() {
@@ -147,36 +180,28 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
     }
 }
 
+pub(super) fn tell_of_bug(stepper: &mut Stepper, bug: Bug, trial: Option<u64>) -> Counterexample {
+    Counterexample {
+        trial,
+        setup: Vec::new(),
+        breaks_promise: false,
+        steps: Teller::of(stepper, &bug.path, true).steps,
+        crashed: bug.path.crashed,
+        conclusion: bug.message,
+        uninformed: Vec::new(),
+    }
+}
+
 pub(super) fn tell(
     stepper: &mut Stepper,
     path: &Path,
     property: Property,
-    trial: u64,
+    trial: Option<u64>,
     breaks_promise: bool,
 ) -> Counterexample {
-    let mut teller = Teller::default();
-    stepper.acts = Some(Vec::new());
-    let searching = stepper.change_tape(Tape::replaying(&path.outcomes));
-    stepper.start(&path.crashed);
+    let Teller { steps, calls, .. } = Teller::of(stepper, path, false);
     let is_late = stepper.has(Feature::Late);
-    let opening = if path.crashed.is_empty() {
-        "the run starts".into()
-    } else if is_late {
-        format!("the run starts with {} down", list(&path.crashed))
-    } else {
-        format!("the run starts with {} crashed", list(&path.crashed))
-    };
-    teller.add(StoryStep::new(StepKind::Local, NodeId::SOURCE, opening), stepper);
-    for &chosen in &path.moves {
-        let description = teller.describe(stepper, chosen);
-        stepper.apply(chosen);
-        teller.add(description, stepper);
-    }
-    stepper.acts = None;
-    stepper.handlers.surroundings.tape = searching;
-
     let nodes = stepper.model.nodes;
-    let Teller { steps, calls, .. } = teller;
     let uninformed: Vec<_> = stepper.state.uninformed().collect();
     let repeats = match path.cycle {
         1 => format!("step {} can repeat for ever", steps.len()),

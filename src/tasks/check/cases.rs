@@ -1,20 +1,23 @@
 //! The check of a whole scenario.
 
 use super::report;
-use super::search::{self, Checked, Effort, Scope, WantedDice};
+use super::search::{Checked, Checker, Effort, Scope, WantedDice};
+use super::sizes::{self, Sizes};
 use crate::memory::Memory;
 use crate::metrics::Standing;
 use crate::model::MAX_NODES;
 use crate::numbers;
 use crate::problem::{Problem, Result};
+use crate::progress::Progress;
 use crate::protocol::{Properties, Property};
 use crate::scenario::chart::OF_CHECKS;
-use crate::scenario::{Coordinates, Description, Experiment, Scenario};
-use crate::store::Claim;
+use crate::scenario::{Case, Coordinates, Description, Experiment, Scenario};
+use crate::store::{Claim, Job, Origin};
 use crate::tasks::audience::{Outlook, TaskStage};
-use crate::tasks::options::require_count;
+use crate::tasks::options::{Options, require_count};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
+use std::ops::RangeInclusive;
 
 pub(crate) const VERDICTS: &str = "check.csv";
 pub(crate) const DEFAULT_MAX_STATES: u64 = 10_000_000;
@@ -24,7 +27,7 @@ pub(crate) const MAX_STATES: u64 = 400_000_000;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CheckOptions {
-    pub(crate) nodes: Option<u32>,
+    pub(crate) sizes: Sizes,
     pub(crate) max_states: u64,
     pub(crate) reduction: bool,
     pub(crate) dice: WantedDice,
@@ -33,7 +36,7 @@ pub struct CheckOptions {
 impl Default for CheckOptions {
     fn default() -> Self {
         Self {
-            nodes: None,
+            sizes: Sizes::Own,
             max_states: DEFAULT_MAX_STATES,
             reduction: true,
             dice: WantedDice::Auto,
@@ -44,7 +47,13 @@ impl Default for CheckOptions {
 impl CheckOptions {
     /// Checks this number of nodes in place of the scenario's.
     pub fn nodes(self, nodes: u32) -> Self {
-        Self { nodes: Some(nodes), ..self }
+        Self { sizes: Sizes::One(nodes), ..self }
+    }
+
+    /// Checks these numbers of nodes from the least up, without those that the scenario does not
+    /// fit. It stops at the first that breaks a promise, misses a node or is too large.
+    pub fn sizes(self, nodes: RangeInclusive<u32>) -> Self {
+        Self { sizes: Sizes::Rising(nodes), ..self }
     }
 
     /// Gives up on a search after this many states.
@@ -64,118 +73,174 @@ impl CheckOptions {
 }
 
 pub(crate) struct Checks {
+    /// With the cases that were checked. Those of a range are numbered on from size to size.
     pub scenario: Description,
     pub cases: Vec<Checked>,
-    pub standing: Standing,
-    /// Warnings of the searches that gave up. They make sense only after the verdicts.
-    pub limits: Vec<Problem>,
+    /// The size of a range that was plainly too large, and so ended it.
+    pub too_large: Option<u32>,
 }
 
-/// `with_nodes` spells how to ask for the same check at another size, and `on_case` gets each case
-/// as soon as it is checked.
+impl Checks {
+    pub fn standing(&self) -> Standing {
+        let is_open = self.too_large.is_some() || self.cases.iter().any(Checked::is_open);
+        Standing::of(self.cases.iter().any(Checked::breaks_a_promise), is_open)
+    }
+
+    /// Warnings of the searches that gave up. They make sense only after the verdicts.
+    pub fn limits_met(&self, max_states: u64) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        if let Some(nodes) = self.too_large {
+            let problem =
+                Problem::new(format!("{nodes} nodes are too many to check in every order"));
+            warnings.push(problem.remedy("end the range sooner; trials sample orders at any size"));
+        }
+        if self.cases.iter().any(|checked| checked.findings.obstacle.is_some()) {
+            let problem = Problem::new("not every outcome of the dice could be tried");
+            warnings.push(problem.remedy("use fewer nodes, or leave out --dice all"));
+        }
+        if self.cases.iter().any(|checked| checked.findings.is_cut) {
+            let limits = format!(
+                "a search gives up at {max_states} states, at ten times that for a whole case, \
+                 or at 4 GB or the memory that is free"
+            );
+            let remedy = "use fewer nodes or seeds, or raise --max-states; \
+                          a protocol that can retry for ever may have no end of states";
+            warnings.push(Problem::new(limits).remedy(remedy));
+        }
+        warnings
+    }
+}
+
+/// `up_to` spells how to ask for the same check up to another size. `on_case` gets each case as
+/// soon as it is checked, with its number and its place among those of its size.
 pub(crate) fn check(
     task: &Task,
     scenario: &Scenario,
     wanted: &CheckOptions,
-    with_nodes: &dyn Fn(u32) -> String,
-    on_case: &dyn Fn(usize, &Coordinates, &Checked) -> Result<()>,
+    up_to: &dyn Fn(u32) -> String,
+    on_case: &OnCase,
 ) -> Result<Checks> {
-    let &CheckOptions { nodes, max_states, reduction: reduce, dice } = wanted;
-    require_count("nodes", nodes.unwrap_or(1).into(), MAX_NODES.into())?;
+    let CheckOptions { ref sizes, max_states, reduction: reduce, dice } = *wanted;
     require_count("max_states", max_states, MAX_STATES)?;
-    let experiment = match nodes {
-        Some(nodes) => task.adopt(resized(task, scenario, nodes)?),
-        None => task.unfold(scenario)?,
-    };
-    let Experiment { description, cases, .. } = &experiment;
-    let effort = Effort {
-        trials: description.trials,
-        max_states,
-        reduce,
-        dice,
-        threads: task.options.threads,
-    };
-    refuse_if_too_large(task, scenario, &experiment, effort, with_nodes)?;
-    task.warn_of(Vec::from_iter(absent_failures(&experiment)));
-
-    let mut names = vec![VERDICTS.to_owned()];
-    for (number, case) in cases.iter().enumerate() {
-        let judged = Properties::judged(case.model.timing.in_rounds).iter();
-        names.extend(judged.flat_map(|it| task.options.formats.files(&drawing_name(number, it))));
-    }
-    let mut publisher = Publisher::of(task, "check", Claim::new(names, &experiment.inputs))?;
-    let mut all = Vec::new();
-    for (number, (case, label)) in cases.iter().zip(&description.cases).enumerate() {
-        let searches = Scope::of(case, &case.model, effort).searches();
-        let progress = task.audience.progress();
-        let before = progress.done();
-        let outlook = |elapsed| {
-            let share = (progress.done() - before) as f64 / searches as f64;
-            Outlook::of_share(number, share, elapsed, true)
-        };
-        let memory = Memory::measure();
-        let checked = TaskStage::new(task.audience, description, number, cases.len()).during(
-            memory.can_tick,
-            &outlook,
-            || search::check(case, effort, memory, progress),
-        )?;
-        on_case(number, label, &checked)?;
-        #[cfg(feature = "charts")]
-        if let Some(publisher) = publisher.as_mut().filter(|_| !task.options.formats.is_empty()) {
-            for property in checked.judged.iter() {
-                let Some(found) = checked.counterexample(property) else { continue };
-                let choices = report::choices(found, checked.scope.dice);
-                let svg = crate::report::counterexample::draw(label, property, found, &choices);
-                publisher.add_drawing(&drawing_name(number, property), &svg)?;
-            }
+    let require_size = |nodes: u32| require_count("nodes", nodes.into(), MAX_NODES.into());
+    let (first, mut later) = match sizes.clone() {
+        Sizes::Own => (Experiment::new(scenario, task.catalog)?, None),
+        Sizes::One(nodes) => {
+            (require_size(nodes).and_then(|()| sizes::resized(task, scenario, nodes))?, None)
         }
-        all.push(checked);
+        Sizes::Rising(mut range) => {
+            require_size(*range.start()).and(require_size(*range.end()))?;
+            let empty =
+                Problem::new("the range of sizes is empty").remedy("write the lower end first");
+            (sizes::next_fitting(task, scenario, &mut range, true)?.ok_or(empty)?, Some(range))
+        }
+    };
+    let first = task.adopt(first);
+    let trials = first.description.trials;
+    let effort = Effort { trials, max_states, reduce, dice, threads: task.options.threads };
+    if later.is_none() {
+        sizes::refuse_if_too_large(task, scenario, &first, effort, up_to)?;
+        task.warn_of(Vec::from_iter(absent_failures(&first)));
+    }
+
+    let mut claim = Claim::new([VERDICTS], &first.inputs);
+    claim.names.extend(drawing_names(task, &first, 0));
+    // Its other results in the folder are those of the scenario as it is written.
+    let written = (*sizes != Sizes::Own)
+        .then(|| Experiment::without_presentation(scenario, task.catalog).ok());
+    let origin = Origin::without_seed(&written.flatten().as_ref().unwrap_or(&first).description);
+    let mut publisher = Publisher::of(task, Job::Check, origin, claim)?;
+    let scenario_so_far = Description { cases: Vec::new(), ..first.description.clone() };
+    let mut checks = Checks { scenario: scenario_so_far, cases: Vec::new(), too_large: None };
+    let mut next = Some(first);
+    while let Some(experiment) = next.take() {
+        if sizes::too_large(&experiment, effort).is_some() {
+            checks.too_large = Some(experiment.cases[0].model.nodes);
+            break;
+        }
+        let sizes_left = later.as_ref().map_or(0, |range| range.clone().count());
+        let in_all = checks.cases.len() + experiment.cases.len() * (1 + sizes_left);
+        for (place, case) in experiment.cases.iter().enumerate() {
+            checks.scenario.cases.push(experiment.description.cases[place].clone());
+            let number = checks.cases.len();
+            let stage = TaskStage::new(task.audience, &checks.scenario, number, in_all);
+            let checked = check_case(task, case, effort, stage)?;
+            let label = &checks.scenario.cases[number];
+            on_case(number, place, label, &checked)?;
+            #[cfg(feature = "charts")]
+            if let Some(publisher) = &mut publisher {
+                draw(publisher, number, label, &checked)?;
+            }
+            checks.cases.push(checked);
+        }
+        let is_decided =
+            checks.standing() != Standing::Held || checks.cases.iter().any(Checked::misses_nodes);
+        if let Some(range) = later.as_mut().filter(|_| !is_decided) {
+            let Options { seed, trials, .. } = *task.options;
+            next = sizes::next_fitting(task, scenario, range, false)?
+                .map(|it| it.overriding(seed, trials));
+        }
+        if let (Some(publisher), Some(next)) = (&mut publisher, &next) {
+            publisher.folder.claim_extras(drawing_names(task, next, checks.cases.len()));
+        }
     }
     if let Some(publisher) = &mut publisher {
-        publisher.add(VERDICTS, &report::csv(&all))?;
-        publisher.publish(&|name| name.starts_with(OF_CHECKS))?;
+        publisher.add(VERDICTS, &report::csv(&checks.scenario, &checks.cases))?;
+        publisher.publish()?;
     }
-    let standing =
-        Standing::of(all.iter().any(Checked::breaks_a_promise), all.iter().any(Checked::is_open));
-    let limits = limits_met(&all, max_states);
-    Ok(Checks { scenario: experiment.description, cases: all, standing, limits })
+    Ok(checks)
+}
+
+type OnCase<'a> = dyn Fn(usize, usize, &Coordinates, &Checked) -> Result<()> + 'a;
+
+/// Fails if a handler panics.
+fn check_case(task: &Task, case: &Case, effort: Effort, stage: TaskStage) -> Result<Checked> {
+    let (number, name) = (stage.number, stage.scenario.name_case(stage.number));
+    let (progress, searches) = (task.audience.progress(), &Progress::new());
+    let before = progress.done();
+    let in_all = Scope::of(case, &case.model, effort).searches();
+    let outlook = |elapsed| Outlook {
+        states: Some(progress.done() - before),
+        ..Outlook::of_share(number, searches.done() as f64 / in_all as f64, elapsed, true)
+    };
+    let memory = Memory::measure();
+    let checker = Checker { case, effort, memory, progress, searches };
+    let checked = stage.during(memory.can_tick, &outlook, || checker.check())?;
+    let Some(bug) = &checked.findings.bug else { return Ok(checked) };
+    let choices = report::choices(bug, checked.scope.dice);
+    Err(Problem::new(format!("in {name}, {}", bug.conclusion))
+        .remedy(format!("mend the protocol, which gets there by these steps{choices}:"))
+        .after(bug.steps.iter().map(|step| step.text.clone())))
+}
+
+#[cfg(feature = "charts")]
+fn draw(
+    publisher: &mut Publisher,
+    number: usize,
+    label: &Coordinates,
+    checked: &Checked,
+) -> Result<()> {
+    let is_wanted = !publisher.task.options.formats.is_empty();
+    for property in checked.judged.iter().filter(|_| is_wanted) {
+        let Some(found) = checked.counterexample(property) else { continue };
+        let choices = report::choices(found, checked.scope.dice);
+        let svg = crate::report::counterexample::draw(label, property, found, &choices);
+        publisher.add_drawing(&drawing_name(number, property), &svg)?;
+    }
+    Ok(())
 }
 
 fn drawing_name(case: usize, property: Property) -> String {
     format!("{OF_CHECKS}{case}-{property}")
 }
 
-fn resized(task: &Task, scenario: &Scenario, nodes: u32) -> Result<Experiment> {
-    let unfolded = scenario
-        .with_nodes(nodes)
-        .and_then(|resized| Experiment::without_presentation(&resized, task.catalog));
-    unfolded.map_err(|problem| problem.or(&format!("--nodes has set the size to {nodes}")))
-}
-
-fn refuse_if_too_large(
-    task: &Task,
-    scenario: &Scenario,
-    experiment: &Experiment,
-    effort: Effort,
-    with_nodes: &dyn Fn(u32) -> String,
-) -> Result<()> {
-    let sizes = experiment.cases.iter().map(|case| search::smaller_size(case, effort));
-    let Some((nodes, number)) =
-        sizes.zip(0..).filter_map(|(size, number)| Some((size?, number))).min()
-    else {
-        return Ok(());
-    };
-    let case = experiment.description.name_case(number);
-    let problem = Problem::new(format!("{case} is too large to check in every order"));
-    if resized(task, scenario, nodes).is_err() {
-        return Err(problem.remedy(format!(
-            "a search can cover {nodes} nodes, but the scenario's failures or overlays need more; \
-             change those, and add --nodes {nodes}"
-        )));
-    }
-    Err(problem
-        .remedy(format!("trials sample orders at any size, and a search can cover {nodes} nodes:"))
-        .command(with_nodes(nodes)))
+/// All that the cases may need, if they are numbered from `first` on.
+fn drawing_names(task: &Task, experiment: &Experiment, first: usize) -> Vec<String> {
+    let stems = experiment.cases.iter().zip(first..).flat_map(|(case, number)| {
+        let judged = Properties::judged(case.model.timing.in_rounds).iter();
+        judged.map(move |property| drawing_name(number, property))
+    });
+    stems.flat_map(|stem| task.options.formats.files(&stem)).collect()
 }
 
 /// A check in which nothing fails would say nothing of the failures.
@@ -191,22 +256,4 @@ fn absent_failures(experiment: &Experiment) -> Option<Problem> {
         ));
         problem.remedy("raise the `fraction` or the number of nodes")
     })
-}
-
-fn limits_met(all: &[Checked], max_states: u64) -> Vec<Problem> {
-    let mut warnings = Vec::new();
-    if all.iter().any(|checked| checked.obstacle.is_some()) {
-        let problem = Problem::new("not every outcome of the dice could be tried");
-        warnings.push(problem.remedy("use fewer nodes, or leave out --dice all"));
-    }
-    if all.iter().any(|checked| checked.findings.is_cut) {
-        let limits = format!(
-            "a search gives up at {max_states} states, at ten times that for a whole case, \
-             or at 4 GB or the memory that is free"
-        );
-        let remedy = "use fewer nodes or seeds, or raise --max-states; \
-                      a protocol that can retry for ever may have no end of states";
-        warnings.push(Problem::new(limits).remedy(remedy));
-    }
-    warnings
 }

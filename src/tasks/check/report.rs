@@ -3,22 +3,23 @@
 use super::search::{Checked, Coverage};
 use crate::engine::explorer::Counterexample;
 use crate::numbers::counted;
-use crate::prose::shorten;
+use crate::prose::{listed, shorten};
 use crate::protocol::Properties;
 use crate::random::DiceObstacle;
 use crate::report::csv::to_csv;
 use crate::report::terminal::Terminal;
-use crate::scenario::Coordinates;
+use crate::scenario::{Coordinates, Description};
 
-pub(super) fn csv(cases: &[Checked]) -> Vec<u8> {
+pub(super) fn csv(scenario: &Description, cases: &[Checked]) -> Vec<u8> {
     let rows = cases.iter().enumerate().flat_map(|(case, checked)| {
         let (states, dice) = (checked.findings.states, checked.scope.dice.name());
+        let nodes = scenario.cases[case].nodes;
         checked.judged.iter().map(move |property| {
             let verdict = checked.verdict(property).name();
-            (case, property.name(), checked.is_promised(property), verdict, states, dice)
+            (case, property.name(), checked.is_promised(property), verdict, states, dice, nodes)
         })
     });
-    to_csv("case,property,promised,verdict,states,dice\n", rows)
+    to_csv("case,property,promised,verdict,states,dice,nodes\n", rows)
 }
 
 /// A case's verdicts, and its counterexamples as numbered steps, for the `shown` properties.
@@ -64,6 +65,25 @@ pub(crate) fn text(
     text
 }
 
+/// A case in one line, with those of the `shown` properties that it violates.
+pub(crate) fn brief(
+    case: usize,
+    label: &Coordinates,
+    checked: &Checked,
+    shown: Properties,
+    terminal: Terminal,
+) -> String {
+    let violated = Vec::from_iter(shown.iter().filter(|&it| checked.counterexample(it).is_some()));
+    let verdict = if violated.is_empty() {
+        String::new()
+    } else {
+        format!(", violates {} again", listed(violated))
+    };
+    let (protocol, nodes) = (shorten(&label.protocol.to_string(), 60), label.nodes.into());
+    let (nodes, states) = (counted(nodes, "node"), counted(checked.findings.states, "state"));
+    terminal.beside(&format!("case {case}: "), &format!("{protocol}, {nodes}: {states}{verdict}"))
+}
+
 /// Which random choices the verdicts are for.
 fn coverage(checked: &Checked) -> String {
     let covered = match checked.scope.dice {
@@ -74,7 +94,7 @@ fn coverage(checked: &Checked) -> String {
             format!("covers the random choices of {} only", counted(seeds, "seed"))
         }
     };
-    let obstacle = match checked.obstacle {
+    let obstacle = match checked.findings.obstacle {
         None => "",
         Some(DiceObstacle::RawRoll) => ", as the protocol takes 64 random bits at once",
         Some(DiceObstacle::SharedRoll) => {
@@ -88,14 +108,14 @@ fn coverage(checked: &Checked) -> String {
 }
 
 pub(super) fn choices(found: &Counterexample, dice: Coverage) -> String {
-    match dice {
-        Coverage::Symmetry | Coverage::Seeds(_) => {
-            format!(", with the random choices of trial {}", found.trial)
+    match found.trial {
+        Some(trial) if dice != Coverage::NoDice => {
+            format!(", with the random choices of trial {trial}")
         }
-        Coverage::Branching if !found.setup.is_empty() => {
+        None if !found.setup.is_empty() => {
             let rolls: Vec<_> = found.setup.iter().map(ToString::to_string).collect();
             format!(", if the trial's dice give {}", rolls.join(", "))
         }
-        Coverage::Branching | Coverage::NoDice => String::new(),
+        _ => String::new(),
     }
 }

@@ -12,7 +12,8 @@ use crate::tasks::label::CaseLabel;
 pub struct CheckResults {
     /// Whether every promise holds.
     pub standing: Standing,
-    /// In the order of the sweep.
+    /// In the order of the sweep. Those of a [range](crate::CheckOptions::sizes) follow size by size,
+    /// and are numbered on.
     pub cases: Vec<CheckedCase>,
     /// What `sim check` would have warned of.
     pub warnings: Vec<String>,
@@ -58,7 +59,7 @@ impl CheckResults {
             properties: checked.judged.iter().map(|it| CheckedProperty::new(checked, it)).collect(),
         };
         let cases = checks.cases.iter().enumerate().map(case).collect();
-        Self { standing: checks.standing, cases, warnings }
+        Self { standing: checks.standing(), cases, warnings }
     }
 }
 

@@ -6,13 +6,14 @@ use crate::model::{Failures, Model};
 use crate::parallel;
 use crate::progress::{Progress, Supervisor};
 use crate::protocol::{Faults, Properties, Property};
-use crate::random::DiceObstacle;
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const MAX_BYTES: u64 = 4 << 30;
 /// Jobs run in waves of a fixed size, so that the point of giving up does not depend on threads.
 const WAVE: u64 = 64;
+/// Unless all dice are asked for, trying them is given up after so many moves, or about a second.
+const CHEAP_MOVES: u64 = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
@@ -27,7 +28,7 @@ pub(crate) struct Effort {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WantedDice {
-    /// All where that costs nothing, and otherwise those of some seeds.
+    /// All where that is cheap, and otherwise those of some seeds.
     Auto,
     /// Every outcome of every roll, which needs very few nodes.
     All,
@@ -57,12 +58,9 @@ impl Coverage {
             WantedDice::Auto if has_symmetry => Self::Symmetry,
             WantedDice::All if has_symmetry && effort.reduce => Self::Symmetry,
             _ if !case.family.is_randomized() => Self::NoDice,
-            _ => Self::without_symmetry(effort),
+            WantedDice::All => Self::Branching,
+            WantedDice::Auto | WantedDice::Seeds => Self::Seeds(effort.trials),
         }
-    }
-
-    fn without_symmetry(effort: Effort) -> Self {
-        if effort.dice == WantedDice::All { Self::Branching } else { Self::Seeds(effort.trials) }
     }
 
     /// As `check.csv` has it.
@@ -144,14 +142,14 @@ impl Verdict {
 
 pub(crate) struct Checked {
     pub scope: Scope,
+    /// The failures that were tried, in words.
+    pub crashes: String,
     pub findings: Findings,
     pub judged: Properties,
     /// What the protocol is meant to do.
     pub aims: Properties,
     /// Whether the family has rolled its stored dice, of which only symmetry covers other outcomes.
     pub has_stored_dice: bool,
-    /// Why the search fell back on seeds, although all dice were wanted.
-    pub obstacle: Option<DiceObstacle>,
 }
 
 impl Checked {
@@ -175,6 +173,10 @@ impl Checked {
         self.judged.iter().any(|property| self.is_broken(property))
     }
 
+    pub fn misses_nodes(&self) -> bool {
+        self.counterexample(Property::AllInformed).is_some()
+    }
+
     /// Whether it is promised for every crash set, or at least for the one that violates it.
     pub fn is_promised(&self, property: Property) -> bool {
         !self.findings.unpromised_somewhere.contains(property) || self.is_broken(property)
@@ -189,97 +191,133 @@ impl Checked {
 
     /// Whether less was searched than was asked for.
     pub fn is_open(&self) -> bool {
-        self.findings.is_cut || self.obstacle.is_some()
+        self.findings.is_cut || self.findings.obstacle.is_some()
     }
 }
 
-/// Reports one unit to `progress` for each search.
-pub(crate) fn check(case: &Case, effort: Effort, memory: Memory, progress: &Progress) -> Checked {
-    let scope = Scope::of(case, &case.model, effort);
-    let rolled = case.family.rolled(case.model.nodes);
-    let search = |dice| search(case, Scope { dice, ..scope }, effort, memory, progress);
-    // A family may roll dice although it says that it does not: to set a trial up, or in its nodes.
-    let mut dice = match scope.dice {
-        Coverage::NoDice if rolled.of_trial => Coverage::without_symmetry(effort),
-        claimed => claimed,
-    };
-    let mut findings = search(dice);
-    if dice == Coverage::NoDice && findings.has_rolled_dice {
-        dice = Coverage::without_symmetry(effort);
-        findings = search(dice);
-    }
-    let obstacle = findings.obstacle;
-    if obstacle.is_some() {
-        dice = Coverage::Seeds(effort.trials);
-        findings = search(dice);
-    }
-    Checked {
-        scope: Scope { dice, ..scope },
-        findings,
-        judged: Properties::judged(case.model.timing.in_rounds),
-        aims: case.aims(),
-        has_stored_dice: rolled.stored,
-        obstacle,
-    }
+/// The check of one case.
+#[derive(Clone, Copy)]
+pub(crate) struct Checker<'a> {
+    pub case: &'a Case,
+    pub effort: Effort,
+    pub memory: Memory,
+    /// It gets the states that are seen, and can stop the check.
+    pub progress: &'a Progress,
+    /// It gets one unit for each crash set and seed that is done.
+    pub searches: &'a Progress,
 }
 
-fn search(
-    case: &Case,
-    scope: Scope,
-    effort: Effort,
-    memory: Memory,
-    progress: &Progress,
-) -> Findings {
-    let model = &case.model;
-    let installed = case.install();
-    let sets_per_job = (scope.crash_sets / WAVE).clamp(1, 1 << 12);
-    let jobs_per_seed = scope.crash_sets.div_ceil(sets_per_job);
-    let crash_sets = CrashSets::of(model);
-    let jobs = jobs_per_seed * scope.dice.seeds();
-    // Threads give way before the limit on memory does, so that they cannot change a verdict.
-    let threads = memory.most_threads(effort.threads, MAX_BYTES);
-    let threads =
-        if effort.reduce && case.family.calls_once(model) { effort.threads } else { threads };
-    let limits = Limits { states: effort.max_states, bytes: memory.share(threads).min(MAX_BYTES) };
-    let assignment = |job: u64| {
-        let first = job % jobs_per_seed * sets_per_job;
-        let numbers = first..scope.crash_sets.min(first + sets_per_job);
-        let branches = scope.dice == Coverage::Branching;
-        Assignment {
-            crash_sets: crash_sets.clone(),
-            numbers,
-            limits,
-            reduce: effort.reduce,
-            branches,
+impl Checker<'_> {
+    pub fn check(self) -> Checked {
+        let Self { case, effort, .. } = self;
+        let scope = Scope::of(case, &case.model, effort);
+        let rolled = case.family.rolled(case.model.nodes);
+        // A family may roll dice although it says that it does not: to set a trial up, or in its nodes.
+        let is_one_search = match scope.dice {
+            Coverage::NoDice => !rolled.of_trial,
+            Coverage::Symmetry => true,
+            Coverage::Branching | Coverage::Seeds(_) => false,
+        };
+        let once = is_one_search.then(|| (scope.dice, self.search(scope.dice, None)));
+        let is_whole = |(dice, findings): &(Coverage, Findings)| {
+            *dice == Coverage::Symmetry || !findings.has_rolled_dice || findings.bug.is_some()
+        };
+        let (dice, findings) = once.filter(is_whole).unwrap_or_else(|| self.search_with_dice());
+        Checked {
+            scope: Scope { dice, ..scope },
+            crashes: super::coverage::crashes(&case.model),
+            findings,
+            judged: Properties::judged(case.model.timing.in_rounds),
+            aims: case.aims(),
+            has_stored_dice: rolled.stored,
         }
-    };
+    }
 
-    let mut findings = Findings::default();
-    let mut done = 0;
-    while done < jobs && !findings.is_cut {
-        // The first waves are small, to learn early if single searches are already huge.
-        let wave = (jobs - done).min(done.clamp(2, WAVE));
-        let first_cut = AtomicU64::new(u64::MAX);
-        let results = parallel::map(threads, wave as usize, |offset| {
-            let job = Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
-            let assignment = assignment(job);
-            let found = installed.explore(job / jobs_per_seed, &assignment, progress);
-            first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
-            progress.advance(assignment.numbers.end - assignment.numbers.start);
-            Some(found)
-        });
-        for found in results.into_iter().flatten() {
-            if !findings.is_cut {
-                findings.absorb(found);
+    /// Tries every outcome if that is wanted and can be done, and otherwise those of the seeds.
+    fn search_with_dice(self) -> (Coverage, Findings) {
+        let seeds = Coverage::Seeds(self.effort.trials);
+        let wants_all = self.effort.dice == WantedDice::All;
+        if self.effort.dice == WantedDice::Seeds {
+            return (seeds, self.search(seeds, None));
+        }
+        let branched = self.search(Coverage::Branching, (!wants_all).then_some(CHEAP_MOVES));
+        let is_given_up = if wants_all { branched.obstacle.is_some() } else { branched.is_cut };
+        if !is_given_up || branched.bug.is_some() {
+            return (Coverage::Branching, branched);
+        }
+        let mut findings = self.search(seeds, None);
+        findings.obstacle = branched.obstacle.filter(|_| wants_all);
+        // What has been seen to fail does not hold, whatever the seeds say.
+        if branched.obstacle.is_none() {
+            findings.take_counterexamples(branched.counterexamples);
+        }
+        (seeds, findings)
+    }
+
+    /// With a limit on the moves it is one job, so that the point of giving up is always the same.
+    fn search(self, dice: Coverage, most_moves: Option<u64>) -> Findings {
+        let Self { case, effort, memory, progress, searches } = self;
+        let scope = Scope { dice, ..Scope::of(case, &case.model, effort) };
+        searches.retract(searches.done());
+        let model = &case.model;
+        let installed = case.install();
+        let sets_per_job = match most_moves {
+            Some(_) => scope.crash_sets.max(1),
+            None => (scope.crash_sets / WAVE).clamp(1, 1 << 12),
+        };
+        let jobs_per_seed = scope.crash_sets.div_ceil(sets_per_job);
+        let crash_sets = CrashSets::of(model);
+        let jobs = jobs_per_seed * scope.dice.seeds();
+        // Threads give way before the limit on memory does, so that they cannot change a verdict.
+        let threads = memory.most_threads(effort.threads, MAX_BYTES);
+        let threads =
+            if effort.reduce && case.family.calls_once(model) { effort.threads } else { threads };
+        let limits = Limits {
+            states: effort.max_states,
+            bytes: memory.share(threads).min(MAX_BYTES),
+            moves: most_moves.unwrap_or(u64::MAX),
+        };
+        let assignment = |job: u64| {
+            let first = job % jobs_per_seed * sets_per_job;
+            let numbers = first..scope.crash_sets.min(first + sets_per_job);
+            let branches = scope.dice == Coverage::Branching;
+            Assignment {
+                crash_sets: crash_sets.clone(),
+                numbers,
+                limits,
+                reduce: effort.reduce,
+                branches,
             }
+        };
+
+        let mut findings = Findings::default();
+        let mut done = 0;
+        while done < jobs && !findings.is_cut {
+            // The first waves are small, to learn early if single searches are already huge.
+            let wave = (jobs - done).min(done.clamp(2, WAVE));
+            let first_cut = AtomicU64::new(u64::MAX);
+            let results = parallel::map(threads, wave as usize, |offset| {
+                let job =
+                    Some(done + offset as u64).filter(|&job| job < first_cut.load(Relaxed))?;
+                let assignment = assignment(job);
+                let found = installed.explore(job / jobs_per_seed, &assignment, progress);
+                first_cut.fetch_min(if found.is_cut { job } else { u64::MAX }, Relaxed);
+                searches.advance(assignment.numbers.end - assignment.numbers.start);
+                Some(found)
+            });
+            for found in results.into_iter().flatten() {
+                if !findings.is_cut {
+                    findings.absorb(found);
+                }
+            }
+            done += wave;
+            findings.is_cut |= done < jobs && findings.open_ended_states > limits.states_in_all();
         }
-        done += wave;
-        findings.is_cut |= done < jobs && findings.open_ended_states > limits.states_in_all();
+        // A search that gave up has not met the largest crash sets, for which least is promised.
+        if matches!(crash_sets, CrashSets::Every { .. }) {
+            findings.unpromised_somewhere = findings.unpromised_somewhere
+                | Properties::ALL.without(case.promised(model.nodes - 1));
+        }
+        findings
     }
-    // A search that gave up has not met the largest crash sets, for which least is promised.
-    if matches!(crash_sets, CrashSets::Every { .. }) {
-        findings.unpromised_somewhere =
-            findings.unpromised_somewhere | Properties::ALL.without(case.promised(model.nodes - 1));
-    }
-    findings
 }

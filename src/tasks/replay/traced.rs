@@ -7,11 +7,10 @@ use crate::metrics::Standing;
 use crate::numbers::grouped;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
-use crate::report::formats::Formats;
 use crate::report::replay::{Replay, Room, Story};
 use crate::scenario::chart::OF_REPLAYS;
 use crate::scenario::{Description, Experiment, Scenario};
-use crate::store::{self, Claim, Journal, Manifest};
+use crate::store::{self, Claim, Job, Journal, Manifest, Origin};
 use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::run::does_not_fit;
@@ -103,10 +102,14 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     let mut claim =
         Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
     claim.extras.push(PAGE.into());
-    let publisher = Publisher::of(task, "replay", claim)?;
-    let other_run =
-        publisher.as_ref().and_then(|it| other_run(&it.folder.path, &experiment.description));
-    task.warn_of(Vec::from_iter(other_run));
+    let origin = Origin::of(&experiment.description);
+    let mut publisher = Publisher::of(task, Job::Replay, origin, claim)?;
+    if let Some(publisher) = &mut publisher
+        && let Some(warning) = other_run(&publisher.folder.path, &experiment.description)
+    {
+        task.warn(warning);
+        publisher.unexamined.retain(|&job| job != Job::Run);
+    }
 
     let outlook = |elapsed| {
         let share = guard.progress.done() as f64 / nodes as f64;
@@ -173,7 +176,5 @@ fn publish(mut publisher: Publisher, replay: &Replay) -> Result<Vec<String>> {
         }
     }
     publisher.add_pieces(CALLS, replay.calls_csv())?;
-    publisher.publish(&|file| {
-        file == PAGE || Formats::stem_of(file).is_some_and(|stem| OF_REPLAYS.contains(&stem))
-    })
+    publisher.publish()
 }

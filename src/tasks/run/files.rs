@@ -2,7 +2,7 @@
 
 use crate::metrics::Summary;
 use crate::problem::Result;
-use crate::report::formats::{self, Formats};
+use crate::report::formats::Formats;
 use crate::report::table::Table;
 use crate::report::{Report, comparison, summary, trials, typeset};
 use crate::scenario::{Presentation, chart};
@@ -24,10 +24,6 @@ pub(crate) fn first_to_read(manifest: &Manifest, formats: &Formats) -> &'static 
     if !formats.is_empty() && manifest.shard == Shard::WHOLE { PAGE } else { SUMMARY }
 }
 
-fn chart_names(presentation: &Presentation) -> impl Iterator<Item = &str> {
-    presentation.charts.iter().map(|chart| chart.name.as_str()).chain(chart::OF_RUNS)
-}
-
 /// The files that a run, a merge or a plot may write.
 pub(crate) fn claim(
     manifest: &Manifest,
@@ -38,7 +34,9 @@ pub(crate) fn claim(
     let names = [TRIALS, SUMMARY, SUMMARY_JSON, store::FINISHED, store::UNFINISHED];
     let mut claim = Claim { extras: TABLES.map(String::from).into(), ..Claim::new(names, inputs) };
     if first_to_read(manifest, formats) == PAGE {
-        for name in chart_names(presentation) {
+        for name in
+            presentation.charts.iter().map(|chart| chart.name.as_str()).chain(chart::OF_RUNS)
+        {
             let files = if name == chart::OF_SHARES { &mut claim.extras } else { &mut claim.names };
             files.extend(formats.files(name));
         }
@@ -72,20 +70,20 @@ impl RunFiles<'_, '_> {
         self.publisher.add_staged(csv);
         self.add_reports(&collector.summaries)?;
         self.publisher.add_staged(journal);
-        self.put_in_place(&[])?;
+        self.publisher.publish()?;
         Ok(collector.summaries)
     }
 
-    /// Writes all but the trials again. As those are the same, charts in other formats may stay.
+    /// Writes all but the trials again. If no charts are wanted, those that are there stay.
     pub fn redraw(mut self, journal: &Journal) -> Result<Vec<Summary>> {
         let collector = Collector::new(self.manifest, std::slice::from_ref(journal));
         let summaries = collector.comparing(self.presentation)?.sum_up()?;
+        self.publisher.keep_formats();
         self.add_reports(&summaries)?;
-        let mut kept: Vec<_> = chart_names(self.presentation).map(String::from).collect();
-        if self.publisher.task.options.formats.is_empty() {
-            kept.extend(self.earlier_charts().into_iter().chain([PAGE.into()]));
-        }
-        self.put_in_place(&kept)?;
+        let keeps_charts = self.publisher.task.options.formats.is_empty();
+        self.publisher.publish_beside(&|file| {
+            file == TRIALS || (keeps_charts && (file == PAGE || Formats::is_drawing(file)))
+        })?;
         Ok(summaries)
     }
 
@@ -133,25 +131,5 @@ impl RunFiles<'_, '_> {
         let command = format!("{program} {scenario}{}", formats.option());
         let page = page::render(report, &charts, formats, &files, &incidents, &command);
         self.publisher.add(PAGE, page.as_bytes())
-    }
-
-    /// Only the page tells which charts an earlier scenario had.
-    fn earlier_charts(&self) -> Vec<String> {
-        self.publisher
-            .folder
-            .read_earlier(PAGE)
-            .map_or(Vec::new(), |page| formats::charts_in(&page))
-    }
-
-    /// Earlier reports go unless they are written again, or `kept` has their name or stem.
-    fn put_in_place(self, kept: &[String]) -> Result<()> {
-        let mut charts = self.earlier_charts();
-        charts.extend(chart_names(self.presentation).map(String::from));
-        let is_stale = |name: &str| !kept.iter().any(|kept| kept == name);
-        let could_be_stale = |file: &str| match Formats::stem_of(file) {
-            Some(stem) => charts.iter().any(|chart| chart == stem) && is_stale(stem),
-            None => (file == PAGE || TABLES.contains(&file)) && is_stale(file),
-        };
-        self.publisher.publish(&could_be_stale).map(drop)
     }
 }

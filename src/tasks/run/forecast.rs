@@ -150,6 +150,7 @@ impl Forecast {
         let whole = done + known + guessed;
         let oldest = running.iter().max_by(|left, right| left.seconds.total_cmp(&right.seconds));
         Outlook {
+            states: None,
             share_done: if whole > 0.0 { done / whole } else { 0.0 },
             case: oldest.map(|trial| trial.case),
             left: if is_all_known { TimeLeft::About } else { TimeLeft::AtLeast }(duration(known)),

@@ -7,7 +7,7 @@ use crate::memory::Memory;
 use crate::metrics::BYTES_TO_SUM_UP_A_TRIAL;
 use crate::problem::{Problem, Result};
 use crate::scenario::{Presentation, Scenario};
-use crate::store::{Interrupted, Journal, Manifest, Shard, gather};
+use crate::store::{Interrupted, Job, Journal, Manifest, Origin, Shard, gather};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
 use std::path::{Path, PathBuf};
@@ -37,7 +37,8 @@ pub(crate) fn merge(
         }),
     };
     let claim = claim(&manifest, presentation, &task.options.formats, inputs);
-    let publisher = &mut Publisher::at(folder, task, "run", claim)?;
+    let publisher =
+        &mut Publisher::at(folder, task, Job::Run, Origin::of(&manifest.scenario), claim)?;
     let summaries = RunFiles { publisher, manifest: &manifest, presentation }.publish(&sources)?;
     let kept = Interrupted::in_folder(folder).remove_replaced(&manifest)?;
     let scenario = experiment.and_then(|experiment| experiment.path.as_deref());

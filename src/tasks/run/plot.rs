@@ -6,7 +6,7 @@ use super::results::Finished;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
-use crate::store::{self, Journal, Manifest, Shard};
+use crate::store::{self, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
 use std::path::Path;
@@ -29,7 +29,8 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     let presentation = &experiment.presentation.clone();
     let whole = Manifest::whole(&experiment.description);
     let claim = claim(&whole, presentation, &task.options.formats, &experiment.inputs);
-    let publisher = &mut Publisher::at(folder, task, "run", claim)?;
+    let origin = Origin::of(&Journal::manifest_in(&path)?.scenario);
+    let publisher = &mut Publisher::at(folder, task, Job::Run, origin, claim)?;
     let (stored, journal) = Journal::open(&path)?;
 
     // What the run took from an option need not be said again.

@@ -4,7 +4,7 @@ use crate::numbers::counted;
 use crate::problem::Problem;
 use crate::scenario::{Description, Scenario};
 use crate::shell::{quote, quote_path};
-use crate::store::{Interrupted, Manifest, SET_ASIDE, Shard, Stored};
+use crate::store::{Interrupted, Manifest, SET_ASIDE, Shard, Stored, create_all};
 use crate::tasks::task::Task;
 use std::ffi::OsStr;
 use std::fs;
@@ -117,7 +117,7 @@ impl Reminder<'_> {
         let folder = folder.join(format!("{SET_ASIDE}-{checksum:08x}"));
         let path = folder.join(name);
         if path.symlink_metadata().is_err() {
-            fs::create_dir_all(&folder).and_then(|()| fs::write(&path, text)).ok()?;
+            create_all(&[(path.clone(), text)]).ok()?;
         }
         (path.is_file() && fs::read(&path).ok()? == text.as_bytes()).then_some(path)
     }

@@ -9,7 +9,7 @@ use crate::memory::Memory;
 use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
-use crate::store::{self, Collector, Folder, Interrupted, Journal, Manifest};
+use crate::store::{self, Collector, Folder, Interrupted, Job, Journal, Manifest, Origin};
 use crate::tasks::options::Options;
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
@@ -31,7 +31,7 @@ pub(crate) fn run(
 
     let presentation = &experiment.presentation;
     let claim = claim(&manifest, presentation, &options.formats, &experiment.inputs);
-    let mut publisher = Publisher::of(task, "run", claim)?;
+    let mut publisher = Publisher::of(task, Job::Run, Origin::of(&manifest.scenario), claim)?;
     let reminder = Reminder { task, run: &manifest, scenario: experiment.path.as_deref() };
     let (mut journal, interrupted) = match &publisher {
         Some(Publisher { folder, .. }) => {

@@ -11,7 +11,7 @@ use crate::numbers::{self, grouped};
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
 use crate::scenario::{Description, Experiment, MAX_TRIALS, MAX_WRITTEN_NODES, Scenario};
-use crate::store::{Claim, SIGNED};
+use crate::store::{Claim, Job, Origin, SIGNED};
 use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::options::require_count;
 use crate::tasks::publisher::Publisher;
@@ -45,7 +45,9 @@ pub(crate) fn worst(
     let experiment = task.unfold(scenario)?;
     let numbers = cases_with_crashes(task, &experiment)?;
     let names = numbers.iter().copied().map(scenario_name).chain([FIGURES.into()]);
-    let mut publisher = Publisher::of(task, "search", Claim::new(names, &experiment.inputs))?;
+    let claim = Claim::new(names, &experiment.inputs);
+    let mut publisher =
+        Publisher::of(task, Job::Worst, Origin::of(&experiment.description), claim)?;
     let mut cases = Vec::new();
     for &number in &numbers {
         let stage =
@@ -145,10 +147,5 @@ fn publish(
         let text = format!("// {SIGNED}: what `sim worst` found for case {case}.\n{text}");
         publisher.add(&scenario_name(*case), text.as_bytes())?;
     }
-    let is_stale = |name: &str| {
-        let case =
-            name.strip_prefix("worst-").and_then(|rest| rest.strip_suffix(".ron")?.parse().ok());
-        case.is_some_and(|case: usize| searches.iter().all(|(searched, _)| *searched != case))
-    };
-    publisher.publish(&is_stale).map(drop)
+    publisher.publish().map(drop)
 }

@@ -56,7 +56,10 @@ pub(crate) fn text(
     let unit = shorten(&unit_of(scenario, cases), 40);
     let meanings = [
         (Goal::Completion, with_unit("the mean completion time", &unit)),
-        (Goal::Missed, "the mean number of live nodes that stay uninformed".into()),
+        (
+            Goal::Missed,
+            "the mean number of live nodes that a finished trial leaves uninformed".into(),
+        ),
         (Goal::Unfinished, "the share of trials that hit a limit".into()),
         (
             Goal::Above,

@@ -20,7 +20,7 @@ const MAX_PIECES: u64 = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Goal {
-    /// The mean number of live nodes that stayed uninformed.
+    /// The mean number of live nodes that stayed uninformed, in the trials that finished.
     Missed,
     /// The share of trials that hit a limit.
     Unfinished,
@@ -31,9 +31,12 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// The first that tells these scores from a faultless run.
+    /// The first that both scores have, and that tells them from a faultless run.
     pub(super) fn of(above: Option<f64>, scores: [&Harm; 2]) -> Self {
-        let is_seen = |&goal: &Self| scores.iter().any(|score| score.mean(goal) > 0.0);
+        let is_seen = |&goal: &Self| {
+            let means = scores.map(|score| score.estimate(goal).mean());
+            !means.contains(&None) && means.iter().flatten().any(|&mean| mean > 0.0)
+        };
         match above {
             Some(_) => Self::Above,
             None => [Self::Missed, Self::Unfinished]
@@ -81,7 +84,8 @@ impl Harm {
         let time = record.times.map(|times| times.completion);
         let is_late = |limit| missed > 0 || time.is_none_or(|time| time > limit);
         let figures = [
-            (Goal::Missed, Some(missed.into())),
+            // A trial that was given up might yet have reached the others.
+            (Goal::Missed, time.map(|_| missed.into())),
             (Goal::Unfinished, Some(time.is_none().into())),
             (Goal::Above, above.map(|limit| is_late(limit).into())),
             (Goal::Completion, time),
