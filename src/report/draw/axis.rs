@@ -34,20 +34,46 @@ fn superscript(exponent: i32) -> String {
         .collect()
 }
 
-fn tick_label(value: f64) -> String {
-    let text = if value.abs() >= 1e7 || (value != 0.0 && value.abs() < 1e-4) {
-        format!("{:e}", format!("{value:.9e}").parse().unwrap_or(value))
-    } else {
-        rounded(value, 10)
-    };
-    match text
-        .split_once('e')
-        .map(|(mantissa, exponent)| (mantissa, superscript(exponent.parse().unwrap_or(0))))
-    {
-        Some(("1", exponent)) => format!("10{exponent}"),
-        Some((mantissa, exponent)) => format!("{mantissa}×10{exponent}"),
-        None => text.parse().map_or(text, grouped),
+/// How all ticks of one axis are written.
+#[derive(Clone, Copy)]
+enum Notation {
+    /// 1,001.5
+    Plain,
+    /// 1.5×10⁷
+    Scientific,
+}
+
+impl Notation {
+    fn suiting(ticks: &[f64]) -> Self {
+        let is_short = |tick: &f64| *tick == 0.0 || (1e-4..1e7).contains(&tick.abs());
+        if ticks.iter().all(is_short) { Self::Plain } else { Self::Scientific }
     }
+
+    fn write(self, tick: f64) -> String {
+        match self {
+            _ if tick == 0.0 => "0".into(),
+            Self::Plain => {
+                let digits = rounded(tick.abs(), 10);
+                let (whole, decimals) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+                let sign = if tick < 0.0 { "-" } else { "" };
+                format!("{sign}{}{decimals}", whole.parse().map_or_else(|_| whole.into(), grouped))
+            }
+            Self::Scientific => {
+                let text = format!("{:e}", format!("{tick:.9e}").parse().unwrap_or(tick));
+                let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+                let power = format!("10{}", superscript(exponent.parse().unwrap_or(0)));
+                if mantissa == "1" { power } else { format!("{mantissa}×{power}") }
+            }
+        }
+    }
+
+    fn label(self, ticks: &[f64]) -> Vec<(f64, String)> {
+        ticks.iter().map(|&tick| (tick, self.write(tick))).collect()
+    }
+}
+
+fn labelled(ticks: &[f64]) -> Vec<(f64, String)> {
+    Notation::suiting(ticks).label(ticks)
 }
 
 impl Axis {
@@ -69,11 +95,11 @@ impl Axis {
             .unwrap_or(10.0 * decade);
         let first = (min / step - 0.5).ceil() as i64;
         let last = (max / step + 0.5).floor() as i64;
-        let ticks = (first..=last)
+        let ticks: Vec<_> = (first..=last)
             .map(|index| index as f64 * step)
             .filter(|&tick| tick >= 0.0 || min <= -step)
-            .map(|tick| (tick, tick_label(tick)))
             .collect();
+        let ticks = labelled(&ticks);
         let start = if -step < min && min < 0.0 { min } else { min.min(first as f64 * step) };
         let end = max.max(last as f64 * step);
         Self {
@@ -115,26 +141,18 @@ impl Axis {
         let decades = (start.floor() as i32..=end.ceil() as i32 + stride)
             .filter(|decade| decade % stride == 0);
         let ticks = decades.flat_map(|decade| {
-            factors.iter().map(move |factor| (factor * libm::exp10(decade.into()), decade))
+            factors.iter().map(move |factor| factor * libm::exp10(decade.into()))
         });
-        let above =
-            ticks.clone().map(|(tick, _)| libm::log10(tick)).find(|&tick| tick >= high - 1e-9);
+        let above = ticks.clone().map(libm::log10).find(|&tick| tick >= high - 1e-9);
         end = end.max(above.filter(|_| ends_at_tick).unwrap_or(end));
         let is_plain = start > -4.5 && end < 6.0;
-        let label = |(tick, decade)| {
-            (
-                tick,
-                if is_plain || factors.len() > 1 {
-                    tick_label(tick)
-                } else {
-                    format!("10{}", superscript(decade))
-                },
-            )
+        let ticks: Vec<_> =
+            ticks.filter(|&tick| (start..=end).contains(&libm::log10(tick))).collect();
+        let ticks = if is_plain || factors.len() > 1 {
+            labelled(&ticks)
+        } else {
+            Notation::Scientific.label(&ticks)
         };
-        let ticks = ticks
-            .filter(|(tick, _)| (start..=end).contains(&libm::log10(*tick)))
-            .map(label)
-            .collect();
         Self { title, is_logarithmic: true, is_named: false, is_limited: false, start, end, ticks }
     }
 
@@ -193,14 +211,10 @@ impl Axis {
         let are_powers =
             values.iter().all(|&value| value >= 1.0 && libm::log2(value).fract() == 0.0)
                 && values.iter().any(|&value| value > 1e5);
-        let label = |value: f64| {
-            if are_powers {
-                format!("2{}", superscript(libm::log2(value) as i32))
-            } else {
-                tick_label(value)
-            }
-        };
-        let mut ticks: Vec<_> = values.iter().map(|&value| (value, label(value))).collect();
+        let as_power =
+            |&value: &f64| (value, format!("2{}", superscript(libm::log2(value) as i32)));
+        let mut ticks =
+            if are_powers { values.iter().map(as_power).collect() } else { labelled(values) };
         ticks.sort_by(|left, right| left.0.total_cmp(&right.0));
         Self { ticks, ..self }
     }
@@ -241,5 +255,23 @@ impl Axis {
     pub fn covers(&self, value: f64) -> bool {
         let place = self.exact_place(value);
         place.is_infinite() || (-1e-6..=1.0 + 1e-6).contains(&place)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_ticks_of_an_axis_are_written_alike() {
+        let labels =
+            |axis: Axis| Vec::from_iter(axis.ticks.into_iter().map(|tick| tick.1)).join(" ");
+        let linear = |min, max| Axis::linear("", [min, max]);
+        assert_eq!(labels(linear(999.5, 1001.5)), "999.5 1,000 1,000.5 1,001 1,001.5");
+        assert_eq!(labels(linear(-2000.0, 2000.0)), "-2,000 -1,000 0 1,000 2,000");
+        assert_eq!(labels(linear(0.0, 2e7)), "0 5×10⁶ 10⁷ 1.5×10⁷ 2×10⁷");
+        assert_eq!(labels(linear(0.0, 2e-4)), "0 5×10⁻⁵ 10⁻⁴ 1.5×10⁻⁴ 2×10⁻⁴");
+        assert_eq!(labels(Axis::logarithmic("", [2e6, 2e7])), "2×10⁶ 5×10⁶ 10⁷ 2×10⁷");
+        assert_eq!(labels(linear(0.0, 1e8).with_ticks_at(&[1e8, 1e3])), "10³ 10⁸");
     }
 }
