@@ -6,16 +6,12 @@ use crate::prose::visible;
 use crate::report::terminal::Terminal;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
-use std::time::Duration;
 
 const INTERRUPTED: u8 = 130;
 const USUAL_WIDTH: usize = 80;
 const LEAST_WIDTH: usize = 32;
 /// No terminal can report more, and sums of such widths cannot overflow.
 const MOST_WIDTH: usize = u16::MAX as usize;
-/// After Ctrl-C, work that cannot look at `PROGRESS`, such as shuffling a billion ids, gets this
-/// long.
-const GRACE: Duration = Duration::from_millis(1500);
 
 pub(super) static PROGRESS: Progress = Progress::new();
 static WAY_ON: Mutex<String> = Mutex::new(String::new());
@@ -69,16 +65,6 @@ pub(super) fn error(problem: &Problem) {
 
 pub(super) fn warn(problem: &Problem) {
     _ = writeln!(io::stderr(), "{}", problem.as_warning(screen()));
-}
-
-/// Ctrl-C, and the signals that batch systems send, stop `PROGRESS`.
-pub(super) fn catch_interrupts() {
-    // Without a handler the signal ends the process at once, which loses nothing that is on disk.
-    _ = ctrlc::try_set_handler(|| {
-        PROGRESS.stop();
-        std::thread::sleep(GRACE);
-        std::process::exit(say_interrupted().into());
-    });
 }
 
 /// What to tell the user if the job is interrupted from now on.

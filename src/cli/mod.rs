@@ -12,6 +12,7 @@ mod protocols;
 mod replay;
 mod run;
 mod sbatch;
+mod signals;
 mod slurm;
 mod worst;
 
@@ -32,7 +33,7 @@ use std::process::ExitCode;
 impl Simulator {
     /// Does what the process's command line says, and stops cleanly at Ctrl-C.
     pub fn main(&self) -> ExitCode {
-        console::catch_interrupts();
+        signals::catch();
         let mut words = std::env::args_os();
         let program = words.next().unwrap_or_else(|| "sim".into());
         ExitCode::from(self.execute(program, words.collect()))

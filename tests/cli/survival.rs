@@ -10,8 +10,29 @@ pub(crate) const LONG: &str = "(protocol: [Push, Gp], nodes: 300, failures: Rand
 
 /// Starts a run, and freezes it once it has saved some trials.
 pub(crate) fn caught_at_work(desk: &Desk, words: &str) -> Child {
-    let mut child =
-        desk.command(words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    frozen_at_work(desk, &mut desk.command(words))
+}
+
+/// Children inherit what is ignored, as SIGINT is in the background of a script and SIGHUP under
+/// `nohup`, but not what is caught. So this catches such signals, and does nothing at them.
+#[cfg(target_os = "linux")]
+fn keep_ignored_signals_from_children() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU};
+    use std::sync::{Arc, atomic::AtomicBool};
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    let ignored = u128::from_str_radix(mask.trim(), 16).unwrap();
+    for signal in [SIGHUP, SIGINT, SIGTERM, SIGXCPU] {
+        if ignored >> (signal - 1) & 1 == 1 {
+            signal_hook::flag::register(signal, Arc::new(AtomicBool::new(false))).unwrap();
+        }
+    }
+}
+
+fn frozen_at_work(desk: &Desk, command: &mut Command) -> Child {
+    #[cfg(target_os = "linux")]
+    keep_ignored_signals_from_children();
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let since = Instant::now();
     while fs::metadata(desk.path("out/unfinished.journal")).map_or(0, |file| file.len()) < 10_000 {
         assert!(
@@ -46,6 +67,23 @@ fn after_any_signal_earlier_results_are_whole_and_resume_ends_in_the_same_bytes(
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_that_was_ignored_stays_so_and_the_others_still_stop_a_run_cleanly() {
+    let signalled = |ignored: &str, sent: &str| {
+        let desk = Desk::with(LONG);
+        let script = format!("trap '' {ignored}; exec \"$0\" a.ron --threads 1 --out out");
+        let mut command = Command::new("sh");
+        let child = frozen_at_work(&desk, command.args(["-c", &script, SIM]).current_dir(&desk.0));
+        desk.shell(&format!("for it in {sent} CONT; do kill -$it {}; done", child.id())).exits(0);
+        Ran::from(child.wait_with_output().unwrap())
+    };
+    for (ignored, sent) in [("HUP", "TERM"), ("INT", "HUP"), ("HUP TERM", "INT"), ("INT", "XCPU")] {
+        signalled(ignored, sent).exits(130).says("--resume");
+    }
+    signalled("HUP INT TERM", "HUP INT TERM").exits(0);
+}
+
 #[test]
 fn after_a_failed_write_earlier_results_are_whole_and_resume_ends_in_the_same_bytes() {
     let desk = Desk::with(
@@ -60,7 +98,7 @@ fn after_a_failed_write_earlier_results_are_whole_and_resume_ends_in_the_same_by
     {
         desk.sim("a.ron --trials 2 --seed 1 --out out").exits(0);
         let earlier = desk.read("out/trials.csv");
-        let limited = format!("trap '' XFSZ; ulimit -f {}; sim a.ron --out out", limit / 512);
+        let limited = format!("ulimit -f {}; sim a.ron --out out", limit / 512);
         desk.shell(&limited).exits(2).says(&format!("cannot write out/{file}")).says("--resume");
         assert_eq!(desk.read("out/trials.csv"), earlier);
         desk.sim("a.ron --out out --resume").exits(0).says("already done");
@@ -113,7 +151,7 @@ fn a_trial_that_outgrows_its_share_is_tried_alone_and_then_refused_without_a_tra
 
     for limit in ["-d 120000", "-v 200000"] {
         let refused = desk.shell(&format!("ulimit {limit}; sim a.ron --threads 2 --out out"));
-        refused.exits(2).says("trial 0 of case 1").says("outgrew");
+        refused.exits(2).says("trial 0 of case 1").says("outgrew").says("look for a `Timeout`");
     }
     let replay = desk.shell("ulimit -d 160000; sim replay a.ron --case 1");
     replay.exits(2).says("outgrew");
