@@ -121,7 +121,7 @@ impl Model {
         let Self { nodes, failures, timing, max_requests, rumor_bits: _, seed: _ } = self;
         let Timing {
             in_rounds,
-            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix(_) | LinkDelay::Racks(_),
+            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix { .. } | LinkDelay::Racks(_),
             jitter: _,
             speed: _,
             processing: _,

@@ -7,7 +7,11 @@ use std::sync::Arc;
 #[repr(u8)]
 pub(crate) enum LinkDelay {
     Drawn(Distribution),
-    Matrix(Arc<SiteDelays>),
+    /// The cases of a sweep of `scale` share their sites.
+    Matrix {
+        sites: Arc<SiteDelays>,
+        scale: f64,
+    },
     Racks(Arc<Racks>),
 }
 
@@ -16,7 +20,7 @@ impl LinkDelay {
     pub(super) fn floor(&self, floor: fn(&Distribution) -> f64) -> f64 {
         match self {
             Self::Drawn(delay) => floor(delay),
-            Self::Matrix(_) => 0.0,
+            Self::Matrix { .. } => 0.0,
             Self::Racks(racks) => floor(&racks.within).min(racks.between.floor(floor)),
         }
     }
@@ -25,7 +29,7 @@ impl LinkDelay {
     pub(super) fn is_fixed(&self) -> bool {
         match self {
             Self::Drawn(delay) => delay.is_constant(),
-            Self::Matrix(_) => true,
+            Self::Matrix { .. } => true,
             Self::Racks(racks) => racks.within.is_constant() && racks.between.is_fixed(),
         }
     }
@@ -34,7 +38,7 @@ impl LinkDelay {
     pub(super) fn between(&self, links: Key, from: u32, to: u32) -> f64 {
         match self {
             Self::Drawn(delay) => delay.sample(link_key(links, from, to)),
-            Self::Matrix(sites) => sites.between(from, to),
+            Self::Matrix { sites, scale } => sites.between(from, to) * scale,
             Self::Racks(racks) if from / racks.size == to / racks.size => {
                 racks.within.sample(link_key(links, from, to))
             }
@@ -49,7 +53,7 @@ impl LinkDelay {
     pub fn sites(&self) -> &[String] {
         match self {
             Self::Drawn(_) => &[],
-            Self::Matrix(sites) => &sites.names,
+            Self::Matrix { sites, .. } => &sites.names,
             Self::Racks(racks) => racks.between.sites(),
         }
     }
@@ -58,7 +62,7 @@ impl LinkDelay {
     pub(super) fn site_of(&self, node: u32) -> Option<usize> {
         match self {
             Self::Drawn(_) => None,
-            Self::Matrix(sites) => Some((node % sites.sites) as usize),
+            Self::Matrix { sites, .. } => Some((node % sites.sites) as usize),
             Self::Racks(racks) => racks.between.site_of(node / racks.size),
         }
     }

@@ -72,7 +72,7 @@ impl<'a> World<'a> {
                 #[inline(always)]
                 |i| link_key(self.link, from[i], to[i]),
             ),
-            LinkDelay::Matrix(sites) => lanes(|i| sites.between(from[i], to[i])),
+            LinkDelay::Matrix { sites, scale } => lanes(|i| sites.between(from[i], to[i]) * scale),
             racks @ LinkDelay::Racks(_) => lanes(|i| racks.between(self.link, from[i], to[i])),
         }
     }

@@ -1,7 +1,7 @@
 //! Reading `link_delay`.
 
 use super::data::{self, Loaded, Wanted};
-use super::data_files::{Reading, hash_numbers};
+use super::data_files::{DataFile, DataFiles, Reading, hash_numbers};
 use super::distributions::{self, Distributions};
 use super::form::Form;
 use super::syntax::{Kind, Value};
@@ -9,7 +9,7 @@ use super::term::Term;
 use super::values::Spelled;
 use crate::model::{LinkDelay, MAX_NODES, Racks, SiteDelays, site_key};
 use crate::problem::Result;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 /// What only a `link_delay` can be.
@@ -22,8 +22,18 @@ pub(super) const FORMS: [&str; 3] = [
 pub(super) struct Links {
     /// Whether `failures` names sites. Results then depend on the names in a file too.
     names_matter: bool,
-    /// By the value as written and its `scale`, since a sweep may name one file many times.
-    from_files: HashMap<(String, Option<String>), Spelled<LinkDelay>>,
+    /// By the value as written, but for the number of its `scale`. A sweep may name one file many
+    /// times, and its shortest paths are worked out only once.
+    from_files: HashMap<String, FileOfSites>,
+}
+
+struct FileOfSites {
+    sites: Arc<SiteDelays>,
+    /// As they are spelled, without `scale`.
+    fields: Vec<(&'static str, Term)>,
+    file: DataFile,
+    /// Results list the file once for each of these ways to write the value and its `scale`.
+    uses: HashSet<(String, Option<String>)>,
 }
 
 impl Links {
@@ -42,17 +52,7 @@ impl Links {
                 value.form("a distribution", &[&distributions::FORMS[..], &FORMS].concat())?;
             match form.name {
                 "Racks" => return self.racks(&form, distributions),
-                "Matrix" | "Graph" => {
-                    let scale = form.field("scale").map(|scale| scale.spelling().to_owned());
-                    let key = (value.text.to_owned(), scale);
-                    if let Some(known) = self.from_files.get(&key) {
-                        return Ok(known.clone());
-                    }
-                    let sites = self
-                        .sites(&form, distributions)?
-                        .map(|sites| LinkDelay::Matrix(Arc::new(sites)));
-                    return Ok(self.from_files.entry(key).or_insert(sites).clone());
-                }
+                "Matrix" | "Graph" => return self.sites(&form, &mut distributions.files),
                 _ => {}
             }
         }
@@ -74,27 +74,46 @@ impl Links {
         Ok(Spelled::new(LinkDelay::Racks(Arc::new(racks)), Term::form("Racks", fields)))
     }
 
-    fn sites(&self, form: &Form, distributions: &mut Distributions) -> Result<Spelled<SiteDelays>> {
+    fn sites(&mut self, form: &Form, files: &mut DataFiles) -> Result<Spelled<LinkDelay>> {
+        let wanted = if form.name == "Matrix" { Wanted::Matrix } else { Wanted::Graph };
+        form.allow_only(wanted.fields())?;
+        let given = form.field("scale");
+        let scale = given.map(|value| value.positive("`scale`")).transpose()?;
+        let usage = (form.value.text.to_owned(), given.map(|scale| scale.spelling().to_owned()));
+        let mut key = usage.0.clone();
+        if let Some(given) = given {
+            let [whole, part] = [form.value, given].map(|value| value.file.span_of(value.text));
+            key.replace_range(part.start - whole.start..part.end - whole.start, "");
+        }
+        if !self.from_files.contains_key(&key) {
+            let (sites, fields) = self.load(form, wanted, files)?;
+            let file = files.files.last().expect("it was just loaded").clone();
+            let uses = HashSet::from([usage.clone()]);
+            self.from_files
+                .insert(key.clone(), FileOfSites { sites: Arc::new(sites), fields, file, uses });
+        }
+        let FileOfSites { sites, fields, file, uses } =
+            self.from_files.get_mut(&key).expect("it was just added");
+        files.files.extend(uses.insert(usage).then(|| file.clone()));
+        let fields =
+            fields.iter().cloned().chain(scale.map(|scale| ("scale", Term::number(scale))));
+        let delay = LinkDelay::Matrix { sites: sites.clone(), scale: scale.unwrap_or(1.0) };
+        Ok(Spelled::new(delay, Term::form(form.name, fields)))
+    }
+
+    fn load(
+        &self,
+        form: &Form,
+        wanted: Wanted,
+        files: &mut DataFiles,
+    ) -> Result<(SiteDelays, Vec<(&'static str, Term)>)> {
         let hash = |loaded: &Loaded<SiteDelays>, checksum: &mut crc32fast::Hasher| {
             hash_numbers(&loaded.contents.delays, loaded.account.is_halved, checksum);
             for name in loaded.contents.names.iter().filter(|_| self.names_matter) {
                 checksum.update((site_key(name) + "\n").as_bytes());
             }
         };
-        let read = if form.name == "Matrix" {
-            form.allow_only(Wanted::Matrix.fields())?;
-            data::read_matrix
-        } else {
-            form.allow_only(Wanted::Graph.fields())?;
-            data::read_underlay
-        };
-        let scale = form.field("scale").map(|value| value.positive("`scale`")).transpose()?;
-        let reading = Reading { read, facts: |loaded| loaded.facts(), hash: &hash };
-        let (mut sites, mut fields) = distributions.files.load(form, reading)?;
-        if let Some(scale) = scale {
-            sites.delays.iter_mut().for_each(|delay| *delay *= scale);
-            fields.push(("scale", Term::number(scale)));
-        }
-        Ok(Spelled::new(sites, Term::form(form.name, fields)))
+        let read = if wanted == Wanted::Matrix { data::read_matrix } else { data::read_underlay };
+        files.load(form, Reading { read, facts: |loaded| loaded.facts(), hash: &hash })
     }
 }
