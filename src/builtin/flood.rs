@@ -35,7 +35,9 @@ impl Family for Flood {
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Grey, 5).without_outcomes()
+        Profile::built_in::<Self::Protocol>(Colour::Grey, 5)
+            .without_outcomes()
+            .quadratic(quadratic_on(&self.overlay))
     }
 
     fn is_randomized(&self) -> bool {
@@ -60,6 +62,14 @@ impl Family for Flood {
     fn heap_bytes(&self, nodes: u32) -> u64 {
         self.overlay.heap_bytes(nodes)
     }
+}
+
+/// The advice for a flood that outgrows the memory, if its overlay is to blame.
+pub(super) fn quadratic_on(overlay: &Overlay) -> Option<&'static str> {
+    matches!(overlay, Overlay::Complete).then_some(
+        "on `Complete` every node tells every other, which makes n² messages: \
+         take an overlay such as `Regular(8)`",
+    )
 }
 
 pub(crate) struct Flooding {

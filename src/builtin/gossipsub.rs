@@ -3,6 +3,7 @@
 //! Left out: upkeep of the mesh, scoring, flood publishing, the gossip factor, IDONTWANT, and that
 //! a real node offers the rumor only to peers that it is connected to.
 
+use super::flood::quadratic_on;
 use super::peers::pick_strangers;
 use super::{DURATIONS, MAX_COUNT};
 use crate::protocol::overlay::{Neighbours, Overlay};
@@ -29,10 +30,12 @@ impl Family for GossipSub {
     type Protocol = Meshed;
 
     const NAME: &str = "GossipSub";
-    const ABOUT: &str = "libp2p's gossip, which floods a mesh and makes offers to others";
+    const ABOUT: &str = "libp2p's gossip 1.0, which floods a mesh and makes offers";
     const EXPLANATION: &str = "A node passes the rumor to its neighbours in a mesh. At its next few heartbeats it \
          offers the rumor to random others, who fetch it if they lack it. The defaults are those \
-         of libp2p, in ms.";
+         of version 1.0, in ms. It lacks what libp2p has on by default today: the gossip factor, \
+         IDONTWANT and, in Rust, flood publishing. Ethereum has `overlay: Regular(8)` and \
+         `heartbeat: 700`.";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {
@@ -58,7 +61,10 @@ impl Family for GossipSub {
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Sky, 6).without_outcomes().with_timers()
+        Profile::built_in::<Self::Protocol>(Colour::Sky, 6)
+            .without_outcomes()
+            .with_timers()
+            .quadratic(quadratic_on(&self.mesh))
     }
 
     fn promises(&self, _: &Setting) -> Properties {

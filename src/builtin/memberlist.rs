@@ -1,7 +1,7 @@
 //! `Memberlist`: the gossip of HashiCorp's memberlist, as in Consul and Serf, with its LAN defaults.
 //!
 //! Left out: piggybacking on probes, which makes the real one about 11% faster, the exchange of all
-//! state every 30 s, and that nodes known to be dead are dropped after a while.
+//! state, and that gossip to a dead node ends after 30 s.
 
 use super::peers::pick_strangers;
 use super::{DURATIONS, MAX_COUNT};
@@ -10,6 +10,9 @@ use crate::protocol::{
     Setting,
 };
 use crate::random::Dice;
+
+/// A broadcast must fit one packet, which by default has this size.
+const PACKET_BYTES: u64 = 1400;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Memberlist {
@@ -25,7 +28,9 @@ impl Family for Memberlist {
     const ABOUT: &str = "Consul's gossip, which tells a few random nodes at each tick";
     const EXPLANATION: &str = "At each tick of its own timer, a node that has the rumor passes it to a few random \
          nodes, until it has sent its budget of copies. The defaults are those of Consul on a \
-         LAN, in ms.";
+         LAN, in ms. On a WAN they are `fanout: 4, interval: 500`. The real one takes no broadcast \
+         above 1,400 bytes, and gossips to a dead node for only 30 s. It also exchanges all state, \
+         every 30 s up to 32 nodes and less often beyond.";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {
@@ -44,7 +49,10 @@ impl Family for Memberlist {
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Purple, 2).without_outcomes().with_timers()
+        Profile::built_in::<Self::Protocol>(Colour::Purple, 2)
+            .without_outcomes()
+            .with_timers()
+            .with_rumors_up_to(PACKET_BYTES)
     }
 
     fn promises(&self, _: &Setting) -> Properties {

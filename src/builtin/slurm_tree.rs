@@ -21,7 +21,8 @@ impl Family for SlurmTree {
     const NAME: &str = "SlurmTree";
     const ABOUT: &str = "Slurm's tree, which calls all of a block whose head has failed";
     const EXPLANATION: &str = "A node cuts its list into consecutive blocks, and calls the first node of each at once. \
-         If one of those fails, the caller calls all other nodes of that block itself.";
+         If one of those fails, the caller calls all other nodes of that block itself. \
+         Slurm's timeouts are whole seconds: by default 2 to connect, and 10 for a message.";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {

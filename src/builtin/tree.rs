@@ -38,10 +38,11 @@ impl Family for Tree {
     type Protocol = Self;
 
     const NAME: &str = "Tree";
-    const ABOUT: &str = "MPI's tree of one-way messages, with a correction for crashes";
-    const EXPLANATION: &str = "Each node passes the rumor to its children in a fixed tree and waits for no reply, as in \
-         MPI's broadcast. A crashed node cuts off its subtree, unless nodes go on to tell the ids \
-         next to their own.";
+    const ABOUT: &str = "a tree of one-way messages, as in MPI's binomial broadcast";
+    const EXPLANATION: &str = "Each node passes the rumor to its children in a fixed tree and waits for no reply. A \
+         crashed node cuts off its subtree, unless nodes go on to tell the ids next to their own. \
+         The default is MPI's binomial algorithm, which Open MPI seldom picks from 64 ranks on. \
+         Kary(200) is like Solana's Turbine, but lacks its hop from the leader to a root.";
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
@@ -69,7 +70,11 @@ impl Family for Tree {
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Green, 4).without_outcomes()
+        let advice = (self.correction == Correction::Checked).then_some(
+            "`Checked` sends up to n² messages unless sending takes time: \
+             give the timing an `overhead` or `processing` that is not far below a link's delay",
+        );
+        Profile::built_in::<Self::Protocol>(Colour::Green, 4).without_outcomes().quadratic(advice)
     }
 
     fn promises(&self, setting: &Setting) -> Properties {

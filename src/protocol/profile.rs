@@ -29,6 +29,10 @@ pub struct Profile {
     /// those that only tell, or never stop. If that is not known, its trials must show it.
     pub(crate) awaits_outcomes: Option<bool>,
     pub(crate) analysed_as: Option<Analysed>,
+    /// If it can send n² messages: when it does, and how to avoid that.
+    pub(crate) quadratic: Option<&'static str>,
+    /// The longest rumor that the real system can carry.
+    pub(crate) most_rumor_bytes: Option<u64>,
 }
 
 /// The protocols for which the paper has bounds and exact laws.
@@ -57,6 +61,8 @@ impl Profile {
             may_use_timers: !P::CALLS_ONCE,
             awaits_outcomes: None,
             analysed_as: None,
+            quadratic: None,
+            most_rumor_bytes: None,
         }
     }
 
@@ -96,6 +102,14 @@ impl Profile {
 
     pub(crate) const fn without_outcomes(self) -> Self {
         Self { awaits_outcomes: Some(false), ..self }
+    }
+
+    pub(crate) const fn quadratic(self, advice: Option<&'static str>) -> Self {
+        Self { quadratic: advice, ..self }
+    }
+
+    pub(crate) const fn with_rumors_up_to(self, bytes: u64) -> Self {
+        Self { most_rumor_bytes: Some(bytes), ..self }
     }
 
     pub(crate) const fn analysed_as(self, protocol: Analysed) -> Self {

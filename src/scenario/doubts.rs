@@ -4,6 +4,9 @@ use super::data;
 use super::form::Form;
 use super::syntax::{Kind, Value, without_suffix};
 use super::timing::Timed;
+use super::values::Spelled;
+use crate::engine::AnyFamily;
+use crate::numbers::grouped;
 use crate::problem::Problem;
 use crate::prose::shorten;
 use crate::random::Distribution;
@@ -73,6 +76,26 @@ pub(super) fn of_rumor_bits(
             .problem("`rumor_bits` has no effect without a `bandwidth`")
             .remedy("add one to the timing, as in `Async(bandwidth: 1e6)`, or leave this out")
     })
+}
+
+/// A rumor that the system for which a protocol stands could not carry.
+pub(super) fn of_long_rumor(
+    scenario: &Form,
+    lengths: &[u64],
+    protocols: &[Spelled<AnyFamily>],
+) -> Option<Problem> {
+    let bytes = lengths.iter().max()?.div_ceil(8);
+    let (name, most) = protocols.iter().find_map(|protocol| {
+        let most = protocol.value.profile.most_rumor_bytes.filter(|&most| most < bytes)?;
+        Some((protocol.term.name(), most))
+    })?;
+    let message = format!(
+        "the real `{name}` cannot broadcast {} bytes, as a broadcast must fit a packet of {}",
+        grouped(bytes),
+        grouped(most)
+    );
+    let remedy = format!("stay below {} bits, or take its results as hypothetical", 8 * most);
+    Some(scenario.field("rumor_bits")?.problem(message).remedy(remedy))
 }
 
 /// It holds only if no protocol has timers.

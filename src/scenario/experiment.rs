@@ -105,6 +105,8 @@ impl Experiment {
             if !protocols.iter().any(|protocol| protocol.value.profile.may_use_timers) {
                 experiment.warnings.extend(doubts::of_speed(form, &scenario.timings));
             }
+            let lengths = &scenario.rumor_lengths;
+            experiment.warnings.extend(doubts::of_long_rumor(form, lengths, &protocols));
             Ok(protocols)
         })?;
         for protocol in protocols {

@@ -215,3 +215,16 @@ fn an_overlay_that_names_the_sites_in_another_order_gets_a_warning() {
     desk.write("mesh.txt", "fra ams\nfra lon\n");
     assert_eq!(desk.sim("a.ron").exits(0).err, "");
 }
+
+#[test]
+fn a_rumor_that_the_real_memberlist_could_not_carry_gets_a_warning() {
+    let said = |protocol: &str, bits: &str| {
+        let scenario = format!(
+            "(protocol: {protocol}, nodes: 8, rumor_bits: {bits}, timing: Async(bandwidth: 1e6))"
+        );
+        Desk::with(&scenario).sim("a.ron --no-charts").exits(0)
+    };
+    said("[Gp, Memberlist]", "[8, 11201]").says("cannot broadcast 1,401 bytes").says("a.ron:1:");
+    assert_eq!(said("Memberlist", "11200").err, "");
+    assert_eq!(said("GossipSub", "1e6").err, "");
+}

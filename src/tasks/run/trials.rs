@@ -10,10 +10,11 @@ use super::plan::RunPlan;
 use crate::engine::{Method, Record, Worker};
 use crate::guard::Guard;
 use crate::memory::Memory;
+use crate::model::Feature;
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
-use crate::scenario::Experiment;
+use crate::scenario::{Case, Experiment};
 use crate::store::{Journal, Shard};
 use crate::tasks::audience::{Audience, TaskStage};
 use crate::tasks::options::Engine;
@@ -89,11 +90,15 @@ pub(crate) fn does_not_fit(
     memory: Memory,
 ) -> Problem {
     let name = experiment.description.name_case(case);
+    let Case { family, model, .. } = &experiment.cases[case];
+    let has_timeout = model.features().contains(Feature::Timeout);
+    let storm = has_timeout.then_some("look for a `Timeout` shorter than a round trip");
+    let cause = family.profile.quadratic.or(storm).unwrap_or("let the protocol send less");
     Problem::new(format!(
         "trial {trial} of {name} outgrew the {} of memory that is available, although it ran alone",
         memory.in_all()
     ))
-    .remedy("look for a `Timeout` shorter than a round trip, or use fewer nodes or more memory")
+    .remedy(format!("{cause}, or use fewer nodes or more memory"))
 }
 
 fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -73,7 +73,8 @@ impl Family for GpKwise {
         let max_crashed = parameters
             .explain(
                 "A bound on the share of nodes that crash, which shortens the key. The default is \
-                 no bound.",
+                 no bound, for which the paper asks only that k grow faster than log n, so that k \
+                 is our choice.",
             )
             .number("max_crashed", 0.0..=1.0);
         let family = parameters
