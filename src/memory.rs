@@ -1,8 +1,11 @@
 //! How much memory this process may still take.
 
 use crate::problem::{Problem, Result};
+use std::cell::Cell;
+use std::fmt::Display;
 use std::fs::read_to_string;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 const MEGABYTE: u64 = 1 << 20;
 /// For the program itself, its buffers and its charts.
@@ -12,6 +15,28 @@ const RESERVE: u64 = 24 * MEGABYTE;
 const ARENA: u64 = 64 * MEGABYTE;
 /// A thread's stack, and what else it touches.
 const THREAD: u64 = 4 * MEGABYTE;
+
+/// What `require_now` keeps free, for all that is too small to ask for.
+const SLACK: u64 = 4 * MEGABYTE;
+
+/// Fails unless so many more bytes can be taken at this moment. Reading and drawing ask before each
+/// step that grows with their input, since an allocation that fails aborts the process.
+pub(crate) fn require_now(task: impl Display, bytes: u64) -> Result<()> {
+    thread_local! {
+        /// Finding the limits takes far longer than reading the gauge.
+        static LATEST: Cell<Option<(Instant, Gauge)>> = const { Cell::new(None) };
+    }
+    let fresh = LATEST.get().filter(|(made, _)| made.elapsed() < Duration::from_secs(1));
+    let (made, gauge) = fresh.unwrap_or_else(|| (Instant::now(), Memory::measure().gauge));
+    LATEST.set(Some((made, gauge)));
+    let (needed, left) = (bytes.saturating_add(SLACK), gauge.left());
+    if needed <= left { Ok(()) } else { Err(shortage(task, needed, left)) }
+}
+
+fn shortage(task: impl Display, needed: u64, free: u64) -> Problem {
+    let [needed, free] = [needed.max(MEGABYTE), free].map(size);
+    Problem::new(format!("{task} needs about {needed} of memory, and {free} is available"))
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Memory {
@@ -114,6 +139,13 @@ impl Memory {
         self.threads_for("", wanted, |threads| threads as u64 * bytes).unwrap_or(1)
     }
 
+    /// The most of the `wanted` threads that leave so many bytes, but at least one. Unlike a plan it
+    /// goes by what is in use now, which includes the arenas of threads that have ended.
+    pub fn threads_leaving(self, bytes: u64, wanted: usize) -> usize {
+        let spare = self.gauge.left().saturating_sub(bytes.saturating_add(RESERVE));
+        (1 + spare / self.per_thread).min(wanted as u64) as usize
+    }
+
     /// The most threads for trials that may well outgrow their estimate. Under `ulimit` the arena
     /// of a thread stays counted after its end, and is lost to a trial that must be tried again
     /// alone.
@@ -145,13 +177,7 @@ impl Memory {
             .find(|&threads| {
                 bytes(threads).saturating_add((threads as u64 - 1) * self.per_thread) <= self.free
             })
-            .ok_or_else(|| {
-                Problem::new(format!(
-                    "{what} needs about {} of memory, and {} is available",
-                    size(bytes(1)),
-                    size(self.free)
-                ))
-            })
+            .ok_or_else(|| shortage(what, bytes(1), self.free))
     }
 
     /// What each of so many threads may use.
@@ -181,11 +207,14 @@ fn cgroup_left() -> Option<u64> {
 fn cgroup_left_in(root: &Path, memberships: &str) -> Option<u64> {
     let left = |membership: &str| {
         let (controllers, group) = membership.split_once(':')?.1.split_once(':')?;
-        // File caches count as usage too but give way, so only anonymous memory is taken off.
+        // File caches count as usage too but give way, so only anonymous and shared memory are
+        // taken off. The latter is listed among the caches, and includes files in a tmpfs.
         // Above `memory.high` a process is not killed, but slowed to a crawl.
         let (root, limits, usage): (_, &[_], _) = match controllers {
-            "" => (root.to_owned(), &["memory.max", "memory.high"], "anon "),
-            "memory" => (root.join("memory"), &["memory.limit_in_bytes"], "total_rss "),
+            "" => (root.to_owned(), &["memory.max", "memory.high"], ["anon ", "shmem "]),
+            "memory" => {
+                (root.join("memory"), &["memory.limit_in_bytes"], ["total_rss ", "total_shmem "])
+            }
             _ => return None,
         };
         let left_in = |group: &Path| {
@@ -193,7 +222,8 @@ fn cgroup_left_in(root: &Path, memberships: &str) -> Option<u64> {
                 number_after(field, &read_to_string(root.join(group).join(name)).ok()?)
             };
             let limit = limits.iter().filter_map(|&name| read(name, "")).min()?;
-            Some(limit.saturating_sub(read("memory.stat", usage).unwrap_or(0)))
+            let used = usage.into_iter().filter_map(|field| read("memory.stat", field)).sum();
+            Some(limit.saturating_sub(used))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(left_in).min()
     };
@@ -210,12 +240,13 @@ mod tests {
         let files = [
             ("job/step/memory.max", "max\n"),
             ("job/memory.max", "1000\n"),
-            ("job/memory.stat", "anon_thp 7\nanon 300\nfile 600\n"),
+            ("job/memory.stat", "anon_thp 7\nanon 200\nfile 600\nshmem_thp 9\nshmem 100\n"),
             ("memory.max", "5000\n"),
             ("job/memory.high", "max\n"),
             ("throttled/memory.max", "max\n"),
             ("throttled/memory.high", "900\n"),
             ("memory/old/memory.limit_in_bytes", "400\n"),
+            ("memory/old/memory.stat", "shmem 1\ntotal_cache 90\ntotal_rss 20\ntotal_shmem 30\n"),
         ];
         for (name, contents) in files {
             let path = root.path().join(name);
@@ -223,7 +254,7 @@ mod tests {
             std::fs::write(path, contents).unwrap();
         }
         assert_eq!(cgroup_left_in(root.path(), "0::/job/step\n"), Some(700));
-        assert_eq!(cgroup_left_in(root.path(), "3:cpu:/job\n2:memory:/old\n"), Some(400));
+        assert_eq!(cgroup_left_in(root.path(), "3:cpu:/job\n2:memory:/old\n"), Some(350));
         assert_eq!(cgroup_left_in(root.path(), "0::/throttled\n"), Some(900));
         assert_eq!(cgroup_left_in(root.path(), "3:cpu:/job\n"), None);
     }

@@ -13,6 +13,6 @@ mod times;
 pub(crate) use comparison::Comparison;
 pub(crate) use estimate::Estimate;
 pub use standing::Standing;
-pub(crate) use summary::{BYTES_TO_SUM_UP_A_TRIAL, Figures, Summary, Tally};
+pub(crate) use summary::{Figures, Summary, Tally, bytes_to_sum_up};
 pub(crate) use table::{Figure, Metric, Number, Statistic, TAGS, tagged};
 pub(crate) use times::TimeFigures;

@@ -10,8 +10,14 @@ use crate::protocol::{Properties, Property};
 
 /// Points of the curve of informed nodes.
 const POINTS: usize = 80;
-/// Percentiles need each time of every trial of a case.
-pub(crate) const BYTES_TO_SUM_UP_A_TRIAL: u64 = 8 * TIMES as u64;
+
+/// The memory for summing up a case. Percentiles need the times of all trials, and the trials are
+/// read and written in batches.
+pub(crate) fn bytes_to_sum_up(trials: u64) -> u64 {
+    const BATCH: u64 = 1 << 16;
+    const BYTES_IN_BATCH: u64 = 500;
+    trials.saturating_mul(8 * TIMES as u64).saturating_add(trials.min(BATCH) * BYTES_IN_BATCH)
+}
 
 /// How many trials had some fault, and the first of them.
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,8 @@
 //! PDF and PNG, made from the SVG with a font that comes with the program.
 
 use super::formats::Format;
-use crate::problem::Problem;
+use crate::memory;
+use crate::problem::{Problem, Result};
 use crate::store::SIGNED;
 use krilla::page::PageSettings;
 use krilla_svg::{SurfaceExt, SvgSettings};
@@ -18,20 +19,91 @@ const DOTS: f32 = 300.0;
 /// A larger PNG gets fewer dots to the inch.
 const MAX_DOTS: f32 = 40e6;
 
-/// The bytes of each of these formats, where it can be made.
+/// The bytes of each of these formats, where it can be made. It fails if the memory is short.
 pub(crate) fn convert(
+    name: &str,
     svg: &str,
     formats: &[Format],
     warn: &mut dyn FnMut(Problem),
-) -> Vec<Option<Vec<u8>>> {
-    let needs_tree = formats.iter().any(|&format| format != Format::Svg);
-    let tree = needs_tree.then(|| lay_out(svg, warn)).flatten();
-    let bytes = |format: &Format| match format {
-        Format::Svg => Some(svg.into()),
-        Format::Pdf => tree.as_ref().and_then(to_pdf),
-        Format::Png => tree.as_ref().and_then(to_png),
+) -> Result<Vec<Option<Vec<u8>>>> {
+    let require_room = |format: Format, bytes| {
+        memory::require_now(format_args!("drawing {name}.{}", format.extension()), bytes).map_err(
+            |problem| {
+                problem
+                    .remedy("use --format svg, make the drawing smaller, or allow more memory")
+                    .or("a run goes on with --resume")
+            },
+        )
+    };
+    let extent = Extent::of(svg);
+    let mut tree = None;
+    if let Some(&format) = formats.iter().find(|&&format| format != Format::Svg) {
+        require_room(format, extent.bytes_for_tree())?;
+        tree = lay_out(svg, warn);
+    }
+    let bytes = |&format: &Format| match (format, &tree) {
+        (Format::Svg, _) => require_room(format, svg.len() as u64).map(|()| Some(svg.into())),
+        (Format::Pdf, Some(tree)) => {
+            require_room(format, extent.bytes_for_pdf()).map(|()| to_pdf(tree))
+        }
+        (Format::Png, Some(tree)) => {
+            let raster = Raster::of(tree);
+            require_room(format, raster.bytes()).map(|()| to_png(tree, raster))
+        }
+        (_, None) => Ok(None),
     };
     formats.iter().map(bytes).collect()
+}
+
+/// How much an SVG holds. The memory that follows from it is measured, and rounded up.
+struct Extent {
+    bytes: u64,
+    elements: u64,
+    /// Each gets an outline of its own.
+    letters: u64,
+}
+
+impl Extent {
+    fn of(svg: &str) -> Self {
+        let texts = svg.split("</text>").filter_map(|before| before.rsplit_once('>'));
+        Self {
+            bytes: svg.len() as u64,
+            elements: svg.matches('<').count() as u64,
+            letters: texts.map(|(_, text)| text.trim().len() as u64).sum(),
+        }
+    }
+
+    fn bytes_for_tree(&self) -> u64 {
+        4 * self.bytes + 1000 * self.elements + 1500 * self.letters
+    }
+
+    fn bytes_for_pdf(&self) -> u64 {
+        4 * self.bytes + 100 * self.letters
+    }
+}
+
+/// The size of a PNG.
+#[derive(Clone, Copy)]
+struct Raster {
+    /// Dots to a pixel of the SVG.
+    scale: f32,
+    width: u32,
+    height: u32,
+}
+
+impl Raster {
+    fn of(tree: &Tree) -> Self {
+        let size = tree.size();
+        let scale = (DOTS / PIXELS).min((MAX_DOTS / (size.width() * size.height())).sqrt());
+        let [width, height] =
+            [size.width(), size.height()].map(|side| (side * scale).round() as u32);
+        Self { scale, width, height }
+    }
+
+    /// The dots are there twice: first beside the layer of a translucent shape, then without alpha.
+    fn bytes(self) -> u64 {
+        2 * 4 * u64::from(self.width) * u64::from(self.height)
+    }
 }
 
 /// The machine's own fonts are used only for letters that ours lacks.
@@ -91,10 +163,7 @@ fn to_pdf(tree: &Tree) -> Option<Vec<u8>> {
     Some(pdf)
 }
 
-fn to_png(tree: &Tree) -> Option<Vec<u8>> {
-    let size = tree.size();
-    let scale = (DOTS / PIXELS).min((MAX_DOTS / (size.width() * size.height())).sqrt());
-    let [width, height] = [size.width(), size.height()].map(|side| (side * scale).round() as u32);
+fn to_png(tree: &Tree, Raster { scale, width, height }: Raster) -> Option<Vec<u8>> {
     let mut pixmap = Pixmap::new(width, height)?;
     pixmap.fill(Color::WHITE);
     resvg::render(tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());

@@ -95,9 +95,10 @@ impl Formats {
 /// The bytes of each of these formats, in a build that can make no other than SVG.
 #[cfg(not(feature = "pdf-png"))]
 pub(crate) fn svg_only(
+    _name: &str,
     svg: &str,
     formats: &[Format],
     _: &mut dyn FnMut(Problem),
-) -> Vec<Option<Vec<u8>>> {
-    formats.iter().map(|&format| (format == Format::Svg).then(|| svg.into())).collect()
+) -> Result<Vec<Option<Vec<u8>>>> {
+    Ok(formats.iter().map(|&format| (format == Format::Svg).then(|| svg.into())).collect())
 }

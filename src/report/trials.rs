@@ -1,9 +1,11 @@
 //! `trials.csv`, and the final journal with it. Equal runs give equal bytes.
 
 use crate::engine::Record;
-use crate::metrics::{Metric, Number};
+use crate::memory::Memory;
+use crate::metrics::{Metric, Number, bytes_to_sum_up};
 use crate::parallel;
 use crate::problem::Result;
+use crate::scenario::ResultsFootprint;
 use crate::store::{Chunk, JournalHeader, Manifest, Shard, Staged};
 use std::io::Write;
 
@@ -25,6 +27,9 @@ pub(crate) fn write_trials(
     journal: &mut Staged,
     threads: usize,
 ) -> Result<()> {
+    let still_needed = bytes_to_sum_up(manifest.shard.share(0, manifest.scenario.trials))
+        + ResultsFootprint::of(&manifest.scenario, 0).bytes();
+    let threads = Memory::measure().threads_leaving(still_needed, threads);
     let columns = Metric::columns();
     let [before, after] = columns
         .each_ref()

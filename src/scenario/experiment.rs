@@ -5,6 +5,7 @@ use super::description::{Coordinates, Description, Revision};
 use super::doubts;
 use super::exact::{Exact, Reason};
 use super::file::{Scenario, with_fields};
+use super::footprint::ResultsFootprint;
 use super::presentation::Presentation;
 use super::theory::Theory;
 use super::timing::Timed;
@@ -87,6 +88,8 @@ impl Experiment {
         let mut experiment = Self::without_presentation(scenario, catalog)?;
         experiment.presentation =
             Presentation::read(&scenario.file, &experiment.description.cases)?;
+        let charts = experiment.presentation.charts.len();
+        ResultsFootprint::of(&experiment.description, charts).require_all()?;
         Ok(experiment)
     }
 

@@ -2,6 +2,7 @@
 
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
+use super::footprint::{self, BYTES_PER_TERM, BYTES_PER_VALUE};
 use super::form::Form;
 use super::ranges;
 use super::syntax::{Kind, Value};
@@ -31,6 +32,8 @@ pub(super) const FORMS: [&str; 11] = [
 
 /// The most nodes or sites that one list may name.
 const MAX_NAMED: usize = 1_000_000;
+/// An id in a set, in a list, and spelled out.
+const BYTES_PER_ID: u64 = 40;
 
 /// `fewest_nodes` is the smallest network of the sweep.
 pub(super) fn read(
@@ -137,18 +140,25 @@ fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
     ))
 }
 
-/// The items of a list, with the numbers that its ranges name.
-fn named_in<'a>(list: &Value<'a>) -> Result<Vec<Value<'a>>> {
-    let mut named = Vec::new();
+/// The items of a list, with the numbers that its ranges name. It fails unless there are so many
+/// bytes for each.
+fn named_in<'a>(list: &Value<'a>, bytes_each: u64) -> Result<impl Iterator<Item = Value<'a>>> {
+    let mut count = 0;
+    let mut items = Vec::new();
     for item in list.items() {
-        named.extend(ranges::members(item, MAX_NAMED)?.unwrap_or_else(|| vec![item.clone()]));
-        if named.len() > MAX_NAMED {
+        count += ranges::members(item)?.map_or(1, |members| members.take(MAX_NAMED + 1).count());
+        if count > MAX_NAMED {
             return Err(item
                 .problem(format!("a list can name at most {MAX_NAMED} nodes or sites"))
                 .remedy("crash a share of them with `First` or `Groups`"));
         }
+        items.push((item, ranges::members(item)?));
     }
-    Ok(named)
+    footprint::require_for(list, count as u64 * bytes_each)?;
+    Ok(items.into_iter().flat_map(|(item, members)| {
+        let single = members.is_none().then(|| item.clone());
+        members.into_iter().flatten().chain(single)
+    }))
 }
 
 /// Each name with its place. A site that a file only numbers needs no quotes.
@@ -160,7 +170,7 @@ fn sites_in<'a>(form: &Form<'_, 'a, '_>) -> Result<Vec<(Value<'a>, String)>> {
         };
         Ok((item, name))
     };
-    named_in(form.only()?)?.into_iter().map(name).collect()
+    named_in(form.only()?, BYTES_PER_VALUE)?.map(name).collect()
 }
 
 /// Makes sure that every timing has the sites that this failure model names, if it names any.
@@ -191,7 +201,7 @@ fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
         form.value.problem("`Nodes` takes one list").remedy("write it as in `Nodes([2, 3])`")
     })?;
     let mut ids = BTreeSet::new();
-    for item in named_in(list)? {
+    for item in named_in(list, BYTES_PER_TERM + BYTES_PER_ID)? {
         let id = item.count("a node", 0..=u32::MAX.into())? as u32;
         if id == 0 {
             return Err(item

@@ -14,7 +14,7 @@ use super::term::Term;
 use super::text::Text;
 use super::timing::{self, Timed};
 use super::values::{Spelled, parse_count};
-use super::{doubts, failures, fields, scanner, sweeps};
+use super::{doubts, failures, fields, footprint, scanner, sweeps};
 use crate::model::{Failures, MAX_NODES, Timing, Victims};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
@@ -83,6 +83,7 @@ impl Scenario {
     /// `path` gives the default title, and the folder of data files.
     fn read(file: Text, path: &Path, nodes: Option<u32>) -> Result<Self> {
         let file = Text { content: scanner::with_plain_gaps(&file.content), ..file };
+        footprint::require_for_text(&file)?;
         let root = syntax::parse(&file)?;
         let form = scenario_form(&root)?;
         let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
@@ -132,6 +133,7 @@ impl Scenario {
         if cases > MAX_CASES || terms.any(|term| cases * term.to_string().len() > MAX_LABEL_BYTES) {
             return Err(too_many_cases(form.value));
         }
+        footprint::require_for(form.value, cases as u64 * footprint::BYTES_PER_CASE)?;
 
         let count = |name: &str, allowed| {
             form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose()
@@ -195,6 +197,7 @@ impl Scenario {
 /// Goes back to the text for what can be read only once the protocols are known, so that errors
 /// have a place.
 pub(super) fn with_fields<T>(file: &Text, read: impl FnOnce(&Form) -> Result<T>) -> Result<T> {
+    footprint::require_for_text(file)?;
     read(&scenario_form(&syntax::parse(file)?)?)
 }
 

@@ -8,8 +8,10 @@ use crate::problem::{Problem, Result, fold};
 const STEPS: &str = "Steps(from: 0, to: 0.5, by: 0.1)";
 const DOUBLING: &str = "Doubling(from: 16, to: 1024)";
 
-/// The numbers that a value stands for, or `None` if it is no range. It stops after `most + 1`.
-pub(super) fn members<'a>(value: &Value<'a>, most: usize) -> Result<Option<Vec<Value<'a>>>> {
+/// The numbers that a value stands for, or `None` if it is no range. They may have no end in sight.
+pub(super) fn members<'a>(
+    value: &Value<'a>,
+) -> Result<Option<impl Iterator<Item = Value<'a>> + use<'a>>> {
     let spellings: Box<dyn Iterator<Item = String>> = match &value.kind {
         &Kind::Range { from, to, includes_end } => Box::new(whole(value, from, to, includes_end)?),
         // A bare name may be a choice of a user's protocol.
@@ -20,12 +22,14 @@ pub(super) fn members<'a>(value: &Value<'a>, most: usize) -> Result<Option<Vec<V
         },
         _ => return Ok(None),
     };
-    let member = |spelling: String| Value {
+    let &Value { file, text, .. } = value;
+    let member = move |spelling: String| Value {
         kind: Kind::Number(spelling.parse().expect("it was written from a number")),
         member: Some(spelling),
-        ..*value
+        file,
+        text,
     };
-    Ok(Some(spellings.take(most + 1).map(member).collect()))
+    Ok(Some(spellings.map(member)))
 }
 
 fn is_empty(value: &Value) -> Problem {

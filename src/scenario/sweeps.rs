@@ -3,6 +3,7 @@
 //! This works on the tree, before anything is read from it, so few readers have to know of sweeps.
 //! Only the fields of `Async` are combined by their reader. Every value keeps its place in the file.
 
+use super::footprint::{self, BYTES_PER_VALUE};
 use super::limits::{MAX_CASES, too_many_cases};
 use super::syntax::{Kind, Value};
 use super::values::{name_of, parameters_of};
@@ -14,7 +15,8 @@ const MAX_SIZE: usize = 1 << 20;
 
 /// The values that one stands for.
 pub(super) fn unfold<'a>(value: &Value<'a>) -> Result<Vec<Value<'a>>> {
-    if let Some(members) = ranges::members(value, MAX_CASES)? {
+    if let Some(members) = ranges::members(value)? {
+        let members = Vec::from_iter(members.take(MAX_CASES + 1));
         return within_limits(value, members.len(), members.len()).map(|()| members);
     }
     match &value.kind {
@@ -121,5 +123,9 @@ fn size(value: &Value) -> usize {
 }
 
 fn within_limits(value: &Value, count: usize, size: usize) -> Result<()> {
-    if count > MAX_CASES || size > MAX_SIZE { Err(too_many_cases(value)) } else { Ok(()) }
+    if count > MAX_CASES || size > MAX_SIZE {
+        return Err(too_many_cases(value));
+    }
+    // Most values are small, and a list asks for the sum of its items.
+    if size < 1000 { Ok(()) } else { footprint::require_for(value, size as u64 * BYTES_PER_VALUE) }
 }

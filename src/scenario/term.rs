@@ -103,9 +103,18 @@ impl Term {
 
     /// Reads what `Display` wrote. Anything else becomes a word, and so displays as it was.
     pub(crate) fn from_spelling(spelling: &str) -> Self {
-        let file = Text { name: String::new(), content: spelling.into() };
-        let parsed = syntax::parse(&file).ok().map(|value| Self::of(&value));
+        let parsed = Self::of_nodes(spelling).or_else(|| {
+            let file = Text { name: String::new(), content: spelling.into() };
+            syntax::parse(&file).ok().map(|value| Self::of(&value))
+        });
         parsed.filter(|term| term.to_string() == spelling).unwrap_or_else(|| Self::word(spelling))
+    }
+
+    /// `Nodes` can list a million, for which the parser would take half a minute and 100 MB.
+    fn of_nodes(spelling: &str) -> Option<Self> {
+        let ids = spelling.strip_prefix("Nodes([")?.strip_suffix("])")?.split(", ");
+        let ids: Option<Vec<_>> = ids.map(|id| id.parse().ok().map(Self::count)).collect();
+        Some(Self::wrapping("Nodes", Self::list(ids?)))
     }
 
     /// A value as it was written, which need not be the standard spelling.

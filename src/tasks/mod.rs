@@ -13,6 +13,7 @@ mod options;
 mod publisher;
 pub(crate) mod replay;
 pub(crate) mod run;
+pub(crate) mod stored;
 mod task;
 pub(crate) mod worst;
 

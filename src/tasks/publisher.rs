@@ -52,7 +52,7 @@ impl<'a> Publisher<'a> {
     /// other results.
     pub fn add_drawing(&mut self, stem: &str, svg: &str) -> Result<()> {
         let formats = &self.task.options.formats;
-        let converted = convert(svg, &formats.0, &mut |warning| self.warn_once(warning));
+        let converted = convert(stem, svg, &formats.0, &mut |warning| self.warn_once(warning))?;
         for (name, bytes) in formats.files(stem).into_iter().zip(converted) {
             match bytes {
                 Some(bytes) => self.add(&name, &bytes)?,

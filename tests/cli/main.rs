@@ -9,6 +9,8 @@ mod first_hour;
 mod keeping;
 mod manual;
 mod marks;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(unix)]
 mod paths;
 mod replays;

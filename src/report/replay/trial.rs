@@ -75,6 +75,22 @@ impl<'a> Replay<'a> {
         }
     }
 
+    /// About the most memory that its story takes, and its page and drawings if it `is_drawn`.
+    pub fn bytes_to_show(&self, is_drawn: bool) -> u64 {
+        let Trace { calls, messages, stays, steps, .. } = self.trace;
+        let told = steps.as_ref().filter(|_| Room::LARGEST.holds(self.trace));
+        let story = told.map_or(0, |steps| {
+            let listed = steps.iter().flat_map(|step| &step.to_do).map(|list| list.first.len());
+            600 * steps.len().max(calls.len()) + 60 * listed.sum::<usize>()
+        });
+        let (calls, nodes) = match self.is_whole() {
+            true => (calls.len(), self.nodes() as usize),
+            false => (self.path.len(), MAX_PATH_NODES),
+        };
+        let drawings = 1000 * (calls + messages.len()) + 5000 * nodes + 500 * stays.len();
+        (if is_drawn { drawings.max(2 * story) } else { story }) as u64
+    }
+
     /// In pieces, since a trial can have millions of calls.
     pub fn calls_csv(&self) -> impl Iterator<Item = Vec<u8>> {
         let row = |call: &CallLog| {

@@ -14,6 +14,8 @@ use std::ops::ControlFlow;
 /// The lines that are looked at to tell the separator and the header. All rows must then fit those.
 const EXCERPT_LINES: usize = 2000;
 const EXCERPT_BYTES: usize = 2 << 20;
+/// An excerpt is split into cells, and every other letter may be one.
+const BYTES_PER_LETTER: usize = 32;
 
 /// The part of a line that may hold cells.
 pub(super) type Trim = fn(&str) -> &str;
@@ -47,6 +49,7 @@ impl<'a> Excerpt<'a> {
             let is_enough = lines.len() == EXCERPT_LINES || bytes > EXCERPT_BYTES;
             Ok(if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
+        source.require_room(bytes * BYTES_PER_LETTER)?;
         Ok(Self { source, trim, lines })
     }
 

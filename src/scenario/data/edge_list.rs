@@ -18,6 +18,9 @@ use indexmap::IndexMap;
 const END_NAMES: [[&str; 2]; 5] =
     [["u", "v"], ["node1", "node2"], ["nodea", "nodeb"], ["id1", "id2"], ["vertex1", "vertex2"]];
 
+/// The table of names doubles when it is full.
+const BYTES_TO_GROW_PER_VERTEX: usize = 96;
+
 pub(super) fn read(
     file: &Source,
     options: &ReadOptions,
@@ -32,11 +35,15 @@ pub(super) fn read(
     };
     let mut numbers = Numbers::new(&table, column.map_or(0..0, |column| column..column + 1))?;
     let mut vertices = IndexMap::new();
-    let mut edges = Vec::new();
+    file.require_room(table.survey.rows * size_of::<Link>())?;
+    let mut edges = Vec::with_capacity(table.survey.rows);
     let mut account = Account { shape: "a list of edges".into(), ..Account::default() };
     table.each(|row| {
         let mut vertex = |end| {
             let name = table.site_name(row, end)?;
+            if vertices.len() == vertices.capacity() {
+                file.require_room(vertices.len() * BYTES_TO_GROW_PER_VERTEX)?;
+            }
             let entry = vertices.entry(site_key(name));
             let number = entry.index() as u32;
             entry.or_insert_with(|| name.to_owned());

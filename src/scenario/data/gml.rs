@@ -39,16 +39,35 @@ pub(super) fn is_gml(start: &str) -> bool {
     start.windows(2).any(|pair| pair[0].eq_ignore_ascii_case("graph") && pair[1] == "[")
 }
 
-/// A `node` or an `edge` with its own keys and values. Lists within it are passed over.
+/// A `node` or an `edge`.
 struct GmlBlock<'a> {
     keyword: &'a str,
-    fields: Vec<(&'a str, &'a str)>,
+    /// What stands between its brackets. As a list of fields it would take five times the memory.
+    body: &'a str,
 }
 
 impl<'a> GmlBlock<'a> {
+    /// Its own keys and values. Lists within it are passed over.
+    fn fields(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let mut tokens = tokens(self.body);
+        let mut depth = 0;
+        std::iter::from_fn(move || {
+            loop {
+                match tokens.next()? {
+                    "]" => depth -= 1,
+                    key => match tokens.next()? {
+                        "[" => depth += 1,
+                        value if depth == 0 => return Some((key, value)),
+                        _ => {}
+                    },
+                }
+            }
+        })
+    }
+
     /// Without quotes.
     fn get(&self, name: &str) -> Option<&'a str> {
-        let field = self.fields.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
+        let field = self.fields().find(|(key, _)| key.eq_ignore_ascii_case(name));
         field.map(|(_, value)| value.trim_matches('"'))
     }
 
@@ -83,7 +102,7 @@ fn parse(file: &Text) -> Result<GmlBlocks<'_>> {
     let mut has_graph = false;
     // The keys of the lists that are open.
     let mut path: Vec<&str> = Vec::new();
-    let mut fields = Vec::new();
+    let mut start_of_block = 0;
     let mut tokens = tokens(&file.content);
     while let Some(key) = tokens.next() {
         let is_in_graph = path.first().is_some_and(|outermost| is(outermost, "graph"));
@@ -92,7 +111,8 @@ fn parse(file: &Text) -> Result<GmlBlocks<'_>> {
                 .pop()
                 .ok_or_else(|| file.problem(key, "this `]` closes nothing").remedy("remove it"))?;
             if path.len() == 1 {
-                let block = GmlBlock { keyword, fields: std::mem::take(&mut fields) };
+                let body = &file.content[start_of_block..file.span_of(key).start];
+                let block = GmlBlock { keyword, body };
                 if is_in_graph && is(keyword, "node") {
                     blocks.nodes.push(block);
                 } else if is_in_graph && is(keyword, "edge") {
@@ -117,11 +137,15 @@ fn parse(file: &Text) -> Result<GmlBlocks<'_>> {
                     .problem(key, "this is a second graph")
                     .remedy("keep one in each file"));
             }
-            Some("[") => path.push(key),
+            Some(bracket @ "[") => {
+                path.push(key);
+                if path.len() == 2 {
+                    start_of_block = file.span_of(bracket).end;
+                }
+            }
             Some(value) if value.starts_with('"') && !value[1..].ends_with('"') => {
                 return Err(file.problem(&value[..1], "this quote is never closed").remedy(FORM));
             }
-            Some(value) if path.len() == 2 => fields.push((key, value)),
             Some(value) if path.len() == 1 && is_in_graph && is(key, "directed") => {
                 blocks.is_directed = match value.trim_matches('"') {
                     "0" => false,
@@ -144,14 +168,25 @@ fn parse(file: &Text) -> Result<GmlBlocks<'_>> {
     }
 }
 
+/// The most that `read` takes. Any list may be an edge, and any text or long word a name.
+pub(super) fn bytes_to_read(file: &Text) -> usize {
+    let bytes = |token: &str| match token {
+        "[" => 80,
+        _ if token.eq_ignore_ascii_case("node") => 128,
+        _ if token.starts_with('"') || token.len() > 16 => token.len(),
+        _ => 0,
+    };
+    tokens(&file.content).map(bytes).sum()
+}
+
 pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Topology>> {
     let GmlBlocks { is_directed, nodes, edges: blocks } = parse(file)?;
     if nodes.is_empty() {
         return Err(Problem::new(format!("{} holds no vertices", file.name))
             .remedy("list each as in `node [ id 0 ]`"));
     }
-    let mut numbers = HashMap::new();
-    let mut names = Vec::new();
+    let mut numbers = HashMap::with_capacity(nodes.len());
+    let mut names = Vec::with_capacity(nodes.len());
     for (number, node) in (0u32..).zip(&nodes) {
         let id = node.require(file, "id")?;
         if numbers.insert(id, number).is_some() {
@@ -161,7 +196,7 @@ pub(super) fn read(file: &Text, weights: Weights) -> Result<Loaded<Topology>> {
         }
         names.push(unescape(node.get("label").unwrap_or(id)));
     }
-    let mut edges = Vec::new();
+    let mut edges = Vec::with_capacity(blocks.len());
     for block in &blocks {
         let end = |name| {
             let id = block.require(file, name)?;
@@ -235,11 +270,11 @@ fn weigh(
 }
 
 fn other_weights(file: &Text, key: &str, edge: &GmlBlock) -> String {
-    let is_weight = |(key, value): &&(&str, &str)| {
+    let is_weight = |(key, value): &(&str, &str)| {
         !["source", "target", "id", "key"].contains(key)
             && read_weight(file, value.trim_matches('"')).is_ok()
     };
-    let keys: Vec<_> = edge.fields.iter().filter(is_weight).map(|(key, _)| *key).collect();
+    let keys: Vec<_> = edge.fields().filter(is_weight).map(|(key, _)| key).collect();
     match nearest(key, keys.iter().copied()).or(keys.first().copied()) {
         Some(other) => format!("name the key that holds the weights, as in `weight: \"{other}\"`"),
         None => format!("give every edge a `{key}`, or every node its coordinates"),

@@ -22,12 +22,20 @@ impl Topology {
                 ));
         }
         let mut loaded = if gml::is_gml(start) {
-            gml::read(&file.whole()?, weights)?
+            let text = file.whole()?;
+            file.require_room(gml::bytes_to_read(&text))?;
+            gml::read(&text, weights)?
         } else {
             edge_list::read(file, options, weights)?
         };
+        file.require_room(loaded.contents.bytes_to_follow())?;
         loaded.account.warnings.extend(loaded.contents.renumbering(file));
         Ok(loaded)
+    }
+
+    /// What its `adjacency` takes, and the search through that. Arcs are listed in a list that grows.
+    fn bytes_to_follow(&self) -> usize {
+        40 * self.edges.len() + 16 * self.names.len()
     }
 
     /// Whoever numbers vertices from 0 or 1 expects the nodes to follow those numbers.
@@ -85,6 +93,7 @@ pub(crate) fn read_underlay(file: &Source, options: &ReadOptions) -> Result<Load
             "add an edge or remove the vertex, and check that each name is spelled the same everywhere",
         ));
     }
+    file.require_room(sites * sites * size_of::<f64>())?;
     let mut direct = vec![f64::INFINITY; sites * sites];
     for (from, to, weight) in graph.arcs() {
         let lightest = &mut direct[from as usize * sites + to as usize];

@@ -16,7 +16,7 @@ pub(crate) fn read_matrix(source: &Source, options: &ReadOptions) -> Result<Load
     let mut account = Account::default();
     let (table, shape) = shape::decide(open(source, options)?, &mut account)?;
     table.refuse_summaries()?;
-    let mut pairs = Pairs::new(&source.name);
+    let mut pairs = Pairs::new(source);
     match shape {
         TableShape::List(ends) => read_list(&table, ends, &mut pairs, &mut account)?,
         TableShape::Square => {
@@ -96,7 +96,7 @@ fn read_list(
         let origin = pairs.origin(table.site_name(row, from)?)?;
         let target = pairs.target(table.site_name(row, to)?)?;
         match numbers.read(row, values)? {
-            Some(delay) => pairs.add(origin, target, delay),
+            Some(delay) => pairs.add(origin, target, delay)?,
             None => empty += usize::from(origin != target),
         }
         Ok(())

@@ -117,13 +117,10 @@ pub(super) fn mixed_units(
 
 /// Says so, where a `Vec` would abort.
 pub(super) fn push(values: &mut Vec<f64>, value: f64, source: &Source) -> Result<()> {
-    if values.len() == values.capacity() && values.try_reserve_exact(values.len() / 4 + 16).is_err()
-    {
-        return Err(Problem::new(format!(
-            "there is too little memory for the values of {}",
-            source.name
-        ))
-        .remedy("each takes 8 bytes; allow more memory, or use a part of the file"));
+    if values.len() == values.capacity() {
+        let more = values.len() / 4 + 1024;
+        source.require_room(more * size_of::<f64>())?;
+        values.reserve_exact(more);
     }
     values.push(value);
     Ok(())

@@ -1,6 +1,7 @@
 //! Delays between named sites, gathered pair by pair and then completed to a matrix.
 
 use super::account::Account;
+use super::source::Source;
 use crate::model::{SiteDelays, site_key};
 use crate::numbers::counted;
 use crate::problem::{Problem, Result};
@@ -27,7 +28,7 @@ struct Site {
 }
 
 pub(super) struct Pairs<'a> {
-    file: &'a str,
+    source: &'a Source,
     /// By the name as compared.
     sites: IndexMap<String, Site>,
     /// In order of first mention as an origin.
@@ -37,15 +38,15 @@ pub(super) struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    pub fn new(file: &'a str) -> Self {
-        Self { file, sites: IndexMap::new(), origins: Vec::new(), repeats: 0 }
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, sites: IndexMap::new(), origins: Vec::new(), repeats: 0 }
     }
 
     pub fn target(&mut self, name: &str) -> Result<Mention> {
         let entry = self.sites.entry(site_key(name));
         let index = entry.index();
         entry.or_insert_with(|| Site { name: name.into(), is_origin: false, sums: Vec::new() });
-        if index == MAX_SITES { Err(too_many_sites(self.file)) } else { Ok(Mention(index)) }
+        if index == MAX_SITES { Err(too_many_sites(&self.source.name)) } else { Ok(Mention(index)) }
     }
 
     pub fn origin(&mut self, name: &str) -> Result<Mention> {
@@ -56,21 +57,28 @@ impl<'a> Pairs<'a> {
         Ok(Mention(index))
     }
 
-    pub fn add(&mut self, Mention(from): Mention, Mention(to): Mention, value: f64) {
+    pub fn add(&mut self, Mention(from): Mention, Mention(to): Mention, value: f64) -> Result<()> {
         let sums = &mut self.sites[from].sums;
         if to >= sums.len() {
-            sums.resize((to + 1).next_power_of_two(), (0.0, 0));
+            let length = (to + 1).next_power_of_two();
+            self.source.require_room(length * size_of::<(f64, u32)>())?;
+            sums.resize(length, (0.0, 0));
         }
         let (sum, count) = &mut sums[to];
         self.repeats += usize::from(*count > 0);
         *sum += value;
         *count += 1;
+        Ok(())
     }
 
     /// Sites that are only ever targets are numbered last. A table that `is_square` may be a
     /// triangle, of which nothing is missing.
     pub fn complete(self, is_square: bool, account: &mut Account) -> Result<SiteDelays> {
-        let file = self.file;
+        let source = self.source;
+        let file = &source.name;
+        let matrix_bytes = self.sites.len().pow(2) * size_of::<f64>();
+        let name_bytes: usize = self.sites.values().map(|site| site.name.len()).sum();
+        source.require_room(matrix_bytes + name_bytes)?;
         account.filled.extend(
             (self.repeats > 0)
                 .then(|| format!("means for repeated pairs ({} further values)", self.repeats)),
@@ -85,7 +93,7 @@ impl<'a> Pairs<'a> {
         let given = GivenDelays { file, sites: given };
         given.warn_of_zeros(account);
         given.report_gaps(is_square, account);
-        given.filled()
+        given.filled(|| source.require_room(matrix_bytes))
     }
 
     /// Pairs without a value are infinitely far apart.
@@ -187,7 +195,7 @@ impl GivenDelays<'_> {
             .extend((within > 0).then(|| format!("0 within {}", counted(within as u64, "site"))));
     }
 
-    fn filled(mut self) -> Result<SiteDelays> {
+    fn filled(mut self, require_room_for_copy: impl Fn() -> Result<()>) -> Result<SiteDelays> {
         let sites = self.count();
         for (from, to) in self.pairs() {
             let delay = self.delay(from, to).or(self.delay(to, from));
@@ -206,6 +214,7 @@ impl GivenDelays<'_> {
             ));
         }
         if delays.contains(&f64::INFINITY) {
+            require_room_for_copy()?;
             let shortest = shortest_paths(delays.clone(), sites);
             for (delay, path) in
                 delays.iter_mut().zip(shortest).filter(|(delay, _)| delay.is_infinite())

@@ -1,5 +1,6 @@
 //! A data file that is read piece by piece, as often as needed.
 
+use crate::memory;
 use crate::problem::{Problem, Result};
 use crate::scenario::encoding::{Evidence, Reader, not_text, with_plain_spaces};
 use crate::scenario::text::{self, Text};
@@ -11,6 +12,9 @@ use std::path::{Path, PathBuf};
 const MAX_MEGABYTES: u64 = 256;
 const MAX_LINE_BYTES: usize = 1 << 20;
 const PIECE_BYTES: u64 = 1 << 16;
+/// What a reader may keep of a piece for each letter, in names and keys. For its lists it asks
+/// itself.
+const KEPT_PER_LETTER: usize = 32;
 
 /// How other kinds of file begin, what they are, and how to get text out of them.
 const OTHER_KINDS: [(&[u8], &str, &str); 10] = [
@@ -92,6 +96,12 @@ impl Source {
         }
     }
 
+    /// Fails unless reading can take so many more bytes.
+    pub(super) fn require_room(&self, bytes: usize) -> Result<()> {
+        memory::require_now(format_args!("the next step in reading {}", self.name), bytes as u64)
+            .map_err(|problem| problem.remedy("allow more memory, or use a part of the file"))
+    }
+
     /// Empty at the end.
     fn read_piece(&self, input: &mut dyn Read) -> Result<Vec<u8>> {
         let mut piece = Vec::new();
@@ -108,6 +118,7 @@ impl Source {
         let mut next = move || {
             let Some(decoding) = &mut reader else { return Ok(None) };
             let piece = self.read_piece(&mut input)?;
+            self.require_room(piece.len() * KEPT_PER_LETTER)?;
             let mut text = decoding.decode(&piece, piece.is_empty());
             reader.take_if(|_| piece.is_empty());
             if text.contains('\0') {
@@ -122,7 +133,11 @@ impl Source {
     }
 
     pub(super) fn whole(&self) -> Result<Text> {
-        Ok(Text { name: self.name.clone(), content: self.pieces()?.collect::<Result<_>>()? })
+        let length = self.pieces()?.map(|piece| Ok(piece?.len())).sum::<Result<usize>>()?;
+        self.require_room(length)?;
+        let mut content = String::with_capacity(length);
+        self.pieces()?.try_for_each(|piece| piece.map(|piece| content += &piece))?;
+        Ok(Text { name: self.name.clone(), content })
     }
 
     /// Visits lines with their numbers, which count from 1, until `visit` breaks off.
@@ -137,6 +152,7 @@ impl Source {
             let whole_lines = unread.rfind('\n').map_or(0, |end| end + 1);
             for line in unread[..whole_lines].split_terminator('\n') {
                 number += 1;
+                self.require_room_for_cells(line)?;
                 if visit(number, line)?.is_break() {
                     return Ok(());
                 }
@@ -148,7 +164,15 @@ impl Source {
                 return Err(problem.remedy("write one sample or one row a line"));
             }
         }
+        self.require_room_for_cells(&unread)?;
         if unread.is_empty() { Ok(()) } else { visit(number + 1, &unread).map(|_| ()) }
+    }
+
+    /// Every other letter may be a cell, and each cell a column with its survey. What a short line
+    /// takes has been asked for with its piece.
+    fn require_room_for_cells(&self, line: &str) -> Result<()> {
+        const BYTES_PER_LETTER: usize = 150;
+        if line.len() < 1 << 14 { Ok(()) } else { self.require_room(line.len() * BYTES_PER_LETTER) }
     }
 
     pub(super) fn each_line(&self, mut visit: impl FnMut(usize, &str) -> Result<()>) -> Result<()> {

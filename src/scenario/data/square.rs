@@ -47,7 +47,7 @@ pub(super) fn read(table: &DataTable, pairs: &mut Pairs, account: &mut Account) 
     let targets = targets.iter().map(|name| pairs.target(name)).collect::<Result<Vec<_>>>()?;
     for (row, from) in grid.into_iter().zip(origins) {
         for (delay, &to) in row.into_iter().zip(&targets).filter(|(delay, _)| !delay.is_nan()) {
-            pairs.add(from, to, delay);
+            pairs.add(from, to, delay)?;
         }
     }
     account.shape = "a square table".into();

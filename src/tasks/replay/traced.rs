@@ -2,7 +2,7 @@
 
 use crate::engine::{Detail, Method, Record, Trace};
 use crate::guard::Guard;
-use crate::memory::Memory;
+use crate::memory::{self, Memory};
 use crate::metrics::Standing;
 use crate::numbers::grouped;
 use crate::problem::{Problem, Result};
@@ -15,6 +15,7 @@ use crate::store::{self, Claim, Journal, Manifest};
 use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::run::does_not_fit;
+use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::Path;
 
@@ -121,6 +122,14 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     }
     let (scenario, wanted) = (experiment.description.clone(), wanted.clone());
     let mut replayed = Replayed { scenario, wanted, record, trace, files: Vec::new() };
+    let is_drawn = publisher.is_some() && !task.options.formats.is_empty();
+    let bytes = replayed.report().bytes_to_show(is_drawn);
+    memory::require_now(format_args!("showing trial {trial} of case {number}"), bytes).map_err(
+        |problem| {
+            let less = if whole { "leave out --whole" } else { "replay a case with fewer nodes" };
+            problem.remedy(format!("{less}, or allow more memory"))
+        },
+    )?;
     if let Some(publisher) = publisher {
         replayed.files = publish(publisher, &replayed.report())?;
     }
@@ -152,6 +161,7 @@ fn too_large_for_whole() -> Problem {
 
 /// A warning, if the results in the folder are of other trials.
 fn other_run(folder: &Path, scenario: &Description) -> Option<Problem> {
+    require_room_for_journals(folder, 1).ok()?;
     let stored = Journal::manifest_in(&folder.join(store::FINISHED)).ok()?;
     let differences = stored.differences(&Manifest::whole(scenario)).join("; ");
     let folder = folder.display();

@@ -5,7 +5,7 @@ use crate::problem::Result;
 use crate::report::formats::{self, Formats};
 use crate::report::table::Table;
 use crate::report::{Report, comparison, summary, trials, typeset};
-use crate::scenario::{Presentation, chart};
+use crate::scenario::{Presentation, ResultsFootprint, chart};
 use crate::store::{self, Claim, Collector, Journal, Manifest, Shard};
 use crate::tasks::publisher::Publisher;
 use std::path::PathBuf;
@@ -91,6 +91,8 @@ impl RunFiles<'_, '_> {
 
     /// All that follows from the summaries.
     fn add_reports(&mut self, summaries: &[Summary]) -> Result<()> {
+        ResultsFootprint::of(&self.manifest.scenario, self.presentation.charts.len())
+            .require_for_reports()?;
         let report = Report::new(&self.manifest.scenario, summaries);
         let mut tables = vec![
             (SUMMARY, summary::summary_csv(&report)),

@@ -4,11 +4,12 @@ use super::files::{RunFiles, claim};
 use super::reminder::Reminder;
 use super::results::Finished;
 use crate::memory::Memory;
-use crate::metrics::BYTES_TO_SUM_UP_A_TRIAL;
+use crate::metrics::bytes_to_sum_up;
 use crate::problem::{Problem, Result};
-use crate::scenario::{Presentation, Scenario};
+use crate::scenario::{Presentation, ResultsFootprint, Scenario};
 use crate::store::{Interrupted, Journal, Manifest, Shard, gather};
 use crate::tasks::publisher::Publisher;
+use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::{Path, PathBuf};
 
@@ -22,6 +23,8 @@ pub(crate) fn merge(
     let experiment = scenario.map(|scenario| task.unfold(scenario)).transpose()?;
     let experiment = experiment.as_ref();
     let expected = experiment.map(|experiment| Manifest::whole(&experiment.description));
+    // Each shard is compared with one other.
+    shards.iter().try_for_each(|shard| require_room_for_journals(shard, 2))?;
     let (first, sources) = gather(shards, expected.as_ref())?;
     // The scenario's title and unit may be newer than the shards'.
     let manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
@@ -36,6 +39,7 @@ pub(crate) fn merge(
             Presentation::default()
         }),
     };
+    ResultsFootprint::of(&manifest.scenario, presentation.charts.len()).require_all()?;
     let claim = claim(&manifest, presentation, &task.options.formats, inputs);
     let publisher = &mut Publisher::at(folder, task, "run", claim)?;
     let summaries = RunFiles { publisher, manifest: &manifest, presentation }.publish(&sources)?;
@@ -61,7 +65,7 @@ pub(super) fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> 
     let trials = manifest.scenario.trials;
     let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
     let task = format!("summing up {trials} trials");
-    let bytes = trials.saturating_mul(BYTES_TO_SUM_UP_A_TRIAL).saturating_add(3 * blocks);
+    let bytes = bytes_to_sum_up(trials).saturating_add(3 * blocks);
     Memory::measure()
         .require(&task, bytes)
         .map_err(|problem| problem.remedy("use a machine with more memory"))

@@ -2,7 +2,7 @@
 
 use crate::engine::Method;
 use crate::memory::Memory;
-use crate::metrics::BYTES_TO_SUM_UP_A_TRIAL;
+use crate::metrics::bytes_to_sum_up;
 use crate::model::Feature;
 use crate::problem::{Problem, Result};
 use crate::scenario::{Case, Experiment};
@@ -54,10 +54,10 @@ impl RunPlan {
     ) -> Result<Self> {
         Self::check_engine(experiment, choice)?;
         let description = &experiment.description;
-        let bytes = BYTES_TO_SUM_UP_A_TRIAL * shard.share(0, description.trials);
+        let bytes = bytes_to_sum_up(shard.share(0, description.trials));
         memory
             .require(&format!("summing up {} trials", description.trials), bytes)
-            .map_err(|problem| problem.remedy("run fewer trials"))?;
+            .map_err(|problem| problem.remedy("run fewer trials, or allow more memory"))?;
         let mut plan = Self { cases: Vec::new(), warnings: Vec::new(), memory };
         for (number, case) in experiment.cases.iter().enumerate() {
             let name = description.name_case(number);

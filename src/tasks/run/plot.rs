@@ -8,6 +8,7 @@ use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
 use crate::store::{self, Journal, Manifest, Shard};
 use crate::tasks::publisher::Publisher;
+use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::Path;
 
@@ -30,6 +31,7 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     let whole = Manifest::whole(&experiment.description);
     let claim = claim(&whole, presentation, &task.options.formats, &experiment.inputs);
     let publisher = &mut Publisher::at(folder, task, "run", claim)?;
+    require_room_for_journals(folder, 1)?;
     let (stored, journal) = Journal::open(&path)?;
 
     // What the run took from an option need not be said again.

@@ -12,6 +12,7 @@ use crate::scenario::Scenario;
 use crate::store::{self, Collector, Folder, Interrupted, Journal, Manifest};
 use crate::tasks::options::Options;
 use crate::tasks::publisher::Publisher;
+use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 
 /// Fails before anything is written if the run cannot be made. Otherwise it calls `on_start` with
@@ -24,6 +25,7 @@ pub(crate) fn run(
     let options = task.options;
     let experiment = task.unfold(scenario)?;
     let manifest = Manifest::new(experiment.description.clone(), options.shard);
+    options.folder.iter().try_for_each(|folder| require_room_for_journals(folder, 2))?;
     let memory = Memory::measure();
     make_room_for_trials(&manifest, options, memory)?;
     let plan = RunPlan::new(&experiment, options.shard, options.engine, options.threads, memory)?;

@@ -12,7 +12,9 @@ const SCRIPT: &str = include_str!("player.js");
 pub(crate) fn page(replay: &Replay, Story { scenes, .. }: &Story) -> String {
     let title = &replay.scenario.title;
     // It holds only numbers and words of our own, so nothing in it can end the script.
-    let trial = json!({"nodes": replay.nodes(), "steps": Vec::from_iter(scenes.iter().map(step))});
+    // As one tree of values, the steps would take ten times the memory of their text.
+    let steps = Vec::from_iter(scenes.iter().map(|scene| step(scene).to_string())).join(",");
+    let trial = format!("{{\"nodes\":{},\"steps\":[{steps}]}}", replay.nodes());
     let sentences: String =
         scenes.iter().map(|scene| format!("<li>{}</li>\n", escape(&scene.sentence))).collect();
     let body = format!(
