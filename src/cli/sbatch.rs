@@ -8,6 +8,9 @@ use std::process::{Command, Stdio};
 /// These would override what a script says: `--array` and `--wait`.
 pub(super) const OVERRIDING_VARIABLES: [&str; 2] = ["SBATCH_ARRAY_INX", "SBATCH_WAIT"];
 
+/// These stand for `--clusters`.
+pub(super) const CLUSTER_VARIABLES: [&str; 2] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"];
+
 /// The letters of the options that take no value, which may share one dash.
 const SWITCHES: &str = "hHOQsvVW";
 
@@ -22,16 +25,18 @@ pub(super) enum Special {
     Quiet,
     Wait,
     Hold,
+    Clusters,
 }
 
 impl Special {
     /// Each with its name, the shortest abbreviation that can mean it, and its letter.
-    const SPELLINGS: [(Self, &str, &str, Option<char>); 5] = [
+    const SPELLINGS: [(Self, &str, &str, Option<char>); 6] = [
         (Self::Array, "--array", "--a", Some('a')),
         (Self::Wrap, "--wrap", "--wr", None),
         (Self::Quiet, "--quiet", "--qu", Some('Q')),
         (Self::Wait, "--wait", "--wait", Some('W')),
         (Self::Hold, "--hold", "--ho", Some('H')),
+        (Self::Clusters, "--clusters", "--cluster", Some('M')),
     ];
 
     fn of(word: &str) -> Option<Self> {
@@ -114,6 +119,8 @@ fn unbundle(word: &str) -> Vec<String> {
 
 pub(super) struct Submitted {
     pub id: u64,
+    /// The one that took the job, if `sbatch` was given any. The id means nothing elsewhere.
+    pub cluster: Option<String>,
     /// Under `--wait` it is the job's.
     pub exit_code: Option<i32>,
 }
@@ -135,10 +142,12 @@ pub(super) fn submit(options: &[String], script: &str) -> Result<Submitted> {
             .remedy("run this on a cluster's login node, or leave out --submit to print the script")
     })?;
     let answer = String::from_utf8_lossy(&finished.stdout);
-    // The id may be followed by the name of a cluster.
-    let id = answer.lines().rev().find_map(|line| line.split(';').next()?.trim().parse().ok());
-    match id {
-        Some(id) => Ok(Submitted { id, exit_code: finished.status.code() }),
+    let job = answer.lines().rev().find_map(|line| {
+        let mut parts = line.split(';').map(str::trim);
+        Some((parts.next()?.parse().ok()?, parts.next().map(String::from)))
+    });
+    match job {
+        Some((id, cluster)) => Ok(Submitted { id, cluster, exit_code: finished.status.code() }),
         None if finished.status.success() => Err(Problem::new("sbatch gave no job id")
             .remedy("see with squeue whether it queued the job; under --test-only it does not")),
         None => {

@@ -3,7 +3,9 @@
 use super::arguments::SlurmArguments;
 use super::console;
 use super::invocation::Invocation;
-use super::sbatch::{self, OVERRIDING_VARIABLES, SbatchOptions, Special};
+use super::sbatch::{
+    self, CLUSTER_VARIABLES, OVERRIDING_VARIABLES, SbatchOptions, Special, Submitted,
+};
 use crate::metrics::Standing;
 use crate::problem::{Problem, Result};
 use crate::scenario::Experiment;
@@ -11,7 +13,9 @@ use crate::shell::quote;
 use crate::store::{self, Intent, Journal, Manifest, Shard};
 use crate::tasks::Engine;
 use crate::tasks::run::{RunPlan, claim};
-use std::path::Path;
+use crate::tasks::stored::require_room_for_journals;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 /// Slurm's default `MaxArraySize`.
 const USUAL_MAX_ARRAY: u64 = 1001;
@@ -62,16 +66,39 @@ fn check_folders(experiment: &Experiment, arguments: &SlurmArguments) -> Result<
         manifest.shard = Shard { index, count };
         claim(&manifest, &experiment.presentation, &formats, &experiment.inputs)
             .refuse_clashes(&folder)?;
+        require_room_for_journals(&folder, 1)?;
         let intent = Intent { resume: true, discard: arguments.discard };
         store::refuse_misfits(&folder, &manifest, intent, "add --discard to replace its shards")?;
     }
     Ok(())
 }
 
-fn has_results(experiment: &Experiment, arguments: &SlurmArguments) -> bool {
-    let run = Manifest::whole(&experiment.description);
-    let journal = arguments.output.folder(arguments.input.path()).join(store::FINISHED);
-    Journal::manifest_in(&journal).is_ok_and(|stored| stored.result_differences(&run).is_empty())
+/// The journal that a merge writes last.
+struct MergedJournal {
+    path: PathBuf,
+    /// When an earlier one was written.
+    earlier: Option<SystemTime>,
+}
+
+impl MergedJournal {
+    fn before_merge(arguments: &SlurmArguments) -> Self {
+        let path = arguments.output.folder(arguments.input.path()).join(store::FINISHED);
+        Self { earlier: written_at(&path), path }
+    }
+
+    /// Whether it has been written since, and for this experiment.
+    fn is_new(&self, experiment: &Experiment) -> bool {
+        // Listing the folder makes a client of NFS look again for what another machine wrote.
+        _ = self.path.parent().map(std::fs::read_dir);
+        let run = Manifest::whole(&experiment.description);
+        let is_of_run = |stored: Manifest| stored.result_differences(&run).is_empty();
+        written_at(&self.path) != self.earlier
+            && Journal::manifest_in(&self.path).is_ok_and(is_of_run)
+    }
+}
+
+fn written_at(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|metadata| metadata.modified()).ok()
 }
 
 /// The two jobs, in the shell's words.
@@ -141,9 +168,13 @@ impl Jobs {
     fn submit(&self, arguments: &SlurmArguments, experiment: &Experiment) -> Result<Standing> {
         let Self { folder, directives, run, merge, options } = self;
         let array_options = options.without(&[Special::Quiet, Special::Wait]);
-        let array = sbatch::submit(&array_options, &format!("{directives}exec {run}\n"))?.id;
+        let journal = MergedJournal::before_merge(arguments);
+        let Submitted { id: array, cluster, .. } =
+            sbatch::submit(&array_options, &format!("{directives}exec {run}\n"))?;
 
         let mut merge_options = self.merge_options(Special::Quiet);
+        // Of an option that is given twice, the last counts.
+        merge_options.extend(cluster.map(|cluster| format!("--clusters={cluster}")));
         merge_options.push(format!("{DEPENDENCY}{array}"));
         let merger = sbatch::submit(&merge_options, &format!("#!/bin/sh\nexec {merge}\n"));
         let merger = merger.map_err(|problem| {
@@ -151,16 +182,19 @@ impl Jobs {
             problem.remedy(remedy).command(merge.clone())
         })?;
         let id = merger.id;
-        let standing = match merger.exit_code.filter(|_| options.has(Special::Wait)) {
-            None | Some(0) => Standing::Held,
-            // sbatch also gives 1 for a job that was killed.
-            Some(1) if has_results(experiment, arguments) => Standing::Broken,
-            Some(3) => Standing::Inconclusive,
-            Some(_) => {
-                let problem = Problem::new(format!("the merge, job {id}, has failed"));
-                return Err(
-                    problem.remedy(format!("see its log, and those of the array, job {array}"))
-                );
+        let standing = match merger.exit_code {
+            _ if !options.has(Special::Wait) => Standing::Held,
+            // sbatch also gives 0 for a job that was cancelled before it began, and 1 for one that
+            // was killed.
+            Some(0) if journal.is_new(experiment) => Standing::Held,
+            Some(1) if journal.is_new(experiment) => Standing::Broken,
+            Some(3) if journal.is_new(experiment) => Standing::Inconclusive,
+            _ => {
+                let message = format!("the merge, job {id}, has failed or was cancelled");
+                return Err(Problem::new(message).remedy(format!(
+                    "see its log, and those of the array, job {array}; \
+                     if you submit again, finished trials are kept"
+                )));
             }
         };
         let are = if options.has(Special::Wait) { "are" } else { "will be" };
@@ -175,9 +209,13 @@ impl Jobs {
     fn script(&self) -> String {
         let Self { folder, directives, run, merge, options } = self;
         let user_directive = options.directive();
-        let merge_options: Vec<_> = self.merge_options(Special::Wait).iter().map(quote).collect();
+        let mut merge_options: Vec<_> =
+            self.merge_options(Special::Wait).iter().map(quote).collect();
+        if options.has(Special::Clusters) {
+            merge_options.push(r#"--clusters="$SLURM_CLUSTER_NAME""#.into());
+        }
         let merge_options = merge_options.join(" ");
-        let variables = OVERRIDING_VARIABLES.join(" ");
+        let variables = [OVERRIDING_VARIABLES, CLUSTER_VARIABLES].concat().join(" ");
         format!(
             r#"{directives}{user_directive}
 # Submit this with sbatch. The first task to start queues the merge, which waits for all tasks.
@@ -186,19 +224,23 @@ taken={folder}/.merge-after-"$SLURM_ARRAY_JOB_ID"
 mkdir -p {folder} || exit 2
 unset {variables}
 
-queue_merge() {{
+queue_merge() (
     if ! mkdir "$taken" 2>/dev/null; then
         test -d "$taken"
         return
     fi
+    # The merge works where this task does. Relative paths in options start where the array's did.
+    here=$PWD
+    cd "${{SLURM_SUBMIT_DIR:-.}}" 2>/dev/null
     for pause in 0 1 4; do
         sleep $pause
-        sbatch {merge_options} {DEPENDENCY}"$SLURM_ARRAY_JOB_ID" --wrap "exec $merge" && return
+        sbatch {merge_options} --chdir="$here" \
+            {DEPENDENCY}"$SLURM_ARRAY_JOB_ID" --wrap "exec $merge" && return
     done
     # Let a later task try.
     rmdir "$taken"
     return 1
-}}
+)
 
 # A requeued task goes on where it was stopped.
 set -- {run}

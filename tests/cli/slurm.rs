@@ -3,7 +3,7 @@
 use super::*;
 
 /// Logs its arguments, and keeps the job as `job-N.sh`. It fails once for each line of `failures`,
-/// and like the real one prints no id under `--quiet`.
+/// and like the real one prints no id under `--quiet`. Under `--wait` it runs the script `meanwhile`.
 const SBATCH: &str = r#"#!/bin/sh
 if [ -s failures ]; then
     tail -n +2 failures > rest && mv rest failures
@@ -13,11 +13,19 @@ printf '%s\n' "$* $SBATCH_WAIT" >> calls
 id=$(($(wc -l < calls)))
 for last; do :; done
 case " $* " in *" --wrap "*) printf '%s\n' "$last" ;; *) cat ;; esac > job-$id.sh
-case " $* " in *" --qui"* | *" -Q "*) ;; *) echo $id ;; esac
+case " $* " in *" --qui"* | *" -Q "*) ;; *) echo "$id${TAKEN_BY:+;$TAKEN_BY}" ;; esac
+case " $* " in *" --wait "* | *" -W "*) sh meanwhile >&2 ;; esac
+"#;
+
+/// Runs the last array, which has two tasks, and its merge.
+const RUN_JOBS: &str = r#"last=$(($(wc -l < calls)))
+for task in 0 1; do SLURM_ARRAY_TASK_ID=$task sh job-$((last - 1)).sh; done
+sh job-$last.sh
 "#;
 
 fn cluster() -> Desk {
     let desk = Desk::with(MIXED);
+    desk.write("meanwhile", RUN_JOBS);
     desk.write("bin/sbatch", SBATCH);
     desk.write("bin/sleep", "#!/bin/sh\n");
     desk.shell("chmod +x bin/*").exits(0);
@@ -26,7 +34,7 @@ fn cluster() -> Desk {
 
 impl Desk {
     fn on_cluster(&self, script: &str) -> Ran {
-        self.shell(&format!("PATH=$PWD/bin:$PATH; {script}"))
+        self.shell(&format!("PATH=$PWD/bin:$PATH; unset SLURM_SUBMIT_DIR; {script}"))
     }
 
     fn task(&self, script: &str, index: u32) -> Ran {
@@ -49,9 +57,11 @@ fn the_script_runs_all_shards_and_queues_one_merge_whatever_the_paths() {
     desk.shell("sh job-1.sh").exits(0);
     assert_eq!(desk.files(out), desk.files("whole"));
     let calls = desk.read("calls");
-    let options =
-        "--job-name=rumorsim-merge --open-mode=append --comment=a b --dependency=afterany:7";
-    assert!(calls.starts_with(options) && calls.ends_with(" \n") && calls.lines().count() == 1);
+    assert!(
+        calls.starts_with("--job-name=rumorsim-merge --open-mode=append --comment=a b --chdir")
+    );
+    assert!(calls.contains(" --dependency=afterany:7 ") && calls.ends_with(" \n"));
+    assert_eq!(calls.lines().count(), 1);
 }
 
 #[test]
@@ -109,10 +119,52 @@ fn options_of_sbatch_are_understood_however_they_are_spelled() {
     }
     desk.sim("slurm a.ron --shards 2 -- --account=a -Aa --acctg-freq=5").exits(0);
     desk.sim("slurm a.ron --shards 2 -- -J -alpha --comment -Wx").says("-J-alpha --comment=-Wx\n");
+}
 
-    desk.write("bin/sbatch", "#!/bin/sh\necho 5; exit 1\n");
-    let killed = desk.on_cluster("sim slurm a.ron --shards 2 --submit -- --wait");
-    killed.exits(2).says("the merge, job 5, has failed");
+#[test]
+fn waiting_succeeds_only_if_this_merge_has_written_its_results() {
+    let desk = cluster();
+    let submit = || desk.on_cluster("sim slurm a.ron --shards 2 --submit -- --wait");
+    let ends_without_results = || {
+        for code in [0, 1, 3] {
+            desk.write("meanwhile", format!("exit {code}"));
+            let ran = submit().exits(2).says("has failed or was cancelled");
+            assert!(!ran.out.contains("Results"));
+        }
+    };
+    ends_without_results();
+    desk.write("meanwhile", RUN_JOBS);
+    submit().exits(0).says("Results are in");
+    // Those of the last submission are still there.
+    ends_without_results();
+    desk.write("meanwhile", RUN_JOBS);
+    submit().exits(0);
+}
+
+#[test]
+fn the_merge_goes_to_the_cluster_that_took_the_array() {
+    for clusters in ["-M a,b", "-Ma,b", "--clusters=a,b", "--cluster a,b"] {
+        let desk = cluster();
+        let slurm = "sim slurm a.ron --shards 2";
+        desk.on_cluster(&format!("TAKEN_BY=b {slurm} --submit -- {clusters}")).exits(0);
+        desk.on_cluster(&format!("{slurm} -- {clusters} > job.sh")).exits(0);
+        let task = "SLURM_CLUSTER_NAME=b SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=0 sh job.sh";
+        desk.on_cluster(task).exits(0);
+        let calls = desk.read("calls");
+        let are_on_b = calls.lines().map(|call| call.contains("a,b --clusters=b "));
+        assert_eq!(Vec::from_iter(are_on_b), [false, true, true], "{calls}");
+    }
+}
+
+#[test]
+fn relative_paths_mean_for_the_merge_what_they_meant_for_the_array() {
+    let desk = cluster();
+    desk.on_cluster("mkdir logs; sim slurm a.ron --shards 2 -- --chdir=logs > job.sh").exits(0);
+    let task = "SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=0 sh ../job.sh";
+    desk.on_cluster(&format!("export SLURM_SUBMIT_DIR=$PWD; cd logs; {task}")).exits(0);
+    let logs = fs::canonicalize(desk.path("logs")).unwrap();
+    // The stand-in logs its calls in the folder from which it is called.
+    assert!(desk.read("calls").contains(&format!("--chdir=logs --chdir={} ", logs.display())));
 }
 
 #[test]
