@@ -74,7 +74,7 @@ impl<'a> Publisher<'a> {
                 || self.redrawn.contains(&format.file(stem))
         };
         let formats = Formats(Format::ALL.into_iter().filter(is_wanted).collect());
-        let converted = convert(svg, &formats.0, &mut |warning| self.warn_once(warning));
+        let converted = convert(stem, svg, &formats.0, &mut |warning| self.warn_once(warning))?;
         for (name, bytes) in formats.files(stem).into_iter().zip(converted) {
             match bytes {
                 Some(bytes) => self.add(&name, &bytes)?,

@@ -10,6 +10,8 @@ mod first_hour;
 mod keeping;
 mod manual;
 mod marks;
+#[cfg(target_os = "linux")]
+mod memory;
 mod ownership;
 #[cfg(unix)]
 mod paths;

@@ -8,6 +8,7 @@ use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
 use crate::store::{self, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::publisher::Publisher;
+use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::Path;
 
@@ -29,6 +30,7 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     let presentation = &experiment.presentation.clone();
     let whole = Manifest::whole(&experiment.description);
     let claim = claim(&whole, presentation, &task.options.formats, &experiment.inputs);
+    require_room_for_journals(folder, 1)?;
     let origin = Origin::of(&Journal::manifest_in(&path)?.scenario);
     let publisher = &mut Publisher::at(folder, task, Job::Run, origin, claim)?;
     let (stored, journal) = Journal::open(&path)?;
