@@ -86,7 +86,7 @@ fn erlang_tail(delays: u32, time: f64) -> f64 {
 /// The source of three nodes makes two calls, one after the other, and nobody else calls.
 #[test]
 fn the_error_covers_every_tail_however_narrow_the_delays() {
-    for (link, jitter) in [(50.0, 0.1), (0.7071, 1e-5), (1e6, 0.37), (0.001, 3.0)] {
+    for (link, jitter) in [(50.0, 0.1), (0.7319, 1e-5), (1e6, 0.37), (0.001, 3.0)] {
         let law = full_law(3, &format!("link_delay: {link}, jitter: Exponential(mean: {jitter})"));
         let truth = |time: f64| erlang_tail(4, (time - 4.0 * link) / jitter);
         let error = law.grid_error().unwrap().everywhere;
