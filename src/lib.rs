@@ -47,7 +47,7 @@ mod tests;
 
 pub use definition::Definition;
 pub use engine::{CallEnd, DynFamily, DynProtocol};
-pub use metrics::Standing;
+pub use metrics::{Standing, TargetVerdict};
 pub use problem::Error;
 pub use protocol::{
     Colour, Context, Data, Family, Faults, Neighbours, NodeId, Outcome, Overlay, Parameters,

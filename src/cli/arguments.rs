@@ -24,8 +24,8 @@ Examples:
   sim protocols Gp                      explain a protocol
 
 Exit codes:
-  0 every promise held   1 a promise broke   2 bad input or a file error
-  3 inconclusive         130 interrupted";
+  0 every promise held   1 a promise broke, or a case missed the target
+  2 bad input or a file error   3 inconclusive   130 interrupted";
 
 /// Simulates, checks and charts fault-tolerant rumor spreading without a global clock
 #[derive(Parser)]

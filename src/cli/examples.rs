@@ -75,6 +75,7 @@ const TOPICS: [(&str, &[Example]); 5] = [
         "Choosing for a cluster",
         &[
             example!("datacenter", "run"),
+            example!("smallest-fanout", "run"),
             example!("failed-rack", "run"),
             example!("large-rumor", "run"),
             example!("long-links", "run"),

@@ -3,13 +3,12 @@
 use super::arguments::{InputArguments, MergeArguments, Output, PlotArguments, RunArguments};
 use super::console;
 use super::invocation::Invocation;
-use crate::metrics::Standing;
+use crate::metrics::{Standing, Summary, TargetVerdict};
 use crate::numbers::counted;
 use crate::problem::Result;
-use crate::report::comparison::Words;
-use crate::report::table::{self, Column, Table};
+use crate::report::table::{self, Column};
 use crate::report::verdict::{self, Reach};
-use crate::report::{Report, incidents};
+use crate::report::{Report, Words, answer, cases, comparison, incidents, target};
 use crate::shell::quote_path;
 use crate::store::Shard;
 use crate::tasks::Options;
@@ -73,9 +72,9 @@ fn conclude(
     folder: &Path,
     arguments: Option<String>,
 ) -> Result<Standing> {
-    let Finished { manifest, summaries, engines, .. } = finished;
-    let report = Report::new(&manifest.scenario, summaries);
-    let mut table = Table::of(&report);
+    let Finished { manifest, measuring, summaries, engines, .. } = finished;
+    let report = Report::new(&manifest.scenario, measuring, summaries);
+    let mut table = cases::table(&report);
     let terminal = output.terminal();
     if let Some(engines) = engines.as_ref().filter(|_| terminal.is_verbose) {
         let column = Column::text("engine", engines.iter().map(|engine| engine.name().into()));
@@ -91,22 +90,31 @@ fn conclude(
             + &items.iter().map(|item| terminal.item(item)).collect::<String>()
     };
     let reach = Reach::of(&report);
-    let mut sections = vec![
-        terminal.heading(&manifest.scenario.title, &setting),
-        section(&reach.sentence, &reach.details),
-        terminal.table(&table),
-    ];
+    let told = |Words { heading, brief, details }: Words| {
+        section(
+            &heading,
+            if terminal.is_verbose && !details.is_empty() { &details } else { &brief },
+        )
+    };
+    let of_target = target::words(&report).map(|words| section(&words.heading, &words.brief));
+    let mut sections = vec![terminal.heading(&manifest.scenario.title, &setting)];
+    sections.extend(of_target.clone().into_iter().chain(answer::fastest(&report).map(told)));
+    sections.extend([section(&reach.sentence, &reach.details), terminal.table(&table)]);
     if terminal.is_verbose {
         let unpromised = verdict::unpromised(&report);
         if !unpromised.is_empty() {
             sections.push(section(verdict::UNPROMISED_HEADING, &unpromised));
         }
     }
-    sections.extend(Words::of(&report).map(|words| section(&words.heading, &words.brief)));
+    sections.extend(comparison::words(&report).map(told));
     let first = folder.join(first_to_read(manifest, &output.formats()));
     sections.push(terminal.paragraph(&verdict::of_promises(&report)) + &output.results(&first, ""));
     output.say(&sections.join("\n"))?;
 
+    let is_met = |summary: &Summary| summary.verdict() == Some(TargetVerdict::Met);
+    if let Some(text) = of_target.filter(|_| output.quiet && !summaries.iter().all(is_met)) {
+        console::tell(text.trim_end());
+    }
     let arguments = arguments.unwrap_or_else(|| report.portable_arguments());
     let replay = format!("{} replay {arguments}", invocation.typed_program());
     for incident in incidents::list(&report, &replay) {

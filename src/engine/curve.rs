@@ -3,11 +3,19 @@
 /// The trials of a case, from the first, that keep their curve.
 pub(crate) const CURVE_TRIALS: u64 = 32;
 
-/// A time is rounded up to this many bits after its leading one: by less than 1%, and not at all
-/// for rounds up to 256.
+/// The finest grid of times has this many bits after a time's leading one. Its times are less than
+/// 1% apart, and all rounds up to 256 are among them.
 const PRECISION: u32 = 7;
 const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - PRECISION;
-const MILESTONES: u64 = 128;
+
+/// The number of informed live nodes at those times of a grid at which it has grown.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Curve {
+    /// From the source at time 0 on. The last has the time of the last news, if that is earlier.
+    pub milestones: Vec<Milestone>,
+    /// `None` for a stored curve that has a milestone for every 128th of the nodes only.
+    pub grid: Option<CurveGrid>,
+}
 
 /// By this time, so many live nodes were informed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,13 +24,38 @@ pub(crate) struct Milestone {
     pub informed: u32,
 }
 
+/// Each has every second time of the one before, so counts on several are exact on the coarsest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct CurveGrid(pub u8);
+
+impl CurveGrid {
+    /// Even the times from 1e-300 to 1e300 are few on it.
+    pub const COARSEST: Self = Self(12);
+    /// The journal counts them in a byte.
+    const MAX_TIMES: usize = u8::MAX as usize;
+
+    /// The first grid from this one on that has few times for these ascending ones, and those times.
+    pub fn fitting(self, times: &[f64]) -> (Self, Vec<f64>) {
+        let shift = DROPPED_BITS + u32::from(self.0);
+        let round_up = |time: &f64| f64::from_bits(time.to_bits().next_multiple_of(1 << shift));
+        let mut rounded = Vec::from_iter(times.iter().map(round_up));
+        rounded.dedup();
+        if rounded.len() <= Self::MAX_TIMES {
+            (self, rounded)
+        } else {
+            Self(self.0 + 1).fitting(&rounded)
+        }
+    }
+}
+
 type Octave = [u32; 1 << PRECISION];
 
-/// A histogram over the leading bits of times, so that it needs no scale. An octave is allocated on
-/// first use.
-pub(super) struct Curve(Vec<Option<Box<Octave>>>);
+/// It counts times by their leading bits, so that it needs no scale. An octave is allocated on first
+/// use.
+#[derive(Clone)]
+pub(super) struct TimeCounts(Vec<Option<Box<Octave>>>);
 
-impl Curve {
+impl TimeCounts {
     pub fn new() -> Self {
         Self(vec![None; f64::MAX_EXP as usize * 2])
     }
@@ -53,21 +86,18 @@ impl Curve {
         other.bins().for_each(|(bin, count)| *self.count(bin) += count);
     }
 
-    /// The source at time 0, then a point each time that the count passes another share of its
-    /// `total`.
-    pub fn milestones(&self, total: u32, last_time: f64) -> Vec<Milestone> {
-        let level = |informed: u32| u64::from(informed) * MILESTONES / u64::from(total);
-        let mut milestones = vec![Milestone { time: 0.0, informed: 1 }];
-        let mut informed = 1;
-        for (bin, count) in self.bins() {
-            informed += count;
-            if level(informed) > level(informed - count) {
-                milestones.push(Milestone {
-                    time: f64::from_bits((bin as u64) << DROPPED_BITS).min(last_time),
-                    informed,
-                });
+    pub fn curve(&self, last_time: f64) -> Curve {
+        let time_of = |bin: usize| f64::from_bits((bin as u64) << DROPPED_BITS);
+        let times =
+            Vec::from_iter([0.0].into_iter().chain(self.bins().map(|(bin, _)| time_of(bin))));
+        let (grid, times) = CurveGrid::default().fitting(&times);
+        let (mut bins, mut informed) = (self.bins().peekable(), 1);
+        let milestone = |time: f64| {
+            while let Some((_, count)) = bins.next_if(|&(bin, _)| time_of(bin) <= time) {
+                informed += count;
             }
-        }
-        milestones
+            Milestone { time: time.min(last_time), informed }
+        };
+        Curve { milestones: times.into_iter().map(milestone).collect(), grid: Some(grid) }
     }
 }

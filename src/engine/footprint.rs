@@ -4,6 +4,7 @@ use super::event::Event;
 use super::fast::walk;
 use super::mailboxes::Waiting;
 use super::method::Method;
+use super::requests::Sender;
 use super::trial::HostPorts;
 use super::watchdog::max_waiting;
 use crate::model::{Feature, Features, Model};
@@ -37,7 +38,7 @@ pub(super) fn engine_bytes(
     let uncounted_requests = only_if(Feature::Endless, 32);
     let alarms = only_if(Feature::JointStart, 96);
     let node = size_of::<Status>() + profile.state_bytes + bit_sets_and_marks;
-    let node = node + uncounted_requests + alarms;
+    let node = node + uncounted_requests + alarms + only_if(Feature::Traffic, size_of::<Sender>());
     let total = |node: usize, event: usize| {
         nodes * node as u64 + waiting * (event + profile.content_bytes) as u64
     };
@@ -47,12 +48,16 @@ pub(super) fn engine_bytes(
         let packet = size_of::<ValueId>() + only_if(Feature::Contention, size_of::<Waiting>());
         total(node + open_calls + host, event + packet)
     };
-    match method {
-        Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
-        Method::Epochs(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
-        Method::TypedQueue => total(node, TYPED_EVENT),
-        Method::Queue => by_the_rules(size_of::<(f64, Event)>()),
-        // Its tables double as they grow.
-        Method::Reference => by_the_rules(2 * (size_of::<Event>() + QUEUE_ENTRY)),
-    }
+    // A list that grows can take twice its size.
+    let needs_times = model.measures.iter().any(|measure| measure.needs_all_times());
+    let times = if needs_times { 2 * nodes * size_of::<f64>() as u64 } else { 0 };
+    times
+        + match method {
+            Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
+            Method::Epochs(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
+            Method::TypedQueue => total(node, TYPED_EVENT),
+            Method::Queue => by_the_rules(size_of::<(f64, Event)>()),
+            // Its tables double as they grow.
+            Method::Reference => by_the_rules(2 * (size_of::<Event>() + QUEUE_ENTRY)),
+        }
 }

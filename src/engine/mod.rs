@@ -20,6 +20,7 @@ mod footprint;
 mod mailboxes;
 mod method;
 mod monitor;
+mod news;
 mod queue;
 mod reference;
 mod requests;
@@ -30,7 +31,7 @@ mod trace;
 mod trial;
 mod watchdog;
 
-pub(crate) use curve::{CURVE_TRIALS, Milestone};
+pub(crate) use curve::{CURVE_TRIALS, Curve, CurveGrid, Milestone};
 pub(crate) use dynamic::Typed;
 pub use dynamic::{DynFamily, DynProtocol};
 pub(crate) use family::AnyFamily;

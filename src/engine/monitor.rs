@@ -1,8 +1,10 @@
 //! Counting what happens in a trial, for its record and for the judge.
 
-use super::curve::{Curve, Milestone};
+use super::curve::Curve;
+use super::news::{NewsTimes, Reached};
+use super::setup::Setup;
 use crate::judge::{self, End, Facts};
-use crate::model::Model;
+use crate::model::{CounterName, Feature, Measure, Model};
 use crate::protocol::Properties;
 
 /// The result of one trial.
@@ -21,7 +23,9 @@ pub(crate) struct Record {
     /// Those of `failed` that were promised or required.
     pub broken: Properties,
     /// How the rumor spread over time. Only the first trials of a case keep it.
-    pub curve: Vec<Milestone>,
+    pub curve: Curve,
+    /// For each of the run's measures, its value if the trial has one.
+    pub measured: Vec<Option<f64>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,11 +55,18 @@ pub(super) struct Monitor {
     pub called_twice: bool,
     /// Some node informed two others in one round.
     pub crowded_round: bool,
+    /// Whether the next two are measured. Otherwise they need not be right.
+    pub counts_traffic: bool,
+    pub copies: u64,
+    pub max_load: u32,
+    pub counters: Vec<(CounterName, f64)>,
+    /// It matters only for a trial that is given up.
+    pub last_event: f64,
     last_informed: f64,
     last_ended: f64,
     max_bits: u64,
     total_bits: u64,
-    curve: Option<Curve>,
+    news: Option<Box<NewsTimes>>,
 }
 
 /// `f64::max` without its cost of handling NaN, which times never are.
@@ -65,23 +76,19 @@ fn later(left: f64, right: f64) -> f64 {
 }
 
 impl Monitor {
-    pub fn new(keeps_curve: bool) -> Self {
-        Self { curve: keeps_curve.then(Curve::new), ..Self::default() }
-    }
-
-    /// An empty monitor for another thread of the same trial.
-    pub fn fork(&self) -> Self {
-        Self::new(self.curve.is_some())
+    pub fn new(setup: &Setup) -> Self {
+        let news = NewsTimes::new(setup.keeps_curve, &setup.world.model.measures);
+        Self { news, counts_traffic: setup.has(Feature::Traffic), ..Self::default() }
     }
 
     #[inline]
     pub fn node_informed(&mut self, time: f64, is_live: bool) {
         self.last_informed = later(self.last_informed, time);
         self.informed += u32::from(is_live);
-        if let Some(curve) = &mut self.curve
+        if let Some(news) = &mut self.news
             && is_live
         {
-            curve.add(time);
+            news.add(time);
         }
     }
 
@@ -93,8 +100,8 @@ impl Monitor {
     pub fn batch_informed(&mut self, times: impl ExactSizeIterator<Item = f64>, latest: f64) {
         self.last_informed = later(self.last_informed, latest);
         self.informed += times.len() as u32;
-        if let Some(curve) = &mut self.curve {
-            times.for_each(|time| curve.add(time));
+        if let Some(news) = &mut self.news {
+            times.for_each(|time| news.add(time));
         }
     }
 
@@ -123,13 +130,21 @@ impl Monitor {
         self.call_ended(other.last_ended);
         self.max_bits = self.max_bits.max(other.max_bits);
         self.total_bits = self.total_bits.wrapping_add(other.total_bits);
-        if let (Some(curve), Some(other)) = (&mut self.curve, other.curve) {
-            curve.absorb(&other);
+        self.copies += other.copies;
+        self.max_load = self.max_load.max(other.max_load);
+        if let (Some(news), Some(other)) = (&mut self.news, other.news) {
+            news.absorb(*other);
         }
     }
 
     /// Judges the trial. Which failures were promised is for the caller to fill in.
-    pub fn record(self, model: &Model, crashed: u32, ending: Ending, is_endless: bool) -> Record {
+    pub fn record(
+        mut self,
+        model: &Model,
+        crashed: u32,
+        ending: Ending,
+        is_endless: bool,
+    ) -> Record {
         let spread = self.last_informed;
         let completion = if is_endless { spread } else { later(spread, self.last_ended) };
         let informed = self.informed + 1;
@@ -147,6 +162,10 @@ impl Monitor {
             is_silent: ending == Ending::Silence,
         };
         let is_finished = ending != Ending::Limit;
+        let given_up_at = (!is_finished).then_some(self.last_event);
+        let reached = Reached { informed, live: model.nodes - crashed, given_up_at };
+        let measured = model.measures.iter().map(|&measure| self.value(measure, reached)).collect();
+        let for_curve = self.news.and_then(|news| news.for_curve).filter(|_| is_finished);
         Record {
             times: is_finished.then_some(Times { completion, spread }),
             crashed,
@@ -157,10 +176,23 @@ impl Monitor {
             total_bits: self.total_bits,
             failed: judge::violated(facts, Some(end)).only_if(is_finished),
             broken: Properties::NONE,
-            curve: self
-                .curve
-                .filter(|_| is_finished)
-                .map_or_else(Vec::new, |curve| curve.milestones(informed, spread)),
+            curve: for_curve.map_or_else(Curve::default, |counts| counts.curve(spread)),
+            measured,
         }
+    }
+
+    fn value(&mut self, measure: Measure, reached: Reached) -> Option<f64> {
+        let total = match measure {
+            Measure::Copies => self.copies as f64,
+            Measure::MaxLoad => self.max_load.into(),
+            // A trial that a shortcut has finished has counted nothing.
+            Measure::Counter(name) => {
+                self.counters.iter().find(|it| it.0 == name).map_or(0.0, |it| it.1)
+            }
+            Measure::InformedBy(_) | Measure::TimeTo(_) | Measure::MeanTime => {
+                return self.news.as_mut()?.value(measure, reached);
+            }
+        };
+        (reached.given_up_at.is_none() && !total.is_nan()).then_some(total)
     }
 }

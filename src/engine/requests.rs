@@ -6,7 +6,7 @@
 
 use super::monitor::Monitor;
 use crate::bits::BitSet;
-use crate::model::Model;
+use crate::model::{Header, Model};
 use crate::protocol::NodeId;
 
 pub(super) struct Requests {
@@ -21,13 +21,27 @@ pub(super) struct Requests {
     leaving: Vec<(f64, NodeId)>,
     /// Whether `leaving` has ever had any.
     pub was_any_ahead: bool,
+    /// For each node. It is empty unless the traffic is measured.
+    senders: Vec<Sender>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sender {
+    requests: u32,
+    /// Those of them that carry the rumor.
+    copies: u32,
+    /// If its latest request was sent off ahead: when that leaves, and whether it is a copy. In an
+    /// endless protocol all earlier ones have left.
+    ahead: Option<(f64, bool)>,
 }
 
 impl Requests {
     pub fn new(model: &Model, is_endless: bool) -> Self {
         // When an endless protocol is stopped, each node may have begun a call that never leaves.
         let never_leaving = if is_endless { model.nodes.into() } else { 0 };
+        let counts_traffic = model.measures.iter().any(|measure| measure.is_of_traffic());
         Self {
+            senders: vec![Sender::default(); if counts_traffic { model.nodes as usize } else { 0 }],
             most: model.max_requests,
             allowance: model.max_requests.saturating_add(never_leaving),
             sent: 0,
@@ -41,9 +55,22 @@ impl Requests {
 
     /// Takes a request that leaves at `sent_at`. Returns whether the limit allows it.
     #[inline]
-    pub fn add(&mut self, callee: NodeId, sent_at: f64, is_ahead: bool, now: f64) -> bool {
+    pub fn add(
+        &mut self,
+        request: Header,
+        is_copy: bool,
+        sent_at: f64,
+        is_ahead: bool,
+        now: f64,
+    ) -> bool {
         let Some(allowance) = self.allowance.checked_sub(1) else { return false };
         self.allowance = allowance;
+        let callee = request.to;
+        if let Some(sender) = self.senders.get_mut(request.from.index()) {
+            sender.requests = sender.requests.saturating_add(1);
+            sender.copies = sender.copies.saturating_add(is_copy.into());
+            sender.ahead = is_ahead.then_some((sent_at, is_copy));
+        }
         if is_ahead && self.is_endless {
             if self.leaving.len() == self.leaving.capacity() {
                 self.was_any_ahead = true;
@@ -80,6 +107,11 @@ impl Requests {
         self.count_departed(end);
         monitor.requests = self.sent.min(self.most);
         monitor.called_twice = self.called_twice;
+        for sender in &self.senders {
+            let unsent = sender.ahead.filter(|&(sent_at, _)| sent_at >= end);
+            monitor.max_load = monitor.max_load.max(sender.requests - u32::from(unsent.is_some()));
+            monitor.copies += u64::from(sender.copies - u32::from(unsent.is_some_and(|it| it.1)));
+        }
         self.sent <= self.most
     }
 }

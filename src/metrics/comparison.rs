@@ -4,8 +4,10 @@
 //! less than either does.
 
 use super::estimate::Estimate;
+use super::measuring::{Frame, Measuring};
 use super::table::Metric;
 use crate::engine::Record;
+use crate::model::Measure;
 
 #[derive(Clone)]
 pub(crate) struct Comparison {
@@ -13,25 +15,48 @@ pub(crate) struct Comparison {
     /// The trials that finished in both.
     pub pairs: u64,
     /// The case's values less the baseline's, for each metric that is compared.
-    pub differences: Vec<(Metric, Estimate)>,
+    differences: Vec<(Metric, Estimate)>,
+    /// The same for each measure, over the trials that have it in both.
+    measured: Vec<(Measure, Estimate)>,
 }
 
 impl Comparison {
-    pub fn with(baseline_case: usize) -> Self {
+    pub fn with(baseline_case: usize, measuring: &Measuring) -> Self {
         let differences = Metric::COMPARED.iter().map(|&metric| (metric, Estimate::default()));
-        Self { baseline_case, pairs: 0, differences: differences.collect() }
+        let measured = measuring.measures.iter().map(|&measure| (measure, Estimate::default()));
+        Self {
+            baseline_case,
+            pairs: 0,
+            differences: differences.collect(),
+            measured: measured.collect(),
+        }
     }
 
-    pub fn add(&mut self, record: &Record, baseline: &Record, nodes: u32) {
+    pub fn add(&mut self, record: &Record, baseline: &Record, frame: Frame) {
+        for (measure, difference) in &mut self.measured {
+            if let [Some(ours), Some(theirs)] =
+                [record, baseline].map(|it| frame.value(*measure, it))
+            {
+                difference.add(ours - theirs);
+            }
+        }
         if record.times.is_none() || baseline.times.is_none() {
             return;
         }
         self.pairs += 1;
         for (metric, difference) in &mut self.differences {
-            if let Some((ours, theirs)) = metric.of(record, nodes).zip(metric.of(baseline, nodes)) {
+            if let [Some(ours), Some(theirs)] =
+                [record, baseline].map(|it| metric.of(it, frame.nodes))
+            {
                 difference.add(f64::from(ours) - f64::from(theirs));
             }
         }
+    }
+
+    /// Each with the name of its column.
+    pub fn differences(&self) -> impl Iterator<Item = (String, Estimate)> {
+        let fixed = self.differences.iter().map(|&(metric, it)| (metric.name().into(), it));
+        fixed.chain(self.measured.iter().map(|&(measure, it)| (measure.to_string(), it)))
     }
 
     /// The difference that says which is faster.

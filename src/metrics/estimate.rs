@@ -42,12 +42,17 @@ impl Estimate {
         self.count = count;
     }
 
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Neither it nor its interval is there if a value was infinite.
     pub fn mean(&self) -> Option<f64> {
-        (self.count > 0).then_some(self.mean)
+        (self.count > 0 && self.mean.is_finite()).then_some(self.mean)
     }
 
     pub fn ci95(&self) -> Option<f64> {
-        ci95(self.squares, self.count as f64)
+        self.mean().and(ci95(self.squares, self.count as f64))
     }
 }
 

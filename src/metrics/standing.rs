@@ -6,9 +6,11 @@
 pub enum Standing {
     /// Every promise held in every trial, or in every order of events.
     Held,
-    /// No promise broke, but some trial or search hit a limit before it ended.
+    /// No promise broke, but some trial or search hit a limit before it ended, or a `target` is
+    /// undecided.
     Inconclusive,
-    /// Some run broke a promise, or a property that the scenario requires.
+    /// Some run broke a promise, or a property that the scenario requires, or a case missed the
+    /// scenario's `target`.
     Broken,
 }
 

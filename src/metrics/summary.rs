@@ -1,22 +1,27 @@
-//! Summing up the trials of a case. Unfinished trials are counted apart and never averaged in.
+//! Summing up the trials of a case. Unfinished trials are counted apart, and enter only the measures
+//! that they have settled and the target.
 
 use super::comparison::Comparison;
 use super::estimate::Mean;
+use super::growth::Growth;
+use super::measuring::{Frame, Measuring};
 use super::standing::Standing;
-use super::table::{Figure, Measure, Metric, Number, Statistic, TIMES, share_of_live};
-use super::times::{Sample, TimeFigures};
+use super::table::{Derivation, Figure, Metric, Number, Statistic, TIMES};
+use super::target::{Attempts, Judgement, TargetVerdict};
+use super::times::{Sample, SampleFigures, TimeFigures};
 use crate::engine::Record;
+use crate::model::Measure;
 use crate::protocol::{Properties, Property};
-
-/// Points of the curve of informed nodes.
-const POINTS: usize = 80;
 
 /// The memory for summing up a case. Percentiles need the times of all trials, and the trials are
 /// read and written in batches.
-pub(crate) fn bytes_to_sum_up(trials: u64) -> u64 {
+pub(crate) fn bytes_to_sum_up(trials: u64, measures: usize) -> u64 {
     const BATCH: u64 = 1 << 16;
     const BYTES_IN_BATCH: u64 = 500;
-    trials.saturating_mul(8 * TIMES as u64).saturating_add(trials.min(BATCH) * BYTES_IN_BATCH)
+    let in_batch = BYTES_IN_BATCH + 80 * measures as u64;
+    trials
+        .saturating_mul(8 * (TIMES + measures) as u64)
+        .saturating_add(trials.min(BATCH) * in_batch)
 }
 
 /// How many trials had some fault, and the first of them.
@@ -45,10 +50,23 @@ pub(crate) struct Summary {
     pub finished: Option<Figures>,
     /// `None` for a case of the baseline protocol, and in a shard.
     pub comparison: Option<Comparison>,
+    /// Those of the scenario's measures that some trial has a value for.
+    pub measured: Vec<(Measure, SampleFigures)>,
+    pub target: Option<Judgement>,
 }
 
 impl Summary {
+    /// That of the promises and the target together.
     pub fn standing(cases: &[Self]) -> Standing {
+        let any_is = |verdict| cases.iter().any(|summary| summary.verdict() == Some(verdict));
+        let of_promises = Self::standing_of_promises(cases);
+        Standing::of(
+            of_promises == Standing::Broken || any_is(TargetVerdict::Missed),
+            of_promises == Standing::Inconclusive || any_is(TargetVerdict::Undecided),
+        )
+    }
+
+    pub fn standing_of_promises(cases: &[Self]) -> Standing {
         Standing::of(
             cases.iter().any(|summary| summary.broken.count > 0),
             cases.iter().any(|summary| summary.unfinished.count > 0),
@@ -61,7 +79,39 @@ impl Summary {
             Figure::Unfinished => Some(Number::Whole(self.unfinished.count)),
             Figure::Broken => Some(Number::Whole(self.broken.count)),
             Figure::Of(metric, statistic) => self.finished.as_ref()?.get(metric, statistic),
+            Figure::Measured(_, statistic) => self.sample(figure)?.get(statistic).map(Number::Real),
+            Figure::TargetShare => self.target?.share().map(Number::Real),
+            Figure::TargetLow => Some(Number::Real(self.target?.low)),
+            Figure::TargetHigh => Some(Number::Real(self.target?.high)),
         }
+    }
+
+    /// The values behind a figure of a time or a measure.
+    pub fn sample(&self, figure: Figure) -> Option<&SampleFigures> {
+        match figure {
+            Figure::Measured(wanted, _) => {
+                self.measured.iter().find(|(measure, _)| *measure == wanted).map(|(_, it)| it)
+            }
+            Figure::Of(metric, _) if figure.is_time_of_all() => {
+                Some(&self.finished.as_ref()?.time(metric).values)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn verdict(&self) -> Option<TargetVerdict> {
+        self.target.map(|judgement| judgement.verdict)
+    }
+
+    /// Whether every trial finished and informed all live nodes, so that its times are whole.
+    pub fn is_whole(&self) -> bool {
+        self.trials > 0 && self.unfinished.count == 0 && self.missed() == 0
+    }
+
+    /// Whether a figure leaves unfinished trials out.
+    pub fn is_partial(&self, figure: Figure) -> bool {
+        let counts_all = self.sample(figure).is_some_and(|sample| sample.count == self.trials);
+        self.unfinished.count > 0 && figure.statistic().is_some() && !counts_all
     }
 
     pub fn finished_trials(&self) -> u64 {
@@ -73,9 +123,10 @@ impl Summary {
         self.failures[Property::AllInformed as usize]
     }
 
-    /// Whether it has this statistic, but from too few trials.
-    pub fn is_thin(&self, statistic: Statistic) -> bool {
-        (1..statistic.trials_needed()).contains(&self.finished_trials())
+    /// Whether it has this percentile, but from too few trials.
+    pub fn is_thin(&self, figure: Figure) -> bool {
+        let both = self.sample(figure).zip(figure.statistic());
+        both.is_some_and(|(sample, statistic)| sample.count < statistic.trials_needed())
     }
 
     pub fn failed(&self) -> Properties {
@@ -101,10 +152,7 @@ impl Summary {
 pub(crate) struct Figures {
     /// For each metric.
     totals: Vec<Total>,
-    /// Times, with the mean share of live nodes informed by then, over the trials that kept a
-    /// curve.
-    pub curve: Vec<(f64, f64)>,
-    pub curve_trials: usize,
+    pub growth: Growth,
 }
 
 #[derive(Clone)]
@@ -124,7 +172,7 @@ enum Total {
 impl Figures {
     pub fn get(&self, metric: Metric, statistic: Statistic) -> Option<Number> {
         match (&self.totals[metric as usize], statistic) {
-            (Total::Time(times), _) => times.get(statistic).map(Number::Real),
+            (Total::Time(times), _) => times.values.get(statistic).map(Number::Real),
             (Total::Count { mean, .. } | Total::Share { mean }, Statistic::Mean) => {
                 Some(Number::Real(*mean))
             }
@@ -164,12 +212,12 @@ enum Subtotal {
 
 impl Subtotal {
     fn new(metric: Metric, trials: u64) -> Self {
-        match metric.measure() {
-            Measure::Count(_) | Measure::Tagged(_) | Measure::Flag(_) => {
+        match metric.derivation() {
+            Derivation::Count(_) | Derivation::Tagged(_) | Derivation::Flag(_) => {
                 Self::Count { sum: 0, max: 0 }
             }
-            Measure::ShareOfLive(_) => Self::Share(Mean::default()),
-            Measure::Time(_) => Self::Time(Sample::with_capacity(trials), Mean::default()),
+            Derivation::ShareOfLive(_) => Self::Share(Mean::default()),
+            Derivation::Time(_) => Self::Time(Sample::with_capacity(trials), Mean::default()),
         }
     }
 
@@ -188,36 +236,52 @@ impl Subtotal {
     }
 
     /// `None` if no trial finished.
-    fn finish(self, metric: Metric, finished: f64) -> Option<Total> {
+    fn finish(self, metric: Metric, finished: f64, percentiles: &[f64]) -> Option<Total> {
         Some(match self {
             Self::Count { sum, max } => Total::Count { mean: sum as f64 / finished, max },
             Self::Share(mean) => Total::Share { mean: mean.over(finished) },
             // The last digit depends on the order of summing. Stored results have this mean in the
             // order of the trials, and others in the order of their values.
             Self::Time(sample, mean) if metric == Metric::Spread => {
-                Total::Time(TimeFigures { mean: mean.over(finished), ..sample.finish()? })
+                let mut times = sample.finish(percentiles)?;
+                times.values.mean = mean.over(finished);
+                Total::Time(times)
             }
-            Self::Time(sample, _) => Total::Time(sample.finish()?),
+            Self::Time(sample, _) => Total::Time(sample.finish(percentiles)?),
             Self::Unknown => Total::Unknown,
         })
     }
 }
 
 /// Takes the trials of a case in order.
-pub(crate) struct Tally {
-    nodes: u32,
+pub(crate) struct Tally<'a> {
+    measuring: &'a Measuring,
+    frame: Frame<'a>,
     summary: Summary,
     subtotals: Vec<(Metric, Subtotal)>,
-    /// Times at which a trial's share of informed nodes grew, and by how much.
-    rises: Vec<(f64, f64)>,
-    curve_trials: usize,
+    /// For each of the scenario's measures.
+    values: Vec<Vec<f64>>,
+    attempts: Attempts,
+    with_curves: Vec<Record>,
 }
 
-impl Tally {
-    pub fn new(nodes: u32, trials: u64) -> Self {
-        let subtotals =
-            Metric::all().map(|metric| (metric, Subtotal::new(metric, trials))).collect();
-        Self { nodes, summary: Summary::default(), subtotals, rises: Vec::new(), curve_trials: 0 }
+impl<'a> Tally<'a> {
+    pub fn new(measuring: &'a Measuring, frame: Frame<'a>, trials: u64) -> Self {
+        Self {
+            measuring,
+            frame,
+            summary: Summary::default(),
+            subtotals: Metric::all()
+                .map(|metric| (metric, Subtotal::new(metric, trials)))
+                .collect(),
+            values: measuring
+                .measures
+                .iter()
+                .map(|_| Vec::with_capacity(trials as usize))
+                .collect(),
+            attempts: Attempts::default(),
+            with_curves: Vec::new(),
+        }
     }
 
     pub fn add(&mut self, trial: u64, record: &Record) {
@@ -229,47 +293,45 @@ impl Tally {
         if !record.failed.is_empty() {
             record.failed.iter().for_each(|property| summary.failures[property as usize] += 1);
         }
+        for (&measure, values) in self.measuring.measures.iter().zip(&mut self.values) {
+            values.extend(self.frame.value(measure, record));
+        }
+        match self.measuring.target.map(|target| target.is_reached(record, self.frame)) {
+            Some(Some(true)) => self.attempts.good += 1,
+            Some(Some(false)) => self.attempts.bad += 1,
+            Some(None) => self.attempts.unknown += 1,
+            None => {}
+        }
         if record.times.is_none() {
             return;
         }
         let has_informed_all = !record.failed.contains(Property::AllInformed);
         for (metric, subtotal) in &mut self.subtotals {
-            subtotal.add(metric.of(record, self.nodes), has_informed_all);
+            subtotal.add(metric.of(record, self.frame.nodes), has_informed_all);
         }
-        self.curve_trials += usize::from(!record.curve.is_empty());
-        let mut before = 0.0;
-        for milestone in &record.curve {
-            let share = share_of_live(milestone.informed, record, self.nodes);
-            self.rises.push((milestone.time, share - std::mem::replace(&mut before, share)));
+        if !record.curve.milestones.is_empty() {
+            self.with_curves.push(record.clone());
         }
     }
 
     pub fn finish(self) -> Summary {
-        let Self { summary, subtotals, rises, curve_trials, .. } = self;
+        let Self { measuring, frame, summary, subtotals, values, attempts, with_curves } = self;
+        let Measuring { measures, percentiles, target } = measuring;
         let finished = summary.finished_trials() as f64;
-        let totals = subtotals.into_iter().map(|(metric, sum)| sum.finish(metric, finished));
-        let figures =
-            |totals| Figures { totals, curve: mean_curve(rises, curve_trials), curve_trials };
-        Summary { finished: totals.collect::<Option<_>>().map(figures), ..summary }
-    }
-}
-
-fn mean_curve(mut rises: Vec<(f64, f64)>, trials: usize) -> Vec<(f64, f64)> {
-    rises.sort_by(|left, right| left.0.total_cmp(&right.0));
-    let mut curve = Vec::<(f64, f64)>::new();
-    let mut share = 0.0;
-    let last_time = rises.last().map_or(0.0, |rise| rise.0);
-    for together in rises.chunk_by(|left, right| left.0 == right.0) {
-        let time = together[0].0;
-        share += together.iter().map(|rise| rise.1).sum::<f64>() / trials as f64;
-        let shows = |&(before, lower): &(f64, f64)| {
-            (share - lower).max((time - before) / last_time) >= 1.0 / POINTS as f64
-        };
-        if time == last_time || curve.last().is_none_or(shows) {
-            curve.push((time, share.min(1.0)));
+        let totals =
+            subtotals.into_iter().map(|(metric, sum)| sum.finish(metric, finished, percentiles));
+        let figures = |totals| Figures { totals, growth: Growth::of(&with_curves, frame.nodes) };
+        let measured = measures.iter().zip(values).filter_map(|(&measure, mut values)| {
+            values.sort_unstable_by(f64::total_cmp);
+            Some((measure, SampleFigures::of_sorted(&values, percentiles)?))
+        });
+        Summary {
+            finished: totals.collect::<Option<_>>().map(figures),
+            measured: measured.collect(),
+            target: target.map(|target| Judgement::new(attempts, target.probability)),
+            ..summary
         }
     }
-    curve
 }
 
 #[cfg(test)]
@@ -278,7 +340,9 @@ mod tests {
     use crate::engine::Times;
 
     fn summarise(times: impl IntoIterator<Item = Option<f64>>) -> Summary {
-        let mut tally = Tally::new(10, 0);
+        let measuring = Measuring::default();
+        let frame = Frame { nodes: 10, has_midrun_crashes: false, measures: &[] };
+        let mut tally = Tally::new(&measuring, frame, 0);
         for (trial, time) in (0..).zip(times) {
             let times = time.map(|time| Times { completion: time, spread: time });
             let requests = if time.is_some() { 9 } else { 999 };
@@ -300,19 +364,22 @@ mod tests {
         assert!(figures.get(Metric::Messages, Statistic::Mean).is_none());
         assert_eq!(
             [
-                completion.mean,
-                completion.p50,
-                completion.p95,
-                completion.p99,
+                completion.values.mean,
+                completion.values.percentile(50.0),
+                completion.values.percentile(95.0),
+                completion.values.percentile(99.0),
                 figures.mean(Metric::Requests),
                 figures.mean(Metric::InformedShare)
             ],
             [10.5, 10.0, 19.0, 20.0, 9.0, 0.75]
         );
         // 2.093 · √(35 / 20)
-        assert!((completion.ci95.unwrap() - 2.7688).abs() < 1e-4);
+        assert!((completion.values.ci95.unwrap() - 2.7688).abs() < 1e-4);
         assert!(
-            (completion.histogram.bins.iter().map(|bin| bin.2).sum::<f64>() - 1.0).abs() < 1e-12
+            (completion.histogram.as_ref().unwrap().bins.iter().map(|bin| bin.2).sum::<f64>()
+                - 1.0)
+                .abs()
+                < 1e-12
         );
     }
 
@@ -320,8 +387,11 @@ mod tests {
     fn equal_times_have_that_mean_and_no_spread() {
         let figures = summarise([Some(0.1); 1000]).finished.unwrap();
         let completion = figures.time(Metric::Completion);
-        assert_eq!((completion.mean, completion.ci95), (0.1, Some(0.0)));
-        assert_eq!(summarise([Some(3.0)]).finished.unwrap().time(Metric::Completion).ci95, None);
+        assert_eq!((completion.values.mean, completion.values.ci95), (0.1, Some(0.0)));
+        assert_eq!(
+            summarise([Some(3.0)]).finished.unwrap().time(Metric::Completion).values.ci95,
+            None
+        );
         assert!(summarise([None]).finished.is_none());
     }
 }

@@ -1,8 +1,11 @@
 //! The table of metrics, which each trial has, and of the figures that sum them up for a case.
 
 use crate::engine::{Record, Times};
+use crate::model::Measure;
+use crate::numbers::rounded;
 use crate::protocol::Property;
 use serde::Serialize;
+use std::fmt;
 
 /// A row of [`TABLE`].
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +26,8 @@ pub(crate) enum Metric {
 
 /// Each metric, its column in `trials.csv`, its name on an axis, and how a trial gives it. They are
 /// in the order of the columns, so a new one goes last.
-const TABLE: [(Metric, &str, &str, Measure); 10] = {
-    use {Measure::*, Metric::*};
+const TABLE: [(Metric, &str, &str, Derivation); 10] = {
+    use {Derivation::*, Metric::*};
     [
         (Crashed, "crashed", "crashed nodes", Count(|trial| trial.crashed.into())),
         (Informed, "informed", "informed nodes", Count(|trial| trial.informed.into())),
@@ -60,7 +63,7 @@ const TABLE: [(Metric, &str, &str, Measure); 10] = {
 
 /// How a trial gives a metric, which decides how that is stored and summed up.
 #[derive(Clone, Copy)]
-pub(super) enum Measure {
+pub(super) enum Derivation {
     /// A count that every stored trial has.
     Count(fn(&Record) -> u64),
     Tagged(TaggedField),
@@ -75,7 +78,7 @@ pub(super) enum Measure {
 /// A count that the journal stores under a tag, and that trials stored before it came lack.
 #[derive(Clone, Copy)]
 pub(crate) struct TaggedField {
-    /// It never changes, and is never used for another.
+    /// It never changes, and is never used for another. The journal has 2 and those from 128 on.
     pub tag: u8,
     pub get: fn(&Record) -> Option<u64>,
     pub set: fn(&mut Record, u64),
@@ -90,10 +93,16 @@ pub(crate) enum Figure {
     /// Over the finished trials. A time has every statistic, a count its mean and its greatest
     /// value, and a share its mean.
     Of(Metric, Statistic),
+    /// Over the trials that have a value.
+    Measured(Measure, Statistic),
+    /// The share of trials that were good by the target, and its bounds.
+    TargetShare,
+    TargetLow,
+    TargetHigh,
 }
 
 impl Figure {
-    /// In the order of the columns, so a new one goes last.
+    /// Those that every run has. They are in the order of the columns, so a new one goes last.
     pub const ALL: &[(&str, Self)] = {
         use {Figure::Of, Metric::*, Statistic::*};
         &[
@@ -102,9 +111,9 @@ impl Figure {
             ("broken", Self::Broken),
             ("completion_mean", Of(Completion, Mean)),
             ("completion_ci95", Of(Completion, Ci95)),
-            ("completion_p50", Of(Completion, P50)),
-            ("completion_p95", Of(Completion, P95)),
-            ("completion_p99", Of(Completion, P99)),
+            ("completion_p50", Of(Completion, Percentile(50.0))),
+            ("completion_p95", Of(Completion, Percentile(95.0))),
+            ("completion_p99", Of(Completion, Percentile(99.0))),
             ("completion_max", Of(Completion, Max)),
             ("spread_mean", Of(Spread, Mean)),
             ("informed_share", Of(InformedShare, Mean)),
@@ -112,9 +121,9 @@ impl Figure {
             ("max_bits", Of(MaxBits, Max)),
             ("total_bits_mean", Of(TotalBits, Mean)),
             ("spread_ci95", Of(Spread, Ci95)),
-            ("spread_p50", Of(Spread, P50)),
-            ("spread_p95", Of(Spread, P95)),
-            ("spread_p99", Of(Spread, P99)),
+            ("spread_p50", Of(Spread, Percentile(50.0))),
+            ("spread_p95", Of(Spread, Percentile(95.0))),
+            ("spread_p99", Of(Spread, Percentile(99.0))),
             ("spread_max", Of(Spread, Max)),
             ("messages_mean", Of(Messages, Mean)),
             ("all_informed", Of(AllInformed, Mean)),
@@ -123,40 +132,91 @@ impl Figure {
 
     /// Its name on an axis. The only figure of a metric goes by the metric's name.
     pub fn label(self) -> String {
-        let (metric, statistic) = match self {
+        let (quantity, statistic) = match self {
             Self::Trials => return "trials".into(),
             Self::Unfinished => return "unfinished trials".into(),
             Self::Broken => return "trials with a broken promise".into(),
-            Self::Of(metric, statistic) => (metric, statistic),
+            Self::TargetShare => return "trials that reach the target".into(),
+            Self::TargetLow => return "trials that reach the target, lower bound".into(),
+            Self::TargetHigh => return "trials that reach the target, upper bound".into(),
+            Self::Of(metric, statistic) => (metric.label().into(), statistic),
+            Self::Measured(measure, statistic) => (label_of(measure), statistic),
         };
-        let alike = Self::ALL.iter().filter(|(_, other)| other.metric() == Some(metric));
-        let detail = match statistic {
-            _ if alike.count() == 1 => "",
-            Statistic::Mean => "",
-            Statistic::Ci95 => ", half of its 95% interval",
-            Statistic::P50 => ", median",
-            Statistic::P95 => ", 95th percentile",
-            Statistic::P99 => ", 99th percentile",
-            Statistic::Max if self.is_time() => ", longest",
-            Statistic::Max => ", most",
-        };
-        format!("{}{detail}", metric.label())
+        let alike = Self::ALL.iter().filter(|(_, other)| other.metric() == self.metric());
+        match statistic {
+            _ if self.metric().is_some() && alike.count() == 1 => quantity,
+            Statistic::Mean => quantity,
+            Statistic::Ci95 => quantity + ", half of its 95% interval",
+            Statistic::Percentile(50.0) => quantity + ", median",
+            Statistic::Percentile(percent) => {
+                format!("{quantity}, {} percentile", ordinal(percent))
+            }
+            Statistic::Max if self.is_time() => quantity + ", longest",
+            Statistic::Max => quantity + ", most",
+        }
     }
 
     pub fn metric(self) -> Option<Metric> {
         if let Self::Of(metric, _) = self { Some(metric) } else { None }
     }
 
+    pub fn statistic(self) -> Option<Statistic> {
+        if let Self::Of(_, statistic) | Self::Measured(_, statistic) = self {
+            Some(statistic)
+        } else {
+            None
+        }
+    }
+
+    /// Whether it is the spread or the completion, which say how long it takes to inform all.
+    pub fn is_time_of_all(self) -> bool {
+        matches!(self.metric().map(Metric::derivation), Some(Derivation::Time(_)))
+    }
+
     pub fn is_time(self) -> bool {
-        matches!(self.metric().map(Metric::measure), Some(Measure::Time(_)))
+        self.is_time_of_all()
+            || matches!(self, Self::Measured(Measure::TimeTo(_) | Measure::MeanTime, _))
     }
 
     pub fn is_share(self) -> bool {
-        matches!(
-            self.metric().map(Metric::measure),
-            Some(Measure::ShareOfLive(_) | Measure::Flag(_))
-        )
+        match self {
+            Self::Of(metric, _) => {
+                matches!(metric.derivation(), Derivation::ShareOfLive(_) | Derivation::Flag(_))
+            }
+            Self::Measured(Measure::InformedBy(_), statistic) => statistic != Statistic::Ci95,
+            Self::TargetShare | Self::TargetLow | Self::TargetHigh => true,
+            _ => false,
+        }
     }
+}
+
+fn label_of(measure: Measure) -> String {
+    match measure {
+        Measure::InformedBy(time) => {
+            format!("share of live nodes informed by time {}", rounded(time, 12))
+        }
+        Measure::TimeTo(1.0) => "time until all live nodes are informed".into(),
+        Measure::TimeTo(share) => {
+            format!("time until {}% are informed", rounded(100.0 * share, 12))
+        }
+        Measure::MeanTime => "mean time until a node is informed".into(),
+        Measure::Copies => "copies of the rumor sent".into(),
+        Measure::MaxLoad => "requests of the busiest node".into(),
+        Measure::Counter(name) => format!("count of {}", name.as_str()),
+    }
+}
+
+/// "1st", "12th", "99.9th".
+fn ordinal(number: f64) -> String {
+    let text = number.to_string();
+    let ending = match (number as u32 / 10, text.chars().last().filter(|_| number.fract() == 0.0)) {
+        (1, _) => "th",
+        (_, Some('1')) => "st",
+        (_, Some('2')) => "nd",
+        (_, Some('3')) => "rd",
+        _ => "th",
+    };
+    text + ending
 }
 
 impl Metric {
@@ -169,8 +229,9 @@ impl Metric {
 
     /// The columns of `trials.csv` that stand before `failed`, and those that stand after it.
     pub fn columns() -> [Vec<Self>; 2] {
-        let is_fixed = |it: &Self| matches!(it.measure(), Measure::Count(_) | Measure::Time(_));
-        let is_tagged = |it: &Self| matches!(it.measure(), Measure::Tagged(_));
+        let is_fixed =
+            |it: &Self| matches!(it.derivation(), Derivation::Count(_) | Derivation::Time(_));
+        let is_tagged = |it: &Self| matches!(it.derivation(), Derivation::Tagged(_));
         [Self::all().filter(is_fixed).collect(), Self::all().filter(is_tagged).collect()]
     }
 
@@ -182,18 +243,18 @@ impl Metric {
         TABLE[self as usize].2
     }
 
-    pub(super) fn measure(self) -> &'static Measure {
+    pub(super) fn derivation(self) -> &'static Derivation {
         &TABLE[self as usize].3
     }
 
     /// Its value in a trial on so many nodes, if the trial has it.
     pub fn of(self, trial: &Record, nodes: u32) -> Option<Number> {
-        Some(match self.measure() {
-            Measure::Count(count) => Number::Whole(count(trial)),
-            Measure::Tagged(field) => Number::Whole((field.get)(trial)?),
-            Measure::Time(time) => Number::Real(time(trial.times.as_ref()?)),
-            Measure::ShareOfLive(some) => Number::Real(share_of_live(some(trial), trial, nodes)),
-            Measure::Flag(is_so) => Number::Whole(is_so(trial).into()),
+        Some(match self.derivation() {
+            Derivation::Count(count) => Number::Whole(count(trial)),
+            Derivation::Tagged(field) => Number::Whole((field.get)(trial)?),
+            Derivation::Time(time) => Number::Real(time(trial.times.as_ref()?)),
+            Derivation::ShareOfLive(some) => Number::Real(share_of_live(some(trial), trial, nodes)),
+            Derivation::Flag(is_so) => Number::Whole(is_so(trial).into()),
         })
     }
 }
@@ -205,7 +266,7 @@ pub(super) fn share_of_live(some: u32, trial: &Record, nodes: u32) -> f64 {
 pub(crate) fn tagged() -> impl Iterator<Item = &'static TaggedField> {
     TABLE
         .iter()
-        .filter_map(|row| if let Measure::Tagged(field) = &row.3 { Some(field) } else { None })
+        .filter_map(|row| if let Derivation::Tagged(field) = &row.3 { Some(field) } else { None })
 }
 
 /// How many metrics are tagged, and how many are times.
@@ -216,8 +277,8 @@ const fn census() -> (usize, usize) {
     let (mut row, mut tags, mut times) = (0, 0, 0);
     while row < TABLE.len() {
         assert!(TABLE[row].0 as usize == row, "the rows are in the order of `Metric`");
-        tags += matches!(TABLE[row].3, Measure::Tagged(_)) as usize;
-        times += matches!(TABLE[row].3, Measure::Time(_)) as usize;
+        tags += matches!(TABLE[row].3, Derivation::Tagged(_)) as usize;
+        times += matches!(TABLE[row].3, Derivation::Time(_)) as usize;
         row += 1;
     }
     (tags, times)
@@ -227,20 +288,32 @@ const fn census() -> (usize, usize) {
 pub(crate) enum Statistic {
     Mean,
     Ci95,
-    P50,
-    P95,
-    P99,
+    /// By nearest rank. It lies between 0 and 100.
+    Percentile(f64),
     Max,
 }
 
 impl Statistic {
-    /// With fewer trials, even the slowest is below the true percentile in over 5% of all runs.
+    pub const P99: Self = Self::Percentile(99.0);
+    pub const USUAL_PERCENTILES: [f64; 3] = [50.0, 95.0, 99.0];
+
+    /// With fewer trials, even the slowest is below the true percentile in over 5% of all runs, or
+    /// the quickest above it.
     pub fn trials_needed(self) -> u64 {
+        let Self::Percentile(percent) = self else { return 1 };
+        let share = percent.max(100.0 - percent) / 100.0;
+        (libm::log(0.05) / libm::log(share)).abs().ceil() as u64
+    }
+}
+
+/// The ending of its columns.
+impl fmt::Display for Statistic {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::P50 => 5,
-            Self::P95 => 59,
-            Self::P99 => 299,
-            Self::Mean | Self::Ci95 | Self::Max => 1,
+            Self::Mean => formatter.write_str("mean"),
+            Self::Ci95 => formatter.write_str("ci95"),
+            Self::Percentile(percent) => write!(formatter, "p{percent}"),
+            Self::Max => formatter.write_str("max"),
         }
     }
 }

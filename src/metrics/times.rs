@@ -1,39 +1,77 @@
-//! One of the times of a case, over its finished trials.
+//! All values that a time or a measure has in the trials of a case, and what follows from them.
 
 use super::estimate::{Mean, ci95};
 use super::table::Statistic;
+use crate::model::part_of;
 
 /// Points in the middle of the distribution function.
 const POINTS: usize = 80;
 const MAX_BINS: usize = 60;
 
+/// The statistics of some values, which may be infinite.
 #[derive(Clone)]
-pub(crate) struct TimeFigures {
+pub(crate) struct SampleFigures {
+    pub count: u64,
     pub mean: f64,
     /// Half the width of the mean's 95% confidence interval; `None` for one trial.
     pub ci95: Option<f64>,
-    pub p05: f64,
-    pub p50: f64,
-    pub p95: f64,
-    pub p99: f64,
     pub max: f64,
-    /// Times, with the share of trials that were not done by then. A trial that missed live nodes
-    /// never is. The points lie closer in the tail.
-    pub tail: Vec<(f64, f64)>,
-    pub histogram: Histogram,
+    /// The 5th, the usual ones and the scenario's own.
+    percentiles: Vec<(f64, f64)>,
 }
 
-impl TimeFigures {
+impl SampleFigures {
+    /// `None` if there is no value.
+    pub(super) fn of_sorted(values: &[f64], percentiles: &[f64]) -> Option<Self> {
+        let (&min, &max) = values.first().zip(values.last())?;
+        let count = values.len() as f64;
+        let mut mean = Mean::default();
+        values.iter().for_each(|&value| mean.add(value));
+        let is_finite = min.is_finite() && max.is_finite();
+        let mean = if is_finite {
+            mean.over(count)
+        } else if max.is_infinite() {
+            max
+        } else {
+            min
+        };
+        let squares = values.iter().map(|value| (value - mean) * (value - mean)).sum();
+        let nearest_rank = |&percent: &f64| {
+            (percent, values[part_of(values.len() as u64, percent / 100.0).max(1) as usize - 1])
+        };
+        let all = [5.0].iter().chain(&Statistic::USUAL_PERCENTILES).chain(percentiles);
+        Some(Self {
+            count: values.len() as u64,
+            mean,
+            ci95: ci95(squares, count).filter(|_| is_finite),
+            max,
+            percentiles: all.map(nearest_rank).collect(),
+        })
+    }
+
+    pub fn percentile(&self, percent: f64) -> f64 {
+        let found = self.percentiles.iter().find(|(known, _)| *known == percent);
+        found.expect("it is a usual percentile, or one that the scenario asks for").1
+    }
+
     pub fn get(&self, statistic: Statistic) -> Option<f64> {
         match statistic {
             Statistic::Mean => Some(self.mean),
             Statistic::Ci95 => self.ci95,
-            Statistic::P50 => Some(self.p50),
-            Statistic::P95 => Some(self.p95),
-            Statistic::P99 => Some(self.p99),
+            Statistic::Percentile(percent) => Some(self.percentile(percent)),
             Statistic::Max => Some(self.max),
         }
     }
+}
+
+#[derive(Clone)]
+pub(crate) struct TimeFigures {
+    pub values: SampleFigures,
+    /// Times, with the share of trials that were not done by then. A trial that missed live nodes
+    /// never is. The points lie closer in the tail.
+    pub tail: Vec<(f64, f64)>,
+    /// Of the trials that missed nobody, if there are any.
+    pub histogram: Option<Histogram>,
 }
 
 #[derive(Clone)]
@@ -64,31 +102,18 @@ impl Sample {
     }
 
     /// `None` if there is no time.
-    pub fn finish(self) -> Option<TimeFigures> {
+    pub fn finish(self, percentiles: &[f64]) -> Option<TimeFigures> {
         let Self { mut times, all_informed } = self;
         // Times are not negative, so their bits sort as they do, and faster.
         let sort = |times: &mut [f64]| times.sort_unstable_by_key(|time| time.to_bits());
         sort(&mut times[..all_informed]);
         let tail = tail(&times[..all_informed], times.len());
+        let histogram = (all_informed > 0).then(|| histogram(&times[..all_informed], times.len()));
         sort(&mut times);
-
-        let max = *times.last()?;
-        let count = times.len() as f64;
-        let mut mean = Mean::default();
-        times.iter().for_each(|&time| mean.add(time));
-        let mean = mean.over(count);
-        let squares = times.iter().map(|time| (time - mean) * (time - mean)).sum();
-        let nearest_rank = |percent: usize| times[(percent * times.len()).div_ceil(100) - 1];
         Some(TimeFigures {
-            mean,
-            ci95: ci95(squares, count),
-            p05: nearest_rank(5),
-            p50: nearest_rank(50),
-            p95: nearest_rank(95),
-            p99: nearest_rank(99),
-            max,
+            values: SampleFigures::of_sorted(&times, percentiles)?,
             tail,
-            histogram: histogram(&times),
+            histogram,
         })
     }
 }
@@ -107,14 +132,14 @@ fn tail(sorted: &[f64], trials: usize) -> Vec<(f64, f64)> {
     points
 }
 
-fn histogram(sorted: &[f64]) -> Histogram {
+fn histogram(sorted: &[f64], trials: usize) -> Histogram {
     let min = sorted[0];
     let max = sorted[sorted.len() - 1];
     let count = sorted.len() as f64;
     let share = |low: f64, high: f64| {
         (sorted.partition_point(|&time| time < high) - sorted.partition_point(|&time| time < low))
             as f64
-            / count
+            / trials as f64
     };
     let is_logarithmic = min > 0.0 && max > 30.0 * sorted[sorted.len() / 2];
     let wanted = (2.0 * count.cbrt()).ceil().clamp(5.0, MAX_BINS as f64);

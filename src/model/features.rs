@@ -30,10 +30,12 @@ pub(crate) enum Feature {
     Rounds,
     /// Messages take their time at both hosts.
     Contention,
+    /// Copies of the rumor, or the requests of each node, are measured.
+    Traffic,
 }
 
 impl Feature {
-    const ALL: [Self; 12] = [
+    const ALL: [Self; 13] = [
         Self::RepeatedCalls,
         Self::JointStart,
         Self::Endless,
@@ -46,6 +48,7 @@ impl Feature {
         Self::Bandwidth,
         Self::Rounds,
         Self::Contention,
+        Self::Traffic,
     ];
 
     /// What a user is told when this feature rules out the walk.
@@ -61,7 +64,7 @@ impl Feature {
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
             // The walk handles these.
-            Self::Bandwidth | Self::Rounds | Self::Contention => UNNAMED_OBSTACLE,
+            Self::Bandwidth | Self::Rounds | Self::Contention | Self::Traffic => UNNAMED_OBSTACLE,
         }
     }
 }
@@ -118,7 +121,7 @@ impl Model {
     /// No pattern here has `..` or a catch-all arm. A new field or variant therefore does not
     /// compile until it is given a feature, or is listed as one that every engine handles.
     pub fn features(&self) -> Features {
-        let Self { nodes, failures, timing, max_requests, rumor_bits: _, seed: _ } = self;
+        let Self { nodes, failures, timing, max_requests, measures, rumor_bits: _, seed: _ } = self;
         let Timing {
             in_rounds,
             link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix { .. } | LinkDelay::Racks(_),
@@ -151,5 +154,6 @@ impl Model {
             .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)
             .with(Feature::Bandwidth, bandwidth.is_some())
             .with(Feature::Rounds, *in_rounds)
+            .with(Feature::Traffic, measures.iter().any(|measure| measure.is_of_traffic()))
     }
 }

@@ -4,6 +4,7 @@ mod failures;
 mod features;
 mod header;
 mod links;
+mod measure;
 mod ports;
 mod timing;
 mod transport;
@@ -15,12 +16,14 @@ pub(crate) use failures::{
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
 pub(crate) use links::{LinkDelay, Racks, SiteDelays, site_key};
+pub(crate) use measure::{CounterName, Measure, part_of};
 pub(crate) use ports::{Clocks, LogP};
 pub(crate) use timing::{Detector, Partition, Timing};
 pub(crate) use transport::{CallTimes, Flight, Transport};
 pub(crate) use world::World;
 
 use crate::protocol::{NodeId, Setting};
+use std::sync::Arc;
 
 /// Ids, and twice their highest bit, fit in 32 bits.
 pub(crate) const MAX_NODES: u32 = 1 << 31;
@@ -34,9 +37,15 @@ pub(crate) struct Model {
     pub rumor_bits: u64,
     pub max_requests: u64,
     pub seed: u64,
+    /// They change no trial, but its record has their values.
+    pub measures: Arc<[Measure]>,
 }
 
 impl Model {
+    pub fn counters(&self) -> impl Iterator<Item = CounterName> {
+        self.measures.iter().filter_map(|measure| measure.counter())
+    }
+
     pub fn setting(&self, crashed: u32) -> Setting {
         let first_and_last = [NodeId::SOURCE, NodeId(self.nodes - 1)];
         let never_heals = self.timing.partition.is_some_and(|partition| {

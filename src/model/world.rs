@@ -15,6 +15,8 @@ pub(crate) struct World<'a> {
     pub outages: Outages<'a>,
     /// The root of the nodes' private dice.
     pub dice: Key,
+    /// Whether anything that a protocol counts is measured.
+    pub has_counters: bool,
     trial: Key,
     // The keys that every call needs are derived once.
     speed: Key,
@@ -37,6 +39,7 @@ fn draw<const N: usize>(law: &Distribution, purpose: Key, headers: &Headers<N>) 
 impl<'a> World<'a> {
     pub fn new(model: &'a Model, trial: Key, victims: NodeSet) -> Self {
         Self {
+            has_counters: model.counters().next().is_some(),
             model,
             outages: Outages::new(&model.failures, victims, trial, model.timing.in_rounds),
             dice: trial.purpose(Purpose::NodeDice),

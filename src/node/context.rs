@@ -1,7 +1,7 @@
 //! What a handler can see of its node, and the list of what it does.
 
 use super::{Status, ValueId};
-use crate::model::{Leg, World};
+use crate::model::{CounterName, Leg, World};
 use crate::protocol::NodeId;
 use crate::random::{Dice, Key, Tape};
 
@@ -35,6 +35,8 @@ pub(crate) struct Surroundings {
     /// It takes the place of `dice` while the search tries every outcome.
     pub tape: Option<Tape>,
     pub has_rolled_dice: bool,
+    /// The sums that are measured.
+    pub counters: Vec<(CounterName, f64)>,
     /// Those of the handler that has just run.
     pub(super) actions: Vec<Action>,
 }
@@ -47,6 +49,7 @@ impl Surroundings {
             dice: world.dice,
             tape: None,
             has_rolled_dice: false,
+            counters: world.model.counters().map(|name| (name, 0.0)).collect(),
             actions: Vec::new(),
         }
     }
@@ -69,6 +72,13 @@ impl NodeContext<'_> {
         match &self.surroundings.tape {
             Some(tape) => tape.dice(),
             None => self.surroundings.dice.dice_of_node(self.id.0, number),
+        }
+    }
+
+    pub(super) fn count(&mut self, name: &str, amount: f64) {
+        let mut counters = self.surroundings.counters.iter_mut();
+        if let Some((_, sum)) = counters.find(|(measured, _)| measured.as_str() == name) {
+            *sum += amount;
         }
     }
 

@@ -7,7 +7,7 @@ use super::context::{Action, NodeContext};
 use super::values::Values;
 use super::{Alarm, Input, Storage, ValueId};
 use crate::model::Leg;
-use crate::protocol::sealed::Shortcuts;
+use crate::protocol::sealed::{Amount, Shortcuts};
 use crate::protocol::{Context, NodeId, Outcome, Protocol};
 use crate::random::Dice;
 use derive_where::derive_where;
@@ -237,5 +237,9 @@ impl<P: Protocol> Context<P> for TypedContext<'_, '_, P> {
 
     fn unwatch(&mut self, other: NodeId) {
         self.node.act(Action::Unwatch(other));
+    }
+
+    fn count(&mut self, name: &str, amount: impl Amount) {
+        self.node.count(name, amount.into_float());
     }
 }

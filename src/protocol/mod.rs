@@ -169,7 +169,23 @@ pub(crate) mod sealed {
     /// Keeps `Parameters` to this crate, so that it can gain methods.
     pub trait Sealed {}
 
-    /// Does the same for `Context`.
+    /// A number of any built-in type.
+    pub trait Amount {
+        fn into_float(self) -> f64;
+    }
+
+    macro_rules! amounts {
+        ($($number:ty)*) => {$(
+            impl Amount for $number {
+                fn into_float(self) -> f64 {
+                    self as f64
+                }
+            }
+        )*};
+    }
+    amounts!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize f32 f64);
+
+    /// Keeps `Context` to this crate.
     pub trait Shortcuts<P: Protocol> {
         /// `if is_wanted { call(…) }` as a handler's last effect, in a form that the walk runs
         /// without a branch.
@@ -228,4 +244,10 @@ pub trait Context<P: Protocol>: sealed::Shortcuts<P> {
 
     /// Withdraws [`watch`](Self::watch).
     fn unwatch(&mut self, other: NodeId);
+
+    /// Adds a number of any type to the trial's sum of this name, which a scenario can ask for with
+    /// `measure: [Counter("name")]`. No node can read that sum, and `check` ignores it.
+    fn count(&mut self, name: &str, amount: impl sealed::Amount)
+    where
+        Self: Sized;
 }

@@ -1,15 +1,10 @@
 //! Each case against its baseline: `comparison.csv`, and the same in words.
 
-use super::Report;
 use super::csv::to_csv;
+use super::{Report, Words};
 use crate::metrics::{Comparison, Summary};
 use crate::numbers::{counted, percent, rounded, with_interval};
-use crate::prose::shorten;
-use crate::scenario::Aspect;
 use indexmap::IndexMap;
-
-/// The most lines that the terminal gets.
-const MAX_LINES: usize = 12;
 
 fn compared<'a>(report: &Report<'a>) -> impl Iterator<Item = (usize, &'a Comparison)> + use<'a> {
     let cases = report.summaries.iter().enumerate();
@@ -19,9 +14,8 @@ fn compared<'a>(report: &Report<'a>) -> impl Iterator<Item = (usize, &'a Compari
 /// `None` if nothing was compared.
 pub(crate) fn csv(report: &Report) -> Option<Vec<u8>> {
     let rows = compared(report).flat_map(|(case, comparison)| {
-        let Comparison { baseline_case, pairs, differences } = comparison;
-        differences.iter().map(move |(metric, difference)| {
-            (case, baseline_case, metric.name(), pairs, difference.mean(), difference.ci95())
+        comparison.differences().map(move |(metric, it)| {
+            (case, comparison.baseline_case, metric, it.count(), it.mean(), it.ci95())
         })
     });
     compared(report)
@@ -38,67 +32,59 @@ enum Ranking {
     Equal,
     /// The interval holds zero, or there is none.
     Unclear,
+    /// The one that would look no slower has missed nodes or given trials up.
+    Unranked,
 }
 
 impl Ranking {
-    const ALL: [(Self, &str); 4] = [
+    const ALL: [(Self, &str); 5] = [
         (Self::Faster, "faster"),
         (Self::Slower, "slower"),
         (Self::Equal, "equally fast"),
         (Self::Unclear, "not clearly faster or slower"),
+        (Self::Unranked, "not ranked"),
     ];
 
-    fn of(comparison: &Comparison) -> Self {
+    fn of(report: &Report, case: usize, comparison: &Comparison) -> Self {
+        let [is_whole, has_whole_baseline] =
+            [case, comparison.baseline_case].map(|case| report.summaries[case].is_whole());
         match comparison.spread().mean().zip(comparison.spread().ci95()) {
+            Some((difference, half)) if difference + half < 0.0 && is_whole => Self::Faster,
+            Some((difference, half)) if difference - half > 0.0 && has_whole_baseline => {
+                Self::Slower
+            }
+            _ if !(is_whole && has_whole_baseline) => Self::Unranked,
             Some((0.0, 0.0)) => Self::Equal,
-            Some((difference, half)) if difference + half < 0.0 => Self::Faster,
-            Some((difference, half)) if difference - half > 0.0 => Self::Slower,
             _ => Self::Unclear,
         }
     }
 }
 
-/// The comparisons of a run in words.
-pub(crate) struct Words {
-    pub heading: String,
-    /// A line for each case, or if those are many, for each protocol.
-    pub brief: Vec<String>,
-    /// A line for each case, unless that is what `brief` has.
-    pub details: Vec<String>,
-}
-
-impl Words {
-    /// `None` if nothing was compared.
-    pub fn of(report: &Report) -> Option<Self> {
-        let baseline = protocol(report, compared(report).next()?.1.baseline_case);
-        let heading =
-            format!("Against {baseline}, trial by trial, in spread time, with 95% intervals:");
-        let lines: Vec<_> =
-            compared(report).map(|(case, found)| of_case(report, case, found)).collect();
-        if lines.len() <= MAX_LINES {
-            return Some(Self { heading, brief: lines, details: Vec::new() });
-        }
-        let mut by_protocol: IndexMap<_, Vec<_>> = IndexMap::new();
-        for (case, comparison) in compared(report) {
-            let cases = by_protocol.entry(&report.scenario.cases[case].protocol).or_default();
-            cases.push((case, comparison));
-        }
-        let shown = by_protocol.values().take(MAX_LINES);
-        let mut brief: Vec<_> = shown.map(|cases| of_protocol(report, cases)).collect();
-        brief.push("comparison.csv has every case.".into());
-        Some(Self { heading, brief, details: lines })
+/// A line for each case, or if those are many, for each protocol. `None` if nothing was compared.
+pub(crate) fn words(report: &Report) -> Option<Words> {
+    let baseline = report.protocol(compared(report).next()?.1.baseline_case);
+    let heading =
+        format!("Against {baseline}, trial by trial, in spread time, with 95% intervals:");
+    let lines: Vec<_> =
+        compared(report).map(|(case, found)| of_case(report, case, found)).collect();
+    if lines.len() <= Words::MAX_LINES {
+        return Some(Words { heading, brief: lines, details: Vec::new() });
     }
-}
-
-fn protocol(report: &Report, case: usize) -> String {
-    shorten(&report.scenario.cases[case].protocol.plain(), 80)
+    let mut by_protocol: IndexMap<_, Vec<_>> = IndexMap::new();
+    for (case, comparison) in compared(report) {
+        let cases = by_protocol.entry(&report.scenario.cases[case].protocol).or_default();
+        cases.push((case, comparison));
+    }
+    let shown = by_protocol.values().take(Words::MAX_LINES);
+    let mut brief: Vec<_> = shown.map(|cases| of_protocol(report, cases)).collect();
+    brief.push("comparison.csv has every case.".into());
+    Some(Words { heading, brief, details: lines })
 }
 
 fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
-    let others = report.sweep.varying().filter(|dimension| dimension.role != Aspect::Protocol);
-    let setting = others.filter_map(|dimension| dimension.phrase(dimension.of_case[case]));
-    let setting: String = setting.map(|phrase| format!(", {}", shorten(&phrase, 60))).collect();
-    let subject = format!("{} (case {case}{setting})", protocol(report, case));
+    let setting: String =
+        report.setting_of(case).iter().map(|phrase| format!(", {phrase}")).collect();
+    let subject = format!("{} (case {case}{setting})", report.protocol(case));
     let Some(difference) = comparison.spread().mean() else {
         return format!("{subject} has no trial that finished in both.");
     };
@@ -106,7 +92,9 @@ fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
         let text = with_interval(number, comparison.spread().ci95());
         format!("{text} {}", report.unit_of([case])).trim_end().to_owned()
     };
-    let mut line = match Ranking::of(comparison) {
+    let ranking = Ranking::of(report, case, comparison);
+    let mut line = match ranking {
+        Ranking::Unranked => format!("{subject} is not ranked"),
         Ranking::Faster => format!("{subject} is faster by {}", amount(-difference)),
         Ranking::Slower => format!("{subject} is slower by {}", amount(difference)),
         Ranking::Equal => format!("{subject} is equally fast"),
@@ -121,12 +109,12 @@ fn of_case(report: &Report, case: usize, comparison: &Comparison) -> String {
     let share =
         |summary: &Summary| percent(summary.missed() as f64 / summary.finished_trials() as f64);
     if ours.missed() > 0 {
-        let link = if Ranking::of(comparison) == Ranking::Slower { "and" } else { "but" };
+        let link = if ranking == Ranking::Slower { "and" } else { "as it" };
         line += &format!(", {link} missed live nodes in {} of trials", share(ours));
     }
     let theirs = &report.summaries[comparison.baseline_case];
     if theirs.missed() > 0 {
-        let baseline = protocol(report, comparison.baseline_case);
+        let baseline = report.protocol(comparison.baseline_case);
         line += &format!("; {baseline} missed live nodes in {} of trials", share(theirs));
     }
     if comparison.pairs < ours.trials {
@@ -141,8 +129,10 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
         return of_case(report, *case, comparison);
     }
     let part = |(finding, words): (Ranking, &str)| {
-        let found: Vec<_> =
-            cases.iter().filter(|(_, found)| Ranking::of(found) == finding).collect();
+        let found: Vec<_> = cases
+            .iter()
+            .filter(|(case, found)| Ranking::of(report, *case, found) == finding)
+            .collect();
         let unit = report.unit_of(found.iter().map(|(case, _)| *case));
         let sizes = || found.iter().filter_map(|(_, found)| Some(found.spread().mean()?.abs()));
         let mut ends = [sizes().reduce(f64::min), sizes().reduce(f64::max)]
@@ -162,7 +152,7 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
     };
     let parts: Vec<_> = Ranking::ALL.into_iter().filter_map(part).collect();
     let (first, comparison) = cases[0];
-    let mut line = format!("{} is {}", protocol(report, first), parts.join(", "));
+    let mut line = format!("{} is {}", report.protocol(first), parts.join(", "));
 
     let count = |is_so: &dyn Fn(usize, &Comparison) -> bool| {
         let count = cases.iter().filter(|&&(case, found)| is_so(case, found)).count();
@@ -170,12 +160,12 @@ fn of_protocol(report: &Report, cases: &[(usize, &Comparison)]) -> String {
     };
     let summaries = report.summaries;
     if let Some(count) = count(&|case, _| summaries[case].missed() > 0) {
-        line += &format!(", but missed live nodes in {count}");
+        line += &format!("; it missed live nodes in {count}");
     }
     if let Some(count) = count(&|_, found| summaries[found.baseline_case].missed() > 0) {
         line += &format!(
             "; {} missed live nodes in {count}",
-            protocol(report, comparison.baseline_case)
+            report.protocol(comparison.baseline_case)
         );
     }
     if let Some(count) = count(&|case, found| found.pairs < summaries[case].trials) {

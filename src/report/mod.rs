@@ -1,5 +1,7 @@
 //! What users read: files of results, tables, charts and the page.
 
+pub(crate) mod answer;
+pub(crate) mod cases;
 #[cfg(feature = "charts")]
 pub(crate) mod charts;
 pub(crate) mod comparison;
@@ -18,6 +20,7 @@ pub(crate) mod page;
 pub(crate) mod replay;
 pub(crate) mod summary;
 pub(crate) mod table;
+pub(crate) mod target;
 pub(crate) mod terminal;
 pub(crate) mod trials;
 pub(crate) mod typeset;
@@ -29,14 +32,17 @@ pub(crate) use convert::convert;
 pub(crate) use formats::svg_only as convert;
 
 use crate::analysis::Law;
-use crate::metrics::{Standing, Summary};
-use crate::scenario::{Description, Sweep};
+use crate::metrics::{Measuring, Standing, Summary};
+use crate::prose::shorten;
+use crate::scenario::{Aspect, Description, Sweep};
 use crate::shell::quote_path;
+use indexmap::IndexMap;
 use std::sync::OnceLock;
 
 /// A finished run, as tables and charts see it.
 pub(crate) struct Report<'a> {
     pub scenario: &'a Description,
+    pub measuring: &'a Measuring,
     /// One for each case.
     pub summaries: &'a [Summary],
     sweep: Sweep,
@@ -45,9 +51,13 @@ pub(crate) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub fn new(scenario: &'a Description, summaries: &'a [Summary]) -> Self {
+    pub fn new(
+        scenario: &'a Description,
+        measuring: &'a Measuring,
+        summaries: &'a [Summary],
+    ) -> Self {
         let laws = vec![OnceLock::new(); scenario.cases.len()];
-        Self { scenario, summaries, sweep: Sweep::of(&scenario.cases), laws }
+        Self { scenario, measuring, summaries, sweep: Sweep::of(&scenario.cases), laws }
     }
 
     fn law(&self, case: usize) -> Option<&Law> {
@@ -62,11 +72,44 @@ impl<'a> Report<'a> {
         unit_of(self.scenario, cases)
     }
 
+    fn protocol(&self, case: usize) -> String {
+        shorten(&self.scenario.cases[case].protocol.plain(), 80)
+    }
+
+    /// What tells a case from the others of its protocol, part by part.
+    fn setting_of(&self, case: usize) -> Vec<String> {
+        let others = self.sweep.varying().filter(|dimension| dimension.role != Aspect::Protocol);
+        let phrases = others.filter_map(|dimension| dimension.phrase(dimension.of_case[case]));
+        phrases.map(|phrase| shorten(&phrase, 60)).collect()
+    }
+
+    /// The cases, in groups that differ only in their protocol.
+    fn settings(&self) -> Vec<Vec<usize>> {
+        let mut settings: IndexMap<_, Vec<usize>> = IndexMap::new();
+        for (number, case) in self.scenario.cases.iter().enumerate() {
+            settings.entry(case.setting()).or_default().push(number);
+        }
+        settings.into_values().collect()
+    }
+
     /// The arguments that name this run's trials. They leave out the scenario's folder, so that
     /// files do not depend on where they were made.
     pub fn portable_arguments(&self) -> String {
         format!("{} {}", quote_path(&self.scenario.file), self.scenario.as_options())
     }
+}
+
+/// Something that a run has found, in words.
+pub(crate) struct Words {
+    pub heading: String,
+    /// Few enough lines for the terminal.
+    pub brief: Vec<String>,
+    /// A line for each case or setting, unless that is what `brief` has.
+    pub details: Vec<String>,
+}
+
+impl Words {
+    const MAX_LINES: usize = 12;
 }
 
 /// The unit of times, for labels: "rounds", the scenario's own, or nothing.
@@ -86,4 +129,9 @@ pub(crate) fn unit_of(scenario: &Description, cases: impl IntoIterator<Item = us
 
 pub(crate) fn with_unit(quantity: &str, unit: &str) -> String {
     if unit.is_empty() { quantity.into() } else { format!("{quantity} ({unit})") }
+}
+
+/// "3 rounds", "200 ms" or "2.5 time units".
+fn duration(number: String, unit: &str) -> String {
+    format!("{number} {}", if unit.is_empty() { "time units".into() } else { shorten(unit, 40) })
 }

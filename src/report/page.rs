@@ -1,12 +1,11 @@
 //! `index.html`: everything about a run on one page that shows without any other file.
 
-use super::Report;
 use super::charts::DrawnChart;
-use super::comparison::Words;
 use super::formats::Formats;
 use super::incidents::Incident;
 use super::table::{self, Table};
 use super::verdict::{self, Reach};
+use super::{Report, Words, answer, cases, comparison, target};
 use crate::metrics::Standing;
 use crate::prose::printable;
 use crate::store::SIGNATURE;
@@ -51,8 +50,13 @@ fn chart_html(chart: &DrawnChart, formats: &Formats) -> String {
     )
 }
 
-fn comparison_html(Words { heading, brief, details }: &Words) -> String {
-    format!("<p>{}</p>\n{}{}", escape(heading), lines(brief), folded("Case by case", details))
+fn words_html(Words { heading, brief, details }: &Words) -> String {
+    format!(
+        "<p><b>{}</b></p>\n{}{}",
+        escape(heading),
+        lines(brief),
+        folded("Case by case", details)
+    )
 }
 
 fn lines(lines: &[String]) -> String {
@@ -111,8 +115,10 @@ pub(crate) fn render(
     for reading in &scenario.readings {
         body += &format!("<p class=\"setting\">{}</p>\n", escape(reading));
     }
+    let answers = [target::words(report), answer::fastest(report)];
     body += &format!(
-        "<div class=\"verdict {class}\"><p><b>{}</b></p>\n{}<p>{}</p></div>\n",
+        "<div class=\"verdict {class}\">{}<p><b>{}</b></p>\n{}<p>{}</p></div>\n",
+        String::from_iter(answers.iter().flatten().map(words_html)),
         escape(&reach.sentence),
         lines(&reach.details),
         escape(&verdict::of_promises(report).replace('`', ""))
@@ -122,10 +128,10 @@ pub(crate) fn render(
             format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))
         }));
     }
-    body.extend(Words::of(report).as_ref().map(comparison_html));
+    body.extend(comparison::words(report).as_ref().map(words_html));
     body += &format!("<p>Files: {}</p>\n", links(files));
     body.extend(charts.iter().map(|chart| chart_html(chart, formats)));
-    body += &format!("<h2>Cases</h2>\n{}", table_html(&Table::of(report)));
+    body += &format!("<h2>Cases</h2>\n{}", table_html(&cases::table(report).without_displaced()));
     body += &folded(verdict::UNPROMISED_HEADING, &verdict::unpromised(report));
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
     body += &format!(

@@ -1,8 +1,8 @@
-//! `summary.csv` and `summary.json`. Equal runs give equal bytes.
+//! `summary.csv`, `summary.json` and `spread.csv`. Equal runs give equal bytes.
 
 use super::Report;
 use super::csv::to_csv;
-use crate::metrics::{Figure, Number};
+use crate::metrics::{Figure, Number, Target, TargetVerdict};
 use crate::protocol::Property;
 use crate::scenario::{Coordinates, DataFile, Term};
 use crate::store::{Manifest, Shard};
@@ -35,9 +35,17 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
         text("failures", |case| &case.failures),
         text("timing", |case| &case.timing),
     ];
-    for &(name, figure) in Figure::ALL {
+    for (name, figure) in report.measuring.figures() {
+        if figure == Figure::TargetShare {
+            let verdict =
+                |case: usize| report.summaries[case].verdict().map_or("", TargetVerdict::name);
+            columns.push((
+                "target".into(),
+                Box::new(move |case| SummaryCell::Text(verdict(case).into())),
+            ));
+        }
         let cell = move |case: usize| SummaryCell::Number(report.summaries[case].figure(figure));
-        columns.push((name.into(), Box::new(cell)));
+        columns.push((name, Box::new(cell)));
     }
     let plain =
         |term: &Term| term.as_count().map(Number::Whole).or(term.as_number().map(Number::Real));
@@ -56,6 +64,15 @@ pub(crate) fn summary_csv(report: &Report) -> Vec<u8> {
     let header = columns.iter().map(|(name, _)| SummaryCell::Text(name.clone())).collect();
     let row = |case| Vec::from_iter(columns.iter().map(|(_, cell)| cell(case)));
     to_csv("", [header].into_iter().chain((0..report.summaries.len()).map(row)))
+}
+
+/// The numbers behind `spread.svg`, in pieces.
+pub(crate) fn spread_csv<'a>(report: &Report<'a>) -> impl Iterator<Item = Vec<u8>> + use<'a> {
+    let cases = report.summaries.iter().enumerate().filter_map(|(case, summary)| {
+        let points = summary.finished.as_ref()?.growth.points.iter();
+        Some(to_csv("", points.map(|&(time, share)| (case, time, share))))
+    });
+    ["case,time,informed_share\n".into()].into_iter().chain(cases)
 }
 
 /// A case as an object of JSON, with its fields in the order of the columns.
@@ -92,6 +109,8 @@ pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
         time_unit: &'a str,
         require: Vec<&'a str>,
         max_requests: Option<u64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        target: Option<Target>,
         data_files: &'a [DataFile],
     }
     fn distinct<T: Eq + std::hash::Hash>(values: impl Iterator<Item = T>) -> Vec<T> {
@@ -119,6 +138,7 @@ pub(crate) fn summary_json(report: &Report, manifest: &Manifest) -> String {
             time_unit: &scenario.time_unit,
             require: scenario.require.iter().map(Property::name).collect(),
             max_requests: scenario.max_requests,
+            target: report.measuring.target,
             data_files: &scenario.data,
         },
         cases: (0..cases.len()).map(|case| JsonCase(&columns, case)).collect(),

@@ -1,10 +1,8 @@
-//! Tables, and that of a run's cases, for the terminal, the page and a paper.
+//! Tables for the terminal, the page and a paper.
 
 use super::Report;
-use crate::metrics::{Figures, Metric, Standing, Statistic, Summary};
-use crate::numbers::{counted, percent, rounded};
+use crate::numbers::counted;
 use crate::prose::shorten;
-use crate::protocol::Property;
 use crate::scenario::{Aspect, Description, Sweep};
 
 pub(crate) struct Table {
@@ -21,7 +19,7 @@ pub(crate) struct Column {
     /// Whether it says more of the column to its left, and must stay beside that.
     pub is_attached: bool,
     /// What a reader needs to understand it.
-    pub note: Option<String>,
+    pub notes: Vec<String>,
     pub cells: Vec<String>,
 }
 
@@ -35,6 +33,8 @@ pub(crate) enum Need {
     Wanted(u8),
     /// It is shown if there is room, and a lower number sooner.
     Detail(u8),
+    /// It has made way for the scenario's own figures, and is shown only if all are asked for.
+    Displaced,
 }
 
 impl Column {
@@ -45,7 +45,7 @@ impl Column {
             is_numeric: false,
             need: Need::Essential,
             is_attached: false,
-            note: None,
+            notes: Vec::new(),
             cells,
         }
     }
@@ -54,16 +54,12 @@ impl Column {
         Self { is_numeric: true, ..Self::text(title, cells) }
     }
 
-    fn needed(self, need: Need) -> Self {
+    pub(super) fn needed(self, need: Need) -> Self {
         Self { need, ..self }
     }
 
     pub fn attached(self) -> Self {
         Self { is_attached: true, ..self }
-    }
-
-    fn with_note(self, note: Option<String>) -> Self {
-        Self { note, ..self }
     }
 
     /// A cell for a page or a paper, which have no notes for long labels.
@@ -73,81 +69,18 @@ impl Column {
 }
 
 impl Table {
-    /// The case number, what varies, and the main figures.
-    pub fn of(report: &Report) -> Self {
-        let summaries = &report.summaries;
-        let mut columns = naming(&report.sweep, &Vec::from_iter(0..summaries.len()));
-        let figure = |title, cell: &dyn Fn(&Summary, &Figures) -> Option<String>| {
-            let cell = |summary: &Summary| cell(summary, summary.finished.as_ref()?);
-            Column::numbers(
-                title,
-                summaries.iter().map(|summary| cell(summary).unwrap_or("–".into())),
-            )
-        };
-        let times = [
-            ("spread", Metric::Spread, [Need::Essential, Need::Essential, Need::Wanted(1)]),
-            ("completion", Metric::Completion, [Need::Wanted(2), Need::Detail(3), Need::Detail(2)]),
-        ];
-        let is_thin = summaries.iter().any(|summary| summary.is_thin(Statistic::P99));
-        let needed = Statistic::P99.trials_needed();
-        let mut of_thin =
-            is_thin.then(|| format!("~ Too few trials for a p99, which needs {needed}."));
-        for (title, time, needs) in times {
-            let p99 = |summary: &Summary, figures: &Figures| {
-                let mark = if summary.is_thin(Statistic::P99) { "~" } else { "" };
-                Some(format!("{mark}{}", rounded(figures.time(time).p99, 4)))
-            };
-            let of_time = [
-                figure(title, &|_, figures| Some(rounded(figures.time(time).mean, 4)))
-                    .with_note(Some(meaning(report, time))),
-                figure("±95%", &|_, figures| Some(rounded(figures.time(time).ci95?, 2))).attached(),
-                figure("p99", &p99).attached().with_note(of_thin.take()),
-            ];
-            columns
-                .extend(of_time.into_iter().zip(needs).map(|(column, need)| column.needed(need)));
-        }
-        // These two say nothing new if all is well.
-        let unless = |is_well, number| if is_well { Need::Detail(number) } else { Need::Essential };
-        let of_informed = unless(summaries.iter().all(|summary| summary.missed() == 0), 1);
-        let of_verdict = unless(report.standing() == Standing::Held, 4);
-        columns.extend([
-            figure("informed", &|_, figures| Some(percent(figures.mean(Metric::InformedShare))))
-                .needed(of_informed),
-            figure("requests", &|_, figures| Some(rounded(figures.mean(Metric::Requests), 4)))
-                .needed(Need::Wanted(0)),
-            figure("max bits", &|_, figures| Some(figures.max(Metric::MaxBits).to_string()))
-                .needed(Need::Detail(0)),
-        ]);
-        let verdict = |summary: &Summary| match (summary.broken.count, summary.unfinished.count) {
-            (0, 0) if summary.trials == 0 => "no trials".into(),
-            (0, 0) if summary.missed() > 0 => "missed nodes".into(),
-            (0, 0) => "ok".into(),
-            (0, unfinished) => format!("{unfinished} unfinished"),
-            (broken, _) => format!("{broken} BROKEN"),
-        };
-        columns.push(Column::text("verdict", summaries.iter().map(verdict)).needed(of_verdict));
-        Self { columns, notes: Vec::new() }
+    /// For a page or a paper, which show all that they are given.
+    pub fn without_displaced(mut self) -> Self {
+        self.columns.retain(|column| column.need != Need::Displaced);
+        self
     }
 
     pub fn all_notes(&self) -> impl Iterator<Item = &String> {
-        self.columns.iter().flat_map(|column| &column.note).chain(&self.notes)
+        self.columns.iter().flat_map(|column| &column.notes).chain(&self.notes)
     }
 
     pub fn rows(&self) -> usize {
         self.columns[0].cells.len()
-    }
-}
-
-fn meaning(report: &Report, time: Metric) -> String {
-    let unit = report.unit_of(0..report.summaries.len());
-    let unit = if unit.is_empty() { unit } else { format!(", in {}", shorten(&unit, 40)) };
-    let is_stopped = |summary: &Summary| summary.failed().contains(Property::Terminates);
-    match time {
-        Metric::Spread => format!("Spread is the time until the last node is informed{unit}."),
-        _ if report.summaries.iter().any(is_stopped) => {
-            "Completion is the time until the last call has ended, or gossip is stopped.".into()
-        }
-        _ => "Completion is the time until the last call has ended.".into(),
     }
 }
 

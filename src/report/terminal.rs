@@ -69,7 +69,7 @@ impl Terminal {
         for (label, number) in labels.iter().zip(1..) {
             text += &self.beside(&format!("[{number}] "), label);
         }
-        let notes = shown.iter().flat_map(|column| &column.note).chain(&table.notes);
+        let notes = shown.iter().flat_map(|column| &column.notes).chain(&table.notes);
         text.extend(notes.map(|note| self.paragraph(note)));
         if shown.len() < columns.len() {
             let count = counted((columns.len() - shown.len()) as u64, "more column");
@@ -83,7 +83,7 @@ impl Terminal {
         // If a table needs a second block anyway, its labels can have the first.
         let longest_label = self.width.saturating_sub(8);
         if self.is_verbose {
-            return Fit { longest_label, least_need: Need::Detail(u8::MAX) };
+            return Fit { longest_label, least_need: Need::Displaced };
         }
         let is_had = |need: &Need| columns.iter().any(|column| column.need == *need);
         let needs = (0..=u8::MAX).map(Need::Wanted).filter(is_had);
@@ -124,6 +124,7 @@ impl Terminal {
         let widths: Vec<_> = columns.iter().map(width_of).collect();
         let (mut chosen, mut details): (Vec<_>, Vec<_>) =
             (0..columns.len()).partition(|&index| columns[index].need <= layout.least_need);
+        details.retain(|&index| columns[index].need != Need::Displaced);
         details.sort_by_key(|&index| columns[index].need);
         for detail in details {
             if self.has_room(chosen.iter().chain([&detail]).map(|&index| widths[index])) {

@@ -2,7 +2,8 @@
 
 use crate::engine::Record;
 use crate::memory::Memory;
-use crate::metrics::{Metric, Number, bytes_to_sum_up};
+use crate::metrics::{Frame, Metric, Number, bytes_to_sum_up};
+use crate::model::Measure;
 use crate::parallel;
 use crate::problem::Result;
 use crate::scenario::ResultsFootprint;
@@ -22,19 +23,23 @@ struct Encoded {
 /// Writes all trials in order, as text and as a journal.
 pub(crate) fn write_trials(
     manifest: &Manifest,
+    measures: &[Measure],
     mut next_chunk: impl FnMut() -> Result<Option<Chunk>>,
     csv: &mut Staged,
     journal: &mut Staged,
     threads: usize,
 ) -> Result<()> {
-    let still_needed = bytes_to_sum_up(manifest.shard.share(0, manifest.scenario.trials))
-        + ResultsFootprint::of(&manifest.scenario, 0).bytes();
+    let still_needed = bytes_to_sum_up(
+        manifest.shard.share(0, manifest.scenario.trials),
+        manifest.scenario.measures.len(),
+    ) + ResultsFootprint::of(&manifest.scenario, 0).bytes();
     let threads = Memory::measure().threads_leaving(still_needed, threads);
     let columns = Metric::columns();
     let [before, after] = columns
         .each_ref()
         .map(|metrics| String::from_iter(metrics.iter().flat_map(|metric| [",", metric.name()])));
-    csv.write(format!("case,trial,status{before},failed{after}\n").as_bytes())?;
+    let measured = String::from_iter(measures.iter().map(|measure| format!(",{measure}")));
+    csv.write(format!("case,trial,status{before},failed{after}{measured}\n").as_bytes())?;
     let header = JournalHeader::of(manifest);
     journal.write(&header.bytes)?;
     let block = if manifest.shard == Shard::WHOLE { BLOCK } else { SHARD_BLOCK };
@@ -51,8 +56,9 @@ pub(crate) fn write_trials(
             Encoded {
                 rows: trial_rows(
                     &columns,
+                    measures,
                     case,
-                    manifest.scenario.cases[case].nodes,
+                    manifest.scenario.frame(case),
                     trials.zip(blocks[index]),
                 ),
                 block: header.format.encode_block(case, first, blocks[index]),
@@ -71,8 +77,9 @@ pub(crate) fn write_trials(
 /// No cell here can hold a comma or a quote, so none needs quoting.
 fn trial_rows<'a>(
     [before, after]: &[Vec<Metric>; 2],
+    measures: &[Measure],
     case: usize,
-    nodes: u32,
+    frame: Frame,
     trials: impl Iterator<Item = (u64, &'a Record)>,
 ) -> Vec<u8> {
     const WRITTEN: &str = "memory takes every write";
@@ -83,7 +90,7 @@ fn trial_rows<'a>(
     let cells = |rows: &mut Vec<u8>, metrics: &[Metric], record| {
         for metric in metrics {
             rows.push(b',');
-            match metric.of(record, nodes) {
+            match metric.of(record, frame.nodes) {
                 Some(Number::Whole(count)) => whole(rows, count),
                 Some(Number::Real(number)) => write!(rows, "{number}").expect(WRITTEN),
                 None => {}
@@ -100,6 +107,12 @@ fn trial_rows<'a>(
         cells(&mut rows, before, record);
         write!(rows, ",{}", record.failed.only_if(record.times.is_some())).expect(WRITTEN);
         cells(&mut rows, after, record);
+        for &measure in measures {
+            rows.push(b',');
+            if let Some(value) = frame.value(measure, record) {
+                write!(rows, "{value}").expect(WRITTEN);
+            }
+        }
         rows.push(b'\n');
     }
     rows

@@ -93,7 +93,7 @@ fn misses(report: &Report) -> Vec<String> {
 
 pub(crate) fn of_promises(report: &Report) -> String {
     let trials = counted(total(report, |summary| summary.trials), "trial");
-    match report.standing() {
+    match Summary::standing_of_promises(report.summaries) {
         Standing::Held if total(report, Summary::missed) > 0 => {
             "No promise broke: where nodes were missed, the protocol does not promise to reach \
              them. `require: [AllInformed]` makes that an error."

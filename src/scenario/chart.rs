@@ -76,6 +76,7 @@ impl Chart {
         value: &Value,
         sweep: &Sweep,
         paths: &IndexSet<String>,
+        figures: &[(String, Figure)],
         earlier: &[Self],
     ) -> Result<Self> {
         let form = value.form_or_bare("a chart", EXAMPLE)?;
@@ -94,7 +95,7 @@ impl Chart {
         let arrangement =
             Arrangement::chosen(sweep.clone(), &x, series.as_deref(), panels.as_deref());
 
-        let y = read_figure(form.required("y")?)?;
+        let y = read_figure(form.required("y")?, figures)?;
         let inches = |field: &str, allowed| {
             let read = |value: &Value| value.number(&format!("`{field}`, in inches,"), allowed);
             form.field(field).map(read).transpose()
@@ -166,14 +167,20 @@ fn read_path(value: &Value, paths: &IndexSet<String>, used: &mut Vec<String>) ->
     Ok(path.clone())
 }
 
-fn read_figure(value: &Value) -> Result<Figure> {
+fn read_figure(value: &Value, figures: &[(String, Figure)]) -> Result<Figure> {
     let typed = value.string("`y`")?;
-    let names = Vec::from_iter(Figure::ALL.iter().map(|&(name, _)| name));
-    let found = Figure::ALL.iter().find(|(name, _)| fold(name) == fold(&typed));
+    let names = Vec::from_iter(figures.iter().map(|(name, _)| name.as_str()));
+    // The names of two counters may differ in case alone.
+    let exact = figures.iter().find(|(name, _)| *name == typed);
+    let found = exact.or_else(|| figures.iter().find(|(name, _)| fold(name) == fold(&typed)));
+    let mean = format!("{typed}_mean");
+    let meant = if names.contains(&mean.as_str()) { mean } else { typed.replace("_time", "_mean") };
+    let remedy = suggest(&meant, &names);
+    let remedy = format!("`measure`, `percentiles` and `target` add figures; else {remedy}");
     found.map(|&(_, figure)| figure).ok_or_else(|| {
         value
             .problem(format!("`{}` is no figure of summary.csv", shorten(&typed, 60)))
-            .remedy(suggest(&typed.replace("_time", "_mean"), &names))
+            .remedy(remedy)
     })
 }
 

@@ -4,6 +4,8 @@ use super::data_files::DataFile;
 use super::term::Term;
 use super::text::Text;
 use super::theory::Theory;
+use crate::metrics::Frame;
+use crate::model::Measure;
 use crate::numbers::plural;
 use crate::prose::shorten;
 use crate::protocol::{Look, Properties};
@@ -23,6 +25,8 @@ pub(crate) struct Description {
     pub data: Vec<DataFile>,
     /// What was read from the data files, a line for each.
     pub readings: Vec<String>,
+    /// Those that its trials have values for.
+    pub measures: Vec<Measure>,
     pub cases: Vec<Coordinates>,
 }
 
@@ -34,6 +38,11 @@ impl Description {
     /// The options that choose these trials, whatever the file says.
     pub fn as_options(&self) -> String {
         format!("--seed {} --trials {}", self.seed, self.trials)
+    }
+
+    pub fn frame(&self, case: usize) -> Frame<'_> {
+        let Coordinates { nodes, ref failures, .. } = self.cases[case];
+        Frame { nodes, has_midrun_crashes: failures.name() == "Midrun", measures: &self.measures }
     }
 
     /// A case as messages name it.
@@ -68,6 +77,11 @@ pub(crate) struct Revision {
 }
 
 impl Coordinates {
+    /// All but its protocol. Cases that share this can be compared.
+    pub fn setting(&self) -> (u32, &Term, &Term, u64) {
+        (self.nodes, &self.failures, &self.timing, self.rumor_bits)
+    }
+
     pub fn in_rounds(&self) -> bool {
         self.timing.name() == "Rounds"
     }

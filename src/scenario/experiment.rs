@@ -74,7 +74,7 @@ impl Case {
     /// The same case with these nodes crashed, and no others.
     pub fn with_crashed(&self, crashed: &[NodeId]) -> Self {
         let failures = Failures::initial(Victims::Nodes(crashed.into()));
-        let model = Model { failures, ..self.model.clone() };
+        let model = Model { failures, measures: Default::default(), ..self.model.clone() };
         Self { model, exact: Err("its crashes were chosen by a search"), ..self.clone() }
     }
 
@@ -143,6 +143,7 @@ impl Experiment {
             rumor_bits,
             max_requests: description.max_requests.unwrap_or(default_requests),
             seed: description.seed,
+            measures: description.measures.as_slice().into(),
         };
         let family = protocol.value.clone();
         let exact = Exact::of(&family, &model);

@@ -1,6 +1,6 @@
 //! The names of a scenario's fields. They stand together so that a misplaced one can be explained.
 
-pub(super) const OF_SCENARIO: [&str; 13] = [
+pub(super) const OF_SCENARIO: [&str; 16] = [
     "title",
     "protocol",
     "nodes",
@@ -12,6 +12,9 @@ pub(super) const OF_SCENARIO: [&str; 13] = [
     "time_unit",
     "require",
     "max_requests",
+    "measure",
+    "percentiles",
+    "target",
     "baseline",
     "charts",
 ];
@@ -34,7 +37,7 @@ const ANY: &str = "*";
 
 /// The numbers that an axis calls something other than their place: by their field, the form around
 /// them, and their name in that. Stored results have only these names. The first row that fits counts.
-const QUANTITIES: [([&str; 3], &str); 11] = [
+const QUANTITIES: [([&str; 3], &str); 12] = [
     (["nodes", ANY, ANY], "number of nodes"),
     (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
     (["failures", "Asleep", ANY], "probability of sleeping through a request"),
@@ -44,6 +47,7 @@ const QUANTITIES: [([&str; 3], &str); 11] = [
     (["failures", ANY, "fraction"], "share of nodes crashed, {form}"),
     (["failures", ANY, ""], "share of nodes crashed, {form}"),
     ([ANY, "Timeout", ANY], "timeout"),
+    ([ANY, "Regular", ANY], "degree of the overlay"),
     (["bandwidth", ANY, ANY], "bandwidth (bits per unit of time)"),
     (["loss", ANY, ANY], "probability of losing a message"),
 ];

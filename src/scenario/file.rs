@@ -14,7 +14,7 @@ use super::term::Term;
 use super::text::Text;
 use super::timing::{self, Timed};
 use super::values::{Spelled, parse_count};
-use super::{doubts, failures, fields, footprint, scanner, sweeps};
+use super::{doubts, failures, fields, footprint, measuring, scanner, sweeps};
 use crate::model::{Failures, MAX_NODES, Timing, Victims};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
@@ -156,6 +156,7 @@ impl Scenario {
             },
             data,
             readings: readings.into_iter().collect(),
+            measures: measuring::read(&form)?.needed(),
             cases: Vec::new(),
         };
         warnings.extend(doubts::of_numbers(&form, description.seed));

@@ -51,13 +51,16 @@ impl<'a> ResultsFootprint<'a> {
         let spelled: u64 = terms().map(parts).sum();
         let held: u64 = HashSet::<&Term>::from_iter(terms()).into_iter().map(parts).sum();
         // Curves and distributions have a point for each trial, up to a limit.
-        let summary = 2000 + 250 * scenario.trials.min(80);
+        let summary = 6000 + 250 * scenario.trials.min(80) + 600 * scenario.measures.len() as u64;
         // A chart shows no more cases than this.
         let chart = 100_000 + 2000 * cases.min(450);
         Self {
             scenario,
             kept: cases * summary + 40 * spelled + BYTES_PER_TERM * held,
-            reports: cases * 5000 + 60 * spelled + 60 * held + charts as u64 * chart,
+            reports: cases * (5000 + 2000 * scenario.measures.len() as u64)
+                + 60 * spelled
+                + 60 * held
+                + charts as u64 * chart,
         }
     }
 

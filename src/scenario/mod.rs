@@ -22,6 +22,7 @@ mod footprint;
 mod form;
 mod limits;
 mod links;
+mod measuring;
 mod overlays;
 mod parameters;
 mod paths;

@@ -1,12 +1,15 @@
-//! The fields that say how results are shown: `baseline` and `charts`. They change no trial.
+//! The fields that say how results are shown and judged: `baseline`, `charts` and what is
+//! measured. They change no trial.
 
 use super::chart::Chart;
 use super::description::{Coordinates, Description};
 use super::dimensions::Sweep;
 use super::file::with_fields;
+use super::measuring;
 use super::syntax::Value;
 use super::term::Term;
 use super::text::Text;
+use crate::metrics::Measuring;
 use crate::problem::{Result, fold, suggest};
 use indexmap::IndexSet;
 use std::collections::HashMap;
@@ -18,16 +21,19 @@ pub(crate) struct Presentation {
     /// One of the protocols. By default it is the first.
     baseline: Option<Term>,
     pub charts: Vec<Chart>,
+    pub measuring: Measuring,
 }
 
 impl Presentation {
     pub(super) fn read(file: &Text, cases: &[Coordinates]) -> Result<Self> {
         with_fields(file, |form| {
             let baseline = form.field("baseline").map(|given| find_protocol(given, cases));
-            let charts = form.field("charts").map(|given| read_charts(given, cases));
+            let measuring = measuring::read(form)?;
+            let charts = form.field("charts").map(|given| read_charts(given, cases, &measuring));
             Ok(Self {
                 baseline: baseline.transpose()?,
                 charts: charts.transpose()?.unwrap_or_default(),
+                measuring,
             })
         })
     }
@@ -40,28 +46,26 @@ impl Presentation {
     /// For each case, the one that differs from it only in having the baseline protocol.
     pub fn baseline_cases(&self, cases: &[Coordinates]) -> Vec<Option<usize>> {
         let baseline = self.baseline.as_ref().unwrap_or(&cases[0].protocol);
-        let setting = |case: &Coordinates| {
-            (case.nodes, case.failures.clone(), case.timing.clone(), case.rumor_bits)
-        };
         let own = cases.iter().enumerate().rev().filter(|(_, case)| case.protocol == *baseline);
-        let by_setting: HashMap<_, _> = own.map(|(number, case)| (setting(case), number)).collect();
+        let by_setting: HashMap<_, _> =
+            own.map(|(number, case)| (case.setting(), number)).collect();
         let partner = |case: &Coordinates| {
-            by_setting.get(&setting(case)).copied().filter(|_| case.protocol != *baseline)
+            by_setting.get(&case.setting()).copied().filter(|_| case.protocol != *baseline)
         };
         cases.iter().map(partner).collect()
     }
 }
 
-fn read_charts(given: &Value, cases: &[Coordinates]) -> Result<Vec<Chart>> {
+fn read_charts(given: &Value, cases: &[Coordinates], measuring: &Measuring) -> Result<Vec<Chart>> {
     if given.items().len() > MAX_CHARTS {
         let problem = given.problem(format!("there are more than {MAX_CHARTS} charts"));
         return Err(problem.remedy("keep fewer; `sim plot` draws others from the same trials"));
     }
     let sweep = Sweep::of(cases);
     let paths = sweep.paths();
-    let mut charts = Vec::new();
+    let (mut charts, figures) = (Vec::new(), measuring.figures());
     for value in given.items() {
-        charts.push(Chart::read(value, &sweep, &paths, &charts)?);
+        charts.push(Chart::read(value, &sweep, &paths, &figures, &charts)?);
     }
     Ok(charts)
 }

@@ -18,6 +18,8 @@ Scenario(
     )],
     trials: 20, seed: 18446744073709551615, rumor_bits: 8, time_unit: "ms",
     require: [AllInformed], max_requests: 5000,
+    measure: [InformedBy([1, 4]), TimeTo(0.5), Counter("x")], percentiles: [99.9],
+    target: Within(time: 200, share: 0.9),
 )
 "#;
 

@@ -4,7 +4,7 @@ use super::journal::{Chunk, Journal, TrialReader};
 use super::manifest::Manifest;
 use super::shard::Shard;
 use crate::engine::Record;
-use crate::metrics::{Comparison, Summary, Tally};
+use crate::metrics::{Comparison, Measuring, Summary, Tally};
 use crate::problem::Result;
 use crate::scenario::Presentation;
 
@@ -12,21 +12,22 @@ use crate::scenario::Presentation;
 const CHUNK: usize = 1 << 16;
 
 /// The case that is being read.
-struct OpenCase {
+struct OpenCase<'a> {
     position: u64,
-    tally: Tally,
+    tally: Tally<'a>,
     comparison: Option<Comparison>,
 }
 
 pub(crate) struct Collector<'a> {
     manifest: &'a Manifest,
+    measuring: &'a Measuring,
     trials: Cursor<'a>,
     /// For each case, the one to compare it with.
     baseline_cases: Vec<Option<usize>>,
     /// The baseline's trials are read again for each protocol, so that none has to be kept.
     baseline: Cursor<'a>,
     start_of_baseline: Cursor<'a>,
-    open: Option<OpenCase>,
+    open: Option<OpenCase<'a>>,
     /// Of the cases that have been read to their end.
     pub summaries: Vec<Summary>,
 }
@@ -58,10 +59,12 @@ impl Cursor<'_> {
 
 impl<'a> Collector<'a> {
     /// `sources` are all the shards of `manifest`'s share, complete and in order.
-    pub fn new(manifest: &'a Manifest, sources: &'a [Journal]) -> Self {
-        let start = Cursor { readers: sources.iter().map(Journal::reader).collect(), next_case: 0 };
+    pub fn new(manifest: &'a Manifest, measuring: &'a Measuring, sources: &'a [Journal]) -> Self {
+        let readers = sources.iter().map(|source| source.reader(&manifest.scenario.measures));
+        let start = Cursor { readers: readers.collect(), next_case: 0 };
         Self {
             manifest,
+            measuring,
             trials: start.clone(),
             baseline_cases: vec![None; manifest.scenario.cases.len()],
             baseline: start.clone(),
@@ -108,7 +111,7 @@ impl<'a> Collector<'a> {
             open.tally.add(trial, &record);
             if let Some(comparison) = &mut open.comparison {
                 let baseline = self.baseline.read(comparison.baseline_case, trial)?;
-                comparison.add(&record, &baseline, scenario.cases[case].nodes);
+                comparison.add(&record, &baseline, scenario.frame(case));
             }
             records.push(record);
         }
@@ -120,7 +123,7 @@ impl<'a> Collector<'a> {
         Ok(Some(Chunk { case, first, records }))
     }
 
-    fn open_case(&mut self, case: usize, trials: u64) -> Result<OpenCase> {
+    fn open_case(&mut self, case: usize, trials: u64) -> Result<OpenCase<'a>> {
         if let Some(baseline_case) = self.baseline_cases[case] {
             if baseline_case < self.baseline.next_case {
                 self.baseline = self.start_of_baseline.clone();
@@ -129,8 +132,8 @@ impl<'a> Collector<'a> {
         }
         Ok(OpenCase {
             position: 0,
-            tally: Tally::new(self.manifest.scenario.cases[case].nodes, trials),
-            comparison: self.baseline_cases[case].map(Comparison::with),
+            tally: Tally::new(self.measuring, self.manifest.scenario.frame(case), trials),
+            comparison: self.baseline_cases[case].map(|it| Comparison::with(it, self.measuring)),
         })
     }
 }

@@ -21,7 +21,7 @@ const PARTIAL: &str = ".partial";
 /// The subfolder for results that may have been edited.
 const KEPT: &str = "kept";
 /// A warning names so many files, and counts the others.
-const MAX_NAMED: usize = 3;
+const MAX_NAMED: usize = 4;
 
 pub(crate) struct Folder {
     pub path: PathBuf,

@@ -31,7 +31,7 @@ impl Stored {
         self.path = path;
     }
 
-    /// Whether the results of `run` hold every trial that it does.
+    /// Whether the results of `run` hold every trial and every measure that it does.
     pub fn is_part_of(&self, run: &Manifest) -> bool {
         let Ok((stored, journal)) = &self.contents else { return false };
         let has_case = |case: usize| {
@@ -41,6 +41,7 @@ impl Stored {
             })
         };
         stored.scenario_differences(run).is_empty()
+            && run.lacks(stored).is_empty()
             && [stored.shard, Shard::WHOLE].contains(&run.shard)
             && (0..run.scenario.cases.len()).all(has_case)
     }

@@ -66,7 +66,7 @@ fn has_name_of(job: Job, path: &Path, page: &str) -> bool {
         }
         (Job::Run, None) => {
             matches!(&*name, "index.html" | "trials.csv" | "summary.csv" | "summary.json")
-                || matches!(&*name, "comparison.csv" | "table.tex" | "table.md")
+                || matches!(&*name, "comparison.csv" | "spread.csv" | "table.tex" | "table.md")
         }
         (Job::Check, Some(stem)) => {
             let parts = stem.strip_prefix(OF_CHECKS).and_then(|rest| rest.split_once('-'));
@@ -86,7 +86,7 @@ fn has_name_of(job: Job, path: &Path, page: &str) -> bool {
             name == "worst.csv" || case.is_some_and(is_named)
         }
         (Job::Replay, Some(stem)) => OF_REPLAYS.contains(&stem),
-        (Job::Replay, None) => name == "calls.csv" || name == "replay.html",
+        (Job::Replay, None) => matches!(&*name, "calls.csv" | "nodes.csv" | "replay.html"),
     }
 }
 

@@ -1,6 +1,7 @@
 //! What stored trials were made from.
 
 use super::shard::Shard;
+use crate::model::Measure;
 use crate::prose::shorten;
 use crate::random::SAMPLING_VERSION;
 use crate::scenario::{Coordinates, Description};
@@ -62,6 +63,12 @@ impl Manifest {
         })
     }
 
+    /// Those of the other's measures that its trials do not have.
+    pub fn lacks(&self, other: &Self) -> Vec<Measure> {
+        let others = other.scenario.measures.iter().copied();
+        others.filter(|measure| !self.scenario.measures.contains(measure)).collect()
+    }
+
     /// Both must have this case.
     pub fn has_same_revision(&self, other: &Self, case: usize) -> bool {
         self.scenario.cases[case].revision == other.scenario.cases[case].revision
@@ -115,6 +122,7 @@ impl Manifest {
             time_unit: _,
             trials: _,
             readings: _,
+            measures: _,
         } = scenario;
         [
             ("sampling version", sampling_version.to_string()),

@@ -14,11 +14,13 @@ pub(crate) const SIGNED: &str = "written by rumorsim";
 pub(crate) const SIGNATURE: &str = "<!-- written by rumorsim -->";
 
 /// How the tables start. Later releases may add columns, so these never change.
-const STARTS: [(&str, &str); 8] = [
+const STARTS: [(&str, &str); 10] = [
     ("trials.csv", "case,trial,status,crashed,informed,requests,completion_time,spread_time,"),
     ("summary.csv", "case,protocol,nodes,failures,timing,trials,unfinished,broken,"),
     ("summary.json", r#"{"format_version":1,"program_version":"#),
     ("comparison.csv", "case,baseline_case,metric,pairs,difference,ci95"),
+    ("spread.csv", "case,time,informed_share"),
+    ("nodes.csv", "node,informed_at,informer,hops,crashed_at"),
     ("check.csv", "case,property,promised,verdict,states"),
     ("law.csv", "case,time,tail"),
     ("worst.csv", "case,goal,given,found,ci95"),

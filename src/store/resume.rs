@@ -11,6 +11,7 @@ use super::journal::{Chunk, Journal, JournalHeader};
 use super::manifest::Manifest;
 use super::misfits::{Intent, refuse_misfits};
 use crate::problem::{Problem, Result};
+use crate::prose::{listed, shorten};
 use std::cmp::Reverse;
 use std::fs::{self, File};
 use std::io;
@@ -36,13 +37,25 @@ pub(crate) fn begin(
         let mut sources: Vec<_> =
             others.iter().chain(&finished).filter_map(|stored| stored.fitting(run)).collect();
         sources.sort_by_key(|(_, source)| Reverse(source.stored_trials()));
+        let mut lacking = Vec::new();
         for (stored, source) in sources {
+            if !stored.lacks(run).is_empty() {
+                lacking = stored.lacks(run);
+                continue;
+            }
             if let Some(damage) = source.damage().or_else(|| source.cut()) {
                 warn(Problem::new(format!("{damage}; the trials that were there are run again")));
             }
             adopt(&mut journal, run, stored, source)?;
         }
         journal.syncer()()?;
+        if !lacking.is_empty() && !journal.is_complete() {
+            let (folder, lacking) = (folder.path.display(), shorten(&listed(lacking), 200));
+            let problem = Problem::new(format!(
+                "trials in {folder} were stored without {lacking}, and are run again"
+            ));
+            warn(problem.remedy("they stay until this run ends; to go on with them, undo the change to `measure` or `target`"));
+        }
         match finished {
             Some(Stored { contents: Err(problem), .. }) => warn(problem),
             Some(finished) if !intent.discard => keep_unless_resumed(finished, run, &mut others)?,
@@ -50,8 +63,10 @@ pub(crate) fn begin(
         }
     }
 
-    let is_adopted =
-        |stored: &Stored| intent.resume && stored.fitting(run).is_some() && stored.is_part_of(run);
+    let is_adopted = |stored: &Stored| {
+        let is_usable = stored.fitting(run).is_some_and(|(it, _)| it.lacks(run).is_empty());
+        intent.resume && is_usable && stored.is_part_of(run)
+    };
     let is_needless = |stored: &Stored| intent.discard || stored.is_empty() || is_adopted(stored);
     Ok((journal, Interrupted(others).remove_if(is_needless)?))
 }
@@ -82,7 +97,7 @@ fn open_unfinished(
 
 /// Appends those trials of `source` that `journal` lacks.
 fn adopt(journal: &mut Journal, run: &Manifest, stored: &Manifest, source: &Journal) -> Result<()> {
-    let mut reader = source.reader();
+    let mut reader = source.reader(&run.scenario.measures);
     let mut gaps = (usize::MAX, Vec::new());
     while let Some(Chunk { case, first, records }) = reader.next_chunk()? {
         if gaps.0 != case {
@@ -102,7 +117,7 @@ fn adopt(journal: &mut Journal, run: &Manifest, stored: &Manifest, source: &Jour
 }
 
 /// Whoever resumes means to keep the scenario's trials, also if the new results will hold fewer of
-/// them, or those of another revision.
+/// them, those of another revision, or fewer measures.
 fn keep_unless_resumed(finished: Stored, run: &Manifest, others: &mut Vec<Stored>) -> Result<()> {
     let Ok((stored, _)) = &finished.contents else { return Ok(()) };
     let is_kept = |other: &Stored| same_file::is_same_file(&other.path, &finished.path).ok();

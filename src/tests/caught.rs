@@ -1,6 +1,6 @@
 //! Running a GP protocol's handlers without an engine.
 
-use crate::protocol::sealed::Shortcuts;
+use crate::protocol::sealed::{Amount, Shortcuts};
 use crate::protocol::{Context, NodeId, Protocol};
 use crate::random::Dice;
 
@@ -43,6 +43,7 @@ impl<P: Protocol> Context<P> for Caught<P> {
     fn dice(&mut self) -> Dice { unreachable!() }
     fn send(&mut self, _: NodeId, message: P::Message) { self.messages.push(message) }
     fn set_timer(&mut self, _: u64) { unreachable!() }
+    fn count(&mut self, _: &str, _: impl Amount) {}
     fn watch(&mut self, _: NodeId) {}
     fn unwatch(&mut self, _: NodeId) {}
 }

@@ -21,7 +21,7 @@ const DELAYS: [&str; 13] = [
     "Gamma(shape: 0.5, scale: 1)",
     "Mixture([(9, 1), (1, Exponential(mean: 50))])",
 ];
-const INITIAL: [&str; 7] = [
+pub(super) const INITIAL: [&str; 7] = [
     "Groups(size: 7, fraction: 0.3)",
     "None",
     "Random(0.2)",
@@ -30,7 +30,7 @@ const INITIAL: [&str; 7] = [
     "First(0.25)",
     "Targeted(0.25)",
 ];
-const LATER: [&str; 4] = [
+pub(super) const LATER: [&str; 4] = [
     "Late(fraction: 0.3, until: Uniform(min: 0, max: 10))",
     "Asleep(0.3)",
     "Midrun(fraction: 0.3, at: Uniform(min: 0, max: 10))",
@@ -38,7 +38,7 @@ const LATER: [&str; 4] = [
 ];
 
 /// `extra` are choices of further fields.
-fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
+pub(super) fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = String> {
     let speeds = select(&["1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 1, sigma: 2)"]);
     let racks = (select(&DELAYS), select(&DELAYS)).prop_map(|(within, between)| {
         format!("Racks(size: 5, within: {within}, between: {between})")
@@ -62,7 +62,7 @@ const RELIABLE: &[&str] = &[
     "contention: LogP(overhead: 0.3, gap: 2), bandwidth: 10",
     "contention: LogP(overhead: 1, gap: 0.5), detector: After(0.2)",
 ];
-const ANY: &[&str] = &[
+pub(super) const ANY: &[&str] = &[
     "",
     "",
     "detector: After(5)",
@@ -90,7 +90,7 @@ fn all_protocols() -> Vec<&'static str> {
 }
 
 /// The built-in protocols, and some that follow a random table.
-fn protocols() -> impl Strategy<Value = String> {
+pub(super) fn protocols() -> impl Strategy<Value = String> {
     let tabled = (select(&generated::TABLED), any::<u64>(), 1..12u32)
         .prop_map(|(family, table, turns)| format!("{family}(table: {table}, turns: {turns})"));
     let built_in = select([&all_protocols()[..], &VARIANTS].concat()).prop_map(String::from);
@@ -129,7 +129,7 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
     let (traced, _) = case.install().trace(0, Detail::Steps, &Progress::new()).unwrap();
     assert_eq!(
         traced,
-        Record { curve: Vec::new(), ..specified[0].clone() },
+        Record { curve: Default::default(), ..specified[0].clone() },
         "{protocol}, {fields}"
     );
 }
@@ -253,7 +253,7 @@ proptest! {
         let (replayed, trace) = trace(&fields);
         prop_assert!(record.broken.is_empty(), "{fields}: {record:?}");
         prop_assert!(record.requests <= max_requests, "{fields}: {record:?}");
-        prop_assert_eq!(&Record { curve: Vec::new(), ..record }, &replayed, "{}", fields);
+        prop_assert_eq!(&Record { curve: Default::default(), ..record }, &replayed, "{}", fields);
         prop_assert_eq!(trace.calls.len() as u64, replayed.requests);
         // Past the limit, the log of an endless protocol is cut shorter than its count of bits.
         if replayed.times.is_some() || !protocol.contains("Endless") {
@@ -341,24 +341,29 @@ fn a_long_trial_can_be_interrupted_on_every_engine() {
 fn the_spread_curve_of_gp_doubles_in_each_round() {
     for method in [Method::Reference, Method::Queue, Method::Walk(2)] {
         let record = run_on(method, &case("protocol: Gp, nodes: 100, timing: Rounds"), 1).remove(0);
-        let curve: Vec<_> = record.curve.iter().map(|point| (point.time, point.informed)).collect();
+        let curve: Vec<_> =
+            record.curve.milestones.iter().map(|point| (point.time, point.informed)).collect();
         let informed = [1, 2, 4, 8, 16, 32, 64, 100];
         assert_eq!(curve, Vec::from_iter((0..8).map(f64::from).zip(informed)));
     }
 }
 
 #[test]
-fn the_spread_curve_counts_live_nodes_by_times_that_are_rounded_up_by_less_than_a_percent() {
+fn the_spread_curve_counts_live_nodes_exactly_at_times_that_are_a_few_percent_apart() {
     let fields = "protocol: GpRepair, nodes: 3000, timing: Async(jitter: Exponential(mean: 1)), \
                   failures: Midrun(fraction: 0.2, at: Uniform(min: 0, max: 40))";
     let (_, trace) = trace(fields);
     let news = trace.calls.iter().filter_map(|call| call.informed);
     let of_live: Vec<_> = news.filter(|(id, _)| trace.crash_time(*id).is_infinite()).collect();
     let informed_by = |time: f64| 1 + of_live.iter().filter(|news| news.1 <= time).count() as u32;
-    let curve = trial(fields).curve;
+    let curve = trial(fields).curve.milestones;
     assert!(curve.len() > 50 && curve.last().unwrap().informed == 2400);
     for pair in curve.windows(2) {
         assert_eq!(pair[1].informed, informed_by(pair[1].time));
-        assert!(informed_by(pair[1].time / 1.01) < pair[1].informed, "{pair:?}");
+        assert!(
+            informed_by(pair[1].time / 1.035) == pair[0].informed
+                || pair[1].time < 1.035 * pair[0].time,
+            "{pair:?}"
+        );
     }
 }

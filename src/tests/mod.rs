@@ -14,6 +14,7 @@ mod flawed;
 mod generated;
 mod gossip;
 mod laws;
+mod measures;
 mod opening;
 mod paper;
 mod rivals;

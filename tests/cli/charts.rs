@@ -111,7 +111,8 @@ fn awkward_results_give_sensible_charts() {
 fn a_protocol_cannot_look_fast_by_failing() {
     for sweep in ["nodes: 32", "nodes: [16, 32]"] {
         for text in charts(&format!("(protocol: Xor, {sweep}, failures: Random(0.3))")) {
-            assert!(text.contains("left live nodes uninformed"), "{text}");
+            let marks = ["left live nodes uninformed", "missed live nodes"];
+            assert!(marks.iter().any(|mark| text.contains(mark)), "{text}");
         }
         for text in charts(&format!("(protocol: Wakeup, {sweep}, failures: Random(0.03))")) {
             assert!(text.contains("unfinished"), "{text}");

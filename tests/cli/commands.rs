@@ -32,8 +32,8 @@ fn a_run_writes_the_documented_files() {
     );
     assert_eq!(
         Vec::from_iter(desk.files("output/a").into_keys()).join(" "),
-        "completion.svg cost.svg distribution.svg index.html spread.svg summary.csv summary.json \
-         table.md table.tex trials.csv trials.journal"
+        "completion.svg cost.svg distribution.svg index.html spread.csv spread.svg summary.csv \
+         summary.json table.md table.tex trials.csv trials.journal"
     );
 }
 
@@ -200,7 +200,7 @@ fn a_closed_pipe_loses_no_result() {
             ""
         );
     }
-    assert_eq!(desk.files("output/a").len(), 16);
+    assert_eq!(desk.files("output/a").len(), 18);
 }
 
 #[test]

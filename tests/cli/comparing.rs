@@ -72,19 +72,18 @@ fn each_case_is_compared_with_its_baseline_trial_by_trial() {
 }
 
 #[test]
-fn whoever_is_faster_by_missing_nodes_is_said_to_have_missed_them() {
+fn whoever_would_be_faster_by_missing_nodes_is_not_ranked() {
     for sizes in ["200", "200..=220"] {
         for (protocols, words) in
-            [("[Gp, Xor]", "but missed live nodes"), ("[Xor, Gp]", "Xor missed live nodes")]
+            [("[Gp, Xor]", "it missed live nodes"), ("[Xor, Gp]", "Xor missed live nodes")]
         {
             let desk = Desk::with(&format!(
                 "(protocol: {protocols}, nodes: {sizes}, failures: Random(0.4), trials: 20)"
             ));
             let out = desk.sim("a.ron").exits(0).out;
-            let claims: Vec<_> = out
-                .lines()
-                .filter(|line| line.contains(" is faster") || line.contains(" is slower"))
-                .collect();
+            let claims: Vec<_> =
+                out.lines().filter(|line| line.contains(" is not ranked")).collect();
+            assert!(!out.contains(" is faster") && !out.contains(" is slower"), "{out}");
             assert!(claims.len() == 1 && claims[0].contains(words), "{out}");
             assert!(desk.read("output/a/index.html").contains(claims[0].trim()));
         }

@@ -72,12 +72,13 @@ fn only_verbose_shows_the_engine_every_column_and_what_was_never_promised() {
 }
 
 #[test]
-fn the_first_sentence_says_whether_everyone_was_informed() {
+fn after_the_fastest_protocol_the_first_sentence_says_whether_everyone_was_informed() {
     let first_sentence = |fields: &str| {
         let desk = Desk::with(&format!("(nodes: 8, trials: 2, {fields})"));
-        let sentence = desk.sim("a.ron").out.split("\n\n").nth(1).unwrap().to_owned();
+        let out = desk.sim("a.ron").out;
+        let sentence = out.split("\n\n").nth(if fields.contains("[Gp,") { 2 } else { 1 }).unwrap();
         assert!(desk.read("output/a/index.html").contains(sentence.lines().next().unwrap()));
-        unwrapped(&sentence)
+        unwrapped(sentence)
     };
     assert_eq!(
         first_sentence("protocol: Push"),

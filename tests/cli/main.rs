@@ -5,6 +5,7 @@ mod checking;
 mod commands;
 mod comparing;
 mod data;
+mod deadlines;
 mod figures;
 mod first_hour;
 mod keeping;

@@ -24,8 +24,9 @@ fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
 fn every_shipped_scenario_is_built_in_and_runs_draws_and_fits_80_columns() {
     let desk = Desk::with("");
     for path in paths_in(&project().join("scenarios"), "ron") {
+        let text = fs::read_to_string(&path).unwrap();
         let code =
-            if fs::read_to_string(&path).unwrap().contains("the exit code is 3") { 3 } else { 0 };
+            (1..=3).find(|code| text.contains(&format!("the exit code is {code}"))).unwrap_or(0);
         let name = path.file_stem().unwrap().to_str().unwrap();
         desk.sim(&format!("new mine/{name} --from {name}")).exits(0);
         assert_eq!(desk.bytes(&format!("mine/{name}.ron")), fs::read(&path).unwrap());

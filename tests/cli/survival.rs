@@ -115,8 +115,8 @@ fn a_rerun_removes_its_own_stale_files_and_no_others() {
     desk.sim("a.ron --out out --no-charts --seed 1").exits(0);
     assert_eq!(
         Vec::from_iter(desk.files("out").into_keys()).join(" "),
-        "comparison.csv cost.svg notes.txt summary.csv summary.json table.md table.tex \
-         trials.csv trials.journal"
+        "comparison.csv cost.svg notes.txt spread.csv summary.csv summary.json table.md \
+         table.tex trials.csv trials.journal"
     );
 }
 

@@ -4,6 +4,7 @@
 mod as_the_command;
 mod bugs;
 mod control;
+mod counters;
 #[cfg(feature = "cli")]
 mod first_release;
 mod made_at_run_time;

@@ -57,6 +57,7 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
     Feature::Bandwidth,
     Feature::Contention,
     Feature::Rounds,
+    Feature::Traffic,
 ]);
 
 /// Follows one order, and lets it stand for all if it has no race. Returns `None` if it may have

@@ -2,9 +2,9 @@
 //! nothing but make one call. For those it does what [`Node::step`](crate::node::Node::step) does.
 
 use crate::engine::setup::Setup;
-use crate::model::{Feature, Features, Header};
+use crate::model::{Feature, Features, Header, World};
 use crate::node::{Status, reply_carries_rumor};
-use crate::protocol::sealed::Shortcuts;
+use crate::protocol::sealed::{Amount, Shortcuts};
 use crate::protocol::{Context, NodeId, Outcome, Profile, Protocol};
 use crate::random::{Dice, Key};
 use derive_where::derive_where;
@@ -70,11 +70,25 @@ impl<P: Protocol> KeepCall<P> for Option<TypedCall<P>> {
     }
 }
 
+/// All that a handler needs of its trial.
+#[derive(Clone, Copy)]
+pub(super) struct TrialFacts {
+    nodes: u32,
+    dice: Key,
+    has_counters: bool,
+}
+
+impl TrialFacts {
+    #[inline]
+    pub fn of(world: &World) -> Self {
+        Self { nodes: world.model.nodes, dice: world.dice, has_counters: world.has_counters }
+    }
+}
+
 /// Runs one handler. In a tree its call must push the rumor.
 pub(super) struct SingleCall<'a, P, Keep> {
     protocol: &'a P,
-    nodes: u32,
-    dice: Key,
+    trial: TrialFacts,
     pub keep: Keep,
     /// The walk has no need of it, since there a node's next input comes in a later round.
     pub in_rounds: bool,
@@ -85,8 +99,8 @@ pub(super) struct SingleCall<'a, P, Keep> {
 
 impl<'a, P: Protocol, Keep: KeepCall<P>> SingleCall<'a, P, Keep> {
     #[inline]
-    pub fn new(protocol: &'a P, nodes: u32, dice: Key, keep: Keep) -> Self {
-        Self { protocol, nodes, dice, keep, in_rounds: false, is_wanted: false, did_more: false }
+    pub fn new(protocol: &'a P, trial: TrialFacts, keep: Keep) -> Self {
+        Self { protocol, trial, keep, in_rounds: false, is_wanted: false, did_more: false }
     }
 
     #[inline(always)]
@@ -167,12 +181,12 @@ impl<P: Protocol, Keep: KeepCall<P>> Shortcuts<P> for SingleContext<'_, '_, P, K
 #[rustfmt::skip]
 impl<P: Protocol, Keep: KeepCall<P>> Context<P> for SingleContext<'_, '_, P, Keep> {
     fn id(&self) -> NodeId { self.id }
-    fn nodes(&self) -> u32 { self.run.nodes }
+    fn nodes(&self) -> u32 { self.run.trial.nodes }
     fn has_rumor(&self) -> bool { self.status.has_rumor() }
     fn knew_rumor(&self) -> bool { self.knew_rumor }
     fn is_calling(&self) -> bool { self.status.is_calling() }
     #[inline]
-    fn dice(&mut self) -> Dice { self.run.dice.dice_of_node(self.id.0, self.status.next_dice()) }
+    fn dice(&mut self) -> Dice { self.run.trial.dice.dice_of_node(self.id.0, self.status.next_dice()) }
     #[inline(always)]
     fn call(&mut self, callee: NodeId, request: P::Request) { self.call_if(true, callee, request) }
     fn tell(&mut self, _: NodeId, _: P::Message) { self.run.did_more = true }
@@ -180,6 +194,8 @@ impl<P: Protocol, Keep: KeepCall<P>> Context<P> for SingleContext<'_, '_, P, Kee
     fn set_timer(&mut self, _: u64) { self.run.did_more = true }
     fn stagger_timer(&mut self) { self.run.did_more = true }
     fn when_idle(&mut self) { self.run.did_more = true }
+    // A sum of floats depends on their order, which only the general queue has.
+    fn count(&mut self, _: &str, _: impl Amount) { self.run.did_more |= self.run.trial.has_counters }
     fn watch(&mut self, _: NodeId) { self.run.did_more = true }
     fn unwatch(&mut self, _: NodeId) { self.run.did_more = true }
 }

@@ -5,7 +5,7 @@
 //! does more than make a call, or if it reaches `max_requests`.
 
 use super::batch::Batch;
-use super::single_call::{SingleCall, TypedCall, TypedNode, is_as_compiled, is_tree};
+use super::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode, is_as_compiled, is_tree};
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::queue::{Preview, Queue, Ranked};
 use crate::engine::requests::Requests;
@@ -21,8 +21,13 @@ use std::any::Any;
 use std::hint::select_unpredictable;
 
 /// None of these can change a call's times once it has begun.
-pub(in crate::engine) const HANDLES: Features =
-    Features::of(&[Feature::RepeatedCalls, Feature::JointStart, Feature::Endless, Feature::Rounds]);
+pub(in crate::engine) const HANDLES: Features = Features::of(&[
+    Feature::RepeatedCalls,
+    Feature::JointStart,
+    Feature::Endless,
+    Feature::Rounds,
+    Feature::Traffic,
+]);
 
 #[derive_where(Clone)]
 struct CallEvent<P: Protocol> {
@@ -80,7 +85,7 @@ pub(in crate::engine) fn run<P: Protocol>(
     if !(is_as_compiled(protocol, setup) && setup.features.is_within(HANDLES)) {
         return Err(Abandoned::Unsuited);
     }
-    let Setup { world, keeps_curve, .. } = *setup;
+    let world = setup.world;
     let memory = kept.take().and_then(|memory| memory.downcast().ok());
     let (mut nodes, mut queue) = memory.map_or_else(|| (Vec::new(), Queue::new()), |it| *it);
     TypedNode::reset_all(&mut nodes, world.model.nodes);
@@ -92,7 +97,7 @@ pub(in crate::engine) fn run<P: Protocol>(
         world,
         nodes,
         queue,
-        monitor: Monitor::new(keeps_curve),
+        monitor: Monitor::new(setup),
         requests: Requests::new(world.model, P::ENDLESS),
         round: Round::default(),
         now: 0.0,
@@ -155,6 +160,7 @@ impl<P: Protocol> TypedTrial<'_, P> {
             self.monitor.other_messages += 1;
             let (reply, carries_rumor) =
                 self.step(header.to, |run, node| run.answer(node, header, request, carries_rumor))?;
+            self.monitor.copies += u64::from(carries_rumor);
             let outcome =
                 CallEvent { phase: Phase::Outcome, carries_rumor, reply: Some(reply), ..event };
             self.queue.push(other_time, outcome);
@@ -184,7 +190,7 @@ impl<P: Protocol> TypedTrial<'_, P> {
         id: NodeId,
         handler: impl FnOnce(&mut SingleCall<P, Option<TypedCall<P>>>, &mut TypedNode<P>) -> T,
     ) -> Option<T> {
-        let mut run = SingleCall::new(self.protocol, self.world.model.nodes, self.world.dice, None);
+        let mut run = SingleCall::new(self.protocol, TrialFacts::of(self.world), None);
         run.in_rounds = self.world.timing().in_rounds;
         let result = handler(&mut run, &mut self.nodes[id.index()]);
         let SingleCall { keep: call, did_more: false, .. } = run else { return None };
@@ -213,7 +219,8 @@ impl<P: Protocol> TypedTrial<'_, P> {
             if is_ahead && (carries_rumor.is_none() || first_effect == sent_at) {
                 (sent_at, Phase::Departure, begun_at)
             } else {
-                self.requests.add(header.to, sent_at, is_ahead, self.now).then_some(())?;
+                let is_copy = carries_rumor == Some(true);
+                self.requests.add(header, is_copy, sent_at, is_ahead, self.now).then_some(())?;
                 (first_effect, if fails { Phase::Outcome } else { Phase::Arrival }, ends_at)
             };
         let carries_rumor = carries_rumor.unwrap_or(true) && phase != Phase::Outcome;

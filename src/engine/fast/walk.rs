@@ -7,7 +7,7 @@
 
 use super::batch::{Batch, FULL, SHORT, Survey, id_width};
 use super::lane_list::LaneList;
-use super::single_call::{SingleCall, TypedCall, TypedNode, is_as_compiled};
+use super::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode, is_as_compiled};
 use super::walk_ports::{AlwaysFree, CarriedPorts};
 use super::walk_steps::{Caller, NextCalls};
 use crate::bits::BitSet;
@@ -23,7 +23,7 @@ use std::sync::Mutex;
 /// Replies never carry the rumor here, so the bandwidth cannot change their times. A node
 /// deals with one packet after another, so contention needs only the clocks of its own ports.
 pub(in crate::engine) const HANDLES: Features =
-    Features::of(&[Feature::Rounds, Feature::Bandwidth, Feature::Contention]);
+    Features::of(&[Feature::Rounds, Feature::Bandwidth, Feature::Contention, Feature::Traffic]);
 
 /// Requests between looks at the supervisor.
 const STRETCH: u64 = 1 << 16;
@@ -59,7 +59,7 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
         let mut node = TypedNode::source();
         let mut first = None;
         let keep = |call: TypedCall<P>, _| first = Some((call.header.to, call.request));
-        let mut run = SingleCall::new(self.protocol, self.world.model.nodes, self.world.dice, keep);
+        let mut run = SingleCall::new(self.protocol, TrialFacts::of(self.world), keep);
         run.start(&mut node, id);
         let SingleCall { is_wanted, did_more, .. } = run;
         if let Some((callee, request)) = first.filter(|_| is_wanted) {
@@ -103,6 +103,11 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
 
         let (answered, _) = LaneList::<N>::divide(times.fails.iter().map(|fails| !fails));
         self.monitor.requests += N as u64;
+        if self.monitor.counts_traffic {
+            // Each call pushes the rumor, and has the number of its caller's calls as its serial.
+            self.monitor.copies += N as u64;
+            self.monitor.max_load = calls.serial.into_iter().fold(self.monitor.max_load, u32::max);
+        }
         self.monitor.other_messages += answered.iter().len() as u64;
         self.monitor.call_ended(*last_ended);
         let arrivals = answered.iter().map(|lane| times.arrives_at[lane]);
@@ -165,16 +170,13 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
     }
 
     /// Grows the tree until there are enough subtrees, and walks those on several threads.
-    fn finish_on_threads(
-        &mut self,
-        threads: usize,
-        supervisor: &dyn Supervisor,
-    ) -> Result<(), Abandoned> {
+    fn finish_on_threads(&mut self, threads: usize, setup: &Setup) -> Result<(), Abandoned> {
+        let supervisor = setup.supervisor;
         self.widen(threads * SUBTREES_PER_THREAD, supervisor)?;
         let subtrees = Mutex::new(std::mem::take(&mut self.stack).into_iter());
         let next_subtree = || subtrees.lock().ok()?.next();
         let walkers = parallel::on_threads(threads, |_| {
-            let mut walker = Self::new(self.protocol, self.world, self.monitor.fork());
+            let mut walker = Self::new(self.protocol, self.world, Monitor::new(setup));
             while let Some(subtree) = next_subtree() {
                 walker.stack.push(subtree);
                 walker.finish(supervisor)?;
@@ -216,11 +218,11 @@ fn run_with<P: Protocol, H: CarriedPorts>(
     setup: &Setup,
     threads: usize,
 ) -> Result<Record, Abandoned> {
-    let Setup { world, keeps_curve, supervisor, .. } = *setup;
-    let mut walker = Walker::<P, H>::new(protocol, world, Monitor::new(keeps_curve));
+    let Setup { world, supervisor, .. } = *setup;
+    let mut walker = Walker::<P, H>::new(protocol, world, Monitor::new(setup));
     walker.start()?;
     let walked = if threads > 1 {
-        walker.finish_on_threads(threads, supervisor)
+        walker.finish_on_threads(threads, setup)
     } else {
         walker.finish(supervisor)
     };

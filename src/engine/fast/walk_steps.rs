@@ -1,10 +1,9 @@
 //! Running handlers in the walk, and collecting the calls that they make.
 
-use super::single_call::{SingleCall, TypedCall, TypedNode};
+use super::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode};
 use super::walk_ports::CarriedPorts;
 use crate::model::{Header, World};
 use crate::protocol::{NodeId, Outcome, Protocol};
-use crate::random::Key;
 use derive_where::derive_where;
 
 /// A node with a call to make.
@@ -32,8 +31,7 @@ impl<P: Protocol, H: CarriedPorts> Caller<P, H> {
 /// predicted, and this way the processor need not try.
 pub(super) struct NextCalls<'a, P: Protocol, H: CarriedPorts> {
     protocol: &'a P,
-    nodes: u32,
-    dice: Key,
+    trial: TrialFacts,
     slots: &'a mut [Caller<P, H>],
     pub filled: usize,
     pub did_more: bool,
@@ -42,8 +40,7 @@ pub(super) struct NextCalls<'a, P: Protocol, H: CarriedPorts> {
 impl<'a, P: Protocol, H: CarriedPorts> NextCalls<'a, P, H> {
     #[inline]
     pub fn new(protocol: &'a P, world: &World, slots: &'a mut [Caller<P, H>]) -> Self {
-        let nodes = world.model.nodes;
-        Self { protocol, nodes, dice: world.dice, slots, filled: 0, did_more: false }
+        Self { protocol, trial: TrialFacts::of(world), slots, filled: 0, did_more: false }
     }
 
     /// Lets a callee take the first request of its life.
@@ -51,7 +48,7 @@ impl<'a, P: Protocol, H: CarriedPorts> NextCalls<'a, P, H> {
     pub fn answer(&mut self, caller: &Caller<P, H>, now: f64, its_ports: H) -> P::Reply {
         let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
         let keep = |next: TypedCall<P>, _| (*callee, *request) = (next.header.to, next.request);
-        let mut run = SingleCall::new(self.protocol, self.nodes, self.dice, keep);
+        let mut run = SingleCall::new(self.protocol, self.trial, keep);
         let mut new = TypedNode::default();
         let (reply, _) = run.answer(&mut new, caller.header(), &caller.request, true);
         *id = caller.callee;
@@ -74,7 +71,7 @@ impl<'a, P: Protocol, H: CarriedPorts> NextCalls<'a, P, H> {
     ) {
         let Caller { id, callee, node, request, begun_at, ports } = &mut self.slots[self.filled];
         let keep = |next: TypedCall<P>, _| (*callee, *request) = (next.header.to, next.request);
-        let mut run = SingleCall::new(self.protocol, self.nodes, self.dice, keep);
+        let mut run = SingleCall::new(self.protocol, self.trial, keep);
         let mut old = caller.node.clone();
         run.end_call(&mut old, caller.header(), &caller.request, outcome, false);
         *id = caller.id;

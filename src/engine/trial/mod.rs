@@ -93,7 +93,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             closing_time: f64::INFINITY,
             ending: Ending::Silence,
             crashed: world.outages.crashed(nodes, 1),
-            monitor: Monitor::new(setup.keeps_curve),
+            monitor: Monitor::new(setup),
             requests: Requests::new(world.model, setup.has(Feature::Endless)),
             round: Round::default(),
             watchdog: Watchdog::new(setup, handlers.program.allocates()),
@@ -263,6 +263,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         if let Some(tracer) = self.tracer {
             tracer.close(self.world, end, self.monitor.requests, self.has_backlogs);
         }
+        self.monitor.last_event = self.now;
+        self.monitor.counters = self.handlers.surroundings.counters;
         let is_endless = self.setup.has(Feature::Endless);
         let ended = Ended {
             record: self.monitor.record(self.world.model, self.crashed, self.ending, is_endless),

@@ -96,7 +96,8 @@ impl<S: Scheduler> Trial<'_, S> {
 
         if !leg.counts_as_request() {
             self.monitor.other_messages += 1;
-        } else if !self.requests.add(header.to, sent_at, is_ahead, self.now) {
+            self.monitor.copies += u64::from(packet.carries_rumor);
+        } else if !self.requests.add(header, packet.carries_rumor, sent_at, is_ahead, self.now) {
             return self.give_up();
         }
         if let Some(tracer) = &mut self.tracer {

@@ -1,6 +1,8 @@
 //! What the charts against the sweep share: lines of markers, and the warnings on them.
 
 use super::layout::{Layout, PanelCases};
+use crate::metrics::{Figure, Summary};
+use crate::model::Measure;
 use crate::numbers::percent;
 use crate::report::draw::{Dash, INK, LegendKey, Mark, Marker, Point, Sheet};
 
@@ -8,6 +10,15 @@ pub(super) const NOTHING_FINISHED: &str = "no trial finished";
 
 /// What a chart shows of each case, if the case has it.
 pub(super) type ValueOfCase<'a> = &'a dyn Fn(usize) -> Option<f64>;
+
+/// Why a case's figure has no place on the y axis, if it has none.
+pub(super) fn reason_to_set_apart(summary: &Summary, figure: Figure) -> Option<&'static str> {
+    if figure.is_time_of_all() && summary.missed() > 0 {
+        return Some("missed live nodes");
+    }
+    let is_infinite = summary.figure(figure).is_some_and(|value| f64::from(value).is_infinite());
+    is_infinite.then_some(if figure.is_time() { "never, in some trials" } else { "infinite" })
+}
 
 /// A series' cases in one panel, each with where it lies along x.
 pub(super) fn places(layout: &Layout, group: &PanelCases, series: usize) -> Vec<(usize, f64)> {
@@ -23,19 +34,22 @@ pub(super) fn stretches(
     series: usize,
     value: ValueOfCase,
 ) -> Vec<Vec<Point>> {
-    let points =
-        places(layout, group, series).into_iter().filter_map(|(case, x)| Some((x, value(case)?)));
+    let points = places(layout, group, series).into_iter().map(|(case, x)| Some((x, value(case)?)));
+    let points = Vec::from_iter(points);
     let half = 0.4 * layout.slot_width();
     let mut stretches: Vec<Vec<_>> = match layout.x.quantity {
-        Some(_) => vec![points.collect()],
-        None => points.map(|(x, y)| vec![(x - half, y), (x + half, y)]).collect(),
+        // A line must not run across a case that has no value.
+        Some(_) => {
+            points.split(Option::is_none).map(|it| it.iter().flatten().copied().collect()).collect()
+        }
+        None => points.iter().flatten().map(|&(x, y)| vec![(x - half, y), (x + half, y)]).collect(),
     };
     stretches.extend(group.levels[series].and_then(value).map(across));
     stretches.retain(|stretch| !stretch.is_empty());
     stretches
 }
 
-fn across(y: f64) -> Vec<Point> {
+pub(super) fn across(y: f64) -> Vec<Point> {
     vec![(f64::NEG_INFINITY, y), (f64::INFINITY, y)]
 }
 
@@ -76,38 +90,37 @@ pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
     }
 }
 
-/// A line with markers for each series. With `warns`, a ring marks each case that could look good
-/// by leaving nodes out.
+/// A line with markers for each series, of a `value` that follows from the `figure`. A ring marks
+/// each case that could look good by leaving nodes out.
 pub(super) fn marks(
     layout: &Layout,
     group: &PanelCases,
+    figure: Figure,
     value: ValueOfCase,
-    warns: bool,
     sheet: &mut Sheet,
 ) -> Vec<Mark> {
-    let mut marks = Vec::new();
+    let warns = !figure.is_share() && !matches!(figure, Figure::Measured(Measure::TimeTo(_), _));
+    let mut marks = set_apart(layout, group, figure);
     for (index, series) in layout.series.iter().enumerate() {
         let style = series.style;
-        let mut line = Vec::new();
         for (case, x) in places(layout, group, index) {
             let summary = layout.summary(case);
             let (point, mut parts): (Point, _) = match value(case) {
                 Some(y) => ((x, y), vec![Mark::Marker((x, y), style.marker, style.colour)]),
-                None if summary.finished.is_some() => continue,
+                None if summary.finished.is_some() || summary.sample(figure).is_some() => continue,
                 None => {
                     sheet.note("A cross on the upper edge is a case in which no trial finished.");
                     ((x, f64::INFINITY), Vec::new())
                 }
             };
-            line.extend((!parts.is_empty()).then_some(point));
-            if summary.unfinished.count > 0 {
+            if summary.is_partial(figure) {
                 let colour = if parts.is_empty() { style.colour } else { INK };
                 parts.push(Mark::Marker(point, Marker::Cross, colour));
-                sheet.explain(LegendKey::marker(
-                    "has unfinished trials, which are left out",
-                    Marker::Cross,
-                    INK,
-                ));
+                let text = match figure.is_time() {
+                    true => "too low, as its unfinished trials are left out",
+                    false => "has unfinished trials, which are left out",
+                };
+                sheet.explain(LegendKey::marker(text, Marker::Cross, INK));
             }
             if warns && summary.shortfall().is_some() {
                 parts.push(Mark::Marker(point, Marker::Ring, INK));
@@ -115,12 +128,35 @@ pub(super) fn marks(
             }
             marks.push(Mark::Cluster(point, parts));
         }
-        if layout.x.quantity.is_some() && line.len() > 1 {
-            marks.push(Mark::Line(line, style.pen()));
+        let lines =
+            stretches(layout, group, index, value).into_iter().filter(|line| line.len() > 1);
+        let pen = |line: &[Point]| {
+            if line[0].0.is_infinite() { style.pen().with(Dash::Dashed) } else { style.pen() }
+        };
+        if layout.x.quantity.is_some() {
+            marks.extend(lines.map(|line| Mark::Line(line.clone(), pen(&line))));
         }
-        if let Some(y) = group.levels[index].and_then(value) {
-            marks.push(Mark::Line(across(y), style.pen().with(Dash::Dashed)));
-        }
+    }
+    marks
+}
+
+/// The cases that have no place on the y axis. Each series has a lane of its own, unless they
+/// already stand side by side.
+fn set_apart(layout: &Layout, group: &PanelCases, figure: Figure) -> Vec<Mark> {
+    let (mut marks, mut lane) = (Vec::new(), 0);
+    for (index, series) in layout.series.iter().enumerate() {
+        let style = series.style;
+        let markers = places(layout, group, index)
+            .into_iter()
+            .map(|(case, x)| (case, Mark::Marker((x, 0.0), style.marker, style.colour)));
+        let level = group.levels[index]
+            .map(|case| (case, Mark::Line(across(0.0), style.pen().with(Dash::Dashed))));
+        let before = marks.len();
+        marks.extend(markers.chain(level).filter_map(|(case, mark)| {
+            let caption = reason_to_set_apart(layout.summary(case), figure)?;
+            Some(Mark::Aside { caption, lane, mark: Box::new(mark) })
+        }));
+        lane += usize::from(marks.len() > before && layout.x.quantity.is_some());
     }
     marks
 }
@@ -129,11 +165,14 @@ pub(super) fn marks(
 pub(super) fn excuse(
     layout: &Layout,
     group: &PanelCases,
+    figure: Figure,
     value: ValueOfCase,
 ) -> Option<&'static str> {
+    let is_apart = |case| reason_to_set_apart(layout.summary(case), figure).is_some();
     match group.all_cases().next() {
         None => Some("no such case"),
         _ if group.all_cases().any(|case| value(case).is_some()) => None,
+        _ if group.all_cases().any(is_apart) => Some("no case has such a time"),
         _ if group.all_cases().all(|case| layout.summary(case).finished.is_none()) => {
             Some(NOTHING_FINISHED)
         }

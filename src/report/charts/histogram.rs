@@ -1,10 +1,11 @@
 //! `completion.svg` for a single case.
 
 use super::against_sweep::NOTHING_FINISHED;
+use super::deadline::Deadline;
 use super::layout::Layout;
 use super::over_time::with_warnings;
 use super::theory;
-use crate::metrics::{Metric, Statistic};
+use crate::metrics::{Figure, Metric, Statistic};
 use crate::numbers::rounded;
 use crate::report::draw::{
     Axis, Dash, Drawing, GREY, INK, LegendKey, Mark, Marker, Panel, Pen, Sheet,
@@ -13,38 +14,42 @@ use crate::report::draw::{
 /// More would run into each other.
 const MAX_PLUSES: usize = 32;
 
-pub(super) fn draw(layout: &Layout) -> Drawing {
+pub(super) fn draw(layout: &Layout, metric: Metric) -> Drawing {
     let mut sheet = layout.sheet();
-    let panel = panel(layout, &mut sheet);
+    let panel = panel(layout, metric, &mut sheet);
     Drawing::new(sheet, vec![panel], 1)
 }
 
-fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
+fn panel(layout: &Layout, metric: Metric, sheet: &mut Sheet) -> Panel {
     let summary = layout.summary(0);
     let case = &layout.report.scenario.cases[0];
     let series = &layout.series[0];
-    let title = layout.time_title(Metric::Completion.label(), [0]);
+    let title = layout.time_title(metric.label(), [0]);
     sheet.explain(LegendKey::line(
         with_warnings(&series.name, summary),
         Pen::new(series.style.colour, 9.0),
     ));
-    let Some(figures) = summary.finished.as_ref().map(|figures| figures.time(Metric::Completion))
+    let times = summary.finished.as_ref().map(|figures| figures.time(metric));
+    let Some((figures, histogram)) =
+        times.and_then(|it| Some((&it.values, it.histogram.as_ref()?)))
     else {
         return Panel {
             title: String::new(),
             x: Axis::linear(title, []),
             y: Axis::shares("share of trials", 1.0),
             marks: Vec::new(),
-            excuse: Some(NOTHING_FINISHED),
+            excuse: Some(if times.is_some() { "no trial informed all" } else { NOTHING_FINISHED }),
         };
     };
-    let bins = &figures.histogram.bins;
+    let bins = &histogram.bins;
     let mut marks: Vec<_> = bins
         .iter()
         .map(|&(from, to, height)| Mark::Bar { from, to, height, colour: series.style.colour })
         .collect();
     let mut tallest = bins.iter().map(|bin| bin.2).fold(0.0, f64::max);
-    if let Some(law) = theory::law(layout, 0).filter(|_| !figures.histogram.is_logarithmic) {
+    if let Some(law) =
+        theory::law(layout, 0).filter(|_| metric == Metric::Completion && !histogram.is_logarithmic)
+    {
         let chance =
             |&(from, to, _)| (f64::midpoint(from, to), law.tail_at(from) - law.tail_at(to));
         let points: Vec<_> = bins.iter().map(chance).collect();
@@ -60,16 +65,26 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
     }
     let interval =
         figures.ci95.map_or(String::new(), |half| format!(" ± {} (95%)", rounded(half, 2)));
-    let thin = if summary.is_thin(Statistic::P99) { ", from too few trials" } else { "" };
+    let thin = if summary.is_thin(Figure::Of(metric, Statistic::P99)) {
+        ", from too few trials"
+    } else {
+        ""
+    };
     let lines = [
         (format!("mean {}{interval}", rounded(figures.mean, 4)), figures.mean, Pen::new(INK, 1.25)),
         (
-            format!("99th percentile {}{thin}", rounded(figures.p99, 4)),
-            figures.p99,
+            format!("99th percentile {}{thin}", rounded(figures.percentile(99.0), 4)),
+            figures.percentile(99.0),
             Pen::new(GREY, 1.25).with(Dash::Dashed),
         ),
     ];
-    for (text, time, pen) in lines {
+    if summary.missed() > 0 {
+        sheet.note("Trials that missed live nodes have no bar, and so there is no mean.");
+    }
+    for (mut text, time, pen) in lines.into_iter().filter(|_| summary.missed() == 0) {
+        if summary.unfinished.count > 0 {
+            text += ", too low";
+        }
         marks.push(Mark::Line(vec![(time, 0.0), (time, f64::INFINITY)], pen));
         sheet.explain(LegendKey::line(text, pen));
     }
@@ -83,8 +98,12 @@ fn panel(layout: &Layout, sheet: &mut Sheet) -> Panel {
     let last = bins[bins.len() - 1].1;
     // A lone bar should not fill the chart.
     let room = if bins.len() < 3 { 2.0 * (last - first) } else { 0.0 };
-    let ends = [(first - room).max(first.min(0.0)), last + room];
-    let x = if figures.histogram.is_logarithmic {
+    let mut ends = vec![(first - room).max(first.min(0.0)), last + room];
+    if let Some(deadline) = Deadline::near(layout.report, &ends, sheet) {
+        ends.push(deadline.0);
+        marks.push(deadline.upright());
+    }
+    let x = if histogram.is_logarithmic {
         Axis::tight_logarithmic(title, ends)
     } else {
         Axis::linear(title, ends).whole(layout.are_all_rounds([0]))

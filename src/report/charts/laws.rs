@@ -14,14 +14,19 @@ const MAX_CURVES: usize = 12;
 const CELLS_ACROSS: f64 = 400.0;
 const CELLS_TO_A_DECADE: f64 = 10.0;
 
-/// The line of a law's tails.
-pub(super) fn curve(law: &Law) -> Vec<Point> {
+/// The line of a law's tails, as far as it `is_shown`.
+pub(super) fn curve(law: &Law, is_shown: impl Fn(Point) -> bool) -> Vec<Point> {
     let points: Vec<_> = law.points().collect();
-    let line = if law.grid_error().is_some() { points } else { staircase(1.0, points.into_iter()) };
+    let mut line =
+        if law.grid_error().is_some() { points } else { staircase(1.0, points.into_iter()) };
+    line.retain(|&point| is_shown(point));
     // Evenly thinned, a line of steep falls and long levels would lose its corners.
-    let end = line.last().map_or(1.0, |&(time, _)| time);
+    let [start, end] = [line.first(), line.last()].map(|point| point.map_or(0.0, |it| it.0));
     let cell = |&(time, tail): &Point| {
-        ((CELLS_ACROSS * time / end) as i32, (CELLS_TO_A_DECADE * libm::log10(tail)) as i32)
+        (
+            (CELLS_ACROSS * (time - start) / (end - start)) as i32,
+            (CELLS_TO_A_DECADE * libm::log10(tail)) as i32,
+        )
     };
     let in_cells = line.chunk_by(|left, right| cell(left) == cell(right));
     in_cells.flat_map(|points| thin(points, 2)).collect()
@@ -54,7 +59,8 @@ impl Laws<'_> {
         let mut marks = Vec::new();
         for &(index, &(case, law)) in laws {
             let style = Style::numbered(index);
-            let points = curve(law).into_iter().map(|(time, tail)| (time, tail.max(floor)));
+            let points =
+                curve(law, |_| true).into_iter().map(|(time, tail)| (time, tail.max(floor)));
             marks.push(Mark::Line(points.collect(), style.pen()));
             // Each curve has its markers at heights of its own, so that equal ones both show.
             for decades in [3.0, 13.0, 23.0].map(|first| first + 0.5 * index as f64) {

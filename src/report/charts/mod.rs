@@ -2,6 +2,7 @@
 
 mod against_sweep;
 mod cost;
+mod deadline;
 mod histogram;
 pub(crate) mod laws;
 mod layout;
@@ -45,15 +46,19 @@ pub(crate) fn draw_all(
     let arrangement = Arrangement::by_default(&report.scenario.cases);
     let options = ChartOptions::default();
     let layout = Layout::new(report, &arrangement, &options);
-    let metric = comparable_time(report);
-    let (heading, mut time) = match metric {
-        Metric::Completion if report.summaries.len() == 1 => {
-            ("Completion time", histogram::draw(&layout))
-        }
-        Metric::Completion => ("Completion time", of_figure::mean_time(&layout, metric)),
-        _ => ("Time until all are informed", of_figure::mean_time(&layout, metric)),
+    // A deadline is one for the spread.
+    let has_deadline = report.measuring.target.is_some_and(|target| target.time.is_some());
+    let metric = if has_deadline { Metric::Spread } else { comparable_time(report) };
+    let heading = if metric == Metric::Completion {
+        "Completion time"
+    } else {
+        "Time until all are informed"
     };
-    if metric == Metric::Spread {
+    let mut time = match report.summaries.len() {
+        1 => histogram::draw(&layout, metric),
+        _ => of_figure::mean_time(&layout, metric),
+    };
+    if metric == Metric::Spread && !has_deadline {
         time.sheet.note(
             "This is the spread time, since only some of these protocols wait for their last calls.",
         );

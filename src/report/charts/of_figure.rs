@@ -1,9 +1,11 @@
 //! One figure of the summary against the sweep: `completion.svg`, `share-informed.svg`, and the
 //! scenario's own charts.
 
+use super::deadline::{self, Deadline};
 use super::layout::{Layout, PanelCases};
 use super::{against_sweep, scales, theory};
-use crate::metrics::{Figure, Metric, Statistic, TimeFigures};
+use crate::metrics::{Figure, Metric, SampleFigures, Statistic};
+use crate::model::Measure;
 use crate::report::draw::{Drawing, Mark, Panel, Point, Sheet};
 
 pub(super) fn draw(layout: &Layout, figure: Figure) -> Drawing {
@@ -18,9 +20,8 @@ pub(super) fn mean_time(layout: &Layout, time: Metric) -> Drawing {
 
 /// A note, if the figure is a percentile with too few trials behind it.
 pub(super) fn thinness(layout: &Layout, figure: Figure) -> Option<String> {
-    let Figure::Of(_, statistic) = figure else { return None };
-    let needed = statistic.trials_needed();
-    let is_thin = layout.all_cases().any(|case| layout.summary(case).is_thin(statistic));
+    let needed = figure.statistic()?.trials_needed();
+    let is_thin = layout.all_cases().any(|case| layout.summary(case).is_thin(figure));
     is_thin.then(|| format!("There are too few trials for this percentile, which needs {needed}."))
 }
 
@@ -40,36 +41,53 @@ impl FigureChart<'_> {
                 "Markers are means, with 95% confidence intervals where those are larger than the marker.",
             );
         }
-        if self.has_bands {
+        if layout.all_cases().any(|case| self.band(case).is_some()) {
             sheet.note("Shading runs from the 5th to the 95th percentile.");
         }
         sheet.notes.extend(thinness(layout, self.figure));
-        let is_spread = self.figure.metric() == Some(Metric::Spread);
-        if is_spread && layout.all_cases().any(|case| layout.summary(case).missed() > 0) {
-            sheet.note("A trial that missed live nodes counts with the last one that it reached.");
-        }
         let panels = layout.groups.iter().map(|group| self.panel(group, &mut sheet)).collect();
         layout.drawing(sheet, panels, layout.grid)
     }
 
-    fn value(&self, case: usize) -> Option<f64> {
-        self.layout.summary(case).figure(self.figure).map(f64::from)
+    fn has_place(&self, case: usize) -> bool {
+        against_sweep::reason_to_set_apart(self.layout.summary(case), self.figure).is_none()
     }
 
-    /// The times whose mean is drawn.
-    fn times(&self, case: usize) -> Option<&TimeFigures> {
-        let Figure::Of(metric, Statistic::Mean) = self.figure else { return None };
-        let figures = self.layout.summary(case).finished.as_ref()?;
-        self.figure.is_time().then(|| figures.time(metric))
+    fn value(&self, case: usize) -> Option<f64> {
+        self.layout
+            .summary(case)
+            .figure(self.figure)
+            .map(f64::from)
+            .filter(|_| self.has_place(case))
+    }
+
+    /// The values whose mean is drawn.
+    fn sample(&self, case: usize) -> Option<&SampleFigures> {
+        let is_drawn = self.figure.statistic() == Some(Statistic::Mean) && self.has_place(case);
+        self.layout.summary(case).sample(self.figure).filter(|_| is_drawn)
+    }
+
+    /// Whether the target's deadline bears on the figure.
+    fn has_deadline(&self) -> bool {
+        let target = self.layout.report.measuring.target;
+        match self.figure {
+            _ if self.figure.statistic() == Some(Statistic::Ci95) => false,
+            Figure::Measured(Measure::TimeTo(share), _) => {
+                target.is_some_and(|it| it.share == share)
+            }
+            figure => figure.metric() == Some(Metric::Spread),
+        }
     }
 
     fn interval(&self, case: usize) -> Option<[f64; 2]> {
-        let times = self.times(case)?;
-        times.ci95.map(|half| [times.mean - half, times.mean + half])
+        let sample = self.sample(case)?;
+        sample.ci95.map(|half| [sample.mean - half, sample.mean + half])
     }
 
     fn band(&self, case: usize) -> Option<[f64; 2]> {
-        self.times(case).filter(|_| self.has_bands).map(|times| [times.p05, times.p95])
+        self.sample(case)
+            .filter(|_| self.has_bands)
+            .map(|it| [5.0, 95.0].map(|end| it.percentile(end)))
     }
 
     fn title(&self, group: &PanelCases) -> String {
@@ -85,7 +103,7 @@ impl FigureChart<'_> {
     fn panel(&self, group: &PanelCases, sheet: &mut Sheet) -> Panel {
         let Self { layout, figure, .. } = *self;
         let value = |case| self.value(case);
-        let mut marks = against_sweep::marks(layout, group, &value, !figure.is_share(), sheet);
+        let mut marks = against_sweep::marks(layout, group, figure, &value, sheet);
         for series in 0..layout.series.len() {
             marks.extend(self.whiskers_and_bands(group, series));
             marks.extend(theory::marks(layout, group, series, figure, sheet));
@@ -101,9 +119,21 @@ impl FigureChart<'_> {
             let ends = tops.into_iter().chain([theory::exact_mean(layout, case, figure)]).flatten();
             ends.chain(self.band(case).into_iter().flatten())
         };
-        let extras: Vec<_> =
+        let mut extras: Vec<_> =
             alike.iter().flat_map(|group| group.all_cases()).flat_map(extras_of).collect();
-        let values = against_sweep::values(alike, &value);
+        let mut values = against_sweep::values(alike, &value);
+        let is_of_target =
+            matches!(figure, Figure::TargetShare | Figure::TargetLow | Figure::TargetHigh);
+        if let Some(target) = layout.report.measuring.target.filter(|_| is_of_target) {
+            values.push(vec![target.probability]);
+            marks.push(deadline::probability(target, sheet));
+        }
+        let deadline =
+            self.has_deadline().then(|| Deadline::near(layout.report, &values.concat(), sheet));
+        if let Some(deadline) = deadline.flatten() {
+            extras.push(deadline.0);
+            marks.push(deadline.level());
+        }
         let options = &layout.options.y;
         let y = match figure.is_share() {
             true => scales::share_axis(title, &values.concat(), options),
@@ -112,7 +142,7 @@ impl FigureChart<'_> {
         if group.all_cases().filter_map(value).any(|value| !y.covers(value)) {
             sheet.note("Some points lie beyond the limits of the y axis.");
         }
-        let excuse = against_sweep::excuse(layout, group, &value);
+        let excuse = against_sweep::excuse(layout, group, figure, &value);
         Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse }
     }
 

@@ -1,6 +1,7 @@
 //! The charts with time along x: `distribution.svg` and `spread.svg`.
 
 use super::against_sweep::NOTHING_FINISHED;
+use super::deadline::Deadline;
 use super::layout::{Layout, Series, thin};
 use super::{laws, theory};
 use crate::metrics::{Figures, Metric, Summary};
@@ -163,11 +164,14 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
     let mut panels = Vec::new();
     for bundle in &bundles {
         let ends = |(.., figures): (_, _, &Figures)| {
-            let times = figures.time(metric);
-            [times.tail.first().map_or(times.max, |first| first.0), times.max]
+            // Only the trials that informed all have such a time.
+            let tail = &figures.time(metric).tail;
+            tail.first().into_iter().chain(tail.last()).map(|point| point.0).collect::<Vec<_>>()
         };
-        let times: Vec<_> = bundle.finished(layout).flat_map(ends).collect();
-        let latest = times.iter().copied().fold(0.0, f64::max);
+        let mut times: Vec<_> = bundle.finished(layout).flat_map(ends).collect();
+        let deadline = Deadline::near(layout.report, &times, &mut sheet);
+        times.extend(deadline.map(|deadline| deadline.0));
+        let latest = times.iter().copied().reduce(f64::max).unwrap_or(1.0);
         let title = layout.time_title(metric.label(), bundle.cases());
         let least = times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
@@ -176,8 +180,8 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
                 .whole(layout.are_all_rounds(bundle.cases()))
                 .padded(0.03, 0.03),
         };
-        let mut rising = Vec::new();
-        let mut falling = Vec::new();
+        let mut rising = Vec::from_iter(deadline.map(Deadline::upright));
+        let mut falling = Vec::from_iter(deadline.map(Deadline::upright));
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
             let mut running = staircase(1.0, figures.time(metric).tail.iter().copied());
             if summary.missed() > 0 {
@@ -193,10 +197,11 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
         let cases = bundle.cases().filter(|_| metric == Metric::Completion);
         for exact in cases.filter_map(|case| theory::law(layout, case)) {
-            let mut points = laws::curve(exact);
-            points.retain(|&(time, tail)| x.covers(time) && tail >= rarest);
-            falling.push(Mark::Guide(points, theory::LAW));
-            sheet.explain(LegendKey::line("exact law", theory::LAW));
+            let points = laws::curve(exact, |(time, tail)| x.covers(time) && tail >= rarest);
+            if points.len() > 1 {
+                falling.push(Mark::Guide(points, theory::LAW));
+                sheet.explain(LegendKey::line("exact law", theory::LAW));
+            }
         }
         panels.push(bundle.panel(
             layout,
@@ -218,6 +223,14 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
     layout.drawing(sheet, panels, Some(2))
 }
 
+/// A curve has no points where it is level, so a long way to the next one is no slope.
+fn with_plateaus(points: &[Point]) -> Vec<Point> {
+    const LONG: f64 = 1.15;
+    let corner = |pair: &[Point]| (pair[1].0 > LONG * pair[0].0).then_some((pair[1].0, pair[0].1));
+    let later = points.windows(2).flat_map(|pair| corner(pair).into_iter().chain([pair[1]]));
+    points.first().copied().into_iter().chain(later).collect()
+}
+
 /// A logarithmic axis leaves out the first moments. A curve then starts at its edge, on the level
 /// that it has reached by then.
 fn start_on(x: &Axis, points: &mut Vec<Point>) {
@@ -234,19 +247,23 @@ pub(super) fn spread(layout: &Layout) -> Drawing {
     let bundles = bundles(layout, 6, &mut sheet);
     let mut panels = Vec::new();
     for bundle in &bundles {
-        let curves = || bundle.finished(layout).filter(|(.., figures)| !figures.curve.is_empty());
-        let ends: Vec<_> =
-            curves().map(|(.., figures)| figures.curve[figures.curve.len() - 1].0).collect();
+        let curves =
+            || bundle.finished(layout).filter(|(.., figures)| !figures.growth.points.is_empty());
+        let mut ends: Vec<_> = curves()
+            .map(|(.., figures)| figures.growth.points[figures.growth.points.len() - 1].0)
+            .collect();
         let title = layout.time_title("time", bundle.cases());
         let earliest_end =
             ends.iter().copied().filter(|&end| end > 0.0).fold(f64::INFINITY, f64::min);
         let soonest = |share: f64| {
-            let points = curves().flat_map(|(.., figures)| &figures.curve);
+            let points = curves().flat_map(|(.., figures)| &figures.growth.points);
             points
                 .filter(|point| point.0 > 0.0 && point.1 >= share)
                 .map(|point| point.0)
                 .fold(earliest_end, f64::min)
         };
+        let deadline = Deadline::near(layout.report, &ends, &mut sheet);
+        ends.extend(deadline.map(|deadline| deadline.0));
         let last_end = ends.iter().copied().fold(0.0, f64::max);
         let x = match last_end > 2.0 * LOGARITHMIC_FROM * soonest(0.5) {
             true => {
@@ -256,17 +273,23 @@ pub(super) fn spread(layout: &Layout) -> Drawing {
                 .whole(layout.are_all_rounds(bundle.cases()))
                 .padded(0.0, 0.02),
         };
-        let mut marks = Vec::new();
+        let mut marks = Vec::from_iter(deadline.map(Deadline::upright));
         for (index, (style, summary, figures)) in curves().enumerate() {
             // In rounds or with few points the steps are real, and joining them would show growth
             // that never happened.
-            let mut points = if figures.curve.len() < 40 || layout.are_all_rounds(bundle.cases()) {
-                staircase(0.0, figures.curve.iter().copied())
-            } else {
-                figures.curve.clone()
-            };
+            let mut points =
+                if figures.growth.points.len() < 40 || layout.are_all_rounds(bundle.cases()) {
+                    staircase(0.0, figures.growth.points.iter().copied())
+                } else {
+                    with_plateaus(&figures.growth.points)
+                };
+            if figures.growth.is_rough {
+                sheet.note(
+                    "An earlier version stored these trials, so the curves are up to 1% too low.",
+                );
+            }
             // A rumor that has died out stays where it is.
-            let level = figures.curve[figures.curve.len() - 1].1;
+            let level = figures.growth.points[figures.growth.points.len() - 1].1;
             points.extend(summary.shortfall().map(|_| (last_end, level)));
             start_on(&x, &mut points);
             marks.extend(curve(&points, (style, summary), index, &mut sheet));
@@ -281,7 +304,7 @@ pub(super) fn spread(layout: &Layout) -> Drawing {
     let most_trials = bundles
         .iter()
         .flat_map(|bundle| bundle.finished(layout))
-        .map(|(.., figures)| figures.curve_trials)
+        .map(|(.., figures)| figures.growth.trials)
         .max()
         .unwrap_or(0);
     if most_trials > 1 {

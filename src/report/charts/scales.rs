@@ -93,6 +93,8 @@ pub(super) fn y_axis(
     let highest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
     let mut values = series.concat();
     let has_zero = values.contains(&0.0);
+    // A protocol may count downwards.
+    let lowest = values.iter().copied().fold(0.0, f64::min);
     let top = highest(&values).max(highest(extras));
     values.retain(|&value| value > 0.0);
     values.sort_by(f64::total_cmp);
@@ -102,13 +104,15 @@ pub(super) fn y_axis(
         series.iter().map(|values| highest(values)).chain(median).any(is_crushed);
     let has_limits = options.min.is_some() || options.max.is_some();
     let all = values.iter().chain(extras).copied();
-    let axis = if options.is_logarithmic.unwrap_or(needs_logarithms && !has_limits) {
+    let axis = if lowest == 0.0 && options.is_logarithmic.unwrap_or(needs_logarithms && !has_limits)
+    {
         if has_zero {
             sheet.note("Points on the lower edge of a logarithmic axis are zero.");
         }
         Axis::logarithmic(title, all).padded(if has_zero { 0.1 } else { 0.0 }, 0.01)
     } else {
-        Axis::linear(title, all.chain([0.0])).padded(if has_zero { 0.03 } else { 0.0 }, 0.05)
+        Axis::linear(title, all.chain([0.0, lowest]))
+            .padded(if has_zero { 0.03 } else { 0.0 }, 0.05)
     };
     axis.limited(options.min, options.max)
 }

@@ -105,7 +105,8 @@ impl Drawing {
             };
             let titles: Vec<_> = row.iter().enumerate().map(title).collect();
             let lines = titles.iter().map(Vec::len).max().unwrap_or(0);
-            let plot_top = top + 10.0 + lines as f64 * Font::HEADING.line_height();
+            let strip = row.iter().map(Panel::room_above).fold(0.0, f64::max);
+            let plot_top = top + 10.0 + lines as f64 * Font::HEADING.line_height() + strip;
             let mut bottom = top;
             for (column, (panel, title)) in row.iter().zip(&titles).enumerate() {
                 let outer_left = first_left + cell * column as f64;

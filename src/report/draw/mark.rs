@@ -27,6 +27,13 @@ pub(in crate::report) enum Mark {
     Marker(Point, Marker, RGBColor),
     /// The markers of one point. Of points that would hide each other, the earlier are larger.
     Cluster(Point, Vec<Mark>),
+    /// What has no place on the y axis. It is drawn at its x in a strip above the plot, whose lanes
+    /// keep such marks apart.
+    Aside {
+        caption: &'static str,
+        lane: usize,
+        mark: Box<Mark>,
+    },
 }
 
 impl Mark {
@@ -42,7 +49,7 @@ impl Mark {
             Self::Line(points, _) | Self::Guide(points, _) => points.clone(),
             Self::Arrow(from, to, _) => vec![*from, *to],
             Self::Bar { from, to, height, .. } => vec![(*from, *height), (*to, *height)],
-            Self::Whisker { .. } | Self::Band(..) => Vec::new(),
+            Self::Whisker { .. } | Self::Band(..) | Self::Aside { .. } => Vec::new(),
         }
     }
 
@@ -52,7 +59,7 @@ impl Mark {
             Self::Band(..) | Self::Bar { .. } => 0,
             Self::Line(..) | Self::Arrow(..) | Self::Whisker { .. } => 1,
             Self::Guide(..) => 2,
-            Self::Marker(..) | Self::Cluster(..) => 3,
+            Self::Marker(..) | Self::Cluster(..) | Self::Aside { .. } => 3,
         }
     }
 
@@ -78,6 +85,7 @@ impl Mark {
                 }
                 clip.line(&path).into_iter().for_each(|piece| canvas.line(piece, pen));
             }
+            Self::Aside { ref mark, .. } => mark.draw(canvas, at, clip, scale),
             Self::Arrow(from, to, pen) => canvas.arrow(at(from), at(to), pen),
             Self::Marker(point, marker, colour) => {
                 if clip.holds(at(point)) {

@@ -10,6 +10,9 @@ use super::style::{GREY, PALE, Pen};
 pub(super) const GAP: f64 = 14.0;
 /// The length of a name that hangs from the x axis.
 const HANGING: f64 = 130.0;
+/// The height of a lane of the strip above a plot, and the room between the two.
+const LANE: f64 = 11.0;
+const BELOW_STRIP: f64 = 9.0;
 
 pub(in crate::report) struct Panel {
     pub title: String,
@@ -46,6 +49,19 @@ impl Panel {
     fn misplaced_point(&self) -> Option<Point> {
         let mut points = self.marks.iter().flat_map(Mark::data_points);
         points.find(|&(x, y)| !self.x.covers(x) || !(self.y.is_limited || self.y.covers(y)))
+    }
+
+    /// The caption and the height of the strip above the plot, if any mark is in it.
+    fn strip(&self) -> Option<(&'static str, f64)> {
+        let lane = |mark: &Mark| {
+            if let Mark::Aside { caption, lane, .. } = *mark { Some((lane, caption)) } else { None }
+        };
+        let (last, caption) = self.marks.iter().filter_map(lane).max()?;
+        Some((caption, Font::NOTE.line_height() + LANE * (last + 1) as f64 + 4.0))
+    }
+
+    pub(super) fn room_above(&self) -> f64 {
+        self.strip().map_or(0.0, |(_, height)| height + BELOW_STRIP)
     }
 
     fn y_title(&self, height: f64) -> Vec<String> {
@@ -152,8 +168,33 @@ impl Panel {
         }
         let mut marks = Vec::from_iter(self.marks.iter().zip(self.marker_scales(height)));
         marks.sort_by_key(|(mark, _)| mark.layer());
+        let strip_top = top - self.room_above();
+        if let Some((caption, height)) = self.strip() {
+            let end = strip_top + height;
+            canvas.area(
+                [(left, strip_top), (right, strip_top), (right, end), (left, end)],
+                PALE,
+                0.5,
+            );
+            canvas.text(
+                (left + 4.0, strip_top + Font::NOTE.line_height() / 2.0 + 1.0),
+                caption,
+                Font::NOTE,
+                Align::Left,
+            );
+        }
         for (mark, scale) in marks {
-            mark.draw(canvas, &at, Clip { top, bottom }, scale);
+            if let Mark::Aside { lane, .. } = *mark {
+                let y = strip_top + Font::NOTE.line_height() + LANE * (lane as f64 + 0.5) + 1.0;
+                mark.draw(
+                    canvas,
+                    &|(x, _)| (at((x, 0.0)).0, y),
+                    Clip { top: strip_top, bottom: top },
+                    scale,
+                );
+            } else {
+                mark.draw(canvas, &at, Clip { top, bottom }, scale);
+            }
         }
         canvas.paragraph(
             (left + width / 2.0, labels_end + 1.0),

@@ -1,7 +1,7 @@
 //! Consecutive trials of a case as bytes. `docs/journal.md` gives the layout.
 
 use super::header::Version;
-use crate::engine::{Milestone, Record, Times};
+use crate::engine::{Curve, CurveGrid, Milestone, Record, Times};
 use crate::metrics::{TAGS, tagged};
 use crate::protocol::Properties;
 use std::ops::Range;
@@ -14,8 +14,11 @@ const MAX_BLOCK_BYTES: usize = 16 << 20;
 /// What the trials of both formats start with.
 pub(super) const FIXED_TRIAL_BYTES: usize = 52;
 /// A further field's tag and value.
-const FURTHER_FIELD_BYTES: usize = 9;
-/// As it is written today, without milestones.
+pub(super) const FURTHER_FIELD_BYTES: usize = 9;
+/// The tag of the curve's grid, and that of the first of the run's measures.
+const GRID_TAG: u8 = 2;
+const FIRST_MEASURE_TAG: u8 = 128;
+/// As it is written today, without a curve or measures.
 pub(super) const TRIAL_BYTES: usize = FIXED_TRIAL_BYTES + 1 + TAGS * FURTHER_FIELD_BYTES;
 
 /// What a block says of itself. Only its checksum shows whether that is true.
@@ -86,18 +89,27 @@ impl Version {
                 .filter(|_| is_finished == 1),
             failed: Properties(failed),
             broken: Properties(broken),
-            curve: (0..milestones)
-                .map(|_| Some(Milestone { time: fields.time()?, informed: fields.u32()? }))
-                .collect::<Option<_>>()?,
+            curve: Curve {
+                milestones: (0..milestones)
+                    .map(|_| Some(Milestone { time: fields.time()?, informed: fields.u32()? }))
+                    .collect::<Option<_>>()?,
+                grid: None,
+            },
             ..Record::default()
         };
         if self != Self::One {
             let [further_fields] = fields.take()?;
             for _ in 0..further_fields {
                 let [tag, value @ ..] = fields.take::<FURTHER_FIELD_BYTES>()?;
+                let value = u64::from_le_bytes(value);
                 // Other tags are those of later releases, and are passed over.
                 if let Some(field) = tagged().find(|field| field.tag == tag) {
-                    (field.set)(&mut record, u64::from_le_bytes(value));
+                    (field.set)(&mut record, value);
+                } else if tag == GRID_TAG {
+                    record.curve.grid = Some(CurveGrid(value as u8).min(CurveGrid::COARSEST));
+                } else if let Some(place) = tag.checked_sub(FIRST_MEASURE_TAG).map(usize::from) {
+                    record.measured.resize(record.measured.len().max(place + 1), None);
+                    record.measured[place] = Some(f64::from_bits(value)).filter(|it| !it.is_nan());
                 }
             }
         }
@@ -108,27 +120,32 @@ impl Version {
 
 fn encode_trial(record: &Record, block: &mut Vec<u8>) {
     let Record { times, crashed, informed, requests, max_bits, total_bits, .. } = record;
-    let Record { failed, broken, curve, .. } = record;
-    block.extend([times.is_some().into(), failed.0, broken.0, curve.len() as u8]);
+    let Record { failed, broken, curve, measured, .. } = record;
+    block.extend([times.is_some().into(), failed.0, broken.0, curve.milestones.len() as u8]);
     block.extend(crashed.to_le_bytes());
     block.extend(informed.to_le_bytes());
     let Times { completion, spread } = times.unwrap_or(Times { completion: 0.0, spread: 0.0 });
     for word in [*requests, *max_bits, *total_bits, completion.to_bits(), spread.to_bits()] {
         block.extend(word.to_le_bytes());
     }
-    for milestone in curve {
+    for milestone in &curve.milestones {
         block.extend(milestone.time.to_le_bytes());
         block.extend(milestone.informed.to_le_bytes());
     }
     let further_fields = block.len();
     block.push(0);
-    for field in tagged() {
-        if let Some(value) = (field.get)(record) {
-            block[further_fields] += 1;
-            block.push(field.tag);
-            block.extend(value.to_le_bytes());
-        }
-    }
+    let mut add = |tag: u8, value: Option<u64>| {
+        let Some(value) = value else { return };
+        block[further_fields] += 1;
+        block.push(tag);
+        block.extend(value.to_le_bytes());
+    };
+    tagged().for_each(|field| add(field.tag, (field.get)(record)));
+    add(GRID_TAG, curve.grid.map(|grid| grid.0.into()));
+    measured
+        .iter()
+        .zip(FIRST_MEASURE_TAG..)
+        .for_each(|(value, tag)| add(tag, value.map(f64::to_bits)));
 }
 
 /// What is left to read of a block.

@@ -4,6 +4,7 @@ use super::block::{self, Heading};
 use super::header::{self, JournalHeader, Version};
 use super::index::Index;
 use super::scan::{self, Scanned};
+use crate::model::Measure;
 use crate::problem::{Problem, Result};
 use crate::store::files::{FINISHED, is_at};
 use crate::store::manifest::Manifest;
@@ -17,6 +18,8 @@ use std::sync::Arc;
 pub(crate) struct Journal {
     pub path: PathBuf,
     pub format: Version,
+    /// Those that its trials have.
+    pub measures: Vec<Measure>,
     pub(super) index: Index,
     /// Where the last sound block ends.
     pub(super) end: u64,
@@ -35,13 +38,16 @@ pub(super) enum Backing {
 
 impl Journal {
     /// Without its curve, which only the first trials of a case have.
-    pub const BYTES_PER_TRIAL: usize = block::TRIAL_BYTES;
+    pub fn bytes_per_trial(measures: usize) -> usize {
+        block::TRIAL_BYTES + measures * block::FURTHER_FIELD_BYTES
+    }
 
     /// For a run that is to write no file.
     pub fn in_memory(manifest: &Manifest) -> Self {
         Self {
             path: PathBuf::new(),
             format: JournalHeader::of(manifest).format,
+            measures: manifest.scenario.measures.clone(),
             index: Index::new(manifest),
             end: 0,
             damage: Vec::new(),
@@ -65,7 +71,8 @@ impl Journal {
             return Err(problem.remedy(header::RESTORE));
         }
         let storage = Backing::Closed;
-        Ok((manifest, Self { path: path.into(), format, index, end, damage, storage }))
+        let measures = manifest.scenario.measures.clone();
+        Ok((manifest, Self { path: path.into(), format, measures, index, end, damage, storage }))
     }
 
     /// What a journal was made from, without reading its trials.

@@ -3,6 +3,7 @@
 use super::block::{HEADING_BYTES, Heading};
 use super::file::Journal;
 use crate::engine::Record;
+use crate::model::Measure;
 use crate::problem::{Problem, Result};
 use std::io::{self, Read};
 
@@ -10,6 +11,8 @@ use std::io::{self, Read};
 #[derive(Clone)]
 pub(crate) struct TrialReader<'a> {
     journal: &'a Journal,
+    /// For each measure that is wanted, its place among the journal's.
+    places: Vec<Option<usize>>,
     /// The extent that the next block is in, and how much of it has been read.
     extent: usize,
     extent_bytes_read: u64,
@@ -27,9 +30,12 @@ pub(crate) struct Chunk {
 }
 
 impl Journal {
-    pub fn reader(&self) -> TrialReader<'_> {
+    /// Its trials get values for these `measures`, as far as it has them.
+    pub fn reader(&self, measures: &[Measure]) -> TrialReader<'_> {
+        let place = |wanted| self.measures.iter().position(|stored| stored == wanted);
         TrialReader {
             journal: self,
+            places: measures.iter().map(place).collect(),
             extent: 0,
             extent_bytes_read: 0,
             sum_of_checksums: 0,
@@ -46,8 +52,10 @@ impl TrialReader<'_> {
             self.next_block()?.ok_or_else(|| self.changed())?;
         }
         let mut rest = &self.block[self.block_bytes_read..];
-        let record = self.journal.format.decode_trial(&mut rest).ok_or_else(|| self.changed())?;
+        let mut record =
+            self.journal.format.decode_trial(&mut rest).ok_or_else(|| self.changed())?;
         self.block_bytes_read = self.block.len() - rest.len();
+        record.measured = self.places.iter().map(|&place| *record.measured.get(place?)?).collect();
         Ok(record)
     }
 

@@ -4,6 +4,7 @@
 //! is never renamed or removed, and a new one needs a default for the journals that lack it. A
 //! field that this program does not know could change the trials, so it is refused.
 
+use crate::model::Measure;
 use crate::protocol::{Look, Properties};
 use crate::scenario::{
     Catalog, Coordinates, DataFile, Description, Exact, Revision, Term, Theorem, Theory,
@@ -45,7 +46,28 @@ struct StoredScenario {
     data: Vec<StoredDataFile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     readings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    measures: Vec<StoredMeasure>,
     cases: Vec<StoredCase>,
+}
+
+/// By the name of its column.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+struct StoredMeasure(Measure);
+
+impl From<StoredMeasure> for String {
+    fn from(stored: StoredMeasure) -> Self {
+        stored.0.to_string()
+    }
+}
+
+impl TryFrom<String> for StoredMeasure {
+    type Error = String;
+
+    fn try_from(column: String) -> Result<Self, String> {
+        Measure::of_column(&column).map(Self).ok_or(column)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -136,6 +158,7 @@ impl From<&Manifest> for StoredManifest {
                 require: scenario.require.0,
                 data: scenario.data.into_iter().map(data_file).collect(),
                 readings: scenario.readings,
+                measures: scenario.measures.into_iter().map(StoredMeasure).collect(),
                 cases: scenario.cases.into_iter().map(stored_case).collect(),
             },
         }
@@ -217,6 +240,7 @@ impl From<StoredManifest> for Manifest {
                 require: Properties(scenario.require),
                 data: scenario.data.into_iter().map(data_file).collect(),
                 readings: scenario.readings,
+                measures: scenario.measures.into_iter().map(|stored| stored.0).collect(),
                 cases: scenario.cases.into_iter().map(coordinates).collect(),
             },
         }

@@ -1,7 +1,7 @@
 use super::block;
 use super::file::{Backing, Journal};
 use super::header::{JournalHeader, Version};
-use crate::engine::{Milestone, Record, Times};
+use crate::engine::{Curve, Milestone, Record, Times};
 use crate::problem::Result;
 use crate::problem::Screen;
 use crate::protocol::Properties;
@@ -28,7 +28,11 @@ fn record(case: usize, position: u64) -> Record {
         total_bits: 2,
         failed: Properties::NONE,
         broken: Properties::NONE,
-        curve: vec![Milestone { time: 0.5, informed: 2 }; position as usize % 2],
+        curve: Curve {
+            milestones: vec![Milestone { time: 0.5, informed: 2 }; position as usize % 2],
+            grid: None,
+        },
+        measured: Vec::new(),
     }
 }
 
@@ -103,7 +107,7 @@ fn a_journal_that_is_replaced_after_it_was_opened_gives_no_trial() {
     let desk = Desk::new();
     let journal = desk.open(&sample("trials: 3, seed: 5").0).unwrap();
     desk.open(&sample("trials: 3, seed: 7").0).unwrap();
-    let problem = journal.reader().next_record().unwrap_err();
+    let problem = journal.reader(&[]).next_record().unwrap_err();
     assert!(problem.as_error(Screen::LOG).contains("has changed since it was opened"));
 }
 
@@ -113,7 +117,7 @@ fn fields_that_a_trial_gains_later_are_passed_over() {
     let mut trial = format.encode_block(0, 0, &[record(0, 1)]).split_off(block::HEADING_BYTES);
     let count = trial.len() - 10;
     trial[count] += 2;
-    trial.extend([[200; 9], [201; 9]].concat());
+    trial.extend([[100; 9], [101; 9]].concat());
     trial.extend(b"next");
     let mut rest = &trial[..];
     assert_eq!(format.decode_trial(&mut rest), Some(record(0, 1)));
@@ -154,7 +158,7 @@ proptest! {
         };
         let mut journal = Journal::in_memory(&manifest);
         stored.iter().for_each(|&(_, place)| append(&mut journal, place));
-        let mut reader = journal.reader();
+        let mut reader = journal.reader(&[]);
         for &(case, position) in &in_order {
             prop_assert_eq!(reader.next_record().unwrap(), record(case, position));
         }

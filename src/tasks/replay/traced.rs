@@ -19,6 +19,7 @@ use crate::tasks::task::Task;
 use std::path::Path;
 
 const CALLS: &str = "calls.csv";
+const NODES: &str = "nodes.csv";
 const PAGE: &str = "replay.html";
 
 /// Which trial to [`replay`](crate::Simulator::replay). The default is the first of the first case.
@@ -102,7 +103,7 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     let drawings = OF_REPLAYS.map(|name| task.options.formats.files(name)).concat();
     let mut claim =
         Claim::new(drawings.iter().map(String::as_str).chain([CALLS]), &experiment.inputs);
-    claim.extras.push(PAGE.into());
+    claim.extras.extend([PAGE, NODES].map(String::from));
     let origin = Origin::of(&experiment.description);
     let mut publisher = Publisher::of(task, Job::Replay, origin, claim)?;
     if let Some(publisher) = &mut publisher
@@ -186,5 +187,6 @@ fn publish(mut publisher: Publisher, replay: &Replay) -> Result<Vec<String>> {
         }
     }
     publisher.add_pieces(CALLS, replay.calls_csv())?;
+    publisher.add_pieces(NODES, replay.nodes_csv())?;
     publisher.publish()
 }

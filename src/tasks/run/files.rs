@@ -3,8 +3,7 @@
 use crate::metrics::Summary;
 use crate::problem::Result;
 use crate::report::formats::Formats;
-use crate::report::table::Table;
-use crate::report::{Report, comparison, summary, trials, typeset};
+use crate::report::{Report, cases, comparison, summary, trials, typeset};
 use crate::scenario::{Presentation, ResultsFootprint, chart};
 use crate::store::{self, Claim, Collector, Journal, Manifest, Shard};
 use crate::tasks::publisher::Publisher;
@@ -17,7 +16,8 @@ const TRIALS: &str = "trials.csv";
 const COMPARISON: &str = "comparison.csv";
 const TEX: &str = "table.tex";
 const MARKDOWN: &str = "table.md";
-const TABLES: [&str; 3] = [COMPARISON, TEX, MARKDOWN];
+const SPREAD: &str = "spread.csv";
+const TABLES: [&str; 4] = [COMPARISON, SPREAD, TEX, MARKDOWN];
 
 /// The file to which a user is pointed. A shard has no charts, as it is only a part.
 pub(crate) fn first_to_read(manifest: &Manifest, formats: &Formats) -> &'static str {
@@ -58,10 +58,12 @@ impl RunFiles<'_, '_> {
         let Publisher { task, folder, .. } = &*self.publisher;
         let mut csv = folder.stage(TRIALS)?;
         let mut journal = folder.stage(store::FINISHED)?;
-        let mut collector = Collector::new(self.manifest, sources).comparing(self.presentation)?;
+        let mut collector = Collector::new(self.manifest, &self.presentation.measuring, sources)
+            .comparing(self.presentation)?;
         let next_chunk = || task.go_on().and_then(|()| collector.next_chunk());
         trials::write_trials(
             self.manifest,
+            &self.presentation.measuring.measures,
             next_chunk,
             &mut csv,
             &mut journal,
@@ -76,7 +78,11 @@ impl RunFiles<'_, '_> {
 
     /// Writes all but the trials again. If no charts are wanted, those that are there stay.
     pub fn redraw(mut self, journal: &Journal) -> Result<Vec<Summary>> {
-        let collector = Collector::new(self.manifest, std::slice::from_ref(journal));
+        let collector = Collector::new(
+            self.manifest,
+            &self.presentation.measuring,
+            std::slice::from_ref(journal),
+        );
         let summaries = collector.comparing(self.presentation)?.sum_up()?;
         self.publisher.keep_formats();
         self.add_reports(&summaries)?;
@@ -91,21 +97,27 @@ impl RunFiles<'_, '_> {
     fn add_reports(&mut self, summaries: &[Summary]) -> Result<()> {
         ResultsFootprint::of(&self.manifest.scenario, self.presentation.charts.len())
             .require_for_reports()?;
-        let report = Report::new(&self.manifest.scenario, summaries);
+        let report = Report::new(&self.manifest.scenario, &self.presentation.measuring, summaries);
         let mut tables = vec![
             (SUMMARY, summary::summary_csv(&report)),
             (SUMMARY_JSON, summary::summary_json(&report, self.manifest).into()),
         ];
         tables.extend(comparison::csv(&report).map(|csv| (COMPARISON, csv)));
         if self.manifest.shard == Shard::WHOLE {
-            let table = Table::of(&report);
+            let table = cases::table(&report).without_displaced();
             tables.push((TEX, typeset::tex(&table).into()));
             tables.push((MARKDOWN, typeset::markdown(&table).into()));
         }
         tables.iter().try_for_each(|(name, bytes)| self.publisher.add(name, bytes))?;
+        if self.manifest.shard == Shard::WHOLE {
+            self.publisher.add_pieces(SPREAD, summary::spread_csv(&report))?;
+        }
         #[cfg(feature = "charts")]
         if first_to_read(self.manifest, &self.publisher.task.options.formats) == PAGE {
-            self.add_charts_and_page(&report, tables.iter().map(|&(name, _)| name))?;
+            self.add_charts_and_page(
+                &report,
+                tables.iter().map(|&(name, _)| name).chain([SPREAD]),
+            )?;
         }
         Ok(())
     }

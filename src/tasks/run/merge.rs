@@ -1,8 +1,8 @@
 //! Joining shards into the results of a whole run.
 
 use super::files::{RunFiles, claim};
+use super::finished::Finished;
 use super::reminder::Reminder;
-use super::results::Finished;
 use crate::memory::Memory;
 use crate::metrics::bytes_to_sum_up;
 use crate::problem::{Problem, Result};
@@ -27,7 +27,11 @@ pub(crate) fn merge(
     shards.iter().try_for_each(|shard| require_room_for_journals(shard, 2))?;
     let (first, sources) = gather(shards, expected.as_ref())?;
     // The scenario's title and unit may be newer than the shards'.
-    let manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
+    let mut manifest = expected.unwrap_or(Manifest { shard: Shard::WHOLE, ..first });
+    // The results keep every measure that all shards have, also if the scenario no longer asks for it.
+    let measures = &mut manifest.scenario.measures;
+    measures.extend(Vec::from_iter(sources[0].measures.iter().filter(|it| !measures.contains(it))));
+    measures.retain(|measure| sources.iter().all(|source| source.measures.contains(measure)));
     make_room(&manifest, &sources)?;
     refuse_to_replace_shard(shards, folder)?;
 
@@ -47,7 +51,7 @@ pub(crate) fn merge(
     let kept = Interrupted::in_folder(folder).remove_replaced(&manifest)?;
     let scenario = experiment.and_then(|experiment| experiment.path.as_deref());
     Reminder { task, run: &manifest, scenario }.warn_of(folder, &kept);
-    Ok(Finished { manifest, summaries, engines: None, each_trial: Vec::new() })
+    Ok(Finished::new(task, manifest, presentation.measuring.clone(), summaries))
 }
 
 fn refuse_to_replace_shard(shards: &[PathBuf], folder: &Path) -> Result<()> {
@@ -66,7 +70,8 @@ pub(super) fn make_room(manifest: &Manifest, sources: &[Journal]) -> Result<()> 
     let trials = manifest.scenario.trials;
     let blocks: u64 = sources.iter().map(Journal::reader_bytes).sum();
     let task = format!("summing up {trials} trials");
-    let bytes = bytes_to_sum_up(trials).saturating_add(3 * blocks);
+    let bytes =
+        bytes_to_sum_up(trials, manifest.scenario.measures.len()).saturating_add(3 * blocks);
     Memory::measure()
         .require(&task, bytes)
         .map_err(|problem| problem.remedy("use a machine with more memory"))

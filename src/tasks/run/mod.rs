@@ -2,6 +2,7 @@
 //! and a plot publish stored trials in the same way.
 
 mod files;
+mod finished;
 mod forecast;
 mod jobs;
 mod merge;
@@ -13,10 +14,10 @@ mod trials;
 mod whole;
 
 pub(crate) use files::{claim, first_to_read};
+pub(crate) use finished::Finished;
 pub(crate) use merge::merge;
 pub(crate) use plan::RunPlan;
 pub(crate) use plot::plot;
-pub(crate) use results::Finished;
 pub use results::{CaseResults, Results, Statistics, TrialResults};
 pub(super) use trials::does_not_fit;
 pub(crate) use whole::run;

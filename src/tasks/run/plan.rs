@@ -54,7 +54,7 @@ impl RunPlan {
     ) -> Result<Self> {
         Self::check_engine(experiment, choice)?;
         let description = &experiment.description;
-        let bytes = bytes_to_sum_up(shard.share(0, description.trials));
+        let bytes = bytes_to_sum_up(shard.share(0, description.trials), description.measures.len());
         memory
             .require(&format!("summing up {} trials", description.trials), bytes)
             .map_err(|problem| problem.remedy("run fewer trials, or allow more memory"))?;

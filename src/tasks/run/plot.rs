@@ -1,8 +1,8 @@
 //! Drawing stored trials again, without running any.
 
 use super::files::{RunFiles, claim};
+use super::finished::Finished;
 use super::merge::make_room;
-use super::results::Finished;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
 use crate::shell::{quote, quote_path};
@@ -48,11 +48,12 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     for (case, old) in manifest.scenario.cases.iter_mut().zip(&stored.scenario.cases) {
         case.revision = old.revision;
     }
+    manifest.scenario.measures = stored.scenario.measures.clone();
     refuse_misfit(&stored, &journal, &manifest, command)?;
 
     make_room(&manifest, std::slice::from_ref(&journal))?;
     let summaries = RunFiles { publisher, manifest: &manifest, presentation }.redraw(&journal)?;
-    Ok(Finished { manifest, summaries, engines: None, each_trial: Vec::new() })
+    Ok(Finished::new(task, manifest, presentation.measuring.clone(), summaries))
 }
 
 /// `command` runs the scenario as it is now.

@@ -2,6 +2,7 @@
 
 use crate::numbers::counted;
 use crate::problem::Problem;
+use crate::prose::{listed, shorten};
 use crate::scenario::{Description, Scenario};
 use crate::shell::{quote, quote_path};
 use crate::store::{Interrupted, Manifest, SET_ASIDE, Shard, Stored, create_all};
@@ -43,6 +44,12 @@ impl Reminder<'_> {
                 stored,
             );
         }
+        let lacking = self.run.lacks(stored);
+        let kept = if lacking.is_empty() {
+            kept
+        } else {
+            format!("{kept}, with {}", shorten(&listed(lacking), 200))
+        };
         if let Some(revisions) = stored.revision_difference(self.run) {
             return Problem::new(format!("{kept}, which has {revisions}")).remedy(format!(
                 "a revision gives other trials, so the cases that it concerns are run anew; {TO_DISCARD}"
@@ -85,7 +92,9 @@ impl Reminder<'_> {
         let Description { file, source, seed, data, .. } = &stored.scenario;
         let mut ours = self.run.clone();
         ours.scenario.seed = *seed;
-        if let Some(path) = self.scenario.filter(|_| stored.differences(&ours).is_empty()) {
+        let is_ours = stored.differences(&ours).is_empty()
+            && stored.scenario.measures == ours.scenario.measures;
+        if let Some(path) = self.scenario.filter(|_| is_ours) {
             return (path.into(), None);
         }
 

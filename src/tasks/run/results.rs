@@ -1,33 +1,24 @@
 //! What a run returns. Fields have the names of the columns in `summary.csv` and `trials.csv`.
 
+use super::finished::Finished;
 use crate::engine::Record;
-use crate::metrics::{Figures, Metric, Standing, Statistic, Summary};
+use crate::metrics::{Figure, Figures, Metric, Standing, Statistic, Summary, TargetVerdict};
 use crate::protocol::Properties;
 use crate::scenario::{Coordinates, Term};
-use crate::store::Manifest;
-use crate::tasks::options::Engine;
-
-/// What a run, a merge or a plot has found.
-pub(crate) struct Finished {
-    pub manifest: Manifest,
-    /// One for each case.
-    pub summaries: Vec<Summary>,
-    /// The engine that ran each case. A merge does not know them.
-    pub engines: Option<Vec<Engine>>,
-    /// For each case, if the options asked for it.
-    pub each_trial: Vec<Vec<TrialResults>>,
-}
+use std::collections::BTreeMap;
 
 /// The results of a scenario.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Results {
-    /// Whether every promise held.
+    /// Whether every promise held, and every case met the target if there is one.
     pub standing: Standing,
     /// The seed that the trials were drawn from.
     pub seed: u64,
     /// In the order of the sweep, as `sim` numbers them.
     pub cases: Vec<CaseResults>,
+    /// The columns of the scenario's `measure`, such as `time_to_0.5`.
+    pub measures: Vec<String>,
     /// What `sim` would have warned of, such as gaps in a data file.
     pub warnings: Vec<String>,
 }
@@ -54,6 +45,11 @@ pub struct CaseResults {
     pub failed: Properties,
     /// `None` if no trial finished.
     pub statistics: Option<Statistics>,
+    /// The figures of `summary.csv` that are not empty, by their columns. Those of `measure`,
+    /// `percentiles` and `target` are only here.
+    pub figures: BTreeMap<String, f64>,
+    /// `None` if the scenario has no target.
+    pub target: Option<TargetVerdict>,
     /// All trials in order, if [`Options::keep_trials`](crate::Options::keep_trials) asked for
     /// them. Otherwise it is empty.
     pub each_trial: Vec<TrialResults>,
@@ -125,26 +121,38 @@ pub struct TrialResults {
     pub failed: Properties,
     /// Those of them that were promised or required.
     pub broken: Properties,
+    /// Its value for each of the [`measures`](Results::measures), if it has one.
+    pub measured: Vec<Option<f64>>,
 }
 
 impl Results {
     pub(crate) fn new(finished: Finished, warnings: Vec<String>) -> Self {
-        let Finished { manifest, summaries, mut each_trial, .. } = finished;
+        let Finished { manifest, measuring, summaries, mut each_trial, .. } = finished;
+        let figures = measuring.figures();
         each_trial.resize(summaries.len(), Vec::new());
         let cases = manifest.scenario.cases.into_iter().zip(&summaries).zip(each_trial);
         Self {
             standing: Summary::standing(&summaries),
             seed: manifest.scenario.seed,
             cases: cases
-                .map(|((case, summary), trials)| CaseResults::new(case, summary, trials))
+                .map(|((case, summary), trials)| CaseResults::new(case, summary, &figures, trials))
                 .collect(),
+            measures: measuring.measures.iter().map(ToString::to_string).collect(),
             warnings,
         }
     }
 }
 
 impl CaseResults {
-    fn new(case: Coordinates, summary: &Summary, each_trial: Vec<TrialResults>) -> Self {
+    fn new(
+        case: Coordinates,
+        summary: &Summary,
+        figures: &[(String, Figure)],
+        each_trial: Vec<TrialResults>,
+    ) -> Self {
+        let cell = |(name, figure): &(String, Figure)| {
+            Some((name.clone(), summary.figure(*figure)?.into()))
+        };
         Self {
             protocol: case.protocol,
             nodes: case.nodes,
@@ -155,6 +163,8 @@ impl CaseResults {
             broken: summary.broken.count,
             failed: summary.failed(),
             statistics: summary.finished.as_ref().map(Statistics::new),
+            figures: figures.iter().filter_map(cell).collect(),
+            target: summary.verdict(),
             each_trial,
         }
     }
@@ -162,19 +172,20 @@ impl CaseResults {
 
 impl Statistics {
     fn new(figures: &Figures) -> Self {
-        let [completion, spread] = [Metric::Completion, Metric::Spread].map(|it| figures.time(it));
+        let [completion, spread] =
+            [Metric::Completion, Metric::Spread].map(|it| &figures.time(it).values);
         Self {
             completion_mean: completion.mean,
             completion_ci95: completion.ci95,
-            completion_p50: completion.p50,
-            completion_p95: completion.p95,
-            completion_p99: completion.p99,
+            completion_p50: completion.percentile(50.0),
+            completion_p95: completion.percentile(95.0),
+            completion_p99: completion.percentile(99.0),
             completion_max: completion.max,
             spread_mean: spread.mean,
             spread_ci95: spread.ci95,
-            spread_p50: spread.p50,
-            spread_p95: spread.p95,
-            spread_p99: spread.p99,
+            spread_p50: spread.percentile(50.0),
+            spread_p95: spread.percentile(95.0),
+            spread_p99: spread.percentile(99.0),
             spread_max: spread.max,
             all_informed: figures.mean(Metric::AllInformed),
             messages_mean: figures.get(Metric::Messages, Statistic::Mean).map(f64::from),
@@ -199,6 +210,7 @@ impl TrialResults {
             total_bits: record.total_bits,
             failed: record.failed,
             broken: record.broken,
+            measured: record.measured.clone(),
         }
     }
 }

@@ -1,15 +1,17 @@
 //! A run from its scenario to its results.
 
 use super::files::{RunFiles, claim};
+use super::finished::Finished;
 use super::plan::RunPlan;
 use super::reminder::Reminder;
-use super::results::{Finished, TrialResults};
+use super::results::TrialResults;
 use super::trials::run_missing;
 use crate::memory::Memory;
+use crate::model::Measure;
 use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
-use crate::store::{self, Collector, Folder, Interrupted, Job, Journal, Manifest, Origin};
+use crate::store::{self, Collector, Folder, Interrupted, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::options::Options;
 use crate::tasks::publisher::Publisher;
 use crate::tasks::stored::require_room_for_journals;
@@ -31,7 +33,10 @@ pub(crate) fn run(
     let plan = RunPlan::new(&experiment, options.shard, options.engine, options.threads, memory)?;
     task.warn_of(plan.warnings.clone());
 
-    let presentation = &experiment.presentation;
+    let presentation = &mut experiment.presentation.clone();
+    // Only the merge has all trials.
+    presentation.measuring.target.take_if(|_| options.shard != Shard::WHOLE);
+    let (presentation, measuring) = (&*presentation, presentation.measuring.clone());
     let claim = claim(&manifest, presentation, &options.formats, &experiment.inputs);
     let mut publisher = Publisher::of(task, Job::Run, Origin::of(&manifest.scenario), claim)?;
     let reminder = Reminder { task, run: &manifest, scenario: experiment.path.as_deref() };
@@ -53,8 +58,11 @@ pub(crate) fn run(
     let engines = Some(engines?);
     task.go_on()?;
 
-    let each_trial =
-        if options.keep_trials { each_trial(&manifest, &journal)? } else { Vec::new() };
+    let each_trial = if options.keep_trials {
+        each_trial(&manifest, &measuring.measures, &journal)?
+    } else {
+        Vec::new()
+    };
     let sources = std::slice::from_ref(&journal);
     let summaries = if let Some(publisher) = &mut publisher {
         let published = RunFiles { publisher, manifest: &manifest, presentation }.publish(sources);
@@ -63,10 +71,10 @@ pub(crate) fn run(
         publisher.folder.remove(store::UNFINISHED)?;
         summaries
     } else {
-        Collector::new(&manifest, sources).sum_up()?
+        Collector::new(&manifest, &measuring, sources).sum_up()?
     };
     interrupted.remove_replaced(&manifest)?;
-    Ok(Finished { manifest, summaries, engines, each_trial })
+    Ok(Finished { engines, each_trial, ..Finished::new(task, manifest, measuring, summaries) })
 }
 
 /// Fails if the folder or the journal is no longer the one that the run began in. What has taken
@@ -88,9 +96,10 @@ fn rescue_if_displaced(folder: &Folder, journal: &Journal, reminder: &Reminder) 
 
 /// Trials take memory if there is no folder for them, and again if the results are to hold them.
 fn make_room_for_trials(manifest: &Manifest, options: &Options, memory: Memory) -> Result<()> {
+    let measures = manifest.scenario.measures.len();
     // A list that grows can take twice its size.
-    let stored = if options.folder.is_none() { 2 * Journal::BYTES_PER_TRIAL } else { 0 };
-    let returned = if options.keep_trials { size_of::<TrialResults>() } else { 0 };
+    let stored = if options.folder.is_none() { 2 * Journal::bytes_per_trial(measures) } else { 0 };
+    let returned = if options.keep_trials { size_of::<TrialResults>() + 16 * measures } else { 0 };
     let trials = manifest.scenario.trials * manifest.scenario.cases.len() as u64;
     let bytes = trials.saturating_mul((stored + returned) as u64);
     memory.require(&format!("keeping {trials} trials"), bytes).map_err(|problem| {
@@ -98,9 +107,13 @@ fn make_room_for_trials(manifest: &Manifest, options: &Options, memory: Memory) 
     })
 }
 
-fn each_trial(manifest: &Manifest, journal: &Journal) -> Result<Vec<Vec<TrialResults>>> {
+fn each_trial(
+    manifest: &Manifest,
+    measures: &[Measure],
+    journal: &Journal,
+) -> Result<Vec<Vec<TrialResults>>> {
     let Manifest { shard, scenario, .. } = manifest;
-    let mut reader = journal.reader();
+    let mut reader = journal.reader(measures);
     let of_case = |case: usize| {
         let positions = 0..shard.share(case, scenario.trials);
         positions.map(|_| Ok(TrialResults::new(&reader.next_record()?))).collect()

@@ -88,7 +88,7 @@ fn run_on<P: Protocol, const GOSSIP: usize>(
     threads: usize,
     memory: &mut Option<Box<dyn Any>>,
 ) -> Result<Record, Abandoned> {
-    let Setup { world, keeps_curve, .. } = *setup;
+    let world = setup.world;
     let kept = memory.take().and_then(|memory| memory.downcast().ok());
     let (mut nodes, mut memories): (Vec<TypedNode<P>>, Vec<_>) = *kept.unwrap_or_default();
     TypedNode::reset_all(&mut nodes, world.model.nodes);
@@ -99,9 +99,8 @@ fn run_on<P: Protocol, const GOSSIP: usize>(
     let timed_nodes = if P::ALL_START { world.model.nodes } else { 0 };
     let at_first = |id| AtomicU64::new(if id == 0 { 0.0 } else { f64::INFINITY }.to_bits());
     let informed_at: Vec<_> = (0..timed_nodes).map(at_first).collect();
-    let worker = |memory| {
-        EpochWorker::new(protocol, world, grid, &informed_at, memory, Monitor::new(keeps_curve))
-    };
+    let worker =
+        |memory| EpochWorker::new(protocol, world, grid, &informed_at, memory, Monitor::new(setup));
     let mut workers: Vec<_> = memories.into_iter().map(worker).collect();
 
     let crashed = world.outages.crashed(world.model.nodes, threads);
@@ -119,7 +118,7 @@ fn run_on<P: Protocol, const GOSSIP: usize>(
         return Err(Abandoned::Unsuited);
     }
 
-    let mut monitor = Monitor::new(keeps_curve);
+    let mut monitor = Monitor::new(setup);
     monitor.called_twice = called_twice;
     let mut memories = Vec::new();
     for worker in workers {

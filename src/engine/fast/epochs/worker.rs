@@ -7,7 +7,7 @@ use crate::bits::BitSet;
 use crate::engine::chain::CHUNK;
 use crate::engine::fast::batch::{Batch, FULL, SHORT};
 use crate::engine::fast::lane_list::LaneList;
-use crate::engine::fast::single_call::{SingleCall, TypedCall, TypedNode};
+use crate::engine::fast::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode};
 use crate::engine::monitor::Monitor;
 use crate::model::{Header, Headers, World};
 use crate::protocol::{NodeId, Outcome, Protocol};
@@ -379,7 +379,7 @@ fn holding<'a, P: Protocol>(
         held.push(HeldCall { call, begun_at });
         held.truncate(kept);
     };
-    SingleCall::new(protocol, world.model.nodes, world.dice, keep)
+    SingleCall::new(protocol, TrialFacts::of(world), keep)
 }
 
 #[inline(always)]
