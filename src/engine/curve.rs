@@ -52,7 +52,6 @@ type Octave = [u32; 1 << PRECISION];
 
 /// It counts times by their leading bits, so that it needs no scale. An octave is allocated on first
 /// use.
-#[derive(Clone)]
 pub(super) struct TimeCounts(Vec<Option<Box<Octave>>>);
 
 impl TimeCounts {

@@ -1,6 +1,6 @@
 //! Counting what happens in a trial, for its record and for the judge.
 
-use super::curve::Curve;
+use super::curve::{Curve, TimeCounts};
 use super::news::{NewsTimes, Reached};
 use super::setup::Setup;
 use crate::judge::{self, End, Facts};
@@ -66,6 +66,7 @@ pub(super) struct Monitor {
     last_ended: f64,
     max_bits: u64,
     total_bits: u64,
+    curve: Option<TimeCounts>,
     news: Option<Box<NewsTimes>>,
 }
 
@@ -77,18 +78,31 @@ fn later(left: f64, right: f64) -> f64 {
 
 impl Monitor {
     pub fn new(setup: &Setup) -> Self {
-        let news = NewsTimes::new(setup.keeps_curve, &setup.world.model.measures);
-        Self { news, counts_traffic: setup.has(Feature::Traffic), ..Self::default() }
+        Self {
+            curve: setup.keeps_curve.then(TimeCounts::new),
+            news: NewsTimes::new(&setup.world.model.measures),
+            counts_traffic: setup.has(Feature::Traffic),
+            ..Self::default()
+        }
     }
 
     #[inline]
     pub fn node_informed(&mut self, time: f64, is_live: bool) {
         self.last_informed = later(self.last_informed, time);
         self.informed += u32::from(is_live);
-        if let Some(news) = &mut self.news
-            && is_live
-        {
-            news.add(time);
+        if is_live {
+            self.note_times([time].into_iter());
+        }
+    }
+
+    /// Those at which live nodes were informed.
+    #[inline]
+    fn note_times(&mut self, times: impl Iterator<Item = f64> + Clone) {
+        if let Some(curve) = &mut self.curve {
+            times.clone().for_each(|time| curve.add(time));
+        }
+        if let Some(news) = &mut self.news {
+            times.for_each(|time| news.add(time));
         }
     }
 
@@ -97,12 +111,14 @@ impl Monitor {
     }
 
     #[inline]
-    pub fn batch_informed(&mut self, times: impl ExactSizeIterator<Item = f64>, latest: f64) {
+    pub fn batch_informed(
+        &mut self,
+        times: impl ExactSizeIterator<Item = f64> + Clone,
+        latest: f64,
+    ) {
         self.last_informed = later(self.last_informed, latest);
         self.informed += times.len() as u32;
-        if let Some(news) = &mut self.news {
-            times.for_each(|time| news.add(time));
-        }
+        self.note_times(times);
     }
 
     #[inline]
@@ -132,6 +148,9 @@ impl Monitor {
         self.total_bits = self.total_bits.wrapping_add(other.total_bits);
         self.copies += other.copies;
         self.max_load = self.max_load.max(other.max_load);
+        if let (Some(curve), Some(other)) = (&mut self.curve, other.curve) {
+            curve.absorb(&other);
+        }
         if let (Some(news), Some(other)) = (&mut self.news, other.news) {
             news.absorb(*other);
         }
@@ -165,7 +184,7 @@ impl Monitor {
         let given_up_at = (!is_finished).then_some(self.last_event);
         let reached = Reached { informed, live: model.nodes - crashed, given_up_at };
         let measured = model.measures.iter().map(|&measure| self.value(measure, reached)).collect();
-        let for_curve = self.news.and_then(|news| news.for_curve).filter(|_| is_finished);
+        let for_curve = self.curve.filter(|_| is_finished);
         Record {
             times: is_finished.then_some(Times { completion, spread }),
             crashed,

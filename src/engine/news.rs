@@ -1,14 +1,11 @@
-//! When the live nodes got the rumor, as far as the curve and the measures need to know. Nothing
-//! here depends on the order of counting.
+//! When the live nodes got the rumor, as far as the measures need to know. Nothing here
+//! depends on the order of counting.
 
-use super::curve::TimeCounts;
 use crate::model::{Measure, part_of};
 use std::collections::BTreeMap;
 
 /// It leaves the source out.
-#[derive(Clone)]
 pub(super) struct NewsTimes {
-    pub for_curve: Option<TimeCounts>,
     /// Times, each with the nodes that were informed by then.
     deadlines: Vec<(f64, u32)>,
     all: Option<Vec<f64>>,
@@ -18,15 +15,14 @@ pub(super) struct NewsTimes {
 
 impl NewsTimes {
     /// `None` if nothing is wanted of them.
-    pub fn new(keeps_curve: bool, measures: &[Measure]) -> Option<Box<Self>> {
+    pub fn new(measures: &[Measure]) -> Option<Box<Self>> {
         let is_of_times = |it: &Measure| {
             matches!(it, Measure::InformedBy(_) | Measure::TimeTo(_) | Measure::MeanTime)
         };
         let deadline =
             |it: &Measure| if let Measure::InformedBy(time) = *it { Some((time, 0)) } else { None };
-        (keeps_curve || measures.iter().any(is_of_times)).then(|| {
+        measures.iter().any(is_of_times).then(|| {
             Box::new(Self {
-                for_curve: keeps_curve.then(TimeCounts::new),
                 deadlines: measures.iter().filter_map(deadline).collect(),
                 all: measures.iter().any(|it| it.needs_all_times()).then(Vec::new),
                 sum: measures.contains(&Measure::MeanTime).then(ExactSum::default),
@@ -37,9 +33,6 @@ impl NewsTimes {
 
     #[inline]
     pub fn add(&mut self, time: f64) {
-        if let Some(for_curve) = &mut self.for_curve {
-            for_curve.add(time);
-        }
         for (deadline, informed) in &mut self.deadlines {
             *informed += u32::from(time <= *deadline);
         }
@@ -54,9 +47,6 @@ impl NewsTimes {
 
     /// Takes those of another thread of the same trial.
     pub fn absorb(&mut self, other: Self) {
-        if let (Some(own), Some(other)) = (&mut self.for_curve, other.for_curve) {
-            own.absorb(&other);
-        }
         self.deadlines.iter_mut().zip(other.deadlines).for_each(|(own, other)| own.1 += other.1);
         match (&mut self.all, other.all) {
             (Some(own), Some(other)) if own.is_empty() => *own = other,
@@ -106,7 +96,7 @@ pub(super) struct Reached {
 }
 
 /// For each binary exponent, the sum of the mantissas of the numbers that have it.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct ExactSum(BTreeMap<i32, u128>);
 
 impl ExactSum {

@@ -66,10 +66,8 @@ impl Requests {
         let Some(allowance) = self.allowance.checked_sub(1) else { return false };
         self.allowance = allowance;
         let callee = request.to;
-        if let Some(sender) = self.senders.get_mut(request.from.index()) {
-            sender.requests = sender.requests.saturating_add(1);
-            sender.copies = sender.copies.saturating_add(is_copy.into());
-            sender.ahead = is_ahead.then_some((sent_at, is_copy));
+        if !self.senders.is_empty() {
+            self.note_sender(request.from, is_copy, is_ahead.then_some(sent_at));
         }
         if is_ahead && self.is_endless {
             if self.leaving.len() == self.leaving.capacity() {
@@ -82,6 +80,14 @@ impl Requests {
             self.count(callee);
         }
         true
+    }
+
+    #[cold]
+    fn note_sender(&mut self, node: NodeId, is_copy: bool, leaves_at: Option<f64>) {
+        let sender = &mut self.senders[node.index()];
+        sender.requests = sender.requests.saturating_add(1);
+        sender.copies = sender.copies.saturating_add(is_copy.into());
+        sender.ahead = leaves_at.map(|time| (time, is_copy));
     }
 
     #[inline]

@@ -256,9 +256,9 @@ type Parts = Vec<Option<(PartPlace, Term)>>;
 fn title(role: Aspect, name: &str, form: &str, parameter: &str) -> String {
     let words = name.replace('_', " ");
     match (role, fields::quantity(name, form, parameter), form, parameter) {
+        (_, Some(quantity), ..) => quantity,
         (Aspect::Protocol, _, _, "") => format!("the number in {form}"),
         (Aspect::Protocol, ..) => parameter.replace('_', " "),
-        (_, Some(quantity), ..) => quantity,
         (_, None, "", _) => words,
         (_, None, _, "") => format!("{words}: {form}"),
         (_, None, ..) => format!("{words}: {parameter} of {form}"),

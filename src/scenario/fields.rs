@@ -47,7 +47,7 @@ const QUANTITIES: [([&str; 3], &str); 12] = [
     (["failures", ANY, "fraction"], "share of nodes crashed, {form}"),
     (["failures", ANY, ""], "share of nodes crashed, {form}"),
     ([ANY, "Timeout", ANY], "timeout"),
-    ([ANY, "Regular", ANY], "degree of the overlay"),
+    (["protocol", "Regular", ANY], "degree of the overlay"),
     (["bandwidth", ANY, ANY], "bandwidth (bits per unit of time)"),
     (["loss", ANY, ANY], "probability of losing a message"),
 ];

@@ -24,7 +24,7 @@ impl<const N: usize> LaneList<N> {
     }
 
     #[inline]
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.lanes[..self.len].iter().map(|&lane| usize::from(lane) % N)
     }
 }
