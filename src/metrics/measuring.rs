@@ -5,7 +5,7 @@ use super::target::Target;
 use crate::engine::Record;
 use crate::model::Measure;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Measuring {
     pub measures: Vec<Measure>,
     /// Besides the usual ones.

@@ -236,18 +236,19 @@ impl Subtotal {
     }
 
     /// `None` if no trial finished.
-    fn finish(self, metric: Metric, finished: f64, percentiles: &[f64]) -> Option<Total> {
+    fn finish(self, metric: Metric, summary: &Summary, percentiles: &[f64]) -> Option<Total> {
+        let (trials, finished) = (summary.trials as usize, summary.finished_trials() as f64);
         Some(match self {
             Self::Count { sum, max } => Total::Count { mean: sum as f64 / finished, max },
             Self::Share(mean) => Total::Share { mean: mean.over(finished) },
             // The last digit depends on the order of summing. Stored results have this mean in the
             // order of the trials, and others in the order of their values.
             Self::Time(sample, mean) if metric == Metric::Spread => {
-                let mut times = sample.finish(percentiles)?;
+                let mut times = sample.finish(trials, percentiles)?;
                 times.values.mean = mean.over(finished);
                 Total::Time(times)
             }
-            Self::Time(sample, _) => Total::Time(sample.finish(percentiles)?),
+            Self::Time(sample, _) => Total::Time(sample.finish(trials, percentiles)?),
             Self::Unknown => Total::Unknown,
         })
     }
@@ -317,9 +318,8 @@ impl<'a> Tally<'a> {
     pub fn finish(self) -> Summary {
         let Self { measuring, frame, summary, subtotals, values, attempts, with_curves } = self;
         let Measuring { measures, percentiles, target } = measuring;
-        let finished = summary.finished_trials() as f64;
         let totals =
-            subtotals.into_iter().map(|(metric, sum)| sum.finish(metric, finished, percentiles));
+            subtotals.into_iter().map(|(metric, sum)| sum.finish(metric, &summary, percentiles));
         let figures = |totals| Figures { totals, growth: Growth::of(&with_curves, frame.nodes) };
         let measured = measures.iter().zip(values).filter_map(|(&measure, mut values)| {
             values.sort_unstable_by(f64::total_cmp);
@@ -377,7 +377,7 @@ mod tests {
         assert!((completion.values.ci95.unwrap() - 2.7688).abs() < 1e-4);
         assert!(
             (completion.histogram.as_ref().unwrap().bins.iter().map(|bin| bin.2).sum::<f64>()
-                - 1.0)
+                - 20.0 / 21.0)
                 .abs()
                 < 1e-12
         );

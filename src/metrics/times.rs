@@ -68,7 +68,7 @@ impl SampleFigures {
 pub(crate) struct TimeFigures {
     pub values: SampleFigures,
     /// Times, with the share of trials that were not done by then. A trial that missed live nodes
-    /// never is. The points lie closer in the tail.
+    /// or was given up never is. The points lie closer in the tail.
     pub tail: Vec<(f64, f64)>,
     /// Of the trials that missed nobody, if there are any.
     pub histogram: Option<Histogram>,
@@ -101,14 +101,14 @@ impl Sample {
         }
     }
 
-    /// `None` if there is no time.
-    pub fn finish(self, percentiles: &[f64]) -> Option<TimeFigures> {
+    /// The `trials` include the unfinished ones. `None` if there is no time.
+    pub fn finish(self, trials: usize, percentiles: &[f64]) -> Option<TimeFigures> {
         let Self { mut times, all_informed } = self;
         // Times are not negative, so their bits sort as they do, and faster.
         let sort = |times: &mut [f64]| times.sort_unstable_by_key(|time| time.to_bits());
         sort(&mut times[..all_informed]);
-        let tail = tail(&times[..all_informed], times.len());
-        let histogram = (all_informed > 0).then(|| histogram(&times[..all_informed], times.len()));
+        let tail = tail(&times[..all_informed], trials);
+        let histogram = (all_informed > 0).then(|| histogram(&times[..all_informed], trials));
         sort(&mut times);
         Some(TimeFigures {
             values: SampleFigures::of_sorted(&times, percentiles)?,

@@ -99,11 +99,12 @@ impl Cells<'_> {
 fn cell(summary: &Summary, figure: Figure, explain: &mut dyn FnMut(String)) -> Option<String> {
     let value = f64::from(summary.figure(figure)?);
     let missed_share = summary.missed() as f64 / summary.finished_trials().max(1) as f64;
-    let is_of_reached = figure.is_time_of_all() && missed_share > 0.0;
+    let is_mean_time = matches!(figure, Figure::Measured(Measure::MeanTime, _));
+    let is_of_reached = (figure.is_time_of_all() || is_mean_time) && missed_share > 0.0;
     let mut text = match figure.statistic() {
         _ if value == f64::INFINITY && figure.is_time() => return Some("never".into()),
         Some(Statistic::Percentile(percent))
-            if is_of_reached && 100.0 * missed_share > 100.0 - percent =>
+            if figure.is_time_of_all() && 100.0 * missed_share > 100.0 - percent =>
         {
             return Some("never".into());
         }
@@ -111,6 +112,12 @@ fn cell(summary: &Summary, figure: Figure, explain: &mut dyn FnMut(String)) -> O
             return Some(rounded(100.0 * value, 2) + "%");
         }
         Some(Statistic::Ci95) => return Some(rounded(value, 2)),
+        _ if figure.is_share() && figure.metric().is_none() && summary.is_partial(figure) => {
+            explain(
+                "< Too high, since it leaves out trials that were given up before then.".into(),
+            );
+            return Some(format!("<{}", percent(value)));
+        }
         _ if figure.is_share() => return Some(percent(value)),
         _ => rounded(value, 4),
     };

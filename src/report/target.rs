@@ -26,7 +26,7 @@ pub(crate) fn words(report: &Report) -> Option<Words> {
         format!("{}{more} ({})", names.join("; "), shorten(&numbers::cases(cases), 200))
     };
     let of_case = |case: usize| {
-        format!("{} (case {case}): {}.", name(report, case), evidence(&judged[case], target))
+        format!("Case {case}, {}: {}.", name(report, case), evidence(&judged[case], target))
     };
     let mut brief = vec![match &met[..] {
         [] => "No case is shown to meet it.".into(),
@@ -94,11 +94,10 @@ fn evidence(judgement: &Judgement, target: Target) -> String {
 
 /// What tells a case from all others.
 fn name(report: &Report, case: usize) -> String {
-    let varies = report.sweep.protocols().values.len() > 1;
-    let parts = varies.then(|| report.protocol(case)).into_iter().chain(report.setting_of(case));
-    Some(Vec::from_iter(parts).join(", "))
-        .filter(|name| !name.is_empty())
-        .unwrap_or(report.protocol(case))
+    match report.setting_of(case).join(", ") {
+        setting if setting.is_empty() => report.protocol(case),
+        setting => format!("{} ({setting})", report.protocol(case)),
+    }
 }
 
 /// The one of all that `met` it with the fewest messages, and if protocols compete in several
@@ -110,14 +109,16 @@ fn thriftiest(report: &Report, met: &[usize]) -> Vec<String> {
                 report.summaries[case].figure(Figure::Of(Metric::Messages, Statistic::Mean))?;
             Some((case, f64::from(mean)))
         };
+        // A mean without the unfinished trials would be too low.
+        let cases = cases.filter(|&case| report.summaries[case].unfinished.count == 0);
         cases.filter_map(messages).min_by(|left, right| left.1.total_cmp(&right.1))
     };
     let Some((case, messages)) = best(&mut met.iter().copied()) else { return Vec::new() };
-    let mut lines = vec![format!(
-        "Of those, {} sends the fewest messages, {} on average.",
-        name(report, case),
-        rounded(messages, 4)
-    )];
+    let has_unfinished = met.iter().any(|&case| report.summaries[case].unfinished.count > 0);
+    let those = if has_unfinished { "those without unfinished trials" } else { "those" };
+    let (best_name, messages) = (name(report, case), rounded(messages, 4));
+    let mut lines =
+        vec![format!("Of {those}, {best_name} sends the fewest messages, {messages} on average.")];
     let settings = report.settings();
     let is_met = |case: &usize| met.binary_search(case).is_ok();
     for cases in

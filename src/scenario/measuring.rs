@@ -1,5 +1,7 @@
 //! Reading `measure`, `percentiles` and `target`.
 
+use super::description::Description;
+use super::file::with_fields;
 use super::form::Form;
 use super::syntax::{Kind, Value};
 use crate::metrics::{Measuring, Statistic, Target};
@@ -10,6 +12,13 @@ const MEASURES: [&str; 6] =
     ["InformedBy(4)", "TimeTo(0.5)", "MeanTime", "Copies", "MaxLoad", "Counter(\"retries\")"];
 const TARGET: &str = "Within(time: 200, share: 1.0, probability: 0.99)";
 const MAX_PERCENTILES: usize = 20;
+
+impl Description {
+    /// What its text asks for, unless that cannot be read.
+    pub fn measuring(&self) -> Option<Measuring> {
+        with_fields(&self.text(), read).ok()
+    }
+}
 
 pub(super) fn read(scenario: &Form) -> Result<Measuring> {
     let mut measuring = Measuring::default();

@@ -146,10 +146,7 @@ impl Folder {
             let Some(clash) = self.obstacle(&file.name) else { return true };
             let problem =
                 Problem::new(format!("the results leave out {}, to keep {clash}", file.name));
-            warn(
-                problem
-                    .remedy("move it, and `sim plot` or the same command writes the missing file"),
-            );
+            warn(problem.remedy("move it and repeat the command; after a run, `sim plot` will do"));
             false
         });
         let results = files.iter().filter(|file| !file.name.ends_with(".journal"));

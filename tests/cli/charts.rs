@@ -67,7 +67,7 @@ fn awkward_results_give_sensible_charts() {
         ),
         (
             "protocol: [Gp, Xor], nodes: [4, 8], failures: Nodes([1])".into(),
-            "Xor, down to 57.1% informed",
+            "Xor, down to a mean of 57.1% informed",
         ),
         ("protocol: Wakeup, nodes: 8, failures: First(1), trials: 2".into(), "no trial finished"),
         (

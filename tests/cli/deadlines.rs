@@ -96,7 +96,7 @@ fn a_target_gates_the_exit_code_and_says_how_many_trials_would_do() {
 
     // Without a time there is no deadline, and a miss outranks an open question.
     desk.write("a.ron", "(protocol: [Gp, Xor], nodes: 8, failures: Nodes([1]), target: Within())");
-    desk.sim("a.ron").exits(1).says("Missed by Xor").says("Gp (case 0): undecided");
+    desk.sim("a.ron").exits(1).says("Missed by Xor").says("Case 0, Gp: undecided");
 }
 
 #[test]
@@ -241,4 +241,40 @@ fn a_wrong_measure_or_target_gets_its_place_and_a_remedy() {
             .says("a.ron:1:")
             .says(remedy);
     }
+}
+
+#[test]
+fn shards_with_different_targets_are_not_judged_by_the_first() {
+    let scenario = |time| {
+        format!(
+            "(protocol: Gp, nodes: 32, timing: Rounds, trials: 300, target: Within(time: {time}))"
+        )
+    };
+    let desk = Desk::with(&scenario(9));
+    desk.sim("a.ron --shard 0/2 --out s0").exits(0);
+    desk.write("a.ron", scenario(3));
+    desk.sim("a.ron --shard 1/2 --out s1").exits(0);
+    desk.sim("merge s0 s1 --out m").exits(2).says("differ in their `target`");
+    desk.sim("merge s0 s1 --out m --scenario a.ron").exits(1);
+}
+
+#[test]
+fn unfinished_trials_flatter_no_case() {
+    let desk = Desk::with(
+        "(protocol: [Push, Flood(overlay: Regular(9))], nodes: 64, timing: Rounds, max_requests: 520, \
+         trials: 400, measure: [InformedBy(11)], target: Within(time: 12, share: 0.5))",
+    );
+    let ran = desk.sim("a.ron").exits(3).says("Met by Push; Flood");
+    ran.says("without unfinished trials, Flood(overlay: Regular(9)) sends the fewest");
+    desk.write("a.ron", desk.read("a.ron").replace("520", "260"));
+    desk.sim("a.ron").says("< Too high");
+    assert!(desk.read("output/a/distribution.svg").contains("was given up"));
+
+    // The trial goes on for a while after the last request that its log has.
+    desk.write("a.ron", "(protocol: Push, nodes: 16, timing: Rounds, max_requests: 20, trials: 1)");
+    desk.sim("a.ron").exits(3);
+    desk.sim("replay a.ron").exits(3);
+    let informed =
+        desk.column("output/a/nodes.csv", "hops").iter().filter(|it| !it.is_empty()).count();
+    assert_eq!(informed.to_string(), desk.cell("trials.csv", "informed"));
 }

@@ -131,6 +131,8 @@ pub(crate) enum Detail {
 pub(crate) struct Trace {
     /// In order of sending, once the trial is over.
     pub calls: Vec<CallLog>,
+    /// The calls beyond `max_requests` that informed a node before the trial was given up.
+    pub late_news: Vec<CallLog>,
     nodes: u32,
     /// By node.
     spells: Vec<(NodeId, Spell)>,

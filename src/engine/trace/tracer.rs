@@ -133,7 +133,7 @@ impl Tracer {
     pub fn close(&mut self, world: &World, end: f64, requests: u64, has_backlogs: bool) {
         self.by_header = FxHashMap::default();
         self.issues = FxHashMap::default();
-        let Trace { calls, steps, spells, nodes, .. } = &mut self.trace;
+        let Trace { calls, late_news, steps, spells, nodes, .. } = &mut self.trace;
         let has_left = |call: &CallLog| call.sent < end || !call.ahead;
         let by_sending = |left: &CallLog, right: &CallLog| {
             left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
@@ -152,7 +152,8 @@ impl Tracer {
         }
         calls.retain(has_left);
         calls.sort_by(by_sending);
-        calls.truncate(requests as usize);
+        let beyond = calls.drain(calls.len().min(requests as usize)..);
+        *late_news = beyond.filter(|call| call.informed.is_some()).collect();
         if !has_backlogs {
             calls.iter_mut().for_each(|call| call.issued = None);
         }

@@ -74,7 +74,9 @@ pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
         let mut name = series.name.clone();
         let worst = summaries().filter_map(|summary| summary.shortfall()).reduce(f64::min);
         name.extend(
-            worst.filter(|_| warns).map(|share| format!(", down to {} informed", percent(share))),
+            worst
+                .filter(|_| warns)
+                .map(|share| format!(", down to a mean of {} informed", percent(share))),
         );
         let style = series.style;
         if layout.groups.iter().any(|group| group.levels[index].is_some()) {

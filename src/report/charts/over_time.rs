@@ -136,7 +136,7 @@ fn curve(
     marks.push(Mark::Line(points.to_vec(), style.pen()));
     let warnings = [
         (summary.shortfall().is_some(), Marker::Ring, "left live nodes uninformed"),
-        (summary.unfinished.count > 0, Marker::Cross, "has unfinished trials, which are left out"),
+        (summary.unfinished.count > 0, Marker::Cross, "has unfinished trials"),
     ];
     for (_, marker, text) in warnings.into_iter().filter(|warning| warning.0) {
         marks.push(Mark::Marker(last, marker, INK));
@@ -184,8 +184,11 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
         let mut falling = Vec::from_iter(deadline.map(Deadline::upright));
         for (index, (style, summary, figures)) in bundle.finished(layout).enumerate() {
             let mut running = staircase(1.0, figures.time(metric).tail.iter().copied());
-            if summary.missed() > 0 {
-                sheet.note("A trial that missed live nodes is never done.");
+            if !summary.is_whole() {
+                sheet.note(match summary.unfinished.count {
+                    0 => "A trial that missed live nodes is never done.",
+                    _ => "A trial that missed live nodes or was given up is never done.",
+                });
                 // Those trials keep the curve where it is, to the end of the axis.
                 let (start, level) = running.pop().unwrap_or((f64::NEG_INFINITY, 1.0));
                 running.extend([(start, level), (latest, level)]);

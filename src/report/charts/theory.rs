@@ -29,7 +29,7 @@ pub(super) fn exact_mean(layout: &Layout, case: usize, figure: Figure) -> Option
 
 /// The bound of a case, which is one on both of its times. It may hold with probability 0.
 fn stated(layout: &Layout, case: usize, figure: Figure) -> Option<(Theorem, f64)> {
-    let is_time = figure.is_time() && !matches!(figure, Figure::Of(_, Statistic::Ci95));
+    let is_time = figure.is_time_of_all() && !matches!(figure, Figure::Of(_, Statistic::Ci95));
     let bound = layout.report.scenario.cases[case].theory.bound;
     bound.filter(|_| is_time && !layout.options.omits_theory)
 }

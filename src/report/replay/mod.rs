@@ -1,6 +1,7 @@
 //! One trial in detail: its story, `calls.csv`, and its pictures.
 
 mod events;
+mod nodes;
 #[cfg(feature = "charts")]
 pub(crate) mod pictures;
 mod story;

@@ -1,4 +1,4 @@
-//! A traced trial, with its critical path, its outcome in words, `calls.csv` and `nodes.csv`.
+//! A traced trial, with its critical path, its outcome in words, and `calls.csv`.
 
 use crate::engine::{CallEnd, CallLog, Record, Times, Trace};
 use crate::numbers::{counted, grouped, plural, rounded};
@@ -118,39 +118,8 @@ impl<'a> Replay<'a> {
             .chain(pieces.map(move |calls| to_csv("", calls.iter().map(row))))
     }
 
-    /// In pieces, as `calls_csv` is.
     pub fn nodes_csv(&self) -> impl Iterator<Item = Vec<u8>> {
-        const PIECE: u32 = 1 << 14;
-        let hops = self.hops();
-        let row = move |node: NodeId| {
-            let crashed_at = Some(self.trace.crash_time(node)).filter(|time| time.is_finite());
-            let informer = self.informer(node).map(|informer| informer.0);
-            (node.0, self.informed_at(node), informer, hops[node.index()], crashed_at)
-        };
-        let pieces = (0..self.nodes()).step_by(PIECE as usize).map(move |first| {
-            to_csv("", (first..self.nodes().min(first + PIECE)).map(NodeId).map(&row))
-        });
-        ["node,informed_at,informer,hops,crashed_at\n".into()].into_iter().chain(pieces)
-    }
-
-    fn informer(&self, node: NodeId) -> Option<NodeId> {
-        self.informers[node.index()].map(|call| self.trace.calls[call].giver())
-    }
-
-    /// For each node, the number of nodes that passed the rumor on from the source to it.
-    fn hops(&self) -> Vec<Option<u32>> {
-        let mut hops = vec![None; self.nodes() as usize];
-        hops[NodeId::SOURCE.index()] = Some(0);
-        let mut way = Vec::new();
-        for node in (0..self.nodes()).map(NodeId) {
-            let upwards = std::iter::successors(Some(node), |&node| self.informer(node));
-            way.extend(upwards.take_while(|node| hops[node.index()].is_none()));
-            while let Some(node) = way.pop() {
-                hops[node.index()] =
-                    self.informer(node).and_then(|from| Some(hops[from.index()]? + 1));
-            }
-        }
-        hops
+        super::nodes::nodes_csv(self.trace)
     }
 
     pub fn heading(&self) -> String {

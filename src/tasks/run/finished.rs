@@ -47,7 +47,7 @@ impl Finished {
         (!lacking.is_empty()).then(|| {
             let lacking = shorten(&listed(lacking), 200);
             Problem::new(format!(
-                "the trials were stored without {lacking}, so the figures of that are empty"
+                "the trials were stored without {lacking}, so what rests on that is left open"
             ))
             .remedy("run the scenario again to measure it; the same seed gives the same trials")
         })

@@ -43,6 +43,9 @@ pub(crate) fn merge(
             Presentation::default()
         }),
     };
+    if experiment.is_none() {
+        refuse_other_measuring(&manifest, &sources)?;
+    }
     ResultsFootprint::of(&manifest.scenario, presentation.charts.len()).require_all()?;
     let claim = claim(&manifest, presentation, &task.options.formats, inputs);
     let publisher =
@@ -52,6 +55,22 @@ pub(crate) fn merge(
     let scenario = experiment.and_then(|experiment| experiment.path.as_deref());
     Reminder { task, run: &manifest, scenario }.warn_of(folder, &kept);
     Ok(Finished::new(task, manifest, presentation.measuring.clone(), summaries))
+}
+
+/// The scenario may have been edited between two shards, and the first must not decide the verdict.
+fn refuse_other_measuring(first: &Manifest, sources: &[Journal]) -> Result<()> {
+    let wanted = first.scenario.measuring();
+    for source in &sources[1..] {
+        let stored = Journal::manifest_in(&source.path)?.scenario;
+        if stored.source != first.scenario.source && stored.measuring() != wanted {
+            let [first, other] = [&sources[0], source].map(|it| it.path.display());
+            let problem = Problem::new(format!(
+                "{first} and {other} differ in their `target`, `measure` or `percentiles`"
+            ));
+            return Err(problem.remedy("say which count with --scenario FILE"));
+        }
+    }
+    Ok(())
 }
 
 fn refuse_to_replace_shard(shards: &[PathBuf], folder: &Path) -> Result<()> {
