@@ -45,11 +45,8 @@ impl Family for Flood {
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
-        let stays_connected = match self.overlay {
-            Overlay::Complete => true,
-            Overlay::Binomial => setting.crashed == 0,
-            Overlay::Regular { .. } | Overlay::Graph(_) => false,
-        };
+        let stays_connected = self.overlay.is_complete()
+            || (self.overlay.is_always_connected() && setting.crashed == 0);
         Properties::of(&[Property::Terminates])
             | Properties::of(&[Property::AllInformed])
                 .only_if(stays_connected && setting.tells_arrive())

@@ -37,7 +37,7 @@ const ANY: &str = "*";
 
 /// The numbers that an axis calls something other than their place: by their field, the form around
 /// them, and their name in that. Stored results have only these names. The first row that fits counts.
-const QUANTITIES: [([&str; 3], &str); 12] = [
+const QUANTITIES: [([&str; 3], &str); 14] = [
     (["nodes", ANY, ANY], "number of nodes"),
     (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
     (["failures", "Asleep", ANY], "probability of sleeping through a request"),
@@ -48,6 +48,8 @@ const QUANTITIES: [([&str; 3], &str); 12] = [
     (["failures", ANY, ""], "share of nodes crashed, {form}"),
     ([ANY, "Timeout", ANY], "timeout"),
     (["protocol", "Regular", ANY], "degree of the overlay"),
+    (["protocol", "Gnp", ANY], "probability of an edge"),
+    (["protocol", "PreferentialAttachment", ANY], "edges of each new vertex"),
     (["bandwidth", ANY, ANY], "bandwidth (bits per unit of time)"),
     (["loss", ANY, ANY], "probability of losing a message"),
 ];

@@ -7,15 +7,26 @@ use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::Spelled;
 use crate::model::{MAX_NODES, site_key};
+use crate::numbers::rounded;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
-use crate::protocol::overlay::{Adjacency, Overlay};
+use crate::protocol::overlay::{Adjacency, Overlay, gnp};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-pub(super) const FORMS: [&str; 4] =
-    ["Complete", "Binomial", "Regular(6)", "Graph(file: \"mesh.gml\")"];
+pub(super) const FORMS: [&str; 10] = [
+    "Complete",
+    "Binomial",
+    "Ring",
+    "Star",
+    "Torus",
+    "Hypercube",
+    "Regular(6)",
+    "Gnp(p: 0.1)",
+    "PreferentialAttachment(m: 2)",
+    "Graph(file: \"mesh.gml\")",
+];
 
 /// What the overlays of one scenario are read with.
 #[derive(Clone, Default)]
@@ -63,9 +74,20 @@ impl Overlays {
             let term = spelling(&overlay).expect("it is from no file");
             Spelled::new(overlay, term)
         };
+        let bare = |overlay| form.fields([]).map(|[]| spelled(overlay));
+        let sole = |name| form.allow_only(&[name]).and_then(|()| form.required(name));
         let overlay = match form.name {
-            "Complete" => form.fields([]).map(|[]| spelled(Overlay::Complete))?,
-            "Binomial" => form.fields([]).map(|[]| spelled(Overlay::Binomial))?,
+            "Complete" => bare(Overlay::Complete)?,
+            "Binomial" => bare(Overlay::Binomial)?,
+            "Ring" => bare(Overlay::Ring)?,
+            "Star" => bare(Overlay::Star)?,
+            "Torus" => bare(Overlay::Torus)?,
+            "Hypercube" => bare(Overlay::Hypercube)?,
+            "Gnp" => spelled(Overlay::Gnp { p: sole("p")?.fraction("`p`")? }),
+            "PreferentialAttachment" => {
+                let m = sole("m")?.count("`m`", 1..=MAX_NODES.into())? as u32;
+                spelled(Overlay::PreferentialAttachment { m })
+            }
             "Regular" => {
                 let degree = form.only()?.count("the degree", 0..=MAX_NODES.into())? as u32;
                 spelled(Overlay::Regular { degree })
@@ -99,7 +121,37 @@ impl Overlays {
                     ),
                     format!("write `nodes: {}`", graph.vertices()),
                 ),
-                Overlay::Complete | Overlay::Binomial => return None,
+                Overlay::Torus => {
+                    let side = u64::from(nodes.isqrt());
+                    (
+                        format!("a `Torus` is square, and {nodes} nodes are not"),
+                        format!("write `nodes: {}` or `nodes: {}`", side.pow(2), (side + 1).pow(2)),
+                    )
+                }
+                Overlay::Hypercube => {
+                    let fewer = 1u64 << nodes.ilog2();
+                    (
+                        format!("a `Hypercube` has a power of two of nodes, and there are {nodes}"),
+                        format!("write `nodes: {fewer}` or `nodes: {}`", 2 * fewer),
+                    )
+                }
+                Overlay::Gnp { p } => (
+                    format!(
+                        "a graph on {nodes} nodes with `p: {}` is hardly ever connected",
+                        rounded(p, 6)
+                    ),
+                    format!(
+                        "raise `p`; most are connected from {} on",
+                        rounded(gnp::ample(nodes), 2)
+                    ),
+                ),
+                Overlay::PreferentialAttachment { m } => (
+                    format!("`m: {m}` needs more than {m} nodes, and there are {nodes}"),
+                    "raise `nodes`, or lower `m`".into(),
+                ),
+                Overlay::Complete | Overlay::Binomial | Overlay::Ring | Overlay::Star => {
+                    return None;
+                }
             };
             Some(place.problem(message).remedy(remedy))
         };
@@ -114,6 +166,14 @@ pub(super) fn spelling(overlay: &Overlay) -> Option<Term> {
         Overlay::Binomial => Some(Term::word("Binomial")),
         Overlay::Regular { degree } => Some(Term::wrapping("Regular", Term::count(degree.into()))),
         Overlay::Graph(_) => None,
+        Overlay::Ring => Some(Term::word("Ring")),
+        Overlay::Star => Some(Term::word("Star")),
+        Overlay::Torus => Some(Term::word("Torus")),
+        Overlay::Hypercube => Some(Term::word("Hypercube")),
+        Overlay::Gnp { p } => Some(Term::named("Gnp", vec![("p", Term::number(p))])),
+        Overlay::PreferentialAttachment { m } => {
+            Some(Term::named("PreferentialAttachment", vec![("m", Term::count(m.into()))]))
+        }
     }
 }
 

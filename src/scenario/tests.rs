@@ -251,7 +251,13 @@ fn a_protocols_name_and_parameters_are_checked() {
         ("Flood(overlay: Regular(8))", "needs more than 8 nodes"),
         ("Flood(overlay: Graph)", "needs `file`"),
         ("Flood(overlay: Graph(file: \"absent.gml\"))", "there is no file"),
-        ("Push(overlay: Ring)", "`Complete`, `Binomial`"),
+        ("Push(overlay: Wheel)", "`Complete`, `Binomial`"),
+        ("Push(overlay: Ring(3))", "takes no values"),
+        ("Push(overlay: Torus)", "`nodes: 4` or `nodes: 9`"),
+        ("Push(overlay: Gnp(0.5))", "as in `Gnp(p: 0.1)`"),
+        ("Push(overlay: Gnp(p: 0))", "hardly ever connected"),
+        ("Push(overlay: Gnp(p: 0.001))", "most are connected from 0.38 on"),
+        ("Push(overlay: PreferentialAttachment(m: 8))", "needs more than 8 nodes"),
         ("GpUniform(encoding: Vector)", "`List`, `Incidence`"),
     ];
     for (protocol, words) in table {
@@ -264,6 +270,7 @@ fn a_protocols_name_and_parameters_are_checked() {
 fn an_overlay_must_fit_every_size_even_if_it_is_the_default() {
     assert!(error("(protocol: GossipSub, nodes: [100, 6])").contains("`Regular(6)` needs more"));
     assert!(error("(protocol: Push(overlay: Regular(3)), nodes: [8, 9])").contains("on 9 nodes"));
+    assert!(error("(protocol: Push(overlay: Hypercube), nodes: [8, 9])").contains("`nodes: 16`"));
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod gossip;
 mod laws;
 mod measures;
 mod opening;
+mod overlays;
 mod paper;
 mod rivals;
 mod scripted;

@@ -3,10 +3,17 @@
 //! An overlay is a parameter of a protocol, so one sweep can give each protocol its own, and no
 //! engine knows of it.
 
+mod adjacency;
+mod attachment;
+pub(crate) mod gnp;
 mod regular;
+mod shape;
+
+pub use adjacency::Adjacency;
 
 use crate::protocol::NodeId;
 use crate::random::Dice;
+use shape::Shape;
 use std::sync::Arc;
 
 /// A graph on the nodes, as a scenario names it. A family gets one from
@@ -25,6 +32,24 @@ pub enum Overlay {
     },
     /// One from a file.
     Graph(Arc<Adjacency>),
+    /// The neighbours of v are v ± 1 mod n.
+    Ring,
+    /// Node 0 is the neighbour of all others.
+    Star,
+    /// A square grid, numbered row by row, whose opposite sides are joined.
+    Torus,
+    /// Neighbours differ in one bit.
+    Hypercube,
+    /// A new connected random graph in each trial.
+    Gnp {
+        /// The probability of each edge.
+        p: f64,
+    },
+    /// A new graph of Barabási and Albert in each trial, with a random vertex as node 0.
+    PreferentialAttachment {
+        /// How many edges each new vertex brings.
+        m: u32,
+    },
 }
 
 impl Overlay {
@@ -32,9 +57,17 @@ impl Overlay {
         matches!(self, Self::Complete)
     }
 
+    /// Whether it is connected by its construction.
+    pub(crate) fn is_always_connected(&self) -> bool {
+        !matches!(self, Self::Regular { .. } | Self::Graph(_))
+    }
+
     /// Whether building it rolls dice.
     pub fn is_random(&self) -> bool {
-        matches!(self, Self::Regular { .. })
+        matches!(
+            self,
+            Self::Regular { .. } | Self::Gnp { .. } | Self::PreferentialAttachment { .. }
+        )
     }
 
     /// The graph of one trial.
@@ -44,75 +77,47 @@ impl Overlay {
     /// If there is no such graph on so many nodes. `Parameters::overlay` has ruled that out.
     pub fn build(&self, nodes: u32, dice: Dice) -> Neighbours {
         assert!(self.fits(nodes), "there is no such overlay on {nodes} nodes");
-        Neighbours(match self {
+        let listed = |graph| Built::Listed(Arc::new(graph));
+        Neighbours(match *self {
             Self::Complete => Built::Complete { nodes },
             Self::Binomial => Built::Binomial { nodes },
-            Self::Regular { degree } => {
-                Built::Listed(Arc::new(regular::draw(nodes, *degree, dice)))
+            Self::Regular { degree } => listed(regular::draw(nodes, degree, dice)),
+            Self::Graph(ref graph) => Built::Listed(graph.clone()),
+            Self::Ring => Built::Shaped(Shape::Torus { rows: 1, columns: nodes }),
+            Self::Star => Built::Shaped(Shape::Star { leaves: nodes - 1 }),
+            Self::Torus => {
+                Built::Shaped(Shape::Torus { rows: nodes.isqrt(), columns: nodes.isqrt() })
             }
-            Self::Graph(graph) => Built::Listed(graph.clone()),
+            Self::Hypercube => Built::Shaped(Shape::Hypercube { dimensions: nodes.ilog2() }),
+            Self::Gnp { p } => listed(gnp::draw(nodes, p, dice)),
+            Self::PreferentialAttachment { m } => listed(attachment::draw(nodes, m, dice)),
         })
     }
 
     pub(crate) fn fits(&self, nodes: u32) -> bool {
         match *self {
-            Self::Complete | Self::Binomial => true,
+            Self::Complete | Self::Binomial | Self::Ring | Self::Star => true,
             // An edge has two ends.
             Self::Regular { degree } => degree < nodes && (degree % 2) * (nodes % 2) == 0,
             Self::Graph(ref graph) => graph.vertices() == nodes,
+            Self::Torus => nodes.isqrt().pow(2) == nodes,
+            Self::Hypercube => nodes.is_power_of_two(),
+            Self::Gnp { p } => gnp::is_feasible(nodes, p),
+            Self::PreferentialAttachment { m } => (1..nodes).contains(&m),
         }
     }
 
     /// Roughly what `build` allocates, for [`Family::heap_bytes`](super::Family::heap_bytes).
     pub fn heap_bytes(&self, nodes: u32) -> u64 {
-        match *self {
-            Self::Regular { degree } => {
-                u64::from(nodes).saturating_mul(16 + 32 * u64::from(degree)).min(1 << 56)
-            }
+        // Each end of an edge is held once as it is drawn, and once in the lists.
+        let per_node = match *self {
+            Self::Regular { degree } => 16 + 32 * u64::from(degree),
+            Self::Gnp { p } => 32 + (16.0 * p * f64::from(nodes)) as u64,
+            Self::PreferentialAttachment { m } => 24 + 16 * u64::from(m),
             Self::Complete | Self::Binomial | Self::Graph(_) => 0,
-        }
-    }
-}
-
-/// Each vertex's neighbours, ascending.
-#[derive(Debug)]
-pub struct Adjacency {
-    /// Where each vertex's neighbours start in `ids`, and where the last one's end.
-    starts: Vec<usize>,
-    ids: Vec<NodeId>,
-}
-
-impl Adjacency {
-    /// Each arc makes its second vertex a neighbour of its first. Loops and repeats are dropped.
-    pub(crate) fn new(vertices: u32, mut arcs: Vec<(u32, u32)>) -> Self {
-        arcs.retain(|(from, to)| from != to);
-        arcs.sort_unstable();
-        arcs.dedup();
-        let start = |vertex| arcs.partition_point(|&(from, _)| from < vertex);
-        Self {
-            starts: (0..=vertices).map(start).collect(),
-            ids: arcs.iter().map(|&(_, to)| NodeId(to)).collect(),
-        }
-    }
-
-    pub(crate) fn vertices(&self) -> u32 {
-        self.starts.len() as u32 - 1
-    }
-
-    pub(crate) fn of(&self, vertex: NodeId) -> &[NodeId] {
-        &self.ids[self.starts[vertex.index()]..self.starts[vertex.index() + 1]]
-    }
-
-    /// The first vertex to which no path leads from the source.
-    pub(crate) fn first_unreachable(&self) -> Option<usize> {
-        let mut is_reached = vec![false; self.starts.len() - 1];
-        let mut frontier = vec![NodeId::SOURCE];
-        while let Some(vertex) = frontier.pop() {
-            if !std::mem::replace(&mut is_reached[vertex.index()], true) {
-                frontier.extend(self.of(vertex));
-            }
-        }
-        is_reached.iter().position(|is_reached| !is_reached)
+            Self::Ring | Self::Star | Self::Torus | Self::Hypercube => 0,
+        };
+        u64::from(nodes).saturating_mul(per_node).min(1 << 56)
     }
 }
 
@@ -122,6 +127,7 @@ pub struct Neighbours(Built);
 enum Built {
     Complete { nodes: u32 },
     Binomial { nodes: u32 },
+    Shaped(Shape),
     Listed(Arc<Adjacency>),
 }
 
@@ -132,6 +138,7 @@ impl Neighbours {
         match &self.0 {
             Built::Complete { nodes } => nodes - 1,
             Built::Binomial { nodes } => 2 * nodes.ilog2(),
+            Built::Shaped(shape) => shape.degree(node.0),
             Built::Listed(graph) => graph.of(node).len() as u32,
         }
     }
@@ -145,6 +152,7 @@ impl Neighbours {
                 let step = 1 << (index / 2);
                 NodeId((node.0 + if index.is_multiple_of(2) { step } else { nodes - step }) % nodes)
             }
+            Built::Shaped(shape) => NodeId(shape.nth(node.0, index)),
             Built::Listed(graph) => graph.of(node)[index as usize],
         }
     }
@@ -159,6 +167,7 @@ impl Neighbours {
         match &self.0 {
             Built::Complete { .. } => node != other,
             Built::Binomial { .. } => self.of(node).any(|neighbour| neighbour == other),
+            Built::Shaped(shape) => shape.links(node.0, other.0),
             Built::Listed(graph) => graph.of(node).binary_search(&other).is_ok(),
         }
     }

@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 /// A switch that has failed so often is likely to be impossible, as it can be in a tiny graph.
 const MAX_TRIES: u32 = 200;
 
-type Edge = (u32, u32);
+type Edge = [u32; 2];
 
 fn edge(one: u32, other: u32) -> Edge {
-    (one.min(other), one.max(other))
+    [one.min(other), one.max(other)]
 }
 
 /// Needs a degree below `vertices`, and an even product of the two.
@@ -28,11 +28,10 @@ pub(super) fn draw(vertices: u32, degree: u32, mut dice: Dice) -> Adjacency {
     };
     if complement < degree {
         let absent: FxHashSet<_> = edges.into_iter().collect();
-        let all = (0..vertices).flat_map(|high| (0..high).map(move |low| (low, high)));
+        let all = (0..vertices).flat_map(|high| (0..high).map(move |low| [low, high]));
         edges = all.filter(|edge| !absent.contains(edge)).collect();
     }
-    let arcs = edges.into_iter().flat_map(|(low, high)| [(low, high), (high, low)]);
-    Adjacency::new(vertices, arcs.collect())
+    Adjacency::undirected(vertices, &edges)
 }
 
 fn pair_and_switch(vertices: u32, degree: u32, dice: &mut Dice) -> Option<Vec<Edge>> {
@@ -43,14 +42,14 @@ fn pair_and_switch(vertices: u32, degree: u32, dice: &mut Dice) -> Option<Vec<Ed
     present.reserve(stubs.len() / 2);
     let pairs = stubs.chunks(2).map(|pair| edge(pair[0], pair[1]));
     let (mut sound, flawed): (Vec<_>, Vec<_>) =
-        pairs.partition(|&(low, high)| low != high && present.insert((low, high)));
-    for (first, second) in flawed {
+        pairs.partition(|&[low, high]| low != high && present.insert([low, high]));
+    for [first, second] in flawed {
         let try_switch = |_| {
             let index = dice.below_wide(sound.len() as u64) as usize;
-            let &(low, high) = sound.get(index)?;
+            let &[low, high] = sound.get(index)?;
             let (third, fourth) = if dice.chance(0.5) { (low, high) } else { (high, low) };
             let new = [edge(first, third), edge(second, fourth)];
-            let is_sound = |edge: &Edge| edge.0 != edge.1 && !present.contains(edge);
+            let is_sound = |edge: &Edge| edge[0] != edge[1] && !present.contains(edge);
             (new[0] != new[1] && new.iter().all(is_sound)).then_some((index, new))
         };
         let (index, new) = (0..MAX_TRIES).find_map(try_switch)?;

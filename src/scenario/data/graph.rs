@@ -55,7 +55,7 @@ impl Topology {
     }
 
     /// Each edge, in each direction that it has.
-    fn arcs(&self) -> impl Iterator<Item = (u32, u32, f64)> {
+    fn arcs(&self) -> impl Iterator<Item = (u32, u32, f64)> + Clone {
         let directions = if self.is_directed { 1 } else { 2 };
         self.edges.iter().flat_map(move |&Link { from, to, weight }| {
             [(from, to, weight), (to, from, weight)].into_iter().take(directions)
@@ -65,7 +65,7 @@ impl Topology {
     fn adjacency(&self, is_reversed: bool) -> Adjacency {
         let arcs =
             self.arcs().map(|(from, to, _)| if is_reversed { (to, from) } else { (from, to) });
-        Adjacency::new(self.names.len() as u32, arcs.collect())
+        Adjacency::new(self.names.len() as u32, arcs)
     }
 
     fn no_path(&self, file: &Source, from: usize, to: usize) -> Problem {

@@ -96,7 +96,9 @@ fn coverage(checked: &Checked) -> String {
     };
     let obstacle = match checked.findings.obstacle {
         None => "",
-        Some(DiceObstacle::RawRoll) => ", as the protocol takes 64 random bits at once",
+        Some(DiceObstacle::RawRoll) => {
+            ", as the protocol or its overlay takes 64 random bits at once"
+        }
         Some(DiceObstacle::SharedRoll) => {
             ", as two copies of the dice read one roll in different ways"
         }
