@@ -54,6 +54,11 @@ pub(crate) fn percent(share: f64) -> String {
     texts.find(|text| text != "100").unwrap_or_else(|| "100".into()) + "%"
 }
 
+/// A share that the user gave, as a percentage with all its digits.
+pub(crate) fn exact_percent(share: f64) -> String {
+    rounded(100.0 * share, 12) + "%"
+}
+
 /// 0–3, 7, 9–10.
 pub(crate) fn ranges(numbers: &[usize]) -> String {
     let spell = |run: &[usize]| {

@@ -63,7 +63,7 @@ impl Family for Flood {
 
 /// The advice for a flood that outgrows the memory, if its overlay is to blame.
 pub(super) fn quadratic_on(overlay: &Overlay) -> Option<&'static str> {
-    matches!(overlay, Overlay::Complete).then_some(
+    overlay.is_complete().then_some(
         "on `Complete` every node tells every other, which makes n² messages: \
          take an overlay such as `Regular(8)`",
     )

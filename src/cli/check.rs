@@ -37,7 +37,7 @@ pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Resu
         let is_news =
             !violated.without(told).is_empty() || checked.is_open() || checked.breaks_a_promise();
         if is_range && !is_news && !output.verbose {
-            return output.say(&check::brief(number, label, checked, shown, output.terminal()));
+            return output.say(&check::brief(number, label, checked, violated, output.terminal()));
         }
         let text = check::text(number, label, checked, shown, output.terminal());
         if output.quiet && checked.breaks_a_promise() {

@@ -39,9 +39,9 @@ impl Requests {
     pub fn new(model: &Model, is_endless: bool) -> Self {
         // When an endless protocol is stopped, each node may have begun a call that never leaves.
         let never_leaving = if is_endless { model.nodes.into() } else { 0 };
-        let counts_traffic = model.measures.iter().any(|measure| measure.is_of_traffic());
+        let senders = if model.counts_traffic() { model.nodes as usize } else { 0 };
         Self {
-            senders: vec![Sender::default(); if counts_traffic { model.nodes as usize } else { 0 }],
+            senders: vec![Sender::default(); senders],
             most: model.max_requests,
             allowance: model.max_requests.saturating_add(never_leaving),
             sent: 0,

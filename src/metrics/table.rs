@@ -2,7 +2,7 @@
 
 use crate::engine::{Record, Times};
 use crate::model::Measure;
-use crate::numbers::rounded;
+use crate::numbers::{exact_percent, rounded};
 use crate::protocol::Property;
 use serde::Serialize;
 use std::fmt;
@@ -197,7 +197,7 @@ fn label_of(measure: Measure) -> String {
         }
         Measure::TimeTo(1.0) => "time until all live nodes are informed".into(),
         Measure::TimeTo(share) => {
-            format!("time until {}% are informed", rounded(100.0 * share, 12))
+            format!("time until {} are informed", exact_percent(share))
         }
         Measure::MeanTime => "mean time until a node is informed".into(),
         Measure::Copies => "copies of the rumor sent".into(),

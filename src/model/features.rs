@@ -121,7 +121,8 @@ impl Model {
     /// No pattern here has `..` or a catch-all arm. A new field or variant therefore does not
     /// compile until it is given a feature, or is listed as one that every engine handles.
     pub fn features(&self) -> Features {
-        let Self { nodes, failures, timing, max_requests, measures, rumor_bits: _, seed: _ } = self;
+        let Self { nodes, failures, timing, max_requests, measures: _, rumor_bits: _, seed: _ } =
+            self;
         let Timing {
             in_rounds,
             link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix { .. } | LinkDelay::Racks(_),
@@ -154,6 +155,6 @@ impl Model {
             .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)
             .with(Feature::Bandwidth, bandwidth.is_some())
             .with(Feature::Rounds, *in_rounds)
-            .with(Feature::Traffic, measures.iter().any(|measure| measure.is_of_traffic()))
+            .with(Feature::Traffic, self.counts_traffic())
     }
 }

@@ -37,10 +37,6 @@ impl Measure {
         matches!(self, Self::TimeTo(share) if share < 1.0)
     }
 
-    pub fn is_of_traffic(self) -> bool {
-        matches!(self, Self::Copies | Self::MaxLoad)
-    }
-
     pub fn counter(self) -> Option<CounterName> {
         if let Self::Counter(name) = self { Some(name) } else { None }
     }

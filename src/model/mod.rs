@@ -42,6 +42,10 @@ pub(crate) struct Model {
 }
 
 impl Model {
+    pub fn counts_traffic(&self) -> bool {
+        self.measures.iter().any(|measure| matches!(measure, Measure::Copies | Measure::MaxLoad))
+    }
+
     pub fn counters(&self) -> impl Iterator<Item = CounterName> {
         self.measures.iter().filter_map(|measure| measure.counter())
     }

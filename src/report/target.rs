@@ -2,7 +2,7 @@
 
 use super::{Report, Words, duration};
 use crate::metrics::{Figure, Judgement, Metric, Statistic, Target, TargetVerdict};
-use crate::numbers::{self, counted, grouped, rounded};
+use crate::numbers::{self, counted, exact_percent, grouped, rounded};
 use crate::prose::shorten;
 
 /// `None` if there is no target, as in a shard.
@@ -52,7 +52,7 @@ pub(super) fn deadline(report: &Report, time: f64) -> String {
 fn claim(report: &Report, Target { time, share, probability }: Target) -> String {
     let nodes = match share {
         1.0 => "all live nodes".into(),
-        _ => format!("{}% of the live nodes", rounded(100.0 * share, 12)),
+        _ => format!("{} of the live nodes", exact_percent(share)),
     };
     let when = time.map_or(String::new(), |time| format!(" within {}", deadline(report, time)));
     format!("{nodes} are informed{when}, with a probability of at least {probability}")

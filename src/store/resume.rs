@@ -39,8 +39,9 @@ pub(crate) fn begin(
         sources.sort_by_key(|(_, source)| Reverse(source.stored_trials()));
         let mut lacking = Vec::new();
         for (stored, source) in sources {
-            if !stored.lacks(run).is_empty() {
-                lacking = stored.lacks(run);
+            let unmeasured = stored.lacks(run);
+            if !unmeasured.is_empty() {
+                lacking = unmeasured;
                 continue;
             }
             if let Some(damage) = source.damage().or_else(|| source.cut()) {

@@ -96,8 +96,9 @@ impl Estimate {
         error
     }
 
-    pub fn into_law(self, floor: f64, bulk: f64) -> Law {
-        let error = GridError { in_bulk: self.error(bulk), everywhere: self.error(floor) };
+    pub fn into_law(self, floor: f64) -> Law {
+        let error =
+            GridError { in_bulk: self.error(GridError::BULK), everywhere: self.error(floor) };
         let sharp = self.rows.iter().filter(|row| !row.is_blurred);
         Law::new(sharp.map(|row| (row.time, row.tail)), floor, self.moments(), Some(error))
     }

@@ -104,9 +104,7 @@ pub(crate) fn law(
     let std_dev = estimate.moments().std_dev;
     let is_accepted = estimate.error(GridError::BULK) <= ACCEPTED * std_dev
         && estimate.error_of_moments() <= ACCEPTED_IN_MOMENTS * std_dev;
-    is_accepted
-        .then(|| estimate.into_law(depth.floor, GridError::BULK))
-        .ok_or(Obstacle::TooManyScales)
+    is_accepted.then(|| estimate.into_law(depth.floor)).ok_or(Obstacle::TooManyScales)
 }
 
 /// The work that a law may still take.

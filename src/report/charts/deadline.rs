@@ -2,7 +2,7 @@
 
 use super::against_sweep::across;
 use crate::metrics::Target;
-use crate::numbers::rounded;
+use crate::numbers::exact_percent;
 use crate::report::draw::{Dash, INK, LegendKey, Mark, Pen, Sheet};
 use crate::report::{Report, target};
 
@@ -20,7 +20,7 @@ impl Deadline {
         let Target { time, share, .. } = report.measuring.target?;
         let (time, mut name) = (time?, target::deadline(report, time?));
         if share < 1.0 {
-            name += &format!(" for {}% of the nodes", rounded(100.0 * share, 12));
+            name += &format!(" for {} of the nodes", exact_percent(share));
         }
         if !times.is_empty() && times.iter().all(|&shown| FURTHEST * shown < time) {
             sheet.note(format!("The deadline of {name} lies far beyond the axis."));
@@ -41,9 +41,6 @@ impl Deadline {
 
 /// For a chart of the share of good trials.
 pub(super) fn probability(target: Target, sheet: &mut Sheet) -> Mark {
-    sheet.explain(LegendKey::line(
-        format!("target, {}%", rounded(100.0 * target.probability, 12)),
-        PEN,
-    ));
+    sheet.explain(LegendKey::line(format!("target, {}", exact_percent(target.probability)), PEN));
     Mark::Line(across(target.probability), PEN)
 }

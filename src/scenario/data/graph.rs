@@ -33,7 +33,7 @@ impl Topology {
         Ok(loaded)
     }
 
-    /// What its `adjacency` takes, and the search through that. Arcs are listed in a list that grows.
+    /// More than its `adjacency` takes, and the search through that.
     fn bytes_to_follow(&self) -> usize {
         40 * self.edges.len() + 16 * self.names.len()
     }

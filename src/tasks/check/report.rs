@@ -65,19 +65,18 @@ pub(crate) fn text(
     text
 }
 
-/// A case in one line, with those of the `shown` properties that it violates.
+/// A case in one line, with the properties that it has `violated` as a smaller one did.
 pub(crate) fn brief(
     case: usize,
     label: &Coordinates,
     checked: &Checked,
-    shown: Properties,
+    violated: Properties,
     terminal: Terminal,
 ) -> String {
-    let violated = Vec::from_iter(shown.iter().filter(|&it| checked.counterexample(it).is_some()));
     let verdict = if violated.is_empty() {
         String::new()
     } else {
-        format!(", violates {} again", listed(violated))
+        format!(", violates {} again", listed(violated.iter()))
     };
     let (protocol, nodes) = (shorten(&label.protocol.to_string(), 60), label.nodes.into());
     let (nodes, states) = (counted(nodes, "node"), counted(checked.findings.states, "state"));
