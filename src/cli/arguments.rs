@@ -162,10 +162,11 @@ fn column(text: &str) -> Result<ColumnChoice, String> {
 }
 
 fn wanted() -> impl TypedValueParser<Value = Wanted> {
-    PossibleValuesParser::new(["matrix", "samples", "graph"]).map(|name| {
+    PossibleValuesParser::new(["matrix", "samples", "graph", "overlay"]).map(|name| {
         match name.to_lowercase().as_str() {
             "matrix" => Wanted::Matrix,
             "samples" => Wanted::Samples,
+            "overlay" => Wanted::Overlay,
             _ => Wanted::Graph,
         }
     })
@@ -353,7 +354,7 @@ pub(super) struct DataArguments {
     /// A table, a list, JSON, the output of ping, or a graph
     #[arg(value_hint = clap::ValueHint::FilePath)]
     pub file: PathBuf,
-    /// Read it as a scenario's Matrix, Samples or Graph would [default: what it looks like]
+    /// Read it as a scenario's Matrix, Samples, Graph or overlay would [default: what it looks like]
     #[arg(long = "as", value_name = "KIND", value_parser = wanted(), ignore_case = true)]
     pub wanted: Option<Wanted>,
     /// The column of the sites that send, by name or by position from 1
@@ -371,9 +372,12 @@ pub(super) struct DataArguments {
     /// Halve the values
     #[arg(long)]
     pub round_trip: bool,
-    /// The name of a graph's weights
-    #[arg(long, value_name = "NAME")]
-    pub weight: Option<String>,
+    /// The column or key of a graph's weights
+    #[arg(long, value_name = "NAME", value_parser = column)]
+    pub weight: Option<ColumnChoice>,
+    /// Keep only the largest connected part of a graph
+    #[arg(long)]
+    pub largest_component: bool,
     /// Print all that was read as a clean CSV file
     #[arg(long)]
     pub csv: bool,

@@ -1,5 +1,6 @@
 //! The delays of links: drawn for each pair, measured between sites, or by rack.
 
+use super::{SiteDelays, SiteNames};
 use crate::random::{Distribution, Key};
 use std::sync::Arc;
 
@@ -49,11 +50,11 @@ impl LinkDelay {
         }
     }
 
-    /// The names of the sites. There are none unless the delays come from a file.
-    pub fn sites(&self) -> &[String] {
+    /// The names of the sites, if the delays come from a file.
+    pub fn sites(&self) -> Option<&SiteNames> {
         match self {
-            Self::Drawn(_) => &[],
-            Self::Matrix { sites, .. } => &sites.names,
+            Self::Drawn(_) => None,
+            Self::Matrix { sites, .. } => Some(&sites.names),
             Self::Racks(racks) => racks.between.sites(),
         }
     }
@@ -72,26 +73,6 @@ impl LinkDelay {
 #[inline(always)]
 pub(super) fn link_key(links: Key, from: u32, to: u32) -> Key {
     links.at_pair(from.min(to), from.max(to))
-}
-
-/// One-way delays between sites, row by row. Node i sits at site i mod `sites`.
-#[derive(Debug)]
-pub(crate) struct SiteDelays {
-    pub sites: u32,
-    pub names: Vec<String>,
-    pub delays: Vec<f64>,
-}
-
-impl SiteDelays {
-    #[inline]
-    pub fn between(&self, from: u32, to: u32) -> f64 {
-        self.delays[((from % self.sites) * self.sites + to % self.sites) as usize]
-    }
-}
-
-/// Site names ignore case.
-pub(crate) fn site_key(name: &str) -> String {
-    name.trim().to_lowercase()
 }
 
 /// Consecutive ids share a rack.

@@ -134,7 +134,7 @@ impl Coordinates {
         let file = Text { name: String::new(), content: self.timing.to_string() };
         let value = syntax::parse(&file).ok()?;
         let timings =
-            timing::read_all(&value, &mut Distributions::default(), &mut Links::new(false));
+            timing::read_all(&value, &mut Distributions::default(), &mut Links::default());
         exact.law(self.nodes, &timings.ok()?.first()?.timing, Depth::BESIDE_TRIALS).ok()
     }
 }

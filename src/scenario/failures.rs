@@ -181,11 +181,11 @@ pub(super) fn require_sites(value: &Value, timings: &[Timed]) -> Result<()> {
     }
     let named = sites_in(&form)?;
     for sites in site_lists(timings) {
-        if sites.is_empty() {
+        let Some(sites) = sites else {
             return Err(value.problem("`Sites` needs every timing to have a `Matrix` or a `Graph` in its `link_delay`")
                 .remedy("add one, or crash whole racks with `Groups(size: 40, count: 1)`"));
-        }
-        let keys: BTreeSet<_> = sites.iter().map(|site| site_key(site)).collect();
+        };
+        let keys: BTreeSet<_> = (0..sites.len()).flat_map(|site| sites.keys(site)).collect();
         if let Some((item, name)) = named.iter().find(|(_, name)| !keys.contains(&site_key(name))) {
             let sites: Vec<_> = sites.iter().map(String::as_str).collect();
             return Err(item

@@ -15,7 +15,7 @@ use super::text::Text;
 use super::timing::{self, Timed};
 use super::values::{Spelled, parse_count};
 use super::{doubts, failures, fields, footprint, measuring, scanner, sweeps};
-use crate::model::{Failures, MAX_NODES, Timing, Victims};
+use crate::model::{Failures, MAX_NODES, Timing};
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
 use std::ffi::OsStr;
@@ -102,9 +102,7 @@ impl Scenario {
             }
             None => vec![Spelled::new(Failures::default(), Term::word("None"))],
         };
-        let mut links = Links::new(
-            failures.iter().any(|failures| matches!(failures.value.victims, Victims::Sites(_))),
-        );
+        let mut links = Links::new(&failures);
         let timings = match form.field("timing") {
             Some(given) => timing::read_all(given, &mut distributions, &mut links)?,
             None => vec![Timed::plain(Timing::default())],

@@ -7,7 +7,9 @@ use super::form::Form;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::Spelled;
-use crate::model::{LinkDelay, MAX_NODES, Racks, SiteDelays, site_key};
+use crate::model::{
+    Failures, LinkDelay, MAX_NODES, Racks, SiteDelays, SiteNames, Victims, site_key,
+};
 use crate::problem::Result;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -19,9 +21,11 @@ pub(super) const FORMS: [&str; 3] = [
     "Racks(size: 40, within: 0.05, between: 0.2)",
 ];
 
+#[derive(Default)]
 pub(super) struct Links {
-    /// Whether `failures` names sites. Results then depend on the names in a file too.
-    names_matter: bool,
+    /// The keys of the sites that `failures` names, if it has a `Sites`. Results then depend on
+    /// the names in a file too.
+    crashed_sites: Option<HashSet<String>>,
     /// By the value as written, but for the number of its `scale`. A sweep may name one file many
     /// times, and its shortest paths are worked out only once.
     from_files: HashMap<String, FileOfSites>,
@@ -37,8 +41,14 @@ struct FileOfSites {
 }
 
 impl Links {
-    pub fn new(names_matter: bool) -> Self {
-        Self { names_matter, from_files: HashMap::new() }
+    pub fn new(failures: &[Spelled<Failures>]) -> Self {
+        let mut links = Self::default();
+        for failures in failures {
+            if let Victims::Sites(keys) = &failures.value.victims {
+                links.crashed_sites.get_or_insert_default().extend(keys.iter().cloned());
+            }
+        }
+        links
     }
 
     pub fn read(
@@ -109,11 +119,22 @@ impl Links {
     ) -> Result<(SiteDelays, Vec<(&'static str, Term)>)> {
         let hash = |loaded: &Loaded<SiteDelays>, checksum: &mut crc32fast::Hasher| {
             hash_numbers(&loaded.contents.delays, loaded.account.is_halved, checksum);
-            for name in loaded.contents.names.iter().filter(|_| self.names_matter) {
-                checksum.update((site_key(name) + "\n").as_bytes());
+            if let Some(crashed) = &self.crashed_sites {
+                hash_names(&loaded.contents.names, crashed, checksum);
             }
         };
         let read = if wanted == Wanted::Matrix { data::read_matrix } else { data::read_underlay };
         files.load(form, Reading { read, facts: |loaded| loaded.facts(), hash: &hash })
+    }
+}
+
+/// Stored checksums are of the aliases in lower case. A name counts only where a scenario uses it.
+fn hash_names(names: &SiteNames, used: &HashSet<String>, checksum: &mut crc32fast::Hasher) {
+    for (site, name) in names.iter().enumerate() {
+        let (key, alias) = (site_key(name), names.alias(site));
+        checksum.update((alias.trim().to_lowercase() + "\n").as_bytes());
+        if key != site_key(alias) && used.contains(&key) {
+            checksum.update(key.as_bytes());
+        }
     }
 }

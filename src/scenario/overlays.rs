@@ -1,6 +1,6 @@
 //! Reading a protocol's `overlay`.
 
-use super::data::{self, Loaded};
+use super::data::{self, Loaded, NamedGraph, Wanted};
 use super::data_files::{DataFiles, Reading};
 use super::syntax::Value;
 use super::term::Term;
@@ -11,7 +11,7 @@ use crate::numbers::rounded;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
-use crate::protocol::overlay::{Adjacency, Overlay, gnp};
+use crate::protocol::overlay::{Overlay, gnp};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -55,10 +55,11 @@ impl Overlays {
                 && !form.arguments.is_empty()
                 && !graphs.contains_key(value.text)
             {
-                form.allow_only(&["file"])?;
+                form.allow_only(Wanted::Overlay.fields())?;
                 let reading =
                     Reading { read: data::read_overlay, facts: |_| Vec::new(), hash: &hash };
-                let ((graph, names), fields) = files.load(&form, reading)?;
+                let (NamedGraph { neighbours: graph, names }, fields) =
+                    files.load(&form, reading)?;
                 files.warnings.extend(order_clash(value, &names, timings));
                 let overlay =
                     Spelled::new(Overlay::Graph(Arc::new(graph)), Term::form("Graph", fields));
@@ -179,12 +180,12 @@ pub(super) fn spelling(overlay: &Overlay) -> Option<Term> {
 
 /// Nodes take vertices and sites by position, which surprises where both have the same names.
 fn order_clash(overlay: &Value, vertices: &[String], timings: &[Timed]) -> Option<Problem> {
-    site_lists(timings).into_iter().find_map(|sites| {
+    site_lists(timings).into_iter().flatten().find_map(|sites| {
         let known: HashSet<_> = sites.iter().map(|site| site_key(site)).collect();
         if !vertices.iter().all(|vertex| known.contains(&site_key(vertex))) {
             return None;
         }
-        let mut pairs = vertices.iter().zip(sites).enumerate();
+        let mut pairs = vertices.iter().zip(sites.iter()).enumerate();
         let (node, (vertex, site)) =
             pairs.find(|(_, (vertex, site))| site_key(vertex) != site_key(site))?;
         let [vertex, site] = [vertex, site].map(|name| shorten(name, 40));
@@ -196,8 +197,8 @@ fn order_clash(overlay: &Value, vertices: &[String], timings: &[Timed]) -> Optio
     })
 }
 
-fn hash(loaded: &Loaded<(Adjacency, Vec<String>)>, checksum: &mut crc32fast::Hasher) {
-    let (graph, _) = &loaded.contents;
+fn hash(loaded: &Loaded<NamedGraph>, checksum: &mut crc32fast::Hasher) {
+    let graph = &loaded.contents.neighbours;
     for neighbours in (0..graph.vertices()).map(|vertex| graph.of(NodeId(vertex))) {
         checksum.update(&(neighbours.len() as u32).to_le_bytes());
         neighbours.iter().for_each(|id| checksum.update(&id.0.to_le_bytes()));

@@ -8,7 +8,7 @@ use super::links::Links;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::Spelled;
-use crate::model::{Detector, LogP, Partition, Timing};
+use crate::model::{Detector, LogP, Partition, SiteNames, Timing};
 use crate::problem::{Result, fold};
 
 const LOG_P: &str = "LogP(overhead: 1.0, gap: 1.0)";
@@ -234,8 +234,8 @@ fn read_amounts<const N: usize>(
 }
 
 /// The names of the sites of each timing. Those that share a file come once.
-pub(super) fn site_lists(timings: &[Timed]) -> Vec<&[String]> {
+pub(super) fn site_lists(timings: &[Timed]) -> Vec<Option<&SiteNames>> {
     let mut lists: Vec<_> = timings.iter().map(|timed| timed.timing.link_delay.sites()).collect();
-    lists.dedup_by_key(|sites| sites.as_ptr());
+    lists.dedup_by_key(|sites| sites.map(std::ptr::from_ref));
     lists
 }

@@ -1,7 +1,7 @@
 //! The ways in which a failure model picks its nodes, and the set that they give in a trial.
 
 use crate::bits::BitSet;
-use crate::model::{LinkDelay, site_key};
+use crate::model::LinkDelay;
 use crate::protocol::NodeId;
 use crate::random::{Key, Purpose, lanes};
 use multiversion::multiversion;
@@ -105,8 +105,9 @@ impl Victims {
         match self {
             Self::Nodes(ids) => Some(ids.to_vec()),
             Self::Sites(keys) => {
-                let is_down: Vec<_> =
-                    links.sites().iter().map(|name| keys.contains(&site_key(name))).collect();
+                let sites = links.sites()?;
+                let is_named = |site| sites.keys(site).any(|key| keys.contains(&key));
+                let is_down: Vec<_> = (0..sites.len()).map(is_named).collect();
                 let is_crashed = |&id: &u32| links.site_of(id).is_some_and(|site| is_down[site]);
                 Some((1..nodes).filter(is_crashed).map(NodeId).collect())
             }

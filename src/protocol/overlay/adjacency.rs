@@ -58,12 +58,19 @@ impl Adjacency {
     /// The first vertex to which no path leads from the source.
     pub(crate) fn first_unreachable(&self) -> Option<usize> {
         let mut is_reached = vec![false; self.starts.len() - 1];
-        is_reached[NodeId::SOURCE.index()] = true;
-        let mut frontier = vec![NodeId::SOURCE];
-        while let Some(vertex) = frontier.pop() {
-            let is_new = |next: &&NodeId| !std::mem::replace(&mut is_reached[next.index()], true);
-            frontier.extend(self.of(vertex).iter().filter(is_new));
-        }
+        self.reach(NodeId::SOURCE, &mut is_reached);
         is_reached.iter().position(|is_reached| !is_reached)
+    }
+
+    /// Marks the vertices to which a path of unmarked ones leads from `root`, and returns them.
+    pub(crate) fn reach(&self, root: NodeId, is_reached: &mut [bool]) -> Vec<NodeId> {
+        let mut is_new = |next: &NodeId| !std::mem::replace(&mut is_reached[next.index()], true);
+        let mut found = Vec::from_iter(Some(root).filter(&mut is_new));
+        let mut searched = 0;
+        while let Some(&vertex) = found.get(searched) {
+            found.extend(self.of(vertex).iter().copied().filter(&mut is_new));
+            searched += 1;
+        }
+        found
     }
 }

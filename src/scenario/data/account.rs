@@ -3,7 +3,6 @@
 use crate::model::SiteDelays;
 use crate::numbers::{counted, grouped, rounded};
 use crate::problem::Problem;
-use crate::prose::shorten;
 
 pub(crate) struct Loaded<T> {
     pub contents: T,
@@ -24,6 +23,8 @@ pub(crate) struct Account {
 /// Something that is known about a file's contents, and what that is called.
 pub(crate) type Fact = (&'static str, String);
 
+const VALUES: &str = "values";
+
 impl Account {
     pub(super) fn warn(&mut self, problem: Problem) {
         self.warnings.push(problem);
@@ -34,19 +35,26 @@ impl Account {
         self.skipped.extend((count > 0).then(|| counted(count as u64, noun) + detail));
     }
 
-    fn facts(&self, extent: Fact, values: impl Iterator<Item = f64> + Clone) -> Vec<Fact> {
+    /// `label` is what the values are called.
+    pub(super) fn facts(
+        &self,
+        extent: Fact,
+        label: &'static str,
+        values: impl Iterator<Item = f64> + Clone,
+    ) -> Vec<Fact> {
         let listed = |parts: &[String]| {
             if parts.is_empty() { "nothing".into() } else { parts.join(", ") }
         };
         let mut facts = vec![("shape", self.shape.clone())];
         facts.extend((!self.columns.is_empty()).then(|| ("columns", self.columns.join(", "))));
-        facts.extend([("unit", self.unit.unwrap_or("not stated").into()), extent]);
+        facts.extend((label == VALUES).then(|| ("unit", self.unit.unwrap_or("not stated").into())));
+        facts.push(extent);
         if let Some([least, median, greatest]) =
             spread(values).map(|values| values.map(|value| rounded(value, 9)))
         {
             let halved = if self.is_halved { ", after halving" } else { "" };
             let values = format!("least {least}, median {median}, greatest {greatest}{halved}");
-            facts.push(("values", values));
+            facts.push((label, values));
         }
         facts.extend([("skipped", listed(&self.skipped)), ("filled in", listed(&self.filled))]);
         facts
@@ -56,20 +64,17 @@ impl Account {
 impl Loaded<Vec<f64>> {
     pub fn facts(&self) -> Vec<Fact> {
         let extent = ("samples", grouped(self.contents.len() as u64));
-        self.account.facts(extent, self.contents.iter().copied())
+        self.account.facts(extent, VALUES, self.contents.iter().copied())
     }
 }
 
 impl Loaded<SiteDelays> {
     /// Its values are those between different sites.
     pub fn facts(&self) -> Vec<Fact> {
-        const NAMED: usize = 8;
         let SiteDelays { names, delays, .. } = &self.contents;
-        let mut shown: Vec<_> = names.iter().take(NAMED).map(|name| shorten(name, 30)).collect();
-        shown.extend((names.len() > NAMED).then(|| "…".into()));
-        let extent = ("sites", format!("{} ({})", grouped(names.len() as u64), shown.join(", ")));
+        let extent = ("sites", format!("{} ({})", grouped(names.len() as u64), names.first_few()));
         let off_diagonal = delays[1..].chunks(names.len() + 1).flat_map(|run| &run[..names.len()]);
-        self.account.facts(extent, off_diagonal.copied())
+        self.account.facts(extent, VALUES, off_diagonal.copied())
     }
 }
 

@@ -7,7 +7,7 @@ use super::options::ColumnChoice;
 use super::prefer;
 use super::table::DataTable;
 use crate::numbers::counted;
-use crate::problem::{Result, fold, suggest};
+use crate::problem::{Problem, Result, fold, suggest};
 use crate::prose::shorten;
 
 impl DataTable<'_> {
@@ -124,9 +124,6 @@ impl DataTable<'_> {
         matching
             .retain(|&column| self.survey.column(column).may_hold_values() || is_annotated(column));
         prefer(&mut matching, |&column| !self.is_index(column));
-        let choose = |column| {
-            format!("choose one, as in {}", self.options.spell(&[("column", self.choice(column))]))
-        };
         let (message, remedy) = match matching[..] {
             [column]
                 if candidates.len() > 1
@@ -151,23 +148,33 @@ impl DataTable<'_> {
                 format!("no column of {file} holds numbers"),
                 "write the values as numbers, such as `12.5` or `12.5 ms`".into(),
             ),
-            [.., last] if self.header.is_none() => (
-                format!("{file} has several columns of numbers, and no header"),
-                choose(last)
-                    + if self.survey.rows == 1 { ", or write one value a line" } else { "" },
-            ),
-            [.., last] => {
-                let names: Vec<_> = matching.iter().map(|&column| self.name(column)).collect();
-                let names = shorten(&names.join(", "), 400);
+            _ => {
                 let likeliest =
                     matching.iter().rev().min_by_key(|&&column| unlikeliness(self.name(column)));
-                (
-                    format!("{file} has several columns of numbers: {names}"),
-                    choose(*likeliest.unwrap_or(&last)),
-                )
+                return Err(self.several_values("column", &matching, likeliest.copied()));
             }
         };
         Err(self.problem(message).remedy(remedy))
+    }
+
+    /// Asks the user to choose one of some columns with an option.
+    pub fn several_values(
+        &self,
+        option: &str,
+        columns: &[usize],
+        likeliest: Option<usize>,
+    ) -> Problem {
+        let choice = self.options.spell(&[(option, self.choice(likeliest.unwrap_or(0)))]);
+        let mut remedy = format!("choose one, as in {choice}");
+        let mut message = format!("{} has several columns of numbers", self.source.name);
+        if self.header.is_some() {
+            let names: Vec<_> = columns.iter().map(|&column| self.name(column)).collect();
+            message += &format!(": {}", shorten(&names.join(", "), 400));
+        } else {
+            message += ", and no header";
+            remedy += if self.survey.rows == 1 { ", or write one value a line" } else { "" };
+        }
+        self.problem(message).remedy(remedy)
     }
 
     /// Notes the unit that is written beside or over the values. A column of units among `others`

@@ -20,6 +20,16 @@ const BYTES_PER_LETTER: usize = 32;
 /// The part of a line that may hold cells.
 pub(super) type Trim = fn(&str) -> &str;
 
+/// What is known of a table before it is read.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TableKind {
+    /// `1,5` may then be a single number.
+    PerhapsOneColumn,
+    Columns,
+    /// Its rows need no numbers.
+    Edges,
+}
+
 /// The first lines of a file that are not blank, with their numbers.
 pub(super) struct Excerpt<'a> {
     source: &'a Source,
@@ -57,7 +67,7 @@ impl<'a> Excerpt<'a> {
         self.lines.iter().map(|(_, line)| line.as_str()).collect()
     }
 
-    pub fn dialect(&self, may_be_one_column: bool) -> Result<Dialect> {
+    fn dialect(&self, may_be_one_column: bool) -> Result<Dialect> {
         let dialect = Dialect::of(&self.lines(), may_be_one_column);
         let margin_of = |row: &Row| row.texts().take_while(|cell| cell.is_empty()).count();
         let mut margin = self.rows(dialect).iter().map(margin_of).min().unwrap_or(0);
@@ -70,41 +80,48 @@ impl<'a> Excerpt<'a> {
         Ok(Dialect { margin, ..dialect })
     }
 
-    pub fn rows(&self, dialect: Dialect) -> Vec<Row<'_>> {
+    fn rows(&self, dialect: Dialect) -> Vec<Row<'_>> {
         self.lines.iter().filter_map(|(number, line)| row_in(*number, line, dialect)).collect()
     }
 
     /// The rows from a line on.
-    pub fn body(&self, dialect: Dialect, first_line: usize, header: Option<&Row>) -> Lines<'a> {
+    fn body(&self, dialect: Dialect, first_line: usize, header: Option<&Row>) -> Lines<'a> {
         let header = header.map(|header| header.line.trim().into());
         Lines { source: self.source, trim: self.trim, dialect, first_line, header }
     }
 
     /// The comment just above some data, if it names their columns.
-    pub fn comment_header(&self, data: &[Row], dialect: Dialect) -> Option<HeaderRow> {
+    fn comment_header(&self, data: &[Row], dialect: Dialect) -> Option<HeaderRow> {
         let first_line = data.first()?.number();
         let (number, line) = self.lines.iter().rfind(|(number, _)| *number < first_line)?;
         let row = is_comment(line).then(|| header::in_comment(*number, line, data, dialect))??;
         Some(HeaderRow { row, is_comment: true })
     }
 
-    /// A table of measurements. If it `may_be_one_column`, `1,5` may be a single number.
-    pub fn table(
-        &self,
-        options: &'a ReadOptions,
-        may_be_one_column: bool,
-    ) -> Result<DataTable<'a>> {
-        let no_numbers = || {
-            Problem::new(format!("{} holds no numbers", self.source.name))
-                .remedy("write the values with commas, semicolons, tabs or spaces between them")
+    pub fn table(&self, options: &'a ReadOptions, kind: TableKind) -> Result<DataTable<'a>> {
+        let first_rows = |rows: &[Row], dialect| {
+            let (found, lack, remedy) = match kind {
+                TableKind::Edges => (
+                    FirstRows::of_edges(rows, dialect),
+                    "edges",
+                    "write two names a line, as in `a b` or `a,b,12.5`, or give a GML file",
+                ),
+                _ => (
+                    FirstRows::of(rows, dialect),
+                    "numbers",
+                    "write the values with commas, semicolons, tabs or spaces between them",
+                ),
+            };
+            let name = &self.source.name;
+            found.ok_or_else(|| Problem::new(format!("{name} holds no {lack}")).remedy(remedy))
         };
-        let mut dialect = self.dialect(may_be_one_column)?;
+        let mut dialect = self.dialect(kind == TableKind::PerhapsOneColumn)?;
         let mut rows = self.rows(dialect);
-        let mut layout = FirstRows::of(&rows, dialect).ok_or_else(no_numbers)?;
-        if dialect.separator == ' ' && has_loose_units(&rows, &layout) {
+        let mut layout = first_rows(&rows, dialect)?;
+        if dialect.separator == ' ' && has_loose_units(&rows, &layout, kind) {
             dialect.joins_units = true;
             rows = self.rows(dialect);
-            layout = FirstRows::of(&rows, dialect).ok_or_else(no_numbers)?;
+            layout = first_rows(&rows, dialect)?;
         }
         let mut top = layout.header.unwrap_or(layout.data);
         // The first row of a triangle may have nothing but its name, and so look like a title.
@@ -119,7 +136,7 @@ impl<'a> Excerpt<'a> {
             Some(false) => false,
             _ if layout.header.is_some() => true,
             Some(true) => comment.is_none(),
-            None => header::is_numbered_by_pandas(&rows[top..]),
+            None => kind != TableKind::Edges && header::is_numbered_by_pandas(&rows[top..]),
         };
         let data = &rows[top + usize::from(has_header)..];
         let header = if has_header {
@@ -147,9 +164,12 @@ fn row_in(number: usize, line: &str, dialect: Dialect) -> Option<Row<'_>> {
 }
 
 /// Whether a unit follows a number in every row, and the header has no name for it.
-fn has_loose_units(rows: &[Row], layout: &FirstRows) -> bool {
-    let has_one =
-        |row: &Row| row.cells.windows(2).any(|two| is_unit_after(&two[0].text, &two[1].text));
+fn has_loose_units(rows: &[Row], layout: &FirstRows, kind: TableKind) -> bool {
+    // A vertex may be called `s`.
+    let ends = if kind == TableKind::Edges { 2 } else { 0 };
+    let has_one = |row: &Row| {
+        row.cells.windows(2).skip(ends).any(|two| is_unit_after(&two[0].text, &two[1].text))
+    };
     let has_numbers = |row: &&Row| row.texts().any(|cell| is_numeric(cell) && cell != "0");
     let mut with_numbers = rows[layout.data..].iter().filter(has_numbers).peekable();
     with_numbers.peek().is_some()

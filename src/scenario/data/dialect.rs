@@ -1,6 +1,6 @@
 //! Cutting lines of text into cells, whatever separates them.
 
-use super::cells::{is_missing, is_numeric, is_one_number, unit, without_markup};
+use super::cells::{is_missing, is_numeric, is_one_number, is_quantity, unit, without_markup};
 use super::row::{Cell, Row};
 use std::borrow::Cow;
 
@@ -54,7 +54,9 @@ impl Dialect {
             };
             2 * content.iter().filter(has_it).count() >= content.len().max(1)
         };
-        let comma = (!commas_are_decimal(&content, may_be_one_column)).then_some(',');
+        let are_within_cells =
+            commas_are_decimal(&content, may_be_one_column) || commas_are_in_names(&content);
+        let comma = (!are_within_cells).then_some(',');
         let separators = [';', '\t', '|'].into_iter().chain(comma);
         Self::with(separators.into_iter().find(|&separator| is_in_most(separator)).unwrap_or(' '))
     }
@@ -134,4 +136,19 @@ fn commas_are_decimal(lines: &[&str], may_be_one_column: bool) -> bool {
         lines[first.saturating_sub(1)..].iter().all(has_no_other_commas)
             && (may_be_one_column || !is_one_column)
     })
+}
+
+/// Whether the lines are like `Sydney,+Australia Perth,+Australia 3`: two words and perhaps a
+/// number, and no number between commas.
+fn commas_are_in_names(lines: &[&str]) -> bool {
+    let is_link = |line: &&str| {
+        let words: Vec<_> = line.split_whitespace().take(4).collect();
+        let is_whole = |name: &&str| !name.starts_with(',') && !name.ends_with(',');
+        (words.len() == 2 || (words.len() == 3 && is_quantity(words[2])))
+            && words[..2].iter().all(is_whole)
+            && !line.split(',').any(|cell| is_quantity(cell.trim()))
+    };
+    let has_one_in_each =
+        |line: &&str| line.split_whitespace().take(2).all(|name| name.contains(','));
+    lines.iter().all(is_link) && lines.iter().any(has_one_in_each)
 }

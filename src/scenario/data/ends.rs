@@ -2,23 +2,27 @@
 
 use super::account::Account;
 use super::cells::CellKind;
-use super::names::{LinkEnd, are_twins, names_a_value, words};
+use super::names::{LinkEnd, are_twins, is_length, names_a_value, names_an_id, words};
 use super::options::ColumnChoice;
 use super::pairs::MAX_SITES;
-use super::prefer;
 use super::table::DataTable;
+use super::{Wanted, prefer};
 use crate::model::site_key;
 use crate::problem::{Problem, Result};
 use std::collections::{HashMap, HashSet};
 
 /// The columns from which and to which.
-type Ends = [usize; 2];
+pub(super) type Ends = [usize; 2];
 
 /// Sites are looked for in no more columns than this, nor in more pairs of them.
 const MOST_CANDIDATES: usize = 16;
 
 /// The ends that the user names, or else that the header does with words such as `from` and `to`.
-pub(super) fn by_name(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
+pub(super) fn by_name(
+    table: &DataTable,
+    wanted: Wanted,
+    account: &mut Account,
+) -> Result<Option<Ends>> {
     let options = table.options;
     let all: Vec<_> = (0..table.width()).collect();
     let find = |end: LinkEnd, asked: &Option<ColumnChoice>| {
@@ -26,7 +30,7 @@ pub(super) fn by_name(table: &DataTable, account: &mut Account) -> Result<Option
     };
     let (end, other, given) =
         match [find(LinkEnd::From, &options.from)?, find(LinkEnd::To, &options.to)?] {
-            [None, None] => return by_words(table, account),
+            [None, None] => return by_words(table, wanted, account),
             [Some(from), Some(to)] if from == to => {
                 let message = format!(
                     "{} and {} are the same column",
@@ -77,11 +81,15 @@ fn may_be_time(name: &str) -> bool {
     words(name).iter().any(|word| ["start", "end"].contains(&word.as_str()))
 }
 
-fn by_words(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
+fn by_words(table: &DataTable, wanted: Wanted, account: &mut Account) -> Result<Option<Ends>> {
     // A bare `src` goes before `src_region`, and that before `src_latitude` or `start`.
     let doubt = |column: usize| {
         let name = table.name(column);
-        (may_be_time(name), words(name).len() > 1, table.survey.column(column).is_numeric())
+        let cells = table.survey.column(column);
+        // The ids of vertices are as good as their names, which need not be distinct.
+        let is_value = cells.is_numeric()
+            && (wanted != Wanted::Graph || cells.count(&[CellKind::Whole]) < cells.filled());
+        (may_be_time(name), words(name).len() > 1, is_value)
     };
     let [origins, targets] = LinkEnd::BOTH.map(|end| {
         let least = named(table, end).map(doubt).min();
@@ -97,7 +105,13 @@ fn by_words(table: &DataTable, account: &mut Account) -> Result<Option<Ends>> {
         LinkEnd::From.rest_of(table.name(from)) == LinkEnd::To.rest_of(table.name(to))
     };
     prefer(&mut candidates, are_alike);
-    finest(table, &candidates, account)
+    match (finest(table, &candidates, account), &candidates[..]) {
+        // A graph may have more vertices than `finest` can tell apart.
+        (Err(_), &[first, second, ..]) if wanted == Wanted::Graph => {
+            Ok(Some(in_doubt(table, first, second, account)))
+        }
+        (found, _) => found,
+    }
 }
 
 /// The columns that could hold a site in every row.
@@ -125,15 +139,20 @@ fn pairs_of(columns: &[usize]) -> impl Iterator<Item = Ends> {
         .flat_map(|(index, &from)| columns[index + 1..].iter().map(move |&to| [from, to]))
 }
 
-/// Columns with names such as `node1` and `node2`. Names of sites go before numbers.
-pub(super) fn twins(table: &DataTable) -> Vec<Ends> {
+/// Columns with names such as `node1` and `node2`.
+fn named_alike(table: &DataTable) -> Vec<Ends> {
     let names = table.names();
-    let mut twins: Vec<_> = pairs_of(&site_columns(table))
-        .filter(|&[from, to]| are_twins(names[from], names[to], &names))
-        .collect();
+    let are_alike = |&[from, to]: &Ends| are_twins(names[from], names[to], &names);
+    pairs_of(&site_columns(table)).filter(are_alike).collect()
+}
+
+/// Those that are named alike, beside a column of values. Names of sites go before numbers.
+pub(super) fn twins(table: &DataTable) -> Vec<Ends> {
+    let mut twins = named_alike(table);
     let holds_values = |column: &usize| table.survey.column(*column).may_hold_values();
-    twins
-        .retain(|ends| (0..names.len()).filter(holds_values).any(|column| !ends.contains(&column)));
+    twins.retain(|ends| {
+        (0..table.width()).filter(holds_values).any(|column| !ends.contains(&column))
+    });
     let has_text = |&[from, _]: &Ends| !table.survey.column(from).is_numeric();
     prefer(&mut twins, has_text);
     twins
@@ -170,6 +189,54 @@ pub(super) fn by_contents(table: &DataTable, account: &mut Account) -> Result<Op
         }
         _ => numbered(table, &ids),
     }
+}
+
+/// The ends of edges whose header, if they have one, does not say `from` and `to`. They are the
+/// first two columns after those that only label the rows, unless there is a sign of others.
+pub(super) fn of_edges(table: &DataTable, account: &mut Account) -> Result<Ends> {
+    let survey = &table.survey;
+    let is_text =
+        |column| survey.column(column).filled() > 0 && !survey.column(column).is_numeric();
+    let is_whole = |column| survey.holds_only(column, &[CellKind::Whole]);
+    let is_label = |column: usize| {
+        let is_before_names = is_text(column + 1) && is_text(column + 2);
+        let is_id = table.sure_header().is_some() && names_an_id(table.name(column));
+        table.is_index(column)
+            || is_dated(table, column)
+            || (is_before_names && is_whole(column) && (is_id || survey.is_counter(column)))
+    };
+    let last_start = table.width().saturating_sub(2);
+    let first = (0..last_start).find(|&column| !is_label(column)).unwrap_or(last_start);
+    let (plain, shifted) = ([first, first + 1], [first + 1, first + 2]);
+    let alike = if table.sure_header().is_some() { named_alike(table) } else { Vec::new() };
+    if let Some(&ends) = alike.iter().find(|ends| ends[0] <= plain[1]) {
+        return Ok(ends);
+    }
+    if first == last_start {
+        return Ok(plain);
+    }
+    // Ids that are read as ends soon make an edge from a vertex to itself.
+    let has_loop = |[from, to]: Ends| table.all(|row| row.cell(from) != row.cell(to)).map(|it| !it);
+    let may_be_ids = survey.is_counter(first) && shifted.into_iter().all(is_whole);
+    if table.sure_header().is_none() {
+        let is_odd = may_be_ids && has_loop(plain)? && !has_loop(shifted)?;
+        let is_odd = is_odd && share_sites(table, shifted)?;
+        return Ok(if is_odd { in_doubt(table, plain, shifted, account) } else { plain });
+    }
+    let columns = site_columns(table);
+    let third = table.name(shifted[1]);
+    let is_measure = names_a_value(third) || words(third).iter().any(|word| is_length(word));
+    let are_ids = names_an_id(table.name(first)) && !is_measure;
+    if are_ids && may_be_ids {
+        return Ok(in_doubt(table, shifted, plain, account));
+    }
+    let sharing = sharing_sites(table, &columns)?;
+    let is_rival = |ends: &&Ends| match **ends {
+        ends if ends == shifted && are_ids => true,
+        _ if sharing.contains(&plain) => false,
+        ends => alike.contains(&ends) || ends.into_iter().all(is_text),
+    };
+    Ok(sharing.iter().find(is_rival).map_or(plain, |&ends| in_doubt(table, ends, plain, account)))
 }
 
 /// Two columns of whole numbers beside one of values, where that is no square.

@@ -4,6 +4,11 @@ use super::cells::{CellKind, is_missing, is_numeric, is_quantity};
 use super::dialect::Dialect;
 use super::names::{are_twins, name_both_ends};
 use super::row::{Cell, Row};
+use crate::model::site_key;
+use std::collections::HashSet;
+
+/// So many cells of a row are enough to tell whether it is a header.
+const MOST_NAMES: usize = 64;
 
 /// Which of the first rows are what. Those before the header, or else before the data, are titles.
 pub(super) struct FirstRows {
@@ -28,7 +33,7 @@ impl FirstRows {
         let bare = rows.iter().filter(|row| !has_unit(row) && row.texts().any(is_numeric));
         let values_have_units = rows.iter().filter(has_unit).count() > bare.count();
         let top = Top { rows, by_spaces: dialect.separator == ' ', values_have_units };
-        let width = top.usual_width()?;
+        let width = usual_width(rows.iter().filter(|row| top.has_values(row)))?;
         let is_full = |row: &Row| {
             if top.by_spaces { row.cells.len() == width } else { row.cells.len() >= width }
         };
@@ -38,6 +43,84 @@ impl FirstRows {
         let titles = || rows[..first_full].iter().take_while(|row| top.is_title(row)).count();
         Some(Self { header, data: header.map_or_else(titles, |header| header + 1), width })
     }
+
+    /// An edge needs no number, so a row without one is a header or a title only if it shows that.
+    /// `None` if there are no edges.
+    pub fn of_edges(rows: &[Row], dialect: Dialect) -> Option<Self> {
+        let width = usual_width(rows.iter().filter(|row| row.filled() > 1))?;
+        let is_title = |index: usize| {
+            let row = &rows[index];
+            let is_sentence = row.filled() > 2 && row.width() != width && is_words(row);
+            (row.filled() < 2 || (dialect.separator == ' ' && is_sentence))
+                && !row.texts().all(is_numeric)
+                && !is_header_of_edges(&rows[index..], width)
+                && !recurs(row.texts().filter(|cell| !is_numeric(cell)), &rows[index + 1..])
+        };
+        let top = (0..rows.len()).find(|&index| !is_title(index))?;
+        // Any line may stand above a header that names the ends.
+        let named = Self::of(rows, dialect).and_then(|usual| usual.header);
+        let named = named.filter(|&header| header > top && names_ends(&rows[header]));
+        let header = is_header_of_edges(&rows[top..], width).then_some(top);
+        let header = header.filter(|_| names_ends(&rows[top])).or(named).or(header);
+        let data = header.map_or(top, |header| header + 1);
+        (data < rows.len()).then_some(Self { header, data, width })
+    }
+}
+
+fn usual_width<'a>(rows: impl Iterator<Item = &'a Row<'a>>) -> Option<usize> {
+    let mut widths: Vec<_> = rows.map(Row::width).collect();
+    let last = widths.last().copied();
+    widths.sort_unstable();
+    let equal = widths.chunk_by(PartialEq::eq);
+    equal.max_by_key(|equal| (equal.len(), Some(equal[0]) == last)).map(|equal| equal[0])
+}
+
+/// Whether it has more of them than two sites account for.
+fn is_words(row: &Row) -> bool {
+    row.texts().filter(|cell| !is_numeric(cell) && !is_missing(cell)).count() > 2
+}
+
+/// Whether one of these names is that of a vertex below.
+fn recurs<'a>(names: impl Iterator<Item = &'a str>, below: &[Row]) -> bool {
+    let names: HashSet<_> = names.filter(|name| !name.is_empty()).map(site_key).collect();
+    below.iter().flat_map(|row| row.texts().take(2)).any(|cell| names.contains(&site_key(cell)))
+}
+
+/// Vertices such as `client1` and `server1` do not.
+fn names_ends(row: &Row) -> bool {
+    let names = row.texts().filter(|cell| !cell.contains(|letter: char| letter.is_ascii_digit()));
+    name_both_ends(names) && !row.texts().any(is_numeric)
+}
+
+/// Whether the first of these rows is the header of the others, most of which have this width.
+fn is_header_of_edges(rows: &[Row], width: usize) -> bool {
+    let [top, below @ ..] = rows else { return false };
+    if top.filled() < 2 || top.width() + 1 < width {
+        return false;
+    }
+    let heads_numbers = |column: usize| {
+        let numbers = below.iter().filter(|row| is_quantity(row.cell(column))).count();
+        let filled = below.iter().filter(|row| !is_missing(row.cell(column))).count();
+        !is_quantity(top.cell(column)) && !is_missing(top.cell(column)) && 2 * numbers > filled
+    };
+    let fits = top.width() <= below.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let is_all_text = !top.texts().any(is_quantity);
+    let has_twins = || {
+        let names: Vec<_> = top.texts().take(MOST_NAMES).collect();
+        names.windows(2).enumerate().any(|(column, two)| {
+            are_twins(two[0], two[1], &names)
+                && (two[0].len() > 1 || two[0].eq_ignore_ascii_case("u"))
+                && !below.iter().any(|row| is_like(two[0], row.cell(column)))
+        })
+    };
+    let is_hinted = || {
+        is_numbered_by_pandas(rows)
+            || (is_all_text && fits && ((0..2).any(heads_numbers) || has_twins()))
+    };
+    names_ends(top)
+        || (top.cell(0).is_empty() && (is_all_text || is_numbered_by_pandas(rows)))
+        || (fits && (2..top.width().min(MOST_NAMES)).any(heads_numbers))
+        || (is_hinted() && !recurs(top.texts().take(2), below))
 }
 
 impl Top<'_> {
@@ -52,19 +135,8 @@ impl Top<'_> {
         })
     }
 
-    fn usual_width(&self) -> Option<usize> {
-        let mut widths: Vec<_> =
-            self.rows.iter().filter(|row| self.has_values(row)).map(Row::width).collect();
-        let last = widths.last().copied();
-        widths.sort_unstable();
-        let equal = widths.chunk_by(PartialEq::eq);
-        equal.max_by_key(|equal| (equal.len(), Some(equal[0]) == last)).map(|equal| equal[0])
-    }
-
     fn is_title(&self, row: &Row) -> bool {
-        let is_sentence =
-            || row.texts().filter(|cell| !is_numeric(cell) && !is_missing(cell)).count() > 2;
-        !row.texts().all(is_missing) && (!self.has_values(row) || (self.by_spaces && is_sentence()))
+        !row.texts().all(is_missing) && (!self.has_values(row) || (self.by_spaces && is_words(row)))
     }
 
     /// Of the rows above the data, the one without values that fits them best.

@@ -1,14 +1,14 @@
 //! `Matrix`: delays between sites, from a square table or from a long list.
 
 use super::account::{Account, Loaded};
-use super::delimited::Excerpt;
+use super::delimited::{Excerpt, TableKind};
 use super::numbers::Numbers;
 use super::options::{ColumnChoice, ReadOptions};
 use super::pairs::Pairs;
 use super::shape::{self, TableShape};
 use super::source::Source;
 use super::table::DataTable;
-use super::{Wanted, json, ping, refuse_other_forms, square};
+use super::{Wanted, foreign, json, ping, square};
 use crate::model::SiteDelays;
 use crate::problem::{Problem, Result};
 
@@ -44,12 +44,12 @@ pub(super) fn looks_like_one(source: &Source, options: &ReadOptions) -> bool {
 }
 
 fn open<'a>(source: &'a Source, options: &'a ReadOptions) -> Result<DataTable<'a>> {
-    refuse_other_forms(source, options)?;
+    foreign::refuse(source, options, Wanted::Matrix)?;
     if json::is_json(source) {
         return json::table(source, options, Wanted::Matrix);
     }
     let excerpt = Excerpt::of(source, |line| line)?;
-    let table = excerpt.table(options, false);
+    let table = excerpt.table(options, TableKind::Columns);
     let has_cells = table.as_ref().is_ok_and(|table| {
         table.header.is_some()
             && !table.is_separated_by(' ')

@@ -69,6 +69,26 @@ pub(super) fn names_a_value(name: &str) -> bool {
     words(name).iter().any(|word| word == "ms" || VALUE_WORDS.contains(&word.as_str()))
 }
 
+/// Whether a word stands for how far apart the ends of an edge are.
+pub(super) fn is_length(word: &str) -> bool {
+    ["weight", "cost", "metric", "length", "len", "dist", "distance", "miles"].contains(&word)
+        || is_km(word)
+}
+
+pub(super) fn is_km(word: &str) -> bool {
+    ["km", "kilometres", "kilometers"].contains(&word)
+}
+
+/// Whether it is a name such as `id`, `edge_no` or `#`, under which rows are told apart.
+pub(super) fn names_an_id(name: &str) -> bool {
+    const OF_IDS: [&str; 12] =
+        ["id", "eid", "fid", "key", "index", "idx", "no", "nr", "num", "number", "row", "name"];
+    let words = words(name);
+    let mut rest =
+        words.iter().map(|word| word.trim_start_matches("edge").trim_start_matches("link"));
+    name == "#" || (!words.is_empty() && rest.all(|word| word.is_empty() || OF_IDS.contains(&word)))
+}
+
 /// How little a column of this name is likely to be the delay that a user wants.
 pub(super) fn unlikeliness(name: &str) -> (bool, bool) {
     let is_typical = words(name)

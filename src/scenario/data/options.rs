@@ -28,8 +28,9 @@ pub(crate) struct ReadOptions {
     pub header: Option<bool>,
     /// Whether the values are to be halved.
     pub round_trip: bool,
-    /// What a graph's weights are called.
-    pub weight: Option<String>,
+    /// The column or the key of a graph's weights.
+    pub weight: Option<ColumnChoice>,
+    pub largest_component: bool,
     /// Remedies name an option in the way in which it can be given.
     pub are_flags: bool,
 }
@@ -45,9 +46,15 @@ impl ReadOptions {
             ("from", self.from.as_ref().map(ColumnChoice::term)),
             ("to", self.to.as_ref().map(ColumnChoice::term)),
             ("header", self.header.map(word)),
-            ("weight", self.weight.as_deref().map(Term::text)),
+            ("weight", self.weight.as_ref().map(ColumnChoice::term)),
+            ("largest_component", self.largest_component.then(|| word(true))),
         ];
         fields.into_iter().filter_map(|(name, term)| Some((name, term?))).collect()
+    }
+
+    /// Whether they say that the file is a list.
+    pub(super) fn names_ends(&self) -> bool {
+        self.from.is_some() || self.to.is_some()
     }
 
     pub(super) fn name(&self, option: &str) -> String {
@@ -60,6 +67,10 @@ impl ReadOptions {
         } else {
             format!("`header: {is_there}`")
         }
+    }
+
+    pub(super) fn spell_largest_component(&self) -> &'static str {
+        if self.are_flags { "`--largest-component`" } else { "`largest_component: true`" }
     }
 
     pub(super) fn spell(&self, choices: &[(&str, ColumnChoice)]) -> String {

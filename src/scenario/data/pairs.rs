@@ -1,8 +1,9 @@
 //! Delays between named sites, gathered pair by pair and then completed to a matrix.
 
 use super::account::Account;
+use super::margins;
 use super::source::Source;
-use crate::model::{SiteDelays, site_key};
+use crate::model::{SiteDelays, SiteNames, site_key};
 use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::prose::shorten;
@@ -92,6 +93,7 @@ impl<'a> Pairs<'a> {
         }
         let given = GivenDelays { file, sites: given };
         given.warn_of_zeros(account);
+        given.warn_of_margins(account);
         given.report_gaps(is_square, account);
         given.filled(|| source.require_room(matrix_bytes))
     }
@@ -108,7 +110,7 @@ impl<'a> Pairs<'a> {
             }));
         }
         let names = order.iter().map(|&index| self.sites[index].name.clone()).collect();
-        SiteDelays { sites: order.len() as u32, names, delays }
+        SiteDelays { sites: order.len() as u32, names: SiteNames::new(names, Vec::new()), delays }
     }
 }
 
@@ -166,6 +168,18 @@ impl GivenDelays<'_> {
         account.warn(Problem::new(message).remedy(
             "if they were not measured, write `-`: each then takes the opposite direction's delay",
         ));
+    }
+
+    fn warn_of_margins(&self, account: &mut Account) {
+        account.warnings.extend(margins::find(&self.sites).map(|site| {
+            let message = format!(
+                "\"{}\" in {} is read as a site, but its values look like the margins of a pivot \
+                 table: totals or averages of the others",
+                shorten(&self.sites.names[site], 40),
+                self.file
+            );
+            Problem::new(message).remedy("if so, remove it; in pandas, leave out `margins`")
+        }));
     }
 
     fn report_gaps(&self, is_square: bool, account: &mut Account) {

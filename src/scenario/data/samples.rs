@@ -1,17 +1,17 @@
 //! `Samples`: one column of measured values.
 
 use super::account::{Account, Loaded};
-use super::delimited::Excerpt;
+use super::delimited::{Excerpt, TableKind};
 use super::header::counts_from;
 use super::numbers::{Numbers, push};
 use super::options::{ColumnChoice, ReadOptions};
 use super::source::Source;
 use super::table::DataTable;
-use super::{Wanted, json, ping, refuse_other_forms};
+use super::{Wanted, foreign, json, ping};
 use crate::problem::{Problem, Result};
 
 pub(crate) fn read_samples(source: &Source, options: &ReadOptions) -> Result<Loaded<Vec<f64>>> {
-    refuse_other_forms(source, options)?;
+    foreign::refuse(source, options, Wanted::Samples)?;
     let mut loaded = if json::is_json(source) {
         read_column(json::table(source, options, Wanted::Samples)?)?
     } else {
@@ -29,7 +29,11 @@ fn read_text(source: &Source, options: &ReadOptions) -> Result<Loaded<Vec<f64>>>
     let excerpt = Excerpt::of(source, |line| line)?;
     let as_table = || {
         let has_several = matches!(options.column, Some(ColumnChoice::Position(2..)));
-        read_column(excerpt.table(options, !has_several && !names_two_columns(&excerpt))?)
+        let kind = match has_several || names_two_columns(&excerpt) {
+            true => TableKind::Columns,
+            false => TableKind::PerhapsOneColumn,
+        };
+        read_column(excerpt.table(options, kind)?)
     };
     match (ping::is_ping(&excerpt.lines()), &options.column) {
         (false, _) => as_table(),

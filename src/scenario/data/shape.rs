@@ -2,12 +2,13 @@
 
 use super::account::Account;
 use super::cells::{CellKind, is_missing, is_numeric};
+use super::ends::{self, Ends};
 use super::header::counts_from;
 use super::names::{are_twins, name_both_ends, names_a_value};
 use super::pairs::MAX_SITES;
 use super::table::DataTable;
 use super::triangle::{DelayRows, has_small_diagonal};
-use super::{ends, square};
+use super::{Wanted, square};
 use crate::problem::Result;
 use std::collections::HashSet;
 
@@ -17,7 +18,7 @@ const WIDEST_DOUBT: usize = 12;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum TableShape {
     /// With the columns of the two sites.
-    List([usize; 2]),
+    List(Ends),
     /// Or a triangle.
     Square,
 }
@@ -27,8 +28,7 @@ pub(super) fn decide<'a>(
     mut table: DataTable<'a>,
     account: &mut Account,
 ) -> Result<(DataTable<'a>, TableShape)> {
-    let is_told = table.options.from.is_some() || table.options.to.is_some();
-    if !is_told && table.survey.rows <= MAX_SITES + 1 {
+    if !table.options.names_ends() && table.survey.rows <= MAX_SITES + 1 {
         if table.options.header != Some(false) && has_numbered_header(&table)? {
             table = table.with_first_row_as_header()?;
         }
@@ -36,12 +36,57 @@ pub(super) fn decide<'a>(
             return Ok((table, TableShape::Square));
         }
     }
-    let shape = match ends::by_name(&table, account)? {
+    let shape = match ends::by_name(&table, Wanted::Matrix, account)? {
         Some(ends) => TableShape::List(ends),
         None if is_bare_square(&table) => square_or_list(&table, account)?,
         None => ends::by_contents(&table, account)?.map_or(TableShape::Square, TableShape::List),
     };
     Ok((table, shape))
+}
+
+/// The columns of the two ends, in a table that must be a list of edges.
+pub(super) fn ends_of_edges(table: &DataTable, account: &mut Account) -> Result<Ends> {
+    let options = table.options;
+    let named = match table.sure_header().is_some() || options.names_ends() {
+        true => ends::by_name(table, Wanted::Graph, account)?,
+        // A remark may have any words, as in "# server to client".
+        false => ends::by_name(table, Wanted::Graph, &mut Account::default())
+            .unwrap_or(None)
+            .filter(|&[from, to]| to == from + 1 && table.names().iter().all(|it| *it != "to")),
+    };
+    if let Some(ends) = named {
+        return Ok(ends);
+    }
+    if is_square_of_edges(table)? {
+        let matrix = if options.are_flags { "`--as matrix`" } else { "`Matrix`" };
+        let list = square::as_a_list(table);
+        return Err(table.problem("this is an adjacency matrix, not a list of edges").remedy(format!(
+            "convert it, as with `nx.write_edgelist(nx.from_numpy_array(…), …, data=False)`, or \
+             read delays with {matrix}; {list}"
+        )));
+    }
+    ends::of_edges(table, account)
+}
+
+/// A few edges make a square too, so it takes names, or the look of a matrix.
+fn is_square_of_edges(table: &DataTable) -> Result<bool> {
+    let survey = &table.survey;
+    let Some(offset @ 0..=1) = survey.widest.checked_sub(survey.rows) else { return Ok(false) };
+    let are_numbers = (offset..survey.widest).all(|column| survey.column(column).is_numeric());
+    if survey.rows < 3 || !are_numbers {
+        return Ok(survey.rows == 2 && table.name(0).is_empty() && header_names_rows(table)?);
+    }
+    if survey.rows > WIDEST_DOUBT || header_names_rows(table)? {
+        return Ok(true);
+    }
+    let grid = rough_grid(table, offset)?;
+    let has_no_loops = grid
+        .iter()
+        .enumerate()
+        .all(|(site, row)| row.get(site).is_some_and(|within| *within == 0.0 || within.is_nan()));
+    let is_binary = grid.iter().flatten().all(|cell| [0.0, 1.0].contains(cell));
+    Ok((is_binary && (offset == 0 || has_no_loops))
+        || (has_no_loops && (survey.rows > 3 || is_symmetric(&grid))))
 }
 
 /// Whether a table of this shape is better taken for a matrix than for columns of samples.
@@ -56,7 +101,7 @@ pub(super) fn is_convincing(table: &DataTable, shape: TableShape) -> Result<bool
     Ok(match (numeric, survey.rows) {
         _ if table.asked_column().is_some() => false,
         (2, 2) if table.header.is_none() => {
-            survey.widest > 2 || has_small_diagonal(&rough_grid(table)?)
+            survey.widest > 2 || has_small_diagonal(&rough_grid(table, 0)?)
         }
         (3.., 2..) if survey.rows.abs_diff(numeric) <= 1 => true,
         _ => {
@@ -147,15 +192,21 @@ fn is_bare_square(table: &DataTable) -> bool {
         && !table.is_index(0)
 }
 
-/// The cells of a small square as numbers, before their style is known.
-fn rough_grid(table: &DataTable) -> Result<DelayRows> {
+/// The cells of a small square as numbers, before their style is known. They start in column
+/// `offset`.
+fn rough_grid(table: &DataTable, offset: usize) -> Result<DelayRows> {
     let mut grid = DelayRows::new();
     table.each(|row| {
         let number = |column| row.cell(column).replace(',', ".").parse().unwrap_or(f64::NAN);
-        grid.push((0..table.survey.rows).map(number).collect());
+        grid.push((offset..offset + table.survey.rows).map(number).collect());
         Ok(())
     })?;
     Ok(grid)
+}
+
+fn is_symmetric(grid: &DelayRows) -> bool {
+    let is_mirrored = |from: usize, to: usize| grid[to].get(from) == grid[from].get(to);
+    (0..grid.len()).all(|from| (0..from).all(|to| is_mirrored(from, to)))
 }
 
 /// Three rows of from, to and value are a square too.
@@ -164,10 +215,8 @@ fn square_or_list(table: &DataTable, account: &mut Account) -> Result<TableShape
     if !(3..=WIDEST_DOUBT).contains(&sites) || table.survey.fewest_cells < sites {
         return Ok(TableShape::Square);
     }
-    let grid = rough_grid(table)?;
-    let is_symmetric = grid.len() == sites
-        && (0..sites).all(|from| (0..from).all(|to| grid[from][to] == grid[to][from]));
-    if is_symmetric || has_small_diagonal(&grid) {
+    let grid = rough_grid(table, 0)?;
+    if is_symmetric(&grid) || has_small_diagonal(&grid) {
         return Ok(TableShape::Square);
     }
     let names = table.sure_header().into_iter().flat_map(|header| header.texts());

@@ -275,7 +275,11 @@ fn by_position(
             has_one_more && survey.column(survey.rows).filled() > 0
         };
     let has_labels = first.filled() > 0 && !first.is_numeric();
-    let offset = usize::from(has_labels || is_indexed);
+    let has_blank_column = first.filled() == 0 && survey.widest == survey.rows + 1;
+    // In an upper triangle only the first row has a value in the second column.
+    let has_blank_labels = has_blank_column
+        && survey.column(1).filled() > usize::from(!is_missing(survey.first.cell(1)));
+    let offset = usize::from(has_labels || is_indexed || has_blank_labels);
     let heading: Vec<_> = table.names().into_iter().skip(offset).collect();
     let is_remark = table.sure_header().is_none() && table.is_separated_by(' ');
     let has_names = !is_remark && !heading.contains(&"") && !are_made_up(heading.iter().copied());
@@ -288,7 +292,7 @@ fn by_position(
         }
     }
     // The last row of an upper triangle is empty.
-    let sites = survey.rows + usize::from(first.filled() == 0 && survey.widest == survey.rows + 1);
+    let sites = survey.rows + usize::from(has_blank_column && !has_blank_labels);
     if survey.widest > sites + offset
         || survey.most_cells + usize::from(survey.fewest_cells <= offset) < survey.rows + offset
     {

@@ -32,6 +32,8 @@ pub(super) enum PingLine {
         sequence: Option<u64>,
     },
     Duplicate,
+    /// A reply to a packet that was too small to hold its time.
+    Untimed,
     Lost,
     Summary {
         sent: u64,
@@ -118,6 +120,19 @@ fn summary(line: &str) -> Option<PingLine> {
     (has_form && received <= sent).then_some(PingLine::Summary { sent, received })
 }
 
+/// Whether a line names its host or its packet, as no benchmark's summary does.
+pub(super) fn is_surely_a_reply(line: &str) -> bool {
+    let lower = line.to_ascii_lowercase();
+    SIGNS_OF_REPLY.iter().any(|sign| lower.contains(sign))
+}
+
+pub(super) fn names_a_statistic(line: &str) -> bool {
+    let lower = line.to_ascii_lowercase();
+    ["summary", "percentile", "average", "avg", "median", "mean"]
+        .iter()
+        .any(|it| lower.contains(it))
+}
+
 pub(super) fn recap(line: &str) -> Option<impl Iterator<Item = &str> + Clone> {
     let (host, rest) = line.split_once(" : ")?;
     let cells = rest.split_whitespace();
@@ -154,6 +169,7 @@ impl PingLine {
                 let number = lower.split_once("seq=").or_else(|| lower.split_once(" : ["));
                 Self::Reply { time, sequence: number.and_then(|(_, rest)| leading_count(rest)) }
             }
+            None if has(&["ttl="]) && has(&["seq="]) => Self::Untimed,
             None if has(&["bytes from", "ttl="]) => Self::Lost,
             None if recap(line).is_some() => Self::Recap,
             None if line.contains(" = ") && times(line).next().is_some() => Self::Break,

@@ -8,7 +8,7 @@ use super::dialect::is_comment;
 use super::numbers::push;
 use super::source::Source;
 use crate::problem::{Problem, Result};
-use line::{PingLine, recap};
+use line::{PingLine, is_surely_a_reply, names_a_statistic, recap};
 
 /// Whether a file that starts with these lines is such output, and no table that mentions a time.
 pub(super) fn is_ping(lines: &[&str]) -> bool {
@@ -45,6 +45,10 @@ struct Losses {
     last_sequence: Option<u64>,
     sent: u64,
     received: u64,
+    /// The lines that have counted what was sent.
+    summaries: u64,
+    /// Of `lines`, those that are replies.
+    untimed: u64,
 }
 
 impl Losses {
@@ -79,6 +83,7 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
     let (mut bounds, mut duplicates, mut recapped_losses) = (0, 0, 0);
     let (mut is_among_replies, mut unknown) = (false, 0);
     let mut losses = Losses::default();
+    let (mut has_sure_reply, mut statistics) = (false, 0);
     source.each_line(|_, line| {
         let kind = PingLine::of(line);
         is_among_replies = match kind {
@@ -89,12 +94,18 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
         match kind {
             PingLine::Reply { time, sequence } => {
                 push(&mut times, time.milliseconds, source)?;
+                has_sure_reply = has_sure_reply || is_surely_a_reply(line);
                 bounds += usize::from(time.is_bound);
                 sequence.into_iter().for_each(|sequence| losses.note_sequence(sequence));
             }
             PingLine::Duplicate => duplicates += 1,
             PingLine::Lost => losses.lines += 1,
+            PingLine::Untimed => {
+                losses.lines += 1;
+                losses.untimed += 1;
+            }
             PingLine::Summary { sent, received } => {
+                losses.summaries += u64::from(sent > 0);
                 losses.sent += sent;
                 losses.received += received;
             }
@@ -109,8 +120,15 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
             PingLine::Other => unknown += usize::from(is_among_replies),
             PingLine::Remark | PingLine::Break => {}
         }
+        let is_prose = matches!(kind, PingLine::Other | PingLine::Break);
+        statistics += usize::from(is_prose && names_a_statistic(line));
         Ok(())
     })?;
+    // The few times in a benchmark's report, such as how long it ran, look like replies.
+    if (1..=statistics).contains(&times.len()) && !has_sure_reply && losses.sent == 0 {
+        return Err(Problem::new(format!("{file} holds a summary, and no samples"))
+            .remedy("save each measurement, as with sockperf's `--full-log`"));
+    }
     if times.is_empty() {
         times = recapped;
     }
@@ -151,10 +169,15 @@ pub(super) fn read(source: &Source) -> Result<Loaded<Vec<f64>>> {
 }
 
 fn without_replies(file: &str, losses: &Losses) -> Problem {
-    let Losses { sent, received, lines, .. } = losses;
-    if *received > 0 && *lines == 0 {
+    let Losses { sent, received, lines, summaries, untimed, .. } = *losses;
+    if untimed > 0 {
+        Problem::new(format!("{untimed} pings in {file} were answered, but have no times"))
+            .remedy("the packets were too small to hold one; run it with `-s 16` or more")
+    } else if received > 0 && lines == 0 {
+        // One summary may include another.
+        let count = if summaries > 1 { "some".into() } else { format!("{received} of {sent}") };
         Problem::new(format!(
-            "{file} holds only the summary of a `ping`: {received} of {sent} were answered, \
+            "{file} holds only the summary of a `ping`: {count} were answered, \
              but their times are not there"
         ))
         .remedy("run it without `-q`, and save all that it prints")

@@ -262,3 +262,36 @@ fn losses_are_counted_from_what_each_kind_of_ping_says() {
         "",
     );
 }
+
+#[test]
+fn margins_are_known_by_their_values_whatever_they_are_called() {
+    let tables = [
+        ",a,b,c,Gesamt\na,0,10,20,30\nb,10,0,40,50\nc,20,40,0,60\nGesamt,30,50,60,140\n",
+        ",a,b,c,Gesamt\na,1,10,22,11\nb,10,1,40,17\nc,22,40,1,21\nGesamt,11,17,21,16.33\n",
+        ",Gesamt,a,b,c\nGesamt,140,30,50,60\na,30,0,10,20\nb,50,10,0,40\nc,60,20,40,0\n",
+    ];
+    for table in tables {
+        let (_, warnings) = matrix(table, "").unwrap();
+        assert!(warnings.contains("\"Gesamt\" in data.csv") && warnings.contains("margins"));
+    }
+    assert_reads(matrix(",a,b,c\na,0,10,20\nb,10,0,30\nc,20,30,0\n", ""), &THREE_LINKS, "");
+}
+
+#[test]
+fn a_log_without_samples_is_refused_for_its_real_cause() {
+    let benchmark = "perf: [Total] RunTime=3.000 sec; Warm up time=250 msec; Sent=10\n\
+                     perf: Summary: Latency is 12.000 usec\n";
+    assert_refused(samples(benchmark, ""), &["a summary, and no samples"]);
+    let untimed = "PING host 4(32) bytes of data.\n12 bytes from host: icmp_seq=1 ttl=60\n\
+                   12 bytes from host: icmp_seq=2 ttl=60\n\n\
+                   2 packets transmitted, 2 received, 0% packet loss, time 1001ms\n";
+    assert_refused(samples(untimed, ""), &["2 pings", "have no times"]);
+    let interim = "host : xmt/rcv/%loss = 2/2/0%, min/avg/max = 1.0/2.0/3.0\n\
+                   host : xmt/rcv/%loss = 5/5/0%, min/avg/max = 1.0/2.0/3.0\n";
+    assert_refused(samples(interim, ""), &["some were answered"]);
+}
+
+#[test]
+fn an_empty_column_of_names_is_no_site() {
+    assert_reads(matrix("site,a,b,c\n,0,10,20\n,10,0,30\n,20,30,0\n", ""), &THREE_LINKS, "");
+}

@@ -37,7 +37,8 @@ fn options(words: &str) -> ReadOptions {
             "to" => options.to = column,
             "column" => options.column = column,
             "header" => options.header = value.parse().ok(),
-            "weight" => options.weight = Some(value.into()),
+            "weight" => options.weight = column,
+            "largest_component" => options.largest_component = true,
             _ => panic!("there is no option {name}"),
         }
     }
