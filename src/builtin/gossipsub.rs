@@ -13,6 +13,8 @@ use crate::protocol::{
 };
 use crate::random::Dice;
 
+const HEARTBEAT_MS: f64 = 1000.0;
+
 pub(crate) struct GossipSub {
     mesh: Overlay,
     gossip: LazyGossip,
@@ -49,7 +51,7 @@ impl Family for GossipSub {
                 heartbeat: parameters.explain("The time between heartbeats.").number_or(
                     "heartbeat",
                     DURATIONS,
-                    1000.0,
+                    HEARTBEAT_MS,
                 ),
                 history: parameters.explain("At how many heartbeats a node makes offers.").count_or(
                     "history",
@@ -65,6 +67,7 @@ impl Family for GossipSub {
             .without_outcomes()
             .with_timers()
             .quadratic(quadratic_on(&self.mesh))
+            .with_default_in_ms("heartbeat", HEARTBEAT_MS)
     }
 
     fn promises(&self, _: &Setting) -> Properties {

@@ -13,6 +13,7 @@ use crate::random::Dice;
 
 /// A broadcast must fit one packet, which by default has this size.
 const PACKET_BYTES: u64 = 1400;
+const INTERVAL_MS: f64 = 200.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Memberlist {
@@ -39,9 +40,11 @@ impl Family for Memberlist {
                 1..=MAX_COUNT,
                 3,
             ) as u32,
-            interval: parameters
-                .explain("The time between ticks.")
-                .number_or("interval", DURATIONS, 200.0),
+            interval: parameters.explain("The time between ticks.").number_or(
+                "interval",
+                DURATIONS,
+                INTERVAL_MS,
+            ),
             retransmit: parameters
                 .explain("The budget of copies for each decimal digit of the number of nodes.")
                 .count_or("retransmit", 1..=1_000_000, 4) as u32,
@@ -53,6 +56,7 @@ impl Family for Memberlist {
             .without_outcomes()
             .with_timers()
             .with_rumors_up_to(PACKET_BYTES)
+            .with_default_in_ms("interval", INTERVAL_MS)
     }
 
     fn promises(&self, _: &Setting) -> Properties {

@@ -9,6 +9,7 @@ mod memberlist;
 mod mongering;
 mod opening;
 mod peers;
+mod quasirandom;
 mod slurm_tree;
 mod tree;
 mod wide;
@@ -35,6 +36,7 @@ pub(crate) fn all() -> Vec<Definition> {
         Definition::of::<gossip::Push>(Group::Gossip),
         Definition::of::<gossip::Pull>(Group::Gossip),
         Definition::of::<gossip::PushPull>(Group::Gossip),
+        Definition::of::<quasirandom::Quasirandom>(Group::Gossip),
         Definition::of::<mongering::Mongering>(Group::Gossip),
         Definition::of::<opening::merging::Merging>(Group::OpeningPhase),
         Definition::of::<opening::expander::Expander>(Group::OpeningPhase),

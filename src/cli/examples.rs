@@ -33,7 +33,7 @@ macro_rules! data_file {
 const STARTER: Example =
     Example { name: "starter", command: "run", text: include_str!("starter.ron") };
 
-const TOPICS: [(&str, &[Example]); 5] = [
+const TOPICS: [(&str, &[Example]); 6] = [
     (
         "First steps",
         &[
@@ -71,6 +71,7 @@ const TOPICS: [(&str, &[Example]); 5] = [
             example!("beyond-the-bound", "run"),
         ],
     ),
+    ("Rumors on graphs", &[example!("graphs", "run"), example!("slope", "run")]),
     (
         "Choosing for a cluster",
         &[

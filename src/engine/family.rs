@@ -123,6 +123,7 @@ impl AnyFamily {
         let calls_at_random = features.contains(Feature::RepeatedCalls) && self.is_randomized();
         !(features.contains(Feature::JointStart)
             || features.contains(Feature::Timeout)
+            || features.contains(Feature::Loss)
             || calls_at_random)
     }
 }

@@ -12,11 +12,11 @@ mod transport;
 mod world;
 
 pub(crate) use failures::{
-    Failures, Groups, NodeSet, Outages, Spell, SpellKind, Victims, share_of,
+    Failures, Groups, NodeSet, Outages, Portion, Spell, SpellKind, Victims, share_of,
 };
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
-pub(crate) use links::{LinkDelay, Racks};
+pub(crate) use links::{LinkDelay, Racks, SourceSite};
 pub(crate) use measure::{CounterName, Measure, part_of};
 pub(crate) use ports::{Clocks, LogP};
 pub(crate) use sites::{SiteDelays, SiteNames, site_key};
@@ -24,7 +24,7 @@ pub(crate) use timing::{Detector, Partition, Timing};
 pub(crate) use transport::{CallTimes, Flight, Transport};
 pub(crate) use world::World;
 
-use crate::protocol::{NodeId, Setting};
+use crate::protocol::Setting;
 use std::sync::Arc;
 
 /// Ids, and twice their highest bit, fit in 32 bits.
@@ -53,16 +53,16 @@ impl Model {
     }
 
     pub fn setting(&self, crashed: u32) -> Setting {
-        let first_and_last = [NodeId::SOURCE, NodeId(self.nodes - 1)];
-        let never_heals = self.timing.partition.is_some_and(|partition| {
-            partition.until.is_infinite() && partition.separates(self.nodes, first_and_last)
-        });
+        let never_heals = self
+            .timing
+            .partition
+            .is_some_and(|partition| partition.until.is_infinite() && partition.splits(self.nodes));
         Setting {
             nodes: self.nodes,
             crashed,
             faults: self.failures.faults(),
             in_rounds: self.timing.in_rounds,
-            reliable: self.timing.timeout().is_none(),
+            reliable: self.timing.timeout().is_none() && !self.timing.is_lossy(),
             reachable: self.failures.chance_of_sleep() < 1.0
                 && self.timing.loss < 1.0
                 && !never_heals,

@@ -1,6 +1,7 @@
 //! The sites that a data file names, and the delays between them.
 
 use crate::prose::shorten;
+use crate::protocol::overlay::swapped;
 use unicode_normalization::UnicodeNormalization;
 
 /// One-way delays between sites, row by row. Node i sits at site i mod `sites`.
@@ -12,9 +13,15 @@ pub(crate) struct SiteDelays {
 }
 
 impl SiteDelays {
+    /// The site `source` and the first swap their numbers.
     #[inline]
-    pub fn between(&self, from: u32, to: u32) -> f64 {
-        self.delays[((from % self.sites) * self.sites + to % self.sites) as usize]
+    pub fn site_of(&self, node: u32, source: u32) -> u32 {
+        swapped(node % self.sites, source)
+    }
+
+    #[inline]
+    pub fn between(&self, source: u32, from: u32, to: u32) -> f64 {
+        self.delays[(self.site_of(from, source) * self.sites + self.site_of(to, source)) as usize]
     }
 }
 

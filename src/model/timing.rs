@@ -1,7 +1,7 @@
 //! The timing of a case: links, processors and the failure detector.
 
 use super::failures::share_of;
-use super::{LinkDelay, LogP};
+use super::{Leg, LinkDelay, LogP};
 use crate::protocol::NodeId;
 use crate::random::Distribution;
 
@@ -66,6 +66,11 @@ impl Timing {
         self.loss > 0.0 || self.partition.is_some()
     }
 
+    /// The probability that a packet is lost. In `Rounds` a call fails as a whole, with its request.
+    pub fn loss_of(&self, leg: Leg) -> f64 {
+        if self.in_rounds && !leg.counts_as_request() { 0.0 } else { self.loss }
+    }
+
     /// How long callers wait, if they give up on live nodes too.
     #[inline]
     pub fn timeout(&self) -> Option<f64> {
@@ -91,6 +96,11 @@ impl Partition {
     pub fn separates(&self, nodes: u32, pair: [NodeId; 2]) -> bool {
         let border = nodes - share_of(nodes, self.share);
         (pair[0].0 < border) != (pair[1].0 < border)
+    }
+
+    /// Whether it ever comes between two of so many nodes.
+    pub fn splits(&self, nodes: u32) -> bool {
+        self.from < self.until && self.separates(nodes, [NodeId::SOURCE, NodeId(nodes - 1)])
     }
 
     pub(super) fn holds_at(&self, time: f64) -> bool {

@@ -18,6 +18,7 @@ pub(crate) struct World<'a> {
     /// Whether anything that a protocol counts is measured.
     pub has_counters: bool,
     trial: Key,
+    source_site: u32,
     // The keys that every call needs are derived once.
     speed: Key,
     processing: Key,
@@ -44,6 +45,7 @@ impl<'a> World<'a> {
             outages: Outages::new(&model.failures, victims, trial, model.timing.in_rounds),
             dice: trial.purpose(Purpose::NodeDice),
             trial,
+            source_site: model.timing.link_delay.source_in(trial),
             speed: trial.purpose(Purpose::Speed),
             processing: trial.purpose(Purpose::Processing),
             link: trial.purpose(Purpose::Link),
@@ -75,8 +77,12 @@ impl<'a> World<'a> {
                 #[inline(always)]
                 |i| link_key(self.link, from[i], to[i]),
             ),
-            LinkDelay::Matrix { sites, scale } => lanes(|i| sites.between(from[i], to[i]) * scale),
-            racks @ LinkDelay::Racks(_) => lanes(|i| racks.between(self.link, from[i], to[i])),
+            LinkDelay::Matrix { sites, scale, .. } => {
+                lanes(|i| sites.between(self.source_site, from[i], to[i]) * scale)
+            }
+            racks @ LinkDelay::Racks(_) => {
+                lanes(|i| racks.between(self.link, self.source_site, from[i], to[i]))
+            }
         }
     }
 
@@ -130,6 +136,6 @@ impl<'a> World<'a> {
             partition.holds_at(sent_at)
                 && partition.separates(self.model.nodes, [header.from, header.to])
         });
-        is_cut_off || header.happens(self.timing().loss, self.trial, purpose)
+        is_cut_off || header.happens(self.timing().loss_of(leg), self.trial, purpose)
     }
 }

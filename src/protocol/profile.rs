@@ -33,6 +33,8 @@ pub struct Profile {
     pub(crate) quadratic: Option<&'static str>,
     /// The longest rumor that the real system can carry.
     pub(crate) most_rumor_bytes: Option<u64>,
+    /// A parameter whose default is a time in milliseconds, and that default.
+    pub(crate) default_in_ms: Option<(&'static str, f64)>,
 }
 
 /// The protocols for which the paper has bounds and exact laws.
@@ -63,6 +65,7 @@ impl Profile {
             analysed_as: None,
             quadratic: None,
             most_rumor_bytes: None,
+            default_in_ms: None,
         }
     }
 
@@ -110,6 +113,10 @@ impl Profile {
 
     pub(crate) const fn with_rumors_up_to(self, bytes: u64) -> Self {
         Self { most_rumor_bytes: Some(bytes), ..self }
+    }
+
+    pub(crate) const fn with_default_in_ms(self, parameter: &'static str, default: f64) -> Self {
+        Self { default_in_ms: Some((parameter, default)), ..self }
     }
 
     pub(crate) const fn analysed_as(self, protocol: Analysed) -> Self {

@@ -26,6 +26,11 @@ impl Dice {
         self.stream.roll()
     }
 
+    /// Further dice, which are the same however often these have been rolled.
+    pub(crate) fn aside(&self) -> Self {
+        Self::new(self.stream.spare_key(), self.tape.clone())
+    }
+
     /// Whether every outcome is being tried, so that drawing until one suits would never end.
     #[inline]
     pub(crate) fn is_branching(&self) -> bool {

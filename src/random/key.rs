@@ -114,6 +114,11 @@ impl Stream {
         self.rolls += 1;
         self.key.at(self.rolls)
     }
+
+    /// One that no roll gives.
+    pub fn spare_key(&self) -> Key {
+        self.key.at(0)
+    }
 }
 
 /// Feeds `rand_distr`. Private, so that the public API does not follow `rand`'s versions.

@@ -4,7 +4,7 @@ use super::Report;
 use super::csv::to_csv;
 use crate::metrics::{Figure, Number, Target, TargetVerdict};
 use crate::protocol::Property;
-use crate::scenario::{Coordinates, DataFile, Term};
+use crate::scenario::{Coordinates, DataFile, Dimension, Term};
 use crate::store::{Manifest, Shard};
 use serde::{Serialize, Serializer};
 
@@ -49,12 +49,16 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
     }
     let plain =
         |term: &Term| term.as_count().map(Number::Whole).or(term.as_number().map(Number::Real));
-    for numbers in report.sweep.varying_numbers().filter(|numbers| numbers.path != "nodes") {
+    let is_part = |numbers: &Dimension| !["nodes", "rumor_bits"].contains(&numbers.path.as_str());
+    for numbers in report.sweep.varying_numbers().filter(is_part) {
         let name = numbers.path.clone();
         columns.push((
             name,
             Box::new(move |case| SummaryCell::Number(numbers.value_of(case).and_then(plain))),
         ));
+    }
+    if cases.iter().any(|case| case.rumor_bits != cases[0].rumor_bits) {
+        columns.push(("rumor_bits".into(), Box::new(move |case| whole(cases[case].rumor_bits))));
     }
     columns
 }

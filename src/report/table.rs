@@ -100,7 +100,7 @@ pub(crate) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
 
 /// What all cases share, part by part.
 pub(crate) fn shared(scenario: &Description, sweep: &Sweep) -> Vec<String> {
-    let has_length = scenario.cases[0].rumor_bits > 0;
+    let has_length = scenario.cases.iter().any(|case| case.rumor_bits > 0);
     let shared = sweep.constant().filter(|found| has_length || found.role != Aspect::RumorBits);
     shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect()
 }

@@ -47,7 +47,8 @@ impl Arrangement {
     /// The longest sweep over a number goes along x, or else one over names.
     pub fn by_default(cases: &[Coordinates]) -> Self {
         let sweep = Sweep::of(cases);
-        let x = longest_number(&sweep).unwrap_or_else(|| best_names(&sweep, cases));
+        let x = sizing_files(&sweep).or_else(|| longest_number(&sweep));
+        let x = x.unwrap_or_else(|| best_names(&sweep, cases));
         Self::chosen(sweep, &x, None, None)
     }
 
@@ -74,7 +75,12 @@ impl Arrangement {
 
         // A case without the number is a level across the axis, beside those that have it.
         let has_levels = x.quantity.is_some() && x.values.contains(&None);
-        for rest in sweep.varying() {
+        // Where each overlay has a size of its own, the sizes tell no further cases apart.
+        let is_implied = |rest: &Dimension| {
+            let mut taken = [&x].into_iter().chain(taken.values()).chain([sweep.protocols()]);
+            rest.role == Aspect::Nodes && taken.any(|other| other.determines(rest))
+        };
+        for rest in sweep.varying().filter(|rest| !is_implied(rest)) {
             let is_series = rest.role == Aspect::Protocol || (has_levels && rest.holds(x_path));
             match panels.is_some() || (series.is_none() && is_series) {
                 true => in_series.push(rest.clone()),
@@ -108,6 +114,12 @@ impl Arrangement {
 }
 
 impl Dimension {
+    /// Whether cases that have the same value here have the same there.
+    fn determines(&self, other: &Self) -> bool {
+        let pairs: IndexSet<_> = self.of_case.iter().zip(&other.of_case).collect();
+        pairs.len() == self.values.len()
+    }
+
     /// Whether a path leads to its values, or into them.
     fn holds(&self, path: &str) -> bool {
         path.strip_prefix(&self.path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -143,6 +155,13 @@ impl Sweep {
         };
         Dimension::gather(Aspect::Timing, "timing", "timing", (0..cases).map(of_case))
     }
+}
+
+/// The path of the overlays' files, if the number of nodes varies with them alone.
+fn sizing_files(sweep: &Sweep) -> Option<String> {
+    const PATH: &str = "protocol.overlay.file";
+    let (files, _) = sweep.protocols().split(PATH);
+    (sweep.nodes().values.len() > 1 && files.determines(sweep.nodes())).then(|| PATH.into())
 }
 
 /// The path of the number that gives the longest lines.

@@ -1,7 +1,7 @@
 //! The protocols that scenarios can name.
 
 use super::form::Form;
-use super::overlays::Overlays;
+use super::overlay_files::OverlayFiles;
 use super::parameters::{Asked, Given};
 use super::sweeps;
 use super::syntax::{self, Value};
@@ -44,12 +44,12 @@ impl Catalog {
     }
 
     /// The profile of a protocol as results spell it, if this catalog has one of its name. The
-    /// default parameters stand in for any that cannot be read without a file.
+    /// default parameters stand in for any that cannot be read without a file or an n.
     pub fn profile_of(&self, protocol: &Term) -> Option<Profile> {
         let entry = self.0.iter().find(|entry| entry.name == protocol.name())?;
         let file = Text { name: String::new(), content: protocol.to_string() };
         let value = syntax::parse(&file).ok().filter(|_| !protocol.names_a_file());
-        let read = value.and_then(|value| self.read(&value, &Overlays::default()).ok());
+        let read = value.and_then(|value| self.read(&value, &OverlayFiles::default()).ok());
         Some(read.map_or_else(|| entry.with_defaults().0, |read| read.value).profile)
     }
 
@@ -58,18 +58,13 @@ impl Catalog {
     }
 
     /// Each protocol of a sweep.
-    pub(super) fn read_all(
-        &self,
-        given: &Value,
-        overlays: &Overlays,
-    ) -> Result<Vec<Spelled<AnyFamily>>> {
+    pub(super) fn unfold<'a>(&self, given: &Value<'a>) -> Result<Vec<Value<'a>>> {
         // A family asks for its parameters in their documented order.
         let unfold = |value: &_| {
             let (_, parameters) = self.find(value)?.0.with_defaults();
             sweeps::unfold_parameters(value, &names(&parameters))
         };
-        let values = sweeps::alternatives(given, unfold)?;
-        values.iter().map(|value| self.read(value, overlays)).collect()
+        sweeps::alternatives(given, unfold)
     }
 
     fn find<'v, 'a>(&self, value: &'v Value<'a>) -> Result<(&Definition, Form<'v, 'a, '_>)> {
@@ -79,7 +74,11 @@ impl Catalog {
         Ok((entry.expect("the form has one of the names"), form))
     }
 
-    fn read(&self, value: &Value, overlays: &Overlays) -> Result<Spelled<AnyFamily>> {
+    pub(super) fn read(
+        &self,
+        value: &Value,
+        overlays: &OverlayFiles,
+    ) -> Result<Spelled<AnyFamily>> {
         let (entry, form) = self.find(value)?;
         let mut given = Given::new(&form, overlays);
         let family = entry.read(&mut given);

@@ -3,8 +3,10 @@
 use super::arrangement::Arrangement;
 use super::dimensions::Sweep;
 use super::form::Form;
+use super::formula::Formula;
 use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
+use super::term::Term;
 use crate::metrics::Figure;
 use crate::problem::{Result, fold, suggest};
 use crate::prose::shorten;
@@ -19,11 +21,13 @@ pub(crate) const OF_LAWS: &str = "law";
 pub(crate) const OF_CHECKS: &str = "counterexample-";
 
 const EXAMPLE: &str = "Chart(name: \"p99\", x: \"nodes\", y: \"spread_p99\")";
-const FIELDS: [&str; 19] = [
+const FIELDS: [&str; 20] = [
     "name", "x", "y", "series", "panels", "x_scale", "y_scale", "x_min", "x_max", "y_min", "y_max",
-    "x_label", "y_label", "title", "legend", "width", "height", "bare", "theory",
+    "x_label", "y_label", "title", "legend", "width", "height", "bare", "theory", "curves",
 ];
 const MAX_NAME_LETTERS: usize = 50;
+/// More could not be told apart.
+pub(crate) const MAX_CURVES: usize = 6;
 
 #[derive(Clone)]
 pub(crate) struct Chart {
@@ -47,6 +51,8 @@ pub(crate) struct ChartOptions {
     pub height: Option<f64>,
     pub is_bare: bool,
     pub omits_theory: bool,
+    /// Reference lines, each with its text.
+    pub curves: Vec<(String, Formula)>,
 }
 
 #[derive(Clone, Default)]
@@ -101,15 +107,19 @@ impl Chart {
             form.field(field).map(read).transpose()
         };
         let flag = |field| form.field(field).map(Value::boolean).transpose();
+        let curves = form.field("curves").map_or(Ok(Vec::new()), |it| read_curves(it, sweep))?;
+        let mut names = arrangement.names();
+        names.extend(curves.iter().map(|(text, _)| text.clone()));
         let options = ChartOptions {
             x: read_axis(&form, "x")?,
             y: read_axis(&form, "y")?,
             title: form.field("title").map(|title| title.string("`title`")).transpose()?,
-            legend: read_legend(form.field("legend").map_or(&[], Value::items), &arrangement)?,
+            legend: read_legend(form.field("legend").map_or(&[], Value::items), &names)?,
             width: inches("width", 2.0..=20.0)?,
             height: inches("height", 0.75..=10.0)?,
             is_bare: flag("bare")? == Some(true),
             omits_theory: flag("theory")? == Some(false),
+            curves,
         };
         check_x_axis(&form, &arrangement, &options.x)?;
         Ok(Self { name, arrangement, y, options })
@@ -191,7 +201,7 @@ fn read_axis(form: &Form, axis: &str) -> Result<AxisOptions> {
     let limit = |part: &str| {
         let what = format!("`{axis}_{part}`");
         let read = |value: &Value| match scale {
-            Some("Log") => value.positive(&format!("{what} of a logarithmic axis")),
+            Some("Log") => Ok(value.positive(&format!("{what} of a logarithmic axis"))?.value),
             _ => value.number(&what, -MAX_NUMBER..=MAX_NUMBER),
         };
         field(part).map(read).transpose()
@@ -224,8 +234,25 @@ fn check_x_axis(form: &Form, arrangement: &Arrangement, options: &AxisOptions) -
     Err(given.problem(message).remedy(remedy))
 }
 
-fn read_legend(pairs: &[Value], arrangement: &Arrangement) -> Result<Vec<(String, String)>> {
-    let names = arrangement.names();
+fn read_curves(given: &Value, sweep: &Sweep) -> Result<Vec<(String, Formula)>> {
+    if given.items().len() > MAX_CURVES {
+        let problem = given.problem(format!("a chart takes at most {MAX_CURVES} curves"));
+        return Err(problem.remedy("keep fewer, or add a chart"));
+    }
+    let read = |value: &Value| {
+        let formula = value.formula()?;
+        for nodes in sweep.nodes().values.iter().flatten().filter_map(Term::as_count) {
+            if value.evaluate(&formula, nodes as u32)?.abs() > MAX_NUMBER {
+                let problem = value.problem(format!("this curve is beyond 1e30 for n = {nodes}"));
+                return Err(problem.remedy("bound it with `min` or `max`"));
+            }
+        }
+        Ok((value.string("a curve")?, formula))
+    };
+    given.items().iter().map(read).collect()
+}
+
+fn read_legend(pairs: &[Value], names: &IndexSet<String>) -> Result<Vec<(String, String)>> {
     let squeezed = |name: &str| fold(name).replace(' ', "");
     let read = |pair: &Value| {
         let (old, new) = match &pair.kind {

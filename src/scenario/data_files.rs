@@ -10,6 +10,7 @@ use crc32fast::Hasher;
 use indexmap::IndexSet;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Tells whether a data file still holds the numbers that results were made from.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -17,6 +18,40 @@ pub(crate) struct DataFile {
     pub file: String,
     /// CRC-32 of the numbers as read, so saving the file in another style changes nothing.
     pub checksum: u32,
+}
+
+/// Tells the ways to read files apart: by a form as it is written, and by which of its files is meant.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct FileKey([String; 2]);
+
+impl FileKey {
+    pub fn of(form: &Value) -> Self {
+        Self([form.text, form.argument("file").map_or("", |file| file.text)].map(String::from))
+    }
+
+    /// The same for all ways to write one of the form's values.
+    pub fn ignoring(form: &Value, part: &Value) -> Self {
+        let [whole, part] = [form, part].map(|value| value.file.span_of(value.text));
+        let mut key = Self::of(form);
+        key.0[0].replace_range(part.start - whole.start..part.end - whole.start, "");
+        key
+    }
+}
+
+/// What `DataFiles::load` gives.
+pub(super) struct Opened<T> {
+    pub contents: T,
+    /// The file and the options for reading it, as they are spelled.
+    pub fields: Vec<(&'static str, Term)>,
+    pub file: DataFile,
+    pub path: PathBuf,
+}
+
+impl<T> Opened<T> {
+    pub fn shared(self) -> Opened<Arc<T>> {
+        let Self { contents, fields, file, path } = self;
+        Opened { contents: Arc::new(contents), fields, file, path }
+    }
 }
 
 #[derive(Default)]
@@ -51,22 +86,16 @@ impl DataFiles {
         Self { folder: folder.into(), ..Self::default() }
     }
 
-    /// Reads the form's `file` with the form's options. Returns the contents, and those fields as
-    /// they are spelled.
-    pub fn load<T>(
-        &mut self,
-        form: &Form,
-        reading: Reading<T>,
-    ) -> Result<(T, Vec<(&'static str, Term)>)> {
+    /// Reads the form's `file` with the form's options.
+    pub fn load<T>(&mut self, form: &Form, reading: Reading<T>) -> Result<Opened<T>> {
         let file = form.required("file")?;
         let written = self.as_on_disk(file.string("`file`")?);
         let options = read_options(form)?;
-        let here = |problem| file.file.mark(problem, file.file.span_of(file.text));
+        let here = |problem| file.mark(problem);
         let path = self.folder.join(&written);
         let loaded = Source::open(&path)
             .and_then(|source| (reading.read)(&source, &options))
             .map_err(here)?;
-        self.paths.push(path);
 
         // Results hold no absolute path.
         let shown = if written.has_root() {
@@ -77,7 +106,7 @@ impl DataFiles {
         .to_string_lossy();
         let mut checksum = Hasher::new();
         (reading.hash)(&loaded, &mut checksum);
-        self.files.push(DataFile { file: shown.to_string(), checksum: checksum.finalize() });
+        let file = DataFile { file: shown.to_string(), checksum: checksum.finalize() };
         let facts: Vec<_> =
             (reading.facts)(&loaded).iter().map(|(name, fact)| format!("{name}: {fact}")).collect();
         self.readings
@@ -86,7 +115,16 @@ impl DataFiles {
         let unit = loaded.account.unit.filter(|_| form.field("scale").is_none());
         self.units.extend(unit.map(|unit| (shown.to_string(), unit)));
         self.warnings.extend(loaded.account.warnings.into_iter().map(here));
-        Ok((loaded.contents, options.fields(&shown)))
+        let opened =
+            Opened { contents: loaded.contents, fields: options.fields(&shown), file, path };
+        self.list(&opened);
+        Ok(opened)
+    }
+
+    /// Results list a file once for each way in which the scenario uses it.
+    pub fn list<T>(&mut self, opened: &Opened<T>) {
+        self.files.push(opened.file.clone());
+        self.paths.push(opened.path.clone());
     }
 
     /// A no-break space comes along when a name is pasted, so it may stand for a plain one.

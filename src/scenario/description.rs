@@ -61,6 +61,8 @@ pub(crate) struct Coordinates {
     pub failures: Term,
     pub timing: Term,
     pub rumor_bits: u64,
+    /// What gave that length, unless it was a plain number.
+    pub rumor_formula: Option<String>,
     /// What the paper says about this point.
     pub theory: Theory,
     /// That of its protocol. A merge cannot ask the family for it.

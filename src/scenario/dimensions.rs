@@ -50,7 +50,9 @@ pub(crate) struct Quantity {
 impl Sweep {
     pub fn of(cases: &[Coordinates]) -> Self {
         let nodes = |case: &Coordinates| Term::count(case.nodes.into());
-        let bits = |case: &Coordinates| Term::count(case.rumor_bits);
+        let bits = |case: &Coordinates| {
+            case.rumor_formula.as_deref().map_or_else(|| Term::count(case.rumor_bits), Term::text)
+        };
         let mut dimensions = vec![
             Dimension::new(Aspect::Protocol, "protocol", cases, |case| case.protocol.clone()),
             Dimension::new(Aspect::Nodes, "nodes", cases, nodes),
@@ -63,6 +65,10 @@ impl Sweep {
 
     pub fn protocols(&self) -> &Dimension {
         &self.dimensions[0]
+    }
+
+    pub(super) fn nodes(&self) -> &Dimension {
+        &self.dimensions[1]
     }
 
     /// Each number that takes two values or more.
@@ -94,7 +100,7 @@ fn timing_by_field(cases: &[Coordinates]) -> Option<Vec<Dimension>> {
     fn names(case: &Coordinates) -> impl Iterator<Item = &String> {
         case.timing.fields().iter().map(|(name, _)| name)
     }
-    if !cases.iter().all(|case| names(case).eq(names(&cases[0]))) {
+    if cases.iter().any(|case| case.in_rounds() || names(case).ne(names(&cases[0]))) {
         return None;
     }
     let dimension = |(index, name): (usize, &String)| {
@@ -110,9 +116,12 @@ fn timing_by_field(cases: &[Coordinates]) -> Option<Vec<Dimension>> {
 
 /// One dimension for what tells the timings apart, and one for each field that all `Async` share.
 fn timing_as_a_whole(cases: &[Coordinates]) -> Vec<Dimension> {
-    let unclocked: Vec<_> = cases.iter().filter(|case| !case.in_rounds()).collect();
+    let (in_rounds, unclocked): (Vec<_>, Vec<_>) = cases.iter().partition(|case| case.in_rounds());
     let candidates = unclocked.first().map_or(&[][..], |case| case.timing.fields());
-    let is_common = |field: &_| unclocked.iter().all(|case| case.timing.fields().contains(field));
+    let is_common = |field: &(String, Term)| {
+        unclocked.iter().all(|case| case.timing.fields().contains(field))
+            && in_rounds.iter().all(|case| case.timing.field(&field.0).is_none())
+    };
     let common: Vec<_> = candidates.iter().filter(|&field| is_common(field)).collect();
     let own_part = |case: &Coordinates| {
         let own = case.timing.fields().iter().filter(|field| !common.contains(field));
@@ -178,7 +187,10 @@ impl Dimension {
         let count = value.as_count().unwrap_or(0);
         Some(match self.role {
             Aspect::Nodes => counted(count, "node"),
-            Aspect::RumorBits => format!("rumor of {}", counted(count, "bit")),
+            Aspect::RumorBits => match value.as_text() {
+                Some(formula) => format!("rumor of {formula} bits"),
+                None => format!("rumor of {}", counted(count, "bit")),
+            },
             Aspect::Failures if value.name() == "None" => "no failures".into(),
             Aspect::Protocol | Aspect::Failures | Aspect::Timing => value.brief(),
             Aspect::TimingField | Aspect::Part => format!("{}: {}", self.name, value.brief()),

@@ -1,12 +1,12 @@
 //! Reading distributions.
 
-use super::data_files::{DataFiles, Reading, hash_numbers};
+use super::data_files::{DataFiles, FileKey, Opened, Reading, hash_numbers};
 use super::form::Form;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::{Spelled, parameters_of};
 use super::{data, links};
-use crate::problem::Result;
+use crate::problem::{Problem, Result};
 use crate::random::Distribution;
 use std::collections::HashMap;
 use std::path::Path;
@@ -28,8 +28,8 @@ pub(super) const FORMS: [&str; 10] = [
 #[derive(Default)]
 pub(super) struct Distributions {
     pub files: DataFiles,
-    /// By the value as written, since a sweep may name one file many times.
-    samples: HashMap<String, Spelled<Distribution>>,
+    /// A sweep may name one file many times.
+    samples: HashMap<FileKey, Spelled<Distribution>>,
 }
 
 impl Distributions {
@@ -38,12 +38,8 @@ impl Distributions {
     }
 
     pub fn read(&mut self, value: &Value, what: &str) -> Result<Spelled<Distribution>> {
-        let constant = |value: &Value| {
-            value
-                .amount(what)
-                .map(|number| Spelled::new(Distribution::Constant(number), Term::number(number)))
-        };
-        if let Kind::Number(_) = value.kind {
+        let constant = |value: &Value| Ok(value.amount(what)?.map(Distribution::Constant));
+        if value.is_numeric() {
             return constant(value);
         }
         if let Ok(form) = value.form("", &links::FORMS) {
@@ -83,8 +79,8 @@ impl Distributions {
                     ));
                 }
             };
-            terms.push(Term::form("", [("", Term::number(weight)), ("", part.term)]));
-            parts.extend((weight > 0.0).then_some((weight, part.value)));
+            terms.push(Term::form("", [("", weight.term), ("", part.term)]));
+            parts.extend((weight.value > 0.0).then_some((weight.value, part.value)));
         }
         if parts.is_empty() {
             return Err(misshapen(form.value, "a `Mixture` needs a part with a weight above zero"));
@@ -93,10 +89,11 @@ impl Distributions {
     }
 
     fn samples(&mut self, form: &Form) -> Result<Spelled<Distribution>> {
-        if let Some(known) = self.samples.get(form.value.text) {
+        form.allow_only(data::Wanted::Samples.fields())?;
+        let key = FileKey::of(form.value);
+        if let Some(known) = self.samples.get(&key) {
             return Ok(known.clone());
         }
-        form.allow_only(data::Wanted::Samples.fields())?;
         let reading = Reading {
             read: data::read_samples,
             facts: |loaded| loaded.facts(),
@@ -104,10 +101,10 @@ impl Distributions {
                 hash_numbers(&loaded.contents, loaded.account.is_halved, checksum)
             },
         };
-        let (values, fields) = self.files.load(form, reading)?;
+        let Opened { contents, fields, .. } = self.files.load(form, reading)?;
         let samples =
-            Spelled::new(Distribution::Samples(values.into()), Term::form("Samples", fields));
-        Ok(self.samples.entry(form.value.text.into()).or_insert(samples).clone())
+            Spelled::new(Distribution::Samples(contents.into()), Term::form("Samples", fields));
+        Ok(self.samples.entry(key).or_insert(samples).clone())
     }
 }
 
@@ -115,8 +112,10 @@ impl Distributions {
 fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
     let names = parameters_of(form.example);
     form.allow_only(&names)?;
-    let amount = |name| form.required(name)?.amount(&format!("`{name}`"));
-    let positive = |name| form.required(name)?.positive(&format!("`{name}`"));
+    let spelled = |name| form.required(name)?.amount(&format!("`{name}`"));
+    let amount = |name| Ok::<_, Problem>(spelled(name)?.value);
+    let positive =
+        |name| Ok::<_, Problem>(form.required(name)?.positive(&format!("`{name}`"))?.value);
     let distribution = match form.name {
         "Uniform" if amount("min")? > amount("max")? => {
             return Err(form.value.problem("`min` is above `max`").remedy("swap them"));
@@ -133,6 +132,6 @@ fn parametric(form: &Form) -> Result<Spelled<Distribution>> {
             .map_err(|error| form.value.problem(error.to_string()))?,
     };
     let fields: Vec<_> =
-        names.iter().map(|&name| Ok((name, Term::number(amount(name)?)))).collect::<Result<_>>()?;
+        names.iter().map(|&name| Ok((name, spelled(name)?.term))).collect::<Result<_>>()?;
     Ok(Spelled::new(distribution, Term::form(form.name, fields)))
 }

@@ -1,12 +1,13 @@
 //! Warnings about scenarios that are valid, but hardly say what their writer meant.
 
+use super::conditions::Conditions;
 use super::data;
+use super::description::Coordinates;
+use super::experiment::{Case, Experiment};
 use super::form::Form;
 use super::syntax::{Kind, Value, without_suffix};
-use super::timing::Timed;
-use super::values::Spelled;
-use crate::engine::AnyFamily;
-use crate::numbers::grouped;
+use crate::model::{Partition, Victims};
+use crate::numbers::{counted, grouped, rounded};
 use crate::problem::Problem;
 use crate::prose::shorten;
 use crate::random::Distribution;
@@ -64,13 +65,9 @@ fn split_thousands(value: &Value) -> Option<Problem> {
     }
 }
 
-pub(super) fn of_rumor_bits(
-    scenario: &Form,
-    lengths: &[u64],
-    timings: &[Timed],
-) -> Option<Problem> {
-    let is_idle = lengths.iter().any(|&bits| bits > 0)
-        && timings.iter().all(|timed| timed.timing.bandwidth.is_none());
+pub(super) fn of_rumor_bits(scenario: &Form, conditions: &Conditions) -> Option<Problem> {
+    let is_idle = conditions.rumor_lengths.iter().any(|bits| bits.value > 0)
+        && conditions.timings.iter().all(|timed| timed.timing.bandwidth.is_none());
     scenario.field("rumor_bits").filter(|_| is_idle).map(|given| {
         given
             .problem("`rumor_bits` has no effect without a `bandwidth`")
@@ -78,16 +75,27 @@ pub(super) fn of_rumor_bits(
     })
 }
 
+/// Those that can be raised only once the protocols are known.
+pub(super) fn of_cases(scenario: &Form, experiment: &Experiment) -> Vec<Problem> {
+    let doubts = [of_speed, of_long_rumor, of_defaults, of_partition, of_sites];
+    doubts.iter().filter_map(|doubt| doubt(scenario, experiment)).collect()
+}
+
+fn named_cases(experiment: &Experiment) -> impl Iterator<Item = (&Case, &Coordinates)> {
+    experiment.cases.iter().zip(&experiment.description.cases)
+}
+
+/// The first value with this name in a field, or in one of its items.
+fn part_of<'v, 'a>(scenario: &Form<'v, 'a, '_>, field: &str, name: &str) -> Option<&'v Value<'a>> {
+    scenario.field(field)?.items().iter().find_map(|item| item.argument(name))
+}
+
 /// A rumor that the system for which a protocol stands could not carry.
-pub(super) fn of_long_rumor(
-    scenario: &Form,
-    lengths: &[u64],
-    protocols: &[Spelled<AnyFamily>],
-) -> Option<Problem> {
-    let bytes = lengths.iter().max()?.div_ceil(8);
-    let (name, most) = protocols.iter().find_map(|protocol| {
-        let most = protocol.value.profile.most_rumor_bytes.filter(|&most| most < bytes)?;
-        Some((protocol.term.name(), most))
+fn of_long_rumor(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
+    let bytes = experiment.cases.iter().map(|case| case.model.rumor_bits).max()?.div_ceil(8);
+    let (name, most) = named_cases(experiment).find_map(|(case, coordinates)| {
+        let most = case.family.profile.most_rumor_bytes.filter(|&most| most < bytes)?;
+        Some((coordinates.protocol.name(), most))
     })?;
     let message = format!(
         "the real `{name}` cannot broadcast {} bytes, as a broadcast must fit a packet of {}",
@@ -98,26 +106,78 @@ pub(super) fn of_long_rumor(
     Some(scenario.field("rumor_bits")?.problem(message).remedy(remedy))
 }
 
-/// It holds only if no protocol has timers.
-pub(super) fn of_speed(scenario: &Form, timings: &[Timed]) -> Option<Problem> {
+fn of_speed(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Option<Problem> {
     let is = |distribution: &Distribution, number| matches!(*distribution, Distribution::Constant(only) if only == number);
-    let varied: Vec<_> = timings
-        .iter()
-        .map(|timed| &timed.timing)
-        .filter(|timing| !is(&timing.speed, 1.0))
-        .collect();
+    let timings = cases.iter().map(|case| &case.model.timing);
+    let varied: Vec<_> = timings.filter(|timing| !is(&timing.speed, 1.0)).collect();
     let is_idle = !varied.is_empty()
+        && !cases.iter().any(|case| case.family.profile.may_use_timers)
         && varied.iter().all(|timing| {
             is(&timing.processing, 0.0)
                 && timing.contention.is_none_or(|costs| costs.overhead == 0.0)
         });
-    let given =
-        scenario.field("timing")?.items().iter().find_map(|timing| timing.argument("speed"))?;
+    let given = part_of(scenario, "timing", "speed")?;
     is_idle.then(|| {
         given
             .problem("`speed` has no effect, since there is no `processing`, `overhead` or timer for it to scale")
             .remedy("give nodes some work, as in `processing: 0.1`, or leave this out")
     })
+}
+
+/// A default that is meant as milliseconds, under another unit.
+fn of_defaults(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
+    let unit = data::unit(&experiment.description.time_unit).filter(|&unit| unit != "ms")?;
+    named_cases(experiment).find_map(|(case, Coordinates { protocol, .. })| {
+        let (name, default) = case.family.profile.default_in_ms?;
+        let message = format!(
+            "the default `{name}` of `{}` is {default}, meant as ms, and is taken as {default} {unit}",
+            protocol.name()
+        );
+        let converted = rounded(default / data::in_milliseconds(1.0, unit), 6);
+        let remedy = format!("for the same time write `{name}: {}`", converted.replace(',', ""));
+        let place = scenario.field("time_unit")?;
+        (protocol.field(name).is_none() && !case.model.timing.in_rounds)
+            .then(|| place.problem(message).remedy(remedy))
+    })
+}
+
+/// A sweep may start from no partition on purpose, but not by rounding.
+fn of_partition(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Option<Problem> {
+    let partitions =
+        cases.iter().filter_map(|case| Some((case.model.timing.partition?, case.model.nodes)));
+    let some_splits = partitions.clone().any(|(partition, nodes)| partition.splits(nodes));
+    let is_plainly_none = |it: Partition| [0.0, 1.0].contains(&it.share) || it.from == it.until;
+    let mut idle = partitions.filter(|(partition, nodes)| !partition.splits(*nodes));
+    let (partition, nodes) = idle.find(|&(it, _)| !(some_splits && is_plainly_none(it)))?;
+    let given = part_of(scenario, "timing", "partition")?;
+    Some(if partition.from == partition.until {
+        given.problem("this partition ends as it begins").remedy("let `until` be after `from`")
+    } else {
+        let nodes = counted(nodes.into(), "node");
+        given
+            .problem(format!(
+                "with {nodes} one side of this partition is empty, so it splits nothing"
+            ))
+            .remedy("choose a `share` that rounds to some of the nodes, and not to all")
+    })
+}
+
+/// Sites that hold no node, or only the source.
+fn of_sites(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
+    /// It takes a look at every node, and so many leave hardly a site empty.
+    const MOST_NODES: u32 = 1 << 14;
+    let (_, idle) = named_cases(experiment).find(|(Case { model, .. }, _)| {
+        let victims = &model.failures.victims;
+        matches!(victims, Victims::Sites(keys) if !keys.is_empty())
+            && model.nodes <= MOST_NODES
+            && victims.named(model.nodes, &model.timing.link_delay).is_some_and(|it| it.is_empty())
+    })?;
+    let nodes = counted(idle.nodes.into(), "node");
+    let message =
+        format!("with {nodes}, no node crashes under `{}`", shorten(&idle.failures.brief(), 80));
+    let remedy =
+        "node i is at site i, and the source never fails; name other sites, or raise `nodes`";
+    Some(scenario.field("failures")?.problem(message).remedy(remedy))
 }
 
 /// `units` are the data files that state theirs.
@@ -126,6 +186,14 @@ pub(super) fn of_time_unit(
     time_unit: &str,
     units: &IndexSet<(String, &str)>,
 ) -> Option<Problem> {
+    if let Some((file, _)) = units.iter().find(|(_, unit)| *unit == "km" && time_unit != "km") {
+        let message =
+            format!("the lengths of {} are in km, and are taken as times", shorten(file, 80));
+        let remedy = "for light in a fibre, `scale: 0.005` in its `Graph` gives ms";
+        return Some(
+            scenario.field("timing").unwrap_or(scenario.value).problem(message).remedy(remedy),
+        );
+    }
     let ours = data::unit(time_unit)?;
     let (file, theirs) = units.iter().find(|(_, unit)| *unit != ours)?;
     let message = format!(

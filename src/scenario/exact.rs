@@ -33,6 +33,9 @@ impl Exact {
         let in_rounds = model.timing.in_rounds;
         let known = family.profile.analysed_as;
         let protocol = known.ok_or("only `Gp`, its random orders and `Wakeup` have one")?;
+        if in_rounds && model.timing.is_lossy() {
+            return Err("calls can be lost");
+        }
         if protocol == Analysed::Wakeup {
             return match model.failures.sleep {
                 Some(failure) if in_rounds => Ok(Self::Wakeup(failure)),
@@ -132,7 +135,7 @@ impl Coordinates {
     pub fn cheap_law(&self) -> Option<Law> {
         let exact = self.theory.exact.filter(|_| !self.timing.names_a_file())?;
         let file = Text { name: String::new(), content: self.timing.to_string() };
-        let value = syntax::parse(&file).ok()?;
+        let value = syntax::parse(&file).ok()?.for_nodes(self.nodes);
         let timings =
             timing::read_all(&value, &mut Distributions::default(), &mut Links::default());
         exact.law(self.nodes, &timings.ok()?.first()?.timing, Depth::BESIDE_TRIALS).ok()

@@ -1,20 +1,23 @@
 //! A scenario whose protocols have been found, unfolded into its cases.
 
 use super::catalog::Catalog;
+use super::conditions::Conditions;
 use super::description::{Coordinates, Description, Revision};
 use super::doubts;
 use super::exact::{Exact, Reason};
 use super::file::{Scenario, with_fields};
 use super::footprint::ResultsFootprint;
 use super::presentation::Presentation;
+use super::syntax::Value;
 use super::theory::Theory;
 use super::timing::Timed;
 use super::values::Spelled;
 use crate::analysis::{Depth, Law};
 use crate::engine::{AnyFamily, Installed};
 use crate::model::{Failures, Feature, Model, Victims};
-use crate::problem::{Problem, Result};
+use crate::problem::{Problem, Result, Screen};
 use crate::protocol::{Faults, NodeId, Properties, Property, Setting};
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 const DEFAULT_REQUESTS_PER_NODE: u64 = 1000;
@@ -103,27 +106,42 @@ impl Experiment {
             path: scenario.path.clone(),
             inputs: scenario.path.iter().chain(&scenario.data_paths).cloned().collect(),
         };
-        let protocols = with_fields(&scenario.file, |form| {
-            let protocols = catalog.read_all(form.required("protocol")?, &scenario.overlays)?;
-            if !protocols.iter().any(|protocol| protocol.value.profile.may_use_timers) {
-                experiment.warnings.extend(doubts::of_speed(form, &scenario.timings));
+        with_fields(&scenario.file, |form| {
+            for given in catalog.unfold(form.required("protocol")?)? {
+                experiment.add_protocol(&given, scenario, catalog)?;
             }
-            let lengths = &scenario.rumor_lengths;
-            experiment.warnings.extend(doubts::of_long_rumor(form, lengths, &protocols));
-            Ok(protocols)
+            let doubts = doubts::of_cases(form, &experiment);
+            experiment.warnings.extend(doubts);
+            Ok(())
         })?;
-        for protocol in protocols {
-            for &nodes in &scenario.sizes {
-                for failures in &scenario.failures {
-                    for timed in &scenario.timings {
-                        for &rumor_bits in &scenario.rumor_lengths {
-                            experiment.add_case(&protocol, nodes, failures, timed, rumor_bits);
-                        }
+        // A sweep may meet one doubt many times.
+        let mut said = HashSet::new();
+        experiment.warnings.retain(|warning| said.insert(warning.as_warning(Screen::LOG)));
+        Ok(experiment)
+    }
+
+    fn add_protocol(
+        &mut self,
+        given: &Value,
+        scenario: &Scenario,
+        catalog: &Catalog,
+    ) -> Result<()> {
+        for nodes in scenario.sizes_of(given) {
+            let protocol = catalog.read(&given.for_nodes(nodes), &scenario.overlays)?;
+            let Conditions { failures, timings, rumor_lengths } = scenario.conditions_for(nodes);
+            let mut timings = timings.clone();
+            for timed in &mut timings {
+                self.warnings.extend(scenario.overlays.align(given, &mut timed.timing.link_delay)?);
+            }
+            for failures in failures {
+                for timed in &timings {
+                    for length in rumor_lengths {
+                        self.add_case(&protocol, nodes, failures, timed, length);
                     }
                 }
             }
         }
-        Ok(experiment)
+        Ok(())
     }
 
     fn add_case(
@@ -132,8 +150,9 @@ impl Experiment {
         nodes: u32,
         failures: &Spelled<Failures>,
         timed: &Timed,
-        rumor_bits: u64,
+        rumor_length: &Spelled<u64>,
     ) {
+        let rumor_bits = rumor_length.value;
         let description = &mut self.description;
         let default_requests = DEFAULT_REQUESTS_PER_NODE * u64::from(nodes);
         let model = Model {
@@ -158,6 +177,7 @@ impl Experiment {
             failures: failures.term.clone(),
             timing: timed.term(),
             rumor_bits,
+            rumor_formula: rumor_length.term.as_text().map(String::from),
             theory: Theory::of(family.profile.analysed_as, &model, exact.ok()),
         });
         let required = description.require.within(Properties::judged(model.timing.in_rounds));

@@ -5,12 +5,12 @@ use super::encoding::with_plain_spaces;
 use super::footprint::{self, BYTES_PER_TERM, BYTES_PER_VALUE};
 use super::form::Form;
 use super::ranges;
-use super::syntax::{Kind, Value};
+use super::syntax::{Argument, Kind, Value};
 use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::{Spelled, parse_count};
-use crate::model::{Failures, Groups, MAX_NODES, SpellKind, Victims, site_key};
-use crate::problem::{Result, suggest};
+use crate::model::{Failures, Groups, Portion, SpellKind, Victims, site_key};
+use crate::problem::{Problem, Result, suggest};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
 use crate::random::Distribution;
@@ -42,42 +42,38 @@ pub(super) fn read(
     distributions: &mut Distributions,
 ) -> Result<Spelled<Failures>> {
     let form = value.form("a failure model", &FORMS)?;
-    let mut with_fraction = |model: fn(f64) -> Failures| {
-        const NO_COUNT: &str = "it is no count of nodes: `Nodes([1, 2])` names some";
-        let share = form.only()?;
-        let fraction =
-            share.fraction(&format!("the value of `{}`", form.name)).map_err(|problem| {
-                match parse_count(share.spelling()) {
-                    Some(_) => problem.or(NO_COUNT),
-                    None => problem,
-                }
-            })?;
-        if share.text == "1" {
-            let problem = share.problem("this share means all nodes but the source");
-            distributions
-                .files
-                .warnings
-                .push(problem.remedy("write 1.0 if that is meant").or(NO_COUNT));
-        }
-        Ok(Spelled::new(model(fraction), Term::wrapping(form.name, Term::number(fraction))))
+    let warnings = &mut distributions.files.warnings;
+    let mut initial = |victims: fn(Portion) -> Victims| {
+        let portion = match form.arguments {
+            [Argument { name: Some(_), .. }, ..] => {
+                form.allow_only(&["fraction", "count"])?;
+                let (field, portion) = read_portion(&form, fewest_nodes)?;
+                portion.within(form.name, field)
+            }
+            _ => read_share(&form, warnings)?.map(Portion::Share),
+        };
+        Ok(portion.map(victims).map(Failures::initial))
     };
     match form.name {
-        "Random" => with_fraction(|chance| Failures::initial(Victims::Random(chance))),
-        "Exactly" => with_fraction(|share| Failures::initial(Victims::Exactly(share))),
-        "First" => with_fraction(|share| Failures::initial(Victims::First(share))),
-        "Targeted" => with_fraction(|share| Failures::initial(Victims::Targeted(share))),
-        "Asleep" => with_fraction(|chance| Failures { sleep: Some(chance), ..Failures::default() }),
+        "Exactly" => initial(Victims::Exactly),
+        "First" => initial(Victims::First),
+        "Targeted" => initial(Victims::Targeted),
+        "Random" => Ok(read_share(&form, warnings)?.map(Victims::Random).map(Failures::initial)),
+        "Asleep" => Ok(read_share(&form, warnings)?
+            .map(|chance| Failures { sleep: Some(chance), ..Failures::default() })),
         "Nodes" => read_nodes(&form, fewest_nodes),
-        "Midrun" => read_timed(&form, "at", distributions, |victims, at| Failures {
+        "Midrun" => read_timed(&form, "at", fewest_nodes, distributions, |victims, at| Failures {
             from: Some(at),
             ..Failures::initial(victims)
         }),
-        "Late" => read_timed(&form, "until", distributions, |victims, until| Failures {
-            victims,
-            kind: SpellKind::Absence,
-            until: Some(until),
-            ..Failures::default()
-        }),
+        "Late" => {
+            read_timed(&form, "until", fewest_nodes, distributions, |victims, until| Failures {
+                victims,
+                kind: SpellKind::Absence,
+                until: Some(until),
+                ..Failures::default()
+            })
+        }
         "Groups" => read_groups(&form, fewest_nodes),
         "Sites" => {
             let names: Vec<_> = sites_in(&form)?.into_iter().map(|(_, name)| name).collect();
@@ -94,50 +90,74 @@ pub(super) fn read(
     }
 }
 
-/// Reads a model in which a fraction of the nodes each get a time.
+/// The one value of a form such as `Random(0.1)`.
+fn read_share(form: &Form, warnings: &mut Vec<Problem>) -> Result<Spelled<f64>> {
+    let counted = if ["Random", "Asleep"].contains(&form.name) { "Exactly" } else { form.name };
+    let share = form.only()?;
+    let no_count = format!("for a count of nodes write `{counted}(count: {})`", share.spelling());
+    let fraction = share.fraction(&format!("the value of `{}`", form.name)).map_err(|problem| {
+        if parse_count(share.spelling()).is_some() { problem.or(&no_count) } else { problem }
+    })?;
+    if share.text == "1" {
+        let problem = share.problem("this share means all nodes but the source");
+        warnings.push(problem.remedy("write 1.0 if that is meant").or(&no_count));
+    }
+    Ok(fraction.within(form.name, ""))
+}
+
+/// A form's `fraction` or its `count`, with that name.
+fn either_portion(form: &Form) -> Result<(&'static str, Spelled<Portion>)> {
+    match (form.field("fraction"), form.field("count")) {
+        (Some(given), None) => Ok(("fraction", given.fraction("`fraction`")?.map(Portion::Share))),
+        (None, Some(given)) => Ok(("count", given.node_count("`count`", 0)?.map(Portion::Count))),
+        _ => Err(form.misshapen("needs either `count` or `fraction`")),
+    }
+}
+
+/// The same, of the nodes but the source.
+fn read_portion(form: &Form, nodes: u32) -> Result<(&'static str, Spelled<Portion>)> {
+    match either_portion(form)? {
+        (_, Spelled { value: Portion::Count(count), .. }) if count >= nodes => Err(form
+            .required("count")?
+            .problem(format!("{count} of {nodes} nodes cannot fail, since the source never does"))
+            .remedy(format!("lower `count` to {} or less, or give a `fraction`", nodes - 1))),
+        found => Ok(found),
+    }
+}
+
+/// Reads a model in which some of the nodes each get a time.
 fn read_timed(
     form: &Form,
     field: &str,
+    fewest_nodes: u32,
     distributions: &mut Distributions,
     model: fn(Victims, Distribution) -> Failures,
 ) -> Result<Spelled<Failures>> {
-    form.allow_only(&["fraction", field])?;
-    let fraction = form.required("fraction")?.fraction("`fraction`")?;
+    form.allow_only(&["fraction", "count", field])?;
+    let (name, portion) = read_portion(form, fewest_nodes)?;
     let time = distributions.read(form.required(field)?, &format!("`{field}`"))?;
-    let term = Term::form(form.name, [("fraction", Term::number(fraction)), (field, time.term)]);
-    Ok(Spelled::new(model(Victims::Exactly(fraction), time.value), term))
+    let term = Term::form(form.name, [(name, portion.term), (field, time.term)]);
+    Ok(Spelled::new(model(Victims::Exactly(portion.value), time.value), term))
 }
 
 fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
-    let [_, count, fraction] = form.fields(["size", "count", "fraction"])?;
-    let size = form.required("size")?.count("`size`", 1..=MAX_NODES.into())? as u32;
-    let (groups, amount) = match (count, fraction) {
-        (Some(given), None) => {
-            let count = given.count("`count`", 0..=MAX_NODES.into())? as u32;
-            let groups = Groups::Count { size, count };
-            let most = groups.among(fewest_nodes);
-            if count > most {
-                return Err(given
-                    .problem(format!("{count} groups cannot crash, since {fewest_nodes} nodes make only {most} of size {size}"))
-                    .remedy("lower `count`, which counts groups and not nodes, or give a `fraction`"));
-            }
-            (groups, ("count", Term::count(count.into())))
-        }
-        (None, Some(given)) => {
-            let fraction = given.fraction("`fraction`")?;
-            (Groups::Fraction { size, fraction }, ("fraction", Term::number(fraction)))
-        }
-        _ => {
-            return Err(form
-                .value
-                .problem("`Groups` needs either `count` or `fraction`")
-                .remedy(format!("write it as in `{}`", form.example)));
-        }
-    };
-    Ok(Spelled::new(
-        Failures::initial(Victims::Groups(groups)),
-        Term::form("Groups", [("size", Term::count(size.into())), amount]),
-    ))
+    form.allow_only(&["size", "count", "fraction"])?;
+    let size = form.required("size")?.node_count("`size`", 1)?;
+    let (name, failing) = either_portion(form)?;
+    let groups = Groups { size: size.value, failing: failing.value };
+    let most = groups.among(fewest_nodes);
+    if let Portion::Count(count) = groups.failing
+        && count > most
+    {
+        let message = format!(
+            "{count} groups cannot crash, since {fewest_nodes} nodes make only {most} of size {}",
+            groups.size
+        );
+        let remedy = "lower `count`, which counts groups and not nodes, or give a `fraction`";
+        return Err(form.required("count")?.problem(message).remedy(remedy));
+    }
+    let term = Term::form("Groups", [("size", size.term), (name, failing.term)]);
+    Ok(Spelled::new(Failures::initial(Victims::Groups(groups)), term))
 }
 
 /// The items of a list, with the numbers that its ranges name. It fails unless there are so many

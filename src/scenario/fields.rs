@@ -37,13 +37,15 @@ const ANY: &str = "*";
 
 /// The numbers that an axis calls something other than their place: by their field, the form around
 /// them, and their name in that. Stored results have only these names. The first row that fits counts.
-const QUANTITIES: [([&str; 3], &str); 14] = [
+const QUANTITIES: [([&str; 3], &str); 17] = [
     (["nodes", ANY, ANY], "number of nodes"),
     (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
     (["failures", "Asleep", ANY], "probability of sleeping through a request"),
     (["failures", "Late", "fraction"], "share of nodes that come up late"),
+    (["failures", "Late", "count"], "number of nodes that come up late"),
     (["failures", "Groups", "fraction"], "share of groups crashed"),
     (["failures", "Groups", "count"], "number of groups crashed"),
+    (["failures", ANY, "count"], "number of nodes crashed, {form}"),
     (["failures", ANY, "fraction"], "share of nodes crashed, {form}"),
     (["failures", ANY, ""], "share of nodes crashed, {form}"),
     ([ANY, "Timeout", ANY], "timeout"),
@@ -51,6 +53,7 @@ const QUANTITIES: [([&str; 3], &str); 14] = [
     (["protocol", "Gnp", ANY], "probability of an edge"),
     (["protocol", "PreferentialAttachment", ANY], "edges of each new vertex"),
     (["bandwidth", ANY, ANY], "bandwidth (bits per unit of time)"),
+    (["loss", "Rounds", ANY], "probability of losing a call"),
     (["loss", ANY, ANY], "probability of losing a message"),
 ];
 

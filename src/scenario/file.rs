@@ -1,23 +1,24 @@
 //! Reading a scenario's fields.
 
+use super::conditions::Conditions;
 use super::data_files::DataFiles;
 use super::description::Description;
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
 use super::form::Form;
-use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
 use super::links::Links;
-use super::overlays::Overlays;
+use super::overlay_files::OverlayFiles;
 use super::syntax::{self, Value};
 use super::syntax_errors::SMALLEST;
-use super::term::Term;
 use super::text::Text;
-use super::timing::{self, Timed};
-use super::values::{Spelled, parse_count};
-use super::{doubts, failures, fields, footprint, measuring, scanner, sweeps};
-use crate::model::{Failures, MAX_NODES, Timing};
+use super::timing::Timed;
+use super::values::parse_count;
+use super::{doubts, fields, footprint, measuring, scanner, sweeps};
+use crate::model::MAX_NODES;
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
+use indexmap::IndexSet;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -37,12 +38,27 @@ pub struct Scenario {
     pub(super) data_paths: Vec<PathBuf>,
     /// Without cases.
     pub(super) description: Description,
-    pub(super) sizes: Vec<u32>,
-    pub(super) failures: Vec<Spelled<Failures>>,
-    pub(super) timings: Vec<Timed>,
-    pub(super) rumor_lengths: Vec<u64>,
-    pub(super) overlays: Overlays,
+    sizes: Sizes,
+    /// Each serves from its number of nodes on.
+    conditions: BTreeMap<u32, Conditions>,
+    pub(super) overlays: OverlayFiles,
     pub(super) warnings: Vec<Problem>,
+}
+
+/// The numbers of nodes.
+#[derive(Clone)]
+struct Sizes {
+    all: Vec<u32>,
+    /// Whether `nodes` was left out, so that they are those of the overlays.
+    are_of_files: bool,
+}
+
+impl Sizes {
+    /// Those that a protocol runs with.
+    fn of(&self, protocol: &Value, overlays: &OverlayFiles) -> Vec<u32> {
+        let own = overlays.nodes_of(protocol).filter(|_| self.are_of_files);
+        own.map_or_else(|| self.all.clone(), |nodes| vec![nodes])
+    }
 }
 
 impl fmt::Debug for Scenario {
@@ -90,48 +106,41 @@ impl Scenario {
 
         let protocols = sweeps::alternatives(form.required("protocol")?, |value| {
             sweeps::unfold_parameters(value, &[])
-        })?
-        .len();
+        })?;
+        let mut overlays = OverlayFiles::default();
         let size = |value: &Value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32);
-        let written_sizes = form.required("nodes")?.each(size)?;
-        let sizes = nodes.map_or(written_sizes, |nodes| vec![nodes]);
-        let fewest_nodes = sizes.iter().copied().min().unwrap_or(1);
-        let failures = match form.field("failures") {
-            Some(given) => {
-                given.each(|value| failures::read(value, fewest_nodes, &mut distributions))?
+        let written = form.field("nodes").map(|given| given.each(size)).transpose()?;
+        let sizes = match nodes.map(|nodes| vec![nodes]).or(written) {
+            Some(all) => Sizes { all, are_of_files: false },
+            None => {
+                overlays.open(&protocols, &mut distributions.files)?;
+                let found = protocols.iter().filter_map(|protocol| overlays.nodes_of(protocol));
+                Sizes { all: Vec::from_iter(IndexSet::<_>::from_iter(found)), are_of_files: true }
             }
-            None => vec![Spelled::new(Failures::default(), Term::word("None"))],
         };
-        let mut links = Links::new(&failures);
-        let timings = match form.field("timing") {
-            Some(given) => timing::read_all(given, &mut distributions, &mut links)?,
-            None => vec![Timed::plain(Timing::default())],
+        let Some(&fewest) = sizes.all.iter().min() else {
+            let problem = form.misshapen("needs `nodes`");
+            return Err(problem.or("only an `overlay` from a file makes that needless"));
         };
-        for value in form.field("failures").map_or(&[][..], Value::items) {
-            failures::require_sites(value, &timings)?;
+
+        let mut links = Links::default();
+        let mut read = |nodes| Conditions::read(&form, nodes, &mut distributions, &mut links);
+        let first = read(fewest)?;
+        let pairs = protocols.iter().map(|protocol| sizes.of(protocol, &overlays).len()).sum();
+        let cases = first.count_cases(pairs, &form)?;
+        footprint::require_for(form.value, cases as u64 * footprint::BYTES_PER_CASE)?;
+        let mut conditions = BTreeMap::from([(fewest, first)]);
+        if Conditions::depend_on_nodes(&form) {
+            for &nodes in sizes.all.iter().filter(|&&nodes| nodes > fewest) {
+                conditions.insert(nodes, read(nodes)?);
+            }
         }
-        let overlays = Overlays::new(
-            form.required("protocol")?.items(),
-            &sizes,
-            &timings,
-            &mut distributions.files,
-        )?;
+        // Stored results list the overlays last among their files.
+        overlays.open(&protocols, &mut distributions.files)?;
+        overlays.find_twins(&links);
         let DataFiles { files: data, paths: data_paths, readings, units, mut warnings, .. } =
             distributions.files;
-
-        let rumor_lengths = match form.field("rumor_bits") {
-            Some(given) => given.each(|value| value.count("`rumor_bits`", 0..=u64::MAX))?,
-            None => vec![0],
-        };
-
-        let lengths = [protocols, sizes.len(), failures.len(), timings.len(), rumor_lengths.len()];
-        let cases = lengths.into_iter().fold(1, usize::saturating_mul);
-        let terms = failures.iter().map(|failures| failures.term.clone());
-        let mut terms = terms.chain(timings.iter().map(Timed::term));
-        if cases > MAX_CASES || terms.any(|term| cases * term.to_string().len() > MAX_LABEL_BYTES) {
-            return Err(too_many_cases(form.value));
-        }
-        footprint::require_for(form.value, cases as u64 * footprint::BYTES_PER_CASE)?;
+        let (_, largest) = conditions.last_key_value().expect("there is one at least");
 
         let count = |name: &str, allowed| {
             form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose()
@@ -149,7 +158,7 @@ impl Scenario {
             seed: count("seed", 0..=u64::MAX)?.unwrap_or(0),
             max_requests: count("max_requests", 1..=u64::MAX)?,
             require: match form.field("require") {
-                Some(value) => read_required(value, &timings)?,
+                Some(value) => read_required(value, &largest.timings)?,
                 None => Properties::NONE,
             },
             data,
@@ -158,7 +167,7 @@ impl Scenario {
             cases: Vec::new(),
         };
         warnings.extend(doubts::of_numbers(&form, description.seed));
-        warnings.extend(doubts::of_rumor_bits(&form, &rumor_lengths, &timings));
+        warnings.extend(doubts::of_rumor_bits(&form, largest));
         warnings.extend(doubts::of_time_unit(&form, &description.time_unit, &units));
         Ok(Self {
             file,
@@ -166,12 +175,18 @@ impl Scenario {
             data_paths,
             description,
             sizes,
-            failures,
-            timings,
-            rumor_lengths,
+            conditions,
             overlays,
             warnings,
         })
+    }
+
+    pub(super) fn sizes_of(&self, protocol: &Value) -> Vec<u32> {
+        self.sizes.of(protocol, &self.overlays)
+    }
+
+    pub(super) fn conditions_for(&self, nodes: u32) -> &Conditions {
+        self.conditions.range(..=nodes).next_back().expect("the fewest nodes have some").1
     }
 
     /// Whether it has the text and the data that stored trials were made from.

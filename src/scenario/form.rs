@@ -14,7 +14,7 @@ pub(super) struct Form<'v, 'a, 'f> {
 }
 
 impl<'v, 'a> Form<'v, 'a, '_> {
-    fn misshapen(&self, complaint: &str) -> Problem {
+    pub fn misshapen(&self, complaint: &str) -> Problem {
         self.value
             .problem(format!("`{}` {complaint}", self.name))
             .remedy(format!("write it as in `{}`", self.example))

@@ -1,14 +1,14 @@
 //! Reading `link_delay`.
 
 use super::data::{self, Loaded, Wanted};
-use super::data_files::{DataFile, DataFiles, Reading, hash_numbers};
+use super::data_files::{DataFiles, FileKey, Opened, Reading, hash_numbers};
 use super::distributions::{self, Distributions};
 use super::form::Form;
-use super::syntax::{Kind, Value};
+use super::syntax::Value;
 use super::term::Term;
 use super::values::Spelled;
 use crate::model::{
-    Failures, LinkDelay, MAX_NODES, Racks, SiteDelays, SiteNames, Victims, site_key,
+    Failures, LinkDelay, Racks, SiteDelays, SiteNames, SourceSite, Victims, site_key,
 };
 use crate::problem::Result;
 use std::collections::{HashMap, HashSet};
@@ -26,29 +26,25 @@ pub(super) struct Links {
     /// The keys of the sites that `failures` names, if it has a `Sites`. Results then depend on
     /// the names in a file too.
     crashed_sites: Option<HashSet<String>>,
-    /// By the value as written, but for the number of its `scale`. A sweep may name one file many
-    /// times, and its shortest paths are worked out only once.
-    from_files: HashMap<String, FileOfSites>,
-}
-
-struct FileOfSites {
-    sites: Arc<SiteDelays>,
-    /// As they are spelled, without `scale`.
-    fields: Vec<(&'static str, Term)>,
-    file: DataFile,
-    /// Results list the file once for each of these ways to write the value and its `scale`.
-    uses: HashSet<(String, Option<String>)>,
+    /// Whatever the `scale`. A sweep may name one file many times, and its shortest paths are worked
+    /// out only once.
+    from_files: HashMap<FileKey, Opened<Arc<SiteDelays>>>,
+    /// Each way to write a file's form and its `scale`.
+    uses: HashSet<(FileKey, Option<String>)>,
 }
 
 impl Links {
-    pub fn new(failures: &[Spelled<Failures>]) -> Self {
-        let mut links = Self::default();
+    /// It must come before any file is read.
+    pub fn note_crashed_sites(&mut self, failures: &[Spelled<Failures>]) {
         for failures in failures {
             if let Victims::Sites(keys) = &failures.value.victims {
-                links.crashed_sites.get_or_insert_default().extend(keys.iter().cloned());
+                self.crashed_sites.get_or_insert_default().extend(keys.iter().cloned());
             }
         }
-        links
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Opened<Arc<SiteDelays>>> {
+        self.from_files.values()
     }
 
     pub fn read(
@@ -57,7 +53,7 @@ impl Links {
         what: &str,
         distributions: &mut Distributions,
     ) -> Result<Spelled<LinkDelay>> {
-        if !matches!(value.kind, Kind::Number(_)) {
+        if !value.is_numeric() {
             let form =
                 value.form("a distribution", &[&distributions::FORMS[..], &FORMS].concat())?;
             match form.name {
@@ -75,12 +71,11 @@ impl Links {
         distributions: &mut Distributions,
     ) -> Result<Spelled<LinkDelay>> {
         form.allow_only(&["size", "within", "between"])?;
-        let size = form.required("size")?.count("`size`", 1..=MAX_NODES.into())?;
+        let size = form.required("size")?.node_count("`size`", 1)?;
         let within = distributions.read(form.required("within")?, "`within`")?;
         let between = self.read(form.required("between")?, "`between`", distributions)?;
-        let racks = Racks { size: size as u32, within: within.value, between: between.value };
-        let fields =
-            [("size", Term::count(size)), ("within", within.term), ("between", between.term)];
+        let racks = Racks { size: size.value, within: within.value, between: between.value };
+        let fields = [("size", size.term), ("within", within.term), ("between", between.term)];
         Ok(Spelled::new(LinkDelay::Racks(Arc::new(racks)), Term::form("Racks", fields)))
     }
 
@@ -89,25 +84,24 @@ impl Links {
         form.allow_only(wanted.fields())?;
         let given = form.field("scale");
         let scale = given.map(|value| value.positive("`scale`")).transpose()?;
-        let usage = (form.value.text.to_owned(), given.map(|scale| scale.spelling().to_owned()));
-        let mut key = usage.0.clone();
-        if let Some(given) = given {
-            let [whole, part] = [form.value, given].map(|value| value.file.span_of(value.text));
-            key.replace_range(part.start - whole.start..part.end - whole.start, "");
+        let usage = (FileKey::of(form.value), given.map(|scale| scale.spelling().to_owned()));
+        let key = given.map_or(usage.0.clone(), |scale| FileKey::ignoring(form.value, scale));
+        let is_new_use = self.uses.insert(usage);
+        match self.from_files.get(&key) {
+            Some(known) if is_new_use => files.list(known),
+            Some(_) => {}
+            None => {
+                let opened = self.load(form, wanted, files)?;
+                self.from_files.insert(key.clone(), opened.shared());
+            }
         }
-        if !self.from_files.contains_key(&key) {
-            let (sites, fields) = self.load(form, wanted, files)?;
-            let file = files.files.last().expect("it was just loaded").clone();
-            let uses = HashSet::from([usage.clone()]);
-            self.from_files
-                .insert(key.clone(), FileOfSites { sites: Arc::new(sites), fields, file, uses });
-        }
-        let FileOfSites { sites, fields, file, uses } =
-            self.from_files.get_mut(&key).expect("it was just added");
-        files.files.extend(uses.insert(usage).then(|| file.clone()));
-        let fields =
-            fields.iter().cloned().chain(scale.map(|scale| ("scale", Term::number(scale))));
-        let delay = LinkDelay::Matrix { sites: sites.clone(), scale: scale.unwrap_or(1.0) };
+        let Opened { contents: sites, fields, .. } = &self.from_files[&key];
+        let delay = LinkDelay::Matrix {
+            sites: sites.clone(),
+            scale: scale.as_ref().map_or(1.0, |scale| scale.value),
+            source: SourceSite::FIRST,
+        };
+        let fields = fields.iter().cloned().chain(scale.map(|scale| ("scale", scale.term)));
         Ok(Spelled::new(delay, Term::form(form.name, fields)))
     }
 
@@ -116,7 +110,7 @@ impl Links {
         form: &Form,
         wanted: Wanted,
         files: &mut DataFiles,
-    ) -> Result<(SiteDelays, Vec<(&'static str, Term)>)> {
+    ) -> Result<Opened<SiteDelays>> {
         let hash = |loaded: &Loaded<SiteDelays>, checksum: &mut crc32fast::Hasher| {
             hash_numbers(&loaded.contents.delays, loaded.account.is_halved, checksum);
             if let Some(crashed) = &self.crashed_sites {

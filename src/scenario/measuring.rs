@@ -61,7 +61,7 @@ fn measures(entry: &Value) -> Result<Vec<Measure>> {
     let form = entry.form("a measure", &MEASURES)?;
     let plain = |measure| form.fields([]).map(|[]| vec![measure]);
     match form.name {
-        "InformedBy" => form.only()?.each(|it| it.amount("a time").map(Measure::InformedBy)),
+        "InformedBy" => form.only()?.each(|it| Ok(Measure::InformedBy(it.amount("a time")?.value))),
         "TimeTo" => form.only()?.each(|it| share(it, "a share of the nodes").map(Measure::TimeTo)),
         "Counter" => form.only()?.each(counter),
         "MeanTime" => plain(Measure::MeanTime),
@@ -112,7 +112,7 @@ fn target(value: &Value) -> Result<Target> {
         probability => Ok(probability),
     });
     Ok(Target {
-        time: time.map(|value| value.amount("`time`")).transpose()?,
+        time: time.map(|value| value.amount("`time`")).transpose()?.map(|time| time.value),
         share: share_given.map_or(Ok(1.0), |value| share(value, "`share`"))?,
         probability: probability.unwrap_or(Ok(0.99))?,
     })

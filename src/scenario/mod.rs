@@ -6,6 +6,7 @@
 mod arrangement;
 mod catalog;
 pub(crate) mod chart;
+mod conditions;
 pub(crate) mod data;
 mod data_files;
 mod description;
@@ -20,15 +21,20 @@ mod fields;
 mod file;
 mod footprint;
 mod form;
+mod formula;
+#[cfg(test)]
+mod formula_tests;
 mod limits;
 mod links;
 mod measuring;
+mod overlay_files;
 mod overlays;
 mod parameters;
 mod paths;
 mod presentation;
 mod ranges;
 mod scanner;
+mod sized;
 #[cfg(test)]
 mod sweep_tests;
 mod sweeps;
@@ -54,6 +60,7 @@ pub(crate) use experiment::{Case, Experiment};
 pub(crate) use file::MAX_TRIALS;
 pub use file::Scenario;
 pub(crate) use footprint::ResultsFootprint;
+pub(crate) use formula::Formula;
 pub(crate) use presentation::Presentation;
 pub use term::Term;
 pub(crate) use text::similar_file;

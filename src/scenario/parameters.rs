@@ -1,7 +1,8 @@
 //! Handing a family its parameters.
 
 use super::form::Form;
-use super::overlays::{self, Overlays};
+use super::overlay_files::OverlayFiles;
+use super::overlays;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::Spelled;
@@ -25,7 +26,7 @@ pub(crate) struct Asked {
 /// It keeps the first problem for later, so that families need no error handling.
 #[derive(Default)]
 pub(super) struct Given<'v> {
-    source: Option<(&'v Form<'v, 'v, 'v>, &'v Overlays)>,
+    source: Option<(&'v Form<'v, 'v, 'v>, &'v OverlayFiles)>,
     /// That of the next parameter.
     meaning: Option<String>,
     pub asked: Vec<Asked>,
@@ -34,7 +35,7 @@ pub(super) struct Given<'v> {
 }
 
 impl<'v> Given<'v> {
-    pub fn new(form: &'v Form<'v, 'v, 'v>, overlays: &'v Overlays) -> Self {
+    pub fn new(form: &'v Form<'v, 'v, 'v>, overlays: &'v OverlayFiles) -> Self {
         Self { source: Some((form, overlays)), ..Self::default() }
     }
 
@@ -79,10 +80,6 @@ fn whole_numbers(allowed: &RangeInclusive<u64>) -> String {
     }
 }
 
-fn read_count(value: &Value, what: &str, allowed: RangeInclusive<u64>) -> Result<Spelled<u64>> {
-    value.count(what, allowed).map(|count| Spelled::new(count, Term::count(count)))
-}
-
 impl Sealed for Given<'_> {}
 
 impl Parameters for Given<'_> {
@@ -92,7 +89,7 @@ impl Parameters for Given<'_> {
     }
 
     fn count(&mut self, name: &str, allowed: RangeInclusive<u64>) -> Option<u64> {
-        self.take(name, whole_numbers(&allowed), |value, what| read_count(value, what, allowed))
+        self.take(name, whole_numbers(&allowed), |value, what| value.spelled_count(what, allowed))
     }
 
     fn count_or(&mut self, name: &str, allowed: RangeInclusive<u64>, default: u64) -> u64 {
@@ -105,14 +102,14 @@ impl Parameters for Given<'_> {
             Kind::Form { .. } => value
                 .word(&format!("a whole number or `All`, as {what} must be"), &["All"])
                 .map(|all| Spelled::new(*allowed.end(), Term::word(all))),
-            _ => read_count(value, what, allowed),
+            _ => value.spelled_count(what, allowed),
         })
     }
 
     fn number(&mut self, name: &str, allowed: RangeInclusive<f64>) -> Option<f64> {
         let [least, most] = [*allowed.start(), *allowed.end()].map(|end| rounded(end, 6));
         self.take(name, format!("a number from {least} to {most}"), |value, what| {
-            value.number(what, allowed).map(|number| Spelled::new(number, Term::number(number)))
+            value.spelled_number(what, allowed)
         })
     }
 
@@ -146,8 +143,9 @@ impl Parameters for Given<'_> {
                     .fields([])
                     .map(|[]| Spelled::new((form.name, 0), Term::word(form.name)));
             }
-            let count = form.only()?.count(&format!("the value of `{}`", form.name), allowed)?;
-            Ok(Spelled::new((form.name, count), Term::wrapping(form.name, Term::count(count))))
+            let what = format!("the value of `{}`", form.name);
+            let count = form.only()?.spelled_count(&what, allowed)?;
+            Ok(count.map(|count| (form.name, count)).within(form.name, ""))
         });
         self.note_default(forms.first());
         given
@@ -156,12 +154,12 @@ impl Parameters for Given<'_> {
     fn overlay(&mut self, default: Overlay) -> Overlay {
         let source = self.source;
         let given = self.take("overlay", overlays::FORMS.join(" | "), |value, _| {
-            source.expect("there is a value").1.read(value)
+            overlays::read(value, source.expect("there is a value").1)
         });
         self.note_default(overlays::spelling(&default));
         if given.is_none()
-            && let Some((form, overlays)) = source
-            && let Err(problem) = overlays.require_fit(&default, form.value)
+            && let Some((form, _)) = source
+            && let Err(problem) = overlays::require_fit(&default, form.value)
         {
             self.problem.get_or_insert(problem);
         }

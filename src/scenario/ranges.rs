@@ -26,6 +26,7 @@ pub(super) fn members<'a>(
     let member = move |spelling: String| Value {
         kind: Kind::Number(spelling.parse().expect("it was written from a number")),
         member: Some(spelling),
+        nodes: None,
         file,
         text,
     };
@@ -63,7 +64,7 @@ fn steps(value: &Value) -> Result<impl Iterator<Item = String> + use<>> {
     let form = value.form("a range", &[STEPS])?;
     form.allow_only(&["from", "to", "by"])?;
     let end = |name| form.required(name)?.number(&format!("`{name}`"), -MAX_NUMBER..=MAX_NUMBER);
-    let given = [end("from")?, end("to")?, form.required("by")?.positive("`by`")?];
+    let given = [end("from")?, end("to")?, form.required("by")?.positive("`by`")?.value];
     if given[0] > given[1] {
         return Err(is_empty(value).remedy("let `to` be at least `from`"));
     }
@@ -85,8 +86,8 @@ fn steps(value: &Value) -> Result<impl Iterator<Item = String> + use<>> {
 fn doubling(value: &Value) -> Result<impl Iterator<Item = String> + use<>> {
     let form = value.form("a range", &[DOUBLING])?;
     form.allow_only(&["from", "to"])?;
-    let from = form.required("from")?.positive("`from`")?;
-    let to = form.required("to")?.positive("`to`")?;
+    let from = form.required("from")?.positive("`from`")?.value;
+    let to = form.required("to")?.positive("`to`")?.value;
     if from > to {
         return Err(is_empty(value).remedy("let `to` be at least `from`"));
     }

@@ -99,7 +99,11 @@ fn a_mistake_in_a_sweep_or_a_chart_is_shown_in_its_place() {
         ("nodes: Steps(from: 1, to: 1e30, by: 1e-30)".into(), "Steps", "too many digits"),
         ("nodes: Doubling(from: 0, to: 8)".into(), "0", "above zero"),
         ("protocol: Memberlist(fanout: 1..=999, interval: 1..=999)".into(), "Mem", "10000 cases"),
-        ("timing: Async(jitter: Samples(file: [\"a\"]))".into(), "[", "do not sweep"),
+        (
+            "timing: Async(jitter: Samples(file: \"a\", column: [\"a\"]))".into(),
+            "[",
+            "do not sweep",
+        ),
         ("baseline: Psuh, protocol: [Gp, Push]".into(), "Psuh", "did you mean `Push`?"),
         ("baseline: Mongering, protocol: Mongering(k: 1..=2)".into(), "Mon", "several"),
         (

@@ -56,8 +56,10 @@ pub(super) fn unfold_parameters<'a>(value: &Value<'a>, order: &[&str]) -> Result
     for (slot, argument) in arguments.iter().enumerate() {
         let parameter = argument.name.map(fold);
         let values = match (fold(name).as_str(), parameter.as_deref()) {
-            ("graph", Some("scale")) => unfold(&argument.value)?,
-            // Their lists name nodes, and their fields name a file or a part of it.
+            ("graph" | "matrix" | "samples", Some("file" | "scale" | "source")) => {
+                unfold(&argument.value)?
+            }
+            // Their lists name nodes, and their fields name a part of a file.
             ("nodes" | "sites", None) | ("graph" | "matrix" | "samples", _) => continue,
             ("mixture", None) => unfold_parts(&argument.value)?,
             _ => unfold(&argument.value)?,

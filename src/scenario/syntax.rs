@@ -17,6 +17,8 @@ pub(super) struct Value<'a> {
     pub kind: Kind<'a>,
     /// Of a number that a range stands for, how it would be written. `text` is then the range.
     pub member: Option<String>,
+    /// The `n` of formulas, where there may be some.
+    pub nodes: Option<u32>,
 }
 
 #[derive(Clone)]
@@ -84,7 +86,7 @@ fn build<'a>(file: &'a Text, raw: &'a RawValue) -> Result<Value<'a>> {
     } else {
         Kind::Other
     };
-    Ok(Value { file, text, kind, member: None })
+    Ok(Value { file, text, kind, member: None, nodes: None })
 }
 
 /// The identifier that starts a value, and what follows it.

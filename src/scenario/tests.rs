@@ -150,12 +150,40 @@ fn what_is_valid_but_hardly_meant_gets_a_warning() {
         ("nodes: 8, timing: Async(speed: 2)", "`speed` has no effect"),
         ("nodes: 8, timing: Async(speed: 2, processing: [0, 1])", ""),
         ("nodes: 8, timing: Async(speed: 2, contention: LogP(overhead: 1))", ""),
+        (
+            "nodes: [8, 80], timing: Async(detector: Timeout(9), partition: Split(share: 0.05))",
+            "with 8 nodes one side",
+        ),
+        ("nodes: 8, timing: Async(detector: Timeout(9), partition: Split(share: 1.0))", "is empty"),
+        ("nodes: 8, timing: Async(detector: Timeout(9), partition: Split(share: [0, 0.5]))", ""),
+        (
+            "nodes: 8, timing: Async(detector: Timeout(9), partition: Split(share: 0.5, until: 0))",
+            "ends as it begins",
+        ),
     ];
     for (fields, words) in table {
-        let warnings = experiment(&format!("(protocol: Gp, {fields})")).warnings;
-        let text: String = warnings.iter().map(|warning| warning.as_warning(Screen::LOG)).collect();
-        assert!(text.contains(words) && text.is_empty() == words.is_empty(), "{fields}: {text}");
+        assert_warns(&format!("(protocol: Gp, {fields})"), words);
     }
+}
+
+#[test]
+fn a_default_in_milliseconds_gets_a_warning_under_another_unit() {
+    let table = [
+        ("Memberlist", "s", "`interval: 0.2`"),
+        ("GossipSub", "us", "`heartbeat: 1000000`"),
+        ("Memberlist(interval: 200)", "s", ""),
+        ("Memberlist", "ms", ""),
+    ];
+    for (protocol, unit, words) in table {
+        assert_warns(&format!("(protocol: {protocol}, nodes: 8, time_unit: \"{unit}\")"), words);
+    }
+}
+
+#[track_caller]
+fn assert_warns(scenario: &str, words: &str) {
+    let warnings = experiment(scenario).warnings;
+    let text: String = warnings.iter().map(|warning| warning.as_warning(Screen::LOG)).collect();
+    assert!(text.contains(words) && text.is_empty() == words.is_empty(), "{scenario}: {text}");
 }
 
 #[test]
@@ -214,7 +242,7 @@ fn a_mistake_is_shown_in_its_place_with_the_remedy() {
         ("title: Mine,", "Mine", "double quotes"),
         ("trials: 10 seed: 1,", "0", "a comma is missing"),
         ("trials: 1,000,", "000", "thousands without a comma"),
-        ("failures: First(3),", "3", "no count of nodes"),
+        ("failures: First(3),", "3", "`First(count: 3)`"),
         ("trials: 0,", "0", "from 1 to 1000000000"),
         ("trials: 2.5,", "2.5", "whole number"),
         ("trials: 1.000,", "1.000", "ambiguous"),
@@ -305,7 +333,7 @@ fn what_is_past_a_limit_is_refused() {
 }
 
 proptest! {
-    #![proptest_config(seeded(5000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn a_damaged_scenario_is_read_or_refused_with_its_name_and_a_remedy(

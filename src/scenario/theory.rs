@@ -69,7 +69,10 @@ fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(Theorem, f64)> {
     let crashed = model.failures.crashes(nodes).unwrap_or(0);
     let random =
         |theorem, failure| Some((theorem, analysis::random_crash_bound(nodes, failure, C)?.rounds));
-    match (protocol.filter(|_| model.timing.in_rounds)?, &model.failures.victims) {
+    match (
+        protocol.filter(|_| model.timing.in_rounds && !model.timing.is_lossy())?,
+        &model.failures.victims,
+    ) {
         (Wakeup, _) => random(Theorem::Sleep, model.failures.sleep?),
         _ if model.failures.faults() != Faults::Initial => None,
         (Gp | UniformOrder, &Victims::Random(failure)) => random(Theorem::RandomCrashes, failure),

@@ -30,7 +30,7 @@ impl Timed {
 
     pub fn term(&self) -> Term {
         if self.timing.in_rounds {
-            Term::word("Rounds")
+            Term::named("Rounds", self.fields.clone())
         } else {
             Term::form("Async", self.fields.iter().cloned())
         }
@@ -54,9 +54,10 @@ pub(super) fn read_all(
 }
 
 fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> Result<Vec<Timed>> {
-    let form = value.form("a timing", &["Rounds", "Async(link_delay: 1.0)"])?;
+    let form = value.form("a timing", &["Rounds(loss: 0.1)", "Async(link_delay: 1.0)"])?;
     if form.name == "Rounds" {
-        return form.fields([]).map(|[]| vec![Timed::plain(Timing::rounds())]);
+        let mut sweep = Timings(vec![Timed::plain(Timing::rounds())]);
+        return sweep.vary_loss(form.fields(["loss"])?[0]).map(|()| sweep.0);
     }
     let [link_delay, jitter, speed, processing, detector, _, loss, _, _] =
         form.fields(fields::OF_ASYNC)?;
@@ -95,12 +96,7 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         |timing| &mut timing.detector,
     )?;
     sweep.vary("bandwidth", bandwidth, read_bandwidth, |timing| &mut timing.bandwidth)?;
-    sweep.vary(
-        "loss",
-        loss,
-        |value| value.fraction("`loss`").map(|loss| Spelled::new(loss, Term::number(loss))),
-        |timing| &mut timing.loss,
-    )?;
+    sweep.vary_loss(loss)?;
     sweep.vary("contention", contention, read_contention, |timing| &mut timing.contention)?;
     sweep.vary("partition", partition, read_partition, |timing| &mut timing.partition)?;
     let would_hang = |timing: &&Timing| timing.is_lossy() && timing.timeout().is_none();
@@ -120,6 +116,10 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
 struct Timings(Vec<Timed>);
 
 impl Timings {
+    fn vary_loss(&mut self, given: Option<&Value>) -> Result<()> {
+        self.vary("loss", given, |value| value.fraction("`loss`"), |timing| &mut timing.loss)
+    }
+
     /// Combines every timing so far with each value of a field.
     fn vary<T: Clone>(
         &mut self,
@@ -164,15 +164,10 @@ fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spe
     let form = value.form("a detector", &["RoundTrip", "After(5.0)", "Timeout(5.0)"])?;
     Ok(match form.name {
         "After" => {
-            let delay = distributions.read(form.only()?, "the delay")?;
-            Spelled::new(Detector::After(delay.value), Term::wrapping("After", delay.term))
+            distributions.read(form.only()?, "the delay")?.map(Detector::After).within("After", "")
         }
         "Timeout" => {
-            let patience = form.only()?.positive("a `Timeout`")?;
-            Spelled::new(
-                Detector::Timeout(patience),
-                Term::wrapping("Timeout", Term::number(patience)),
-            )
+            form.only()?.positive("a `Timeout`")?.map(Detector::Timeout).within("Timeout", "")
         }
         _ => form.fields([]).map(|[]| Spelled::new(Detector::RoundTrip, Term::word(form.name)))?,
     })
@@ -183,9 +178,7 @@ fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
         Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => {
             Ok(Spelled::new(None, Term::word("Unlimited")))
         }
-        _ => value
-            .positive("`bandwidth`")
-            .map(|bandwidth| Spelled::new(Some(bandwidth), Term::number(bandwidth))),
+        _ => Ok(value.positive("`bandwidth`")?.map(Some)),
     }
 }
 
@@ -206,7 +199,7 @@ fn read_partition(value: &Value) -> Result<Spelled<Option<Partition>>> {
         return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
     }
     form.allow_only(&["share", "from", "until"])?;
-    let share = form.required("share")?.fraction("`share`")?;
+    let share = form.required("share")?.fraction("`share`")?.value;
     let Spelled { value: [_, from, until], term } =
         read_amounts(&form, ["share", "from", "until"])?;
     let (from, until) = (from.unwrap_or(0.0), until.unwrap_or(f64::INFINITY));
@@ -226,9 +219,10 @@ fn read_amounts<const N: usize>(
     let mut amounts = [None; N];
     let mut fields = Vec::new();
     for (index, given) in form.fields(names)?.into_iter().enumerate() {
-        amounts[index] =
-            given.map(|value| value.amount(&format!("`{}`", names[index]))).transpose()?;
-        fields.extend(amounts[index].map(|amount| (names[index], Term::number(amount))));
+        let Some(given) = given else { continue };
+        let amount = given.amount(&format!("`{}`", names[index]))?;
+        amounts[index] = Some(amount.value);
+        fields.push((names[index], amount.term));
     }
     Ok(Spelled::new(amounts, Term::form(form.name, fields)))
 }

@@ -5,6 +5,7 @@ use super::limits::MAX_NUMBER;
 use super::syntax::{Argument, Kind, Value, without_suffix};
 use super::term::Term;
 use super::{data, sweeps};
+use crate::model::MAX_NODES;
 use crate::numbers::rounded;
 use crate::problem::{Problem, Result, fold, suggest};
 use crate::prose::shorten;
@@ -28,6 +29,11 @@ impl<T> Spelled<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Spelled<U> {
         Spelled { value: change(self.value), term: self.term }
     }
+
+    /// As `Name(value)`, or as `Name(field: value)` unless the field is empty.
+    pub fn within(self, name: &str, field: &str) -> Self {
+        Self { term: Term::form(name, [(field, self.term)]), ..self }
+    }
 }
 
 /// The name at the start of a form such as `Uniform(min: 1, max: 3)`.
@@ -45,15 +51,21 @@ pub(super) fn parameters_of(form: &str) -> Vec<&str> {
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
     let text = without_suffix(text);
     let digits = text.replace('_', "");
-    let whole = |number: f64| {
-        (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
-    };
     digits.parse().ok().or_else(|| ron::from_str(text).ok()).or_else(|| whole(digits.parse().ok()?))
+}
+
+fn whole(number: f64) -> Option<u64> {
+    (number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number)).then_some(number as u64)
 }
 
 impl<'a> Value<'a> {
     pub fn problem(&self, message: impl Into<String>) -> Problem {
         self.file.problem(self.text, message)
+    }
+
+    /// Gives a problem this place, unless it has one.
+    pub fn mark(&self, problem: Problem) -> Problem {
+        self.file.mark(problem, self.file.span_of(self.text))
     }
 
     /// As it was written, or would be in place of its range.
@@ -66,6 +78,11 @@ impl<'a> Value<'a> {
             return problem;
         }
         let remedy = match &self.kind {
+            Kind::String(text) if text.contains('n') && self.may_hold_formula() => {
+                "a formula stands for a number that can sweep, but not in `nodes`, a range or a \
+                 list of nodes"
+                    .into()
+            }
             Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
             Kind::List(_) | Kind::Range { .. } => ONE_VALUE.into(),
             Kind::Form { name, .. } if ["steps", "doubling"].contains(&fold(name).as_str()) => {
@@ -80,7 +97,7 @@ impl<'a> Value<'a> {
     }
 
     /// Explains a text such as "25 ms".
-    fn quoted_time(&self) -> Option<Problem> {
+    pub fn quoted_time(&self) -> Option<Problem> {
         let Kind::String(text) = &self.kind else { return None };
         let (number, unit) = data::split_unit(text.trim());
         let remedy = format!(
@@ -128,6 +145,10 @@ impl<'a> Value<'a> {
     pub fn number(&self, what: &str, allowed: RangeInclusive<f64>) -> Result<f64> {
         let min = *allowed.start();
         let max = *allowed.end();
+        let accept = |number| allowed.contains(&number).then_some(number + 0.0);
+        if let Some(number) = self.worked_out(what, [min, max], accept)? {
+            return Ok(number);
+        }
         let Kind::Number(number) = self.kind else {
             return Err(self.expected(what, "a number", if max <= 1.0 { "0.25" } else { "1.5" }));
         };
@@ -147,19 +168,44 @@ impl<'a> Value<'a> {
         Err(self.problem(format!("{what} {complaint}")).remedy(remedy))
     }
 
-    pub fn fraction(&self, what: &str) -> Result<f64> {
-        self.number(what, 0.0..=1.0)
+    pub fn spelled_number(&self, what: &str, allowed: RangeInclusive<f64>) -> Result<Spelled<f64>> {
+        self.number(what, allowed).map(|number| self.spell(number, Term::number))
     }
 
-    pub fn amount(&self, what: &str) -> Result<f64> {
-        self.number(what, 0.0..=MAX_NUMBER)
+    pub fn spelled_count(&self, what: &str, allowed: RangeInclusive<u64>) -> Result<Spelled<u64>> {
+        self.count(what, allowed).map(|count| self.spell(count, Term::count))
     }
 
-    pub fn positive(&self, what: &str) -> Result<f64> {
-        self.number(what, 1.0 / MAX_NUMBER..=MAX_NUMBER)
+    /// Cases that share a formula must share their term too.
+    fn spell<T: Copy>(&self, number: T, plainly: fn(T) -> Term) -> Spelled<T> {
+        let term =
+            if let Kind::String(text) = &self.kind { Term::text(text) } else { plainly(number) };
+        Spelled::new(number, term)
+    }
+
+    pub fn fraction(&self, what: &str) -> Result<Spelled<f64>> {
+        self.spelled_number(what, 0.0..=1.0)
+    }
+
+    pub fn amount(&self, what: &str) -> Result<Spelled<f64>> {
+        self.spelled_number(what, 0.0..=MAX_NUMBER)
+    }
+
+    pub fn positive(&self, what: &str) -> Result<Spelled<f64>> {
+        self.spelled_number(what, 1.0 / MAX_NUMBER..=MAX_NUMBER)
+    }
+
+    /// A count of nodes, from `least` on.
+    pub fn node_count(&self, what: &str, least: u64) -> Result<Spelled<u32>> {
+        Ok(self.spelled_count(what, least..=MAX_NODES.into())?.map(|count| count as u32))
     }
 
     pub fn count(&self, what: &str, allowed: RangeInclusive<u64>) -> Result<u64> {
+        let ends = [*allowed.start() as f64, *allowed.end() as f64];
+        let accept = |number: f64| whole(number.round()).filter(|count| allowed.contains(count));
+        if let Some(count) = self.worked_out(what, ends, accept)? {
+            return Ok(count);
+        }
         let Kind::Number(_) = self.kind else {
             return Err(self.expected(what, "a whole number", "100"));
         };

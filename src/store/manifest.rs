@@ -148,7 +148,7 @@ pub(super) fn scenario_checksum(scenario: &Description) -> u32 {
 }
 
 fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
-    // `revision_difference` compares the revision, and the last two change no trial.
+    // `revision_difference` compares the revision, and the last three change no trial.
     let Coordinates {
         protocol,
         nodes,
@@ -156,6 +156,7 @@ fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
         timing,
         rumor_bits,
         revision: _,
+        rumor_formula: _,
         theory: _,
         look: _,
     } = case;

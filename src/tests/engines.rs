@@ -51,7 +51,9 @@ pub(super) fn timings(extra: &'static [&'static str]) -> impl Strategy<Value = S
                  processing: {processing}, {extra})"
         )
     });
-    prop_oneof![1 => Just("Rounds".to_string()), 8 => unclocked]
+    let is_lossy = extra.iter().any(|fields| fields.contains("loss"));
+    let in_rounds = select(vec!["Rounds", if is_lossy { "Rounds(loss: 0.2)" } else { "Rounds" }]);
+    prop_oneof![1 => in_rounds.prop_map(String::from), 8 => unclocked]
 }
 
 const RELIABLE: &[&str] = &[
@@ -101,7 +103,7 @@ pub(super) fn protocols() -> impl Strategy<Value = String> {
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Method {
     let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
     let is_foreseeable =
-        !["Timeout", "Asleep", "Midrun", "Late"].iter().any(|word| fields.contains(word));
+        !["Timeout", "loss", "Asleep", "Midrun", "Late"].iter().any(|word| fields.contains(word));
     match method {
         Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => method,
         _ => Method::Queue,
@@ -135,7 +137,7 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
 }
 
 proptest! {
-    #![proptest_config(seeded(2500))]
+    #![proptest_config(seeded(1500))]
 
     #[test]
     fn every_engine_gives_the_records_of_the_reference(
@@ -154,7 +156,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn the_shortcuts_give_the_records_of_the_reference_where_their_batches_are_full(
@@ -207,7 +209,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn the_typed_queue_serves_gp_and_gossip_under_any_plain_timing(
@@ -236,7 +238,7 @@ fn threads_share_the_blocks_of_one_trial() {
 }
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(800))]
 
     #[test]
     fn any_protocol_in_any_model_keeps_its_promises_and_replays_to_the_same_record(

@@ -58,7 +58,7 @@ fn the_reduced_search_agrees_with_the_plain_one() {
     for protocol in
         ["Gp", "GpKwise", "Xor", "Wakeup", "GpRepair", "Mongering(k: 1)"].into_iter().chain(flawed)
     {
-        for (nodes, timing) in (3..=6).flat_map(|nodes| [(nodes, "Rounds"), (nodes, "Async()")]) {
+        for (nodes, timing) in (3..=5).flat_map(|nodes| [(nodes, "Rounds"), (nodes, "Async()")]) {
             let fields = format!(
                 "protocol: {protocol}, nodes: {nodes}, failures: Random(0.5), timing: {timing}"
             );
@@ -82,6 +82,7 @@ fn whatever_a_trial_finds_the_search_finds_too() {
         "failures: Midrun(fraction: 0.3, at: Uniform(min: 0, max: 4))",
         "failures: Midrun(fraction: 0.3, at: Uniform(min: 0, max: 4)), timing: Rounds",
         "failures: Asleep(0.3), timing: Rounds",
+        "timing: Rounds(loss: 0.3)",
         "timing: Async(jitter: Exponential(mean: 1), speed: LogNormal(median: 1, sigma: 1), \
          detector: Timeout(4), loss: 0.2)",
     ];

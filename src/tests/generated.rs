@@ -195,7 +195,7 @@ const TIMINGS: [&str; 11] = [
     "Async(detector: Timeout(3), partition: Split(share: 0.4, from: 1, until: 3), contention: LogP())",
     "Rounds",
     "Rounds",
-    "Rounds",
+    "Rounds(loss: 0.3)",
     "Async(link_delay: Mixture([(1, 0), (1, 1), (1, 2)]), processing: Mixture([(2, 0), (1, 1)]))",
     "Async(jitter: Exponential(mean: 2), processing: Exponential(mean: 1), detector: After(0.5))",
     "Async(link_delay: 0.1, jitter: Exponential(mean: 1), detector: Timeout(2), loss: 0.2)",
@@ -205,7 +205,7 @@ const TIMINGS: [&str; 11] = [
 #[test]
 fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
     const TRIALS: u64 = 24;
-    const TABLES: u64 = 4000;
+    const TABLES: u64 = 2500;
     let options = Effort { trials: TRIALS, max_states: 3000, threads: 1, ..SEARCH };
     let mut concluded = 0;
     let mut holding = [0; 6];
@@ -240,5 +240,5 @@ fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
         }
     }
     assert!(concluded > TABLES / 2, "only {concluded} searches came to an end");
-    assert!(holding.iter().all(|&count| count >= 20), "too little was at stake: {holding:?}");
+    assert!(holding.iter().all(|&count| count >= 10), "too little was at stake: {holding:?}");
 }

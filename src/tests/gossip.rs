@@ -66,3 +66,41 @@ fn endless_gossip_is_stopped_when_the_last_node_hears() {
     );
     assert!(record.failed.contains(Property::Terminates) && record.broken.is_empty());
 }
+
+/// The means are from a separate program.
+#[test]
+fn gossip_in_lossy_rounds_takes_its_known_time() {
+    let table = [("Push", 33.11, 0.19), ("Pull", 29.62, 0.20), ("PushPull", 17.29, 0.10)];
+    for (protocol, mean, slack) in table {
+        let fields = format!("protocol: {protocol}, nodes: 1024, timing: Rounds(loss: 0.5)");
+        assert_mean(&trials(150, &fields), spread, mean, slack);
+    }
+}
+
+/// A call fails as a whole, so the number of rounds is geometric whichever way the rumor goes.
+#[test]
+fn in_lossy_rounds_a_call_or_a_tell_is_lost_once_and_a_reply_never() {
+    let on_two = |protocol| format!("protocol: {protocol}, nodes: 2, timing: Rounds(loss: 0.7)");
+    for protocol in ["Push", "Pull"] {
+        let records = trials(4000, &on_two(protocol));
+        assert_mean(&records, spread, 1.0 / 0.3, 0.0);
+        assert_mean(&records, |record| f64::from(spread(record) > 10.0), 0.7f64.powi(10), 0.0);
+    }
+    for protocol in ["Gp", "Tree"] {
+        let records = trials(4000, &on_two(protocol));
+        assert_mean(&records, |record| record.informed.into(), 1.3, 0.0);
+        assert!(records.iter().all(|record| record.requests == 1 && record.broken.is_empty()));
+    }
+}
+
+#[test]
+fn lossy_rounds_have_the_promises_of_loss_in_async_and_no_theory() {
+    let timings = "[Rounds(loss: 0.1), Async(loss: 0.1, detector: Timeout(9))]";
+    let sweep = experiment(&format!(
+        "(protocol: [Gp, Push, Tree], nodes: 64, failures: Random(0.1), timing: {timings})"
+    ));
+    for pair in sweep.cases.chunks(2) {
+        assert_eq!(pair[0].promised(0), pair[1].promised(0));
+    }
+    assert_eq!(sweep.description.cases[0].theory, Default::default());
+}

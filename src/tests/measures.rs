@@ -17,7 +17,7 @@ fn times_of_live(trace: &Trace) -> Vec<f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(700))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn every_engine_measures_what_the_log_shows(

@@ -132,8 +132,11 @@ fn run_on(method: Method, case: &Case, trials: u64) -> Vec<Record> {
 
 /// Trials on the engine that `sim` would pick.
 fn trials(count: u64, fields: &str) -> Vec<Record> {
-    let case = case(fields);
-    run_on(case.family.quickest(&case.model), &case, count)
+    run(&case(fields), count)
+}
+
+pub(crate) fn run(case: &Case, trials: u64) -> Vec<Record> {
+    run_on(case.family.quickest(&case.model), case, trials)
 }
 
 /// One trial on the event queue.

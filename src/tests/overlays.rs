@@ -3,7 +3,7 @@
 use super::*;
 use crate::protocol::{Neighbours, Overlay};
 use crate::random::Key;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 fn built(overlay: &Overlay, nodes: u32, trial: u64) -> Neighbours {
     overlay.build(nodes, Key::of_trial(7, trial).dice())
@@ -103,17 +103,75 @@ fn preferential_attachment_grows_from_a_star_and_starts_anywhere() {
 }
 
 #[test]
-fn push_takes_its_known_time_on_a_star_and_on_a_hypercube() {
-    let push = |count, overlay, nodes| {
-        trials(
-            count,
-            &format!("protocol: Push(overlay: {overlay}), nodes: {nodes}, timing: Rounds"),
-        )
-    };
+fn push_takes_its_exact_time_on_a_star() {
     let harmonic: f64 = (1..12).map(|leaves| 1.0 / f64::from(leaves)).sum();
-    assert_mean(&push(4000, "Star", 12), spread, 11.0 * harmonic, 0.0);
-    // From a separate program.
-    assert_mean(&push(100, "Hypercube", 4096), spread, 24.85, 0.25);
+    assert_mean(&in_rounds(4000, "Push(overlay: Star)", 12), spread, 11.0 * harmonic, 0.0);
+    // From a leaf it takes one round to the centre, and then one leaf fewer is left.
+    let from_leaf = 1.0 + 11.0 * (harmonic - 1.0 / 11.0);
+    let from_any = (11.0 * harmonic + 11.0 * from_leaf) / 12.0;
+    assert_mean(&in_rounds(4000, "Push(overlay: Star(source: Random))", 12), spread, from_any, 0.0);
+}
+
+fn in_rounds(count: u64, protocol: &str, nodes: u32) -> Vec<Record> {
+    trials(count, &format!("protocol: {protocol}, nodes: {nodes}, timing: Rounds"))
+}
+
+/// The means are from a separate program.
+#[test]
+fn quasirandom_beats_push_by_the_known_margin() {
+    let table = [
+        ("Push(overlay: Hypercube)", 24.85, 0.25),
+        ("Quasirandom(overlay: Hypercube)", 22.41, 0.16),
+        ("Push(overlay: Regular(12))", 22.77, 0.22),
+        ("Quasirandom(overlay: Regular(12))", 19.54, 0.15),
+    ];
+    for (protocol, mean, slack) in table {
+        assert_mean(&in_rounds(50, protocol, 4096), spread, mean, slack);
+    }
+}
+
+/// The centre meets each leaf once in n − 1 rounds, wherever it starts.
+#[test]
+fn quasirandom_goes_round_its_list_from_any_place() {
+    assert!(in_rounds(50, "Quasirandom(overlay: Star)", 9).iter().all(|it| spread(it) == 8.0));
+    let fields = "protocol: Quasirandom(overlay: Star), nodes: 5, failures: Nodes([1, 2, 4])";
+    let records = trials(2000, &format!("{fields}, timing: Rounds"));
+    for round in [1.0, 2.0, 3.0, 4.0] {
+        assert_share(records.iter().filter(|it| spread(it) == round).count(), 2000, 0.25);
+    }
+}
+
+/// The limits are from Fountoulakis and Panagiotou, arXiv:1002.3518, and from arXiv:1001.3056.
+#[test]
+fn the_time_of_push_grows_with_the_published_slopes() {
+    let table = [("Regular(4)", 0.0, 3.335), ("Regular(12)", 0.0, 2.608), ("Complete", 0.5, 4.466)];
+    for (overlay, loss, slope) in table {
+        let run = |count, nodes| {
+            let timing = format!("timing: Rounds(loss: {loss})");
+            trials(count, &format!("protocol: Push(overlay: {overlay}), nodes: {nodes}, {timing}"))
+        };
+        let (small, _) = moments(&run(1000, 64), spread);
+        let measured = |record: &Record| (spread(record) - small) / 64f64.ln();
+        assert_mean(&run(50, 4096), measured, slope, 0.03 * slope);
+    }
+}
+
+#[test]
+fn a_source_swaps_its_number_with_the_first_vertex_and_the_lists_still_ascend() {
+    let graphs = [Overlay::Star, Overlay::Gnp { p: 0.3 }, Overlay::Gnp { p: 0.8 }];
+    for (graph, trial) in graphs.iter().flat_map(|graph| (0..20).map(move |it| (graph, it))) {
+        let plain = lists(&built(graph, 9, trial), 9);
+        for source in 0..9 {
+            let mut numbers = Vec::from_iter(0..9);
+            numbers.swap(0, source);
+            let overlay =
+                Overlay::WithSource { graph: graph.clone().into(), source: Some(source as u32) };
+            for (&vertex, list) in numbers.iter().zip(lists(&built(&overlay, 9, trial), 9)) {
+                let neighbours = plain[vertex as usize].iter().map(|&it| numbers[it as usize]);
+                assert_eq!(list, Vec::from_iter(BTreeSet::from_iter(neighbours)));
+            }
+        }
+    }
 }
 
 /// A flood with `echo` sends two messages along each edge, and one without spares n − 1 of them.

@@ -8,6 +8,7 @@ mod data;
 mod deadlines;
 mod figures;
 mod first_hour;
+mod graphs;
 mod keeping;
 mod manual;
 mod marks;

@@ -8,6 +8,7 @@ mod counters;
 #[cfg(feature = "cli")]
 mod first_release;
 mod made_at_run_time;
+mod on_graphs;
 #[cfg(feature = "cli")]
 mod revisions;
 #[cfg(feature = "cli")]
@@ -15,3 +16,6 @@ mod second_release;
 #[cfg(feature = "cli")]
 mod simulate;
 mod tasks;
+
+// What `on_graphs` includes looks for the API here.
+use rumorsim::*;

@@ -34,8 +34,11 @@ impl CrashSets {
                 Self::Every { nodes }
             }
             Victims::Groups(groups) => Self::Groups { groups, nodes },
-            Victims::None | Victims::Nodes(_) | Victims::Sites(_) => {
-                Self::One(victims.named(nodes, &model.timing.link_delay).unwrap_or_default())
+            Victims::None => Self::One(Vec::new()),
+            Victims::Nodes(_) | Victims::Sites(_) => {
+                let named = victims.named(nodes, &model.timing.link_delay);
+                // A random source moves the sites.
+                named.map_or(Self::Every { nodes }, Self::One)
             }
         }
     }

@@ -92,7 +92,7 @@ impl Stepper<'_> {
         let is_reply = packet.leg == Leg::Reply;
         let receiver = packet.receiver();
         // Losing a reply needs no move of its own: the caller times out, as it may anyway.
-        let chance_of_loss = if is_reply { 0.0 } else { self.model.timing.loss };
+        let chance_of_loss = if is_reply { 0.0 } else { self.model.timing.loss_of(packet.leg) };
         let may_be_cut_off = self.model.timing.partition.is_some_and(|partition| {
             !is_reply && partition.separates(self.model.nodes, [packet.sender(), receiver])
         });

@@ -6,7 +6,7 @@ mod outages;
 mod victims;
 
 pub(crate) use outages::{Outages, Spell, SpellKind};
-pub(crate) use victims::{Groups, NodeSet, Victims, share_of};
+pub(crate) use victims::{Groups, NodeSet, Portion, Victims, share_of};
 
 use crate::protocol::Faults;
 use crate::random::Distribution;
@@ -52,12 +52,10 @@ impl Failures {
     /// Whether a share of the nodes is to fail in a way that `check` must count, and rounds to none.
     pub fn rounds_to_none(&self, nodes: u32) -> bool {
         match self.victims {
-            Victims::Exactly(fraction) if self.faults() != Faults::Initial => {
-                fraction > 0.0 && share_of(nodes - 1, fraction) == 0
+            Victims::Exactly(portion) if self.faults() != Faults::Initial => {
+                portion.rounds_to_none(nodes - 1)
             }
-            Victims::Groups(groups @ Groups::Fraction { fraction, .. }) => {
-                fraction > 0.0 && groups.crashed(nodes) == 0
-            }
+            Victims::Groups(groups) => groups.failing.rounds_to_none(groups.among(nodes)),
             _ => false,
         }
     }

@@ -1,7 +1,7 @@
 //! The ways in which a failure model picks its nodes, and the set that they give in a trial.
 
 use crate::bits::BitSet;
-use crate::model::LinkDelay;
+use crate::model::{LinkDelay, SiteNames, SourceSite};
 use crate::protocol::NodeId;
 use crate::random::{Key, Purpose, lanes};
 use multiversion::multiversion;
@@ -15,48 +15,60 @@ pub(crate) enum Victims {
     None,
     /// Each with this probability.
     Random(f64),
-    /// A uniformly random set of this share.
-    Exactly(f64),
-    First(f64),
+    /// A uniformly random set.
+    Exactly(Portion),
+    First(Portion),
     /// They are distinct.
     Nodes(Arc<[NodeId]>),
     /// The family's weak spots, or else the first.
-    Targeted(f64),
+    Targeted(Portion),
     Groups(Groups),
     /// By their `site_key`.
     Sites(Arc<[String]>),
 }
 
+/// How many of some nodes or groups.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Portion {
+    Share(f64),
+    Count(u32),
+}
+
+impl Portion {
+    pub fn of(self, whole: u32) -> u32 {
+        match self {
+            Self::Share(fraction) => share_of(whole, fraction),
+            Self::Count(count) => count.min(whole),
+        }
+    }
+
+    pub(super) fn rounds_to_none(self, whole: u32) -> bool {
+        matches!(self, Self::Share(fraction) if fraction > 0.0) && self.of(whole) == 0
+    }
+}
+
 /// Consecutive ids that crash together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Groups {
-    Count { size: u32, count: u32 },
-    Fraction { size: u32, fraction: f64 },
+pub(crate) struct Groups {
+    pub size: u32,
+    pub failing: Portion,
 }
 
 impl Groups {
-    fn size(self) -> u32 {
-        let (Self::Count { size, .. } | Self::Fraction { size, .. }) = self;
-        size
-    }
-
     /// How many groups there are.
     pub fn among(self, nodes: u32) -> u32 {
-        nodes.div_ceil(self.size())
+        nodes.div_ceil(self.size)
     }
 
     /// How many of them crash.
     pub fn crashed(self, nodes: u32) -> u32 {
-        match self {
-            Self::Count { count, .. } => count.min(self.among(nodes)),
-            Self::Fraction { fraction, .. } => share_of(self.among(nodes), fraction),
-        }
+        self.failing.of(self.among(nodes))
     }
 
     /// The ids that crash with a group. The source is never one.
     pub fn members(self, group: u32, nodes: u32) -> Range<u32> {
-        let first = group * self.size();
-        first.max(1)..nodes.min(first.saturating_add(self.size()))
+        let first = group * self.size;
+        first.max(1)..nodes.min(first.saturating_add(self.size))
     }
 
     fn draw(self, nodes: u32, key: Key) -> NodeSet {
@@ -81,8 +93,8 @@ impl Victims {
             Self::None => Some(0),
             Self::Random(_) | Self::Groups(_) | Self::Sites(_) => None,
             Self::Nodes(ref listed) => Some(listed.len() as u32),
-            Self::Exactly(fraction) | Self::First(fraction) | Self::Targeted(fraction) => {
-                Some(share_of(nodes - 1, fraction))
+            Self::Exactly(portion) | Self::First(portion) | Self::Targeted(portion) => {
+                Some(portion.of(nodes - 1))
             }
         }
     }
@@ -100,16 +112,12 @@ impl Victims {
         }
     }
 
-    /// The nodes, if the scenario names them or their sites.
+    /// The nodes, if the scenario names them or their sites, and they are the same in all trials.
     pub fn named(&self, nodes: u32, links: &LinkDelay) -> Option<Vec<NodeId>> {
-        match self {
-            Self::Nodes(ids) => Some(ids.to_vec()),
-            Self::Sites(keys) => {
-                let sites = links.sites()?;
-                let is_named = |site| sites.keys(site).any(|key| keys.contains(&key));
-                let is_down: Vec<_> = (0..sites.len()).map(is_named).collect();
-                let is_crashed = |&id: &u32| links.site_of(id).is_some_and(|site| is_down[site]);
-                Some((1..nodes).filter(is_crashed).map(NodeId).collect())
+        match (self, links.source()) {
+            (Self::Nodes(ids), _) => Some(ids.to_vec()),
+            (Self::Sites(keys), SourceSite::Fixed(source)) => {
+                Some(at_sites(keys, nodes, links, source).map(NodeId).collect())
             }
             _ => None,
         }
@@ -137,9 +145,26 @@ impl Victims {
                 count,
             ),
             Self::Groups(groups) => groups.draw(nodes, trial.purpose(Purpose::Crash)),
+            Self::Sites(ref keys) if links.source() == SourceSite::Random => {
+                NodeSet::of(nodes, at_sites(keys, nodes, links, links.source_in(trial)))
+            }
             _ => fixed.clone(),
         }
     }
+}
+
+/// The nodes but the source that are at these sites, if the source is at site number `source`.
+fn at_sites(
+    keys: &[String],
+    nodes: u32,
+    links: &LinkDelay,
+    source: u32,
+) -> impl Iterator<Item = u32> {
+    let is_named = |sites: &SiteNames, site| sites.keys(site).any(|key| keys.contains(&key));
+    let is_down =
+        |sites: &SiteNames| Vec::from_iter((0..sites.len()).map(|it| is_named(sites, it)));
+    let is_down = links.sites().map_or(Vec::new(), is_down);
+    (1..nodes).filter(move |&id| links.site_of(id, source).is_some_and(|site| is_down[site]))
 }
 
 /// Floyd's sampling of `count` of the nodes 1 to n − 1.

@@ -1,6 +1,6 @@
 //! Barabási and Albert's graph of preferential attachment.
 
-use super::Adjacency;
+use super::{Adjacency, swapped};
 use crate::random::Dice;
 
 /// Starts from a star of `joins` + 1 vertices, as networkx does. Needs `joins` in `1..vertices`.
@@ -20,8 +20,6 @@ pub(super) fn draw(vertices: u32, joins: u32, mut dice: Dice) -> Adjacency {
     }
     // Otherwise the rumor would always start at the oldest vertex, which is a hub.
     let source = dice.below(vertices);
-    for end in edges.as_flattened_mut().iter_mut().filter(|end| [0, source].contains(end)) {
-        *end = source - *end;
-    }
+    edges.as_flattened_mut().iter_mut().for_each(|end| *end = swapped(*end, source));
     Adjacency::undirected(vertices, &edges)
 }

@@ -8,12 +8,15 @@ mod attachment;
 pub(crate) mod gnp;
 mod regular;
 mod shape;
+mod source;
 
 pub use adjacency::Adjacency;
+pub(crate) use source::{draw_source, swapped};
 
 use crate::protocol::NodeId;
 use crate::random::Dice;
 use shape::Shape;
+use source::Swapped;
 use std::sync::Arc;
 
 /// A graph on the nodes, as a scenario names it. A family gets one from
@@ -50,6 +53,14 @@ pub enum Overlay {
         /// How many edges each new vertex brings.
         m: u32,
     },
+    /// A `Graph` or a `Star` with a `source`, which swaps its number with the first vertex.
+    #[non_exhaustive]
+    WithSource {
+        /// As it is without the swap.
+        graph: Arc<Overlay>,
+        /// `None` is a random vertex in each trial.
+        source: Option<u32>,
+    },
 }
 
 impl Overlay {
@@ -59,18 +70,25 @@ impl Overlay {
 
     /// Whether it is connected by its construction.
     pub(crate) fn is_always_connected(&self) -> bool {
-        !matches!(self, Self::Regular { .. } | Self::Graph(_))
+        match self {
+            Self::WithSource { graph, .. } => graph.is_always_connected(),
+            _ => !matches!(self, Self::Regular { .. } | Self::Graph(_)),
+        }
     }
 
     /// Whether building it rolls dice.
     pub fn is_random(&self) -> bool {
         matches!(
             self,
-            Self::Regular { .. } | Self::Gnp { .. } | Self::PreferentialAttachment { .. }
+            Self::Regular { .. }
+                | Self::Gnp { .. }
+                | Self::PreferentialAttachment { .. }
+                | Self::WithSource { source: None, .. }
         )
     }
 
-    /// The graph of one trial.
+    /// The graph of one trial. Given the trial's dice before any roll, it is the graph that other
+    /// protocols meet in that trial.
     ///
     /// # Panics
     ///
@@ -91,6 +109,10 @@ impl Overlay {
             Self::Hypercube => Built::Shaped(Shape::Hypercube { dimensions: nodes.ilog2() }),
             Self::Gnp { p } => listed(gnp::draw(nodes, p, dice)),
             Self::PreferentialAttachment { m } => listed(attachment::draw(nodes, m, dice)),
+            Self::WithSource { ref graph, source } => Built::Swapped(Box::new(Swapped {
+                source: source.unwrap_or_else(|| draw_source(nodes, &dice)),
+                graph: graph.build(nodes, dice),
+            })),
         })
     }
 
@@ -104,6 +126,7 @@ impl Overlay {
             Self::Hypercube => nodes.is_power_of_two(),
             Self::Gnp { p } => gnp::is_feasible(nodes, p),
             Self::PreferentialAttachment { m } => (1..nodes).contains(&m),
+            Self::WithSource { ref graph, .. } => graph.fits(nodes),
         }
     }
 
@@ -114,7 +137,7 @@ impl Overlay {
             Self::Regular { degree } => 16 + 32 * u64::from(degree),
             Self::Gnp { p } => 32 + (16.0 * p * f64::from(nodes)) as u64,
             Self::PreferentialAttachment { m } => 24 + 16 * u64::from(m),
-            Self::Complete | Self::Binomial | Self::Graph(_) => 0,
+            Self::Complete | Self::Binomial | Self::Graph(_) | Self::WithSource { .. } => 0,
             Self::Ring | Self::Star | Self::Torus | Self::Hypercube => 0,
         };
         u64::from(nodes).saturating_mul(per_node).min(1 << 56)
@@ -129,6 +152,7 @@ enum Built {
     Binomial { nodes: u32 },
     Shaped(Shape),
     Listed(Arc<Adjacency>),
+    Swapped(Box<Swapped>),
 }
 
 impl Neighbours {
@@ -140,6 +164,7 @@ impl Neighbours {
             Built::Binomial { nodes } => 2 * nodes.ilog2(),
             Built::Shaped(shape) => shape.degree(node.0),
             Built::Listed(graph) => graph.of(node).len() as u32,
+            Built::Swapped(graph) => graph.degree(node),
         }
     }
 
@@ -154,6 +179,7 @@ impl Neighbours {
             }
             Built::Shaped(shape) => NodeId(shape.nth(node.0, index)),
             Built::Listed(graph) => graph.of(node)[index as usize],
+            Built::Swapped(graph) => graph.nth(node, index),
         }
     }
 
@@ -169,6 +195,7 @@ impl Neighbours {
             Built::Binomial { .. } => self.of(node).any(|neighbour| neighbour == other),
             Built::Shaped(shape) => shape.links(node.0, other.0),
             Built::Listed(graph) => graph.of(node).binary_search(&other).is_ok(),
+            Built::Swapped(graph) => graph.links(node, other),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod against_sweep;
 mod cost;
+mod curves;
 mod deadline;
 mod histogram;
 pub(crate) mod laws;
@@ -101,6 +102,14 @@ fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Probl
     if options.is_bare {
         if let Some(note) = of_figure::thinness(&layout, *y) {
             warn(Problem::new(format!("in the chart {name}: {note}")).remedy("run more trials"));
+        }
+        if drawing.sheet.notes.iter().any(|note| note == of_figure::BEYOND_THE_AXIS) {
+            let message =
+                format!("in the chart {name}, points lie outside the y axis and are not drawn");
+            warn(
+                Problem::new(message)
+                    .remedy("widen `y_min` and `y_max`, or say so in your caption"),
+            );
         }
         drawing.sheet.title.clear();
         drawing.sheet.subtitle.clear();

@@ -3,10 +3,12 @@
 
 use super::deadline::{self, Deadline};
 use super::layout::{Layout, PanelCases};
-use super::{against_sweep, scales, theory};
+use super::{against_sweep, curves, scales, theory};
 use crate::metrics::{Figure, Metric, SampleFigures, Statistic};
 use crate::model::Measure;
 use crate::report::draw::{Drawing, Mark, Panel, Point, Sheet};
+
+pub(super) const BEYOND_THE_AXIS: &str = "Some points lie beyond the limits of the y axis.";
 
 pub(super) fn draw(layout: &Layout, figure: Figure) -> Drawing {
     FigureChart { layout, figure, has_bands: false }.draw()
@@ -121,6 +123,7 @@ impl FigureChart<'_> {
         };
         let mut extras: Vec<_> =
             alike.iter().flat_map(|group| group.all_cases()).flat_map(extras_of).collect();
+        extras.extend(alike.iter().flat_map(|group| curves::heights(layout, group)));
         let mut values = against_sweep::values(alike, &value);
         let is_of_target =
             matches!(figure, Figure::TargetShare | Figure::TargetLow | Figure::TargetHigh);
@@ -140,8 +143,9 @@ impl FigureChart<'_> {
             false => scales::y_axis(title, &values, &extras, options, sheet),
         };
         if group.all_cases().filter_map(value).any(|value| !y.covers(value)) {
-            sheet.note("Some points lie beyond the limits of the y axis.");
+            sheet.note(BEYOND_THE_AXIS);
         }
+        marks.extend(curves::marks(layout, group, &y, sheet));
         let excuse = against_sweep::excuse(layout, group, figure, &value);
         Panel { title: group.title.clone(), x: layout.x_axis(), y, marks, excuse }
     }

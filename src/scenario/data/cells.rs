@@ -66,7 +66,7 @@ pub(crate) fn unit(word: &str) -> Option<&'static str> {
     }
 }
 
-pub(super) fn in_milliseconds(number: f64, unit: &str) -> f64 {
+pub(in crate::scenario) fn in_milliseconds(number: f64, unit: &str) -> f64 {
     match unit {
         "s" => number * 1e3,
         "us" => number / 1e3,

@@ -33,7 +33,7 @@ mod tests;
 mod triangle;
 
 pub(crate) use account::{Fact, Loaded};
-pub(super) use cells::{split_unit, unit};
+pub(super) use cells::{in_milliseconds, split_unit, unit};
 pub(crate) use graph::{NamedGraph, read_overlay, read_underlay};
 pub(crate) use matrix::read_matrix;
 pub(crate) use options::{ColumnChoice, ReadOptions};
@@ -85,7 +85,7 @@ impl Wanted {
 }
 
 /// Keeps the candidates that are preferred, or all of them if none is.
-fn prefer<T>(candidates: &mut Vec<T>, is_preferred: impl Fn(&T) -> bool) {
+pub(super) fn prefer<T>(candidates: &mut Vec<T>, is_preferred: impl Fn(&T) -> bool) {
     if candidates.iter().any(&is_preferred) {
         candidates.retain(is_preferred);
     }

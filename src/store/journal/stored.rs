@@ -98,6 +98,8 @@ struct StoredCase {
     /// Only where it differs from the scenario's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rumor_bits: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rumor_formula: Option<String>,
     theory: StoredTheory,
 }
 
@@ -167,8 +169,17 @@ impl From<&Manifest> for StoredManifest {
 
 impl StoredCase {
     fn new(case: Coordinates, usual_rumor_bits: u64, usual_look: Look) -> Self {
-        let Coordinates { protocol, revision, nodes, failures, timing, rumor_bits, theory, look } =
-            case;
+        let Coordinates {
+            protocol,
+            revision,
+            nodes,
+            failures,
+            timing,
+            rumor_bits,
+            rumor_formula,
+            theory,
+            look,
+        } = case;
         let spell = |(name, value): &(String, Term)| (name.clone(), value.to_string());
         let exact = theory.exact.map(|exact| match exact {
             Exact::Gp(failure) => StoredExact::Gp(failure),
@@ -186,6 +197,7 @@ impl StoredCase {
             timing: timing.to_string(),
             timing_fields: timing.fields().iter().map(spell).collect(),
             rumor_bits: Some(rumor_bits).filter(|&bits| bits != usual_rumor_bits),
+            rumor_formula,
             theory: StoredTheory {
                 bound: theory.bound.map(|(theorem, rounds)| (theorem.to_string(), rounds)),
                 exact,
@@ -210,6 +222,7 @@ impl From<StoredManifest> for Manifest {
             failures: term(case.failures),
             timing: term(case.timing),
             rumor_bits: case.rumor_bits.unwrap_or(scenario.rumor_bits),
+            rumor_formula: case.rumor_formula,
             theory: Theory {
                 bound: case.theory.bound.and_then(|(name, rounds)| {
                     Some((

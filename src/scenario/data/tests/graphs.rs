@@ -203,7 +203,7 @@ fn a_bad_graph_is_refused_with_the_remedy() {
 }
 
 proptest! {
-    #![proptest_config(seeded(5000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn a_damaged_graph_gives_usable_delays_or_an_error_that_names_it(

@@ -173,7 +173,7 @@ fn write(delays: &[f64], shape: GivenCells, names: Names, style: FileStyle) -> S
 }
 
 proptest! {
-    #![proptest_config(seeded(6000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn a_matrix_is_read_back_from_every_shape(

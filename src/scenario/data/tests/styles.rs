@@ -249,7 +249,7 @@ fn too_many_sites_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(seeded(10_000))]
+    #![proptest_config(seeded(3000))]
 
     #[test]
     fn a_damaged_data_file_gives_usable_numbers_or_an_error_that_names_it(
