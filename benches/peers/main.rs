@@ -2,6 +2,7 @@
 //! the method.
 
 mod against_baseline;
+mod flows;
 mod simcore_model;
 
 use std::path::{Path, PathBuf};
@@ -50,10 +51,11 @@ fn main() {
     // `cargo test --all-targets` runs benchmarks too, but without this flag.
     if arguments.iter().any(|argument| argument == "--bench") {
         let chosen = arguments[1..].iter().find(|argument| !argument.starts_with('-'));
-        let tables: [(&str, fn()); 5] = [
+        let tables: [(&str, fn()); 6] = [
             ("rivals", side_by_side),
             ("work", against_baseline::table),
             ("timings", other_timings),
+            ("flows", flows::table),
             ("scale", scale),
             ("threads", two_threads),
         ];
@@ -189,12 +191,18 @@ fn rumorsim(work: Work) -> Totals {
 
 fn run_build(sim: &Path, work: Work) -> Totals {
     let Work { protocol, nodes, trials, failures, timing, engine, threads } = work;
-    // An earlier build would not take over the folder of a later one.
-    _ = std::fs::remove_dir_all(scratch().join("output"));
     let scenario = format!(
         "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: {failures}, \
          timing: {timing})"
     );
+    let (requests, completion) = run_scenario(sim, &scenario, engine, threads);
+    (requests * f64::from(trials), completion)
+}
+
+/// The mean requests and completion time of its first case.
+fn run_scenario(sim: &Path, scenario: &str, engine: &str, threads: u32) -> (f64, f64) {
+    // An earlier build would not take over the folder of a later one.
+    _ = std::fs::remove_dir_all(scratch().join("output"));
     std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
     let options = [
         "bench.ron",
@@ -211,7 +219,7 @@ fn run_build(sim: &Path, work: Work) -> Totals {
     )
     .unwrap();
     let mean = |name: &str| summary["cases"][0][name].as_f64().unwrap();
-    (mean("requests_mean") * f64::from(trials), mean("completion_mean"))
+    (mean("requests_mean"), mean("completion_mean"))
 }
 
 fn peer(command: &mut Command, work: Work, trials: u32) -> Totals {

@@ -4,6 +4,7 @@
 //! that ULFM skips nodes it knows to be dead, and bridges its ring over them. Without `echo` it is
 //! Plumtree's first broadcast. Left out: the tree that Plumtree then keeps for later ones.
 
+use super::read_flag;
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
@@ -27,16 +28,18 @@ impl Family for Flood {
     fn read(parameters: &mut dyn Parameters) -> Self {
         Self {
             overlay: parameters.explain("The graph.").overlay(Overlay::Binomial),
-            echo: parameters
-                .explain("Whether a node also tells the one that informed it.")
-                .choice_or("echo", &["true", "false"], "false")
-                == "true",
+            echo: read_flag(
+                parameters,
+                "echo",
+                "Whether a node also tells the one that informed it.",
+            ),
         }
     }
 
     fn profile(&self) -> Profile {
         Profile::built_in::<Self::Protocol>(Colour::Grey, 5)
             .without_outcomes()
+            .with_copies_at_once(true)
             .quadratic(quadratic_on(&self.overlay))
     }
 

@@ -55,7 +55,9 @@ impl<const PUSH: bool, const PULL: bool> Family for Gossip<PUSH, PULL> {
             (true, false) => (Colour::Green, 2),
             _ => (Colour::Sky, 3),
         };
-        Profile::built_in::<Self::Protocol>(colour, marker).without_outcomes()
+        Profile::built_in::<Self::Protocol>(colour, marker)
+            .without_outcomes()
+            .with_copies_at_once(PULL)
     }
 
     fn promises(&self, setting: &Setting) -> Properties {

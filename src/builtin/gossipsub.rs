@@ -1,31 +1,41 @@
 //! `GossipSub`: libp2p's flood along a mesh, with lazy gossip to mend it, and its v1.0 defaults.
 //!
-//! Left out: upkeep of the mesh, scoring, flood publishing, the gossip factor, IDONTWANT, and that
-//! a real node offers the rumor only to peers that it is connected to.
+//! Left out: upkeep of the mesh, scoring, that connections are mutual, and that IDONTWANT can have a
+//! threshold of size and can withdraw a message.
 
 use super::flood::quadratic_on;
-use super::peers::pick_strangers;
-use super::{DURATIONS, MAX_COUNT};
+use super::peers::{pick_among, pick_strangers};
+use super::{DURATIONS, MAX_COUNT, read_flag};
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
     Setting,
 };
 use crate::random::Dice;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 const HEARTBEAT_MS: f64 = 1000.0;
 
 pub(crate) struct GossipSub {
     mesh: Overlay,
-    gossip: LazyGossip,
+    /// How many peers a node has, its mesh included. `None` is all nodes.
+    peers: Option<u32>,
+    rules: Rules,
 }
 
-/// At each of `history` heartbeats, a node offers the rumor to `peers` nodes outside its mesh.
 #[derive(Clone, Copy)]
-struct LazyGossip {
-    peers: u32,
+struct Rules {
+    /// At each of `history` heartbeats, a node offers the rumor to so many peers outside its mesh,
+    /// or to the share `gossip_factor` of them if that is more.
+    lazy: u32,
     heartbeat: f64,
     history: u32,
+    gossip_factor: f64,
+    /// Whether a node answers every offer, and not only one at a time.
+    wants_every: bool,
+    idontwant: bool,
+    flood_publish: bool,
 }
 
 impl Family for GossipSub {
@@ -35,37 +45,72 @@ impl Family for GossipSub {
     const ABOUT: &str = "libp2p's gossip 1.0, which floods a mesh and makes offers";
     const EXPLANATION: &str = "A node passes the rumor to its neighbours in a mesh. At its next few heartbeats it \
          offers the rumor to random others, who fetch it if they lack it. The defaults are those \
-         of version 1.0, in ms. It lacks what libp2p has on by default today: the gossip factor, \
-         IDONTWANT and, in Rust, flood publishing. Ethereum has `overlay: Regular(8)` and \
+         of version 1.0, in ms. What libp2p has on by default today is in `gossip_factor`, \
+         `idontwant` and, in Rust, `flood_publish`. Ethereum has `overlay: Regular(8)` and \
          `heartbeat: 700`.";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self {
-            mesh: parameters.explain("The mesh.").overlay(Overlay::Regular { degree: 6 }),
-            gossip: LazyGossip {
-                peers: parameters.explain("How many nodes get an offer at a heartbeat.").count_or(
-                    "lazy",
-                    0..=MAX_COUNT,
-                    6,
-                ) as u32,
-                heartbeat: parameters.explain("The time between heartbeats.").number_or(
-                    "heartbeat",
-                    DURATIONS,
-                    HEARTBEAT_MS,
-                ),
-                history: parameters.explain("At how many heartbeats a node makes offers.").count_or(
-                    "history",
-                    0..=1_000_000,
-                    3,
-                ) as u32,
-            },
+        let mesh = parameters.explain("The mesh.").overlay(Overlay::Regular { degree: 6 });
+        let lazy = parameters.explain("How many nodes get an offer at a heartbeat.").count_or(
+            "lazy",
+            0..=MAX_COUNT,
+            6,
+        ) as u32;
+        let heartbeat = parameters.explain("The time between heartbeats.").number_or(
+            "heartbeat",
+            DURATIONS,
+            HEARTBEAT_MS,
+        );
+        let history = parameters.explain("At how many heartbeats a node makes offers.").count_or(
+            "history",
+            0..=1_000_000,
+            3,
+        ) as u32;
+        let iwant = parameters
+            .explain(
+                "Whether a node takes up One offer at a time, or Every one, as the real ones do.",
+            )
+            .choice_or("iwant", &["One", "Every"], "One");
+        let meaning = "Whether a node that gets the rumor asks its mesh not to send it.";
+        let idontwant = read_flag(parameters, "idontwant", meaning);
+        let peers = parameters
+            .explain(
+                "How many nodes a node is connected to, its mesh included. The default is All.",
+            )
+            .count_or_all("peers", 0..=MAX_COUNT)
+            .filter(|&peers| peers < MAX_COUNT);
+        let gossip_factor = parameters
+            .explain("The share of its peers outside the mesh that get an offer, if that is above `lazy`.")
+            .number_or("gossip_factor", 0.0..=1.0, 0.0);
+        let flood_publish =
+            read_flag(parameters, "flood_publish", "Whether the source tells all its peers.");
+        for (name, is_on) in
+            [("gossip_factor", gossip_factor > 0.0), ("flood_publish", flood_publish)]
+        {
+            if is_on && peers.is_none() {
+                let message = format!("`{name}` needs a count for `peers`");
+                parameters.refuse(name, &message, "add how many a node has, as in `peers: 50`");
+            }
         }
+        let wants_every = iwant == "Every";
+        let rules = Rules {
+            lazy,
+            heartbeat,
+            history,
+            gossip_factor,
+            wants_every,
+            idontwant,
+            flood_publish,
+        };
+        Self { mesh, peers: peers.map(|peers| peers as u32), rules }
     }
 
     fn profile(&self) -> Profile {
         Profile::built_in::<Self::Protocol>(Colour::Sky, 6)
             .without_outcomes()
+            .with_copies_at_once(true)
             .with_timers()
+            .validated_under_shared()
             .quadratic(quadratic_on(&self.mesh))
             .with_default_in_ms("heartbeat", HEARTBEAT_MS)
     }
@@ -75,17 +120,36 @@ impl Family for GossipSub {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Meshed {
-        move |dice| Meshed { mesh: self.mesh.build(nodes, dice), gossip: self.gossip }
+        move |dice| {
+            let mesh = self.mesh.build(nodes, dice.clone());
+            // The first dice aside are those of a random source.
+            let dice = dice.for_all_pieces().aside().aside();
+            let others = self.peers.filter(|&peers| peers < nodes).map(|peers| {
+                dice.build_once("peers", [nodes.into(), peers.into()], |mut dice| {
+                    let of = |id| {
+                        let wanted = peers.saturating_sub(mesh.degree(id));
+                        pick_strangers(wanted, Some(&mesh), id, nodes, &mut dice)
+                    };
+                    (0..nodes).map(NodeId).map(of).collect()
+                })
+            });
+            Meshed { mesh, others, rules: self.rules }
+        }
     }
 
     fn heap_bytes(&self, nodes: u32) -> u64 {
-        self.mesh.heap_bytes(nodes)
+        let peers = self.peers.filter(|&peers| peers < nodes);
+        let lists =
+            peers.map_or(0, |peers| u64::from(nodes).saturating_mul(48 + 4 * u64::from(peers)));
+        self.mesh.heap_bytes(nodes) + lists.min(1 << 56)
     }
 }
 
 pub(crate) struct Meshed {
     mesh: Neighbours,
-    gossip: LazyGossip,
+    /// Each node's peers outside its mesh, unless those are all other nodes.
+    others: Option<Arc<Vec<Vec<NodeId>>>>,
+    rules: Rules,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,73 +157,126 @@ pub(crate) enum Message {
     Rumor,
     /// IHAVE. The call that answers it is IWANT.
     Have,
+    DontWant,
 }
 
-/// The heartbeats at which the node will still offer the rumor, once it has forwarded it.
-type Beats = Option<u32>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Progress {
+    /// With the nodes that have said that they do not want the rumor, ascending.
+    Waiting(Box<[NodeId]>),
+    /// With the heartbeats at which the node will still offer the rumor.
+    Forwarded(u32),
+}
+
+impl Default for Progress {
+    fn default() -> Self {
+        Self::Waiting(Box::default())
+    }
+}
 
 impl Meshed {
-    fn forward_if_new(&self, beats: &mut Beats, informer: NodeId, node: &mut impl Context<Self>) {
-        if beats.is_some() || !node.has_rumor() {
-            return;
+    fn forward_if_new(
+        &self,
+        progress: &mut Progress,
+        informer: NodeId,
+        node: &mut impl Context<Self>,
+    ) {
+        let (Progress::Waiting(declined), true) = (&*progress, node.has_rumor()) else { return };
+        let (own, rules) = (node.id(), self.rules);
+        let mesh = || self.mesh.of(own).filter(|&peer| peer != informer);
+        if rules.idontwant && own != NodeId::SOURCE {
+            mesh().for_each(|peer| node.send(peer, Message::DontWant));
         }
-        *beats = Some(self.gossip.history);
-        for peer in
-            self.mesh.of(node.id()).filter(|peer| ![informer, NodeId::SOURCE].contains(peer))
-        {
-            node.tell(peer, Message::Rumor);
+        let wants_it =
+            |peer: &NodeId| *peer != NodeId::SOURCE && declined.binary_search(peer).is_err();
+        mesh().filter(wants_it).for_each(|peer| node.tell(peer, Message::Rumor));
+        if rules.flood_publish && own == NodeId::SOURCE {
+            self.pick_others(u32::MAX, node)
+                .into_iter()
+                .for_each(|peer| node.tell(peer, Message::Rumor));
         }
-        if self.gossip.history > 0 {
+        *progress = Progress::Forwarded(rules.history);
+        if rules.history > 0 {
             node.stagger_timer();
         }
+    }
+
+    /// So many of a node's peers outside its mesh, or all if it has fewer.
+    fn pick_others(&self, wanted: u32, node: &mut impl Context<Self>) -> Vec<NodeId> {
+        let (own, nodes, dice) = (node.id(), node.nodes(), &mut node.dice());
+        match &self.others {
+            Some(others) => pick_among(others[own.index()].clone(), wanted, dice),
+            None => pick_strangers(wanted, Some(&self.mesh), own, nodes, dice),
+        }
+    }
+
+    /// How many peers get an offer at a heartbeat.
+    fn offers(&self, own: NodeId, nodes: u32) -> u32 {
+        let Rules { lazy, gossip_factor, .. } = self.rules;
+        let others = match &self.others {
+            _ if gossip_factor == 0.0 => return lazy,
+            Some(others) => others[own.index()].len(),
+            None => nodes as usize - 1 - BTreeSet::from_iter(self.mesh.of(own)).len(),
+        };
+        // The product 0.29 · 100 is below 29 only by rounding.
+        lazy.max((gossip_factor * others as f64 * (1.0 + 4.0 * f64::EPSILON)) as u32)
     }
 }
 
 impl Protocol for Meshed {
-    type State = Beats;
+    type State = Progress;
     type Request = ();
     type Reply = ();
     type Message = Message;
 
-    fn on_start(&self, beats: &mut Beats, node: &mut impl Context<Self>) {
-        self.forward_if_new(beats, NodeId::SOURCE, node);
+    fn on_start(&self, progress: &mut Progress, node: &mut impl Context<Self>) {
+        self.forward_if_new(progress, NodeId::SOURCE, node);
     }
 
     fn on_message(
         &self,
-        beats: &mut Beats,
+        progress: &mut Progress,
         sender: NodeId,
         message: &Message,
         node: &mut impl Context<Self>,
     ) {
         match message {
-            Message::Rumor => self.forward_if_new(beats, sender, node),
-            Message::Have if node.has_rumor() || node.is_calling() => {}
+            Message::Rumor => self.forward_if_new(progress, sender, node),
+            Message::Have if node.has_rumor() => {}
+            Message::Have if node.is_calling() && !self.rules.wants_every => {}
             Message::Have => node.call(sender, ()),
+            Message::DontWant => {
+                if let Progress::Waiting(declined) = progress
+                    && let Err(place) = declined.binary_search(&sender)
+                {
+                    *declined = [&declined[..place], &[sender], &declined[place..]].concat().into();
+                }
+            }
         }
     }
 
-    fn on_timer(&self, beats: &mut Beats, node: &mut impl Context<Self>) {
-        for peer in pick_strangers(self.gossip.peers, Some(&self.mesh), node) {
+    fn on_timer(&self, progress: &mut Progress, node: &mut impl Context<Self>) {
+        for peer in self.pick_others(self.offers(node.id(), node.nodes()), node) {
             node.send(peer, Message::Have);
         }
-        *beats = beats.map(|left| left - 1);
-        if *beats > Some(0) {
+        let Progress::Forwarded(beats) = progress else { return };
+        *beats -= 1;
+        if *beats > 0 {
             node.set_timer(1);
         }
     }
 
-    fn on_request(&self, _: &mut Beats, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
+    fn on_request(&self, _: &mut Progress, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
 
     fn on_outcome(
         &self,
-        beats: &mut Beats,
+        progress: &mut Progress,
         callee: NodeId,
         _: &(),
         _: Outcome<()>,
         node: &mut impl Context<Self>,
     ) {
-        self.forward_if_new(beats, callee, node);
+        self.forward_if_new(progress, callee, node);
     }
 
     fn pushes(&self, _: &()) -> bool {
@@ -170,7 +287,11 @@ impl Protocol for Meshed {
         true
     }
 
+    fn window(&self) -> u32 {
+        if self.rules.wants_every { u32::MAX } else { 1 }
+    }
+
     fn tick(&self) -> f64 {
-        self.gossip.heartbeat
+        self.rules.heartbeat
     }
 }

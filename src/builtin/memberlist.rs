@@ -54,6 +54,7 @@ impl Family for Memberlist {
     fn profile(&self) -> Profile {
         Profile::built_in::<Self::Protocol>(Colour::Purple, 2)
             .without_outcomes()
+            .with_copies_at_once(true)
             .with_timers()
             .with_rumors_up_to(PACKET_BYTES)
             .with_default_in_ms("interval", INTERVAL_MS)
@@ -96,7 +97,13 @@ impl Protocol for Memberlist {
 
     fn on_timer(&self, budget: &mut Option<u32>, node: &mut impl Context<Self>) {
         let Some(budget) = budget else { return };
-        let peers = pick_strangers(self.fanout.min(*budget), None, node);
+        let peers = pick_strangers(
+            self.fanout.min(*budget),
+            None,
+            node.id(),
+            node.nodes(),
+            &mut node.dice(),
+        );
         *budget -= peers.len() as u32;
         if !peers.is_empty() && *budget > 0 {
             node.set_timer(1);

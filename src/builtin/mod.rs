@@ -5,6 +5,7 @@ mod flood;
 mod gossip;
 mod gossipsub;
 pub(crate) mod gp;
+mod lineup;
 mod memberlist;
 mod mongering;
 mod opening;
@@ -59,4 +60,14 @@ fn read_round(parameters: &mut dyn Parameters) -> f64 {
     parameters
         .explain("How long a round lasts on a node's own timer, in Async.")
         .number_or("round", DURATIONS, 2.0)
+}
+
+/// A parameter that is `false` by default.
+fn read_flag(parameters: &mut dyn Parameters, name: &str, meaning: &str) -> bool {
+    parameters.explain(meaning).choice_or(name, &["true", "false"], "false") == "true"
+}
+
+fn read_handoff(parameters: &mut dyn Parameters) -> bool {
+    let meaning = "Whether the source sends one copy only, to a node that then does all its work.";
+    read_flag(parameters, "handoff", meaning)
 }

@@ -2,6 +2,7 @@
 
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{Context, NodeId, Parameters, Protocol};
+use crate::random::Dice;
 use rustc_hash::FxHashSet;
 
 /// So many picks are quicker to search than to hash.
@@ -24,17 +25,17 @@ pub(super) fn call_any<P: Protocol<Request = ()>>(
     }
 }
 
-/// Draws `wanted` distinct nodes uniformly, or all if there are fewer. They are neither this node
+/// Draws `wanted` distinct nodes uniformly, or all if there are fewer. They are neither the node `own`
 /// nor one of its neighbours in `mesh`.
-pub(super) fn pick_strangers<P: Protocol>(
+pub(super) fn pick_strangers(
     wanted: u32,
     mesh: Option<&Neighbours>,
-    node: &mut impl Context<P>,
+    own: NodeId,
+    nodes: u32,
+    dice: &mut Dice,
 ) -> Vec<NodeId> {
-    let (own, nodes) = (node.id(), node.nodes());
     let is_stranger =
         |&other: &NodeId| other != own && !mesh.is_some_and(|mesh| mesh.links(own, other));
-    let mut dice = node.dice();
     let taken = u64::from(wanted) + u64::from(mesh.map_or(0, |mesh| mesh.degree(own)));
     // Drawing again after a miss is quick as long as most draws hit.
     if 2 * taken < nodes.into() && !dice.is_branching() {
@@ -49,10 +50,14 @@ pub(super) fn pick_strangers<P: Protocol>(
         }
         return picked;
     }
-    let mut strangers: Vec<_> = (0..nodes).map(NodeId).filter(is_stranger).collect();
-    for place in 0..strangers.len().min(wanted as usize) {
-        dice.fill_place(&mut strangers, place);
+    pick_among((0..nodes).map(NodeId).filter(is_stranger).collect(), wanted, dice)
+}
+
+/// Draws `wanted` of some nodes uniformly, or all in a random order if there are fewer.
+pub(super) fn pick_among(mut nodes: Vec<NodeId>, wanted: u32, dice: &mut Dice) -> Vec<NodeId> {
+    for place in 0..nodes.len().min(wanted as usize) {
+        dice.fill_place(&mut nodes, place);
     }
-    strangers.truncate(wanted as usize);
-    strangers
+    nodes.truncate(wanted as usize);
+    nodes
 }

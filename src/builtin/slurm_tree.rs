@@ -7,6 +7,7 @@
 //! splitting by switch.
 
 use super::MAX_COUNT;
+use super::lineup::Lineup;
 use super::wide::{Dealing, Ids};
 use crate::protocol::{Colour, Family, Parameters, Profile, Properties, Setting};
 use crate::random::Dice;
@@ -32,7 +33,7 @@ impl Family for SlurmTree {
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Amber, 3)
+        Profile::built_in::<Self::Protocol>(Colour::Amber, 3).with_copies_at_once(true)
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
@@ -40,7 +41,14 @@ impl Family for SlurmTree {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Dealing {
-        move |_| Dealing { nodes, width: self.width, rescue: u32::MAX, hand: block }
+        move |_| Dealing {
+            nodes,
+            width: self.width,
+            rescue: u32::MAX,
+            hand: block,
+            handoff: false,
+            lineup: Lineup::BY_ID,
+        }
     }
 }
 

@@ -3,9 +3,10 @@
 //!
 //! The corrections are the `always` variants of their simulator, flogsim: they begin as soon as a
 //! node has told its children. Left out: corrections that start at an agreed time, wrapping around
-//! the ids, acknowledgements, and cutting a long rumor into segments.
+//! the ids, and acknowledgements.
 
-use super::MAX_COUNT;
+use super::lineup::Lineup;
+use super::{MAX_COUNT, read_handoff};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
     Setting,
@@ -17,11 +18,19 @@ use std::num::NonZeroU32;
 pub(crate) struct Tree {
     shape: TreeShape,
     correction: Correction,
+    is_shuffled: bool,
+    handoff: bool,
+}
+
+pub(crate) struct Branching {
+    tree: Tree,
+    lineup: Lineup,
 }
 
 #[derive(Clone, Copy)]
 enum TreeShape {
-    Binomial,
+    /// With 2 it is the binomial tree.
+    Knomial(u64),
     Kary(u64),
 }
 
@@ -35,25 +44,32 @@ enum Correction {
 }
 
 impl Family for Tree {
-    type Protocol = Self;
+    type Protocol = Branching;
 
     const NAME: &str = "Tree";
     const ABOUT: &str = "a tree of one-way messages, as in MPI's binomial broadcast";
     const EXPLANATION: &str = "Each node passes the rumor to its children in a fixed tree and waits for no reply. A \
          crashed node cuts off its subtree, unless nodes go on to tell the ids next to their own. \
          The default is MPI's binomial algorithm, which Open MPI seldom picks from 64 ranks on. \
-         Kary(200) is like Solana's Turbine, but lacks its hop from the leader to a root.";
-    const RANDOMIZED: bool = false;
+         Solana's Turbine is Kary(200), shuffled and with a handoff, with twice the pieces that are \
+         needed.";
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        let shape = parameters.explain("The tree. In Kary(4) a node has four children.").variant(
-            "shape",
-            &["Binomial", "Kary(4)"],
-            2..=MAX_COUNT,
-        );
+        let shape = parameters
+            .explain(
+                "The tree. In Kary(4) a node has four children, and Kary(1) is a chain. Knomial(2) \
+                 is the binomial tree.",
+            )
+            .variant("shape", &["Binomial", "Kary(4)", "Knomial(4)"], 1..=MAX_COUNT);
         let shape = match shape {
             Some(("Kary", arity)) => TreeShape::Kary(arity),
-            _ => TreeShape::Binomial,
+            Some(("Knomial", radix @ 2..)) => TreeShape::Knomial(radix),
+            _ => {
+                if shape == Some(("Knomial", 1)) {
+                    parameters.refuse("shape", "`Knomial` needs 2 or more", "a chain is `Kary(1)`");
+                }
+                TreeShape::Knomial(2)
+            }
         };
         let correction = parameters
             .explain(
@@ -66,7 +82,20 @@ impl Family for Tree {
             Some(("Checked", _)) => Correction::Checked,
             _ => Correction::None,
         };
-        Self { shape, correction }
+        let (is_shuffled, handoff) = (Lineup::read_shuffled(parameters), read_handoff(parameters));
+        Self { shape, correction, is_shuffled, handoff }
+    }
+
+    fn is_randomized(&self) -> bool {
+        self.is_shuffled
+    }
+
+    fn is_symmetric(&self, _: &Setting) -> bool {
+        self.is_shuffled
+    }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        Lineup::heap_bytes(self.is_shuffled, nodes)
     }
 
     fn profile(&self) -> Profile {
@@ -74,7 +103,10 @@ impl Family for Tree {
             "`Checked` sends up to n² messages unless sending takes time: \
              give the timing an `overhead` or `processing` that is not far below a link's delay",
         );
-        Profile::built_in::<Self::Protocol>(Colour::Green, 4).without_outcomes().quadratic(advice)
+        Profile::built_in::<Self::Protocol>(Colour::Green, 4)
+            .without_outcomes()
+            .with_copies_at_once(true)
+            .quadratic(advice)
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
@@ -87,28 +119,35 @@ impl Family for Tree {
             | Properties::of(&[Property::MinimalRequests]).only_if(is_plain && is_whole)
     }
 
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| *self
+    fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Branching {
+        move |dice| Branching { tree: *self, lineup: Lineup::new(self.is_shuffled, nodes, dice) }
     }
 }
 
 impl TreeShape {
-    /// Ascending.
-    fn children(self, parent: NodeId, nodes: u32) -> impl Iterator<Item = NodeId> {
-        let parent = u64::from(parent.0);
-        // In a k-ary tree, siblings are as far apart as their parent's level is wide.
-        let (mut level_start, mut level_width) = (0, 1);
-        while let Self::Kary(arity) = self
-            && level_start + level_width <= parent
-        {
-            (level_start, level_width) = (level_start + level_width, level_width * arity);
-        }
-        let distance = move |child: u64| match self {
-            Self::Binomial => Some((parent + 1).next_power_of_two() << child),
-            Self::Kary(arity) => (child < arity).then_some((child + 1) * level_width),
+    /// Visits the children of a position in ascending order.
+    fn each_child(self, parent: u32, positions: u32, mut visit: impl FnMut(u32)) {
+        let (parent, positions) = (u64::from(parent), u64::from(positions));
+        let mut row = |step: u64, count: u64| {
+            let children = (1..=count).map(|child| parent + child * step);
+            children.take_while(|&child| child < positions).for_each(|child| visit(child as u32));
         };
-        let ids = (0..).map_while(distance).map(move |distance| parent + distance);
-        ids.take_while(move |&id| id < nodes.into()).map(|id| NodeId(id as u32))
+        match self {
+            Self::Kary(1) => row(1, 1),
+            Self::Kary(arity) => {
+                // Siblings are as far apart as their parent's level is wide.
+                let (mut level_start, mut level_width) = (0, 1);
+                while level_start + level_width <= parent {
+                    (level_start, level_width) = (level_start + level_width, level_width * arity);
+                }
+                row(level_width, arity);
+            }
+            Self::Knomial(radix) => {
+                let steps = std::iter::successors(Some(1u64), |step| step.checked_mul(radix));
+                let steps = steps.take_while(|&step| parent + step < positions);
+                steps.filter(|&step| step > parent).for_each(|step| row(step, radix - 1));
+            }
+        }
     }
 }
 
@@ -130,7 +169,7 @@ pub(crate) struct Side {
 const LOWER: usize = 0;
 const HIGHER: usize = 1;
 
-impl Protocol for Tree {
+impl Protocol for Branching {
     /// `None` until the node has the rumor.
     type State = Option<[Side; 2]>;
     type Request = ();
@@ -138,12 +177,18 @@ impl Protocol for Tree {
     type Message = Route;
 
     fn on_start(&self, sides: &mut Self::State, node: &mut impl Context<Self>) {
-        let (own, last) = (node.id().0, node.nodes() - 1);
+        let Self { tree, lineup } = self;
+        let (own, last) = (lineup.position(node.id()), node.nodes() - 1);
         *sides = Some([own, last - own].map(|limit| Side { next: NonZeroU32::MIN, limit }));
-        for child in self.shape.children(node.id(), node.nodes()) {
-            node.tell(child, Route::AlongTree);
+        // With a handoff the shape is laid over the positions from 1 on.
+        let root = u32::from(tree.handoff);
+        let mut tell = |child| node.tell(lineup.node(root + child), Route::AlongTree);
+        match own.checked_sub(root) {
+            Some(own) => tree.shape.each_child(own, last + 1 - root, tell),
+            None if last > 0 => tell(0),
+            None => {}
         }
-        match self.correction {
+        match tree.correction {
             Correction::None => {}
             Correction::Opportunistic(reach) => {
                 for distance in 1..=reach.min(last) {
@@ -151,7 +196,7 @@ impl Protocol for Tree {
                         [Some(own + distance).filter(|&id| id <= last), own.checked_sub(distance)];
                     pair.into_iter()
                         .flatten()
-                        .for_each(|id| node.tell(NodeId(id), Route::Correction));
+                        .for_each(|id| node.tell(lineup.node(id), Route::Correction));
                 }
             }
             Correction::Checked => node.when_idle(),
@@ -169,10 +214,11 @@ impl Protocol for Tree {
             self.on_start(sides, node);
         }
         if let Some(sides) = sides
-            && (self.correction, *route) == (Correction::Checked, Route::Correction)
+            && (self.tree.correction, *route) == (Correction::Checked, Route::Correction)
         {
-            let side = &mut sides[if sender < node.id() { LOWER } else { HIGHER }];
-            side.limit = side.limit.min(sender.0.abs_diff(node.id().0));
+            let [sender, own] = [sender, node.id()].map(|id| self.lineup.position(id));
+            let side = &mut sides[if sender < own { LOWER } else { HIGHER }];
+            side.limit = side.limit.min(sender.abs_diff(own));
         }
     }
 
@@ -183,10 +229,10 @@ impl Protocol for Tree {
             .enumerate()
             .filter(|(_, side)| side.next.get() <= side.limit);
         if let Some((towards, side)) = open.min_by_key(|(_, side)| side.next) {
-            let (own, distance) = (node.id().0, side.next.get());
+            let (own, distance) = (self.lineup.position(node.id()), side.next.get());
             side.next = side.next.saturating_add(1);
             let id = if towards == LOWER { own - distance } else { own + distance };
-            node.tell(NodeId(id), Route::Correction);
+            node.tell(self.lineup.node(id), Route::Correction);
             node.when_idle();
         }
     }

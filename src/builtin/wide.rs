@@ -3,7 +3,8 @@
 //! It is not from the paper, and stands for no real system. It trades the paper's one call at a
 //! time for fewer hops, and keeps the n − 1 requests.
 
-use super::MAX_COUNT;
+use super::lineup::Lineup;
+use super::{MAX_COUNT, read_handoff};
 use crate::bits::ceil_log2;
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
@@ -14,6 +15,8 @@ use crate::random::Dice;
 pub(crate) struct GpWide {
     width: u32,
     rescue: u32,
+    is_shuffled: bool,
+    handoff: bool,
 }
 
 impl Family for GpWide {
@@ -23,7 +26,6 @@ impl Family for GpWide {
     const ABOUT: &str = "as Gp, but splits its list among `width` callees at once";
     const EXPLANATION: &str = "A node splits its list round-robin into several sublists, and calls the first node of \
          each at once. That takes fewer hops than Gp, with as few requests.";
-    const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
         let width =
@@ -35,11 +37,24 @@ impl Family for GpWide {
             )
             .count_or_all("rescue", 2..=MAX_COUNT)
             .unwrap_or(width);
-        Self { width: width as u32, rescue: rescue as u32 }
+        let (is_shuffled, handoff) = (Lineup::read_shuffled(parameters), read_handoff(parameters));
+        Self { width: width as u32, rescue: rescue as u32, is_shuffled, handoff }
+    }
+
+    fn is_randomized(&self) -> bool {
+        self.is_shuffled
+    }
+
+    fn is_symmetric(&self, _: &Setting) -> bool {
+        self.is_shuffled
+    }
+
+    fn heap_bytes(&self, nodes: u32) -> u64 {
+        Lineup::heap_bytes(self.is_shuffled, nodes)
     }
 
     fn profile(&self) -> Profile {
-        Profile::built_in::<Self::Protocol>(Colour::Wine, 1)
+        Profile::built_in::<Self::Protocol>(Colour::Wine, 1).with_copies_at_once(true)
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
@@ -47,7 +62,11 @@ impl Family for GpWide {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Dealing {
-        move |_| Dealing { nodes, width: self.width, rescue: self.rescue, hand: in_turn }
+        let Self { width, rescue, is_shuffled, handoff } = *self;
+        move |dice| {
+            let lineup = Lineup::new(is_shuffled, nodes, dice);
+            Dealing { nodes, width, rescue, hand: in_turn, handoff, lineup }
+        }
     }
 }
 
@@ -61,7 +80,7 @@ fn in_turn(list: Ids, ways: u32, hand: u32) -> Ids {
     }
 }
 
-/// The ids `first`, `first + stride`, …
+/// The positions `first`, `first + stride`, …
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Ids {
     pub(super) first: u32,
@@ -83,6 +102,9 @@ pub(crate) struct Dealing {
     pub(super) rescue: u32,
     /// One hand of a list that is dealt so many ways.
     pub(super) hand: fn(list: Ids, ways: u32, hand: u32) -> Ids,
+    /// Whether the source makes one hand of its whole list.
+    pub(super) handoff: bool,
+    pub(super) lineup: Lineup,
 }
 
 impl Dealing {
@@ -93,9 +115,10 @@ impl Dealing {
     }
 
     fn deal(&self, list: Ids, ways: u32, node: &mut impl Context<Self>) {
+        let ways = if self.handoff && node.id() == NodeId::SOURCE { 1 } else { ways };
         let ways = ways.min(list.length);
         for hand in (0..ways).map(|hand| (self.hand)(list, ways, hand)) {
-            node.call(NodeId(hand.first), hand.rest());
+            node.call(self.lineup.node(hand.first), hand.rest());
         }
     }
 }
@@ -139,7 +162,9 @@ impl Protocol for Dealing {
 
     fn to_do_list(&self, _: &(), calls: &[(NodeId, Ids)]) -> Option<Vec<NodeId>> {
         let hands = calls.iter().flat_map(|&(head, Ids { first, stride, length })| {
-            [head].into_iter().chain((0..length).map(move |index| NodeId(first + index * stride)))
+            [head]
+                .into_iter()
+                .chain((0..length).map(move |index| self.lineup.node(first + index * stride)))
         });
         Some(hands.collect())
     }

@@ -296,6 +296,9 @@ pub(super) struct ReplayArguments {
     /// The trial, counting from 0
     #[arg(long, value_name = "T", default_value_t = 0, value_parser = count(0, u64::MAX))]
     pub trial: u64,
+    /// The piece of the rumor to follow, counting from 0
+    #[arg(long, value_name = "P", default_value_t = 0, value_parser = count(0, u32::MAX.into()))]
+    pub piece: u64,
     /// Tell and draw all of a larger trial, and not only its critical path
     #[arg(long)]
     pub whole: bool,

@@ -33,7 +33,7 @@ macro_rules! data_file {
 const STARTER: Example =
     Example { name: "starter", command: "run", text: include_str!("starter.ron") };
 
-const TOPICS: [(&str, &[Example]); 6] = [
+const TOPICS: [(&str, &[Example]); 7] = [
     (
         "First steps",
         &[
@@ -84,6 +84,7 @@ const TOPICS: [(&str, &[Example]); 6] = [
             example!("late-nodes", "run"),
         ],
     ),
+    ("Large rumors", &[example!("block", "run"), example!("image", "run")]),
     (
         "Every order of events",
         &[

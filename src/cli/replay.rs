@@ -15,8 +15,8 @@ use crate::tasks::replay::{self, ReplayOptions, Replayed};
 const FIRST_STEPS: usize = 10;
 
 pub(super) fn replay(invocation: &Invocation, arguments: &ReplayArguments) -> Result<Standing> {
-    let &ReplayArguments { ref input, case, trial, whole, ref output } = arguments;
-    let wanted = ReplayOptions { case: case as usize, trial, whole };
+    let &ReplayArguments { ref input, case, trial, piece, whole, ref output } = arguments;
+    let wanted = ReplayOptions { case: case as usize, trial, piece: piece as u32, whole };
     let replayed = invocation
         .perform(input, output, |task, scenario| replay::replay(task, scenario, &wanted))?;
     let Replayed { files, record, .. } = &replayed;

@@ -9,19 +9,23 @@ pub(super) enum Event {
     Parcel(Parcel),
     /// A detector that is never wrong gives up on a call.
     Failure(Call),
-    /// A caller has waited as long as it will. Under contention every failure comes this way.
+    /// A caller has waited as long as it will. Under `LogP` every failure comes this way.
     Timeout(Call),
     Alarm(Alarm),
     /// A late node comes up.
     Start(NodeId),
     /// A node has done all its work, unless it has issued more meanwhile.
     Idle(NodeId),
-    /// The remaining ones occur only under contention.
+    /// A host crashes with packets that may wait there, under any contention.
+    Crash(NodeId),
+    /// These two occur only under `Shared`, and stand for all hosts.
+    EndFlows,
+    StartFlows,
+    /// The remaining ones occur only under `LogP`.
     StartReceive(NodeId),
     StartSend(NodeId),
     /// Of the nodes that may start a send in this instant, the one with the lowest id does.
     NextSender(NodeId),
-    Crash(NodeId),
 }
 
 /// A packet on its way.
@@ -57,15 +61,17 @@ impl Event {
             | Self::StartSend(node)
             | Self::NextSender(node)
             | Self::Crash(node) => node,
+            Self::EndFlows | Self::StartFlows => NodeId::SOURCE,
         }
     }
 
     #[inline]
     pub fn phase(&self) -> Phase {
         match *self {
-            Self::Parcel(Parcel { stage: Stage::Arrive, .. }) | Self::Start(_) | Self::Crash(_) => {
-                Phase::Arrival
-            }
+            Self::Parcel(Parcel { stage: Stage::Arrive, .. }) | Self::Start(_) => Phase::Arrival,
+            Self::Crash(_) => Phase::Crash,
+            Self::EndFlows => Phase::FlowEnd,
+            Self::StartFlows => Phase::FlowStart,
             Self::Parcel(Parcel { stage: Stage::Handle, .. }) | Self::Failure(_) => Phase::Outcome,
             Self::StartReceive(_) => Phase::Receipt,
             Self::Timeout(_) => Phase::Timeout,

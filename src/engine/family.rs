@@ -20,6 +20,8 @@ pub(crate) struct Rolled {
 pub(crate) struct AnyFamily {
     pub(super) family: Arc<dyn DynFamily>,
     pub profile: Profile,
+    /// The part of its `heap_bytes` that all pieces share.
+    pub overlay_bytes: u64,
 }
 
 pub(super) fn stored_dice(model: &Model) -> Dice {
@@ -28,7 +30,7 @@ pub(super) fn stored_dice(model: &Model) -> Dice {
 
 impl AnyFamily {
     pub fn new(family: Arc<dyn DynFamily>) -> Self {
-        Self { profile: family.profile(), family }
+        Self { profile: family.profile(), family, overlay_bytes: 0 }
     }
 
     pub fn promises(&self, setting: &Setting) -> Properties {
@@ -50,7 +52,7 @@ impl AnyFamily {
     /// It rises for the cases whose results a correction of the rules changes. Revision 1 counted
     /// the requests that an endless protocol starts under contention in the closing instant.
     pub fn rules_revision(&self, model: &Model) -> u32 {
-        if self.profile.is_endless && model.timing.contention.is_some() { 2 } else { 1 }
+        if self.profile.is_endless && model.timing.log_p().is_some() { 2 } else { 1 }
     }
 
     /// Found by setting one trial up.
@@ -76,7 +78,10 @@ impl AnyFamily {
     pub fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
         let heap = self.family.heap_bytes(model.nodes);
         let victims = model.failures.victims.bytes(model.nodes, heap);
-        footprint::engine_bytes(&self.profile, self.features(model), model, method) + victims + heap
+        let of_piece = heap.saturating_sub(self.overlay_bytes);
+        let engine = footprint::engine_bytes(&self.profile, self.features(model), model, method);
+        (engine + victims + heap)
+            .saturating_add(of_piece.saturating_mul((model.pieces.count - 1).into()))
     }
 
     /// Why the walk cannot serve this model, if it cannot.
@@ -111,9 +116,10 @@ impl AnyFamily {
         }
     }
 
-    /// Whether every node is called at most once in this model, and nothing else happens.
+    /// Whether every node is called at most once for each piece, and nothing else happens.
     pub fn calls_once(&self, model: &Model) -> bool {
-        self.walk_obstacle(&Model { max_requests: u64::MAX, ..model.clone() }).is_none()
+        let harmless = Features::of(&[Feature::FewRequests, Feature::Flows, Feature::Pieces]);
+        self.features(model).is_within(walk::HANDLES.union(harmless))
     }
 
     /// Whether only informed nodes act and no call is given up too early, which keeps the states

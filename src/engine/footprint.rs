@@ -2,6 +2,7 @@
 
 use super::event::Event;
 use super::fast::walk;
+use super::flows::Flows;
 use super::mailboxes::Waiting;
 use super::method::Method;
 use super::requests::Sender;
@@ -15,6 +16,8 @@ use crate::protocol::Profile;
 const TYPED_EVENT: usize = 32;
 /// An event's entries in the reference engine's priority queue.
 const QUEUE_ENTRY: usize = 96;
+/// The lists of a piece's program, while they are nearly empty.
+const PROGRAM_OF_PIECE: u64 = 512;
 
 /// What the engine takes for one trial.
 pub(super) fn engine_bytes(
@@ -24,9 +27,12 @@ pub(super) fn engine_bytes(
     method: Method,
 ) -> u64 {
     let only_if = |feature, bytes: usize| if features.contains(feature) { bytes } else { 0 };
-    let nodes = u64::from(model.nodes);
+    let (hosts, nodes) = (u64::from(model.nodes), u64::from(model.instances()));
     let waiting = if features.contains(Feature::Timeout) {
-        max_waiting(model).min(model.max_requests.saturating_mul(2))
+        (max_waiting(model) + nodes - hosts).min(model.max_requests.saturating_mul(2))
+    } else if features.contains(Feature::Flows) {
+        // A packet that waits as a flow has no event.
+        hosts
     } else if features.contains(Feature::RepeatedCalls) {
         nodes
     } else {
@@ -45,12 +51,18 @@ pub(super) fn engine_bytes(
     let by_the_rules = |event: usize| {
         let open_calls = only_if(Feature::RepeatedCalls, size_of::<u32>());
         let host = size_of::<f64>() + only_if(Feature::Contention, size_of::<HostPorts>());
+        let host = host + only_if(Feature::Flows, Flows::BYTES_PER_HOST);
         let packet = size_of::<ValueId>() + only_if(Feature::Contention, size_of::<Waiting>());
-        total(node + open_calls + host, event + packet)
+        let node = node + open_calls + only_if(Feature::Flows, size_of::<u32>());
+        // Pieces follow each other through the network, so few of their flows exist at once.
+        let flows = 4 * hosts + 4 * u64::from(model.pieces.count);
+        let flows = flows * only_if(Feature::Flows, Flows::BYTES_PER_FLOW) as u64;
+        let pieces = u64::from(model.pieces.count - 1) * PROGRAM_OF_PIECE;
+        total(node, event + packet) + hosts * host as u64 + flows + pieces
     };
     // A list that grows can take twice its size.
     let needs_times = model.measures.iter().any(|measure| measure.needs_all_times());
-    let times = if needs_times { 2 * nodes * size_of::<f64>() as u64 } else { 0 };
+    let times = if needs_times { 2 * hosts * size_of::<f64>() as u64 } else { 0 };
     times
         + match method {
             Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,

@@ -16,6 +16,7 @@ mod event;
 pub(crate) mod explorer;
 mod family;
 mod fast;
+mod flows;
 mod footprint;
 mod mailboxes;
 mod method;

@@ -19,6 +19,8 @@ pub(crate) struct Record {
     pub messages: Option<u64>,
     pub max_bits: u64,
     pub total_bits: u64,
+    /// Only under `Shared`.
+    pub sent_bits: Option<SentBits>,
     pub failed: Properties,
     /// Those of `failed` that were promised or required.
     pub broken: Properties,
@@ -32,6 +34,15 @@ pub(crate) struct Record {
 pub(crate) struct Times {
     pub completion: f64,
     pub spread: f64,
+}
+
+/// The bits of the flows that were sent in full.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SentBits {
+    pub all: u64,
+    /// The most of one host.
+    pub busiest: u64,
+    pub cross_rack: u64,
 }
 
 /// Why a trial stopped.
@@ -48,6 +59,9 @@ pub(super) enum Ending {
 #[derive(Default)]
 pub(super) struct Monitor {
     pub requests: u64,
+    /// If there are pieces: those of one that has not n − 1, or else n − 1.
+    pub requests_of_piece: Option<u64>,
+    pub sent_bits: Option<SentBits>,
     /// Replies and bare messages.
     pub other_messages: u64,
     /// Live nodes other than the source.
@@ -170,8 +184,8 @@ impl Monitor {
         let facts = Facts {
             nodes: model.nodes,
             crashed,
-            in_rounds: model.timing.in_rounds,
-            requests: self.requests,
+            in_rounds: model.has_clock(),
+            requests: self.requests_of_piece.unwrap_or(self.requests),
             called_twice: self.called_twice,
             crowded_round: self.crowded_round,
             last_round: completion,
@@ -193,6 +207,7 @@ impl Monitor {
             messages: Some(self.requests + self.other_messages),
             max_bits: self.max_bits,
             total_bits: self.total_bits,
+            sent_bits: self.sent_bits,
             failed: judge::violated(facts, Some(end)).only_if(is_finished),
             broken: Properties::NONE,
             curve: for_curve.map_or_else(Curve::default, |counts| counts.curve(spread)),

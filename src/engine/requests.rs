@@ -6,7 +6,7 @@
 
 use super::monitor::Monitor;
 use crate::bits::BitSet;
-use crate::model::{Header, Model};
+use crate::model::{Header, Model, host_of};
 use crate::protocol::NodeId;
 
 pub(super) struct Requests {
@@ -14,6 +14,9 @@ pub(super) struct Requests {
     /// How many more may be sent off.
     allowance: u64,
     sent: u64,
+    /// The same for each piece. It is empty if the rumor is whole.
+    of_pieces: Vec<u64>,
+    hosts: u32,
     called_twice: bool,
     called: BitSet,
     is_endless: bool,
@@ -21,7 +24,7 @@ pub(super) struct Requests {
     leaving: Vec<(f64, NodeId)>,
     /// Whether `leaving` has ever had any.
     pub was_any_ahead: bool,
-    /// For each node. It is empty unless the traffic is measured.
+    /// For each host. It is empty unless the traffic is measured.
     senders: Vec<Sender>,
 }
 
@@ -45,8 +48,13 @@ impl Requests {
             most: model.max_requests,
             allowance: model.max_requests.saturating_add(never_leaving),
             sent: 0,
+            of_pieces: vec![
+                0;
+                if model.pieces.are_several() { model.pieces.count as usize } else { 0 }
+            ],
+            hosts: model.nodes,
             called_twice: false,
-            called: BitSet::new(model.nodes as usize),
+            called: BitSet::new(model.instances() as usize),
             is_endless,
             leaving: Vec::new(),
             was_any_ahead: false,
@@ -84,7 +92,7 @@ impl Requests {
 
     #[cold]
     fn note_sender(&mut self, node: NodeId, is_copy: bool, leaves_at: Option<f64>) {
-        let sender = &mut self.senders[node.index()];
+        let sender = &mut self.senders[host_of(node.0, self.hosts) as usize];
         sender.requests = sender.requests.saturating_add(1);
         sender.copies = sender.copies.saturating_add(is_copy.into());
         sender.ahead = leaves_at.map(|time| (time, is_copy));
@@ -93,6 +101,9 @@ impl Requests {
     #[inline]
     fn count(&mut self, callee: NodeId) {
         self.sent += 1;
+        if !self.of_pieces.is_empty() {
+            self.of_pieces[(callee.0 / self.hosts) as usize] += 1;
+        }
         self.called_twice = self.called_twice || !self.called.insert(callee.index());
     }
 
@@ -112,6 +123,8 @@ impl Requests {
     pub fn close(&mut self, end: f64, monitor: &mut Monitor) -> bool {
         self.count_departed(end);
         monitor.requests = self.sent.min(self.most);
+        let distance = |&sent: &u64| sent.abs_diff(u64::from(self.hosts) - 1);
+        monitor.requests_of_piece = self.of_pieces.iter().copied().max_by_key(distance);
         monitor.called_twice = self.called_twice;
         for sender in &self.senders {
             let unsent = sender.ahead.filter(|&(sent_at, _)| sent_at >= end);

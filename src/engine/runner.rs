@@ -12,10 +12,11 @@ use super::reference;
 use super::setup::{Abandoned, Ended, Setup};
 use super::trace::{Detail, Trace, Tracer};
 use crate::model::{Model, NodeSet, World};
-use crate::node::{Program, Storage};
+use crate::node::{Program, Storage, program_of_pieces};
 use crate::progress::Supervisor;
 use crate::protocol::Properties;
 use crate::random::{Dice, Key, Purpose};
+use smallvec::SmallVec;
 use std::any::Any;
 
 /// Runs the trial with this number, and tells how it really did. Returns `None` if the supervisor
@@ -55,19 +56,20 @@ impl<'a> Installed<'a> {
         Box::new(move |trial, supervisor| {
             let world = self.world(trial);
             let setup = self.setup(&world, trial < CURVE_TRIALS, supervisor);
-            let (record, served) = self.run(&self.protocol(trial), &setup, method, &mut buffers)?;
+            let (record, served) =
+                self.run(&self.protocols(trial), &setup, method, &mut buffers)?;
             Some((self.hold_to_promises(record), served))
         })
     }
 
     fn run(
         &self,
-        protocol: &DynProtocol,
+        protocols: &[DynProtocol],
         setup: &Setup,
         method: Method,
         buffers: &mut Buffers,
     ) -> Option<(Record, Method)> {
-        let program = || self.program(protocol);
+        let (program, protocol) = (|| self.program(protocols), &protocols[0]);
         let tried = match method {
             Method::Reference => in_one_order(setup, |setup| reference::run(program(), setup)),
             Method::Queue => {
@@ -88,21 +90,32 @@ impl<'a> Installed<'a> {
         if buffers.agenda.is_none() && buffers.typed_queue.is_none() {
             setup.supervisor.make_room(self.family.trial_bytes(self.model, next))?;
         }
-        self.run(protocol, setup, next, buffers)
+        self.run(protocols, setup, next, buffers)
     }
 
+    /// Runs a whole trial, and logs its first piece.
     pub fn trace(
         &self,
         trial: u64,
         detail: Detail,
         supervisor: &dyn Supervisor,
     ) -> Option<(Record, Trace)> {
+        self.trace_piece(trial, 0, detail, supervisor)
+    }
+
+    pub fn trace_piece(
+        &self,
+        trial: u64,
+        piece: u32,
+        detail: Detail,
+        supervisor: &dyn Supervisor,
+    ) -> Option<(Record, Trace)> {
         let world = self.world(trial);
-        let protocol = self.protocol(trial);
+        let protocols = self.protocols(trial);
         let mut tracer = None;
         let record = in_one_order(&self.setup(&world, false, supervisor), |setup| {
-            let tracer = tracer.insert(Tracer::new(self.model.nodes, detail));
-            queue::run(self.program(&protocol), setup, &mut None, Some(tracer))
+            let tracer = tracer.insert(Tracer::new(self.model.nodes, piece, detail));
+            queue::run(self.program(&protocols), setup, &mut None, Some(tracer))
         });
         Some((self.hold_to_promises(record.ok()?), tracer?.trace))
     }
@@ -123,7 +136,7 @@ impl<'a> Installed<'a> {
         if assignment.branches {
             explorer::for_every_setup(assignment.limits, &|dice| search((self.set_up)(dice)))
         } else {
-            search(self.protocol(trial))
+            search(self.protocols(trial).remove(0))
         }
     }
 
@@ -132,12 +145,20 @@ impl<'a> Installed<'a> {
         World::new(self.model, key, (self.victims)(key))
     }
 
-    fn protocol(&self, trial: u64) -> DynProtocol {
-        (self.set_up)(Key::of_trial(self.model.seed, trial).purpose(Purpose::Protocol).dice())
+    /// One for each piece.
+    fn protocols(&self, trial: u64) -> SmallVec<[DynProtocol; 1]> {
+        let dice = Key::of_trial(self.model.seed, trial).purpose(Purpose::Protocol).dice();
+        (0..self.model.pieces.count)
+            .map(|piece| (self.set_up)(dice.clone().of_piece(piece)))
+            .collect()
     }
 
-    fn program<'p>(&self, protocol: &'p DynProtocol) -> Box<dyn Program + 'p> {
-        protocol.0.program(Storage::Pooled, self.model.nodes)
+    fn program<'p>(&self, protocols: &'p [DynProtocol]) -> Box<dyn Program + 'p> {
+        let nodes = self.model.nodes;
+        program_of_pieces(
+            protocols.iter().map(|it| it.0.program(Storage::Pooled, nodes)).collect(),
+            nodes,
+        )
     }
 
     fn setup<'s>(

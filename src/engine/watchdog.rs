@@ -10,7 +10,8 @@ const STRETCH: u64 = 1 << 12;
 /// Events between requests for room, if any one of them could allocate much.
 const SHORT_STRETCH: u64 = 1 << 4;
 
-/// The most events and deferred calls that may wait at once. It bounds the memory of a retry storm.
+/// The most events, flows and deferred calls that may wait at once for a piece. It bounds the memory
+/// of a retry storm.
 pub(super) fn max_waiting(model: &Model) -> u64 {
     (1 << 22) + 4 * u64::from(model.nodes)
 }
@@ -71,8 +72,10 @@ impl<'a> Watchdog<'a> {
         self.burst = 0;
         let model = self.model;
         // Tells cannot feed a retry storm, and a flood has nearly all of them under way at once.
-        let most_waiting = max_waiting(model) + self.tells.min(model.max_requests);
-        let most_spins = model.max_requests.max(1000 * u64::from(model.nodes)).saturating_mul(64);
+        let most_waiting =
+            max_waiting(model) * u64::from(model.pieces.count) + self.tells.min(model.max_requests);
+        let most_spins =
+            model.max_requests.max(1000 * u64::from(model.instances())).saturating_mul(64);
         waiting as u64 > most_waiting || self.alarms_and_messages > most_spins
     }
 

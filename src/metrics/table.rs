@@ -22,11 +22,14 @@ pub(crate) enum Metric {
     Messages,
     InformedShare,
     AllInformed,
+    SentBits,
+    BusiestBits,
+    CrossRackBits,
 }
 
 /// Each metric, its column in `trials.csv`, its name on an axis, and how a trial gives it. They are
 /// in the order of the columns, so a new one goes last.
-const TABLE: [(Metric, &str, &str, Derivation); 10] = {
+const TABLE: [(Metric, &str, &str, Derivation); 13] = {
     use {Derivation::*, Metric::*};
     [
         (Crashed, "crashed", "crashed nodes", Count(|trial| trial.crashed.into())),
@@ -57,6 +60,36 @@ const TABLE: [(Metric, &str, &str, Derivation); 10] = {
             "all_informed",
             "trials that informed all live nodes",
             Flag(|trial| !trial.failed.contains(Property::AllInformed)),
+        ),
+        (
+            SentBits,
+            "sent_bits",
+            "bits sent",
+            Tagged(TaggedField {
+                tag: 3,
+                get: |trial| Some(trial.sent_bits?.all),
+                set: |trial, bits| trial.sent_bits.get_or_insert_default().all = bits,
+            }),
+        ),
+        (
+            BusiestBits,
+            "busiest_bits",
+            "bits sent by the busiest node",
+            Tagged(TaggedField {
+                tag: 4,
+                get: |trial| Some(trial.sent_bits?.busiest),
+                set: |trial, bits| trial.sent_bits.get_or_insert_default().busiest = bits,
+            }),
+        ),
+        (
+            CrossRackBits,
+            "cross_rack_bits",
+            "bits sent between racks",
+            Tagged(TaggedField {
+                tag: 5,
+                get: |trial| Some(trial.sent_bits?.cross_rack),
+                set: |trial, bits| trial.sent_bits.get_or_insert_default().cross_rack = bits,
+            }),
         ),
     ]
 };
@@ -127,6 +160,9 @@ impl Figure {
             ("spread_max", Of(Spread, Max)),
             ("messages_mean", Of(Messages, Mean)),
             ("all_informed", Of(AllInformed, Mean)),
+            ("sent_bits_mean", Of(SentBits, Mean)),
+            ("busiest_bits_mean", Of(BusiestBits, Mean)),
+            ("cross_rack_bits_mean", Of(CrossRackBits, Mean)),
         ]
     };
 

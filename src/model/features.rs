@@ -5,7 +5,7 @@
 //! it handles, and is taken only for trials that have no other. So a new feature is refused by
 //! every shortcut until someone teaches it to one.
 
-use super::{Detector, Failures, LinkDelay, Model, SpellKind, Timing};
+use super::{Contention, Detector, Failures, LinkDelay, Model, SpellKind, Timing};
 use crate::protocol::Profile;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,14 +28,17 @@ pub(crate) enum Feature {
     FewRequests,
     Bandwidth,
     Rounds,
-    /// Messages take their time at both hosts.
+    /// Messages take their time at both hosts, as in LogP.
     Contention,
     /// Copies of the rumor, or the requests of each node, are measured.
     Traffic,
+    /// Copies of the rumor share the rates of hosts and racks.
+    Flows,
+    Pieces,
 }
 
 impl Feature {
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 15] = [
         Self::RepeatedCalls,
         Self::JointStart,
         Self::Endless,
@@ -49,6 +52,8 @@ impl Feature {
         Self::Rounds,
         Self::Contention,
         Self::Traffic,
+        Self::Flows,
+        Self::Pieces,
     ];
 
     /// What a user is told when this feature rules out the walk.
@@ -63,6 +68,8 @@ impl Feature {
             Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
+            Self::Flows => "under `Shared` one call slows another",
+            Self::Pieces => "the rumor is in pieces",
             // The walk handles these.
             Self::Bandwidth | Self::Rounds | Self::Contention | Self::Traffic => UNNAMED_OBSTACLE,
         }
@@ -121,18 +128,26 @@ impl Model {
     /// No pattern here has `..` or a catch-all arm. A new field or variant therefore does not
     /// compile until it is given a feature, or is listed as one that every engine handles.
     pub fn features(&self) -> Features {
-        let Self { nodes, failures, timing, max_requests, measures: _, rumor_bits: _, seed: _ } =
-            self;
+        let Self {
+            nodes,
+            failures,
+            timing,
+            max_requests,
+            measures: _,
+            rumor_bits: _,
+            pieces,
+            seed: _,
+        } = self;
         let Timing {
             in_rounds,
-            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix { .. } | LinkDelay::Racks(_),
+            link_delay: LinkDelay::Drawn(_) | LinkDelay::Matrix(_) | LinkDelay::Racks(_),
             jitter: _,
             speed: _,
             processing: _,
             detector,
             bandwidth,
             loss: _,
-            contention,
+            contention: None | Some(Contention::LogP(_) | Contention::Shared(_)),
             partition: _,
         } = timing;
         let Failures {
@@ -151,7 +166,9 @@ impl Model {
             .with(Feature::Late, until.is_some())
             .with(Feature::Sleep, sleep.is_some())
             .with(Feature::Loss, timing.is_lossy())
-            .with(Feature::Contention, contention.is_some())
+            .with(Feature::Contention, timing.log_p().is_some())
+            .with(Feature::Flows, timing.sharing().is_some())
+            .with(Feature::Pieces, pieces.are_several())
             .with(Feature::FewRequests, *max_requests < u64::from(*nodes) - 1)
             .with(Feature::Bandwidth, bandwidth.is_some())
             .with(Feature::Rounds, *in_rounds)

@@ -1,32 +1,16 @@
 //! The delays of links: drawn for each pair, measured between sites, or by rack.
 
-use super::{SiteDelays, SiteNames};
-use crate::protocol::overlay::draw_source;
-use crate::random::{Distribution, Key, Purpose};
+use super::placement::Seating;
+use super::{FirstSite, PlacedSites, SiteNames};
+use crate::random::{Distribution, Key};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
 pub(crate) enum LinkDelay {
     Drawn(Distribution),
-    /// The cases of a sweep of `scale` share their sites.
-    Matrix {
-        sites: Arc<SiteDelays>,
-        scale: f64,
-        source: SourceSite,
-    },
+    Matrix(PlacedSites),
     Racks(Arc<Racks>),
-}
-
-/// The site that swaps its number with the first, to follow an overlay from the same file.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum SourceSite {
-    Fixed(u32),
-    Random,
-}
-
-impl SourceSite {
-    pub const FIRST: Self = Self::Fixed(0);
 }
 
 impl LinkDelay {
@@ -34,7 +18,7 @@ impl LinkDelay {
     pub(super) fn floor(&self, floor: fn(&Distribution) -> f64) -> f64 {
         match self {
             Self::Drawn(delay) => floor(delay),
-            Self::Matrix { .. } => 0.0,
+            Self::Matrix(_) => 0.0,
             Self::Racks(racks) => floor(&racks.within).min(racks.between.floor(floor)),
         }
     }
@@ -43,83 +27,69 @@ impl LinkDelay {
     pub(super) fn is_fixed(&self) -> bool {
         match self {
             Self::Drawn(delay) => delay.is_constant(),
-            Self::Matrix { source, .. } => *source != SourceSite::Random,
+            Self::Matrix(table) => table.is_fixed(),
             Self::Racks(racks) => racks.within.is_constant() && racks.between.is_fixed(),
         }
     }
 
-    /// The delay of one link. `links` is the root of the trial's draws for them, and `source` the
-    /// site of its source.
-    pub(super) fn between(&self, links: Key, source: u32, from: u32, to: u32) -> f64 {
+    /// The delay of one link. `links` is the root of the trial's draws for them.
+    pub(super) fn between(&self, links: Key, seating: Seating, from: u32, to: u32) -> f64 {
         match self {
             Self::Drawn(delay) => delay.sample(link_key(links, from, to)),
-            Self::Matrix { sites, scale, .. } => sites.between(source, from, to) * scale,
+            Self::Matrix(table) => table.between(seating, from, to),
             Self::Racks(racks) if from / racks.size == to / racks.size => {
                 racks.within.sample(link_key(links, from, to))
             }
             // Racks 1 and 2 must not share their draw with nodes 1 and 2, hence another root.
             Self::Racks(racks) => {
-                racks.between.between(links.at(1), source, from / racks.size, to / racks.size)
+                racks.between.between(links.at(1), seating, from / racks.size, to / racks.size)
             }
         }
     }
 
-    fn table(&self) -> Option<(&Arc<SiteDelays>, SourceSite)> {
+    /// The delays that come from a file, if any do.
+    pub fn table(&self) -> Option<&PlacedSites> {
         match self {
             Self::Drawn(_) => None,
-            Self::Matrix { sites, source, .. } => Some((sites, *source)),
+            Self::Matrix(table) => Some(table),
             Self::Racks(racks) => racks.between.table(),
         }
     }
 
-    /// The names of the sites, if the delays come from a file.
     pub fn sites(&self) -> Option<&SiteNames> {
-        self.table().map(|(sites, _)| &sites.names)
+        self.table().map(|table| &table.sites.names)
     }
 
-    pub fn has_delays_of(&self, file: &Arc<SiteDelays>) -> bool {
-        self.table().is_some_and(|(sites, _)| Arc::ptr_eq(sites, file))
+    pub(super) fn seating(&self, trial: Key) -> Seating {
+        self.table().map_or_else(Seating::default, |table| table.seating(trial))
     }
 
-    pub fn source(&self) -> SourceSite {
-        self.table().map_or(SourceSite::FIRST, |(_, source)| source)
-    }
-
-    /// The site of the source in a trial.
-    pub(super) fn source_in(&self, trial: Key) -> u32 {
-        match self.table() {
-            None => 0,
-            Some((_, SourceSite::Fixed(site))) => site,
-            Some((sites, SourceSite::Random)) => {
-                draw_source(sites.sites, &trial.purpose(Purpose::Protocol).dice())
-            }
-        }
-    }
-
-    pub fn with_source(&self, source: SourceSite) -> Self {
+    pub fn with_first_site(&self, first: FirstSite) -> Self {
         match self {
             Self::Drawn(_) => self.clone(),
-            Self::Matrix { sites, scale, .. } => {
-                Self::Matrix { sites: sites.clone(), scale: *scale, source }
-            }
+            Self::Matrix(table) => Self::Matrix(PlacedSites { first, ..table.clone() }),
             Self::Racks(racks) => {
-                let between = racks.between.with_source(source);
-                Self::Racks(Arc::new(Racks {
-                    size: racks.size,
-                    within: racks.within.clone(),
-                    between,
-                }))
+                let between = racks.between.with_first_site(first);
+                Self::Racks(Arc::new(Racks { between, ..Racks::clone(racks) }))
             }
         }
     }
 
     /// A node's index into `sites`.
-    pub(super) fn site_of(&self, node: u32, source: u32) -> Option<usize> {
+    pub(super) fn site_of(&self, node: u32, seating: Seating) -> Option<usize> {
         match self {
             Self::Drawn(_) => None,
-            Self::Matrix { sites, .. } => Some(sites.site_of(node, source) as usize),
-            Self::Racks(racks) => racks.between.site_of(node / racks.size, source),
+            Self::Matrix(table) => Some(table.site_of(node, seating)),
+            Self::Racks(racks) => racks.between.site_of(node / racks.size, seating),
         }
+    }
+
+    /// Each level of racks, from those of nodes to those of most racks.
+    pub fn rack_levels(&self) -> impl Iterator<Item = &Racks> {
+        fn racks(links: &LinkDelay) -> Option<&Racks> {
+            if let LinkDelay::Racks(racks) = links { Some(racks) } else { None }
+        }
+        std::iter::successors(racks(self), |inner| racks(&inner.between))
     }
 }
 
@@ -130,10 +100,12 @@ pub(super) fn link_key(links: Key, from: u32, to: u32) -> Key {
 }
 
 /// Consecutive ids share a rack.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Racks {
     pub size: u32,
     pub within: Distribution,
     /// It takes the racks' numbers as if they were nodes.
     pub between: LinkDelay,
+    /// The rate of each rack's link out, and of its link in. `None` is unlimited.
+    pub uplink: Option<f64>,
 }

@@ -5,7 +5,10 @@ mod features;
 mod header;
 mod links;
 mod measure;
+mod pieces;
+mod placement;
 mod ports;
+mod sharing;
 mod sites;
 mod timing;
 mod transport;
@@ -16,11 +19,14 @@ pub(crate) use failures::{
 };
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
-pub(crate) use links::{LinkDelay, Racks, SourceSite};
+pub(crate) use links::{LinkDelay, Racks};
 pub(crate) use measure::{CounterName, Measure, part_of};
+pub(crate) use pieces::{Pieces, host_of};
+pub(crate) use placement::{FirstSite, PlacedSites, Placement};
 pub(crate) use ports::{Clocks, LogP};
-pub(crate) use sites::{SiteDelays, SiteNames, site_key};
-pub(crate) use timing::{Detector, Partition, Timing};
+pub(crate) use sharing::{Bandwidth, Rates, Sharing};
+pub(crate) use sites::{HOST_BANDWIDTHS, SiteDelays, SiteNames, site_key};
+pub(crate) use timing::{Contention, Detector, Partition, Timing};
 pub(crate) use transport::{CallTimes, Flight, Transport};
 pub(crate) use world::World;
 
@@ -37,6 +43,7 @@ pub(crate) struct Model {
     pub failures: Failures,
     pub timing: Timing,
     pub rumor_bits: u64,
+    pub pieces: Pieces,
     pub max_requests: u64,
     pub seed: u64,
     /// They change no trial, but its record has their values.
@@ -44,6 +51,24 @@ pub(crate) struct Model {
 }
 
 impl Model {
+    #[inline]
+    pub fn piece_bits(&self) -> u64 {
+        match self.pieces.needed {
+            1 => self.rumor_bits,
+            needed => self.rumor_bits.div_ceil(needed.into()),
+        }
+    }
+
+    /// The nodes of all pieces. They are at most [`MAX_NODES`].
+    pub fn instances(&self) -> u32 {
+        self.nodes * self.pieces.count
+    }
+
+    /// Whether a protocol can count on rounds. Pieces delay each other, so with them it cannot.
+    pub fn has_clock(&self) -> bool {
+        self.timing.in_rounds && !self.pieces.are_several()
+    }
+
     pub fn counts_traffic(&self) -> bool {
         self.measures.iter().any(|measure| matches!(measure, Measure::Copies | Measure::MaxLoad))
     }
@@ -61,7 +86,7 @@ impl Model {
             nodes: self.nodes,
             crashed,
             faults: self.failures.faults(),
-            in_rounds: self.timing.in_rounds,
+            in_rounds: self.has_clock(),
             reliable: self.timing.timeout().is_none() && !self.timing.is_lossy(),
             reachable: self.failures.chance_of_sleep() < 1.0
                 && self.timing.loss < 1.0

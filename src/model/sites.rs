@@ -1,28 +1,19 @@
 //! The sites that a data file names, and the delays between them.
 
 use crate::prose::shorten;
-use crate::protocol::overlay::swapped;
 use unicode_normalization::UnicodeNormalization;
 
-/// One-way delays between sites, row by row. Node i sits at site i mod `sites`.
+/// Shadow's keys for the rates of a vertex's hosts.
+pub(crate) const HOST_BANDWIDTHS: [&str; 2] = ["host_bandwidth_up", "host_bandwidth_down"];
+
+/// One-way delays between sites, row by row.
 #[derive(Debug)]
 pub(crate) struct SiteDelays {
     pub sites: u32,
     pub names: SiteNames,
     pub delays: Vec<f64>,
-}
-
-impl SiteDelays {
-    /// The site `source` and the first swap their numbers.
-    #[inline]
-    pub fn site_of(&self, node: u32, source: u32) -> u32 {
-        swapped(node % self.sites, source)
-    }
-
-    #[inline]
-    pub fn between(&self, source: u32, from: u32, to: u32) -> f64 {
-        self.delays[(self.site_of(from, source) * self.sites + self.site_of(to, source)) as usize]
-    }
+    /// If the file is GML: for each site its [`HOST_BANDWIDTHS`] as they are written.
+    pub bandwidths: Vec<[Option<String>; 2]>,
 }
 
 /// Those of sites or vertices, in their order. In GML several may have the same.

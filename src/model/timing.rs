@@ -1,7 +1,7 @@
 //! The timing of a case: links, processors and the failure detector.
 
 use super::failures::share_of;
-use super::{Leg, LinkDelay, LogP};
+use super::{Bandwidth, Leg, LinkDelay, LogP, Sharing};
 use crate::protocol::NodeId;
 use crate::random::Distribution;
 
@@ -14,10 +14,10 @@ pub(crate) struct Timing {
     pub speed: Distribution,
     pub processing: Distribution,
     pub detector: Detector,
-    /// Bits per unit of time; `None` is unlimited.
-    pub bandwidth: Option<f64>,
+    /// `None` is unlimited.
+    pub bandwidth: Option<Bandwidth>,
     pub loss: f64,
-    pub contention: Option<LogP>,
+    pub contention: Option<Contention>,
     pub partition: Option<Partition>,
 }
 
@@ -43,6 +43,25 @@ impl Timing {
         Self { in_rounds: true, ..Self::default() }
     }
 
+    #[inline]
+    pub fn log_p(&self) -> Option<LogP> {
+        if let Some(Contention::LogP(costs)) = self.contention { Some(costs) } else { None }
+    }
+
+    #[inline]
+    pub fn sharing(&self) -> Option<Sharing> {
+        if let Some(Contention::Shared(sharing)) = self.contention { Some(sharing) } else { None }
+    }
+
+    /// The rate of every message, where messages do not share it.
+    #[inline]
+    pub fn unshared_bandwidth(&self) -> Option<f64> {
+        match self.bandwidth {
+            Some(Bandwidth::Same(rate)) if self.sharing().is_none() => Some(rate),
+            _ => None,
+        }
+    }
+
     /// A time within which nothing comes of a packet, if no sample is below its distribution's
     /// `floor`.
     pub fn lookahead(&self, floor: fn(&Distribution) -> f64) -> f64 {
@@ -58,7 +77,10 @@ impl Timing {
     pub fn is_fixed(&self) -> bool {
         let detector = if let Detector::After(delay) = &self.detector { Some(delay) } else { None };
         let mut delays = [&self.jitter, &self.speed, &self.processing].into_iter().chain(detector);
-        delays.all(Distribution::is_constant) && self.link_delay.is_fixed() && self.loss == 0.0
+        delays.all(Distribution::is_constant)
+            && self.link_delay.is_fixed()
+            && self.loss == 0.0
+            && !matches!(self.bandwidth, Some(Bandwidth::Mixture(..)))
     }
 
     /// Whether a message can vanish on its way.
@@ -79,6 +101,15 @@ impl Timing {
             Detector::RoundTrip | Detector::After(_) => None,
         }
     }
+}
+
+/// What messages compete for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Contention {
+    /// The processors and ports of their hosts.
+    LogP(LogP),
+    /// The rates of hosts and of racks' links.
+    Shared(Sharing),
 }
 
 /// For a while, no message gets between the last ids and the others.

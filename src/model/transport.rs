@@ -61,12 +61,12 @@ impl<'a> Transport<'a> {
         Self { world }
     }
 
-    /// The extra time that a packet takes if it carries the rumor.
+    /// The extra time that a packet takes if it carries the rumor, unless it flows.
     #[inline]
     pub fn transfer(self, carries_rumor: bool, appended_bits: impl FnOnce() -> u64) -> f64 {
-        match self.world.timing().bandwidth {
+        match self.world.timing().unshared_bandwidth() {
             Some(bandwidth) if carries_rumor => {
-                (self.world.model.rumor_bits as f64 + appended_bits() as f64) / bandwidth
+                (self.world.model.piece_bits() as f64 + appended_bits() as f64) / bandwidth
             }
             _ => 0.0,
         }
@@ -216,7 +216,7 @@ impl<'a> Transport<'a> {
 
     #[inline(always)]
     fn port_costs_of<const N: usize>(self, nodes: &[u32; N]) -> [LogP; N] {
-        let costs = self.world.timing().contention.expect("only contention has ports");
+        let costs = self.world.timing().log_p().expect("only `LogP` has ports");
         let speed = self.world.speeds(nodes);
         lanes(|i| LogP { overhead: costs.overhead / speed[i], ..costs })
     }
@@ -313,8 +313,8 @@ impl<'a> Transport<'a> {
         let key = self.world.notice_key(watcher, watched);
         let delay = match &timing.detector {
             Detector::RoundTrip => {
-                let [there, back] =
-                    self.world.link_delays(&[watcher.0, watched.0], &[watched.0, watcher.0]);
+                let [[there], [back]] = [(watcher, watched), (watched, watcher)]
+                    .map(|(from, to)| self.world.link_delays(&[from.0], &[to.0]));
                 there + back + timing.jitter.sample(key.at(1)) + timing.jitter.sample(key.at(2))
             }
             Detector::After(delay) => delay.sample(key),

@@ -6,7 +6,10 @@
 //! only in code that it contains.
 
 use super::links::link_key;
-use super::{Header, Headers, Leg, LinkDelay, Model, NodeSet, Outages, Timing};
+use super::placement::Seating;
+use super::{
+    Bandwidth, Header, Headers, Leg, LinkDelay, Model, NodeSet, Outages, Rates, Timing, host_of,
+};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, MAX_SAMPLE, Purpose, lanes};
 
@@ -18,7 +21,7 @@ pub(crate) struct World<'a> {
     /// Whether anything that a protocol counts is measured.
     pub has_counters: bool,
     trial: Key,
-    source_site: u32,
+    seating: Seating,
     // The keys that every call needs are derived once.
     speed: Key,
     processing: Key,
@@ -42,10 +45,10 @@ impl<'a> World<'a> {
         Self {
             has_counters: model.counters().next().is_some(),
             model,
-            outages: Outages::new(&model.failures, victims, trial, model.timing.in_rounds),
+            outages: Outages::new(model, victims, trial),
             dice: trial.purpose(Purpose::NodeDice),
             trial,
-            source_site: model.timing.link_delay.source_in(trial),
+            seating: model.timing.link_delay.seating(trial),
             speed: trial.purpose(Purpose::Speed),
             processing: trial.purpose(Purpose::Processing),
             link: trial.purpose(Purpose::Link),
@@ -60,8 +63,45 @@ impl<'a> World<'a> {
         &self.model.timing
     }
 
+    /// The host on which a piece's node runs.
+    #[inline(always)]
+    pub fn host(&self, node: NodeId) -> NodeId {
+        NodeId(host_of(node.0, self.model.nodes))
+    }
+
+    /// A host's node for each piece, in order.
+    pub fn nodes_on(&self, host: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        (host.0..self.model.instances()).step_by(self.model.nodes as usize).map(NodeId)
+    }
+
+    /// Only the shortcuts take several lanes at once, and they take no rumor in pieces.
+    #[inline(always)]
+    fn hosts<const N: usize>(&self, nodes: &[u32; N]) -> [u32; N] {
+        if N == 1 { [self.host(NodeId(nodes[0])).0; N] } else { *nodes }
+    }
+
+    /// It needs a `bandwidth`.
+    pub fn rates(&self, host: NodeId) -> Rates {
+        let timing = self.timing();
+        let of_source = timing.sharing().and_then(|sharing| sharing.source_rate);
+        if let Some(rates) = of_source.filter(|_| host == NodeId::SOURCE) {
+            return rates;
+        }
+        match timing.bandwidth.as_ref().expect("`Shared` has one") {
+            &Bandwidth::Same(rate) => Rates { up: rate, down: rate },
+            Bandwidth::InTurn(rates) => rates[host.index() % rates.len()],
+            Bandwidth::Mixture(rates, weights) => {
+                rates[weights.pick(self.trial.purpose(Purpose::Rates).at(host.0.into()))]
+            }
+            Bandwidth::BySite(rates) => {
+                rates[timing.link_delay.site_of(host.0, self.seating).expect("it has sites")]
+            }
+        }
+    }
+
     #[inline(always)]
     pub(super) fn speeds<const N: usize>(&self, nodes: &[u32; N]) -> [f64; N] {
+        let nodes = self.hosts(nodes);
         let speeds: [f64; N] = self.timing().speed.sample_lanes(
             #[inline(always)]
             |i| self.speed.at(nodes[i].into()),
@@ -72,16 +112,15 @@ impl<'a> World<'a> {
 
     #[inline(always)]
     pub(super) fn link_delays<const N: usize>(&self, from: &[u32; N], to: &[u32; N]) -> [f64; N] {
+        let (from, to) = (self.hosts(from), self.hosts(to));
         match &self.timing().link_delay {
             LinkDelay::Drawn(delay) => delay.sample_lanes(
                 #[inline(always)]
                 |i| link_key(self.link, from[i], to[i]),
             ),
-            LinkDelay::Matrix { sites, scale, .. } => {
-                lanes(|i| sites.between(self.source_site, from[i], to[i]) * scale)
-            }
+            LinkDelay::Matrix(table) => lanes(|i| table.between(self.seating, from[i], to[i])),
             racks @ LinkDelay::Racks(_) => {
-                lanes(|i| racks.between(self.link, self.source_site, from[i], to[i]))
+                lanes(|i| racks.between(self.link, self.seating, from[i], to[i]))
             }
         }
     }
@@ -134,7 +173,8 @@ impl<'a> World<'a> {
         };
         let is_cut_off = self.timing().partition.is_some_and(|partition| {
             partition.holds_at(sent_at)
-                && partition.separates(self.model.nodes, [header.from, header.to])
+                && partition
+                    .separates(self.model.nodes, [header.from, header.to].map(|it| self.host(it)))
         });
         is_cut_off || header.happens(self.timing().loss_of(leg), self.trial, purpose)
     }

@@ -26,12 +26,34 @@ pub(super) enum Action {
     Unwatch(NodeId),
 }
 
+impl Action {
+    pub(super) fn renamed(
+        self,
+        node: impl Fn(NodeId) -> NodeId,
+        content: impl FnOnce(ValueId) -> ValueId,
+    ) -> Self {
+        match self {
+            Self::Call(call) => Self::Call(NewCall {
+                callee: node(call.callee),
+                content: content(call.content),
+                ..call
+            }),
+            Self::Send(leg, receiver, said) => Self::Send(leg, node(receiver), content(said)),
+            Self::Watch(other) => Self::Watch(node(other)),
+            Self::Unwatch(other) => Self::Unwatch(node(other)),
+            Self::SetTimer(_) | Self::StaggerTimer | Self::WhenIdle => self,
+        }
+    }
+}
+
 /// What is the same for all nodes of a trial.
 pub(crate) struct Surroundings {
     pub(super) nodes: u32,
     /// Whether what a node learns can be passed on only in the next round.
     pub(super) in_rounds: bool,
     dice: Key,
+    /// That of the handler that runs.
+    pub(super) piece: u32,
     /// It takes the place of `dice` while the search tries every outcome.
     pub tape: Option<Tape>,
     pub has_rolled_dice: bool,
@@ -47,6 +69,7 @@ impl Surroundings {
             nodes: world.model.nodes,
             in_rounds: world.timing().in_rounds,
             dice: world.dice,
+            piece: 0,
             tape: None,
             has_rolled_dice: false,
             counters: world.model.counters().map(|name| (name, 0.0)).collect(),
@@ -71,7 +94,11 @@ impl NodeContext<'_> {
         self.surroundings.has_rolled_dice = true;
         match &self.surroundings.tape {
             Some(tape) => tape.dice(),
-            None => self.surroundings.dice.dice_of_node(self.id.0, number),
+            None => self
+                .surroundings
+                .dice
+                .dice_of_node(self.id.0, number)
+                .of_piece(self.surroundings.piece),
         }
     }
 
@@ -90,8 +117,13 @@ impl NodeContext<'_> {
     #[inline]
     pub(super) fn call(&mut self, callee: NodeId, content: ValueId, pushes: bool) {
         self.assert_exists(callee);
+        self.begin(NewCall { callee, content, pushes });
+    }
+
+    #[inline]
+    pub(super) fn begin(&mut self, call: NewCall) {
         self.is_calling = true;
-        self.act(Action::Call(NewCall { callee, content, pushes }));
+        self.act(Action::Call(call));
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Everything that can happen to a node, and the order of things that happen at once.
 
-use super::{Call, Packet};
-use crate::model::Leg;
+use super::{Call, Packet, ValueId};
+use crate::model::{Header, Leg};
 use crate::protocol::NodeId;
 
 /// An input names its node but holds no time, so that the explorer can use it too.
@@ -27,6 +27,8 @@ pub(crate) enum Alarm {
 /// What happens in one instant does so in this type's order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Phase {
+    Crash,
+    FlowEnd,
     Arrival,
     Outcome,
     /// After outcomes, since a port hands over one packet before it takes the next.
@@ -38,10 +40,12 @@ pub(crate) enum Phase {
     /// Late, so that a request takes along a rumor that its caller learns in the same instant.
     Departure,
     Idle,
+    /// Last, so that rates are set once for all that the instant has brought.
+    FlowStart,
 }
 
 impl Phase {
-    pub const COUNT: usize = Self::Idle as usize + 1;
+    pub const COUNT: usize = Self::FlowStart as usize + 1;
 }
 
 impl Input {
@@ -54,6 +58,30 @@ impl Input {
             Self::Start(node)
             | Self::Idle(node)
             | Self::Alarm(Alarm::Timer(node) | Alarm::Notice { watcher: node, .. }) => node,
+        }
+    }
+
+    pub(super) fn renamed(
+        &self,
+        node: impl Fn(NodeId) -> NodeId,
+        content: impl FnOnce(ValueId) -> ValueId,
+    ) -> Self {
+        let header = |old: Header| Header { from: node(old.from), to: node(old.to), ..old };
+        match *self {
+            Self::Start(id) => Self::Start(node(id)),
+            Self::Packet(old) => Self::Packet(Packet {
+                header: header(old.header),
+                content: content(old.content),
+                ..old
+            }),
+            Self::Failure(old) => {
+                Self::Failure(Call { header: header(old.header), content: content(old.content) })
+            }
+            Self::Alarm(Alarm::Timer(id)) => Self::Alarm(Alarm::Timer(node(id))),
+            Self::Alarm(Alarm::Notice { watcher, crashed }) => {
+                Self::Alarm(Alarm::Notice { watcher: node(watcher), crashed: node(crashed) })
+            }
+            Self::Idle(id) => Self::Idle(node(id)),
         }
     }
 

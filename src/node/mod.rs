@@ -15,6 +15,7 @@
 mod context;
 mod input;
 mod packet;
+mod pieces;
 mod program;
 mod status;
 mod values;
@@ -22,6 +23,7 @@ mod values;
 pub(crate) use context::NewCall;
 pub(crate) use input::{Alarm, Input, Phase};
 pub(crate) use packet::{Call, Packet};
+pub(crate) use pieces::program_of_pieces;
 pub(crate) use program::{Program, program_of};
 pub(crate) use status::Status;
 pub(crate) use values::{Storage, ValueId};
@@ -107,8 +109,8 @@ impl Node {
         let is_calling = self.status.is_calling();
         let status = &mut self.status;
         let mut context = NodeContext { id, status, knew_rumor, is_calling, surroundings };
-        if let Some(NewCall { callee, content, pushes }) = next_call {
-            context.call(callee, content, pushes);
+        if let Some(call) = next_call {
+            context.begin(call);
         }
         let answer = program.run(&mut self.state, input, &mut context);
 

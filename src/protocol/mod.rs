@@ -167,7 +167,11 @@ pub(crate) mod sealed {
     use super::{NodeId, Protocol};
 
     /// Keeps `Parameters` to this crate, so that it can gain methods.
-    pub trait Sealed {}
+    pub trait Sealed {
+        /// Reports a parameter whose value does not go with the others.
+        #[doc(hidden)]
+        fn refuse(&mut self, name: &str, message: &str, remedy: &str);
+    }
 
     /// A number of any built-in type.
     pub trait Amount {

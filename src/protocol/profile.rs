@@ -33,6 +33,9 @@ pub struct Profile {
     pub(crate) quadratic: Option<&'static str>,
     /// The longest rumor that the real system can carry.
     pub(crate) most_rumor_bytes: Option<u64>,
+    pub(crate) may_send_copies_at_once: bool,
+    /// Whether its times for large rumors were compared with the real system's under `Shared`.
+    pub(crate) is_validated_under_shared: bool,
     /// A parameter whose default is a time in milliseconds, and that default.
     pub(crate) default_in_ms: Option<(&'static str, f64)>,
 }
@@ -65,6 +68,9 @@ impl Profile {
             analysed_as: None,
             quadratic: None,
             most_rumor_bytes: None,
+            // A guess: trees and pushing gossip call one node at a time, and pulls meet at a callee.
+            may_send_copies_at_once: P::ALL_START || !(P::CALLS_ONCE || P::ENDLESS),
+            is_validated_under_shared: false,
             default_in_ms: None,
         }
     }
@@ -93,10 +99,24 @@ impl Profile {
     }
 
     /// For a protocol that comes with the simulator. Unless it says otherwise, it awaits the
-    /// outcomes of its calls and has no timers.
+    /// outcomes of its calls, has no timers, and sends one copy at a time.
     pub(crate) const fn built_in<P: Protocol>(colour: Colour, marker: u8) -> Self {
         let look = Look { colour, marker };
-        Self { look, may_use_timers: false, awaits_outcomes: Some(true), ..Self::of::<P>() }
+        Self {
+            look,
+            may_use_timers: false,
+            awaits_outcomes: Some(true),
+            may_send_copies_at_once: false,
+            ..Self::of::<P>()
+        }
+    }
+
+    pub(crate) const fn with_copies_at_once(self, may_send_copies_at_once: bool) -> Self {
+        Self { may_send_copies_at_once, ..self }
+    }
+
+    pub(crate) const fn validated_under_shared(self) -> Self {
+        Self { is_validated_under_shared: true, ..self }
     }
 
     pub(crate) const fn with_timers(self) -> Self {

@@ -7,6 +7,8 @@ use super::tape::{Question, Tape};
 #[derive(Clone, Debug)]
 pub struct Dice {
     stream: Stream,
+    /// The key of the stream that the first piece of the rumor has in its place.
+    first_key: Key,
     /// It answers in place of chance while `sim check` tries every outcome.
     tape: Option<Tape>,
 }
@@ -14,7 +16,31 @@ pub struct Dice {
 impl Dice {
     #[inline]
     pub(super) fn new(key: Key, tape: Option<Tape>) -> Self {
-        Self { stream: Stream::new(key), tape }
+        Self { stream: Stream::new(key), first_key: key, tape }
+    }
+
+    /// The dice that stand in their place for a piece of the rumor. The first has these very ones.
+    #[inline]
+    pub(crate) fn of_piece(self, piece: u32) -> Self {
+        match piece {
+            0 => self,
+            // No stream is rolled so often.
+            _ => Self { stream: Stream::new(self.first_key.at(!u64::from(piece))), ..self },
+        }
+    }
+
+    /// The dice that the first piece of the rumor has in their place, after as many rolls.
+    ///
+    /// If a scenario has `pieces`, each has its own instance of the protocol, with its own dice.
+    /// These are for what all instances must agree on.
+    #[must_use]
+    pub fn for_all_pieces(&self) -> Self {
+        Self { stream: self.stream.with_key(self.first_key), ..self.clone() }
+    }
+
+    /// Equal for dice that will give the same rolls.
+    pub(super) fn position(&self) -> [u64; 2] {
+        self.stream.position()
     }
 
     /// 64 random bits, which are more than `sim check` can branch on.

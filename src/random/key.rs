@@ -39,6 +39,8 @@ pub(crate) enum Purpose {
     Stagger = 19,
     /// The choices of `sim worst`.
     Search = 20,
+    Rates = 21,
+    Placement = 22,
 }
 
 /// The name of a draw, and at the same time its 64 random bits.
@@ -113,6 +115,14 @@ impl Stream {
     pub fn roll(&mut self) -> Key {
         self.rolls += 1;
         self.key.at(self.rolls)
+    }
+
+    pub fn with_key(&self, key: Key) -> Self {
+        Self { key, ..*self }
+    }
+
+    pub fn position(&self) -> [u64; 2] {
+        [self.key.0, self.rolls]
     }
 
     /// One that no roll gives.

@@ -4,12 +4,15 @@ mod dice;
 mod distribution;
 mod elementary;
 mod key;
+mod once;
 mod tape;
+mod weights;
 
 pub use dice::Dice;
 pub(crate) use distribution::{Distribution, MAX_SAMPLE};
 pub(crate) use key::{Key, Purpose};
 pub(crate) use tape::{Answer, DiceObstacle, Tape};
+pub(crate) use weights::Weights;
 
 /// Raised whenever a seed would give other trials than before, so that stored
 /// trials are never mixed with ones drawn differently.

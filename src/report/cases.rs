@@ -7,13 +7,16 @@ use crate::model::Measure;
 use crate::numbers::{grouped, percent, rounded};
 use crate::prose::shorten;
 use crate::protocol::Property;
+use crate::scenario::Coordinates;
 
 /// The case number, what varies, and the main figures.
 pub(crate) fn table(report: &Report) -> Table {
     let (summaries, measuring) = (report.summaries, report.measuring);
     let mut columns = table::naming(&report.sweep, &Vec::from_iter(0..summaries.len()));
     let mut cells = Cells { summaries, explained: Vec::new() };
-    let has_own = !(measuring.measures.is_empty()
+    let traffic = traffic(report);
+    let has_own = !(traffic.is_empty()
+        && measuring.measures.is_empty()
         && measuring.percentiles.is_empty()
         && measuring.target.is_none());
     let lesser = |need| if has_own { Need::Displaced } else { need };
@@ -59,6 +62,7 @@ pub(crate) fn table(report: &Report) -> Table {
             .column("max bits", Figure::Of(Metric::MaxBits, Statistic::Max))
             .needed(lesser(Need::Detail(0))),
     ]);
+    columns.extend(traffic);
     if measuring.target.is_some() {
         let verdicts = summaries.iter().map(|it| it.verdict().map_or("–", |it| it.name()).into());
         let good = cells.column("good", Figure::TargetShare);
@@ -68,6 +72,28 @@ pub(crate) fn table(report: &Report) -> Table {
     }
     columns.push(Column::text("verdict", summaries.iter().map(verdict)).needed(of_verdict));
     Table { columns, notes: Vec::new() }
+}
+
+/// The bits that flowed, in copies of the rumor. There are none unless some case is `Shared`.
+fn traffic(report: &Report) -> Vec<Column> {
+    let copies = |metric, case: usize| {
+        let bits = f64::from(report.summaries[case].figure(Figure::Of(metric, Statistic::Mean))?);
+        let Coordinates { nodes, rumor_bits, .. } = report.scenario.cases[case];
+        let hosts = if metric == Metric::SentBits { nodes } else { 1 };
+        Some(rounded(bits / (f64::from(hosts) * rumor_bits as f64), 3))
+    };
+    let column = |(title, metric, meaning): (_, _, &str)| {
+        let cells = Vec::from_iter((0..report.summaries.len()).map(|case| copies(metric, case)));
+        cells.iter().any(Option::is_some).then(|| {
+            let cells = cells.into_iter().map(|cell| cell.unwrap_or("–".into()));
+            explained(Column::numbers(title, cells), meaning.into())
+        })
+    };
+    let columns = [
+        ("sent", Metric::SentBits, "Sent is what a node sent on average, in copies of the rumor."),
+        ("busiest", Metric::BusiestBits, "Busiest is the most that one node sent."),
+    ];
+    columns.into_iter().filter_map(column).collect()
 }
 
 fn explained(mut column: Column, meaning: String) -> Column {

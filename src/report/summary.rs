@@ -4,7 +4,7 @@ use super::Report;
 use super::csv::to_csv;
 use crate::metrics::{Figure, Number, Target, TargetVerdict};
 use crate::protocol::Property;
-use crate::scenario::{Coordinates, DataFile, Dimension, Term};
+use crate::scenario::{Coordinates, DataFile, Dimension, RumorField, Term};
 use crate::store::{Manifest, Shard};
 use serde::{Serialize, Serializer};
 
@@ -49,7 +49,7 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
     }
     let plain =
         |term: &Term| term.as_count().map(Number::Whole).or(term.as_number().map(Number::Real));
-    let is_part = |numbers: &Dimension| !["nodes", "rumor_bits"].contains(&numbers.path.as_str());
+    let is_part = |numbers: &Dimension| numbers.path.contains('.');
     for numbers in report.sweep.varying_numbers().filter(is_part) {
         let name = numbers.path.clone();
         columns.push((
@@ -57,8 +57,13 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
             Box::new(move |case| SummaryCell::Number(numbers.value_of(case).and_then(plain))),
         ));
     }
-    if cases.iter().any(|case| case.rumor_bits != cases[0].rumor_bits) {
-        columns.push(("rumor_bits".into(), Box::new(move |case| whole(cases[case].rumor_bits))));
+    // A formula is one value of its sweep, and yet gives several numbers.
+    for field in RumorField::ALL {
+        let number = |case: &Coordinates| field.given(case);
+        if cases.iter().any(|case| number(case) != number(&cases[0])) {
+            let cell = move |case: usize| whole(field.value(&cases[case]));
+            columns.push((field.name().into(), Box::new(cell)));
+        }
     }
     columns
 }

@@ -3,7 +3,7 @@
 use super::Report;
 use crate::numbers::counted;
 use crate::prose::shorten;
-use crate::scenario::{Aspect, Description, Sweep};
+use crate::scenario::{Aspect, Description, Dimension, Sweep};
 
 pub(crate) struct Table {
     pub columns: Vec<Column>,
@@ -92,7 +92,7 @@ pub(crate) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
             .map(|value| shorten(&dimension.label(value), 400))
             .collect();
         let cells = cases.iter().map(|&case| labels[dimension.of_case[case]].clone());
-        let is_numeric = [Aspect::Nodes, Aspect::RumorBits].contains(&dimension.role);
+        let is_numeric = matches!(dimension.role, Aspect::Nodes | Aspect::Rumor(_));
         Column { is_numeric, need: Need::Label, ..Column::text(&dimension.name, cells) }
     }));
     columns
@@ -100,8 +100,11 @@ pub(crate) fn naming(sweep: &Sweep, cases: &[usize]) -> Vec<Column> {
 
 /// What all cases share, part by part.
 pub(crate) fn shared(scenario: &Description, sweep: &Sweep) -> Vec<String> {
-    let has_length = scenario.cases.iter().any(|case| case.rumor_bits > 0);
-    let shared = sweep.constant().filter(|found| has_length || found.role != Aspect::RumorBits);
+    let is_told = |found: &&Dimension| match found.role {
+        Aspect::Rumor(field) => scenario.cases.iter().any(|case| field.given(case).is_some()),
+        _ => true,
+    };
+    let shared = sweep.constant().filter(is_told);
     shared.filter_map(|found| Some(shorten(&found.phrase(0)?, 120))).collect()
 }
 

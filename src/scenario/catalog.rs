@@ -81,7 +81,9 @@ impl Catalog {
     ) -> Result<Spelled<AnyFamily>> {
         let (entry, form) = self.find(value)?;
         let mut given = Given::new(&form, overlays);
-        let family = entry.read(&mut given);
+        let mut family = entry.read(&mut given);
+        let overlay = given.overlay.take().zip(value.nodes);
+        family.overlay_bytes = overlay.map_or(0, |(overlay, nodes)| overlay.heap_bytes(nodes));
         let asked = names(&given.asked);
         let blanks = asked.iter().map(|&name| (name, Term::word("…")));
         let example = Term::named(&entry.name, blanks.collect()).to_string();

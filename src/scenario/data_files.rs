@@ -127,6 +127,21 @@ impl DataFiles {
         self.paths.push(opened.path.clone());
     }
 
+    /// Lists a file once more, with the checksum of something else in it that results depend on.
+    pub fn note_reliance<T>(
+        &mut self,
+        opened: &Opened<T>,
+        parts: impl Iterator<Item: AsRef<[u8]>>,
+    ) {
+        let mut checksum = Hasher::new();
+        parts.for_each(|part| checksum.update(part.as_ref()));
+        let file = DataFile { checksum: checksum.finalize(), ..opened.file.clone() };
+        if !self.files.contains(&file) {
+            self.files.push(file);
+            self.paths.push(opened.path.clone());
+        }
+    }
+
     /// A no-break space comes along when a name is pasted, so it may stand for a plain one.
     fn as_on_disk(&self, written: String) -> PathBuf {
         let plain = with_plain_spaces(&written);

@@ -1,6 +1,7 @@
 //! A scenario as results know it: plain data, which needs neither protocols nor data files.
 
 use super::data_files::DataFile;
+use super::rumors::RumorField;
 use super::term::Term;
 use super::text::Text;
 use super::theory::Theory;
@@ -9,6 +10,7 @@ use crate::model::Measure;
 use crate::numbers::plural;
 use crate::prose::shorten;
 use crate::protocol::{Look, Properties};
+use std::collections::BTreeMap;
 use std::fmt;
 
 #[derive(Clone, Debug)]
@@ -61,8 +63,11 @@ pub(crate) struct Coordinates {
     pub failures: Term,
     pub timing: Term,
     pub rumor_bits: u64,
-    /// What gave that length, unless it was a plain number.
-    pub rumor_formula: Option<String>,
+    pub pieces: u32,
+    /// `None` if all pieces are.
+    pub needed: Option<u32>,
+    /// Those that gave any of the last three, by the names of their fields.
+    pub formulas: BTreeMap<String, String>,
     /// What the paper says about this point.
     pub theory: Theory,
     /// That of its protocol. A merge cannot ask the family for it.
@@ -80,8 +85,17 @@ pub(crate) struct Revision {
 
 impl Coordinates {
     /// All but its protocol. Cases that share this can be compared.
-    pub fn setting(&self) -> (u32, &Term, &Term, u64) {
-        (self.nodes, &self.failures, &self.timing, self.rumor_bits)
+    pub fn setting(&self) -> (u32, &Term, &Term, [u64; 3]) {
+        (self.nodes, &self.failures, &self.timing, RumorField::ALL.map(|field| field.value(self)))
+    }
+
+    /// ", in 8 pieces with 4 needed", or nothing for a whole rumor.
+    pub fn in_pieces(&self) -> String {
+        match (self.pieces, self.needed.filter(|&needed| needed < self.pieces)) {
+            (1, _) => String::new(),
+            (pieces, None) => format!(", in {pieces} pieces"),
+            (pieces, Some(needed)) => format!(", in {pieces} pieces with {needed} needed"),
+        }
     }
 
     pub fn in_rounds(&self) -> bool {
@@ -96,6 +110,9 @@ impl fmt::Display for Coordinates {
         let failures =
             if failures.name() == "None" { "no failures".into() } else { failures.to_string() };
         write!(formatter, "{protocol}, {nodes} node{plural}, {failures}, {timing}")?;
-        if *rumor_bits > 0 { write!(formatter, ", a rumor of {rumor_bits} bits") } else { Ok(()) }
+        if *rumor_bits > 0 {
+            write!(formatter, ", a rumor of {rumor_bits} bits")?;
+        }
+        formatter.write_str(&self.in_pieces())
     }
 }

@@ -3,13 +3,14 @@
 use super::description::Coordinates;
 use super::fields;
 use super::paths::{self, PartPlace};
+use super::rumors::RumorField;
 use super::term::Term;
 use crate::numbers::counted;
 use indexmap::{IndexMap, IndexSet};
 
 #[derive(Clone)]
 pub(crate) struct Sweep {
-    /// Protocol, nodes, failures, the timing as a whole or field by field, and the rumor's length.
+    /// Protocol, nodes, failures, the timing as a whole or field by field, and the rumor's fields.
     pub dimensions: Vec<Dimension>,
 }
 
@@ -21,7 +22,7 @@ pub(crate) enum Aspect {
     Timing,
     /// One field of `Async`.
     TimingField,
-    RumorBits,
+    Rumor(RumorField),
     /// What has been taken out of another dimension, as `k` out of the protocol.
     Part,
 }
@@ -50,16 +51,16 @@ pub(crate) struct Quantity {
 impl Sweep {
     pub fn of(cases: &[Coordinates]) -> Self {
         let nodes = |case: &Coordinates| Term::count(case.nodes.into());
-        let bits = |case: &Coordinates| {
-            case.rumor_formula.as_deref().map_or_else(|| Term::count(case.rumor_bits), Term::text)
-        };
         let mut dimensions = vec![
             Dimension::new(Aspect::Protocol, "protocol", cases, |case| case.protocol.clone()),
             Dimension::new(Aspect::Nodes, "nodes", cases, nodes),
             Dimension::new(Aspect::Failures, "failures", cases, |case| case.failures.clone()),
         ];
         dimensions.extend(timing_by_field(cases).unwrap_or_else(|| timing_as_a_whole(cases)));
-        dimensions.push(Dimension::new(Aspect::RumorBits, "rumor_bits", cases, bits));
+        dimensions.extend(RumorField::ALL.map(|field| {
+            let terms = cases.iter().map(|case| field.term(case));
+            Dimension::gather(Aspect::Rumor(field), field.name(), field.name(), terms)
+        }));
         Self { dimensions }
     }
 
@@ -187,10 +188,7 @@ impl Dimension {
         let count = value.as_count().unwrap_or(0);
         Some(match self.role {
             Aspect::Nodes => counted(count, "node"),
-            Aspect::RumorBits => match value.as_text() {
-                Some(formula) => format!("rumor of {formula} bits"),
-                None => format!("rumor of {}", counted(count, "bit")),
-            },
+            Aspect::Rumor(field) => field.phrase(value),
             Aspect::Failures if value.name() == "None" => "no failures".into(),
             Aspect::Protocol | Aspect::Failures | Aspect::Timing => value.brief(),
             Aspect::TimingField | Aspect::Part => format!("{}: {}", self.name, value.brief()),

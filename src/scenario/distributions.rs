@@ -2,7 +2,7 @@
 
 use super::data_files::{DataFiles, FileKey, Opened, Reading, hash_numbers};
 use super::form::Form;
-use super::syntax::{Kind, Value};
+use super::syntax::Value;
 use super::term::Term;
 use super::values::{Spelled, parameters_of};
 use super::{data, links};
@@ -60,32 +60,16 @@ impl Distributions {
     }
 
     fn mixture(&mut self, form: &Form, what: &str) -> Result<Spelled<Distribution>> {
-        let misshapen = |value: &Value, message| {
-            value.problem(message).remedy(format!("write it as in `{}`", form.example))
+        let read_part = |part| {
+            let [weight, distribution] = form.pair(part, "a weight and a distribution")?;
+            Ok(weight.amount("a weight")?.beside(self.read(distribution, what)?))
         };
-        let mut parts = Vec::new();
-        let mut terms = Vec::new();
-        for pair in form.only()?.items() {
-            let (weight, part) = match &pair.kind {
-                Kind::Form { name: "", arguments }
-                    if arguments.len() == 2 && arguments[0].name.is_none() =>
-                {
-                    (arguments[0].value.amount("a weight")?, self.read(&arguments[1].value, what)?)
-                }
-                _ => {
-                    return Err(misshapen(
-                        pair,
-                        "each part of a `Mixture` is a weight and a distribution",
-                    ));
-                }
-            };
-            terms.push(Term::form("", [("", weight.term), ("", part.term)]));
-            parts.extend((weight.value > 0.0).then_some((weight.value, part.value)));
+        let mut parts = Spelled::list(form.only()?.items().iter().map(read_part))?;
+        parts.value.retain(|&(weight, _)| weight > 0.0);
+        if parts.value.is_empty() {
+            return Err(form.misshapen("needs a part with a weight above zero"));
         }
-        if parts.is_empty() {
-            return Err(misshapen(form.value, "a `Mixture` needs a part with a weight above zero"));
-        }
-        Ok(Spelled::new(Distribution::mixture(parts), Term::wrapping("Mixture", Term::list(terms))))
+        Ok(parts.map(Distribution::mixture).within(form.name, ""))
     }
 
     fn samples(&mut self, form: &Form) -> Result<Spelled<Distribution>> {

@@ -66,7 +66,7 @@ fn split_thousands(value: &Value) -> Option<Problem> {
 }
 
 pub(super) fn of_rumor_bits(scenario: &Form, conditions: &Conditions) -> Option<Problem> {
-    let is_idle = conditions.rumor_lengths.iter().any(|bits| bits.value > 0)
+    let is_idle = conditions.rumors.iter().any(|rumor| rumor.bits > 0)
         && conditions.timings.iter().all(|timed| timed.timing.bandwidth.is_none());
     scenario.field("rumor_bits").filter(|_| is_idle).map(|given| {
         given
@@ -77,7 +77,8 @@ pub(super) fn of_rumor_bits(scenario: &Form, conditions: &Conditions) -> Option<
 
 /// Those that can be raised only once the protocols are known.
 pub(super) fn of_cases(scenario: &Form, experiment: &Experiment) -> Vec<Problem> {
-    let doubts = [of_speed, of_long_rumor, of_defaults, of_partition, of_sites];
+    let doubts =
+        [of_speed, of_long_rumor, of_defaults, of_partition, of_sites, of_free_copies, of_log_p];
     doubts.iter().filter_map(|doubt| doubt(scenario, experiment)).collect()
 }
 
@@ -92,7 +93,7 @@ fn part_of<'v, 'a>(scenario: &Form<'v, 'a, '_>, field: &str, name: &str) -> Opti
 
 /// A rumor that the system for which a protocol stands could not carry.
 fn of_long_rumor(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
-    let bytes = experiment.cases.iter().map(|case| case.model.rumor_bits).max()?.div_ceil(8);
+    let bytes = experiment.cases.iter().map(|case| case.model.piece_bits()).max()?.div_ceil(8);
     let (name, most) = named_cases(experiment).find_map(|(case, coordinates)| {
         let most = case.family.profile.most_rumor_bytes.filter(|&most| most < bytes)?;
         Some((coordinates.protocol.name(), most))
@@ -113,8 +114,7 @@ fn of_speed(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Option<Pr
     let is_idle = !varied.is_empty()
         && !cases.iter().any(|case| case.family.profile.may_use_timers)
         && varied.iter().all(|timing| {
-            is(&timing.processing, 0.0)
-                && timing.contention.is_none_or(|costs| costs.overhead == 0.0)
+            is(&timing.processing, 0.0) && timing.log_p().is_none_or(|costs| costs.overhead == 0.0)
         });
     let given = part_of(scenario, "timing", "speed")?;
     is_idle.then(|| {
@@ -122,6 +122,39 @@ fn of_speed(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Option<Pr
             .problem("`speed` has no effect, since there is no `processing`, `overhead` or timer for it to scale")
             .remedy("give nodes some work, as in `processing: 0.1`, or leave this out")
     })
+}
+
+/// A `bandwidth` that each copy has to itself. Whoever writes `contention: None` means that.
+fn of_free_copies(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
+    let (_, case) = named_cases(experiment).find(|(Case { family, model, .. }, coordinates)| {
+        (family.profile.may_send_copies_at_once || model.pieces.are_several())
+            && model.rumor_bits > 0
+            && model.timing.bandwidth.is_some()
+            && coordinates.timing.field("contention").is_none()
+    })?;
+    let message = format!(
+        "a node of `{}` can send several copies at once, and each gets the whole `bandwidth`",
+        case.protocol.name()
+    );
+    let remedy =
+        "add `contention: Shared` for them to share it, or `contention: None` if they do not";
+    Some(part_of(scenario, "timing", "bandwidth")?.problem(message).remedy(remedy))
+}
+
+/// A protocol that was compared with the real system under another model of contention.
+fn of_log_p(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
+    let (_, case) = named_cases(experiment).find(|(Case { family, model, .. }, _)| {
+        family.profile.is_validated_under_shared
+            && model.timing.log_p().is_some()
+            && model.timing.bandwidth.is_some()
+    })?;
+    let message = format!(
+        "`{}` with a `bandwidth` was validated under `Shared`, and not under `LogP`",
+        case.protocol.name()
+    );
+    let remedy =
+        "write `contention: Shared`, unless the rumor is so small that `overhead` matters more";
+    Some(part_of(scenario, "timing", "contention")?.problem(message).remedy(remedy))
 }
 
 /// A default that is meant as milliseconds, under another unit.

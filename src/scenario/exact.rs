@@ -33,6 +33,9 @@ impl Exact {
         let in_rounds = model.timing.in_rounds;
         let known = family.profile.analysed_as;
         let protocol = known.ok_or("only `Gp`, its random orders and `Wakeup` have one")?;
+        if model.pieces.are_several() {
+            return Err("its pieces delay each other");
+        }
         if in_rounds && model.timing.is_lossy() {
             return Err("calls can be lost");
         }
@@ -105,6 +108,7 @@ fn delays(timing: &Timing) -> Result<Delays<'_>, Reason> {
     } = timing;
     let obstacles = [
         (*loss > 0.0 || partition.is_some(), "messages can be lost"),
+        (timing.sharing().is_some(), "flows slow each other under `Shared`"),
         (bandwidth.is_some(), "`bandwidth` makes delays depend on the lists"),
         (contention.is_some(), "messages wait for each other under `contention`"),
     ];

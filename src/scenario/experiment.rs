@@ -8,13 +8,14 @@ use super::exact::{Exact, Reason};
 use super::file::{Scenario, with_fields};
 use super::footprint::ResultsFootprint;
 use super::presentation::Presentation;
+use super::rumors::Rumor;
 use super::syntax::Value;
 use super::theory::Theory;
 use super::timing::Timed;
 use super::values::Spelled;
 use crate::analysis::{Depth, Law};
 use crate::engine::{AnyFamily, Installed};
-use crate::model::{Failures, Feature, Model, Victims};
+use crate::model::{Failures, Feature, Model, Pieces, Victims};
 use crate::problem::{Problem, Result, Screen};
 use crate::protocol::{Faults, NodeId, Properties, Property, Setting};
 use std::collections::HashSet;
@@ -128,15 +129,15 @@ impl Experiment {
     ) -> Result<()> {
         for nodes in scenario.sizes_of(given) {
             let protocol = catalog.read(&given.for_nodes(nodes), &scenario.overlays)?;
-            let Conditions { failures, timings, rumor_lengths } = scenario.conditions_for(nodes);
+            let Conditions { failures, timings, rumors } = scenario.conditions_for(nodes);
             let mut timings = timings.clone();
             for timed in &mut timings {
                 self.warnings.extend(scenario.overlays.align(given, &mut timed.timing.link_delay)?);
             }
             for failures in failures {
                 for timed in &timings {
-                    for length in rumor_lengths {
-                        self.add_case(&protocol, nodes, failures, timed, length);
+                    for rumor in rumors {
+                        self.add_case(&protocol, nodes, failures, timed, rumor);
                     }
                 }
             }
@@ -150,16 +151,17 @@ impl Experiment {
         nodes: u32,
         failures: &Spelled<Failures>,
         timed: &Timed,
-        rumor_length: &Spelled<u64>,
+        rumor: &Rumor,
     ) {
-        let rumor_bits = rumor_length.value;
+        let Rumor { bits: rumor_bits, pieces, needed, formulas } = rumor.clone();
         let description = &mut self.description;
-        let default_requests = DEFAULT_REQUESTS_PER_NODE * u64::from(nodes);
+        let default_requests = DEFAULT_REQUESTS_PER_NODE * u64::from(nodes * pieces);
         let model = Model {
             nodes,
             failures: failures.value.clone(),
             timing: timed.timing.clone(),
             rumor_bits,
+            pieces: Pieces { count: pieces, needed: needed.unwrap_or(pieces) },
             max_requests: description.max_requests.unwrap_or(default_requests),
             seed: description.seed,
             measures: description.measures.as_slice().into(),
@@ -177,11 +179,23 @@ impl Experiment {
             failures: failures.term.clone(),
             timing: timed.term(),
             rumor_bits,
-            rumor_formula: rumor_length.term.as_text().map(String::from),
+            pieces,
+            needed,
+            formulas,
             theory: Theory::of(family.profile.analysed_as, &model, exact.ok()),
         });
-        let required = description.require.within(Properties::judged(model.timing.in_rounds));
+        let required = description.require.within(Properties::judged(model.has_clock()));
         self.cases.push(Case { family, model, required, exact });
+    }
+
+    /// As a check searches it. Pieces affect each other only through their times, so what holds for
+    /// one piece in any order holds for all.
+    pub fn with_one_piece(mut self) -> Self {
+        for Case { model, .. } in &mut self.cases {
+            model.timing.in_rounds = model.has_clock();
+            model.pieces = Pieces::WHOLE;
+        }
+        self
     }
 
     /// Takes a seed and a number of trials in place of the scenario's own, where they are given.

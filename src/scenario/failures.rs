@@ -1,11 +1,11 @@
 //! Reading `failures`.
 
 use super::distributions::Distributions;
-use super::encoding::with_plain_spaces;
 use super::footprint::{self, BYTES_PER_TERM, BYTES_PER_VALUE};
 use super::form::Form;
+use super::placement::site_name;
 use super::ranges;
-use super::syntax::{Argument, Kind, Value};
+use super::syntax::{Argument, Value};
 use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::{Spelled, parse_count};
@@ -181,15 +181,9 @@ fn named_in<'a>(list: &Value<'a>, bytes_each: u64) -> Result<impl Iterator<Item 
     }))
 }
 
-/// Each name with its place. A site that a file only numbers needs no quotes.
+/// Each name with its place.
 fn sites_in<'a>(form: &Form<'_, 'a, '_>) -> Result<Vec<(Value<'a>, String)>> {
-    let name = |item: Value<'a>| {
-        let name = match item.kind {
-            Kind::Number(_) => item.spelling().into(),
-            _ => with_plain_spaces(&item.string("a site")?),
-        };
-        Ok((item, name))
-    };
+    let name = |item: Value<'a>| site_name(&item).map(|name| (item, name));
     named_in(form.only()?, BYTES_PER_VALUE)?.map(name).collect()
 }
 

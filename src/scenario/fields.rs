@@ -1,6 +1,6 @@
 //! The names of a scenario's fields. They stand together so that a misplaced one can be explained.
 
-pub(super) const OF_SCENARIO: [&str; 16] = [
+pub(super) const OF_SCENARIO: [&str; 18] = [
     "title",
     "protocol",
     "nodes",
@@ -9,6 +9,8 @@ pub(super) const OF_SCENARIO: [&str; 16] = [
     "trials",
     "seed",
     "rumor_bits",
+    "pieces",
+    "needed",
     "time_unit",
     "require",
     "max_requests",
@@ -37,9 +39,13 @@ const ANY: &str = "*";
 
 /// The numbers that an axis calls something other than their place: by their field, the form around
 /// them, and their name in that. Stored results have only these names. The first row that fits counts.
-const QUANTITIES: [([&str; 3], &str); 17] = [
+const QUANTITIES: [([&str; 3], &str); 21] = [
     (["nodes", ANY, ANY], "number of nodes"),
     (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
+    (["pieces", ANY, ANY], "number of pieces"),
+    (["needed", ANY, ANY], "number of pieces needed"),
+    (["contention", ANY, "uploads"], "most uploads at once"),
+    (["link_delay", ANY, "uplink"], "uplink of a rack (bits per unit of time)"),
     (["failures", "Asleep", ANY], "probability of sleeping through a request"),
     (["failures", "Late", "fraction"], "share of nodes that come up late"),
     (["failures", "Late", "count"], "number of nodes that come up late"),
@@ -75,6 +81,6 @@ pub(super) fn is_time(path: &str, form: &str, parameter: &str) -> bool {
         _ => false,
     };
     is_in_time
-        && !["shape", "sigma", "size", "share", "weight"].contains(&parameter)
-        && form != "Graph"
+        && !["shape", "sigma", "size", "share", "weight", "uplink"].contains(&parameter)
+        && !["Graph", "Matrix", "Shared", "Rates"].contains(&form)
 }

@@ -11,9 +11,9 @@ use super::overlay_files::OverlayFiles;
 use super::syntax::{self, Value};
 use super::syntax_errors::SMALLEST;
 use super::text::Text;
-use super::timing::Timed;
+use super::units::TimeUnit;
 use super::values::parse_count;
-use super::{doubts, fields, footprint, measuring, scanner, sweeps};
+use super::{doubts, fields, footprint, measuring, rumors, scanner, sweeps};
 use crate::model::MAX_NODES;
 use crate::problem::{Error, Problem, Result};
 use crate::protocol::{Properties, Property};
@@ -123,7 +123,11 @@ impl Scenario {
             return Err(problem.or("only an `overlay` from a file makes that needless"));
         };
 
-        let mut links = Links::default();
+        let string = |name: &str| {
+            form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose()
+        };
+        let time_unit = string("time_unit")?.unwrap_or_default();
+        let mut links = Links::new(TimeUnit::named(&time_unit));
         let mut read = |nodes| Conditions::read(&form, nodes, &mut distributions, &mut links);
         let first = read(fewest)?;
         let pairs = protocols.iter().map(|protocol| sizes.of(protocol, &overlays).len()).sum();
@@ -135,6 +139,9 @@ impl Scenario {
                 conditions.insert(nodes, read(nodes)?);
             }
         }
+        for &nodes in &sizes.all {
+            rumors::require_ids(&form, &serving(&conditions, nodes).rumors, nodes)?;
+        }
         // Stored results list the overlays last among their files.
         overlays.open(&protocols, &mut distributions.files)?;
         overlays.find_twins(&links);
@@ -145,20 +152,17 @@ impl Scenario {
         let count = |name: &str, allowed| {
             form.field(name).map(|value| value.count(&format!("`{name}`"), allowed)).transpose()
         };
-        let string = |name: &str| {
-            form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose()
-        };
         let name = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().into_owned();
         let description = Description {
             file: name(path.file_name()),
             source: file.content.clone(),
             title: string("title")?.unwrap_or_else(|| name(path.file_stem())),
-            time_unit: string("time_unit")?.unwrap_or_default(),
+            time_unit,
             trials: count("trials", 1..=MAX_TRIALS)?.unwrap_or(100),
             seed: count("seed", 0..=u64::MAX)?.unwrap_or(0),
             max_requests: count("max_requests", 1..=u64::MAX)?,
             require: match form.field("require") {
-                Some(value) => read_required(value, &largest.timings)?,
+                Some(value) => read_required(value, largest)?,
                 None => Properties::NONE,
             },
             data,
@@ -186,7 +190,7 @@ impl Scenario {
     }
 
     pub(super) fn conditions_for(&self, nodes: u32) -> &Conditions {
-        self.conditions.range(..=nodes).next_back().expect("the fewest nodes have some").1
+        serving(&self.conditions, nodes)
     }
 
     /// Whether it has the text and the data that stored trials were made from.
@@ -208,6 +212,10 @@ impl Scenario {
     }
 }
 
+fn serving(conditions: &BTreeMap<u32, Conditions>, nodes: u32) -> &Conditions {
+    conditions.range(..=nodes).next_back().expect("the fewest nodes have some").1
+}
+
 /// Goes back to the text for what can be read only once the protocols are known, so that errors
 /// have a place.
 pub(super) fn with_fields<T>(file: &Text, read: impl FnOnce(&Form) -> Result<T>) -> Result<T> {
@@ -221,12 +229,17 @@ fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
     Ok(form)
 }
 
-fn read_required(value: &Value, timings: &[Timed]) -> Result<Properties> {
-    let judged = Properties::judged(timings.iter().any(|timed| timed.timing.in_rounds));
+fn read_required(value: &Value, conditions: &Conditions) -> Result<Properties> {
+    let in_rounds = conditions.timings.iter().any(|timed| timed.timing.in_rounds);
+    let judged = Properties::judged(in_rounds && !conditions.has_pieces());
     let mut required = Properties::NONE;
     for item in value.items() {
         let name = item.word("a property", &Property::ALL.map(Property::name))?;
         let Some(property) = judged.iter().find(|property| property.name() == name) else {
+            if in_rounds {
+                let problem = item.problem(format!("`{name}` is not judged for a rumor in pieces"));
+                return Err(problem.remedy("remove it, or leave `pieces` out"));
+            }
             let message =
                 format!("`{name}` is judged only in `Rounds`, so nothing here would check it");
             return Err(item.problem(message).remedy("remove it, or add `Rounds` to `timing`"));

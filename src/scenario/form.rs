@@ -39,6 +39,20 @@ impl<'v, 'a> Form<'v, 'a, '_> {
         }
     }
 
+    /// The halves of an item such as `(0.5, 1)` in its list. `what` they are is for the error.
+    pub fn pair<'p>(&self, item: &'p Value<'a>, what: &str) -> Result<[&'p Value<'a>; 2]> {
+        match &item.kind {
+            Kind::Form { name: "", arguments }
+                if arguments.len() == 2 && arguments[0].name.is_none() =>
+            {
+                Ok([&arguments[0].value, &arguments[1].value])
+            }
+            _ => Err(item
+                .problem(format!("each part of a `{}` is {what}", self.name))
+                .remedy(format!("write it as in `{}`", self.example))),
+        }
+    }
+
     /// An optional field. `None` is RON's way of leaving it out.
     pub fn field(&self, name: &str) -> Option<&'v Value<'a>> {
         self.written(name).filter(|value| !value.is_none())

@@ -46,6 +46,13 @@ impl Formula {
         Ok(Self(parser.steps))
     }
 
+    /// The longest number at the start of a text, with its length.
+    pub(super) fn leading_number(text: &str) -> Option<(usize, f64)> {
+        let is_numeric = |letter: &u8| letter.is_ascii_digit() || b"._eE+-".contains(letter);
+        let most = text.bytes().take(MAX_BYTES).take_while(is_numeric).count();
+        (1..=most).rev().find_map(|end| Some((end, text[..end].replace('_', "").parse().ok()?)))
+    }
+
     /// `None` if some step has no finite value.
     pub fn at(&self, nodes: u32) -> Option<f64> {
         let mut stack = Vec::new();
@@ -150,11 +157,8 @@ impl<'a> Parser<'a> {
             let name = self.take(end.unwrap_or(self.rest.len()));
             return self.named(name);
         }
-        let is_numeric = |letter: &u8| letter.is_ascii_digit() || b"._eE+-".contains(letter);
-        let most = self.rest.bytes().take_while(is_numeric).count();
-        let parse = |end: usize| Some((end, self.rest[..end].replace('_', "").parse().ok()?));
         let (length, number) =
-            (1..=most).rev().find_map(parse).ok_or_else(|| self.lacks("a number or `n`"))?;
+            Formula::leading_number(self.rest).ok_or_else(|| self.lacks("a number or `n`"))?;
         self.take(length);
         self.steps.push(Step::Number(number));
         Ok(())

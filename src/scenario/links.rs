@@ -6,11 +6,15 @@ use super::distributions::{self, Distributions};
 use super::form::Form;
 use super::syntax::Value;
 use super::term::Term;
+use super::units::TimeUnit;
 use super::values::Spelled;
+use super::{placement, rates};
 use crate::model::{
-    Failures, LinkDelay, Racks, SiteDelays, SiteNames, SourceSite, Victims, site_key,
+    Failures, FirstSite, HOST_BANDWIDTHS, LinkDelay, PlacedSites, Placement, Racks, Rates,
+    SiteDelays, SiteNames, Victims, site_key,
 };
 use crate::problem::Result;
+use crate::prose::shorten;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -23,6 +27,7 @@ pub(super) const FORMS: [&str; 3] = [
 
 #[derive(Default)]
 pub(super) struct Links {
+    pub time_unit: TimeUnit,
     /// The keys of the sites that `failures` names, if it has a `Sites`. Results then depend on
     /// the names in a file too.
     crashed_sites: Option<HashSet<String>>,
@@ -31,9 +36,15 @@ pub(super) struct Links {
     from_files: HashMap<FileKey, Opened<Arc<SiteDelays>>>,
     /// Each way to write a file's form and its `scale`.
     uses: HashSet<(FileKey, Option<String>)>,
+    /// For `FromGraph`: tables of delays, each with the rates of its sites.
+    rates: Vec<(Arc<SiteDelays>, Arc<[Rates]>)>,
 }
 
 impl Links {
+    pub fn new(time_unit: TimeUnit) -> Self {
+        Self { time_unit, ..Self::default() }
+    }
+
     /// It must come before any file is read.
     pub fn note_crashed_sites(&mut self, failures: &[Spelled<Failures>]) {
         for failures in failures {
@@ -70,12 +81,21 @@ impl Links {
         form: &Form,
         distributions: &mut Distributions,
     ) -> Result<Spelled<LinkDelay>> {
-        form.allow_only(&["size", "within", "between"])?;
+        form.allow_only(&["size", "within", "between", "uplink"])?;
         let size = form.required("size")?.node_count("`size`", 1)?;
         let within = distributions.read(form.required("within")?, "`within`")?;
         let between = self.read(form.required("between")?, "`between`", distributions)?;
-        let racks = Racks { size: size.value, within: within.value, between: between.value };
+        let uplink =
+            form.written("uplink").map(|it| rates::read_limit(it, "`uplink`", self.time_unit));
+        let uplink = uplink.transpose()?;
+        let racks = Racks {
+            size: size.value,
+            within: within.value,
+            between: between.value,
+            uplink: uplink.as_ref().and_then(|uplink| uplink.value),
+        };
         let fields = [("size", size.term), ("within", within.term), ("between", between.term)];
+        let fields = fields.into_iter().chain(uplink.map(|uplink| ("uplink", uplink.term)));
         Ok(Spelled::new(LinkDelay::Racks(Arc::new(racks)), Term::form("Racks", fields)))
     }
 
@@ -95,14 +115,70 @@ impl Links {
                 self.from_files.insert(key.clone(), opened.shared());
             }
         }
-        let Opened { contents: sites, fields, .. } = &self.from_files[&key];
-        let delay = LinkDelay::Matrix {
+        let opened @ Opened { contents: sites, fields, .. } = &self.from_files[&key];
+        let names = &sites.names;
+        let placement = form.field("placement").map(|it| placement::read(it, names)).transpose()?;
+        let source =
+            form.field("source").map(|it| placement::find_site(it, names, "site")).transpose()?;
+        if source.is_some()
+            || placement.as_ref().is_some_and(|it| matches!(it.value, Placement::Weighted(_)))
+        {
+            files.note_reliance(opened, names.iter().map(|name| site_key(name) + "\n"));
+        }
+        let table = PlacedSites {
             sites: sites.clone(),
             scale: scale.as_ref().map_or(1.0, |scale| scale.value),
-            source: SourceSite::FIRST,
+            placement: placement.as_ref().map_or(Placement::InTurn, |it| it.value.clone()),
+            source: source.as_ref().map(|source| source.value),
+            first: FirstSite::AS_IN_FILE,
         };
-        let fields = fields.iter().cloned().chain(scale.map(|scale| ("scale", scale.term)));
-        Ok(Spelled::new(delay, Term::form(form.name, fields)))
+        let more = [
+            scale.map(|it| ("scale", it.term)),
+            placement.map(|it| ("placement", it.term)),
+            source.map(|it| ("source", it.term)),
+        ];
+        let fields = fields.iter().cloned().chain(more.into_iter().flatten());
+        Ok(Spelled::new(LinkDelay::Matrix(table), Term::form(form.name, fields)))
+    }
+
+    /// What `FromGraph` stands for beside these delays. It is written at `place`.
+    pub fn rates_of_sites(
+        &mut self,
+        delays: &LinkDelay,
+        place: &Value,
+        files: &mut DataFiles,
+    ) -> Result<Arc<[Rates]>> {
+        let sites = delays.table().map(|table| &table.sites);
+        let Some(sites) = sites.filter(|sites| !sites.bandwidths.is_empty()) else {
+            let problem = place.problem("`FromGraph` needs a `link_delay` from a graph in GML");
+            return Err(problem
+                .remedy("add `link_delay: Graph(file: \"net.gml\")`, or write the rates here"));
+        };
+        if let Some((_, rates)) = self.rates.iter().find(|(known, _)| Arc::ptr_eq(known, sites)) {
+            return Ok(rates.clone());
+        }
+        let opened =
+            self.files().find(|file| Arc::ptr_eq(&file.contents, sites)).expect("it was read");
+        let rate = |site: usize, way: usize| {
+            let (key, name) = (HOST_BANDWIDTHS[way], shorten(&sites.names[site], 40));
+            let whose = format!("`{key}` of \"{name}\" in {}", opened.file.file);
+            let Some(text) = &sites.bandwidths[site][way] else {
+                let problem = place.problem(format!("there is no {whose}"));
+                return Err(
+                    problem.remedy(format!("give each vertex one, as in `{key} \"50 Mbit\"`"))
+                );
+            };
+            let rate = self.time_unit.rate_in_graph(text);
+            rate.map_err(|problem| place.mark(problem.or(&format!("it is the {whose}"))))
+        };
+        let of_site = |site| Ok(Rates { up: rate(site, 0)?, down: rate(site, 1)? });
+        let rates: Arc<[Rates]> = (0..sites.names.len()).map(of_site).collect::<Result<_>>()?;
+        files.note_reliance(
+            opened,
+            rates.iter().flat_map(|it| [it.up, it.down].map(f64::to_le_bytes)),
+        );
+        self.rates.push((sites.clone(), rates.clone()));
+        Ok(rates)
     }
 
     fn load(

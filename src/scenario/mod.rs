@@ -31,8 +31,13 @@ mod overlay_files;
 mod overlays;
 mod parameters;
 mod paths;
+mod placement;
 mod presentation;
 mod ranges;
+mod rates;
+#[cfg(test)]
+mod rumor_tests;
+mod rumors;
 mod scanner;
 mod sized;
 #[cfg(test)]
@@ -46,6 +51,7 @@ mod tests;
 mod text;
 mod theory;
 mod timing;
+mod units;
 mod values;
 mod writing;
 
@@ -62,6 +68,7 @@ pub use file::Scenario;
 pub(crate) use footprint::ResultsFootprint;
 pub(crate) use formula::Formula;
 pub(crate) use presentation::Presentation;
+pub(crate) use rumors::RumorField;
 pub use term::Term;
 pub(crate) use text::similar_file;
 pub(crate) use theory::{Theorem, Theory};

@@ -2,15 +2,15 @@
 
 use super::data::{self, Loaded, NamedGraph, Wanted};
 use super::data_files::{DataFiles, FileKey, Opened, Reading};
-use super::encoding::with_plain_spaces;
 use super::form::Form;
 use super::links::Links;
 use super::overlays::FORMS;
-use super::syntax::{Kind, Value};
+use super::placement::find_site;
+use super::syntax::Value;
 use super::term::Term;
 use super::values::Spelled;
-use crate::model::{LinkDelay, SiteDelays, SiteNames, SourceSite, site_key};
-use crate::problem::{Problem, Result, suggest};
+use crate::model::{FirstSite, LinkDelay, Placement, SiteDelays, SiteNames, site_key};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::NodeId;
 use crate::protocol::overlay::{Adjacency, Overlay, swapped};
@@ -82,12 +82,16 @@ impl OverlayFiles {
         let Some((overlay, file)) = overlay.and_then(|it| Some((it, self.of(it)?))) else {
             return Ok(None);
         };
-        let source = file.source(overlay)?.map_or(SourceSite::FIRST, |source| source.value);
-        if file.twins.iter().any(|twin| links.has_delays_of(twin)) {
-            *links = links.with_source(source);
+        let source = file.source(overlay)?.map_or(FirstSite::AS_IN_FILE, |source| source.value);
+        let Some(table) = links.table() else { return Ok(None) };
+        if !matches!(table.placement, Placement::InTurn) {
             return Ok(None);
         }
-        Ok(links.sites().and_then(|sites| file.order_clash(overlay, source, sites)))
+        if file.twins.iter().any(|twin| Arc::ptr_eq(twin, &table.sites)) {
+            *links = links.with_first_site(source);
+            return Ok(None);
+        }
+        Ok(file.order_clash(overlay, source, &table.sites.names))
     }
 }
 
@@ -97,58 +101,38 @@ impl OverlayFile {
         let mut overlay = Overlay::Graph(self.neighbours.clone());
         let mut fields = self.fields.clone();
         if let Some(Spelled { value: source, term }) = self.source(value)? {
-            let source = if let SourceSite::Fixed(vertex) = source { Some(vertex) } else { None };
+            let source = if let FirstSite::Fixed(vertex) = source { Some(vertex) } else { None };
             overlay = Overlay::WithSource { graph: Arc::new(overlay), source };
             fields.push(("source", term));
         }
         Ok(Spelled::new(overlay, Term::form("Graph", fields)))
     }
 
-    fn source(&self, overlay: &Value) -> Result<Option<Spelled<SourceSite>>> {
+    fn source(&self, overlay: &Value) -> Result<Option<Spelled<FirstSite>>> {
         let Some(given) = overlay.argument("source").filter(|given| !given.is_none()) else {
             return Ok(None);
         };
-        let name = match &given.kind {
-            Kind::Number(_) => given.spelling().into(),
-            Kind::String(name) => with_plain_spaces(name),
-            _ => {
-                let random = given.word("a source", &["Random"]).map_err(|problem| {
-                    problem.remedy("write `Random`, or a vertex's name in double quotes")
-                })?;
-                return Ok(Some(Spelled::new(SourceSite::Random, Term::word(random))));
-            }
-        };
-        let vertex = self.find(&name).map_err(|problem| given.mark(problem))?;
-        Ok(Some(Spelled::new(SourceSite::Fixed(vertex), Term::text(&name))))
-    }
-
-    fn find(&self, name: &str) -> Result<u32> {
-        let (names, key, shown) = (&self.names, site_key(name), shorten(name, 40));
-        let answers = |&vertex: &usize| names.keys(vertex).any(|other| other == key);
-        let mut found: Vec<_> = (0..names.len()).filter(answers).collect();
-        // GML can tell names apart by their case.
-        data::prefer(&mut found, |&vertex| names[vertex] == name);
-        match found[..] {
-            [vertex] => Ok(vertex as u32),
-            [] => Err(Problem::new(format!("this overlay has no vertex \"{shown}\""))
-                .remedy(suggest(name, &Vec::from_iter(names.iter().map(String::as_str))))),
-            _ => Err(Problem::new(format!("{} vertices are called \"{shown}\"", found.len()))
-                .remedy("give the source a label of its own in the file")),
+        if given.is_numeric() {
+            return Ok(Some(find_site(given, &self.names, "vertex")?.map(FirstSite::Fixed)));
         }
+        let remedy = "write `Random`, or a vertex's name in double quotes";
+        let random =
+            given.word("a source", &["Random"]).map_err(|problem| problem.remedy(remedy))?;
+        Ok(Some(Spelled::new(FirstSite::Random, Term::word(random))))
     }
 
     /// Nodes take vertices and sites by position, which surprises where both have the same names.
     fn order_clash(
         &self,
         overlay: &Value,
-        source: SourceSite,
+        source: FirstSite,
         sites: &SiteNames,
     ) -> Option<Problem> {
         let known: HashSet<_> = sites.iter().map(|site| site_key(site)).collect();
         if !self.names.iter().all(|vertex| known.contains(&site_key(vertex))) {
             return None;
         }
-        let SourceSite::Fixed(source) = source else {
+        let FirstSite::Fixed(source) = source else {
             let problem = overlay.problem("`source` renumbers this overlay, but not `link_delay`");
             return Some(problem.remedy("read both from one file, with the same options"));
         };

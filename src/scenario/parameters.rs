@@ -3,7 +3,7 @@
 use super::form::Form;
 use super::overlay_files::OverlayFiles;
 use super::overlays;
-use super::syntax::{Kind, Value};
+use super::syntax::Value;
 use super::term::Term;
 use super::values::Spelled;
 use crate::numbers::{grouped, rounded};
@@ -32,6 +32,8 @@ pub(super) struct Given<'v> {
     pub asked: Vec<Asked>,
     pub spelled: Vec<(String, Term)>,
     pub problem: Option<Problem>,
+    /// The one that the family has taken.
+    pub overlay: Option<Overlay>,
 }
 
 impl<'v> Given<'v> {
@@ -80,7 +82,13 @@ fn whole_numbers(allowed: &RangeInclusive<u64>) -> String {
     }
 }
 
-impl Sealed for Given<'_> {}
+impl Sealed for Given<'_> {
+    fn refuse(&mut self, name: &str, message: &str, remedy: &str) {
+        if let Some(given) = self.source.and_then(|(form, _)| form.written(name)) {
+            self.problem.get_or_insert(given.problem(message).remedy(remedy));
+        }
+    }
+}
 
 impl Parameters for Given<'_> {
     fn explain(&mut self, meaning: &str) -> &mut dyn Parameters {
@@ -98,11 +106,8 @@ impl Parameters for Given<'_> {
     }
 
     fn count_or_all(&mut self, name: &str, allowed: RangeInclusive<u64>) -> Option<u64> {
-        self.take(name, whole_numbers(&allowed) + ", or All", |value, what| match value.kind {
-            Kind::Form { .. } => value
-                .word(&format!("a whole number or `All`, as {what} must be"), &["All"])
-                .map(|all| Spelled::new(*allowed.end(), Term::word(all))),
-            _ => value.spelled_count(what, allowed),
+        self.take(name, whole_numbers(&allowed) + ", or All", |value, what| {
+            value.count_or_all(what, allowed)
         })
     }
 
@@ -163,6 +168,6 @@ impl Parameters for Given<'_> {
         {
             self.problem.get_or_insert(problem);
         }
-        given.unwrap_or(default)
+        self.overlay.insert(given.unwrap_or(default)).clone()
     }
 }

@@ -68,7 +68,10 @@ fn a_sweep_stands_for_its_list_written_out() {
 #[test]
 fn the_rumors_length_varies_fastest_and_reaches_the_model() {
     let sweep = experiment(&scenario("rumor_bits: [1e3, 1e6], timing: Async(bandwidth: [1, 2])"));
-    let pairs = sweep.cases.iter().map(|case| (case.model.timing.bandwidth, case.model.rumor_bits));
+    let pairs = sweep
+        .cases
+        .iter()
+        .map(|case| (case.model.timing.unshared_bandwidth(), case.model.rumor_bits));
     let (one, two) = (Some(1.0), Some(2.0));
     assert_eq!(
         Vec::from_iter(pairs),

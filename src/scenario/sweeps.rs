@@ -56,11 +56,12 @@ pub(super) fn unfold_parameters<'a>(value: &Value<'a>, order: &[&str]) -> Result
     for (slot, argument) in arguments.iter().enumerate() {
         let parameter = argument.name.map(fold);
         let values = match (fold(name).as_str(), parameter.as_deref()) {
-            ("graph" | "matrix" | "samples", Some("file" | "scale" | "source")) => {
+            ("graph" | "matrix" | "samples", Some("file" | "scale" | "placement" | "source")) => {
                 unfold(&argument.value)?
             }
-            // Their lists name nodes, and their fields name a part of a file.
-            ("nodes" | "sites", None) | ("graph" | "matrix" | "samples", _) => continue,
+            // Their lists are one value, and their fields name a part of a file.
+            ("nodes" | "sites" | "inturn" | "weighted", None)
+            | ("graph" | "matrix" | "samples", _) => continue,
             ("mixture", None) => unfold_parts(&argument.value)?,
             _ => unfold(&argument.value)?,
         };

@@ -180,7 +180,7 @@ fn a_default_in_milliseconds_gets_a_warning_under_another_unit() {
 }
 
 #[track_caller]
-fn assert_warns(scenario: &str, words: &str) {
+pub(super) fn assert_warns(scenario: &str, words: &str) {
     let warnings = experiment(scenario).warnings;
     let text: String = warnings.iter().map(|warning| warning.as_warning(Screen::LOG)).collect();
     assert!(text.contains(words) && text.is_empty() == words.is_empty(), "{scenario}: {text}");
@@ -274,7 +274,7 @@ fn a_protocols_name_and_parameters_are_checked() {
         ("GpWide(width: 1)", "from 2 to"),
         ("GpWide(rescue: Al)", "did you mean `All`?"),
         ("Tree(shape: Kary)", "`Kary(4)`"),
-        ("Tree(shape: Kary(1))", "from 2 to"),
+        ("Tree(shape: Kary(0))", "from 1 to"),
         ("Tree(correction: Checked(2))", "takes no values"),
         ("Flood(overlay: Regular(8))", "needs more than 8 nodes"),
         ("Flood(overlay: Graph)", "needs `file`"),

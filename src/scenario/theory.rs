@@ -70,7 +70,7 @@ fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(Theorem, f64)> {
     let random =
         |theorem, failure| Some((theorem, analysis::random_crash_bound(nodes, failure, C)?.rounds));
     match (
-        protocol.filter(|_| model.timing.in_rounds && !model.timing.is_lossy())?,
+        protocol.filter(|_| model.has_clock() && !model.timing.is_lossy())?,
         &model.failures.victims,
     ) {
         (Wakeup, _) => random(Theorem::Sleep, model.failures.sleep?),

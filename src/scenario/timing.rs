@@ -5,16 +5,18 @@ use super::fields;
 use super::form::Form;
 use super::limits::{MAX_CASES, too_many_cases};
 use super::links::Links;
-use super::syntax::{Kind, Value};
+use super::rates::{self, RATES, SHARED};
+use super::syntax::Value;
 use super::term::Term;
+use super::units::TimeUnit;
 use super::values::Spelled;
-use crate::model::{Detector, LogP, Partition, SiteNames, Timing};
-use crate::problem::{Result, fold};
+use crate::model::{Bandwidth, Contention, Detector, LogP, Partition, SiteNames, Timing};
+use crate::problem::Result;
 
 const LOG_P: &str = "LogP(overhead: 1.0, gap: 1.0)";
 const SPLIT: &str = "Split(share: 0.5, from: 0, until: 10)";
 /// Those that have several parameters.
-pub(super) const FORMS: [&str; 2] = [LOG_P, SPLIT];
+pub(super) const FORMS: [&str; 4] = [LOG_P, SPLIT, RATES, SHARED];
 
 /// A timing, and the fields that were given for it.
 #[derive(Clone)]
@@ -95,9 +97,20 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         |value| read_detector(value, distributions),
         |timing| &mut timing.detector,
     )?;
-    sweep.vary("bandwidth", bandwidth, read_bandwidth, |timing| &mut timing.bandwidth)?;
+    let unit = links.time_unit;
+    sweep.vary(
+        "bandwidth",
+        bandwidth,
+        |value| rates::read_bandwidth(value, unit),
+        |timing| &mut timing.bandwidth,
+    )?;
     sweep.vary_loss(loss)?;
-    sweep.vary("contention", contention, read_contention, |timing| &mut timing.contention)?;
+    sweep.vary(
+        "contention",
+        contention,
+        |value| read_contention(value, unit),
+        |timing| &mut timing.contention,
+    )?;
     sweep.vary("partition", partition, read_partition, |timing| &mut timing.partition)?;
     let would_hang = |timing: &&Timing| timing.is_lossy() && timing.timeout().is_none();
     if let Some(timing) = sweep.0.iter().map(|timed| &timed.timing).find(would_hang) {
@@ -110,7 +123,34 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
             ))
             .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"));
     }
+    for Timed { timing, .. } in &mut sweep.0 {
+        require_sharing(timing, &form)?;
+        if let Some(Bandwidth::BySite(rates)) = &mut timing.bandwidth {
+            let place = form.required("bandwidth")?;
+            *rates = links.rates_of_sites(&timing.link_delay, place, &mut distributions.files)?;
+        }
+    }
     Ok(sweep.0)
+}
+
+/// Makes sure that `Shared` is there if and only if it has rates to share.
+fn require_sharing(timing: &Timing, form: &Form) -> Result<()> {
+    let (field, message) = match (&timing.bandwidth, timing.sharing()) {
+        (None, Some(_)) => {
+            let problem = form.required("contention")?.problem("`Shared` needs a `bandwidth`");
+            return Err(problem.remedy("add one, as in `bandwidth: \"50 Mbit/s\"`"));
+        }
+        (_, Some(_)) => return Ok(()),
+        _ if timing.link_delay.rack_levels().any(|racks| racks.uplink.is_some()) => {
+            ("link_delay", "an `uplink` needs `Shared`")
+        }
+        (None | Some(Bandwidth::Same(_)), _) => return Ok(()),
+        _ => ("bandwidth", "rates that differ between hosts or directions need `Shared`"),
+    };
+    Err(form
+        .required(field)?
+        .problem(message)
+        .remedy("write `contention: Shared` for all its cases"))
 }
 
 struct Timings(Vec<Timed>);
@@ -173,24 +213,16 @@ fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spe
     })
 }
 
-fn read_bandwidth(value: &Value) -> Result<Spelled<Option<f64>>> {
-    match value.kind {
-        Kind::Form { name, .. } if ["unlimited", "none"].contains(&fold(name).as_str()) => {
-            Ok(Spelled::new(None, Term::word("Unlimited")))
-        }
-        _ => Ok(value.positive("`bandwidth`")?.map(Some)),
-    }
-}
-
-fn read_contention(value: &Value) -> Result<Spelled<Option<LogP>>> {
-    let form = value.form("a kind of contention", &["None", LOG_P])?;
-    if form.name == "None" {
-        return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
-    }
-    let costs = read_amounts(&form, ["overhead", "gap"])?;
-    Ok(costs.map(|[overhead, gap]| {
-        Some(LogP { overhead: overhead.unwrap_or(0.0), gap: gap.unwrap_or(0.0) })
-    }))
+fn read_contention(value: &Value, unit: TimeUnit) -> Result<Spelled<Option<Contention>>> {
+    let form = value.form("a kind of contention", &["None", LOG_P, SHARED])?;
+    let contention = match form.name {
+        "None" => return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name))),
+        "Shared" => rates::read_sharing(&form, unit)?.map(Contention::Shared),
+        _ => read_amounts(&form, ["overhead", "gap"])?.map(|[overhead, gap]| {
+            Contention::LogP(LogP { overhead: overhead.unwrap_or(0.0), gap: gap.unwrap_or(0.0) })
+        }),
+    };
+    Ok(contention.map(Some))
 }
 
 fn read_partition(value: &Value) -> Result<Spelled<Option<Partition>>> {

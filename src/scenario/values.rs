@@ -30,6 +30,17 @@ impl<T> Spelled<T> {
         Spelled { value: change(self.value), term: self.term }
     }
 
+    /// As the pair `(value, other)`.
+    pub fn beside<U>(self, other: Spelled<U>) -> Spelled<(T, U)> {
+        Spelled::new((self.value, other.value), Term::form("", [("", self.term), ("", other.term)]))
+    }
+
+    pub fn list(items: impl Iterator<Item = Result<Self>>) -> Result<Spelled<Vec<T>>> {
+        let items = items.map(|item| item.map(|item| (item.value, item.term)));
+        let (values, terms): (_, Vec<_>) = items.collect::<Result<_>>()?;
+        Ok(Spelled::new(values, Term::list(terms)))
+    }
+
     /// As `Name(value)`, or as `Name(field: value)` unless the field is empty.
     pub fn within(self, name: &str, field: &str) -> Self {
         Self { term: Term::form(name, [(field, self.term)]), ..self }
@@ -193,6 +204,13 @@ impl<'a> Value<'a> {
 
     pub fn positive(&self, what: &str) -> Result<Spelled<f64>> {
         self.spelled_number(what, 1.0 / MAX_NUMBER..=MAX_NUMBER)
+    }
+
+    /// `All` is the most that is allowed.
+    pub fn count_or_all(&self, what: &str, allowed: RangeInclusive<u64>) -> Result<Spelled<u64>> {
+        let Kind::Form { .. } = self.kind else { return self.spelled_count(what, allowed) };
+        let all = self.word(&format!("a whole number or `All`, as {what} must be"), &["All"])?;
+        Ok(Spelled::new(*allowed.end(), Term::word(all)))
     }
 
     /// A count of nodes, from `least` on.

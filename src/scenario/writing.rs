@@ -1,6 +1,7 @@
 //! Writing one case out as a scenario of its own.
 
 use super::experiment::Experiment;
+use super::rumors::RumorField;
 use super::term::Term;
 use crate::protocol::NodeId;
 use std::path::{Component, Path, PathBuf};
@@ -23,6 +24,7 @@ impl Experiment {
         let moved = |term: &Term| self.with_files_from(folder, term).to_string();
         let text = |text: &str| Term::text(text).to_string();
         let required: Vec<_> = self.cases[case].required.iter().map(|one| one.name()).collect();
+        let given = |field: RumorField| field.given(coordinates).map(|number| number.to_string());
         let fields = [
             ("title", Some(text(&format!("{}: the worst crashes found", description.title)))),
             ("protocol", Some(moved(&coordinates.protocol))),
@@ -33,10 +35,9 @@ impl Experiment {
                 "time_unit",
                 Some(&description.time_unit).filter(|unit| !unit.is_empty()).map(|unit| text(unit)),
             ),
-            (
-                "rumor_bits",
-                Some(coordinates.rumor_bits).filter(|&bits| bits > 0).map(|bits| bits.to_string()),
-            ),
+            ("rumor_bits", given(RumorField::Bits)),
+            ("pieces", given(RumorField::Pieces)),
+            ("needed", given(RumorField::Needed)),
             ("max_requests", description.max_requests.map(|most| most.to_string())),
             ("require", (!required.is_empty()).then(|| format!("[{}]", required.join(", ")))),
             ("trials", Some(trials.to_string())),

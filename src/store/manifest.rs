@@ -155,8 +155,10 @@ fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
         failures,
         timing,
         rumor_bits,
+        pieces: _,
+        needed: _,
         revision: _,
-        rumor_formula: _,
+        formulas: _,
         theory: _,
         look: _,
     } = case;
@@ -165,7 +167,8 @@ fn inputs_of(case: &Coordinates) -> [Ingredient; 5] {
         ("nodes", nodes.to_string()),
         ("failures", failures.to_string()),
         ("timing", timing.to_string()),
-        ("rumor_bits", rumor_bits.to_string()),
+        // Stored checksums have no line for the pieces of a whole rumor.
+        ("rumor_bits", rumor_bits.to_string() + &case.in_pieces()),
     ]
 }
 

@@ -18,12 +18,25 @@ pub struct CaseLabel {
     pub timing: Term,
     /// The length of the rumor.
     pub rumor_bits: u64,
+    /// The number of pieces that it is in.
+    pub pieces: u32,
+    /// How many of them inform a node.
+    pub needed: u32,
 }
 
 impl CaseLabel {
     pub(super) fn new(scenario: &Description, number: usize) -> Self {
-        let Coordinates { protocol, nodes, failures, timing, rumor_bits, .. } =
+        let Coordinates { protocol, nodes, failures, timing, rumor_bits, pieces, needed, .. } =
             scenario.cases[number].clone();
-        Self { number, protocol, nodes, failures, timing, rumor_bits }
+        Self {
+            number,
+            protocol,
+            nodes,
+            failures,
+            timing,
+            rumor_bits,
+            pieces,
+            needed: needed.unwrap_or(pieces),
+        }
     }
 }

@@ -188,7 +188,7 @@ const FAILURES: [&str; 9] = [
     "Midrun(fraction: 1.0, at: Exponential(mean: 3))",
 ];
 
-const TIMINGS: [&str; 11] = [
+const TIMINGS: [&str; 13] = [
     "Rounds",
     "Async(link_delay: 0.2, processing: Mixture([(1, 0), (1, 1)]), detector: Timeout(2), contention: LogP(overhead: 0.7))",
     "Async(jitter: Exponential(mean: 1), contention: LogP(overhead: 0.5, gap: 1))",
@@ -196,6 +196,8 @@ const TIMINGS: [&str; 11] = [
     "Rounds",
     "Rounds",
     "Rounds(loss: 0.3)",
+    "Async(link_delay: 0.2, bandwidth: InTurn([1, 0.4]), contention: Shared)",
+    "Async(jitter: Exponential(mean: 1), detector: Timeout(2), bandwidth: 1, contention: Shared(uploads: 1))",
     "Async(link_delay: Mixture([(1, 0), (1, 1), (1, 2)]), processing: Mixture([(2, 0), (1, 1)]))",
     "Async(jitter: Exponential(mean: 2), processing: Exponential(mean: 1), detector: After(0.5))",
     "Async(link_delay: 0.1, jitter: Exponential(mean: 1), detector: Timeout(2), loss: 0.2)",
@@ -215,7 +217,8 @@ fn the_search_finds_all_that_happens_in_any_trial_of_any_protocol() {
             |choices: &[&'static str]| choices[dice.below(choices.len() as u32) as usize];
         let family = pick(&TABLED);
         let fields = format!(
-            "protocol: {family}(table: {table}, turns: {}), nodes: {}, failures: {}, timing: {}",
+            "protocol: {family}(table: {table}, turns: {}), nodes: {}, failures: {}, timing: {}, \
+             rumor_bits: 1",
             pick(&["1", "1", "2"]),
             pick(&["2", "3", "3", "4"]),
             pick(&FAILURES),

@@ -11,6 +11,7 @@ mod discards;
 mod engines;
 mod explorer;
 mod flawed;
+mod flows;
 mod generated;
 mod gossip;
 mod laws;
@@ -18,6 +19,8 @@ mod measures;
 mod opening;
 mod overlays;
 mod paper;
+mod pieces;
+mod real_flows;
 mod rivals;
 mod scripted;
 mod telling;
@@ -105,6 +108,7 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     catalog.add(Definition::of::<generated::Tabled<true, true>>(Group::Own));
     catalog.add(Definition::of::<scripted::Scripted>(Group::Own));
     catalog.add(Definition::of::<scripted::Incast>(Group::Own));
+    catalog.add(Definition::of::<flows::Fetch>(Group::Own));
     catalog.add(Definition::of::<discards::Invite>(Group::Own));
     Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)
 }

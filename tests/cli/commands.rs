@@ -13,16 +13,18 @@ fn a_run_writes_the_documented_files() {
     assert_eq!(ran.err, "", "no progress is shown without a terminal");
     assert_eq!(
         desk.read("output/a/trials.csv"),
-        "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed,messages\n\
-         0,0,finished,2,3,4,3,3,4,8,,6\n0,1,finished,2,3,4,3,3,4,8,,6\n"
+        "case,trial,status,crashed,informed,requests,completion_time,spread_time,max_bits,total_bits,failed,messages,\
+         sent_bits,busiest_bits,cross_rack_bits\n\
+         0,0,finished,2,3,4,3,3,4,8,,6,,,\n0,1,finished,2,3,4,3,3,4,8,,6,,,\n"
     );
     assert_eq!(
         desk.read("output/a/summary.csv"),
         "case,protocol,nodes,failures,timing,trials,unfinished,broken,completion_mean,completion_ci95,completion_p50,\
          completion_p95,completion_p99,completion_max,spread_mean,informed_share,requests_mean,max_bits,total_bits_mean,\
-         spread_ci95,spread_p50,spread_p95,spread_p99,spread_max,messages_mean,all_informed\n\
+         spread_ci95,spread_p50,spread_p95,spread_p99,spread_max,messages_mean,all_informed,\
+         sent_bits_mean,busiest_bits_mean,cross_rack_bits_mean\n\
          0,Gp,5,\"Nodes([2, 3])\",Rounds,2,0,0,3.0,0.0,3.0,3.0,3.0,3.0,3.0,1.0,4.0,4,8.0,\
-         0.0,3.0,3.0,3.0,3.0,6.0,1.0\n"
+         0.0,3.0,3.0,3.0,3.0,6.0,1.0,,,\n"
     );
     let json: serde_json::Value =
         serde_json::from_str(&desk.read("output/a/summary.json")).unwrap();
@@ -74,9 +76,9 @@ fn a_matrix_is_found_beside_its_scenario_and_may_differ_by_direction() {
     desk.sim("replay lab/m.ron").exits(0);
     assert_eq!(
         desk.read("output/m/calls.csv"),
-        "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at\n\
-         0,1,0.0,5.0,20.0,answered,2,call,5.0\n1,3,5.0,7.0,9.0,answered,2,call,7.0\n\
-         0,2,20.0,21.0,22.0,answered,2,call,21.0\n"
+        "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started\n\
+         0,1,0.0,5.0,20.0,answered,2,call,5.0,\n1,3,5.0,7.0,9.0,answered,2,call,7.0,\n\
+         0,2,20.0,21.0,22.0,answered,2,call,21.0,\n"
     );
 }
 
@@ -220,7 +222,8 @@ fn an_overlay_that_names_the_sites_in_another_order_gets_a_warning() {
 fn a_rumor_that_the_real_memberlist_could_not_carry_gets_a_warning() {
     let said = |protocol: &str, bits: &str| {
         let scenario = format!(
-            "(protocol: {protocol}, nodes: 8, rumor_bits: {bits}, timing: Async(bandwidth: 1e6))"
+            "(protocol: {protocol}, nodes: 8, rumor_bits: {bits}, \
+             timing: Async(bandwidth: 1e6, contention: Shared))"
         );
         Desk::with(&scenario).sim("a.ron --no-charts").exits(0)
     };

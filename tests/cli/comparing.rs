@@ -111,7 +111,9 @@ fn swept_numbers_get_columns_and_survive_shards() {
             charts: [Chart(name: "mine", x: "rumor_bits", y: "spread_mean")])"#,
     );
     desk.sim("a.ron").exits(0);
-    assert!(desk.read("output/a/summary.csv").contains(",all_informed,protocol.k,rumor_bits\n"));
+    assert!(
+        desk.read("output/a/summary.csv").contains(",cross_rack_bits_mean,protocol.k,rumor_bits\n")
+    );
     assert_eq!(desk.column("output/a/summary.csv", "protocol.k"), ["", "", "1", "1", "2", "2"]);
     assert_eq!(desk.column("output/a/summary.csv", "rumor_bits")[..2], ["8", "1000"]);
     for index in 0..2 {

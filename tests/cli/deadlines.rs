@@ -24,10 +24,10 @@ fn gp_on_eight_nodes_has_the_figures_worked_out_on_paper() {
     assert!(!table.contains("max bits"), "{table}");
     let trials = desk.read("output/a/trials.csv");
     let columns =
-        ",messages,informed_by_2,informed_by_2.5,time_to_0.5,time_to_1,mean_time,copies,max_load\n";
+        "_bits,informed_by_2,informed_by_2.5,time_to_0.5,time_to_1,mean_time,copies,max_load\n";
     assert!(
         trials.contains(columns)
-            && trials.ends_with(&format!(",14,0.5,0.5,2,3,{},7,3\n", 17.0 / 7.0)),
+            && trials.ends_with(&format!(",14,,,,0.5,0.5,2,3,{},7,3\n", 17.0 / 7.0)),
         "{trials}"
     );
     for (column, value) in [

@@ -10,6 +10,7 @@ mod figures;
 mod first_hour;
 mod graphs;
 mod keeping;
+mod large_rumors;
 mod manual;
 mod marks;
 #[cfg(target_os = "linux")]

@@ -64,6 +64,12 @@ pub(crate) trait Order: Sync + 'static {
     /// Whether it has the shortcuts that go in order of time. Only the plain order repays them.
     const IN_ORDER_OF_TIME: bool = false;
 
+    /// Whether the source hands all its list to the first node that answers.
+    #[inline(always)]
+    fn has_handoff(&self) -> bool {
+        false
+    }
+
     /// The last position.
     fn end(&self, shuffle: &Self::Shuffle) -> u64;
 
@@ -99,6 +105,20 @@ pub(crate) struct Splitting<O>(O);
 
 impl<O: Order> Splitting<O> {
     #[inline(always)]
+    fn is_handoff(&self, list: &List<O::Shuffle>) -> bool {
+        self.0.has_handoff() && list.positions.is_handed_whole()
+    }
+
+    /// What the first node of a list gets of it.
+    #[inline(always)]
+    fn handed(&self, list: &List<O::Shuffle>) -> List<O::Shuffle> {
+        match self.is_handoff(list) {
+            true => list.with(list.positions.rest().handed_whole(false)),
+            false => list.handed(),
+        }
+    }
+
+    #[inline(always)]
     fn call_first<P: Protocol<Request = List<O::Shuffle>>>(
         &self,
         mut list: P::Request,
@@ -130,7 +150,8 @@ impl<O: Order> Protocol for Splitting<O> {
     const TREE_IN_ORDER_OF_TIME: bool = O::IN_ORDER_OF_TIME;
 
     fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
-        self.call_first(List::whole(), node);
+        let list = List::whole();
+        self.call_first(list.with(list.positions.handed_whole(self.0.has_handoff())), node);
     }
 
     #[inline(always)]
@@ -141,7 +162,7 @@ impl<O: Order> Protocol for Splitting<O> {
         list: &Self::Request,
         node: &mut impl Context<Self>,
     ) {
-        let list = self.0.adopt(list.handed(), || node.dice());
+        let list = self.0.adopt(self.handed(list), || node.dice());
         self.call_first(list, node);
     }
 
@@ -155,6 +176,7 @@ impl<O: Order> Protocol for Splitting<O> {
         node: &mut impl Context<Self>,
     ) {
         let list = match outcome {
+            Outcome::Answered(()) if self.is_handoff(list) => return,
             Outcome::Answered(()) => list.kept(),
             Outcome::Failed => list.rest(),
         };
@@ -163,7 +185,7 @@ impl<O: Order> Protocol for Splitting<O> {
 
     #[inline(always)]
     fn appended_bits(&self, list: &Self::Request) -> u64 {
-        appendix::length(|sink| self.0.encode(&list.handed(), sink))
+        appendix::length(|sink| self.0.encode(&self.handed(list), sink))
     }
 
     fn to_do_list(&self, _: &(), calls: &[(NodeId, Self::Request)]) -> Option<Vec<NodeId>> {
@@ -181,7 +203,7 @@ fn promises(setting: &Setting) -> Properties {
 }
 
 /// The nodes other than the source, in a uniformly random order.
-fn shuffled_nodes(nodes: u32, mut dice: Dice) -> Vec<NodeId> {
+pub(super) fn shuffled_nodes(nodes: u32, mut dice: Dice) -> Vec<NodeId> {
     let mut order: Vec<_> = (1..nodes).map(NodeId).collect();
     dice.shuffle(&mut order);
     order

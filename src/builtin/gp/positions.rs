@@ -4,6 +4,8 @@ use crate::bits::ceil_log2;
 use crate::builtin::appendix::Sink;
 
 const EXPONENT_BITS: u32 = 8;
+/// The highest of those bits marks a list that is to be handed over whole.
+const WHOLE: u64 = 1 << (EXPONENT_BITS - 1);
 
 /// The positions first, first + 2^exponent, … with no end of their own: every list runs to the end
 /// of its order.
@@ -28,7 +30,17 @@ impl Positions {
 
     #[inline]
     pub fn exponent(self) -> u32 {
-        (self.0 % (1 << EXPONENT_BITS)) as u32
+        (self.0 % WHOLE) as u32
+    }
+
+    #[inline]
+    pub fn is_handed_whole(self) -> bool {
+        self.0 & WHOLE != 0
+    }
+
+    #[inline]
+    pub fn handed_whole(self, is_so: bool) -> Self {
+        Self(if is_so { self.0 | WHOLE } else { self.0 & !WHOLE })
     }
 
     /// All but the first.

@@ -57,7 +57,7 @@ proptest! {
             Positions::decode(end, wire).up_to(end).map(|id| NodeId(id as u32)).collect()
         });
 
-        let gp = GpUniform { incidence: option }.install(nodes, dice(0))(dice(seed));
+        let gp = GpUniform { incidence: option, handoff: false }.install(nodes, dice(0))(dice(seed));
         assert_appendices_decode(&gp, seed, |wire| {
             uniform::decode(nodes, option, wire, dice(seed))
         });

@@ -3,12 +3,16 @@
 use super::{List, Order, Positions, Splitting, put_ids, shuffled_nodes};
 use crate::bits::{BitSet, ceil_log2};
 use crate::builtin::appendix::Sink;
-use crate::protocol::{Analysed, Colour, Family, NodeId, Parameters, Profile, Properties, Setting};
+use crate::builtin::read_handoff;
+use crate::protocol::{
+    Analysed, Colour, Family, NodeId, Parameters, Profile, Properties, Property, Setting,
+};
 use crate::random::Dice;
 use std::sync::Arc;
 
 pub(crate) struct GpUniform {
     pub(super) incidence: bool,
+    pub(super) handoff: bool,
 }
 
 impl Family for GpUniform {
@@ -26,16 +30,18 @@ impl Family for GpUniform {
                  is shorter than the list.",
             )
             .choice_or("encoding", &["List", "Incidence"], "List");
-        Self { incidence: encoding == "Incidence" }
+        Self { incidence: encoding == "Incidence", handoff: read_handoff(parameters) }
     }
 
     fn profile(&self) -> Profile {
         let (colour, marker) = if self.incidence { (Colour::Sky, 4) } else { (Colour::Blue, 1) };
-        Profile::built_in::<Self::Protocol>(colour, marker).analysed_as(Analysed::UniformOrder)
+        let profile = Profile::built_in::<Self::Protocol>(colour, marker);
+        if self.handoff { profile } else { profile.analysed_as(Analysed::UniformOrder) }
     }
 
     fn promises(&self, setting: &Setting) -> Properties {
         super::promises(setting)
+            .without(Properties::of(&[Property::RoundBound]).only_if(self.handoff))
     }
 
     /// A timeout can hand one set to two nodes, whose own shuffles are then no single renaming.
@@ -44,9 +50,11 @@ impl Family for GpUniform {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
-        let incidence = self.incidence;
+        let Self { incidence, handoff } = *self;
         let id_width = ceil_log2(nodes.into());
-        move |dice| Splitting(Explicit { order: shuffled_nodes(nodes, dice), incidence, id_width })
+        move |dice| {
+            Splitting(Explicit { order: shuffled_nodes(nodes, dice), incidence, handoff, id_width })
+        }
     }
 
     fn heap_bytes(&self, nodes: u32) -> u64 {
@@ -59,6 +67,7 @@ pub(crate) struct Explicit {
     /// own entries.
     order: Vec<NodeId>,
     incidence: bool,
+    handoff: bool,
     id_width: u32,
 }
 
@@ -99,6 +108,11 @@ impl Explicit {
 
 impl Order for Explicit {
     type Shuffle = OwnOrder;
+
+    #[inline(always)]
+    fn has_handoff(&self) -> bool {
+        self.handoff
+    }
 
     #[inline]
     fn end(&self, own: &OwnOrder) -> u64 {

@@ -37,7 +37,7 @@ impl CrashSets {
             Victims::None => Self::One(Vec::new()),
             Victims::Nodes(_) | Victims::Sites(_) => {
                 let named = victims.named(nodes, &model.timing.link_delay);
-                // A random source moves the sites.
+                // Where sites are drawn, any nodes may be at those that crash.
                 named.map_or(Self::Every { nodes }, Self::One)
             }
         }

@@ -96,6 +96,9 @@ impl Stepper<'_> {
         let may_be_cut_off = self.model.timing.partition.is_some_and(|partition| {
             !is_reply && partition.separates(self.model.nodes, [packet.sender(), receiver])
         });
+        // Flows overtake each other, so any that has not arrived may have been cut by a crash.
+        let may_have_vanished =
+            self.has(Feature::Flows) && packet.carries_rumor && self.is_crashed(packet.sender());
         let may_sleep = packet.leg.counts_as_request() && self.status(receiver).may_sleep();
         let chance_of_sleep = if may_sleep { self.model.failures.chance_of_sleep() } else { 0.0 };
 
@@ -107,7 +110,7 @@ impl Stepper<'_> {
         if item.awaited().is_some() && self.has(Feature::Timeout) {
             moves.push(Move::TimeOut(number));
         }
-        if chance_of_loss > 0.0 || may_be_cut_off {
+        if chance_of_loss > 0.0 || may_be_cut_off || may_have_vanished {
             moves.push(Move::Lose(number));
         }
         if chance_of_sleep > 0.0 {

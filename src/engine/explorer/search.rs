@@ -56,6 +56,7 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
     Feature::FewRequests,
     Feature::Bandwidth,
     Feature::Contention,
+    Feature::Flows,
     Feature::Rounds,
     Feature::Traffic,
 ]);

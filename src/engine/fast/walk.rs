@@ -86,7 +86,7 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
         let batch = &self.stack[rest..][..N];
         let calls = Headers::<N>::gather(|i| batch[i].header());
         let appended_bits = |lane: usize| protocol.appended_bits(&batch[lane].request);
-        let transfer = match world.timing().bandwidth {
+        let transfer = match world.timing().unshared_bandwidth() {
             Some(_) => lanes(|i| Transport::new(world).transfer(true, || appended_bits(i))),
             None => [0.0; N],
         };

@@ -236,7 +236,7 @@ impl<E: Ranked> Queue<E> {
         if E::has_keys(self.first_rank) {
             return None;
         }
-        self.present[self.first_rank % RANKS].pop_with(|(_, event)| take(event))?;
+        self.present.get_mut(self.first_rank)?.pop_with(|(_, event)| take(event))?;
         self.len -= 1;
         self.present_len -= 1;
         Some(())

@@ -1,4 +1,5 @@
-//! The log of one trial's calls, messages and steps, kept only for a replay.
+//! The log of one trial's calls, messages and steps, kept only for a replay. Of a rumor in pieces it
+//! follows one piece, and names the hosts.
 
 mod tracer;
 
@@ -28,6 +29,8 @@ pub(crate) struct CallLog {
     pub is_tell: bool,
     pub caller: NodeId,
     pub callee: NodeId,
+    /// If it was a flow: when its first bit was sent.
+    pub started: Option<f64>,
     pub sent: f64,
     /// `None` if the request was lost.
     pub arrived: Option<f64>,
@@ -69,6 +72,8 @@ pub(crate) struct MessageLog {
 pub(crate) enum Port {
     In,
     Out,
+    /// Under `Shared`, where several packets can be on their way out at once.
+    Upload,
 }
 
 /// The time that a packet spends at a host under contention.
@@ -134,6 +139,7 @@ pub(crate) struct Trace {
     /// The calls beyond `max_requests` that informed a node before the trial was given up.
     pub late_news: Vec<CallLog>,
     nodes: u32,
+    pub piece: u32,
     /// By node.
     spells: Vec<(NodeId, Spell)>,
     pub messages: Vec<MessageLog>,
@@ -144,7 +150,7 @@ pub(crate) struct Trace {
 
 impl Trace {
     /// For a call's log, its index, and the room that both need to grow and be sorted.
-    pub const BYTES_PER_CALL: u64 = 256;
+    pub const BYTES_PER_CALL: u64 = 288;
 
     pub fn has_all_stays(&self) -> bool {
         self.stays.len() < MAX_DRAWN

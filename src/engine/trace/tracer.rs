@@ -1,7 +1,7 @@
 //! Writing a [`Trace`] while its trial runs.
 
-use super::{CallLog, Cause, Detail, MAX_DRAWN, MessageLog, Stay, Step, ToDo, Trace};
-use crate::model::{Flight, Header, Leg, World};
+use super::{CallLog, Cause, Detail, MAX_DRAWN, MessageLog, Port, Stay, Step, ToDo, Trace};
+use crate::model::{Flight, Header, Leg, World, host_of};
 use crate::node::{Alarm, Call, Input, NewCall, Packet, Program, ValueId};
 use crate::protocol::NodeId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -23,11 +23,11 @@ pub(in crate::engine) struct Tracer {
 }
 
 impl Tracer {
-    pub fn new(nodes: u32, detail: Detail) -> Self {
+    pub fn new(nodes: u32, piece: u32, detail: Detail) -> Self {
         let steps = (detail == Detail::Steps).then(Vec::new);
         let calls = Vec::with_capacity(nodes as usize);
         Self {
-            trace: Trace { calls, nodes, steps, ..Trace::default() },
+            trace: Trace { calls, nodes, piece, steps, ..Trace::default() },
             listed: 0,
             by_header: FxHashMap::with_capacity_and_hasher(nodes as usize, FxBuildHasher),
             issues: FxHashMap::default(),
@@ -35,8 +35,19 @@ impl Tracer {
         }
     }
 
+    fn follows(&self, node: NodeId) -> bool {
+        node.0 / self.trace.nodes == self.trace.piece
+    }
+
+    fn host(&self, node: NodeId) -> NodeId {
+        NodeId(host_of(node.0, self.trace.nodes))
+    }
+
     #[cold]
     pub fn issued(&mut self, packet: Packet, now: f64, program: &mut dyn Program) {
+        if !self.follows(packet.sender()) {
+            return;
+        }
         if packet.leg.counts_as_request() {
             self.issues.insert(packet.header, now);
         }
@@ -48,7 +59,10 @@ impl Tracer {
 
     #[cold]
     pub fn departed(&mut self, packet: Packet, flight: Flight, ahead: bool, world: &World) {
-        let (sender, receiver) = (packet.sender(), packet.receiver());
+        if !self.follows(packet.sender()) {
+            return;
+        }
+        let (sender, receiver) = (self.host(packet.sender()), self.host(packet.receiver()));
         let (sent, arrived) = (flight.sent_at, flight.arrival());
         let log = MessageLog { sender, receiver, sent, arrived };
         match packet.leg {
@@ -58,6 +72,7 @@ impl Tracer {
                     is_tell: packet.leg == Leg::Tell,
                     caller: sender,
                     callee: receiver,
+                    started: None,
                     sent,
                     arrived,
                     resolved: None,
@@ -69,7 +84,7 @@ impl Tracer {
                 });
             }
             Leg::Reply if world.timing().contention.is_some() => {
-                self.call(packet.header).reply = Some(log);
+                self.call(packet.header).expect("its request has departed").reply = Some(log);
             }
             Leg::Message if self.trace.messages.len() < MAX_DRAWN => self.trace.messages.push(log),
             Leg::Reply | Leg::Message => {}
@@ -83,9 +98,21 @@ impl Tracer {
         }
     }
 
+    /// Logs that a packet which has just departed was a flow.
     #[cold]
-    pub fn call(&mut self, call: Header) -> &mut CallLog {
-        &mut self.trace.calls[self.by_header[&call]]
+    pub fn flowed(&mut self, packet: Packet, [since, started, until]: [f64; 3]) {
+        let node = self.host(packet.sender());
+        let Some(call) = self.call(packet.header) else { return };
+        if packet.leg.counts_as_request() {
+            call.started = Some(started);
+        }
+        self.stay(Stay { node, port: Port::Upload, since, started, until });
+    }
+
+    /// `None` if it is of another piece.
+    #[cold]
+    pub fn call(&mut self, call: Header) -> Option<&mut CallLog> {
+        Some(&mut self.trace.calls[*self.by_header.get(&call)?])
     }
 
     /// Logs that a node has taken this input, and now has this state and these deferred calls.
@@ -98,9 +125,11 @@ impl Tracer {
         state: ValueId,
         deferred: Option<&VecDeque<NewCall>>,
     ) {
-        let Some(steps) = &mut self.trace.steps else { return };
-        let node = input.node();
-        let open = self.open_calls.entry(node).or_default();
+        let (is_followed, hosts) = (self.follows(input.node()), self.trace.nodes);
+        let Some(steps) = self.trace.steps.as_mut().filter(|_| is_followed) else { return };
+        let host = |node: NodeId| NodeId(host_of(node.0, hosts));
+        let node = host(input.node());
+        let open = self.open_calls.entry(input.node()).or_default();
         let cause = match *input {
             Input::Start(_) => Cause::Start,
             Input::Packet(Packet { header, leg: Leg::Request | Leg::Tell, .. }) => {
@@ -112,8 +141,8 @@ impl Tracer {
                 ended.for_each(|call| program.forget(call.content));
                 Cause::Outcome(self.by_header[&header])
             }
-            Input::Packet(message) => Cause::MessageFrom(message.sender()),
-            Input::Alarm(Alarm::Notice { crashed, .. }) => Cause::NoticeOf(crashed),
+            Input::Packet(message) => Cause::MessageFrom(host(message.sender())),
+            Input::Alarm(Alarm::Notice { crashed, .. }) => Cause::NoticeOf(host(crashed)),
             Input::Alarm(Alarm::Timer(_)) => Cause::Timer,
             Input::Idle(_) => Cause::Idle,
         };

@@ -97,7 +97,7 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
     }
 
     fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {
-        if self.world.outages.victims.contains(crashed) {
+        if self.world.outages.victims.contains(self.world.host(crashed)) {
             self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
         }
     }
@@ -108,7 +108,7 @@ impl<S: Scheduler> Trial<'_, S> {
     /// when this one is ready to leave.
     #[inline]
     fn work_on(&mut self, header: Header) -> f64 {
-        let free_at = &mut self.free_at[header.from.index()];
+        let free_at = &mut self.free_at[self.world.host(header.from).index()];
         let ready_at = self.transport.departure(header, self.now.max(*free_at));
         *free_at = if self.setup.has(Feature::Rounds) { ready_at + 1.0 } else { ready_at };
         ready_at
@@ -119,13 +119,23 @@ impl<S: Scheduler> Trial<'_, S> {
         self.scheduler.set_alarm(Alarm::Timer(node), time);
     }
 
+    /// Under `Shared` a node that is still busy gets its event with its last departure.
     fn schedule_idle(&mut self, node: NodeId) {
-        self.scheduler.schedule(self.now.max(self.free_at[node.index()]), Event::Idle(node));
+        let time = if self.has_flows() { self.now } else { self.now.max(self.host_free_at(node)) };
+        self.scheduler.schedule(time, Event::Idle(node));
+    }
+
+    fn host_free_at(&self, node: NodeId) -> f64 {
+        self.free_at[self.world.host(node).index()]
     }
 
     /// If the node has issued more since it asked, this is put off.
     pub(super) fn become_idle(&mut self, node: NodeId) {
-        if self.free_at[node.index()] > self.now && !self.has_ports() {
+        if self.has_flows() {
+            if !self.uploads.have_left(node) || !self.calls.wants_idle.contains(node.index()) {
+                return;
+            }
+        } else if self.host_free_at(node) > self.now && !self.has_ports() {
             return self.schedule_idle(node);
         }
         self.calls.wants_idle.remove(node.index());

@@ -4,7 +4,8 @@
 //! - This file starts a trial, deals out its events and ends it.
 //! - [`effects`] takes what a handler has done.
 //! - [`way`] follows a packet: post, depart, arrive, handle.
-//! - [`ports`] is where packets wait at both ends of that way, if there is contention.
+//! - [`ports`] is where packets wait at both ends of that way, under `LogP`.
+//! - [`uploads`] is where they flow out of their senders, under `Shared`.
 //! - [`outcomes`] ends the calls that get no reply in time.
 //!
 //! What an input does to a node is in [`Node::step`], and how long things take in [`Transport`].
@@ -12,6 +13,7 @@
 mod effects;
 mod outcomes;
 mod ports;
+mod uploads;
 mod way;
 
 pub(super) use ports::{HostPorts, Ports};
@@ -21,7 +23,7 @@ use super::monitor::{Ending, Monitor};
 use super::requests::Requests;
 use super::rounds::Round;
 use super::setup::{Ended, Setup};
-use super::trace::{CallEnd, Tracer};
+use super::trace::{CallEnd, CallLog, Tracer};
 use super::watchdog::Watchdog;
 use crate::model::{Feature, Header, Transport, World};
 use crate::node::{Handlers, Input, Node, Program, Reply, Status, ValueId};
@@ -29,6 +31,7 @@ use crate::protocol::NodeId;
 use effects::Calls;
 use outcomes::Deadlines;
 use std::ops::ControlFlow;
+use uploads::Uploads;
 
 pub(super) struct Trial<'a, S> {
     setup: Setup<'a>,
@@ -37,7 +40,7 @@ pub(super) struct Trial<'a, S> {
     now: f64,
     pub scheduler: S,
 
-    // What a protocol's node has. Its state has the number of its id.
+    // What a protocol's node has, for each piece. Its state has the number of its id.
     pub handlers: Handlers<'a>,
     pub statuses: Vec<Status>,
     calls: Calls,
@@ -47,11 +50,14 @@ pub(super) struct Trial<'a, S> {
     /// When it can start to work on one more call or tell.
     pub free_at: Vec<f64>,
     pub ports: Ports,
+    uploads: Uploads,
+    /// How many pieces it has. It is empty if the rumor is whole.
+    pieces_held: Vec<u32>,
 
     /// Counts the packets, to give them an order of issue.
     issued: u64,
-    /// Whether a node may have several requests to work on: the window is wide, or some node has
-    /// told or waited to be idle.
+    /// Whether a node may have several requests to work on: the window is wide, there are
+    /// pieces, or some node has told or waited to be idle.
     has_backlogs: bool,
     /// No request leaves from this time on, and no later event is taken.
     closing_time: f64,
@@ -75,7 +81,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         tracer: Option<&'a mut Tracer>,
     ) -> Self {
         let world = setup.world;
-        let nodes = world.model.nodes;
+        let (nodes, instances) = (world.model.nodes, world.model.instances());
+        let has_pieces = setup.has(Feature::Pieces);
         let handlers = Handlers::new(program, world);
         let mut trial = Self {
             setup: *setup,
@@ -83,13 +90,15 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             transport: Transport::new(world),
             now: 0.0,
             scheduler,
-            statuses: vec![Status::default(); nodes as usize],
-            calls: Calls::new(nodes, handlers.window),
+            statuses: vec![Status::default(); instances as usize],
+            calls: Calls::new(instances, handlers.window),
             deadlines: Deadlines::default(),
             free_at: vec![0.0; nodes as usize],
             ports: Ports::new(world.model),
+            uploads: Uploads::new(world),
+            pieces_held: vec![0; if has_pieces { nodes as usize } else { 0 }],
             issued: 0,
-            has_backlogs: setup.has_backlogs || handlers.window > 1,
+            has_backlogs: setup.has_backlogs || handlers.window > 1 || has_pieces,
             closing_time: f64::INFINITY,
             ending: Ending::Silence,
             crashed: world.outages.crashed(nodes, 1),
@@ -100,12 +109,12 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             tracer,
             handlers,
         };
-        trial.statuses[NodeId::SOURCE.index()] = Status::SOURCE;
+        world.nodes_on(NodeId::SOURCE).for_each(|id| trial.statuses[id.index()] = Status::SOURCE);
         trial.close_if_done();
         trial.schedule_outages();
         let starters = if setup.has(Feature::JointStart) { nodes } else { 1 };
         let is_up = |&id: &NodeId| world.outages.spell_at(id, 0.0).is_none();
-        for id in (0..starters).map(NodeId).filter(is_up) {
+        for id in (0..starters).map(NodeId).filter(is_up).flat_map(|host| world.nodes_on(host)) {
             trial.step(&Input::Start(id));
             if trial.watchdog.is_after_burst() && trial.check_limits().is_break() {
                 break;
@@ -114,21 +123,29 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         trial
     }
 
-    /// Schedules the late starts, and the crashes that empty a host's ports. They go in before any
-    /// packet, and so come before the arrivals of their instant.
+    /// Schedules the late starts, and the crashes that find packets at a host. The starts go in before
+    /// any packet, and so come before the arrivals of their instant.
     fn schedule_outages(&mut self) {
         let outages = &self.world.outages;
         let nodes = if outages.change_in_midrun() { self.world.model.nodes } else { 0 };
         for id in (0..nodes).map(NodeId) {
             for spell in outages.spells(id).filter(|spell| spell.from < spell.until) {
-                if spell.from > 0.0 && self.has_ports() {
+                if spell.from > 0.0 && self.has_contention() {
                     self.scheduler.schedule(spell.from, Event::Crash(id));
                 }
                 if spell.until.is_finite() && self.setup.has(Feature::JointStart) {
-                    self.scheduler.schedule(spell.until, Event::Start(id));
+                    for node in self.world.nodes_on(id) {
+                        self.scheduler.schedule(spell.until, Event::Start(node));
+                    }
                 }
             }
         }
+    }
+
+    /// Whether packets can wait at a host, so that it is not known ahead when they get anywhere.
+    #[inline]
+    fn has_contention(&self) -> bool {
+        self.has_ports() || self.has_flows()
     }
 
     /// Takes the next event. Breaks if the trial is over.
@@ -147,7 +164,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         }
         self.now = time;
         match *event {
-            Event::Crash(node) => self.empty_ports(node),
+            Event::Crash(host) if self.has_flows() => self.cut_flows(host),
+            Event::Crash(host) => self.empty_ports(host),
             _ if self.is_void(time, event) => self.discard(event),
             Event::Parcel(ref parcel) => match parcel.stage {
                 Stage::Depart => self.release(parcel, time),
@@ -159,6 +177,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             Event::Alarm(alarm) => self.wake(Input::Alarm(alarm)),
             Event::Start(node) => _ = self.step(&Input::Start(node)),
             Event::Idle(node) => self.become_idle(node),
+            Event::EndFlows => self.end_flows(),
+            Event::StartFlows => self.start_flows(),
             Event::StartReceive(node) => self.start_receive(node),
             Event::StartSend(node) => self.join_senders(node),
             Event::NextSender(_) => self.serve_next_sender(),
@@ -172,6 +192,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         let is_stale = match *event {
             Event::Timeout(call) => self.is_answered(call.header),
             Event::StartSend(node) => !self.ports.is_next_send(node, time),
+            Event::EndFlows => !self.uploads.is_next_end(time),
             _ => false,
         };
         is_stale || (self.setup.has(Feature::MidrunCrashes) && self.finds_node_dead(time, event))
@@ -218,10 +239,17 @@ impl<'a, S: Scheduler> Trial<'a, S> {
     /// Tells the monitor that a call has its outcome.
     #[inline]
     fn note_end(&mut self, call: Header, end: CallEnd) {
-        self.monitor.call_ended(self.now);
-        if let Some(tracer) = &mut self.tracer {
-            tracer.call(call).resolved = Some((self.now, end));
+        let now = self.now;
+        self.monitor.call_ended(now);
+        if let Some(log) = self.log_of(call) {
+            log.resolved = Some((now, end));
         }
+    }
+
+    /// There is one if the call's piece is being traced.
+    #[inline]
+    fn log_of(&mut self, call: Header) -> Option<&mut CallLog> {
+        self.tracer.as_mut()?.call(call)
     }
 
     /// An endless protocol is stopped in the instant in which the last live node is informed.
@@ -247,10 +275,14 @@ impl<'a, S: Scheduler> Trial<'a, S> {
 
     fn check_limits(&mut self) -> ControlFlow<()> {
         let events = self.scheduler.waiting() - self.deadlines.stale;
-        if self.watchdog.is_over_limits(events + self.calls.deferred + self.ports.mailboxes.len()) {
+        let flows = self.uploads.flows.as_ref();
+        let (flowing, growth) = flows.map_or((0, 0), |flows| (flows.len(), flows.next_growth()));
+        let waiting = events + self.calls.deferred + self.ports.mailboxes.len() + flowing;
+        if self.watchdog.is_over_limits(waiting) {
             self.give_up();
         }
-        let growth = self.scheduler.next_growth() + self.ports.mailboxes.next_growth() as u64;
+        let growth =
+            self.scheduler.next_growth() + (self.ports.mailboxes.next_growth() + growth) as u64;
         self.watchdog.report(self.monitor.informed, growth)
     }
 
@@ -264,6 +296,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             tracer.close(self.world, end, self.monitor.requests, self.has_backlogs);
         }
         self.monitor.last_event = self.now;
+        self.monitor.sent_bits = self.uploads.flows.map(|flows| flows.sent_bits());
         self.monitor.counters = self.handlers.surroundings.counters;
         let is_endless = self.setup.has(Feature::Endless);
         let ended = Ended {

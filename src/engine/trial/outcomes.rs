@@ -1,7 +1,7 @@
 //! How a call fails, and how its reply beats a `Timeout`.
 //!
-//! Without ports, it is known when a packet departs whether it will be in time, so a failure is
-//! scheduled only once it is certain. With ports that depends on the packets in between, so every
+//! Without contention, it is known when a packet departs whether it will be in time, so a failure is
+//! scheduled only once it is certain. With it that depends on the packets in between, so every
 //! request sets its timeout, and a reply makes that stale. The two give different orders of ties.
 
 use super::Trial;
@@ -22,14 +22,14 @@ pub(super) struct Deadlines {
 
 impl<S: Scheduler> Trial<'_, S> {
     fn keeps_deadlines(&self) -> bool {
-        self.has_ports() && self.setup.has(Feature::Timeout)
+        self.has_contention() && self.setup.has(Feature::Timeout)
     }
 
     /// Whether a call can fail although its request finds the callee up.
     pub(super) fn may_fail_after_arrival(&self) -> bool {
         self.setup.has(Feature::Timeout)
             || self.setup.has(Feature::Sleep)
-            || (self.has_ports() && self.setup.has(Feature::MidrunCrashes))
+            || (self.has_contention() && self.setup.has(Feature::MidrunCrashes))
     }
 
     /// Whether a request that arrives at `time` has set its timeout when it departed.
@@ -52,6 +52,16 @@ impl<S: Scheduler> Trial<'_, S> {
             self.schedule_failure(packet.call(), fails_at);
         } else {
             self.forget(packet.content);
+        }
+    }
+
+    /// Ends the way of a packet that was at a host when that crashed.
+    pub(super) fn lose_in_crash(&mut self, host: NodeId, parcel: Parcel) {
+        // Nobody waits for the outcomes of its own calls any more.
+        if self.world.host(parcel.packet.header.from) == host {
+            self.forget(parcel.packet.content);
+        } else {
+            self.drop_parcel(parcel);
         }
     }
 

@@ -1,4 +1,4 @@
-//! The two waits of a packet under contention: in its sender's outbox before it departs, and in
+//! The two waits of a packet under `LogP`: in its sender's outbox before it departs, and in
 //! its receiver's inbox before it is handled. [`Clocks`] has the costs.
 
 use super::Trial;
@@ -23,7 +23,7 @@ pub(in crate::engine) struct HostPorts {
 }
 
 pub(in crate::engine) struct Ports {
-    /// There are none without contention.
+    /// There are none without `LogP`.
     pub hosts: Vec<HostPorts>,
     pub mailboxes: Mailboxes,
     /// The nodes that may start a send in this instant. Their order matters, and is kept, only if a
@@ -35,10 +35,10 @@ impl Ports {
     pub(super) fn new(Model { nodes, timing, .. }: &Model) -> Self {
         let host = HostPorts { next_send: f64::INFINITY, ..HostPorts::default() };
         let may_take_no_time = timing
-            .contention
+            .log_p()
             .is_some_and(|costs| costs.overhead + timing.lookahead(Distribution::floor) == 0.0);
         Self {
-            hosts: vec![host; if timing.contention.is_some() { *nodes as usize } else { 0 }],
+            hosts: vec![host; if timing.log_p().is_some() { *nodes as usize } else { 0 }],
             mailboxes: Mailboxes::default(),
             senders: may_take_no_time.then(BinaryHeap::new),
         }
@@ -158,12 +158,7 @@ impl<S: Scheduler> Trial<'_, S> {
         let host = &mut self.ports.hosts[node.index()];
         for mut mailbox in [std::mem::take(&mut host.inbox), std::mem::take(&mut host.outbox)] {
             while let Some(parcel) = self.ports.mailboxes.pop(&mut mailbox) {
-                // Nobody waits for the outcomes of its own calls any more.
-                if parcel.packet.header.from == node {
-                    self.forget(parcel.packet.content);
-                } else {
-                    self.drop_parcel(parcel);
-                }
+                self.lose_in_crash(node, parcel);
             }
         }
     }

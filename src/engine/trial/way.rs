@@ -1,13 +1,13 @@
 //! The one way of a packet.
 //!
 //! 1. It is **posted** when its sender has issued it, and waits until it is ready and the sender's
-//!    port is free.
+//!    port is free. Under `Shared` it then flows out, if it carries the rumor.
 //! 2. It **departs**. All draws for its flight are pure functions of its header, so from here on it
 //!    is known when it will arrive, and whether the receiver will be up.
 //! 3. It **arrives**, and waits for the receiver's port.
 //! 4. It is **handled** by the receiver's node, whose reply is posted in turn.
 //!
-//! Without contention the ports take no time.
+//! Without `LogP` the ports take no time.
 
 use super::Trial;
 use crate::engine::event::{Event, Parcel, Scheduler, Stage};
@@ -24,10 +24,11 @@ impl<S: Scheduler> Trial<'_, S> {
     #[inline]
     pub(super) fn post(&mut self, parcel: &Parcel, ready_at: f64, issue: u64, is_settled: bool) {
         let packet = &parcel.packet;
+        self.note_posted(*packet);
         if self.has_ports() {
             self.join_outbox(parcel, ready_at, issue);
         } else if !packet.leg.counts_as_request() {
-            self.depart(parcel, ready_at, false);
+            self.send_off(parcel, ready_at);
         } else if self.world.outages.has_died(packet.sender(), ready_at) {
             self.forget(packet.content);
         } else if is_settled && self.may_depart_ahead() {
@@ -40,9 +41,12 @@ impl<S: Scheduler> Trial<'_, S> {
     /// Whether a settled request is sent off as it is posted, with its times in the future. Its
     /// arrival then has its place among simultaneous events from the moment that its call begins.
     ///
-    /// Not so if the trial can be stopped between two departures of one node in one instant.
-    pub(super) fn may_depart_ahead(&self) -> bool {
-        !(self.has_backlogs && self.setup.has(Feature::Endless))
+    /// Not so if the trial can be stopped between two departures of one node in one instant,
+    /// nor with flows or pieces, which no released order of ties binds.
+    #[inline]
+    fn may_depart_ahead(&self) -> bool {
+        let may_be_stopped = self.has_backlogs && self.setup.has(Feature::Endless);
+        !(may_be_stopped || self.has_flows() || self.setup.has(Feature::Pieces))
     }
 
     /// From the closing instant on no request leaves.
@@ -65,7 +69,31 @@ impl<S: Scheduler> Trial<'_, S> {
         if self.is_closed_to(parcel.packet) {
             return self.forget(parcel.packet.content);
         }
-        self.depart(&Parcel { packet: self.settled(parcel.packet), ..*parcel }, sent_at, false);
+        self.send_off(&Parcel { packet: self.settled(parcel.packet), ..*parcel }, sent_at);
+    }
+
+    /// A flow is counted when it is ready, and any other packet as it departs.
+    #[inline]
+    fn send_off(&mut self, parcel: &Parcel, sent_at: f64) {
+        if !self.is_flow(parcel.packet) {
+            self.depart(parcel, sent_at, false);
+        } else if self.count(parcel.packet, sent_at, false) {
+            self.join_line(parcel);
+        }
+    }
+
+    /// Returns whether the limit on requests allows it. If not, the trial is given up.
+    #[inline]
+    fn count(&mut self, packet: Packet, sent_at: f64, is_ahead: bool) -> bool {
+        let Packet { leg, header, carries_rumor, .. } = packet;
+        if !leg.counts_as_request() {
+            self.monitor.other_messages += 1;
+            self.monitor.copies += u64::from(carries_rumor);
+        } else if !self.requests.add(header, carries_rumor, sent_at, is_ahead, self.now) {
+            self.give_up();
+            return false;
+        }
+        true
     }
 
     /// The extra time that a packet takes for its size.
@@ -75,7 +103,7 @@ impl<S: Scheduler> Trial<'_, S> {
         self.transport.transfer(packet.carries_rumor, appended_bits)
     }
 
-    fn depart(&mut self, parcel: &Parcel, sent_at: f64, is_ahead: bool) {
+    pub(super) fn depart(&mut self, parcel: &Parcel, sent_at: f64, is_ahead: bool) {
         let Parcel { packet, mut fails_at, .. } = *parcel;
         let Packet { leg, header, .. } = packet;
         // Ports charge the transfer at the two hosts, and not on the way.
@@ -94,12 +122,10 @@ impl<S: Scheduler> Trial<'_, S> {
             return self.scheduler.schedule(sent_at, Event::Parcel(*parcel));
         }
 
-        if !leg.counts_as_request() {
-            self.monitor.other_messages += 1;
-            self.monitor.copies += u64::from(packet.carries_rumor);
-        } else if !self.requests.add(header, packet.carries_rumor, sent_at, is_ahead, self.now) {
-            return self.give_up();
+        if !self.is_flow(packet) && !self.count(packet, sent_at, is_ahead) {
+            return;
         }
+        self.note_departed(packet);
         if let Some(tracer) = &mut self.tracer {
             tracer.departed(packet, flight, is_ahead, self.world);
         }
@@ -164,23 +190,33 @@ impl<S: Scheduler> Trial<'_, S> {
     fn note_request(&mut self, request: Packet) {
         let bits = self.handlers.program.appended_bits(request.content);
         self.monitor.requests_taken([bits]);
-        if let Some(tracer) = &mut self.tracer {
-            tracer.call(request.header).bits = bits;
+        if let Some(log) = self.log_of(request.header) {
+            log.bits = bits;
         }
     }
 
-    /// Tells the monitor that this packet is about to inform its receiver.
+    /// Tells the monitor that this packet is about to bring its receiver the rumor, or a new piece.
     #[inline]
     fn note_news(&mut self, packet: Packet) {
-        let (giver, taker) = (packet.sender(), packet.receiver());
-        self.monitor.node_informed(self.now, !self.world.outages.is_doomed(taker));
-        if let Some(tracer) = &mut self.tracer {
-            tracer.call(packet.header).informed = Some((taker, self.now));
+        let (giver, taker, now) = (packet.sender(), packet.receiver(), self.now);
+        let held = self.pieces_held.get_mut(self.world.host(taker).index());
+        let is_informed = held.is_none_or(|held| {
+            *held += 1;
+            *held == self.world.model.pieces.needed
+        });
+        if is_informed {
+            self.monitor.node_informed(now, !self.world.outages.is_doomed(taker));
+        }
+        let host = self.world.host(taker);
+        if let Some(log) = self.log_of(packet.header) {
+            log.informed = Some((host, now));
         }
         if self.setup.has(Feature::Rounds) {
             self.monitor.crowded_round |= self.statuses[giver.index()].give();
             self.round.mark([giver, taker], self.statuses.len());
         }
-        self.close_if_done();
+        if is_informed {
+            self.close_if_done();
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! When the nodes of one trial are down, and which requests they sleep through.
 
 use super::{Failures, NodeSet};
-use crate::model::Header;
+use crate::model::{Header, Model, host_of};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, Purpose};
 
@@ -30,17 +30,20 @@ pub(crate) struct Outages<'a> {
     pub victims: NodeSet,
     trial: Key,
     in_rounds: bool,
+    hosts: u32,
 }
 
 impl<'a> Outages<'a> {
-    pub fn new(failures: &'a Failures, victims: NodeSet, trial: Key, in_rounds: bool) -> Self {
-        Self { failures, victims, trial, in_rounds }
+    pub fn new(model: &'a Model, victims: NodeSet, trial: Key) -> Self {
+        let Model { failures, timing, nodes, .. } = model;
+        Self { failures, victims, trial, in_rounds: timing.in_rounds, hosts: *nodes }
     }
 
-    /// In order of time.
+    /// Those of a node's host, in order of time.
     #[inline]
     pub fn spells(&self, node: NodeId) -> impl Iterator<Item = Spell> + use<> {
-        self.victims.contains(node).then(|| self.spell_of_victim(node)).into_iter()
+        let host = NodeId(host_of(node.0, self.hosts));
+        self.victims.contains(host).then(|| self.spell_of_victim(host)).into_iter()
     }
 
     fn spell_of_victim(&self, node: NodeId) -> Spell {
@@ -59,6 +62,11 @@ impl<'a> Outages<'a> {
     #[inline]
     pub fn spell_at(&self, node: NodeId, time: f64) -> Option<Spell> {
         self.spells(node).find(|spell| (spell.from..spell.until).contains(&time))
+    }
+
+    /// Whether a node is crashed at this time, and not merely absent.
+    pub fn is_crashed(&self, node: NodeId, time: f64) -> bool {
+        self.spell_at(node, time).is_some_and(|spell| spell.kind == SpellKind::Crash)
     }
 
     /// Whether any node goes down or comes up after the start.

@@ -1,7 +1,7 @@
 //! The ways in which a failure model picks its nodes, and the set that they give in a trial.
 
 use crate::bits::BitSet;
-use crate::model::{LinkDelay, SiteNames, SourceSite};
+use crate::model::{LinkDelay, SiteNames};
 use crate::protocol::NodeId;
 use crate::random::{Key, Purpose, lanes};
 use multiversion::multiversion;
@@ -114,10 +114,10 @@ impl Victims {
 
     /// The nodes, if the scenario names them or their sites, and they are the same in all trials.
     pub fn named(&self, nodes: u32, links: &LinkDelay) -> Option<Vec<NodeId>> {
-        match (self, links.source()) {
-            (Self::Nodes(ids), _) => Some(ids.to_vec()),
-            (Self::Sites(keys), SourceSite::Fixed(source)) => {
-                Some(at_sites(keys, nodes, links, source).map(NodeId).collect())
+        match self {
+            Self::Nodes(ids) => Some(ids.to_vec()),
+            Self::Sites(keys) if links.table()?.is_fixed() => {
+                Some(at_sites(keys, nodes, links, Key::default()).map(NodeId).collect())
             }
             _ => None,
         }
@@ -145,26 +145,27 @@ impl Victims {
                 count,
             ),
             Self::Groups(groups) => groups.draw(nodes, trial.purpose(Purpose::Crash)),
-            Self::Sites(ref keys) if links.source() == SourceSite::Random => {
-                NodeSet::of(nodes, at_sites(keys, nodes, links, links.source_in(trial)))
+            Self::Sites(ref keys) if links.table().is_some_and(|table| !table.is_fixed()) => {
+                NodeSet::of(nodes, at_sites(keys, nodes, links, trial))
             }
             _ => fixed.clone(),
         }
     }
 }
 
-/// The nodes but the source that are at these sites, if the source is at site number `source`.
+/// The nodes but the source that are at these sites in a trial.
 fn at_sites(
     keys: &[String],
     nodes: u32,
     links: &LinkDelay,
-    source: u32,
+    trial: Key,
 ) -> impl Iterator<Item = u32> {
     let is_named = |sites: &SiteNames, site| sites.keys(site).any(|key| keys.contains(&key));
     let is_down =
         |sites: &SiteNames| Vec::from_iter((0..sites.len()).map(|it| is_named(sites, it)));
     let is_down = links.sites().map_or(Vec::new(), is_down);
-    (1..nodes).filter(move |&id| links.site_of(id, source).is_some_and(|site| is_down[site]))
+    let seating = links.seating(trial);
+    (1..nodes).filter(move |&id| links.site_of(id, seating).is_some_and(|site| is_down[site]))
 }
 
 /// Floyd's sampling of `count` of the nodes 1 to n − 1.

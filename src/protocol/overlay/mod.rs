@@ -88,18 +88,22 @@ impl Overlay {
     }
 
     /// The graph of one trial. Given the trial's dice before any roll, it is the graph that other
-    /// protocols meet in that trial.
+    /// protocols meet in that trial. All pieces of a rumor share it.
     ///
     /// # Panics
     ///
     /// If there is no such graph on so many nodes. `Parameters::overlay` has ruled that out.
     pub fn build(&self, nodes: u32, dice: Dice) -> Neighbours {
         assert!(self.fits(nodes), "there is no such overlay on {nodes} nodes");
-        let listed = |graph| Built::Listed(Arc::new(graph));
+        let drawn = |name, parameter, draw: &dyn Fn(Dice) -> Adjacency| {
+            Built::Listed(dice.build_once(name, [nodes.into(), parameter], draw))
+        };
         Neighbours(match *self {
             Self::Complete => Built::Complete { nodes },
             Self::Binomial => Built::Binomial { nodes },
-            Self::Regular { degree } => listed(regular::draw(nodes, degree, dice)),
+            Self::Regular { degree } => {
+                drawn("Regular", degree.into(), &|dice| regular::draw(nodes, degree, dice))
+            }
             Self::Graph(ref graph) => Built::Listed(graph.clone()),
             Self::Ring => Built::Shaped(Shape::Torus { rows: 1, columns: nodes }),
             Self::Star => Built::Shaped(Shape::Star { leaves: nodes - 1 }),
@@ -107,8 +111,10 @@ impl Overlay {
                 Built::Shaped(Shape::Torus { rows: nodes.isqrt(), columns: nodes.isqrt() })
             }
             Self::Hypercube => Built::Shaped(Shape::Hypercube { dimensions: nodes.ilog2() }),
-            Self::Gnp { p } => listed(gnp::draw(nodes, p, dice)),
-            Self::PreferentialAttachment { m } => listed(attachment::draw(nodes, m, dice)),
+            Self::Gnp { p } => drawn("Gnp", p.to_bits(), &|dice| gnp::draw(nodes, p, dice)),
+            Self::PreferentialAttachment { m } => {
+                drawn("PreferentialAttachment", m.into(), &|dice| attachment::draw(nodes, m, dice))
+            }
             Self::WithSource { ref graph, source } => Built::Swapped(Box::new(Swapped {
                 source: source.unwrap_or_else(|| draw_source(nodes, &dice)),
                 graph: graph.build(nodes, dice),

@@ -7,7 +7,7 @@ use crate::random::Dice;
 /// From the dice that a family gets for a trial. The delays of links may have to follow it, so it
 /// does not depend on what the family has rolled.
 pub(crate) fn draw_source(vertices: u32, dice: &Dice) -> u32 {
-    dice.aside().below(vertices)
+    dice.for_all_pieces().aside().below(vertices)
 }
 
 /// The node at a vertex, and also the vertex of a node.

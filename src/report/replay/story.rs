@@ -278,7 +278,11 @@ impl<'a> Narrator<'a> {
                 let what = if call.is_tell { "message" } else { "call" };
                 let taken = self.at_callee(call, number);
                 let arrow = news(call, node).unwrap_or(from(call.caller));
-                (format!("{}'s {what} reaches {node}{taken}", call.caller), Some(arrow))
+                let flow = call.started.map_or(String::new(), |started| {
+                    let [started, sent] = [started, call.sent].map(|time| self.replay.moment(time));
+                    format!(", which flowed from {started} to {sent},")
+                });
+                (format!("{}'s {what}{flow} reaches {node}{taken}", call.caller), Some(arrow))
             }
             Cause::Outcome(call) => {
                 let call @ CallLog { callee, resolved, .. } = &calls[call];

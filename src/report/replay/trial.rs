@@ -109,9 +109,10 @@ impl<'a> Replay<'a> {
                 call.bits,
                 if call.is_tell { "tell" } else { "call" },
                 call.informed.map(|(_, time)| time),
+                call.started,
             )
         };
-        let header = "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at\n";
+        let header = "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started\n";
         let pieces = self.trace.calls.chunks(1 << 14);
         [header.into()]
             .into_iter()
@@ -123,13 +124,30 @@ impl<'a> Replay<'a> {
     }
 
     pub fn heading(&self) -> String {
+        let piece =
+            if self.has_pieces() { format!(", piece {}", self.trace.piece) } else { String::new() };
         format!(
-            "case {}, trial {}, seed {} · {}",
+            "case {}, trial {}{piece}, seed {} · {}",
             self.case, self.trial, self.scenario.seed, self.scenario.cases[self.case]
         )
     }
 
+    fn has_pieces(&self) -> bool {
+        self.scenario.cases[self.case].pieces > 1
+    }
+
     pub fn outcome(&self) -> String {
+        match self.has_pieces() {
+            true => format!(
+                "{} The rest follows piece {} alone, and calls it the rumor.",
+                self.outcome_of_trial(),
+                self.trace.piece
+            ),
+            false => self.outcome_of_trial(),
+        }
+    }
+
+    fn outcome_of_trial(&self) -> String {
         let Record { times, crashed, informed, requests, .. } = *self.record;
         let live = self.nodes() - crashed;
         let requests = counted(requests, "request");
@@ -142,7 +160,7 @@ impl<'a> Replay<'a> {
         let missed = u64::from(live - informed);
         let reach = match missed {
             0 => format!("Every live node was informed by {}", self.moment(spread)),
-            1..=8 => format!(
+            1..=8 if !self.has_pieces() => format!(
                 "Live node{} {} never got the rumor",
                 plural(missed),
                 listed(self.uninformed())

@@ -63,11 +63,21 @@ impl Wanted {
     /// Those of its form in a scenario.
     pub fn fields(self) -> &'static [&'static str] {
         match self {
-            Self::Matrix => &["file", "round_trip", "column", "from", "to", "header"],
-            Self::Samples => &["file", "round_trip", "column", "header"],
-            Self::Graph => {
-                &["file", "weight", "from", "to", "header", "largest_component", "scale"]
+            Self::Matrix => {
+                &["file", "round_trip", "column", "from", "to", "header", "placement", "source"]
             }
+            Self::Samples => &["file", "round_trip", "column", "header"],
+            Self::Graph => &[
+                "file",
+                "weight",
+                "from",
+                "to",
+                "header",
+                "largest_component",
+                "scale",
+                "placement",
+                "source",
+            ],
             Self::Overlay => &["file", "from", "to", "header", "largest_component", "source"],
         }
     }

@@ -110,7 +110,12 @@ impl<'a> Pairs<'a> {
             }));
         }
         let names = order.iter().map(|&index| self.sites[index].name.clone()).collect();
-        SiteDelays { sites: order.len() as u32, names: SiteNames::new(names, Vec::new()), delays }
+        SiteDelays {
+            sites: order.len() as u32,
+            names: SiteNames::new(names, Vec::new()),
+            delays,
+            bandwidths: Vec::new(),
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::scenario::{
 use crate::store::manifest::Manifest;
 use crate::store::shard::Shard;
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -98,8 +98,13 @@ struct StoredCase {
     /// Only where it differs from the scenario's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rumor_bits: Option<u64>,
+    /// Only if there are several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    rumor_formula: Option<String>,
+    pieces: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    needed: Option<u32>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    formulas: BTreeMap<String, String>,
     theory: StoredTheory,
 }
 
@@ -176,7 +181,9 @@ impl StoredCase {
             failures,
             timing,
             rumor_bits,
-            rumor_formula,
+            pieces,
+            needed,
+            formulas,
             theory,
             look,
         } = case;
@@ -197,7 +204,9 @@ impl StoredCase {
             timing: timing.to_string(),
             timing_fields: timing.fields().iter().map(spell).collect(),
             rumor_bits: Some(rumor_bits).filter(|&bits| bits != usual_rumor_bits),
-            rumor_formula,
+            pieces: Some(pieces).filter(|&pieces| pieces > 1),
+            needed,
+            formulas,
             theory: StoredTheory {
                 bound: theory.bound.map(|(theorem, rounds)| (theorem.to_string(), rounds)),
                 exact,
@@ -222,7 +231,9 @@ impl From<StoredManifest> for Manifest {
             failures: term(case.failures),
             timing: term(case.timing),
             rumor_bits: case.rumor_bits.unwrap_or(scenario.rumor_bits),
-            rumor_formula: case.rumor_formula,
+            pieces: case.pieces.unwrap_or(1),
+            needed: case.needed,
+            formulas: case.formulas,
             theory: Theory {
                 bound: case.theory.bound.and_then(|(name, rounds)| {
                     Some((

@@ -19,6 +19,7 @@ fn manifest(fields: &str, shard: Shard) -> Manifest {
 
 fn record(case: usize, position: u64) -> Record {
     Record {
+        sent_bits: None,
         times: Some(Times { completion: position as f64, spread: case as f64 }),
         crashed: 3,
         informed: 5,

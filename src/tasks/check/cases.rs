@@ -124,7 +124,7 @@ pub(crate) fn check(
     require_count("max_states", max_states, MAX_STATES)?;
     let require_size = |nodes: u32| require_count("nodes", nodes.into(), MAX_NODES.into());
     let (first, mut later) = match sizes.clone() {
-        Sizes::Own => (Experiment::new(scenario, task.catalog)?, None),
+        Sizes::Own => (Experiment::new(scenario, task.catalog)?.with_one_piece(), None),
         Sizes::One(nodes) => {
             (require_size(nodes).and_then(|()| sizes::resized(task, scenario, nodes))?, None)
         }

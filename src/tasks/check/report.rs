@@ -39,6 +39,13 @@ pub(crate) fn text(
         counted(scope.crash_sets, "initial crash set"),
     ));
     text += &terminal.paragraph(&coverage(checked));
+    if label.pieces > 1 {
+        let is_forgiving = label.needed.is_some_and(|needed| needed < label.pieces);
+        let loss = "; a node that misses it may still have the pieces that are `needed`";
+        let loss = if is_forgiving && checked.misses_nodes() { loss } else { "" };
+        text += &terminal
+            .paragraph(&format!("searches one piece, as in Async, which stands for all{loss}"));
+    }
     let promise = |property| match property {
         _ if checked.is_broken(property) => "promised: BROKEN",
         _ if checked.is_promised(property) => "promised",

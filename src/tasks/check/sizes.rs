@@ -19,7 +19,8 @@ pub(crate) enum Sizes {
 pub(super) fn resized(task: &Task, scenario: &Scenario, nodes: u32) -> Result<Experiment> {
     let unfolded = scenario
         .with_nodes(nodes)
-        .and_then(|resized| Experiment::without_presentation(&resized, task.catalog));
+        .and_then(|resized| Experiment::without_presentation(&resized, task.catalog))
+        .map(Experiment::with_one_piece);
     unfolded.map_err(|problem| problem.or(&format!("--nodes has set the size to {nodes}")))
 }
 

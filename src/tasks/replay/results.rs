@@ -36,6 +36,8 @@ pub struct ReplayedRequest {
     pub callee: NodeId,
     /// Whether it is a tell, which has no outcome.
     pub is_tell: bool,
+    /// When its first bit was sent; `None` unless it was a flow.
+    pub started: Option<f64>,
     /// When it left.
     pub sent: f64,
     /// When it arrived; `None` if it was lost.
@@ -50,12 +52,30 @@ pub struct ReplayedRequest {
 
 impl ReplayResults {
     pub(crate) fn new(replayed: Replayed, warnings: Vec<String>) -> Self {
-        let request =
-            |CallLog {
-                 caller, callee, is_tell, sent, arrived, resolved, bits, informed, ..
-             }| {
-                ReplayedRequest { caller, callee, is_tell, sent, arrived, resolved, bits, informed }
-            };
+        let request = |CallLog {
+                           caller,
+                           callee,
+                           is_tell,
+                           started,
+                           sent,
+                           arrived,
+                           resolved,
+                           bits,
+                           informed,
+                           ..
+                       }| {
+            ReplayedRequest {
+                caller,
+                callee,
+                is_tell,
+                started,
+                sent,
+                arrived,
+                resolved,
+                bits,
+                informed,
+            }
+        };
         let story = Story::of(&replayed.report()).map(Story::sentences);
         Self {
             standing: replayed.standing(),

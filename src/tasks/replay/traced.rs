@@ -28,6 +28,7 @@ const PAGE: &str = "replay.html";
 pub struct ReplayOptions {
     pub(crate) case: usize,
     pub(crate) trial: u64,
+    pub(crate) piece: u32,
     pub(crate) whole: bool,
 }
 
@@ -40,6 +41,11 @@ impl ReplayOptions {
     /// Takes this trial, counting from 0.
     pub fn trial(self, trial: u64) -> Self {
         Self { trial, ..self }
+    }
+
+    /// Tells of this piece of the rumor, counting from 0. The trial is run with all of them.
+    pub fn piece(self, piece: u32) -> Self {
+        Self { piece, ..self }
     }
 
     /// Whether all of a larger trial is drawn. By default only its critical path is.
@@ -59,7 +65,7 @@ pub(crate) struct Replayed {
 
 impl Replayed {
     pub fn report(&self) -> Replay<'_> {
-        let ReplayOptions { case, trial, whole } = self.wanted;
+        let ReplayOptions { case, trial, whole, .. } = self.wanted;
         let room = if whole { Room::LARGEST } else { Room::USUAL };
         Replay::new(&self.scenario, case, trial, &self.record, &self.trace, room)
     }
@@ -70,10 +76,16 @@ impl Replayed {
 }
 
 pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -> Result<Replayed> {
-    let &ReplayOptions { case: number, trial, whole } = wanted;
+    let &ReplayOptions { case: number, trial, piece, whole } = wanted;
     let experiment = task.unfold(scenario)?;
     refuse_missing_trial(&experiment, number, trial)?;
     let case = &experiment.cases[number];
+    let pieces = case.model.pieces.count;
+    if piece >= pieces {
+        let name = experiment.description.name_case(number);
+        return Err(Problem::new(format!("{name} has no piece {piece}"))
+            .remedy(format!("use --piece with a number from 0 to {}", pieces - 1)));
+    }
     let is_small = case.model.nodes <= Room::LARGEST.nodes;
     if whole && !is_small {
         return Err(too_large_for_whole());
@@ -98,7 +110,7 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     // Only a run without a log can tell how long the log will be.
     if make_room(case.model.max_requests).is_err() && !case.family.calls_once(&case.model) {
         let (record, _) = installed.worker(Method::Queue)(trial, &guard).ok_or_else(dropped)?;
-        make_room(record.requests)?;
+        make_room(record.requests / u64::from(pieces))?;
     }
     let drawings = OF_REPLAYS.map(|name| task.options.formats.files(name)).concat();
     let mut claim =
@@ -119,7 +131,7 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     };
     let detail = if is_small { Detail::Steps } else { Detail::Calls };
     let (record, trace) = TaskStage::new(task.audience, &experiment.description, 0, 1)
-        .during(memory.can_tick, &outlook, || installed.trace(trial, detail, &guard))?
+        .during(memory.can_tick, &outlook, || installed.trace_piece(trial, piece, detail, &guard))?
         .ok_or_else(dropped)?;
     if whole && !Room::LARGEST.holds(&trace) {
         return Err(too_large_for_whole());

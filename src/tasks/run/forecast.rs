@@ -79,7 +79,9 @@ impl Forecast {
             cases.push(Work {
                 nodes: case.model.nodes,
                 kind: kinds.insert_full((protocol, features)).0,
-                weight: requests * if is_walk { 1.0 } else { 5.0 },
+                weight: requests
+                    * f64::from(case.model.pieces.count)
+                    * if is_walk { 1.0 } else { 5.0 },
                 is_steady: is_walk,
                 workers: placement.workers,
                 trials_left: trials_left(number),

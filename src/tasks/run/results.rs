@@ -35,6 +35,10 @@ pub struct CaseResults {
     pub failures: Term,
     /// `Rounds`, or `Async` with its fields.
     pub timing: Term,
+    /// The number of pieces that the rumor is in.
+    pub pieces: u32,
+    /// How many of them inform a node.
+    pub needed: u32,
     /// The number of trials.
     pub trials: u64,
     /// How many of them hit a limit before they ended.
@@ -117,6 +121,12 @@ pub struct TrialResults {
     pub max_bits: u64,
     /// The bits that all requests appended.
     pub total_bits: u64,
+    /// The bits of all flows that were sent in full; `None` unless the case is `Shared`.
+    pub sent_bits: Option<u64>,
+    /// The most of them that one node sent.
+    pub busiest_bits: Option<u64>,
+    /// Those of them that went from one rack to another.
+    pub cross_rack_bits: Option<u64>,
     /// The properties that failed.
     pub failed: Properties,
     /// Those of them that were promised or required.
@@ -154,6 +164,8 @@ impl CaseResults {
             Some((name.clone(), summary.figure(*figure)?.into()))
         };
         Self {
+            pieces: case.pieces,
+            needed: case.needed.unwrap_or(case.pieces),
             protocol: case.protocol,
             nodes: case.nodes,
             failures: case.failures,
@@ -208,6 +220,9 @@ impl TrialResults {
             messages: record.messages,
             max_bits: record.max_bits,
             total_bits: record.total_bits,
+            sent_bits: record.sent_bits.map(|bits| bits.all),
+            busiest_bits: record.sent_bits.map(|bits| bits.busiest),
+            cross_rack_bits: record.sent_bits.map(|bits| bits.cross_rack),
             failed: record.failed,
             broken: record.broken,
             measured: record.measured.clone(),

@@ -213,7 +213,13 @@ impl EdgeList<'_> {
             problem.remedy("spell them the same; if they are two, rename one or write GML")
         }));
         let names = vertices.into_values().collect();
-        Ok(Topology { names, aliases: Vec::new(), is_directed: false, edges })
+        Ok(Topology {
+            names,
+            aliases: Vec::new(),
+            bandwidths: Vec::new(),
+            is_directed: false,
+            edges,
+        })
     }
 
     /// The first comment or cell that says that an edge goes one way.

@@ -7,7 +7,7 @@ use super::entities;
 use super::geography::{Position, place_from_neighbours};
 use super::gml_syntax::{self, GmlBlock, GmlBlocks};
 use super::topology::{Link, Topology, Weights, retain, vertices_of};
-use crate::model::site_key;
+use crate::model::{HOST_BANDWIDTHS, site_key};
 use crate::numbers::counted;
 use crate::problem::{Problem, Result, nearest};
 use crate::prose::shorten;
@@ -53,6 +53,8 @@ pub(super) fn read(
     }
     if weights == Weights::Needed {
         Weigher::new(file, options, &blocks).weigh(&mut graph, &mut account)?;
+        let written = |node: &GmlBlock| HOST_BANDWIDTHS.map(|key| node.get(key).map(String::from));
+        graph.bandwidths = blocks.nodes.iter().map(written).collect();
     }
     Ok(Loaded { contents: graph, account })
 }
@@ -96,7 +98,7 @@ fn topology(file: &Text, blocks: &GmlBlocks) -> Result<Topology> {
     let names = named(keys, entities::decode);
     let aliases = Some(named(&["label", "id"], entities::decode_basic));
     let aliases = aliases.filter(|aliases| *aliases != names).unwrap_or_default();
-    Ok(Topology { names, aliases, is_directed: blocks.is_directed, edges })
+    Ok(Topology { names, aliases, bandwidths: Vec::new(), is_directed: blocks.is_directed, edges })
 }
 
 /// Gives each edge its weight, or else its length, or else 1.

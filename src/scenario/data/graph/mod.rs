@@ -66,9 +66,9 @@ pub(crate) fn read_underlay(file: &Source, options: &ReadOptions) -> Result<Load
     for (cell, within) in diagonal().zip(loops) {
         delays[cell] = if within.is_finite() { within } else { 0.0 };
     }
-    let Topology { names, aliases, .. } = graph;
+    let Topology { names, aliases, bandwidths, .. } = graph;
     let names = SiteNames::new(names, aliases);
-    Ok(Loaded { contents: SiteDelays { sites: sites as u32, names, delays }, account })
+    Ok(Loaded { contents: SiteDelays { sites: sites as u32, names, delays, bandwidths }, account })
 }
 
 /// From each vertex to each, row by row. Where there is none the weight is infinite.

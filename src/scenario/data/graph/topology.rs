@@ -13,6 +13,8 @@ pub(super) struct Topology {
     pub names: Vec<String>,
     /// Further names, for all vertices or for none.
     pub aliases: Vec<String>,
+    /// As [`SiteDelays`](crate::model::SiteDelays) has them.
+    pub bandwidths: Vec<[Option<String>; 2]>,
     pub is_directed: bool,
     pub edges: Vec<Link>,
 }
