@@ -42,7 +42,7 @@ impl Family for GossipSub {
     type Protocol = Meshed;
 
     const NAME: &str = "GossipSub";
-    const ABOUT: &str = "libp2p's gossip 1.0, which floods a mesh and makes offers";
+    const ABOUT: &str = "libp2p's gossip, which floods a mesh and makes offers";
     const EXPLANATION: &str = "A node passes the rumor to its neighbours in a mesh. At its next few heartbeats it \
          offers the rumor to random others, who fetch it if they lack it. The defaults are those \
          of version 1.0, in ms. What libp2p has on by default today is in `gossip_factor`, \
