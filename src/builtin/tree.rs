@@ -143,9 +143,14 @@ impl TreeShape {
                 row(level_width, arity);
             }
             Self::Knomial(radix) => {
-                let steps = std::iter::successors(Some(1u64), |step| step.checked_mul(radix));
-                let steps = steps.take_while(|&step| parent + step < positions);
-                steps.filter(|&step| step > parent).for_each(|step| row(step, radix - 1));
+                // The least power above the parent. Every node needs it, and only base 2 has it at once.
+                let first = match radix {
+                    2 => (parent + 1).next_power_of_two(),
+                    _ => parent.checked_ilog(radix).map_or(1, |digits| radix.pow(digits + 1)),
+                };
+                std::iter::successors(Some(first), |step| step.checked_mul(radix))
+                    .take_while(|&step| step < positions - parent)
+                    .for_each(|step| row(step, radix - 1));
             }
         }
     }

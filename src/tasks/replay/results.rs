@@ -52,29 +52,16 @@ pub struct ReplayedRequest {
 
 impl ReplayResults {
     pub(crate) fn new(replayed: Replayed, warnings: Vec<String>) -> Self {
-        let request = |CallLog {
-                           caller,
-                           callee,
-                           is_tell,
-                           started,
-                           sent,
-                           arrived,
-                           resolved,
-                           bits,
-                           informed,
-                           ..
-                       }| {
-            ReplayedRequest {
-                caller,
-                callee,
-                is_tell,
-                started,
-                sent,
-                arrived,
-                resolved,
-                bits,
-                informed,
-            }
+        let request = |log: CallLog| ReplayedRequest {
+            caller: log.caller,
+            callee: log.callee,
+            is_tell: log.is_tell,
+            started: log.started,
+            sent: log.sent,
+            arrived: log.arrived,
+            resolved: log.resolved,
+            bits: log.bits,
+            informed: log.informed,
         };
         let story = Story::of(&replayed.report()).map(Story::sentences);
         Self {
