@@ -38,6 +38,7 @@ impl Family for Flood {
 
     fn profile(&self) -> Profile {
         Profile::built_in::<Self::Protocol>(Colour::Grey, 5)
+            .makes_calls(false)
             .without_outcomes()
             .with_copies_at_once(true)
             .quadratic(quadratic_on(&self.overlay))

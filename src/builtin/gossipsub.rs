@@ -106,7 +106,9 @@ impl Family for GossipSub {
     }
 
     fn profile(&self) -> Profile {
+        let Rules { lazy, history, gossip_factor, .. } = self.rules;
         Profile::built_in::<Self::Protocol>(Colour::Sky, 6)
+            .makes_calls(history > 0 && (lazy > 0 || gossip_factor > 0.0))
             .without_outcomes()
             .with_copies_at_once(true)
             .with_timers()

@@ -31,6 +31,7 @@ pub(crate) fn all() -> Vec<Definition> {
         Definition::of::<gp::layered::GpLayered>(Group::Relatives),
         Definition::of::<gp::wakeup::Wakeup>(Group::Relatives),
         Definition::of::<gp::repair::GpRepair>(Group::Relatives),
+        Definition::of::<gp::anytime::GpAnytime>(Group::Relatives),
         Definition::of::<wide::GpWide>(Group::Relatives),
         Definition::of::<xor::Xor>(Group::Relatives),
         Definition::of::<xor_clocked::XorClocked>(Group::Relatives),

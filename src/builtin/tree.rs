@@ -104,6 +104,7 @@ impl Family for Tree {
              give the timing an `overhead` or `processing` that is not far below a link's delay",
         );
         Profile::built_in::<Self::Protocol>(Colour::Green, 4)
+            .makes_calls(false)
             .without_outcomes()
             .with_copies_at_once(true)
             .quadratic(advice)

@@ -65,6 +65,7 @@ const TOPICS: [(&str, &[Example]); 7] = [
         "Beyond its assumptions",
         &[
             example!("midrun", "run"),
+            example!("anytime", "run"),
             example!("loss", "run"),
             example!("short-timeout", "run"),
             example!("clock-drift", "run"),
@@ -82,6 +83,7 @@ const TOPICS: [(&str, &[Example]); 7] = [
             example!("long-links", "run"),
             example!("slow-detector", "run"),
             example!("late-nodes", "run"),
+            example!("rolling-restart", "run"),
         ],
     ),
     ("Large rumors", &[example!("block", "run"), example!("image", "run")]),

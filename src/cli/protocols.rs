@@ -89,6 +89,7 @@ fn promises(family: &AnyFamily, terminal: Terminal) -> String {
         ("crashes in mid-run", 256, Faults::Midrun, true),
         ("sleeping nodes", 0, Faults::Asleep, true),
         ("late nodes", 0, Faults::Late, true),
+        ("restarts", 0, Faults::Restart, true),
         ("timeouts and lost messages", 0, Faults::Initial, false),
     ];
     // What is promised under any timing, and what is added in `Rounds`.

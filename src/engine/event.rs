@@ -1,5 +1,6 @@
 //! The events of a timed trial, and the place where they wait for their time.
 
+use crate::model::Header;
 use crate::node::{Alarm, Call, Input, Packet, Phase};
 use crate::protocol::NodeId;
 
@@ -12,8 +13,8 @@ pub(super) enum Event {
     /// A caller has waited as long as it will. Under `LogP` every failure comes this way.
     Timeout(Call),
     Alarm(Alarm),
-    /// A late node comes up.
-    Start(NodeId),
+    /// A host comes up, late or after a crash.
+    ComeUp(NodeId),
     /// A node has done all its work, unless it has issued more meanwhile.
     Idle(NodeId),
     /// A host crashes with packets that may wait there, under any contention.
@@ -37,6 +38,24 @@ pub(super) struct Parcel {
     /// When the caller gives up if this request or reply gets no further. It is infinite where
     /// nothing can stop it.
     pub fails_at: f64,
+    /// For a request or its reply: how many copies of the request went before this one.
+    pub retry: u16,
+    /// Whether it is a flow that its receiver's crash has cut short.
+    pub is_spoiled: bool,
+}
+
+impl Parcel {
+    /// One that has yet to depart.
+    #[inline]
+    pub fn new(packet: Packet) -> Self {
+        Self { packet, stage: Stage::Depart, fails_at: f64::INFINITY, retry: 0, is_spoiled: false }
+    }
+
+    /// What its delays, its loss and its callee's sleep are drawn from.
+    #[inline]
+    pub fn draws(&self) -> Header {
+        self.packet.header.of_retry(self.retry)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,7 +74,7 @@ impl Event {
             Self::Parcel(Parcel { packet, .. }) => packet.receiver(),
             Self::Failure(call) | Self::Timeout(call) => call.header.from,
             Self::Alarm(alarm) => Input::Alarm(alarm).node(),
-            Self::Start(node)
+            Self::ComeUp(node)
             | Self::Idle(node)
             | Self::StartReceive(node)
             | Self::StartSend(node)
@@ -68,7 +87,7 @@ impl Event {
     #[inline]
     pub fn phase(&self) -> Phase {
         match *self {
-            Self::Parcel(Parcel { stage: Stage::Arrive, .. }) | Self::Start(_) => Phase::Arrival,
+            Self::Parcel(Parcel { stage: Stage::Arrive, .. }) | Self::ComeUp(_) => Phase::Arrival,
             Self::Crash(_) => Phase::Crash,
             Self::EndFlows => Phase::FlowEnd,
             Self::StartFlows => Phase::FlowStart,

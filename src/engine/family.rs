@@ -37,12 +37,18 @@ impl AnyFamily {
         self.family.promises(setting).within(Properties::judged(setting.in_rounds))
     }
 
+    /// What it promises under every part of the failures, if so many nodes crash in all.
+    pub fn promises_in(&self, model: &Model, crashed: u32) -> Properties {
+        let of_parts = model.settings(crashed).map(|setting| self.promises(&setting));
+        of_parts.fold(Properties::ALL, Properties::within)
+    }
+
     pub fn is_randomized(&self) -> bool {
         self.family.is_randomized()
     }
 
-    pub fn is_symmetric(&self, setting: &Setting) -> bool {
-        self.family.is_symmetric(setting)
+    pub fn is_symmetric(&self, model: &Model) -> bool {
+        model.settings(0).all(|setting| self.family.is_symmetric(&setting))
     }
 
     pub fn revision(&self) -> u32 {
@@ -77,7 +83,7 @@ impl AnyFamily {
     /// About the most memory that one trial takes.
     pub fn trial_bytes(&self, model: &Model, method: Method) -> u64 {
         let heap = self.family.heap_bytes(model.nodes);
-        let victims = model.failures.victims.bytes(model.nodes, heap);
+        let victims = model.failures.bytes(model.nodes, heap);
         let of_piece = heap.saturating_sub(self.overlay_bytes);
         let engine = footprint::engine_bytes(&self.profile, self.features(model), model, method);
         (engine + victims + heap)

@@ -54,6 +54,8 @@ pub(super) fn engine_bytes(
         let host = host + only_if(Feature::Flows, Flows::BYTES_PER_HOST);
         let packet = size_of::<ValueId>() + only_if(Feature::Contention, size_of::<Waiting>());
         let node = node + open_calls + only_if(Feature::Flows, size_of::<u32>());
+        let node = node + only_if(Feature::Restarts, size_of::<u32>());
+        let host = host + only_if(Feature::Late, event);
         // Pieces follow each other through the network, so few of their flows exist at once.
         let flows = 4 * hosts + 4 * u64::from(model.pieces.count);
         let flows = flows * only_if(Feature::Flows, Flows::BYTES_PER_FLOW) as u64;

@@ -40,4 +40,4 @@ pub(crate) use method::Method;
 pub(crate) use monitor::{Record, Times};
 pub(crate) use runner::{Installed, Worker};
 pub use trace::CallEnd;
-pub(crate) use trace::{CallLog, Cause, Detail, Port, Step, ToDo, Trace};
+pub(crate) use trace::{CallLog, Cause, Detail, Informers, Port, Step, ToDo, Trace};

@@ -11,7 +11,7 @@ use super::queue::{self, Agenda};
 use super::reference;
 use super::setup::{Abandoned, Ended, Setup};
 use super::trace::{Detail, Trace, Tracer};
-use crate::model::{Model, NodeSet, World};
+use crate::model::{Model, VictimSets, World};
 use crate::node::{Program, Storage, program_of_pieces};
 use crate::progress::Supervisor;
 use crate::protocol::Properties;
@@ -28,7 +28,7 @@ pub(crate) struct Installed<'a> {
     family: &'a AnyFamily,
     model: &'a Model,
     required: Properties,
-    victims: Box<dyn Fn(Key) -> NodeSet + Send + Sync + 'a>,
+    victims: Box<dyn Fn(Key) -> VictimSets + Send + Sync + 'a>,
     set_up: Box<dyn Fn(Dice) -> DynProtocol + Send + Sync + 'a>,
 }
 
@@ -46,7 +46,7 @@ impl<'a> Installed<'a> {
         let weak_spots =
             move |count| family.family.weak_spots(model.nodes, stored_dice(model), count);
         let links = &model.timing.link_delay;
-        let victims = Box::new(model.failures.victims.prepare(model.nodes, links, weak_spots));
+        let victims = Box::new(model.failures.prepare(model.nodes, links, &weak_spots));
         let set_up = family.family.install(model.nodes, stored_dice(model));
         Self { family, model, required, victims, set_up }
     }
@@ -168,11 +168,11 @@ impl<'a> Installed<'a> {
         supervisor: &'s dyn Supervisor,
     ) -> Setup<'s> {
         let features = self.family.features(self.model);
-        Setup { world, features, keeps_curve, has_backlogs: false, supervisor }
+        Setup { world, features, keeps_curve, has_backlogs: self.family.profile.tells, supervisor }
     }
 
     fn promised(&self, crashed: u32) -> Properties {
-        self.family.promises(&self.model.setting(crashed)) | self.required
+        self.family.promises_in(self.model, crashed) | self.required
     }
 
     fn hold_to_promises(&self, record: Record) -> Record {
@@ -181,8 +181,8 @@ impl<'a> Installed<'a> {
 }
 
 /// An endless protocol that calls before it first tells changes its order of ties on the way. Its
-/// seeds stand for the trials that have the second order throughout, so it is run once more. No
-/// built-in protocol is of that kind.
+/// seeds stand for the trials that have the second order throughout, so it is run once more. The
+/// built-in ones say beforehand that they tell.
 fn in_one_order(
     setup: &Setup,
     mut run: impl FnMut(&Setup) -> Option<Ended>,

@@ -5,7 +5,7 @@
 //! it handles, and is taken only for trials that have no other. So a new feature is refused by
 //! every shortcut until someone teaches it to one.
 
-use super::{Contention, Detector, Failures, LinkDelay, Model, SpellKind, Timing};
+use super::{Contention, Detector, Fate, LinkDelay, Model, Timing};
 use crate::protocol::Profile;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,11 +17,15 @@ pub(crate) enum Feature {
     JointStart,
     /// The protocol must be stopped.
     Endless,
+    /// Some nodes go down after the start.
     MidrunCrashes,
     Sleep,
     /// Some nodes come up after the start.
     Late,
+    /// Some do both, and so have something to forget.
+    Restarts,
     Timeout,
+    Retries,
     /// By chance, or across a partition.
     Loss,
     /// `max_requests` is below n − 1.
@@ -38,14 +42,16 @@ pub(crate) enum Feature {
 }
 
 impl Feature {
-    const ALL: [Self; 15] = [
+    const ALL: [Self; 17] = [
         Self::RepeatedCalls,
         Self::JointStart,
         Self::Endless,
+        Self::Restarts,
         Self::MidrunCrashes,
         Self::Sleep,
         Self::Late,
         Self::Timeout,
+        Self::Retries,
         Self::Loss,
         Self::FewRequests,
         Self::Bandwidth,
@@ -63,6 +69,8 @@ impl Feature {
                 "this protocol does more than push to each node once"
             }
             Self::MidrunCrashes => "nodes crash in mid-run, not only at the start",
+            Self::Restarts => "nodes crash in mid-run and come back",
+            Self::Retries => "requests are sent again",
             Self::Sleep => "nodes are asleep, not crashed from the start",
             Self::Late => "nodes come up late, and are not crashed for good",
             Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
@@ -145,26 +153,28 @@ impl Model {
             speed: _,
             processing: _,
             detector,
+            retries,
             bandwidth,
             loss: _,
             contention: None | Some(Contention::LogP(_) | Contention::Shared(_)),
             partition: _,
         } = timing;
-        let Failures {
-            victims: _,
-            kind: SpellKind::Crash | SpellKind::Absence,
-            from,
-            until,
-            sleep,
-        } = failures;
+        let of_failures = failures.parts.iter().map(|part| {
+            Features::of(match part.fate {
+                Fate::Initial => &[],
+                Fate::Midrun { .. } => &[Feature::MidrunCrashes],
+                Fate::Late { .. } => &[Feature::Late],
+                Fate::Restart { .. } => &[Feature::MidrunCrashes, Feature::Late, Feature::Restarts],
+                Fate::Asleep(_) => &[Feature::Sleep],
+            })
+        });
         let of_detector = match detector {
             Detector::RoundTrip | Detector::After(_) => Features::NONE,
             Detector::Timeout(_) => Features::of(&[Feature::Timeout]),
         };
-        of_detector
-            .with(Feature::MidrunCrashes, from.is_some())
-            .with(Feature::Late, until.is_some())
-            .with(Feature::Sleep, sleep.is_some())
+        of_failures
+            .fold(of_detector, Features::union)
+            .with(Feature::Retries, *retries > 0)
             .with(Feature::Loss, timing.is_lossy())
             .with(Feature::Contention, timing.log_p().is_some())
             .with(Feature::Flows, timing.sharing().is_some())

@@ -16,6 +16,21 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// The sender and the receiver of a packet.
+    pub(super) fn ends(self, leg: Leg) -> [NodeId; 2] {
+        if leg == Leg::Reply { [self.to, self.from] } else { [self.from, self.to] }
+    }
+
+    /// Names the draws of a request that is sent again for the `retry`-th time, and of the reply to
+    /// that copy. The golden ratio keeps their serials far from each other and from real ones.
+    #[inline]
+    pub fn of_retry(self, retry: u16) -> Self {
+        Self {
+            serial: self.serial.wrapping_add(u32::from(retry).wrapping_mul(0x9e37_79b9)),
+            ..self
+        }
+    }
+
     /// Whether something of this probability befalls the packet.
     pub(super) fn happens(self, probability: f64, trial: Key, purpose: Purpose) -> bool {
         trial.purpose(purpose).at_pair(self.from.0, self.serial).unit() < probability

@@ -5,6 +5,7 @@ mod features;
 mod header;
 mod links;
 mod measure;
+mod partition;
 mod pieces;
 mod placement;
 mod ports;
@@ -15,18 +16,19 @@ mod transport;
 mod world;
 
 pub(crate) use failures::{
-    Failures, Groups, NodeSet, Outages, Portion, Spell, SpellKind, Victims, share_of,
+    FailurePart, Failures, Fate, Groups, Outages, Portion, SpellKind, VictimSets, Victims, share_of,
 };
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
 pub(crate) use links::{LinkDelay, Racks};
 pub(crate) use measure::{CounterName, Measure, part_of};
+pub(crate) use partition::{Partition, Side, Sides};
 pub(crate) use pieces::{Pieces, host_of};
 pub(crate) use placement::{FirstSite, PlacedSites, Placement};
 pub(crate) use ports::{Clocks, LogP};
 pub(crate) use sharing::{Bandwidth, Rates, Sharing};
 pub(crate) use sites::{HOST_BANDWIDTHS, SiteDelays, SiteNames, site_key};
-pub(crate) use timing::{Contention, Detector, Partition, Timing};
+pub(crate) use timing::{Contention, Detector, Timing};
 pub(crate) use transport::{CallTimes, Flight, Transport};
 pub(crate) use world::World;
 
@@ -77,21 +79,23 @@ impl Model {
         self.measures.iter().filter_map(|measure| measure.counter())
     }
 
-    pub fn setting(&self, crashed: u32) -> Setting {
-        let never_heals = self
-            .timing
-            .partition
-            .is_some_and(|partition| partition.until.is_infinite() && partition.splits(self.nodes));
-        Setting {
+    /// One for each part of the failures, all with the total of crashes. A protocol promises what it
+    /// does in all of them.
+    pub fn settings(&self, crashed: u32) -> impl Iterator<Item = Setting> {
+        let Timing { partition, link_delay, .. } = &self.timing;
+        let never_heals = partition
+            .as_ref()
+            .is_some_and(|it| it.until.is_infinite() && it.splits(self.nodes, link_delay));
+        let reachable =
+            self.failures.chance_of_sleep() < 1.0 && self.timing.loss < 1.0 && !never_heals;
+        self.failures.parts.iter().map(move |part| Setting {
             nodes: self.nodes,
             crashed,
-            faults: self.failures.faults(),
+            faults: part.faults(),
             in_rounds: self.has_clock(),
             reliable: self.timing.timeout().is_none() && !self.timing.is_lossy(),
-            reachable: self.failures.chance_of_sleep() < 1.0
-                && self.timing.loss < 1.0
-                && !never_heals,
+            reachable,
             lossless: !self.timing.is_lossy(),
-        }
+        })
     }
 }

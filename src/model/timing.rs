@@ -1,8 +1,6 @@
 //! The timing of a case: links, processors and the failure detector.
 
-use super::failures::share_of;
-use super::{Bandwidth, Leg, LinkDelay, LogP, Sharing};
-use crate::protocol::NodeId;
+use super::{Bandwidth, Leg, LinkDelay, LogP, Partition, Sharing};
 use crate::random::Distribution;
 
 #[derive(Clone, Debug)]
@@ -14,6 +12,8 @@ pub(crate) struct Timing {
     pub speed: Distribution,
     pub processing: Distribution,
     pub detector: Detector,
+    /// How often a request is sent again after a `Timeout`, before its call fails.
+    pub retries: u16,
     /// `None` is unlimited.
     pub bandwidth: Option<Bandwidth>,
     pub loss: f64,
@@ -30,6 +30,7 @@ impl Default for Timing {
             speed: Distribution::Constant(1.0),
             processing: Distribution::Constant(0.0),
             detector: Detector::RoundTrip,
+            retries: 0,
             bandwidth: None,
             loss: 0.0,
             contention: None,
@@ -110,33 +111,6 @@ pub(crate) enum Contention {
     LogP(LogP),
     /// The rates of hosts and of racks' links.
     Shared(Sharing),
-}
-
-/// For a while, no message gets between the last ids and the others.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Partition {
-    /// The last ids' share of all.
-    pub share: f64,
-    pub from: f64,
-    /// Infinite if it never heals.
-    pub until: f64,
-}
-
-impl Partition {
-    /// Whether these two of so many nodes are on different sides.
-    pub fn separates(&self, nodes: u32, pair: [NodeId; 2]) -> bool {
-        let border = nodes - share_of(nodes, self.share);
-        (pair[0].0 < border) != (pair[1].0 < border)
-    }
-
-    /// Whether it ever comes between two of so many nodes.
-    pub fn splits(&self, nodes: u32) -> bool {
-        self.from < self.until && self.separates(nodes, [NodeId::SOURCE, NodeId(nodes - 1)])
-    }
-
-    pub(super) fn holds_at(&self, time: f64) -> bool {
-        (self.from..self.until).contains(&time)
-    }
 }
 
 /// When a caller learns that its call has failed.

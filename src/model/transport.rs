@@ -31,6 +31,11 @@ pub(crate) struct Flight {
 }
 
 impl Flight {
+    /// The same for a packet that did not leave whole.
+    pub fn spoiled(self) -> Self {
+        Self { is_lost: self.is_lost || self.is_delivered, is_delivered: false, ..self }
+    }
+
     /// When it gets to its address, unless it is lost.
     pub fn arrival(self) -> Option<f64> {
         (!self.is_lost).then_some(self.arrives_at)
@@ -304,8 +309,7 @@ impl<'a> Transport<'a> {
 
     /// When a node that watches from `now` on learns of the other's crash, if there is one.
     pub fn notice(self, watcher: NodeId, watched: NodeId, now: f64) -> Option<f64> {
-        let mut spells = self.world.outages.spells(watched);
-        let crash_time = spells.find(|spell| spell.kind == SpellKind::Crash)?.from;
+        let crash_time = self.world.outages.next_crash(watched, now)?;
         let timing = self.world.timing();
         if timing.in_rounds {
             return Some(now.max(crash_time) + 1.0);

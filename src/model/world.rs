@@ -8,7 +8,8 @@
 use super::links::link_key;
 use super::placement::Seating;
 use super::{
-    Bandwidth, Header, Headers, Leg, LinkDelay, Model, NodeSet, Outages, Rates, Timing, host_of,
+    Bandwidth, Header, Headers, Leg, LinkDelay, Model, Outages, Rates, Sides, Timing, VictimSets,
+    host_of,
 };
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, MAX_SAMPLE, Purpose, lanes};
@@ -16,6 +17,7 @@ use crate::random::{Distribution, Key, MAX_SAMPLE, Purpose, lanes};
 pub(crate) struct World<'a> {
     pub model: &'a Model,
     pub outages: Outages<'a>,
+    pub sides: Option<Sides<'a>>,
     /// The root of the nodes' private dice.
     pub dice: Key,
     /// Whether anything that a protocol counts is measured.
@@ -41,14 +43,16 @@ fn draw<const N: usize>(law: &Distribution, purpose: Key, headers: &Headers<N>) 
 }
 
 impl<'a> World<'a> {
-    pub fn new(model: &'a Model, trial: Key, victims: NodeSet) -> Self {
+    pub fn new(model: &'a Model, trial: Key, victims: VictimSets) -> Self {
+        let Timing { partition, link_delay, .. } = &model.timing;
         Self {
             has_counters: model.counters().next().is_some(),
             model,
             outages: Outages::new(model, victims, trial),
+            sides: partition.as_ref().map(|it| it.in_trial(model.nodes, link_delay, trial)),
             dice: trial.purpose(Purpose::NodeDice),
             trial,
-            seating: model.timing.link_delay.seating(trial),
+            seating: link_delay.seating(trial),
             speed: trial.purpose(Purpose::Speed),
             processing: trial.purpose(Purpose::Processing),
             link: trial.purpose(Purpose::Link),
@@ -171,10 +175,9 @@ impl<'a> World<'a> {
             Leg::Reply => Purpose::ReplyLoss,
             Leg::Message => Purpose::MessageLoss,
         };
-        let is_cut_off = self.timing().partition.is_some_and(|partition| {
-            partition.holds_at(sent_at)
-                && partition
-                    .separates(self.model.nodes, [header.from, header.to].map(|it| self.host(it)))
+        let is_cut_off = self.sides.as_ref().is_some_and(|sides| {
+            let [sender, receiver] = header.ends(leg).map(|node| self.host(node));
+            sides.last_at(sent_at) && sides.blocks(sender, receiver)
         });
         is_cut_off || header.happens(self.timing().loss_of(leg), self.trial, purpose)
     }

@@ -51,6 +51,7 @@ pub(crate) struct Surroundings {
     pub(super) nodes: u32,
     /// Whether what a node learns can be passed on only in the next round.
     pub(super) in_rounds: bool,
+    pub(super) all_start: bool,
     dice: Key,
     /// That of the handler that runs.
     pub(super) piece: u32,
@@ -64,10 +65,11 @@ pub(crate) struct Surroundings {
 }
 
 impl Surroundings {
-    pub(super) fn new(world: &World) -> Self {
+    pub(super) fn new(world: &World, all_start: bool) -> Self {
         Self {
             nodes: world.model.nodes,
             in_rounds: world.timing().in_rounds,
+            all_start,
             dice: world.dice,
             piece: 0,
             tape: None,

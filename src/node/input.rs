@@ -8,6 +8,8 @@ use crate::protocol::NodeId;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Input {
     Start(NodeId),
+    /// The node comes up, late or after a crash.
+    Restart(NodeId),
     Packet(Packet),
     /// The detector has given up on the callee.
     Failure(Call),
@@ -56,6 +58,7 @@ impl Input {
             Self::Packet(packet) => packet.receiver(),
             Self::Failure(call) => call.header.from,
             Self::Start(node)
+            | Self::Restart(node)
             | Self::Idle(node)
             | Self::Alarm(Alarm::Timer(node) | Alarm::Notice { watcher: node, .. }) => node,
         }
@@ -69,6 +72,7 @@ impl Input {
         let header = |old: Header| Header { from: node(old.from), to: node(old.to), ..old };
         match *self {
             Self::Start(id) => Self::Start(node(id)),
+            Self::Restart(id) => Self::Restart(node(id)),
             Self::Packet(old) => Self::Packet(Packet {
                 header: header(old.header),
                 content: content(old.content),
@@ -95,7 +99,7 @@ impl Input {
     pub fn phase(&self) -> Phase {
         match self {
             Self::Packet(Packet { leg: Leg::Reply, .. }) | Self::Failure(_) => Phase::Outcome,
-            Self::Start(_) | Self::Packet(_) => Phase::Arrival,
+            Self::Start(_) | Self::Restart(_) | Self::Packet(_) => Phase::Arrival,
             Self::Alarm(Alarm::Notice { .. }) => Phase::Notice,
             Self::Alarm(Alarm::Timer(_)) => Phase::Timer,
             Self::Idle(_) => Phase::Idle,

@@ -28,7 +28,7 @@ pub(crate) use program::{Program, program_of};
 pub(crate) use status::Status;
 pub(crate) use values::{Storage, ValueId};
 
-use crate::model::{Header, Leg, World};
+use crate::model::{Feature, Features, Header, Leg, World};
 use crate::protocol::NodeId;
 use context::{Action, NodeContext, Surroundings};
 use program::HandlerReply;
@@ -42,8 +42,9 @@ pub(crate) struct Handlers<'a> {
 }
 
 impl<'a> Handlers<'a> {
-    pub fn new(program: Box<dyn Program + 'a>, world: &World) -> Self {
-        Self { window: program.window(), program, surroundings: Surroundings::new(world) }
+    pub fn new(program: Box<dyn Program + 'a>, world: &World, features: Features) -> Self {
+        let surroundings = Surroundings::new(world, features.contains(Feature::JointStart));
+        Self { window: program.window(), program, surroundings }
     }
 
     /// Drops what a handler did before it panicked.

@@ -90,6 +90,10 @@ impl<P: Protocol> Program for TypedProgram<'_, P> {
         let mut answer = None;
         match *input {
             Input::Start(_) => protocol.on_start(own, node),
+            Input::Restart(_) => {
+                *own = P::State::default();
+                protocol.on_restart(own, node);
+            }
             Input::Idle(_) => protocol.on_idle(own, node),
             Input::Alarm(Alarm::Timer(_)) => protocol.on_timer(own, node),
             Input::Alarm(Alarm::Notice { crashed, .. }) => protocol.on_crash(own, crashed, node),
@@ -177,6 +181,10 @@ impl<P: Protocol> Shortcuts<P> for TypedContext<'_, '_, P> {
         if is_wanted {
             self.call(callee, request);
         }
+    }
+
+    fn do_all_start(&self) -> bool {
+        self.node.surroundings.all_start
     }
 }
 

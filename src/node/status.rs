@@ -95,6 +95,11 @@ impl Status {
         self.serial
     }
 
+    /// What is left of it after a crash: the counts that keep a node from repeating its draws.
+    pub fn restart(&mut self) {
+        self.set(Self::ONE_DICE - 1, false);
+    }
+
     /// For the search, whose dice do not depend on how many came before if it tries all outcomes.
     pub fn forget_dice(&mut self) {
         self.packed %= Self::ONE_DICE;

@@ -86,6 +86,16 @@ pub trait Protocol: Sized + Sync + 'static {
     /// Time 0.
     fn on_start(&self, state: &mut Self::State, node: &mut impl Context<Self>);
 
+    /// This node has come up, under `Late` or `Restart`. It has the default state, and no rumor,
+    /// timer, watch or call.
+    ///
+    /// By default it runs [`on_start`](Self::on_start) if all nodes start, and else waits.
+    fn on_restart(&self, state: &mut Self::State, node: &mut impl Context<Self>) {
+        if node.do_all_start() {
+            self.on_start(state, node);
+        }
+    }
+
     /// A request has arrived. The reply leaves at once.
     fn on_request(
         &self,
@@ -195,6 +205,12 @@ pub(crate) mod sealed {
         /// without a branch.
         #[doc(hidden)]
         fn call_if(&mut self, is_wanted: bool, callee: NodeId, request: P::Request);
+
+        /// `ALL_START`, unless the family's profile says otherwise.
+        #[doc(hidden)]
+        fn do_all_start(&self) -> bool {
+            P::ALL_START
+        }
     }
 }
 
@@ -243,7 +259,7 @@ pub trait Context<P: Protocol>: sealed::Shortcuts<P> {
     /// issued has left and it could start another send.
     fn when_idle(&mut self);
 
-    /// Asks to be told, once, if `other` crashes or has crashed.
+    /// Asks to be told, once, if `other` crashes or is crashed.
     fn watch(&mut self, other: NodeId);
 
     /// Withdraws [`watch`](Self::watch).

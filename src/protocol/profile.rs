@@ -17,6 +17,9 @@ pub struct Profile {
     pub(crate) all_start: bool,
     pub(crate) is_endless: bool,
     pub(crate) calls_once: bool,
+    pub(crate) makes_calls: bool,
+    /// Whether its nodes are known to tell. For other protocols the first tell shows it.
+    pub(crate) tells: bool,
     /// Whether epochs and the typed queue are compiled for it.
     pub(crate) has_timed_shortcuts: bool,
     pub(crate) state_bytes: usize,
@@ -59,6 +62,8 @@ impl Profile {
             all_start: P::ALL_START,
             is_endless: P::ENDLESS,
             calls_once: P::CALLS_ONCE,
+            makes_calls: true,
+            tells: false,
             has_timed_shortcuts: P::ENDLESS || (P::CALLS_ONCE && P::TREE_IN_ORDER_OF_TIME),
             state_bytes: size_of::<P::State>(),
             content_bytes: if call > message { call } else { message },
@@ -93,6 +98,12 @@ impl Profile {
         }
     }
 
+    /// Whether its nodes ever [`call`](super::Context::call). If not, nobody waits for a lost
+    /// message, and so `loss` and `partition` need no `Timeout`. The default is that they do.
+    pub const fn makes_calls(self, makes_calls: bool) -> Self {
+        Self { makes_calls, ..self }
+    }
+
     /// Its colour in charts, unless an earlier protocol in the same chart has taken that.
     pub const fn colour(self, colour: Colour) -> Self {
         Self { look: Look { colour, ..self.look }, ..self }
@@ -117,6 +128,10 @@ impl Profile {
 
     pub(crate) const fn validated_under_shared(self) -> Self {
         Self { is_validated_under_shared: true, ..self }
+    }
+
+    pub(crate) const fn with_tells(self) -> Self {
+        Self { tells: true, ..self }
     }
 
     pub(crate) const fn with_timers(self) -> Self {

@@ -147,6 +147,8 @@ pub enum Faults {
     Asleep,
     /// Nobody crashes, but some nodes are down at the start and come up later.
     Late,
+    /// Nodes crash while the protocol runs, and come up again with nothing. They count as live.
+    Restart,
 }
 
 /// The conditions of one trial, on which promises may depend.
@@ -155,9 +157,10 @@ pub enum Faults {
 pub struct Setting {
     /// The number of nodes.
     pub nodes: u32,
-    /// How many of them crash.
+    /// How many of them crash for good.
     pub crashed: u32,
-    /// How they fail.
+    /// How nodes fail. Under `All` a family is asked once for each part, and is held to what it
+    /// promises every time.
     pub faults: Faults,
     /// Whether the timing is `Rounds`.
     pub in_rounds: bool,

@@ -41,6 +41,8 @@ pub(crate) enum Purpose {
     Search = 20,
     Rates = 21,
     Placement = 22,
+    FailurePart = 23,
+    Downtime = 24,
 }
 
 /// The name of a draw, and at the same time its 64 random bits.

@@ -18,6 +18,8 @@ const MAX_NODES: usize = 24;
 const ROW: f64 = 22.0;
 const COLUMN: f64 = 42.0;
 
+const ALIVE: Pen = Pen::new(PALE, 1.5);
+const INFORMED: Pen = Pen::new(GREEN, 2.0);
 const REQUEST: Pen = Pen::new(INK, 1.25);
 const REPLY: Pen = Pen::new(GREY, 1.25).with(Dash::Dotted);
 const MESSAGE: Pen = Pen::new(BLUE, 1.25);
@@ -113,6 +115,7 @@ impl Diagram<'_> {
                 has(StepKind::Crash) || !found.crashed.is_empty(),
                 LegendKey::marker("crashes", Marker::Cross, INK),
             ),
+            (has(StepKind::ComeUp), LegendKey::marker("comes up", Marker::Triangle, INK)),
             (has_untaken, LegendKey::line("request not taken", NOT_TAKEN)),
             (
                 property == Property::AllInformed,
@@ -127,24 +130,35 @@ impl Diagram<'_> {
         let y = |step| self.y(top, step);
         canvas.text((14.0, top + 8.0), "node", Font::LABEL, Align::Left);
         for (node, x) in self.nodes.iter().filter_map(|&node| Some((node, self.x(node)?))) {
-            let steps = || found.steps.iter();
-            let crash = steps()
-                .position(|step| step.kind == StepKind::Crash && step.node == node)
-                .or(found.crashed.contains(&node).then_some(0));
-            let informed = steps()
-                .position(|step| step.informs && step.node == node)
-                .or((node == NodeId::SOURCE).then_some(0));
-            let end = y(crash.unwrap_or(found.steps.len()));
             canvas.text((x, top + 8.0), &node.to_string(), Font::HEADING, Align::Centre);
-            canvas.line([(x, y(0)), (x, end)], Pen::new(PALE, 1.5));
-            if let Some(step) = informed {
-                canvas.line([(x, y(step)), (x, end)], Pen::new(GREEN, 2.0));
-                canvas.marker((x, y(step)), Marker::Disc, GREEN);
+            let line = |canvas: &mut Canvas, from: Option<usize>, to, pen| {
+                from.into_iter().for_each(|from| canvas.line([(x, y(from)), (x, y(to))], pen));
+            };
+            // The steps from which the node is up, and from which it has the rumor.
+            let mut up = (!found.crashed.contains(&node)).then_some(0);
+            let mut informed = (node == NodeId::SOURCE).then_some(0);
+            let mut markers = Vec::from_iter(informed.map(|step| (step, Marker::Disc, GREEN)));
+            markers.extend(up.is_none().then_some((0, Marker::Cross, INK)));
+            for (number, step) in found.steps.iter().enumerate().filter(|it| it.1.node == node) {
+                if step.kind == StepKind::Crash {
+                    line(canvas, up.take(), number, ALIVE);
+                    line(canvas, informed.take(), number, INFORMED);
+                    markers.push((number, Marker::Cross, INK));
+                } else if step.kind == StepKind::ComeUp {
+                    up = Some(number);
+                    markers.push((number, Marker::Triangle, INK));
+                } else if step.informs {
+                    informed = Some(number);
+                    markers.push((number, Marker::Disc, GREEN));
+                }
             }
-            if crash.is_some() {
-                canvas.marker((x, end), Marker::Cross, INK);
-            } else if property == Property::AllInformed && found.uninformed.contains(&node) {
-                canvas.marker((x, end), Marker::Ring, INK);
+            line(canvas, up, found.steps.len(), ALIVE);
+            line(canvas, informed, found.steps.len(), INFORMED);
+            if property == Property::AllInformed && found.uninformed.contains(&node) {
+                markers.push((found.steps.len(), Marker::Ring, INK));
+            }
+            for (step, marker, colour) in markers {
+                canvas.marker((x, y(step)), marker, colour);
             }
         }
     }

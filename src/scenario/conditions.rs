@@ -10,7 +10,7 @@ use super::syntax::Value;
 use super::term::Term;
 use super::timing::{self, Timed};
 use super::values::Spelled;
-use crate::model::{Failures, Timing};
+use crate::model::{Failures, Timing, Victims};
 use crate::problem::Result;
 
 const FIELDS: [&str; 5] = ["failures", "timing", "rumor_bits", "pieces", "needed"];
@@ -41,7 +41,11 @@ impl Conditions {
             Some(given) => given.each(|value| failures::read(value, nodes, distributions))?,
             None => vec![Spelled::new(Failures::default(), Term::word("None"))],
         };
-        links.note_crashed_sites(&failures);
+        for part in failures.iter().flat_map(|failures| &failures.value.parts) {
+            if let Victims::Sites(keys) = &part.victims {
+                links.note_named_sites(keys);
+            }
+        }
         let timings = match given_timing {
             Some(given) => timing::read_all(&given, distributions, links)?,
             None => vec![Timed::plain(Timing::default())],

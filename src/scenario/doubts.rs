@@ -6,12 +6,15 @@ use super::description::Coordinates;
 use super::experiment::{Case, Experiment};
 use super::form::Form;
 use super::syntax::{Kind, Value, without_suffix};
-use crate::model::{Partition, Victims};
+use crate::model::{FailurePart, Model, Partition, Side, Victims};
 use crate::numbers::{counted, grouped, rounded};
 use crate::problem::Problem;
 use crate::prose::shorten;
 use crate::random::Distribution;
 use indexmap::IndexSet;
+
+/// A doubt about sites takes a look at every node, and so many leave hardly a site empty.
+const MOST_SEATED: u32 = 1 << 14;
 
 /// A seed that has lost digits, and thousands that a comma has cut in two.
 pub(super) fn of_numbers(scenario: &Form, seed: u64) -> Vec<Problem> {
@@ -177,11 +180,16 @@ fn of_defaults(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
 /// A sweep may start from no partition on purpose, but not by rounding.
 fn of_partition(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Option<Problem> {
     let partitions =
-        cases.iter().filter_map(|case| Some((case.model.timing.partition?, case.model.nodes)));
-    let some_splits = partitions.clone().any(|(partition, nodes)| partition.splits(nodes));
-    let is_plainly_none = |it: Partition| [0.0, 1.0].contains(&it.share) || it.from == it.until;
-    let mut idle = partitions.filter(|(partition, nodes)| !partition.splits(*nodes));
-    let (partition, nodes) = idle.find(|&(it, _)| !(some_splits && is_plainly_none(it)))?;
+        cases.iter().filter_map(|Case { model: Model { nodes, timing, .. }, .. }| {
+            let partition = timing.partition.as_ref()?;
+            let is_large = matches!(partition.side, Side::Sites(_)) && *nodes > MOST_SEATED;
+            Some((partition, *nodes, is_large || partition.splits(*nodes, &timing.link_delay)))
+        });
+    let some_splits = partitions.clone().any(|(.., splits)| splits);
+    let is_plainly_none =
+        |it: &Partition| matches!(it.side, Side::Last(0.0 | 1.0)) || it.from == it.until;
+    let mut idle = partitions.filter(|&(.., splits)| !splits);
+    let (partition, nodes, _) = idle.find(|&(it, ..)| !(some_splits && is_plainly_none(it)))?;
     let given = part_of(scenario, "timing", "partition")?;
     Some(if partition.from == partition.until {
         given.problem("this partition ends as it begins").remedy("let `until` be after `from`")
@@ -191,23 +199,31 @@ fn of_partition(scenario: &Form, Experiment { cases, .. }: &Experiment) -> Optio
             .problem(format!(
                 "with {nodes} one side of this partition is empty, so it splits nothing"
             ))
-            .remedy("choose a `share` that rounds to some of the nodes, and not to all")
+            .remedy(match partition.side {
+                Side::Last(_) => {
+                    "choose a `share` that rounds to some of the nodes, and not to all"
+                }
+                Side::Sites(_) => "node i is at site i; name other sites, or raise `nodes`",
+            })
     })
 }
 
 /// Sites that hold no node, or only the source.
 fn of_sites(scenario: &Form, experiment: &Experiment) -> Option<Problem> {
-    /// It takes a look at every node, and so many leave hardly a site empty.
-    const MOST_NODES: u32 = 1 << 14;
     let (_, idle) = named_cases(experiment).find(|(Case { model, .. }, _)| {
-        let victims = &model.failures.victims;
-        matches!(victims, Victims::Sites(keys) if !keys.is_empty())
-            && model.nodes <= MOST_NODES
-            && victims.named(model.nodes, &model.timing.link_delay).is_some_and(|it| it.is_empty())
+        model.failures.parts.iter().any(|FailurePart { victims, .. }| {
+            let named = || victims.named(model.nodes, &model.timing.link_delay);
+            matches!(victims, Victims::Sites(keys) if !keys.is_empty())
+                && model.nodes <= MOST_SEATED
+                && named().is_some_and(|it| it.is_empty())
+        })
     })?;
     let nodes = counted(idle.nodes.into(), "node");
-    let message =
-        format!("with {nodes}, no node crashes under `{}`", shorten(&idle.failures.brief(), 80));
+    let which = if idle.failures.name() == "All" { "a part of " } else { "" };
+    let message = format!(
+        "with {nodes}, no node crashes under {which}`{}`",
+        shorten(&idle.failures.brief(), 80)
+    );
     let remedy =
         "node i is at site i, and the source never fails; name other sites, or raise `nodes`";
     Some(scenario.field("failures")?.problem(message).remedy(remedy))

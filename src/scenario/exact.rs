@@ -8,7 +8,7 @@ use super::{syntax, timing};
 use crate::analysis::timed::{self, Delays, Obstacle};
 use crate::analysis::{Depth, Law, fixed, independent};
 use crate::engine::AnyFamily;
-use crate::model::{Detector, LinkDelay, Model, Timing, Victims};
+use crate::model::{Detector, Fate, LinkDelay, Model, Timing, Victims};
 use crate::protocol::{Analysed, Faults};
 use crate::random::Distribution;
 
@@ -39,23 +39,24 @@ impl Exact {
         if in_rounds && model.timing.is_lossy() {
             return Err("calls can be lost");
         }
+        let part = model.failures.only().ok_or("its failures have several parts")?;
         if protocol == Analysed::Wakeup {
-            return match model.failures.sleep {
-                Some(failure) if in_rounds => Ok(Self::Wakeup(failure)),
+            return match part.fate {
+                Fate::Asleep(failure) if in_rounds => Ok(Self::Wakeup(failure)),
                 _ => Err("`Wakeup` has one only under `Asleep` in `Rounds`"),
             };
         }
         if !in_rounds {
             delays(&model.timing)?;
         }
-        if protocol != Analysed::Gp && !family.is_symmetric(&model.setting(0)) {
+        if protocol != Analysed::Gp && !family.is_symmetric(model) {
             return Err("its list is padded, as n − 1 is no power of two");
         }
         let independent =
             |failure| if in_rounds { Self::Gp(failure) } else { Self::Timed(failure) };
-        match (&model.failures.victims, model.failures.crashes(model.nodes)) {
+        match (&part.victims, part.crashes(model.nodes)) {
             (&Victims::Random(failure), _) => Ok(independent(failure)),
-            _ if model.failures.faults() != Faults::Initial => {
+            _ if part.faults() != Faults::Initial => {
                 Err("its failures are not crashes at the start")
             }
             (_, Some(0)) => Ok(independent(0.0)),
@@ -101,6 +102,7 @@ fn delays(timing: &Timing) -> Result<Delays<'_>, Reason> {
         speed,
         processing,
         detector,
+        retries: _,
         bandwidth,
         loss,
         contention,

@@ -49,19 +49,20 @@ impl Case {
 
     /// What must hold when so many nodes crash.
     pub fn promised(&self, crashed: u32) -> Properties {
-        self.family.promises(&self.model.setting(crashed)) | self.required
+        self.family.promises_in(&self.model, crashed) | self.required
     }
 
     /// What its protocol is meant to do: to inform everyone, and all that it promises if nothing
     /// goes wrong.
     pub fn aims(&self) -> Properties {
         let ideal = |in_rounds| Setting {
+            nodes: self.model.nodes,
+            crashed: 0,
             faults: Faults::Initial,
             in_rounds,
             reliable: true,
             reachable: true,
             lossless: true,
-            ..self.model.setting(0)
         };
         let promised = self.family.promises(&ideal(true)) | self.family.promises(&ideal(false));
         promised | self.required | Properties::of(&[Property::AllInformed])
@@ -132,6 +133,11 @@ impl Experiment {
             let Conditions { failures, timings, rumors } = scenario.conditions_for(nodes);
             let mut timings = timings.clone();
             for timed in &mut timings {
+                if let Some(problem) = &timed.bar_to_calls
+                    && protocol.value.profile.makes_calls
+                {
+                    return Err(Problem::clone(problem));
+                }
                 self.warnings.extend(scenario.overlays.align(given, &mut timed.timing.link_delay)?);
             }
             for failures in failures {

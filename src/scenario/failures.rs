@@ -1,22 +1,20 @@
 //! Reading `failures`.
 
 use super::distributions::Distributions;
-use super::footprint::{self, BYTES_PER_TERM, BYTES_PER_VALUE};
+use super::footprint::BYTES_PER_TERM;
 use super::form::Form;
-use super::placement::site_name;
-use super::ranges;
-use super::syntax::{Argument, Value};
+use super::named::{self, named_in};
+use super::syntax::{Argument, Kind, Value};
 use super::term::Term;
 use super::timing::{Timed, site_lists};
 use super::values::{Spelled, parse_count};
-use crate::model::{Failures, Groups, Portion, SpellKind, Victims, site_key};
-use crate::problem::{Problem, Result, suggest};
-use crate::prose::shorten;
+use crate::model::{Failures, Fate, Groups, Portion, Victims};
+use crate::problem::{Problem, Result};
 use crate::protocol::NodeId;
 use crate::random::Distribution;
 use std::collections::BTreeSet;
 
-pub(super) const FORMS: [&str; 11] = [
+pub(super) const FORMS: [&str; 13] = [
     "None",
     "Random(0.1)",
     "Exactly(0.1)",
@@ -28,10 +26,12 @@ pub(super) const FORMS: [&str; 11] = [
     "Groups(size: 40, count: 1)",
     "Sites([\"eu-west-1\"])",
     "Late(fraction: 0.1, until: Uniform(min: 0, max: 10))",
+    "Restart(fraction: 0.1, at: Uniform(min: 0, max: 10), down: 5)",
+    "All([Random(0.01), Asleep(0.1)])",
 ];
 
-/// The most nodes or sites that one list may name.
-const MAX_NAMED: usize = 1_000_000;
+/// Each part is asked about every packet to a victim.
+const MAX_PARTS: usize = 64;
 /// An id in a set, in a list, and spelled out.
 const BYTES_PER_ID: u64 = 40;
 
@@ -60,31 +60,24 @@ pub(super) fn read(
         "Targeted" => initial(Victims::Targeted),
         "Random" => Ok(read_share(&form, warnings)?.map(Victims::Random).map(Failures::initial)),
         "Asleep" => Ok(read_share(&form, warnings)?
-            .map(|chance| Failures { sleep: Some(chance), ..Failures::default() })),
+            .map(|chance| Failures::new(Victims::None, Fate::Asleep(chance)))),
         "Nodes" => read_nodes(&form, fewest_nodes),
-        "Midrun" => read_timed(&form, "at", fewest_nodes, distributions, |victims, at| Failures {
-            from: Some(at),
-            ..Failures::initial(victims)
+        "Midrun" => {
+            read_timed(&form, ["at"], fewest_nodes, distributions, |[at]| Fate::Midrun { at })
+        }
+        "Late" => read_timed(&form, ["until"], fewest_nodes, distributions, |[until]| Fate::Late {
+            until,
         }),
-        "Late" => {
-            read_timed(&form, "until", fewest_nodes, distributions, |victims, until| Failures {
-                victims,
-                kind: SpellKind::Absence,
-                until: Some(until),
-                ..Failures::default()
+        "Restart" => {
+            read_timed(&form, ["at", "down"], fewest_nodes, distributions, |[at, down]| {
+                Fate::Restart { at, down }
             })
         }
+        "All" => read_all(&form, fewest_nodes, distributions),
         "Groups" => read_groups(&form, fewest_nodes),
         "Sites" => {
-            let names: Vec<_> = sites_in(&form)?.into_iter().map(|(_, name)| name).collect();
-            let term =
-                Term::wrapping("Sites", Term::list(names.iter().map(|name| Term::text(name))));
-            Ok(Spelled::new(
-                Failures::initial(Victims::Sites(
-                    names.iter().map(|name| site_key(name)).collect(),
-                )),
-                term,
-            ))
+            let keys = named::read_sites(form.only()?)?;
+            Ok(keys.map(Victims::Sites).map(Failures::initial).within("Sites", ""))
         }
         _ => form.fields([]).map(|[]| Spelled::new(Failures::default(), Term::word(form.name))),
     }
@@ -125,19 +118,47 @@ fn read_portion(form: &Form, nodes: u32) -> Result<(&'static str, Spelled<Portio
     }
 }
 
-/// Reads a model in which some of the nodes each get a time.
-fn read_timed(
+/// Reads a model in which some of the nodes each draw these times.
+fn read_timed<const N: usize>(
     form: &Form,
-    field: &str,
+    fields: [&'static str; N],
     fewest_nodes: u32,
     distributions: &mut Distributions,
-    model: fn(Victims, Distribution) -> Failures,
+    fate: fn([Distribution; N]) -> Fate,
 ) -> Result<Spelled<Failures>> {
-    form.allow_only(&["fraction", "count", field])?;
+    form.allow_only(&[&["fraction", "count"], &fields[..]].concat())?;
     let (name, portion) = read_portion(form, fewest_nodes)?;
-    let time = distributions.read(form.required(field)?, &format!("`{field}`"))?;
-    let term = Term::form(form.name, [(name, portion.term), (field, time.term)]);
-    Ok(Spelled::new(model(Victims::Exactly(portion.value), time.value), term))
+    let mut terms = vec![(name, portion.term)];
+    let mut times = fields.map(|_| Distribution::Constant(0.0));
+    for (field, time) in fields.into_iter().zip(&mut times) {
+        let read = distributions.read(form.required(field)?, &format!("`{field}`"))?;
+        terms.push((field, read.term));
+        *time = read.value;
+    }
+    let failures = Failures::new(Victims::Exactly(portion.value), fate(times));
+    Ok(Spelled::new(failures, Term::form(form.name, terms)))
+}
+
+fn parts_in<'v, 'a>(all: &Form<'v, 'a, '_>) -> Result<&'v [Value<'a>]> {
+    match all.only().map(|list| &list.kind) {
+        Ok(Kind::List(parts)) if !parts.is_empty() => Ok(parts),
+        _ => Err(all.misshapen("takes one list of failure models")),
+    }
+}
+
+fn read_all(
+    form: &Form,
+    fewest_nodes: u32,
+    distributions: &mut Distributions,
+) -> Result<Spelled<Failures>> {
+    let each = parts_in(form)?.iter().map(|part| read(part, fewest_nodes, distributions));
+    let all = Spelled::list(each)?
+        .map(|each| Failures { parts: each.into_iter().flat_map(|it| it.parts).collect() });
+    if all.value.parts.len() > MAX_PARTS {
+        let problem = form.value.problem(format!("`All` can have at most {MAX_PARTS} parts"));
+        return Err(problem.remedy("join parts of one kind, with a `Mixture` of their times"));
+    }
+    Ok(all.within("All", ""))
 }
 
 fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
@@ -160,54 +181,21 @@ fn read_groups(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {
     Ok(Spelled::new(Failures::initial(Victims::Groups(groups)), term))
 }
 
-/// The items of a list, with the numbers that its ranges name. It fails unless there are so many
-/// bytes for each.
-fn named_in<'a>(list: &Value<'a>, bytes_each: u64) -> Result<impl Iterator<Item = Value<'a>>> {
-    let mut count = 0;
-    let mut items = Vec::new();
-    for item in list.items() {
-        count += ranges::members(item)?.map_or(1, |members| members.take(MAX_NAMED + 1).count());
-        if count > MAX_NAMED {
-            return Err(item
-                .problem(format!("a list can name at most {MAX_NAMED} nodes or sites"))
-                .remedy("crash a share of them with `First` or `Groups`"));
-        }
-        items.push((item, ranges::members(item)?));
-    }
-    footprint::require_for(list, count as u64 * bytes_each)?;
-    Ok(items.into_iter().flat_map(|(item, members)| {
-        let single = members.is_none().then(|| item.clone());
-        members.into_iter().flatten().chain(single)
-    }))
-}
-
-/// Each name with its place.
-fn sites_in<'a>(form: &Form<'_, 'a, '_>) -> Result<Vec<(Value<'a>, String)>> {
-    let name = |item: Value<'a>| site_name(&item).map(|name| (item, name));
-    named_in(form.only()?, BYTES_PER_VALUE)?.map(name).collect()
-}
-
 /// Makes sure that every timing has the sites that this failure model names, if it names any.
 pub(super) fn require_sites(value: &Value, timings: &[Timed]) -> Result<()> {
     let form = value.form("a failure model", &FORMS)?;
-    if form.name != "Sites" {
-        return Ok(());
+    match form.name {
+        "All" => parts_in(&form)?.iter().try_for_each(|part| require_sites(part, timings)),
+        "Sites" => site_lists(timings).into_iter().try_for_each(|sites| {
+            let sites = sites.ok_or_else(|| {
+                value
+                    .problem("`Sites` needs every timing to have a `Matrix` or a `Graph` in its `link_delay`")
+                    .remedy("add one, or crash whole racks with `Groups(size: 40, count: 1)`")
+            })?;
+            named::require_sites(form.only()?, sites)
+        }),
+        _ => Ok(()),
     }
-    let named = sites_in(&form)?;
-    for sites in site_lists(timings) {
-        let Some(sites) = sites else {
-            return Err(value.problem("`Sites` needs every timing to have a `Matrix` or a `Graph` in its `link_delay`")
-                .remedy("add one, or crash whole racks with `Groups(size: 40, count: 1)`"));
-        };
-        let keys: BTreeSet<_> = (0..sites.len()).flat_map(|site| sites.keys(site)).collect();
-        if let Some((item, name)) = named.iter().find(|(_, name)| !keys.contains(&site_key(name))) {
-            let sites: Vec<_> = sites.iter().map(String::as_str).collect();
-            return Err(item
-                .problem(format!("the `link_delay` has no site \"{}\"", shorten(name, 40)))
-                .remedy(suggest(name, &sites)));
-        }
-    }
-    Ok(())
 }
 
 fn read_nodes(form: &Form, fewest_nodes: u32) -> Result<Spelled<Failures>> {

@@ -22,12 +22,13 @@ pub(super) const OF_SCENARIO: [&str; 18] = [
 ];
 
 /// In the order of sweeping: the first varies slowest.
-pub(super) const OF_ASYNC: [&str; 9] = [
+pub(super) const OF_ASYNC: [&str; 10] = [
     "link_delay",
     "jitter",
     "speed",
     "processing",
     "detector",
+    "retries",
     "bandwidth",
     "loss",
     "contention",
@@ -39,7 +40,7 @@ const ANY: &str = "*";
 
 /// The numbers that an axis calls something other than their place: by their field, the form around
 /// them, and their name in that. Stored results have only these names. The first row that fits counts.
-const QUANTITIES: [([&str; 3], &str); 21] = [
+const QUANTITIES: [([&str; 3], &str); 24] = [
     (["nodes", ANY, ANY], "number of nodes"),
     (["rumor_bits", ANY, ANY], "length of the rumor (bits)"),
     (["pieces", ANY, ANY], "number of pieces"),
@@ -49,6 +50,9 @@ const QUANTITIES: [([&str; 3], &str); 21] = [
     (["failures", "Asleep", ANY], "probability of sleeping through a request"),
     (["failures", "Late", "fraction"], "share of nodes that come up late"),
     (["failures", "Late", "count"], "number of nodes that come up late"),
+    (["failures", "Restart", "fraction"], "share of nodes that restart"),
+    (["failures", "Restart", "count"], "number of nodes that restart"),
+    (["failures", "Restart", "down"], "time for which a node is down"),
     (["failures", "Groups", "fraction"], "share of groups crashed"),
     (["failures", "Groups", "count"], "number of groups crashed"),
     (["failures", ANY, "count"], "number of nodes crashed, {form}"),
@@ -77,7 +81,7 @@ pub(super) fn is_time(path: &str, form: &str, parameter: &str) -> bool {
     let times = ["link_delay", "jitter", "processing", "detector", "contention", "partition"];
     let is_in_time = match path.split('.').collect::<Vec<_>>()[..] {
         ["timing", field, ..] => times.contains(&field),
-        ["failures", "at" | "until", ..] => true,
+        ["failures", ref steps @ ..] => steps.iter().any(|it| ["at", "until", "down"].contains(it)),
         _ => false,
     };
     is_in_time

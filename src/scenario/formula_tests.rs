@@ -60,7 +60,8 @@ fn a_formula_gives_the_trials_of_its_value_and_its_cases_are_one_series() {
 #[test]
 fn a_count_is_rounded_to_the_nearest() {
     let sweep = experiment("(protocol: Gp, nodes: [9, 10, 11], failures: First(count: \"n / 4\"))");
-    let crashes = sweep.cases.iter().map(|case| case.model.failures.crashes(case.model.nodes));
+    let crashes =
+        sweep.cases.iter().map(|case| case.model.failures.parts[0].crashes(case.model.nodes));
     assert_eq!(Vec::from_iter(crashes.flatten()), [2, 3, 3]);
 }
 

@@ -10,8 +10,8 @@ use super::units::TimeUnit;
 use super::values::Spelled;
 use super::{placement, rates};
 use crate::model::{
-    Failures, FirstSite, HOST_BANDWIDTHS, LinkDelay, PlacedSites, Placement, Racks, Rates,
-    SiteDelays, SiteNames, Victims, site_key,
+    FirstSite, HOST_BANDWIDTHS, LinkDelay, PlacedSites, Placement, Racks, Rates, SiteDelays,
+    SiteNames, site_key,
 };
 use crate::problem::Result;
 use crate::prose::shorten;
@@ -28,9 +28,9 @@ pub(super) const FORMS: [&str; 3] = [
 #[derive(Default)]
 pub(super) struct Links {
     pub time_unit: TimeUnit,
-    /// The keys of the sites that `failures` names, if it has a `Sites`. Results then depend on
-    /// the names in a file too.
-    crashed_sites: Option<HashSet<String>>,
+    /// The keys of the sites that failures or partitions name, if any do. Results then depend on the
+    /// names in a file too.
+    named_sites: Option<HashSet<String>>,
     /// Whatever the `scale`. A sweep may name one file many times, and its shortest paths are worked
     /// out only once.
     from_files: HashMap<FileKey, Opened<Arc<SiteDelays>>>,
@@ -46,12 +46,8 @@ impl Links {
     }
 
     /// It must come before any file is read.
-    pub fn note_crashed_sites(&mut self, failures: &[Spelled<Failures>]) {
-        for failures in failures {
-            if let Victims::Sites(keys) = &failures.value.victims {
-                self.crashed_sites.get_or_insert_default().extend(keys.iter().cloned());
-            }
-        }
+    pub fn note_named_sites(&mut self, keys: &[String]) {
+        self.named_sites.get_or_insert_default().extend(keys.iter().cloned());
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Opened<Arc<SiteDelays>>> {
@@ -189,8 +185,8 @@ impl Links {
     ) -> Result<Opened<SiteDelays>> {
         let hash = |loaded: &Loaded<SiteDelays>, checksum: &mut crc32fast::Hasher| {
             hash_numbers(&loaded.contents.delays, loaded.account.is_halved, checksum);
-            if let Some(crashed) = &self.crashed_sites {
-                hash_names(&loaded.contents.names, crashed, checksum);
+            if let Some(named) = &self.named_sites {
+                hash_names(&loaded.contents.names, named, checksum);
             }
         };
         let read = if wanted == Wanted::Matrix { data::read_matrix } else { data::read_underlay };

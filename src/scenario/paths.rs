@@ -78,6 +78,13 @@ fn prune(
         });
         return Some(Term::wrapping(form, Term::list(pairs)));
     }
+    if form == "All" && value.fields()[0].0.is_empty() {
+        let parts = value.values().flat_map(Term::values).zip(1..).map(|(part, number)| {
+            let place = place.inner(&format!("All.{number}"), form, "");
+            prune(part, &place, takes).unwrap_or_else(|| Term::word("…"))
+        });
+        return Some(Term::wrapping(form, Term::list(parts)));
+    }
     let fields = value.fields().iter().filter_map(|(parameter, inner)| {
         let step = if parameter.is_empty() { form } else { parameter };
         Some((parameter.as_str(), prune(inner, &place.inner(step, form, parameter), takes)?))

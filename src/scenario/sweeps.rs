@@ -61,8 +61,10 @@ pub(super) fn unfold_parameters<'a>(value: &Value<'a>, order: &[&str]) -> Result
             }
             // Their lists are one value, and their fields name a part of a file.
             ("nodes" | "sites" | "inturn" | "weighted", None)
+            | ("split", Some("sites"))
             | ("graph" | "matrix" | "samples", _) => continue,
-            ("mixture", None) => unfold_parts(&argument.value)?,
+            ("mixture", None) => unfold_parts(&argument.value, |it| unfold_parameters(it, &[]))?,
+            ("all", None) => unfold_parts(&argument.value, unfold)?,
             _ => unfold(&argument.value)?,
         };
         count *= values.len();
@@ -74,13 +76,16 @@ pub(super) fn unfold_parameters<'a>(value: &Value<'a>, order: &[&str]) -> Result
     combine(value, choices.into_iter().map(|(_, choice)| choice).collect())
 }
 
-/// The list in a `Mixture` is one value, whose parts may sweep.
-fn unfold_parts<'a>(list: &Value<'a>) -> Result<Vec<Value<'a>>> {
+/// The list in a `Mixture` or an `All` is one value, whose parts may sweep.
+fn unfold_parts<'a>(
+    list: &Value<'a>,
+    unfold_part: fn(&Value<'a>) -> Result<Vec<Value<'a>>>,
+) -> Result<Vec<Value<'a>>> {
     let Kind::List(parts) = &list.kind else { return unfold(list) };
     let mut choices = Vec::new();
     let mut count = 1;
     for (slot, part) in parts.iter().enumerate() {
-        let values = unfold_parameters(part, &[])?;
+        let values = unfold_part(part)?;
         count *= values.len();
         within_limits(list, count, 0)?;
         choices.push((slot, values));

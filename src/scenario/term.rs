@@ -163,6 +163,12 @@ impl Term {
     /// For titles and tables: `plain`, but with runs of nodes as ranges, and a long list cut short.
     pub(crate) fn brief(&self) -> String {
         const MOST: usize = 4;
+        if let Some(parts) = self.values().next().filter(|_| self.name() == "All") {
+            return format!(
+                "All([{}])",
+                Vec::from_iter(parts.values().map(Self::brief)).join(", ")
+            );
+        }
         let Some(list) = self.values().next().filter(|_| ["Nodes", "Sites"].contains(&self.name()))
         else {
             return self.plain();

@@ -66,15 +66,15 @@ impl Theory {
 fn bound(protocol: Option<Analysed>, model: &Model) -> Option<(Theorem, f64)> {
     use Analysed::{Gp, UniformOrder, Wakeup};
     let nodes = model.nodes;
-    let crashed = model.failures.crashes(nodes).unwrap_or(0);
+    let part = model.failures.only()?;
+    let crashed = part.crashes(nodes).unwrap_or(0);
     let random =
         |theorem, failure| Some((theorem, analysis::random_crash_bound(nodes, failure, C)?.rounds));
-    match (
-        protocol.filter(|_| model.has_clock() && !model.timing.is_lossy())?,
-        &model.failures.victims,
-    ) {
-        (Wakeup, _) => random(Theorem::Sleep, model.failures.sleep?),
-        _ if model.failures.faults() != Faults::Initial => None,
+    match (protocol.filter(|_| model.has_clock() && !model.timing.is_lossy())?, &part.victims) {
+        (Wakeup, _) if part.faults() == Faults::Asleep => {
+            random(Theorem::Sleep, model.failures.chance_of_sleep())
+        }
+        _ if part.faults() != Faults::Initial => None,
         (Gp | UniformOrder, &Victims::Random(failure)) => random(Theorem::RandomCrashes, failure),
         (Gp, Victims::First(_) | Victims::Targeted(_) | Victims::Nodes(_)) => {
             Some((Theorem::WorstCase, analysis::worst_case_rounds(nodes, crashed)?.into()))

@@ -5,16 +5,19 @@ use super::fields;
 use super::form::Form;
 use super::limits::{MAX_CASES, too_many_cases};
 use super::links::Links;
+use super::named;
+use super::partitions::{self, SPLIT};
 use super::rates::{self, RATES, SHARED};
 use super::syntax::Value;
 use super::term::Term;
 use super::units::TimeUnit;
 use super::values::Spelled;
-use crate::model::{Bandwidth, Contention, Detector, LogP, Partition, SiteNames, Timing};
-use crate::problem::Result;
+use crate::model::{Bandwidth, Contention, Detector, LogP, SiteNames, Timing};
+use crate::problem::{Problem, Result};
+use std::sync::Arc;
 
 const LOG_P: &str = "LogP(overhead: 1.0, gap: 1.0)";
-const SPLIT: &str = "Split(share: 0.5, from: 0, until: 10)";
+const MAX_RETRIES: u64 = 1000;
 /// Those that have several parameters.
 pub(super) const FORMS: [&str; 4] = [LOG_P, SPLIT, RATES, SHARED];
 
@@ -23,11 +26,13 @@ pub(super) const FORMS: [&str; 4] = [LOG_P, SPLIT, RATES, SHARED];
 pub(super) struct Timed {
     pub timing: Timing,
     fields: Vec<(&'static str, Term)>,
+    /// Why it cannot serve a protocol that makes calls, if it cannot.
+    pub bar_to_calls: Option<Arc<Problem>>,
 }
 
 impl Timed {
     pub fn plain(timing: Timing) -> Self {
-        Self { timing, fields: Vec::new() }
+        Self { timing, fields: Vec::new(), bar_to_calls: None }
     }
 
     pub fn term(&self) -> Term {
@@ -45,6 +50,9 @@ pub(super) fn read_all(
     distributions: &mut Distributions,
     links: &mut Links,
 ) -> Result<Vec<Timed>> {
+    for list in given.items().iter().flat_map(partitions::site_lists) {
+        links.note_named_sites(&named::read_sites(list)?.value);
+    }
     let mut timings = Vec::new();
     for value in given.alternatives()? {
         timings.extend(read(value, distributions, links)?);
@@ -61,7 +69,7 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         let mut sweep = Timings(vec![Timed::plain(Timing::rounds())]);
         return sweep.vary_loss(form.fields(["loss"])?[0]).map(|()| sweep.0);
     }
-    let [link_delay, jitter, speed, processing, detector, _, loss, _, _] =
+    let [link_delay, jitter, speed, processing, detector, retries, _, loss, _, _] =
         form.fields(fields::OF_ASYNC)?;
     // `None` is one of their values, and so is part of a case's name.
     let [bandwidth, contention, partition] =
@@ -97,6 +105,12 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         |value| read_detector(value, distributions),
         |timing| &mut timing.detector,
     )?;
+    sweep.vary(
+        "retries",
+        retries,
+        |value| Ok(value.spelled_count("`retries`", 0..=MAX_RETRIES)?.map(|count| count as u16)),
+        |timing| &mut timing.retries,
+    )?;
     let unit = links.time_unit;
     sweep.vary(
         "bandwidth",
@@ -111,19 +125,26 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         |value| read_contention(value, unit),
         |timing| &mut timing.contention,
     )?;
-    sweep.vary("partition", partition, read_partition, |timing| &mut timing.partition)?;
-    let would_hang = |timing: &&Timing| timing.is_lossy() && timing.timeout().is_none();
-    if let Some(timing) = sweep.0.iter().map(|timed| &timed.timing).find(would_hang) {
-        let (name, given) =
-            if timing.loss > 0.0 { ("loss", loss) } else { ("partition", partition) };
-        return Err(given
-            .unwrap_or(value)
-            .problem(format!(
-                "`{name}` needs a `Timeout`, or a caller would wait for ever for a lost message"
-            ))
-            .remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip"));
+    sweep.vary("partition", partition, partitions::read, |timing| &mut timing.partition)?;
+    if partitions::site_lists(value).next().is_some() {
+        let mut lists = site_lists(&sweep.0).into_iter();
+        lists.try_for_each(|sites| partitions::require_sites(value, sites))?;
     }
-    for Timed { timing, .. } in &mut sweep.0 {
+    let lacks_timeout = |name: &str, why: &str| {
+        let problem = form.written(name).unwrap_or(value);
+        let problem = problem.problem(format!("`{name}` needs a `Timeout`, {why}"));
+        problem.remedy("add `detector: Timeout(5.0)`, with a time longer than a round trip")
+    };
+    let [of_loss, of_partition] = ["loss", "partition"].map(|name| {
+        Arc::new(lacks_timeout(name, "or a caller would wait for ever for a lost message"))
+    });
+    for Timed { timing, bar_to_calls, .. } in &mut sweep.0 {
+        if timing.timeout().is_none() && timing.retries > 0 {
+            return Err(lacks_timeout("retries", "after which a request is sent again"));
+        }
+        if timing.timeout().is_none() && timing.is_lossy() {
+            *bar_to_calls = Some(if timing.loss > 0.0 { &of_loss } else { &of_partition }.clone());
+        }
         require_sharing(timing, &form)?;
         if let Some(Bandwidth::BySite(rates)) = &mut timing.bandwidth {
             let place = form.required("bandwidth")?;
@@ -223,24 +244,6 @@ fn read_contention(value: &Value, unit: TimeUnit) -> Result<Spelled<Option<Conte
         }),
     };
     Ok(contention.map(Some))
-}
-
-fn read_partition(value: &Value) -> Result<Spelled<Option<Partition>>> {
-    let form = value.form("a partition", &["None", SPLIT])?;
-    if form.name == "None" {
-        return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
-    }
-    form.allow_only(&["share", "from", "until"])?;
-    let share = form.required("share")?.fraction("`share`")?.value;
-    let Spelled { value: [_, from, until], term } =
-        read_amounts(&form, ["share", "from", "until"])?;
-    let (from, until) = (from.unwrap_or(0.0), until.unwrap_or(f64::INFINITY));
-    if until < from {
-        return Err(value
-            .problem("`until` is before `from`")
-            .remedy("both are times since the start; `until` is no duration"));
-    }
-    Ok(Spelled::new(Some(Partition { share, from, until }), term))
 }
 
 /// Reads a form whose fields are all numbers, and may be left out.

@@ -160,6 +160,7 @@ fn check_lets_a_late_node_come_up_at_any_moment_and_a_crossing_message_vanish() 
         [
             "the run starts with node 1 down, node 0 tells node 1",
             "node 1 is not up, and misses the tell from node 0",
+            "node 1 comes up",
         ]
     );
 }

@@ -21,7 +21,8 @@ const DELAYS: [&str; 13] = [
     "Gamma(shape: 0.5, scale: 1)",
     "Mixture([(9, 1), (1, Exponential(mean: 50))])",
 ];
-pub(super) const INITIAL: [&str; 7] = [
+pub(super) const INITIAL: [&str; 8] = [
+    "All([Groups(size: 7, fraction: 0.3), Random(0.1)])",
     "Groups(size: 7, fraction: 0.3)",
     "None",
     "Random(0.2)",
@@ -30,7 +31,11 @@ pub(super) const INITIAL: [&str; 7] = [
     "First(0.25)",
     "Targeted(0.25)",
 ];
-pub(super) const LATER: [&str; 4] = [
+pub(super) const LATER: [&str; 7] = [
+    "Restart(fraction: 0.4, at: Uniform(min: 0, max: 10), down: Exponential(mean: 2))",
+    "Restart(fraction: 0.7, at: 2, down: Mixture([(1, 0), (1, 1)]))",
+    "All([Random(0.1), Late(fraction: 0.3, until: 3), Midrun(fraction: 0.2, at: 4), \
+          Restart(fraction: 0.5, at: Uniform(min: 0, max: 6), down: 2)])",
     "Late(fraction: 0.3, until: Uniform(min: 0, max: 10))",
     "Asleep(0.3)",
     "Midrun(fraction: 0.3, at: Uniform(min: 0, max: 10))",
@@ -75,6 +80,8 @@ pub(super) const ANY: &[&str] = &[
     "contention: LogP()",
     "contention: LogP(overhead: 0.5, gap: 1), bandwidth: 100, detector: After(5)",
     "contention: LogP(overhead: 0.1), detector: Timeout(6), loss: 0.05",
+    "detector: Timeout(3), retries: 2, loss: 0.2",
+    "contention: LogP(overhead: 0.3), detector: Timeout(4), retries: 1",
 ];
 
 fn all_protocols() -> Vec<&'static str> {
@@ -87,6 +94,7 @@ fn all_protocols() -> Vec<&'static str> {
         "Tree(correction: Checked)",
         "Tree(shape: Kary(3), correction: Opportunistic(2))",
         "Memberlist(interval: 1)",
+        "Memberlist(interval: 1, push_pull: 3)",
     ];
     CATALOG.entries().iter().map(|entry| fitting(entry.name.as_str())).chain(variants).collect()
 }
@@ -102,8 +110,9 @@ pub(super) fn protocols() -> impl Strategy<Value = String> {
 /// The engine that must serve a case, told from its text and not by the code under test.
 fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Method {
     let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
-    let is_foreseeable =
-        !["Timeout", "loss", "Asleep", "Midrun", "Late"].iter().any(|word| fields.contains(word));
+    let is_foreseeable = !["Timeout", "loss", "Asleep", "Midrun", "Late", "Restart"]
+        .iter()
+        .any(|word| fields.contains(word));
     match method {
         Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => method,
         _ => Method::Queue,
@@ -258,7 +267,9 @@ proptest! {
         prop_assert_eq!(&Record { curve: Default::default(), ..record }, &replayed, "{}", fields);
         prop_assert_eq!(trace.calls.len() as u64, replayed.requests);
         // Past the limit, the log of an endless protocol is cut shorter than its count of bits.
-        if replayed.times.is_some() || !protocol.contains("Endless") {
+        // After a restart, a copy of a request is taken and counted once more.
+        let is_taken_twice = timing.contains("retries") && failures.contains("Restart");
+        if (replayed.times.is_some() || !protocol.contains("Endless")) && !is_taken_twice {
             let logged_bits: u64 = trace.calls.iter().map(|call| call.bits).sum();
             prop_assert_eq!(logged_bits, replayed.total_bits);
         }
@@ -266,14 +277,15 @@ proptest! {
         let is_wide = ["GpWide", "Slurm", "Tabled"].iter().any(|name| protocol.starts_with(name));
         let mut free_from = vec![0.0; nodes as usize];
         for call in &trace.calls {
-            prop_assert!(call.sent < trace.crash_time(call.caller), "a dead node calls");
+            let is_down = trace.downtimes(call.caller).any(|it| it.contains(&call.sent));
+            prop_assert!(!is_down, "a dead node calls");
             let is_answered = matches!(call.resolved, Some((_, CallEnd::Answered)));
             let crash = trace.crash_time(call.callee);
-            prop_assert!(!is_answered || call.arrived.unwrap() < crash, "a dead node answers");
+            prop_assert!(!is_answered || call.first_arrival().unwrap() < crash, "a dead node answers");
             if is_wide || call.is_tell {
                 continue;
             }
-            let resolved = call.resolved.map_or(f64::INFINITY, |(time, _)| time);
+            let resolved = call.resolved.map_or(trace.next_crash(call.caller, call.sent), |it| it.0);
             prop_assert!(free_from[call.caller.index()] <= call.sent, "two calls are open");
             free_from[call.caller.index()] = resolved;
         }

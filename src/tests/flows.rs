@@ -79,7 +79,7 @@ fn shared(protocol: &str, nodes: u32, timing: &str, rest: &str) -> Case {
 
 fn crashing(victim: u32, time: u32, protocol: &str, timing: &str) -> Case {
     let mut case = shared(protocol, 3, timing, &format!("failures: Midrun(count: 1, at: {time})"));
-    case.model.failures.victims = Victims::Nodes([NodeId(victim)].into());
+    case.model.failures.parts[0].victims = Victims::Nodes([NodeId(victim)].into());
     case
 }
 

@@ -113,6 +113,10 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
         self.act(memory, ("start", node.id(), false), node);
     }
 
+    fn on_restart(&self, memory: &mut History, node: &mut impl Context<Self>) {
+        self.act(memory, ("restart", node.id(), false), node);
+    }
+
     fn on_request(
         &self,
         memory: &mut History,
@@ -176,7 +180,12 @@ impl<const ALL_START: bool, const ENDLESS: bool> Protocol for Tabled<ALL_START, 
     }
 }
 
-const FAILURES: [&str; 9] = [
+const FAILURES: [&str; 14] = [
+    "Restart(fraction: 0.4, at: Uniform(min: 0, max: 5), down: Exponential(mean: 1))",
+    "Restart(fraction: 0.5, at: Mixture([(1, 0), (1, 1), (1, 2), (1, 3)]), down: Mixture([(1, 0), (1, 1)]))",
+    "All([Restart(count: 1, at: Uniform(min: 0, max: 3), down: 0.5), Restart(count: 1, at: Uniform(min: 0, max: 6), down: 1)])",
+    "All([Late(count: 1, until: Uniform(min: 0, max: 4)), Restart(count: 1, at: Uniform(min: 0, max: 3), down: 1)])",
+    "All([Random(0.2), Asleep(0.2), Midrun(count: 1, at: Uniform(min: 0, max: 5)), Late(count: 1, until: 2)])",
     "Groups(size: 2, count: 1)",
     "Late(fraction: 0.5, until: Mixture([(1, 0), (1, 1), (1, 2), (1, 4.5)]))",
     "None",
@@ -188,7 +197,10 @@ const FAILURES: [&str; 9] = [
     "Midrun(fraction: 1.0, at: Exponential(mean: 3))",
 ];
 
-const TIMINGS: [&str; 13] = [
+const TIMINGS: [&str; 16] = [
+    "Async(link_delay: 0.1, jitter: Exponential(mean: 1), detector: Timeout(1), retries: 3, loss: 0.2)",
+    "Async(detector: Timeout(1.5), retries: 2, contention: LogP(overhead: 0.2), partition: Split(share: 0.5, one_way: true, until: 3))",
+    "Async(link_delay: 0.3, detector: Timeout(1), retries: 2, bandwidth: 3, contention: Shared)",
     "Rounds",
     "Async(link_delay: 0.2, processing: Mixture([(1, 0), (1, 1)]), detector: Timeout(2), contention: LogP(overhead: 0.7))",
     "Async(jitter: Exponential(mean: 1), contention: LogP(overhead: 0.5, gap: 1))",

@@ -10,7 +10,7 @@ const OF_TIMES: &str = "InformedBy([0, 2, 7.5]), TimeTo([0.01, 0.5, 0.9, 1]), Me
 /// When each live node got the rumor, in order.
 fn times_of_live(trace: &Trace) -> Vec<f64> {
     let news = trace.calls.iter().filter_map(|call| call.informed);
-    let of_live = news.filter(|(node, _)| trace.crash_time(*node).is_infinite());
+    let of_live = news.filter(|&(node, time)| trace.next_crash(node, time).is_infinite());
     let mut times = Vec::from_iter([0.0].into_iter().chain(of_live.map(|(_, time)| time)));
     times.sort_by(f64::total_cmp);
     times

@@ -1,6 +1,7 @@
 //! Tests that go from a scenario's text through the engines. Expected values come from the
 //! paper, from exact laws, and from models written for other simulators.
 
+mod anytime;
 mod beyond;
 mod caught;
 mod cluster;
@@ -21,12 +22,15 @@ mod overlays;
 mod paper;
 mod pieces;
 mod real_flows;
+mod restarts;
+mod retries;
 mod rivals;
 mod scripted;
 mod telling;
 mod worst;
 
 use crate::builtin::gp::affine::GpAffine;
+use crate::builtin::gp::anytime::GpAnytime;
 use crate::builtin::gp::repair::GpRepair;
 use crate::definition::{Definition, Group};
 use crate::engine::{Detail, Method, Record, Trace};
@@ -96,6 +100,7 @@ pub(crate) fn damaged(files: &'static [&'static str]) -> impl Strategy<Value = V
 pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     let mut catalog = Catalog::default();
     catalog.add(Definition::of::<GpRepair<false>>(Group::Own));
+    catalog.add(Definition::of::<GpAnytime<false>>(Group::Own));
     catalog.add(Definition::of::<dice::Gambler>(Group::Own));
     catalog.add(Definition::of::<GpAffine>(Group::Own));
     catalog.add(Definition::of::<flawed::Flawed>(Group::Own));
@@ -108,6 +113,7 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     catalog.add(Definition::of::<generated::Tabled<true, true>>(Group::Own));
     catalog.add(Definition::of::<scripted::Scripted>(Group::Own));
     catalog.add(Definition::of::<scripted::Incast>(Group::Own));
+    catalog.add(Definition::of::<restarts::Keepsake>(Group::Own));
     catalog.add(Definition::of::<flows::Fetch>(Group::Own));
     catalog.add(Definition::of::<discards::Invite>(Group::Own));
     Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)

@@ -76,9 +76,9 @@ fn a_matrix_is_found_beside_its_scenario_and_may_differ_by_direction() {
     desk.sim("replay lab/m.ron").exits(0);
     assert_eq!(
         desk.read("output/m/calls.csv"),
-        "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started\n\
-         0,1,0.0,5.0,20.0,answered,2,call,5.0,\n1,3,5.0,7.0,9.0,answered,2,call,7.0,\n\
-         0,2,20.0,21.0,22.0,answered,2,call,21.0,\n"
+        "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started,retries\n\
+         0,1,0.0,5.0,20.0,answered,2,call,5.0,,0\n1,3,5.0,7.0,9.0,answered,2,call,7.0,,0\n\
+         0,2,20.0,21.0,22.0,answered,2,call,21.0,,0\n"
     );
 }
 

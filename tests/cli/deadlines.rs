@@ -161,7 +161,8 @@ fn a_replay_lists_its_nodes_and_the_new_files_make_way_for_the_users() {
     desk.sim("replay a.ron").exits(0);
     assert_eq!(
         desk.read("output/a/nodes.csv"),
-        "node,informed_at,informer,hops,crashed_at\n0,0.0,,0,\n1,1.0,0,1,\n2,,,,0.0\n3,2.0,1,2,\n4,3.0,0,1,\n5,3.0,1,2,\n"
+        "node,informed_at,informer,hops,crashed_at,came_up_at\n0,0.0,,0,,\n1,1.0,0,1,,\n2,,,,0.0,\n\
+         3,2.0,1,2,,\n4,3.0,0,1,,\n5,3.0,1,2,,\n"
     );
     for (command, file) in [("replay", "nodes.csv"), ("run", "spread.csv")] {
         desk.write(&format!("output/a/{file}"), "mine");

@@ -15,6 +15,7 @@ mod manual;
 mod marks;
 #[cfg(target_os = "linux")]
 mod memory;
+mod outages;
 mod ownership;
 #[cfg(unix)]
 mod paths;

@@ -9,8 +9,9 @@ fn paths_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = paths_in(&project().join("docs"), "md")
+    let paths = ["docs", "docs/theory"]
         .into_iter()
+        .flat_map(|folder| paths_in(&project().join(folder), "md"))
         .chain(["README.md", "CONTRIBUTING.md"].map(|name| project().join(name)));
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace('\r', ""))).collect()
 }

@@ -11,7 +11,7 @@ fn story(desk: &Desk, options: &str) -> Vec<String> {
     steps.filter(|(number, _)| number.parse::<u32>().is_ok()).map(|(_, text)| text.into()).collect()
 }
 
-fn told(scenario: &str) -> Vec<String> {
+pub(super) fn told(scenario: &str) -> Vec<String> {
     story(&Desk::with(scenario), "--no-charts")
 }
 

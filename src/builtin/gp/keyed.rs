@@ -12,12 +12,6 @@ pub(crate) struct GpKeyed {
     pub(super) key_bits: Option<u32>,
 }
 
-impl GpKeyed {
-    fn key_width(&self, nodes: u32) -> u32 {
-        self.key_bits.unwrap_or(2 * ceil_log2(nodes.into()))
-    }
-}
-
 impl Family for GpKeyed {
     type Protocol = Splitting<Cipher>;
 
@@ -46,11 +40,7 @@ impl Family for GpKeyed {
     }
 
     fn install(&self, nodes: u32, _: Dice) -> impl Fn(Dice) -> Self::Protocol {
-        let key_width = self.key_width(nodes);
-        move |mut dice| {
-            let key = (0..key_width).fold(0, |key, _| key << 1 | u64::from(dice.below(2)));
-            Splitting(Cipher::new(nodes, key, key_width))
-        }
+        move |dice| Splitting(Cipher::draw(nodes, self.key_bits, dice))
     }
 }
 
@@ -62,8 +52,18 @@ pub(crate) struct Cipher {
     round_keys: [Key; ROUNDS],
 }
 
+fn key_width(nodes: u32, key_bits: Option<u32>) -> u32 {
+    key_bits.unwrap_or(2 * ceil_log2(nodes.into()))
+}
+
 impl Cipher {
-    fn new(nodes: u32, key: u64, key_width: u32) -> Self {
+    pub(super) fn draw(nodes: u32, key_bits: Option<u32>, mut dice: Dice) -> Self {
+        let key_width = key_width(nodes, key_bits);
+        let key = (0..key_width).fold(0, |key, _| key << 1 | u64::from(dice.below(2)));
+        Self::new(nodes, key, key_width)
+    }
+
+    pub(super) fn new(nodes: u32, key: u64, key_width: u32) -> Self {
         let length = u64::from(nodes - 1);
         Self {
             span: Span::to(length),
@@ -72,6 +72,11 @@ impl Cipher {
             key_width,
             round_keys: std::array::from_fn(|round| Key::default().at(key).at(round as u64 + 1)),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn put_key(&self, sink: &mut impl Sink) {
+        sink.put(self.key_width, self.key);
     }
 
     #[inline(always)]
@@ -105,7 +110,7 @@ impl Order for Cipher {
 
     #[inline(always)]
     fn encode(&self, list: &List<()>, sink: &mut impl Sink) {
-        sink.put(self.key_width, self.key);
+        self.put_key(sink);
         list.positions.encode(self.span, sink);
     }
 }
@@ -116,7 +121,7 @@ pub(super) fn decode(
     nodes: u32,
     wire: &mut crate::builtin::appendix::Wire,
 ) -> Vec<NodeId> {
-    let key_width = family.key_width(nodes);
+    let key_width = key_width(nodes, family.key_bits);
     let order = Cipher::new(nodes, wire.take(key_width), key_width);
     let positions = super::Positions::decode(order.span.end, wire).up_to(order.span.end);
     positions.filter_map(|position| order.node(&(), position)).collect()

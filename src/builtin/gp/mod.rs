@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 pub(crate) mod affine;
+pub(crate) mod anytime;
 mod duties;
 pub(crate) mod keyed;
 pub(crate) mod kwise;

@@ -46,5 +46,6 @@ pub(crate) enum StepKind {
     /// A request that nobody takes, or the caller's learning of that.
     Failure,
     Crash,
+    ComeUp,
     Round,
 }

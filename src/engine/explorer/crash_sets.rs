@@ -1,81 +1,122 @@
 //! The sets of nodes that may be absent at the start, numbered so that jobs can share them out.
 
-use crate::model::{Failures, Groups, Model, Victims};
+use crate::model::{FailurePart, Fate, Groups, Model, Victims};
 use crate::protocol::NodeId;
 
+/// The nodes that are not up at the start. The first two lists are sorted, and have no node twice.
+#[derive(Clone, Default)]
+pub(super) struct Absent {
+    pub crashed: Vec<NodeId>,
+    pub late: Vec<NodeId>,
+    /// They have crashed, and will come up.
+    pub restarting: Vec<NodeId>,
+}
+
+/// The sets that one part of the failures may pick.
 #[derive(Clone)]
-pub(crate) enum CrashSets {
-    One(Vec<NodeId>),
+pub(crate) enum Choice {
+    These(Vec<NodeId>),
     /// Every set of the nodes but the source.
-    Every {
-        nodes: u32,
-    },
+    Every,
     /// Every choice of as many groups as crash.
-    Groups {
-        groups: Groups,
-        nodes: u32,
-    },
-    /// Every set of `count` nodes but the source. They are late, and not crashed.
-    Late {
-        count: u32,
-        nodes: u32,
-    },
+    Groups(Groups),
+    /// Every set of so many nodes but the source. They are late, and not crashed.
+    Late(u32),
+}
+
+impl Choice {
+    /// `None` if its victims are up at the start. The search itself crashes those.
+    fn of(FailurePart { victims, fate }: &FailurePart, model: &Model) -> Option<Self> {
+        Some(match (fate, victims) {
+            (Fate::Midrun { .. } | Fate::Restart { .. }, _) | (_, Victims::None) => return None,
+            (Fate::Late { .. }, _) => Self::Late(victims.count(model.nodes).unwrap_or(0)),
+            (_, Victims::Groups(groups)) => Self::Groups(*groups),
+            // Where sites are drawn, any nodes may be at those that crash.
+            _ => victims
+                .named(model.nodes, &model.timing.link_delay)
+                .map_or(Self::Every, Self::These),
+        })
+    }
+
+    fn count(&self, nodes: u32) -> u64 {
+        match *self {
+            Self::These(_) => 1,
+            Self::Every => 1u64.checked_shl(nodes - 1).unwrap_or(u64::MAX),
+            Self::Groups(groups) => binomial(groups.among(nodes), groups.crashed(nodes)),
+            Self::Late(count) => binomial(nodes - 1, count),
+        }
+    }
+
+    fn add_to(&self, Absent { crashed, late, .. }: &mut Absent, nodes: u32, number: u64) {
+        match *self {
+            Self::These(ref set) => crashed.extend(set),
+            Self::Every => {
+                crashed.extend((1..nodes).filter(|id| number >> (id - 1) & 1 == 1).map(NodeId));
+            }
+            Self::Groups(groups) => {
+                let chosen = choice(groups.among(nodes), groups.crashed(nodes), number);
+                crashed.extend(chosen.flat_map(|group| groups.members(group, nodes)).map(NodeId));
+            }
+            Self::Late(count) => {
+                late.extend(choice(nodes - 1, count, number).map(|index| NodeId(index + 1)));
+            }
+        }
+    }
+}
+
+/// Every combination of the parts' choices.
+#[derive(Clone)]
+pub(crate) struct CrashSets {
+    nodes: u32,
+    choices: Vec<Choice>,
 }
 
 impl CrashSets {
     pub fn of(model: &Model) -> Self {
-        let nodes = model.nodes;
-        let Failures { victims, from, until, .. } = &model.failures;
-        match *victims {
-            // The search itself crashes those that are up at the start.
-            _ if from.is_some() => Self::One(Vec::new()),
-            _ if until.is_some() => Self::Late { count: victims.count(nodes).unwrap_or(0), nodes },
-            Victims::Random(_) | Victims::Exactly(_) | Victims::First(_) | Victims::Targeted(_) => {
-                Self::Every { nodes }
-            }
-            Victims::Groups(groups) => Self::Groups { groups, nodes },
-            Victims::None => Self::One(Vec::new()),
-            Victims::Nodes(_) | Victims::Sites(_) => {
-                let named = victims.named(nodes, &model.timing.link_delay);
-                // Where sites are drawn, any nodes may be at those that crash.
-                named.map_or(Self::Every { nodes }, Self::One)
-            }
+        let choices = model.failures.parts.iter().filter_map(|part| Choice::of(part, model));
+        let mut sets = Self { nodes: model.nodes, choices: choices.collect() };
+        // All that other parts crash is among those sets.
+        if sets.has_every_set() {
+            sets.choices.retain(|choice| matches!(choice, Choice::Late(_)));
+            sets.choices.insert(0, Choice::Every);
         }
+        sets
+    }
+
+    pub fn choices(&self) -> &[Choice] {
+        &self.choices
+    }
+
+    pub fn has_every_set(&self) -> bool {
+        self.choices.iter().any(|choice| matches!(choice, Choice::Every))
     }
 
     /// Whether renaming the nodes other than the source gives the same sets.
     pub fn are_symmetric(&self) -> bool {
-        match self {
-            Self::One(set) => set.is_empty(),
-            Self::Every { .. } | Self::Late { .. } => true,
-            Self::Groups { .. } => false,
-        }
+        self.choices.iter().all(|choice| match choice {
+            Choice::These(set) => set.is_empty(),
+            Choice::Every | Choice::Late(_) => true,
+            Choice::Groups(_) => false,
+        })
     }
 
     /// How many there are, up to `u64::MAX`.
     pub fn count(&self) -> u64 {
-        match *self {
-            Self::One(_) => 1,
-            Self::Every { nodes } => 1u64.checked_shl(nodes - 1).unwrap_or(u64::MAX),
-            Self::Groups { groups, nodes } => binomial(groups.among(nodes), groups.crashed(nodes)),
-            Self::Late { count, nodes } => binomial(nodes - 1, count),
-        }
+        self.choices.iter().map(|choice| choice.count(self.nodes)).fold(1, u64::saturating_mul)
     }
 
-    pub(super) fn get(&self, number: u64) -> Vec<NodeId> {
-        match *self {
-            Self::One(ref set) => set.clone(),
-            Self::Every { nodes } => {
-                (1..nodes).filter(|id| number >> (id - 1) & 1 == 1).map(NodeId).collect()
-            }
-            Self::Groups { groups, nodes } => {
-                let chosen = choice(groups.among(nodes), groups.crashed(nodes), number);
-                chosen.flat_map(|group| groups.members(group, nodes)).map(NodeId).collect()
-            }
-            Self::Late { count, nodes } => {
-                choice(nodes - 1, count, number).map(|index| NodeId(index + 1)).collect()
-            }
+    pub(super) fn get(&self, mut number: u64) -> Absent {
+        let mut absent = Absent::default();
+        for choice in &self.choices {
+            let count = choice.count(self.nodes);
+            choice.add_to(&mut absent, self.nodes, number % count);
+            number /= count;
         }
+        for set in [&mut absent.crashed, &mut absent.late] {
+            set.sort_unstable();
+            set.dedup();
+        }
+        absent
     }
 }
 

@@ -45,10 +45,6 @@ impl Stepper<'_> {
         self.enqueue(reply, 0, before.at_port);
     }
 
-    fn may_crash(&self, node: NodeId) -> bool {
-        node != NodeId::SOURCE && self.crashes_left() > 0
-    }
-
     /// Whether a reply or a bare message of a node with this load could still be discarded, or has
     /// another before it.
     fn waits_at_port(&self, sender: NodeId, load: Load) -> bool {

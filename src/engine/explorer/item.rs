@@ -16,6 +16,8 @@ pub(super) struct Item {
     pub transit: Transit,
     /// It is of a call whose caller has timed out or crashed, and will bring no outcome.
     pub is_abandoned: bool,
+    /// It is a flow whose sender has restarted, or a copy of a request that may never have been sent.
+    pub may_vanish: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,15 +27,19 @@ pub(super) enum Transit {
     UnderWay,
     /// The notice of a crash that has not happened.
     Dormant,
+    /// A request that its callee has handled. With `retries`, a copy can reach it after a restart.
+    Handled,
 }
 
 impl Item {
     pub fn new(input: Input, wait: u64) -> Self {
-        Self { input, wait, behind: 0, transit: Transit::UnderWay, is_abandoned: false }
+        let transit = Transit::UnderWay;
+        Self { input, wait, behind: 0, transit, is_abandoned: false, may_vanish: false }
     }
 
+    /// Whether nothing comes of it unless a node crashes.
     pub fn is_dormant(&self) -> bool {
-        self.transit == Transit::Dormant
+        self.transit == Transit::Dormant || (self.transit == Transit::Handled && self.is_abandoned)
     }
 
     /// The packet that it is, if that has yet to leave.
@@ -65,6 +71,7 @@ impl Item {
             Input::Failure(call) => call.header.to,
             Input::Alarm(Alarm::Notice { crashed: node, .. } | Alarm::Timer(node))
             | Input::Start(node)
+            | Input::Restart(node)
             | Input::Idle(node) => node,
         }
     }

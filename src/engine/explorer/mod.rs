@@ -7,18 +7,18 @@ mod effects;
 mod findings;
 mod item;
 mod moves;
+mod outages;
 mod search;
 mod state;
 mod stepper;
 mod story;
 
 pub(crate) use counterexample::{Counterexample, StepKind};
-pub(crate) use crash_sets::CrashSets;
+pub(crate) use crash_sets::{Choice, CrashSets};
 pub(crate) use findings::{Assignment, Findings, Limits};
 pub(crate) use state::MAX_NODES;
 
 use super::setup::Setup;
-use crate::model::Feature;
 use crate::node::Program;
 use crate::protocol::Properties;
 use crate::random::{Dice, Tape};
@@ -62,14 +62,13 @@ pub(super) fn explore<'a>(
     let mut findings = Findings::default();
     // A search in one order is too short to report its own progress.
     let mut unreported = 0;
-    for crashed in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
-        let initial_crashes = if stepper.has(Feature::Late) { 0 } else { crashed.len() as u32 };
-        let promised = promised(initial_crashes + stepper.midrun_crashes());
+    for absent in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
+        let promised = promised(stepper.allow_crashes_beyond(&absent));
         let reduced =
-            assignment.reduce.then(|| search::one_order(&mut stepper, &crashed, limits)).flatten();
+            assignment.reduce.then(|| search::one_order(&mut stepper, &absent, limits)).flatten();
         let is_reduced = reduced.is_some();
         let result = reduced
-            .unwrap_or_else(|| search::every_order(&mut stepper, &crashed, limits, supervisor));
+            .unwrap_or_else(|| search::every_order(&mut stepper, &absent, limits, supervisor));
         findings.states += result.states;
         unreported += if is_reduced { result.states } else { 0 };
         findings.open_ended_states +=

@@ -1,8 +1,8 @@
 //! What may happen next in a state, and what each move does.
 
-use super::item::Item;
+use super::item::{Item, Transit};
 use super::state::Slot;
-use super::stepper::{BLANK, Stepper};
+use super::stepper::Stepper;
 use crate::model::{Feature, Leg};
 use crate::node::{Input, Phase};
 use crate::protocol::NodeId;
@@ -11,20 +11,26 @@ use crate::protocol::NodeId;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Move {
     Deliver(u32),
+    /// The callee takes a request, but its reply is not what ends the call. That is left to a copy
+    /// which it gets after a restart.
+    DeliverInVain(u32),
     SleepThrough(u32),
-    /// The packet gets to a node that is not up yet.
+    /// The packet gets to a node that is down.
     Miss(u32),
     Lose(u32),
     TimeOut(u32),
     Crash(NodeId),
-    ComeUp(NodeId),
+    /// The node crashes, to come up again.
+    Restart(NodeId),
+    EndRestart(NodeId),
+    EndLateness(NodeId),
     NextRound,
 }
 
 impl Stepper<'_> {
     pub fn list_moves(&self, moves: &mut Vec<Move>) {
         moves.clear();
-        if self.is_stopped() {
+        if self.has_reached_all() && !self.awaits_restart() {
             return;
         }
         if self.has(Feature::Rounds) {
@@ -38,13 +44,7 @@ impl Stepper<'_> {
                 self.active_items().filter(|(_, item)| item.queued().and(item.awaited()).is_some());
             moves.extend(held.map(|(number, _)| Move::TimeOut(number)));
         }
-        if self.has(Feature::Late) {
-            moves.extend(self.state.down().map(Move::ComeUp));
-        }
-        if self.crashes_left() > 0 {
-            let live = (1..self.model.nodes).map(NodeId).filter(|&id| !self.is_crashed(id));
-            moves.extend(live.map(Move::Crash));
-        }
+        self.list_outages(moves);
     }
 
     /// Each kind of item that is under way and not dormant, once.
@@ -89,16 +89,22 @@ impl Stepper<'_> {
         let Some(packet) = item.packet().filter(|_| item.queued().is_none()) else {
             return moves.push(Move::Deliver(number));
         };
+        if item.transit == Transit::Handled {
+            return moves.push(Move::TimeOut(number));
+        }
         let is_reply = packet.leg == Leg::Reply;
         let receiver = packet.receiver();
         // Losing a reply needs no move of its own: the caller times out, as it may anyway.
         let chance_of_loss = if is_reply { 0.0 } else { self.model.timing.loss_of(packet.leg) };
-        let may_be_cut_off = self.model.timing.partition.is_some_and(|partition| {
-            !is_reply && partition.separates(self.model.nodes, [packet.sender(), receiver])
+        // Where sites are drawn, any two nodes may be on different sides.
+        let may_be_cut_off = self.sides.filter(|_| !is_reply).is_some_and(|sides| {
+            sides.blocks(packet.sender(), receiver)
+                || (!sides.partition.is_fixed(&self.model.timing.link_delay)
+                    && packet.sender() != receiver)
         });
         // Flows overtake each other, so any that has not arrived may have been cut by a crash.
         let may_have_vanished =
-            self.has(Feature::Flows) && packet.carries_rumor && self.is_crashed(packet.sender());
+            item.may_vanish || (self.is_flow(packet) && self.is_crashed(packet.sender()));
         let may_sleep = packet.leg.counts_as_request() && self.status(receiver).may_sleep();
         let chance_of_sleep = if may_sleep { self.model.failures.chance_of_sleep() } else { 0.0 };
 
@@ -106,6 +112,9 @@ impl Stepper<'_> {
             moves.push(Move::Miss(number));
         } else if chance_of_loss < 1.0 && chance_of_sleep < 1.0 {
             moves.push(Move::Deliver(number));
+            if item.awaited().is_some() && self.may_come_again(item) {
+                moves.push(Move::DeliverInVain(number));
+            }
         }
         if item.awaited().is_some() && self.has(Feature::Timeout) {
             moves.push(Move::TimeOut(number));
@@ -118,6 +127,22 @@ impl Stepper<'_> {
         }
     }
 
+    /// Whether a request that is handled now could be handled once more. In no other way can a
+    /// protocol tell retries from one request that takes long.
+    fn may_come_again(&self, item: &Item) -> bool {
+        self.has(Feature::Retries)
+            && item.packet().is_some_and(|packet| packet.leg == Leg::Request)
+            && self.may_restart(item.node())
+    }
+
+    fn deliver(&mut self, item: Item, is_awaited: bool) {
+        if self.may_come_again(&item) {
+            let is_abandoned = item.is_abandoned || is_awaited;
+            self.add(Item { transit: Transit::Handled, is_abandoned, may_vanish: false, ..item });
+        }
+        self.step(&item.input, is_awaited);
+    }
+
     pub fn apply(&mut self, chosen: Move) {
         self.moves += 1;
         match chosen {
@@ -125,8 +150,12 @@ impl Stepper<'_> {
                 let item = self.take(number);
                 match item.queued() {
                     Some(packet) => self.depart(packet, item.is_abandoned),
-                    None => self.step(&item.input, !item.is_abandoned),
+                    None => self.deliver(item, !item.is_abandoned),
                 }
+            }
+            Move::DeliverInVain(number) => {
+                let item = self.take(number);
+                self.deliver(item, false);
             }
             Move::SleepThrough(number) | Move::Miss(number) | Move::Lose(number) => {
                 let item = self.take(number);
@@ -134,12 +163,9 @@ impl Stepper<'_> {
             }
             Move::TimeOut(number) => self.time_out(number),
             Move::Crash(id) => self.crash(id),
-            Move::ComeUp(id) => {
-                self.state.slots[id.index()].set(Slot::DOWN, false);
-                if self.has(Feature::JointStart) {
-                    self.step(&Input::Start(id), true);
-                }
-            }
+            Move::Restart(id) => self.restart(id),
+            Move::EndRestart(id) => self.come_up(id, Slot::RESTARTING),
+            Move::EndLateness(id) => self.come_up(id, Slot::LATE),
             Move::NextRound => self.next_round(),
         }
     }
@@ -153,17 +179,6 @@ impl Stepper<'_> {
             self.add(Item { is_abandoned: true, ..item });
         }
         self.step(&Input::Failure(packet.call()), true);
-    }
-
-    fn crash(&mut self, id: NodeId) {
-        // What a dead node knew has no more bearing.
-        let slot = &mut self.state.slots[id.index()];
-        slot.set_local(BLANK);
-        slot.set(Slot::INFORMED | Slot::HAS_SENT, false);
-        slot.set(Slot::CRASHED, true);
-        for item in self.take_all(|item| item.origin() == id || item.node() == id) {
-            self.add(item);
-        }
     }
 
     fn next_round(&mut self) {

@@ -1,5 +1,6 @@
 //! Searching the orders of events for one crash set.
 
+use super::crash_sets::Absent;
 use super::cycles::StateGraph;
 use super::findings::Limits;
 use super::item::Item;
@@ -15,8 +16,7 @@ use crate::random::{Answer, Tape};
 /// A way from the start to a violation.
 #[derive(Clone)]
 pub(super) struct Path {
-    /// Or else late.
-    pub crashed: Vec<NodeId>,
+    pub absent: Absent,
     pub moves: Vec<Move>,
     /// Those of the nodes' dice from the start on, if all are tried.
     pub outcomes: Vec<Answer>,
@@ -69,15 +69,15 @@ const ONE_ORDER_HANDLES: Features = Features::of(&[
 /// node the same inputs in the same sequence, and ends in the same state after as many moves.
 pub(super) fn one_order(
     stepper: &mut Stepper,
-    crashed: &[NodeId],
+    absent: &Absent,
     limits: Limits,
 ) -> Option<Searched> {
     if !stepper.features.is_within(ONE_ORDER_HANDLES) || stepper.handlers.window > 1 {
         return None;
     }
-    let mut searched = follow(stepper, crashed);
+    let mut searched = follow(stepper, absent);
     while searched.as_ref().is_some_and(|it| !it.is_cut) && stepper.has_more_outcomes() {
-        searched = searched.zip(follow(stepper, crashed)).map(|(mut all, next)| {
+        searched = searched.zip(follow(stepper, absent)).map(|(mut all, next)| {
             all.states += next.states;
             all.is_cut = next.is_cut || stepper.moves > limits.moves;
             all.bug = next.bug;
@@ -100,10 +100,10 @@ pub(super) fn one_order(
 }
 
 /// That one order, with one outcome of all dice.
-fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
+fn follow(stepper: &mut Stepper, absent: &Absent) -> Option<Searched> {
     let mut moves = Vec::with_capacity(2 * stepper.model.nodes as usize);
     let mut choices = Vec::new();
-    stepper.start(crashed);
+    stepper.start(absent);
     while let (Some(&newest), None) = (stepper.state.items.last(), &stepper.panic) {
         let mut chosen = Move::Deliver(newest);
         if stepper.model.timing.in_rounds {
@@ -127,7 +127,7 @@ fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
     let states = moves.len() + 1;
     let panic = stepper.panic.take();
     let path = || Path {
-        crashed: crashed.to_vec(),
+        absent: absent.clone(),
         moves: moves.clone(),
         outcomes: stepper.outcomes(),
         cycle: 0,
@@ -139,32 +139,10 @@ fn follow(stepper: &mut Stepper, crashed: &[NodeId]) -> Option<Searched> {
     Some(Searched { is_cut: false, violations, ..Searched::cut(states) })
 }
 
-/// The crash sets that a search starts from.
-///
-/// Where all nodes start at once, a crash in mid-run may also come before the start.
-fn first_crashes(
-    stepper: &Stepper,
-    crashed: &[NodeId],
-) -> impl Iterator<Item = Vec<NodeId>> + use<> {
-    let nodes = stepper.model.nodes;
-    let most = if stepper.has(Feature::JointStart) { stepper.midrun_crashes() } else { 0 };
-    let mut waiting = vec![crashed.to_vec()];
-    std::iter::from_fn(move || {
-        let set = waiting.pop()?;
-        if set.len() < most as usize {
-            waiting.extend(
-                (set.last().map_or(1, |id| id.0 + 1)..nodes)
-                    .map(|id| [&set[..], &[NodeId(id)]].concat()),
-            );
-        }
-        Some(set)
-    })
-}
-
 /// Breadth first through every state, so that the first way to a violation is a shortest one.
 pub(super) fn every_order(
     stepper: &mut Stepper,
-    crashed: &[NodeId],
+    absent: &Absent,
     limits: Limits,
     supervisor: &dyn Supervisor,
 ) -> Searched {
@@ -173,19 +151,18 @@ pub(super) fn every_order(
     let mut roots = Vec::new();
     let mut witnesses = Vec::new();
     let mut violated = Properties::NONE;
-    let mut discover = |stepper: &Stepper,
-                        visited: &mut Visited,
-                        graph: &mut StateGraph,
-                        parent| {
-        let (number, is_new) = visited.insert(&stepper.state);
-        if is_new {
-            graph.add_state(parent, stepper.state.all_informed(), stepper.state.crashed() as u16);
-            let news = stepper.violated().without(violated);
-            witnesses.extend(news.iter().map(|property| (property, number)));
-            violated = violated | news;
-        }
-        number
-    };
+    let mut discover =
+        |stepper: &Stepper, visited: &mut Visited, graph: &mut StateGraph, parent| {
+            let (number, is_new) = visited.insert(&stepper.state);
+            if is_new {
+                let crashes = stepper.state.crashed() + stepper.restarts();
+                graph.add_state(parent, stepper.state.all_informed(), crashes as u16);
+                let news = stepper.violated().without(violated);
+                witnesses.extend(news.iter().map(|property| (property, number)));
+                violated = violated | news;
+            }
+            number
+        };
     // Growing a list can take twice its size for a moment, and finding cycles takes a few words a
     // state.
     let is_over = |stepper: &Stepper, visited: &Visited, graph: &StateGraph| {
@@ -196,7 +173,7 @@ pub(super) fn every_order(
             || stepper.obstacle().is_some()
     };
 
-    for set in first_crashes(stepper, crashed) {
+    for set in stepper.starts(absent) {
         if is_over(stepper, &visited, &graph) && !roots.is_empty() {
             break;
         }
@@ -204,7 +181,7 @@ pub(super) fn every_order(
             stepper.start(&set);
             if let Some(message) = stepper.panic.take() {
                 let outcomes = stepper.outcomes();
-                let path = Path { crashed: set, moves: Vec::new(), outcomes, cycle: 0 };
+                let path = Path { absent: set, moves: Vec::new(), outcomes, cycle: 0 };
                 return Searched::ended_by(Bug { path, message }, visited.len());
             }
             if discover(stepper, &mut visited, &mut graph, None) as usize == roots.len() {
@@ -273,16 +250,16 @@ fn path_along(
     stepper: &mut Stepper,
     visited: &Visited,
     graph: &StateGraph,
-    roots: &[(Vec<NodeId>, Vec<Answer>)],
+    roots: &[(Absent, Vec<Answer>)],
     states: &[u32],
 ) -> Path {
-    let (crashed, mut outcomes) = roots[states[0] as usize].clone();
+    let (absent, mut outcomes) = roots[states[0] as usize].clone();
     let step = |pair: &[u32]| {
         let edge = graph.edge_index(pair[0], pair[1]);
         retrace(stepper, visited, pair[0], edge, &mut outcomes)
     };
     let moves = states.windows(2).map(step).collect();
-    Path { crashed, moves, outcomes, cycle: 0 }
+    Path { absent, moves, outcomes, cycle: 0 }
 }
 
 /// The move along one of a state's edges. Its dice are added to `outcomes`.

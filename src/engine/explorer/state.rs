@@ -12,13 +12,15 @@ pub(super) struct Local {
     pub node: Node,
     pub deferred: Vec<NewCall>,
     pub load: Load,
+    /// How often it has crashed to come up again.
+    pub restarts: u32,
 }
 
 impl Local {
     /// With the default state, which is the first that a program has.
     pub fn new(status: Status) -> Self {
         let node = Node { state: ValueId(0), status };
-        Self { node, deferred: Vec::new(), load: Load::default() }
+        Self { node, deferred: Vec::new(), load: Load::default(), restarts: 0 }
     }
 }
 
@@ -50,7 +52,10 @@ impl Slot {
     /// A call or tell has left it in this round.
     pub const HAS_SENT: u32 = 1 << 28;
     /// It is late, and has not come up yet.
-    pub const DOWN: u32 = 1 << 27;
+    pub const LATE: u32 = 1 << 27;
+    /// It has crashed, and will come up.
+    pub const RESTARTING: u32 = 1 << 26;
+    pub const DOWN: u32 = Self::LATE | Self::RESTARTING;
     const FLAGS: u32 = Self::CRASHED | Self::CALLED | Self::INFORMED | Self::HAS_SENT | Self::DOWN;
     pub const BLANK: Self = Self(0);
 

@@ -1,10 +1,12 @@
 //! One state of the search, and what an input does to it.
 
-use super::item::Item;
+use super::crash_sets::Absent;
+use super::item::{Item, Transit};
+use super::outages::Allowance;
 use super::state::{Load, Local, Slot, State};
 use crate::engine::setup::Setup;
 use crate::judge::{self, End, Facts};
-use crate::model::{Feature, Features, Header, Leg, Model};
+use crate::model::{Feature, Features, Header, Leg, Model, Sides};
 use crate::node::{Handlers, Input, NewCall, Packet, Program, Status};
 use crate::protocol::{NodeId, Properties, Property};
 use crate::random::{Answer, DiceObstacle, Tape};
@@ -22,14 +24,15 @@ pub(super) enum Act {
     Learns(NodeId),
 }
 
-/// The numbers of the first two `Local`s.
-pub(super) const BLANK: usize = 0;
+/// The number of its first `Local`. The blank one comes before.
 const SOURCE: usize = 1;
 
 pub(super) struct Stepper<'a> {
     pub handlers: Handlers<'a>,
     pub model: &'a Model,
     pub features: Features,
+    pub sides: Option<&'a Sides<'a>>,
+    pub(super) allowance: Allowance,
     locals: IndexSet<Local, FxBuildHasher>,
     items: IndexSet<Item, FxBuildHasher>,
     /// These two are of the node that is taking an input.
@@ -45,12 +48,14 @@ pub(super) struct Stepper<'a> {
 
 impl<'a> Stepper<'a> {
     pub fn new(program: Box<dyn Program + 'a>, setup: &Setup<'a>, branches: bool) -> Self {
-        let mut handlers = Handlers::new(program, setup.world);
+        let mut handlers = Handlers::new(program, setup.world, setup.features);
         handlers.surroundings.tape = branches.then(Tape::default);
         Self {
             handlers,
             model: setup.world.model,
             features: setup.features,
+            sides: setup.world.sides.as_ref(),
+            allowance: Allowance::of(setup.world.model),
             locals: [Status::default(), Status::SOURCE].into_iter().map(Local::new).collect(),
             items: IndexSet::default(),
             deferred: Vec::new(),
@@ -102,12 +107,8 @@ impl<'a> Stepper<'a> {
         self.local(id).node.status
     }
 
-    pub fn is_crashed(&self, id: NodeId) -> bool {
-        self.state.slots[id.index()].is(Slot::CRASHED)
-    }
-
-    pub fn is_down(&self, id: NodeId) -> bool {
-        self.state.slots[id.index()].is(Slot::DOWN)
+    pub fn is_flow(&self, packet: Packet) -> bool {
+        self.has(Feature::Flows) && packet.carries_rumor
     }
 
     /// How many turns to send must pass before a node with this load has one to spare.
@@ -134,29 +135,13 @@ impl<'a> Stepper<'a> {
         2 * (locals + items + self.handlers.program.bytes())
     }
 
-    pub fn midrun_crashes(&self) -> u32 {
-        if self.has(Feature::MidrunCrashes) {
-            self.model.failures.crashes(self.model.nodes).unwrap_or(0)
-        } else {
-            0
-        }
-    }
-
-    pub fn crashes_left(&self) -> u32 {
-        match self.midrun_crashes() {
-            0 => 0,
-            crashes => crashes - self.state.crashed(),
-        }
-    }
-
     /// How long a request, a message or a notice is under way.
     pub fn travel_time(&self) -> u64 {
         self.has(Feature::Rounds).into()
     }
 
-    /// Goes to the first state, in which these nodes are crashed, or else late.
-    pub fn start(&mut self, absent: &[NodeId]) {
-        let absence = if self.has(Feature::Late) { Slot::DOWN } else { Slot::CRASHED };
+    /// Goes to the first state.
+    pub fn start(&mut self, absent: &Absent) {
         self.moves += 1;
         let state = &mut self.state;
         state.requests = 0;
@@ -166,10 +151,11 @@ impl<'a> Stepper<'a> {
         state.slots.clear();
         state.slots.resize(self.model.nodes as usize, Slot::BLANK);
         state.slots[0].set_local(SOURCE);
-        absent.iter().for_each(|id| state.slots[id.index()].set(absence, true));
+        self.begin_without(absent);
         let starters = if self.has(Feature::JointStart) { self.model.nodes } else { 1 };
         for id in (0..starters).map(NodeId) {
-            if !self.state.slots[id.index()].is(absence) && self.panic.is_none() {
+            if !self.state.slots[id.index()].is(Slot::CRASHED | Slot::DOWN) && self.panic.is_none()
+            {
                 self.step(&Input::Start(id), true);
             }
         }
@@ -184,7 +170,7 @@ impl<'a> Stepper<'a> {
         {
             self.note_news(packet);
         }
-        let Local { mut node, deferred, load } = self.local(id).clone();
+        let Local { mut node, deferred, load, restarts } = self.local(id).clone();
         (self.deferred, self.load) = (deferred, load);
         let reply = match panic::catch_unwind(AssertUnwindSafe(|| node.step(input, self))) {
             Ok(reply) => reply,
@@ -204,7 +190,7 @@ impl<'a> Stepper<'a> {
         }
         self.state.slots[id.index()].set(Slot::INFORMED, node.status.has_rumor());
         let deferred = std::mem::take(&mut self.deferred);
-        self.set_local(id, Local { node, deferred, load: self.load });
+        self.set_local(id, Local { node, deferred, load: self.load, restarts });
     }
 
     fn note_news(&mut self, packet: Packet) {
@@ -241,7 +227,7 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn local(&self, id: NodeId) -> &Local {
+    pub fn local(&self, id: NodeId) -> &Local {
         &self.locals[self.state.slots[id.index()].local()]
     }
 
@@ -310,7 +296,7 @@ impl<'a> Stepper<'a> {
     pub fn violated(&self) -> Properties {
         let mut violated = self.state.violated;
         let is_silent = self.under_way().all(Item::is_dormant) && !self.awaits_start();
-        if is_silent || self.is_stopped() {
+        if is_silent || self.has_reached_all() {
             let end = End { all_informed: self.state.all_informed(), is_silent };
             violated = violated | judge::violated(self.facts(), Some(end));
         }
@@ -323,8 +309,8 @@ impl<'a> Stepper<'a> {
         violated
     }
 
-    /// Whether an endless protocol is stopped here.
-    pub fn is_stopped(&self) -> bool {
+    /// Whether an endless protocol is stopped here, unless a node is yet to restart.
+    pub fn has_reached_all(&self) -> bool {
         self.has(Feature::Endless) && self.state.all_informed()
     }
 
@@ -333,31 +319,17 @@ impl<'a> Stepper<'a> {
         self.has(Feature::Endless) && self.state.uninformed().count() as u32 <= self.crashes_left()
     }
 
-    /// Whether some node will start when it comes up.
-    pub fn awaits_start(&self) -> bool {
-        self.has(Feature::Late)
-            && self.has(Feature::JointStart)
-            && self.state.down().next().is_some()
-    }
-
-    /// Whether some node watches one that may yet crash.
-    pub fn awaits_crash(&self) -> bool {
-        self.crashes_left() > 0
-            && self.under_way().any(|item| item.is_dormant() && item.origin() != NodeId::SOURCE)
-    }
-
     /// Puts an item under way. What crashes do to it is done here, since no later order can change
     /// that.
     pub fn add(&mut self, mut item: Item) {
         if self.is_crashed(item.node()) {
             return self.discard(item);
         }
-        if self.is_crashed(item.origin()) {
-            if item.is_dormant() {
-                item = Item::new(item.input, self.travel_time());
-            } else if item.awaited().is_some_and(|packet| packet.header.from == item.origin()) {
-                item.is_abandoned = true;
-            }
+        let origin = self.state.slots[item.origin().index()];
+        if item.transit == Transit::Dormant && origin.is(Slot::CRASHED | Slot::RESTARTING) {
+            item = Item::new(item.input, self.travel_time());
+        } else if origin.is(Slot::CRASHED) {
+            item.is_abandoned |= item.awaited().is_some_and(|it| it.header.from == item.origin());
         }
         let number = self.items.insert_full(item).0 as u32;
         self.state.items.insert(self.state.items.partition_point(|&other| other < number), number);

@@ -1,13 +1,16 @@
 //! Telling a way to a violation as a counterexample.
 
 use super::counterexample::{Counterexample, StepKind, StoryStep};
+use super::crash_sets::Absent;
 use super::moves::Move;
 use super::search::{Bug, Path};
+use super::state::Slot;
 use super::stepper::{Act, Stepper};
 use crate::judge::round_bound;
-use crate::model::{Feature, Leg};
+use crate::model::Leg;
 use crate::node::{Alarm, Input, Packet};
 use crate::numbers::plural;
+use crate::prose::listed;
 use crate::protocol::{NodeId, Property};
 use crate::random::Tape;
 
@@ -33,12 +36,13 @@ impl Teller {
         let mut teller = Self::default();
         stepper.acts = Some(Vec::new());
         let searching = stepper.change_tape(Tape::replaying(&path.outcomes));
-        let opening = if path.crashed.is_empty() {
-            "the run starts".into()
-        } else if stepper.has(Feature::Late) {
-            format!("the run starts with {} down", list(&path.crashed))
-        } else {
-            format!("the run starts with {} crashed", list(&path.crashed))
+        let Absent { crashed, late, restarting } = &path.absent;
+        let states = [(crashed, "crashed"), (late, "down"), (restarting, "restarting")];
+        let absent = states.into_iter().filter(|(nodes, _)| !nodes.is_empty());
+        let opening = match listed(absent.map(|(nodes, state)| format!("{} {state}", list(nodes))))
+        {
+            absent if absent.is_empty() => "the run starts".into(),
+            absent => format!("the run starts with {absent}"),
         };
         let moves = [None].into_iter().chain(path.moves.iter().copied().map(Some));
         for (number, chosen) in moves.enumerate() {
@@ -51,7 +55,7 @@ impl Teller {
             } else {
                 match chosen {
                     Some(chosen) => stepper.apply(chosen),
-                    None => stepper.start(&path.crashed),
+                    None => stepper.start(&path.absent),
                 }
                 stepper.outcomes()
             };
@@ -77,13 +81,22 @@ impl Teller {
             Move::Crash(id) => {
                 return StoryStep::new(StepKind::Crash, id, format!("node {id} crashes"));
             }
-            Move::ComeUp(id) => {
-                return StoryStep::new(StepKind::Local, id, format!("node {id} comes up"));
+            Move::Restart(id) => {
+                let text = format!("node {id} crashes, and will come up with nothing");
+                return StoryStep::new(StepKind::Crash, id, text);
+            }
+            Move::EndRestart(id) | Move::EndLateness(id) => {
+                let slot = stepper.state.slots[id.index()];
+                return match slot.is(Slot::LATE) && slot.is(Slot::RESTARTING) {
+                    true => StoryStep::new(StepKind::Local, id, format!("node {id} stays down")),
+                    false => StoryStep::new(StepKind::ComeUp, id, format!("node {id} comes up")),
+                };
             }
             Move::NextRound => {
                 return StoryStep::new(StepKind::Round, NodeId::SOURCE, "the round ends".into());
             }
             Move::Deliver(number)
+            | Move::DeliverInVain(number)
             | Move::SleepThrough(number)
             | Move::Miss(number)
             | Move::Lose(number)
@@ -101,10 +114,11 @@ impl Teller {
                 local(format!("node {to} sends its reply to node {from}"))
             }
             _ if item.queued().is_some() => local(format!("node {to} is ready")),
-            Input::Packet(Packet { leg: Leg::Request, .. }) => StoryStep {
-                origin: self.take_origin(Act::Calls(from, to), from),
-                ..arrival(chosen, "request", StepKind::Request, from, to)
-            },
+            Input::Packet(Packet { leg: Leg::Request, .. }) => {
+                let origin = self.take_origin(Act::Calls(from, to), from);
+                let noun = if origin.is_some() { "request" } else { "repeated request" };
+                StoryStep { origin, ..arrival(chosen, noun, StepKind::Request, from, to) }
+            }
             Input::Packet(Packet { leg: Leg::Tell, .. }) => StoryStep {
                 origin: self.take_origin(Act::Tells(from, to), from),
                 ..arrival(chosen, "tell", StepKind::Message, from, to)
@@ -126,7 +140,7 @@ impl Teller {
                 let text = format!("node {to} learns that its call to node {from} failed");
                 StoryStep::new(StepKind::Failure, to, text)
             }
-            Input::Start(_) => local(format!("node {to} starts")),
+            Input::Start(_) | Input::Restart(_) => unreachable!("these are never under way"),
             Input::Idle(_) => local(format!("node {to} is idle")),
             Input::Alarm(Alarm::Timer(_)) => local(format!("the timer of node {to} runs out")),
             Input::Alarm(Alarm::Notice { .. }) => {
@@ -186,7 +200,7 @@ pub(super) fn tell_of_bug(stepper: &mut Stepper, bug: Bug, trial: Option<u64>) -
         setup: Vec::new(),
         breaks_promise: false,
         steps: Teller::of(stepper, &bug.path, true).steps,
-        crashed: bug.path.crashed,
+        crashed: bug.path.absent.crashed,
         conclusion: bug.message,
         uninformed: Vec::new(),
     }
@@ -200,7 +214,6 @@ pub(super) fn tell(
     breaks_promise: bool,
 ) -> Counterexample {
     let Teller { steps, calls, .. } = Teller::of(stepper, path, false);
-    let is_late = stepper.has(Feature::Late);
     let nodes = stepper.model.nodes;
     let uninformed: Vec<_> = stepper.state.uninformed().collect();
     let repeats = match path.cycle {
@@ -214,7 +227,8 @@ pub(super) fn tell(
             format!("{repeats}, and no way on informs all of {}", list(&uninformed))
         }
         Property::AllInformed => {
-            format!("all is silent, and the rumor never reached live {}", list(&uninformed))
+            let how = if stepper.restarts() > 0 { "is not with" } else { "never reached" };
+            format!("all is silent, and the rumor {how} live {}", list(&uninformed))
         }
         Property::Terminates if path.cycle > 0 => repeats,
         Property::Terminates if !uninformed.is_empty() => {
@@ -246,7 +260,7 @@ pub(super) fn tell(
         trial,
         setup: Vec::new(),
         breaks_promise,
-        crashed: if is_late { Vec::new() } else { path.crashed.clone() },
+        crashed: path.absent.crashed.clone(),
         steps,
         conclusion,
         uninformed,

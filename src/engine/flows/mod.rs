@@ -183,6 +183,7 @@ impl Flows {
                 let (receiver, left) = (flow.ends[1], flow.bits as f64);
                 flow.passage.started_at = now;
                 if is_crashed(receiver) {
+                    flow.passage.parcel.is_spoiled = true;
                     self.leave_line(id, passed);
                     continue;
                 }
@@ -257,7 +258,9 @@ impl Flows {
         for &sender in &self.links.all[host as usize].senders {
             let running = self.senders[sender as usize].running.iter_mut();
             for flow in running.filter(|flow| flow.receiver == host) {
-                (flow.due, self.flows[flow.id as usize].bits) = (now, 0);
+                flow.due = now;
+                let Flow { bits, passage, .. } = &mut self.flows[flow.id as usize];
+                (*bits, passage.parcel.is_spoiled) = (0, true);
             }
             self.dues.set(sender, now);
         }

@@ -1,8 +1,7 @@
 //! Flows by themselves, on random hosts and racks.
 
 use super::*;
-use crate::engine::event::Stage;
-use crate::model::{Header, Leg, NodeSet};
+use crate::model::{Header, Leg, VictimSets};
 use crate::node::{Packet, ValueId};
 use crate::random::Key;
 use crate::tests::{experiment, seeded};
@@ -57,7 +56,7 @@ proptest! {
                 bandwidth: Mixture([(2, 7), (1, 50), (1, Rates(up: 3, down: 20))]),
                 contention: Shared(uploads: {uploads})))"
         )).cases.remove(0).model;
-        let world = World::new(&model, Key::of_trial(seed, 0), NodeSet::First(0));
+        let world = World::new(&model, Key::of_trial(seed, 0), VictimSets::new());
         let mut flows = Flows::new(&world).unwrap();
         let (mut now, mut passed, mut crashed) = (0.0, Vec::new(), [false; HOSTS as usize]);
         let mut joins = joins.iter().zip(0..).peekable();
@@ -71,7 +70,7 @@ proptest! {
                 } else if !crashed[from as usize] {
                     let header = Header { from: NodeId(from), to: NodeId(to), serial };
                     let packet = Packet { header, leg: Leg::Tell, carries_rumor: true, content: ValueId(0) };
-                    flows.join(Parcel { packet, stage: Stage::Depart, fails_at: 0.0 }, [from, to], bits, now);
+                    flows.join(Parcel::new(packet), [from, to], bits, now);
                     joined.push(serial);
                 }
             }

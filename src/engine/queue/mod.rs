@@ -35,7 +35,7 @@ pub(super) fn run<'a>(
     let mut agenda = spare.take().unwrap_or_else(Agenda::new);
     agenda.reset();
     let mut trial = Trial::start(program, setup, agenda, tracer);
-    let mut event = Event::Start(NodeId::SOURCE);
+    let mut event = Event::Idle(NodeId::SOURCE);
     loop {
         let Trial { scheduler, handlers, statuses, free_at, ports, .. } = &mut trial;
         let tables = Tables { handlers, statuses, free_at, ports };

@@ -1,12 +1,14 @@
 //! The log of one trial's calls, messages and steps, kept only for a replay. Of a rumor in pieces it
 //! follows one piece, and names the hosts.
 
+mod informers;
 mod tracer;
 
+pub(crate) use informers::Informers;
 pub(super) use tracer::Tracer;
 
-use crate::model::Spell;
 use crate::protocol::NodeId;
+use std::ops::Range;
 
 /// Bare messages, stays at ports and steps are only shown, and nothing shows more than this.
 const MAX_DRAWN: usize = 1 << 17;
@@ -34,9 +36,12 @@ pub(crate) struct CallLog {
     pub sent: f64,
     /// `None` if the request was lost.
     pub arrived: Option<f64>,
+    /// The further copies of the request.
+    pub retries: Vec<MessageLog>,
     /// `None` for a tell, or if the caller crashed or the trial ended first.
     pub resolved: Option<(f64, CallEnd)>,
-    /// Under contention, where a reply does not leave as the request arrives: its way back.
+    /// Under contention or retries, where a reply need not leave as the request arrives: its way
+    /// back.
     pub reply: Option<MessageLog>,
     /// 0 unless a live callee took the request.
     pub bits: u64,
@@ -51,6 +56,18 @@ pub(crate) struct CallLog {
 impl CallLog {
     pub fn informs(&self, node: NodeId) -> bool {
         self.informed.is_some_and(|(taker, _)| taker == node)
+    }
+
+    /// When the request first got to its address, in any copy.
+    pub fn first_arrival(&self) -> Option<f64> {
+        let of_retries = self.retries.iter().filter_map(|copy| copy.arrived);
+        self.arrived.into_iter().chain(of_retries).reduce(f64::min)
+    }
+
+    /// A time at which the giver had what it gave.
+    pub fn given_at(&self) -> f64 {
+        let answered_at = self.reply.as_ref().map(|reply| reply.sent).or(self.arrived);
+        answered_at.filter(|_| self.informs(self.caller)).unwrap_or(self.sent)
     }
 
     /// The end that gave the rumor, or else the caller.
@@ -91,6 +108,7 @@ pub(crate) struct Stay {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cause {
     Start,
+    Restart,
     Arrival(usize),
     Outcome(usize),
     MessageFrom(NodeId),
@@ -141,7 +159,7 @@ pub(crate) struct Trace {
     nodes: u32,
     pub piece: u32,
     /// By node.
-    spells: Vec<(NodeId, Spell)>,
+    downtimes: Vec<(NodeId, Range<f64>)>,
     pub messages: Vec<MessageLog>,
     pub stays: Vec<Stay>,
     /// In the order in which they were taken. `None` if they were not wanted, or are too many.
@@ -150,7 +168,7 @@ pub(crate) struct Trace {
 
 impl Trace {
     /// For a call's log, its index, and the room that both need to grow and be sorted.
-    pub const BYTES_PER_CALL: u64 = 288;
+    pub const BYTES_PER_CALL: u64 = 352;
 
     pub fn has_all_stays(&self) -> bool {
         self.stays.len() < MAX_DRAWN
@@ -161,33 +179,32 @@ impl Trace {
     }
 
     /// The stretches of time in which a node was down, in order.
-    pub fn spells(&self, node: NodeId) -> impl Iterator<Item = Spell> {
-        let first = self.spells.partition_point(|&(other, _)| other < node);
-        let own = self.spells[first..].iter().take_while(move |&&(other, _)| other == node);
-        own.map(|&(_, spell)| spell)
+    pub fn downtimes(&self, node: NodeId) -> impl Iterator<Item = Range<f64>> {
+        let first = self.downtimes.partition_point(|(other, _)| *other < node);
+        let own = self.downtimes[first..].iter().take_while(move |(other, _)| *other == node);
+        own.map(|(_, downtime)| downtime.clone())
     }
 
     /// When a node went down for good; infinite for a live one.
     pub fn crash_time(&self, node: NodeId) -> f64 {
-        let last = self.spells(node).find(|spell| spell.until.is_infinite());
-        last.map_or(f64::INFINITY, |spell| spell.from)
+        let last = self.downtimes(node).find(|downtime| downtime.end.is_infinite());
+        last.map_or(f64::INFINITY, |downtime| downtime.start)
     }
 
-    /// When a node that was down at the start came up; 0 for any other.
-    pub fn up_time(&self, node: NodeId) -> f64 {
-        let first = self.spells(node).find(|spell| spell.from == 0.0 && spell.until.is_finite());
-        first.map_or(0.0, |spell| spell.until)
+    /// The times at which a node came up, late or after a crash.
+    pub fn up_times(&self, node: NodeId) -> impl Iterator<Item = f64> {
+        self.downtimes(node).map(|downtime| downtime.end).filter(|time| time.is_finite())
     }
 
-    /// For each node, the call that informed it.
-    pub fn informers(&self) -> Vec<Option<usize>> {
-        let mut informers = vec![None; self.nodes as usize];
-        for (index, call) in self.calls.iter().enumerate() {
-            if let Some((node, _)) = call.informed {
-                informers[node.index()] = Some(index);
-            }
-        }
-        informers
+    /// When a node that was up at this time next went down; infinite if it never did.
+    pub fn next_crash(&self, node: NodeId, time: f64) -> f64 {
+        let next = self.downtimes(node).find(|downtime| downtime.end > time);
+        next.map_or(f64::INFINITY, |downtime| downtime.start)
+    }
+
+    /// Those among its `calls`.
+    pub fn informers(&self) -> Informers {
+        Informers::among(self.calls.iter())
     }
 
     /// The calls that decided the completion time, in order: those that carried the rumor
@@ -207,7 +224,7 @@ impl Trace {
                 .max_by(|&left, &right| end(&self.calls[left]).total_cmp(&end(&self.calls[right])))
         });
 
-        let mut latest = vec![None; informers.len()];
+        let mut latest = vec![None; self.nodes as usize];
         let previous: Vec<_> = self
             .calls
             .iter()
@@ -223,7 +240,7 @@ impl Trace {
             path.push(index);
             let call = &self.calls[index];
             let is_pull = call.informs(call.caller);
-            let informer = informers[call.giver().index()];
+            let informer = informers.last(call.giver(), call.given_at()).map(|news| news.call);
             let since =
                 informer.and_then(|informer| informed_at(&self.calls[informer])).unwrap_or(0.0);
             let own_calls = std::iter::successors(previous[index], |&own| previous[own]);

@@ -1,7 +1,8 @@
 //! Writing a [`Trace`] while its trial runs.
 
 use super::{CallLog, Cause, Detail, MAX_DRAWN, MessageLog, Port, Stay, Step, ToDo, Trace};
-use crate::model::{Flight, Header, Leg, World, host_of};
+use crate::engine::event::Parcel;
+use crate::model::{Flight, Header, Leg, Timing, World, host_of};
 use crate::node::{Alarm, Call, Input, NewCall, Packet, Program, ValueId};
 use crate::protocol::NodeId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -58,14 +59,17 @@ impl Tracer {
     }
 
     #[cold]
-    pub fn departed(&mut self, packet: Packet, flight: Flight, ahead: bool, world: &World) {
+    pub fn departed(&mut self, parcel: &Parcel, flight: Flight, ahead: bool, world: &World) {
+        let Parcel { packet, retry, .. } = *parcel;
         if !self.follows(packet.sender()) {
             return;
         }
         let (sender, receiver) = (self.host(packet.sender()), self.host(packet.receiver()));
         let (sent, arrived) = (flight.sent_at, flight.arrival());
         let log = MessageLog { sender, receiver, sent, arrived };
+        let Timing { contention, retries, .. } = world.timing();
         match packet.leg {
+            Leg::Request if retry > 0 => self.departed_call(packet.header).retries.push(log),
             Leg::Request | Leg::Tell => {
                 self.by_header.insert(packet.header, self.trace.calls.len());
                 self.trace.calls.push(CallLog {
@@ -75,6 +79,7 @@ impl Tracer {
                     started: None,
                     sent,
                     arrived,
+                    retries: Vec::new(),
                     resolved: None,
                     reply: None,
                     bits: 0,
@@ -83,12 +88,21 @@ impl Tracer {
                     issued: self.issues.remove(&packet.header),
                 });
             }
-            Leg::Reply if world.timing().contention.is_some() => {
-                self.call(packet.header).expect("its request has departed").reply = Some(log);
+            Leg::Reply if contention.is_some() || *retries > 0 => {
+                // Of repeated replies, the first to arrive counts.
+                let arrival = |reply: &MessageLog| reply.arrived.unwrap_or(f64::INFINITY);
+                let first = &mut self.departed_call(packet.header).reply;
+                if first.as_ref().is_none_or(|first| arrival(&log) < arrival(first)) {
+                    *first = Some(log);
+                }
             }
             Leg::Message if self.trace.messages.len() < MAX_DRAWN => self.trace.messages.push(log),
             Leg::Reply | Leg::Message => {}
         }
+    }
+
+    fn departed_call(&mut self, call: Header) -> &mut CallLog {
+        self.call(call).expect("its request has departed")
     }
 
     #[cold]
@@ -100,10 +114,11 @@ impl Tracer {
 
     /// Logs that a packet which has just departed was a flow.
     #[cold]
-    pub fn flowed(&mut self, packet: Packet, [since, started, until]: [f64; 3]) {
+    pub fn flowed(&mut self, parcel: &Parcel, [since, started, until]: [f64; 3]) {
+        let Parcel { packet, retry, .. } = *parcel;
         let node = self.host(packet.sender());
         let Some(call) = self.call(packet.header) else { return };
-        if packet.leg.counts_as_request() {
+        if packet.leg.counts_as_request() && retry == 0 {
             call.started = Some(started);
         }
         self.stay(Stay { node, port: Port::Upload, since, started, until });
@@ -132,6 +147,10 @@ impl Tracer {
         let open = self.open_calls.entry(input.node()).or_default();
         let cause = match *input {
             Input::Start(_) => Cause::Start,
+            Input::Restart(_) => {
+                open.drain(..).for_each(|call| program.forget(call.content));
+                Cause::Restart
+            }
             Input::Packet(Packet { header, leg: Leg::Request | Leg::Tell, .. }) => {
                 Cause::Arrival(self.by_header[&header])
             }
@@ -162,7 +181,7 @@ impl Tracer {
     pub fn close(&mut self, world: &World, end: f64, requests: u64, has_backlogs: bool) {
         self.by_header = FxHashMap::default();
         self.issues = FxHashMap::default();
-        let Trace { calls, late_news, steps, spells, nodes, .. } = &mut self.trace;
+        let Trace { calls, late_news, steps, downtimes, nodes, .. } = &mut self.trace;
         let has_left = |call: &CallLog| call.sent < end || !call.ahead;
         let by_sending = |left: &CallLog, right: &CallLog| {
             left.sent.total_cmp(&right.sent).then(left.caller.cmp(&right.caller))
@@ -186,7 +205,7 @@ impl Tracer {
         if !has_backlogs {
             calls.iter_mut().for_each(|call| call.issued = None);
         }
-        let spells_of = |id| world.outages.spells(id).map(move |spell| (id, spell));
-        *spells = (0..*nodes).map(NodeId).flat_map(spells_of).collect();
+        let of_node = |id| world.outages.downtimes(id).into_iter().map(move |time| (id, time));
+        *downtimes = (0..*nodes).map(NodeId).flat_map(of_node).collect();
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Trial;
 use crate::bits::BitSet;
-use crate::engine::event::{Event, Parcel, Scheduler, Stage};
+use crate::engine::event::{Event, Parcel, Scheduler};
 use crate::model::{Feature, Header, Leg};
 use crate::node::{Alarm, Effects, Handlers, Input, NewCall, Packet};
 use crate::protocol::NodeId;
@@ -24,6 +24,17 @@ impl Calls {
         let open = vec![0; if window > 1 { nodes as usize } else { 0 }];
         let wants_idle = BitSet::new(nodes as usize);
         Self { open, waiting: FxHashMap::default(), deferred: 0, wants_idle }
+    }
+
+    /// Forgets what a node waits for, and returns the calls that it had deferred.
+    pub fn restart(&mut self, node: NodeId) -> VecDeque<NewCall> {
+        if let Some(open) = self.open.get_mut(node.index()) {
+            *open = 0;
+        }
+        self.wants_idle.remove(node.index());
+        let deferred = self.waiting.remove(&node).unwrap_or_default();
+        self.deferred -= deferred.len();
+        deferred
     }
 
     pub fn deferred_of(&self, caller: NodeId) -> Option<&VecDeque<NewCall>> {
@@ -49,9 +60,8 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
         self.watchdog.tells += u64::from(packet.leg == Leg::Tell);
         let needs_work = packet.leg.counts_as_request();
         let ready_at = if needs_work { self.work_on(packet.header) } else { self.now };
-        let parcel = Parcel { packet, stage: Stage::Depart, fails_at: f64::INFINITY };
         let issue = self.next_issue();
-        self.post(&parcel, ready_at, issue, is_settled);
+        self.post(&Parcel::new(packet), ready_at, issue, is_settled);
     }
 
     fn defer_call(&mut self, caller: NodeId, call: NewCall) {
@@ -91,13 +101,16 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
     }
 
     fn watch(&mut self, watcher: NodeId, crashed: NodeId) {
-        if let Some(time) = self.transport.notice(watcher, crashed, self.now) {
-            self.scheduler.set_alarm(Alarm::Notice { watcher, crashed }, time);
+        match self.transport.notice(watcher, crashed, self.now) {
+            Some(time) if self.world.outages.stays_up(watcher, self.now, time) => {
+                self.scheduler.set_alarm(Alarm::Notice { watcher, crashed }, time);
+            }
+            _ => self.unwatch(watcher, crashed),
         }
     }
 
     fn unwatch(&mut self, watcher: NodeId, crashed: NodeId) {
-        if self.world.outages.victims.contains(self.world.host(crashed)) {
+        if self.world.outages.is_victim(crashed) {
             self.scheduler.cancel_alarm(Alarm::Notice { watcher, crashed });
         }
     }
@@ -131,8 +144,11 @@ impl<S: Scheduler> Trial<'_, S> {
 
     /// If the node has issued more since it asked, this is put off.
     pub(super) fn become_idle(&mut self, node: NodeId) {
+        if !self.calls.wants_idle.contains(node.index()) {
+            return;
+        }
         if self.has_flows() {
-            if !self.uploads.have_left(node) || !self.calls.wants_idle.contains(node.index()) {
+            if !self.uploads.have_left(node) {
                 return;
             }
         } else if self.host_free_at(node) > self.now && !self.has_ports() {

@@ -7,12 +7,16 @@
 //! - [`ports`] is where packets wait at both ends of that way, under `LogP`.
 //! - [`uploads`] is where they flow out of their senders, under `Shared`.
 //! - [`outcomes`] ends the calls that get no reply in time.
+//! - [`retries`] sends their requests again, and answers the copies.
+//! - [`restarts`] takes nodes down and brings them up.
 //!
 //! What an input does to a node is in [`Node::step`], and how long things take in [`Transport`].
 
 mod effects;
 mod outcomes;
 mod ports;
+mod restarts;
+mod retries;
 mod uploads;
 mod way;
 
@@ -30,6 +34,7 @@ use crate::node::{Handlers, Input, Node, Program, Reply, Status, ValueId};
 use crate::protocol::NodeId;
 use effects::Calls;
 use outcomes::Deadlines;
+use retries::Answers;
 use std::ops::ControlFlow;
 use uploads::Uploads;
 
@@ -45,6 +50,9 @@ pub(super) struct Trial<'a, S> {
     pub statuses: Vec<Status>,
     calls: Calls,
     deadlines: Deadlines,
+    answers: Answers,
+    /// The last serial that it had used when it came up. It is empty unless nodes restart.
+    old_serials: Vec<u32>,
 
     // What a host has.
     /// When it can start to work on one more call or tell.
@@ -83,7 +91,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         let world = setup.world;
         let (nodes, instances) = (world.model.nodes, world.model.instances());
         let has_pieces = setup.has(Feature::Pieces);
-        let handlers = Handlers::new(program, world);
+        let handlers = Handlers::new(program, world, setup.features);
         let mut trial = Self {
             setup: *setup,
             world,
@@ -93,6 +101,8 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             statuses: vec![Status::default(); instances as usize],
             calls: Calls::new(instances, handlers.window),
             deadlines: Deadlines::default(),
+            answers: Answers::default(),
+            old_serials: vec![0; if setup.has(Feature::Restarts) { instances as usize } else { 0 }],
             free_at: vec![0.0; nodes as usize],
             ports: Ports::new(world.model),
             uploads: Uploads::new(world),
@@ -112,34 +122,14 @@ impl<'a, S: Scheduler> Trial<'a, S> {
         world.nodes_on(NodeId::SOURCE).for_each(|id| trial.statuses[id.index()] = Status::SOURCE);
         trial.close_if_done();
         trial.schedule_outages();
-        let starters = if setup.has(Feature::JointStart) { nodes } else { 1 };
-        let is_up = |&id: &NodeId| world.outages.spell_at(id, 0.0).is_none();
-        for id in (0..starters).map(NodeId).filter(is_up).flat_map(|host| world.nodes_on(host)) {
-            trial.step(&Input::Start(id));
+        let all_act = setup.has(Feature::JointStart) || setup.has(Feature::Late);
+        for host in (0..if all_act { nodes } else { 1 }).map(NodeId) {
+            trial.start_host(host);
             if trial.watchdog.is_after_burst() && trial.check_limits().is_break() {
                 break;
             }
         }
         trial
-    }
-
-    /// Schedules the late starts, and the crashes that find packets at a host. The starts go in before
-    /// any packet, and so come before the arrivals of their instant.
-    fn schedule_outages(&mut self) {
-        let outages = &self.world.outages;
-        let nodes = if outages.change_in_midrun() { self.world.model.nodes } else { 0 };
-        for id in (0..nodes).map(NodeId) {
-            for spell in outages.spells(id).filter(|spell| spell.from < spell.until) {
-                if spell.from > 0.0 && self.has_contention() {
-                    self.scheduler.schedule(spell.from, Event::Crash(id));
-                }
-                if spell.until.is_finite() && self.setup.has(Feature::JointStart) {
-                    for node in self.world.nodes_on(id) {
-                        self.scheduler.schedule(spell.until, Event::Start(node));
-                    }
-                }
-            }
-        }
     }
 
     /// Whether packets can wait at a host, so that it is not known ahead when they get anywhere.
@@ -175,7 +165,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             Event::Failure(call) => self.end_in_failure(call),
             Event::Timeout(call) => self.time_out(call),
             Event::Alarm(alarm) => self.wake(Input::Alarm(alarm)),
-            Event::Start(node) => _ = self.step(&Input::Start(node)),
+            Event::ComeUp(host) => self.come_up(host),
             Event::Idle(node) => self.become_idle(node),
             Event::EndFlows => self.end_flows(),
             Event::StartFlows => self.start_flows(),
@@ -195,13 +185,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             Event::EndFlows => !self.uploads.is_next_end(time),
             _ => false,
         };
-        is_stale || (self.setup.has(Feature::MidrunCrashes) && self.finds_node_dead(time, event))
-    }
-
-    fn finds_node_dead(&self, time: f64, event: &Event) -> bool {
-        // That a packet's receiver will be up was known when it departed.
-        !matches!(event, Event::Parcel(Parcel { stage: Stage::Arrive, .. }))
-            && self.world.outages.has_died(event.node(), time)
+        is_stale || (self.setup.has(Feature::MidrunCrashes) && self.is_past_crash(time, event))
     }
 
     fn discard(&mut self, event: &Event) {

@@ -1,8 +1,8 @@
 //! How a call fails, and how its reply beats a `Timeout`.
 //!
 //! Without contention, it is known when a packet departs whether it will be in time, so a failure is
-//! scheduled only once it is certain. With it that depends on the packets in between, so every
-//! request sets its timeout, and a reply makes that stale. The two give different orders of ties.
+//! scheduled only once it is certain. With it, or with retries, that depends on other packets, so
+//! every request sets its timeout, and a reply makes that stale. The two give different orders of ties.
 
 use super::Trial;
 use crate::engine::event::{Event, Parcel, Scheduler, Stage};
@@ -15,20 +15,29 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub(super) struct Deadlines {
     /// Those of the calls that have set a timeout and have no outcome yet.
-    of_open_calls: FxHashMap<Header, f64>,
+    of_open_calls: FxHashMap<Header, Deadline>,
     /// The scheduled timeouts whose calls have been answered.
     pub stale: usize,
 }
 
+struct Deadline {
+    /// It is infinite while a copy of the request waits to depart.
+    time: f64,
+    /// The copies of the request that have been issued after the first.
+    retries: u16,
+    carries_rumor: bool,
+}
+
 impl<S: Scheduler> Trial<'_, S> {
     fn keeps_deadlines(&self) -> bool {
-        self.has_contention() && self.setup.has(Feature::Timeout)
+        self.has_retries() || (self.has_contention() && self.setup.has(Feature::Timeout))
     }
 
     /// Whether a call can fail although its request finds the callee up.
     pub(super) fn may_fail_after_arrival(&self) -> bool {
         self.setup.has(Feature::Timeout)
             || self.setup.has(Feature::Sleep)
+            || self.setup.has(Feature::Loss)
             || (self.has_contention() && self.setup.has(Feature::MidrunCrashes))
     }
 
@@ -38,9 +47,16 @@ impl<S: Scheduler> Trial<'_, S> {
     }
 
     /// Schedules the failure of a request that departs, and may still arrive.
-    pub(super) fn set_failure(&mut self, request: Packet, fails_at: f64) {
+    pub(super) fn set_failure(&mut self, parcel: &Parcel, fails_at: f64) {
+        let Parcel { packet: request, retry, .. } = *parcel;
+        // A reply may have ended the call while this copy waited.
+        if retry > 0 && self.is_answered(request.header) {
+            return;
+        }
         if self.keeps_deadlines() {
-            self.deadlines.of_open_calls.insert(request.header, fails_at);
+            let Packet { header, carries_rumor, .. } = request;
+            let deadline = Deadline { time: fails_at, retries: retry, carries_rumor };
+            self.deadlines.of_open_calls.insert(header, deadline);
         }
         let content = self.handlers.program.copy(request.content);
         self.schedule_failure(Call { content, ..request.call() }, fails_at);
@@ -72,9 +88,11 @@ impl<S: Scheduler> Trial<'_, S> {
     }
 
     /// Without ports a reply is handled as it arrives, and one that is late has no effect at all.
+    /// With retries it may yet be in time for a later copy.
     #[inline]
     pub(super) fn return_reply(&mut self, reply: Parcel, flight: Flight) {
-        if flight.is_lost || !self.transport.is_awaited(reply.fails_at, flight.arrives_at) {
+        let is_late = !self.transport.is_awaited(reply.fails_at, flight.arrives_at);
+        if flight.is_lost || (is_late && !self.has_retries()) {
             return self.drop_parcel(reply);
         }
         let time = self.outcome_time(reply.packet.receiver(), flight.arrives_at);
@@ -93,17 +111,23 @@ impl<S: Scheduler> Trial<'_, S> {
             && packet.leg == Leg::Reply
             && let Some(deadline) = self.deadlines.of_open_calls.get_mut(&packet.header)
         {
-            *deadline = Transport::deadline(*deadline, due_at);
+            deadline.time = Transport::deadline(deadline.time, due_at);
         }
     }
 
     /// Whether the caller still waits for a reply that it handles now.
     #[inline]
     pub(super) fn take_reply(&mut self, call: Header) -> bool {
-        let has_deadline = self.keeps_deadlines();
-        let is_in_time = has_deadline && self.deadlines.of_open_calls.remove(&call).is_some();
-        self.deadlines.stale += usize::from(is_in_time);
-        is_in_time || !has_deadline
+        if !self.keeps_deadlines() {
+            return true;
+        }
+        let Some(deadline) = self.deadlines.of_open_calls.remove(&call) else { return false };
+        self.deadlines.stale += usize::from(deadline.time.is_finite());
+        // No copy is left that could ask for the reply again.
+        if self.has_retries() && deadline.retries == 0 {
+            self.forget_answer(call);
+        }
+        true
     }
 
     /// Whether a call that has set a timeout has been answered since.
@@ -119,9 +143,16 @@ impl<S: Scheduler> Trial<'_, S> {
     }
 
     pub(super) fn time_out(&mut self, call: Call) {
-        if let Some(&deadline) = self.deadlines.of_open_calls.get(&call.header) {
-            if self.outcome_time(call.header.from, deadline) > self.now {
-                return self.schedule_failure(call, deadline);
+        if let Some(&Deadline { time, retries, carries_rumor }) =
+            self.deadlines.of_open_calls.get(&call.header)
+        {
+            if self.outcome_time(call.header.from, time) > self.now {
+                return self.schedule_failure(call, time);
+            }
+            if retries < self.world.timing().retries {
+                let next = Deadline { time: f64::INFINITY, retries: retries + 1, carries_rumor };
+                self.deadlines.of_open_calls.insert(call.header, next);
+                return self.send_again(call, carries_rumor, retries + 1);
             }
             self.deadlines.of_open_calls.remove(&call.header);
         }

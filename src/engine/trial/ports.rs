@@ -22,6 +22,12 @@ pub(in crate::engine) struct HostPorts {
     will_receive: bool,
 }
 
+impl HostPorts {
+    fn free() -> Self {
+        Self { next_send: f64::INFINITY, ..Self::default() }
+    }
+}
+
 pub(in crate::engine) struct Ports {
     /// There are none without `LogP`.
     pub hosts: Vec<HostPorts>,
@@ -33,14 +39,23 @@ pub(in crate::engine) struct Ports {
 
 impl Ports {
     pub(super) fn new(Model { nodes, timing, .. }: &Model) -> Self {
-        let host = HostPorts { next_send: f64::INFINITY, ..HostPorts::default() };
         let may_take_no_time = timing
             .log_p()
             .is_some_and(|costs| costs.overhead + timing.lookahead(Distribution::floor) == 0.0);
         Self {
-            hosts: vec![host; if timing.log_p().is_some() { *nodes as usize } else { 0 }],
+            hosts: vec![
+                HostPorts::free();
+                if timing.log_p().is_some() { *nodes as usize } else { 0 }
+            ],
             mailboxes: Mailboxes::default(),
             senders: may_take_no_time.then(BinaryHeap::new),
+        }
+    }
+
+    /// Its crash has emptied the mailboxes.
+    pub(super) fn restart(&mut self, host: NodeId) {
+        if let Some(ports) = self.hosts.get_mut(host.index()) {
+            *ports = HostPorts::free();
         }
     }
 
@@ -108,7 +123,7 @@ impl<S: Scheduler> Trial<'_, S> {
         let host = &mut self.ports.hosts[node.index()];
         let sent_at = host.clocks.start_send(self.now, self.transport.port_costs(node), transfer);
         // Otherwise the crash will find it in the outbox.
-        if !self.world.outages.has_died(node, sent_at) {
+        if self.world.outages.stays_up(node, self.now, sent_at) {
             self.ports.mailboxes.pop(&mut host.outbox);
             self.note_stay(node, Port::Out, since, sent_at);
             self.release(&parcel, sent_at);
@@ -140,7 +155,7 @@ impl<S: Scheduler> Trial<'_, S> {
             let (costs, transfer) = (self.transport.port_costs(node), self.transfer(parcel.packet));
             let host = &mut self.ports.hosts[node.index()];
             let handled_at = host.clocks.start_receive(self.now, costs, transfer);
-            if self.world.outages.has_died(node, handled_at) {
+            if !self.world.outages.stays_up(node, self.now, handled_at) {
                 // The crash will find it in the inbox.
                 return;
             }

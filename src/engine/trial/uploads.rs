@@ -35,6 +35,13 @@ impl Uploads {
         self.undeparted[node.index()] == 0
     }
 
+    /// Its crash has ended its flows.
+    pub fn restart(&mut self, node: NodeId) {
+        if let Some(undeparted) = self.undeparted.get_mut(node.index()) {
+            *undeparted = 0;
+        }
+    }
+
     fn flows(&mut self) -> &mut Flows {
         self.flows.as_mut().expect("only `Shared` has flows")
     }
@@ -147,7 +154,7 @@ impl<S: Scheduler> Trial<'_, S> {
     fn depart_flow(&mut self, Passage { parcel, ready_at, started_at }: Passage) {
         self.depart(&parcel, self.now, false);
         if let Some(tracer) = &mut self.tracer {
-            tracer.flowed(parcel.packet, [ready_at, started_at, self.now]);
+            tracer.flowed(&parcel, [ready_at, started_at, self.now]);
         }
     }
 }

@@ -29,7 +29,7 @@ impl<S: Scheduler> Trial<'_, S> {
             self.join_outbox(parcel, ready_at, issue);
         } else if !packet.leg.counts_as_request() {
             self.send_off(parcel, ready_at);
-        } else if self.world.outages.has_died(packet.sender(), ready_at) {
+        } else if !self.world.outages.stays_up(packet.sender(), self.now, ready_at) {
             self.forget(packet.content);
         } else if is_settled && self.may_depart_ahead() {
             self.depart(parcel, ready_at, true);
@@ -77,16 +77,16 @@ impl<S: Scheduler> Trial<'_, S> {
     fn send_off(&mut self, parcel: &Parcel, sent_at: f64) {
         if !self.is_flow(parcel.packet) {
             self.depart(parcel, sent_at, false);
-        } else if self.count(parcel.packet, sent_at, false) {
+        } else if self.count(parcel, sent_at, false) {
             self.join_line(parcel);
         }
     }
 
     /// Returns whether the limit on requests allows it. If not, the trial is given up.
     #[inline]
-    fn count(&mut self, packet: Packet, sent_at: f64, is_ahead: bool) -> bool {
-        let Packet { leg, header, carries_rumor, .. } = packet;
-        if !leg.counts_as_request() {
+    fn count(&mut self, parcel: &Parcel, sent_at: f64, is_ahead: bool) -> bool {
+        let Packet { leg, header, carries_rumor, .. } = parcel.packet;
+        if !leg.counts_as_request() || parcel.retry > 0 {
             self.monitor.other_messages += 1;
             self.monitor.copies += u64::from(carries_rumor);
         } else if !self.requests.add(header, carries_rumor, sent_at, is_ahead, self.now) {
@@ -105,15 +105,16 @@ impl<S: Scheduler> Trial<'_, S> {
 
     pub(super) fn depart(&mut self, parcel: &Parcel, sent_at: f64, is_ahead: bool) {
         let Parcel { packet, mut fails_at, .. } = *parcel;
-        let Packet { leg, header, .. } = packet;
+        let (leg, draws) = (packet.leg, parcel.draws());
         // Ports charge the transfer at the two hosts, and not on the way.
         let transfer = self.transfer(packet);
         let (on_way, at_port) = if self.has_ports() { (0.0, transfer) } else { (transfer, 0.0) };
-        let flight = self.transport.flight(leg, header, sent_at, on_way);
+        let flight = self.transport.flight(leg, draws, sent_at, on_way);
+        let flight = if parcel.is_spoiled { flight.spoiled() } else { flight };
         let mut sets_failure = false;
         if leg == Leg::Request && (!flight.is_delivered || self.may_fail_after_arrival()) {
             let turns_at = flight.arrives_at + at_port;
-            fails_at = self.transport.failure(header, sent_at, turns_at, flight.hopeless_at);
+            fails_at = self.transport.failure(draws, sent_at, turns_at, flight.hopeless_at);
             sets_failure =
                 !flight.is_delivered || self.has_timeout_set(fails_at, flight.arrives_at);
         }
@@ -122,23 +123,26 @@ impl<S: Scheduler> Trial<'_, S> {
             return self.scheduler.schedule(sent_at, Event::Parcel(*parcel));
         }
 
-        if !self.is_flow(packet) && !self.count(packet, sent_at, is_ahead) {
+        if !self.is_flow(packet) && !self.count(parcel, sent_at, is_ahead) {
             return;
         }
         self.note_departed(packet);
         if let Some(tracer) = &mut self.tracer {
-            tracer.departed(packet, flight, is_ahead, self.world);
+            tracer.departed(parcel, flight, is_ahead, self.world);
         }
         // A round with a call counts, whatever becomes of the caller.
         if leg == Leg::Request && self.setup.has(Feature::Rounds) {
             self.monitor.call_ended(flight.arrives_at);
         }
         if sets_failure {
-            self.set_failure(packet, fails_at);
+            self.set_failure(parcel, fails_at);
+        }
+        if leg == Leg::Reply && self.has_retries() {
+            self.note_answer_departed(packet.header);
         }
         self.allow_for_rounding(packet, flight.arrives_at);
 
-        let parcel = Parcel { packet, stage: Stage::Arrive, fails_at };
+        let parcel = Parcel { stage: Stage::Arrive, fails_at, ..*parcel };
         if leg == Leg::Reply && !self.has_ports() {
             self.return_reply(parcel, flight);
         } else if flight.is_delivered {
@@ -152,7 +156,7 @@ impl<S: Scheduler> Trial<'_, S> {
     pub(super) fn arrive(&mut self, parcel: &Parcel) {
         let packet = parcel.packet;
         let is_asleep = packet.leg.counts_as_request()
-            && self.world.outages.sleeps_through(packet.header)
+            && self.world.outages.sleeps_through(parcel.draws())
             && self.statuses[packet.receiver().index()].may_sleep();
         if is_asleep {
             self.drop_parcel(*parcel);
@@ -167,6 +171,7 @@ impl<S: Scheduler> Trial<'_, S> {
     pub(super) fn handle(&mut self, parcel: &Parcel) {
         let packet = parcel.packet;
         match packet.leg {
+            Leg::Request if self.has_retries() && self.answer_again(parcel) => return,
             Leg::Request => self.note_request(packet),
             Leg::Reply if self.take_reply(packet.header) => {
                 self.note_end(packet.header, CallEnd::Answered);
@@ -182,6 +187,9 @@ impl<S: Scheduler> Trial<'_, S> {
         let issue = self.next_issue();
         if let Some(reply) = self.step(&Input::Packet(packet)) {
             let reply = Parcel { packet: reply.to(&packet), stage: Stage::Depart, ..*parcel };
+            if self.has_retries() {
+                self.keep_answer(reply.packet);
+            }
             self.post(&reply, self.now, issue, true);
         }
     }
@@ -205,7 +213,8 @@ impl<S: Scheduler> Trial<'_, S> {
             *held == self.world.model.pieces.needed
         });
         if is_informed {
-            self.monitor.node_informed(now, !self.world.outages.is_doomed(taker));
+            // A node that will crash or restart is not informed for good.
+            self.monitor.node_informed(now, self.world.outages.stays_up(taker, now, f64::MAX));
         }
         let host = self.world.host(taker);
         if let Some(log) = self.log_of(packet.header) {

@@ -1,5 +1,6 @@
 //! The ways in which a failure model picks its nodes, and the set that they give in a trial.
 
+use super::key_of_part;
 use crate::bits::BitSet;
 use crate::model::{LinkDelay, SiteNames};
 use crate::protocol::NodeId;
@@ -9,9 +10,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The source is never one.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) enum Victims {
-    #[default]
     None,
     /// Each with this probability.
     Random(f64),
@@ -100,7 +100,7 @@ impl Victims {
     }
 
     /// About the memory that choosing them takes, for a family that allocates `heap` bytes.
-    pub fn bytes(&self, nodes: u32, heap: u64) -> u64 {
+    pub(super) fn bytes(&self, nodes: u32, heap: u64) -> u64 {
         let nodes = u64::from(nodes);
         match self {
             Self::None | Self::Random(_) | Self::First(_) => 0,
@@ -117,20 +117,20 @@ impl Victims {
         match self {
             Self::Nodes(ids) => Some(ids.to_vec()),
             Self::Sites(keys) if links.table()?.is_fixed() => {
-                Some(at_sites(keys, nodes, links, Key::default()).map(NodeId).collect())
+                Some(at_sites(keys, 1..nodes, links, Key::default()).map(NodeId).collect())
             }
             _ => None,
         }
     }
 
-    /// Returns what gives each trial's set. A set that is the same in all trials is built here,
-    /// once.
-    pub fn prepare(
-        &self,
+    /// Returns what gives the set of each trial, for the part with some number. A set that is the
+    /// same in all trials is built here, once.
+    pub(super) fn prepare<'a>(
+        &'a self,
         nodes: u32,
-        links: &LinkDelay,
-        weak_spots: impl FnOnce(u32) -> Option<Vec<NodeId>>,
-    ) -> impl Fn(Key) -> NodeSet + Send + Sync {
+        links: &'a LinkDelay,
+        weak_spots: &dyn Fn(u32) -> Option<Vec<NodeId>>,
+    ) -> impl Fn(Key, usize) -> NodeSet + Send + Sync + use<'a> {
         let count = self.count(nodes).unwrap_or(0);
         let listed = match self {
             Self::Targeted(_) => weak_spots(count),
@@ -138,34 +138,34 @@ impl Victims {
         };
         let fixed = listed
             .map_or(NodeSet::First(count), |ids| NodeSet::of(nodes, ids.iter().map(|id| id.0)));
-        move |trial: Key| match *self {
-            Self::Random(chance) => NodeSet::ByChance(trial.purpose(Purpose::Crash), chance),
-            Self::Exactly(_) => NodeSet::Set(
-                Arc::new(random_set(nodes, count, trial.purpose(Purpose::Crash))),
-                count,
-            ),
-            Self::Groups(groups) => groups.draw(nodes, trial.purpose(Purpose::Crash)),
-            Self::Sites(ref keys) if links.table().is_some_and(|table| !table.is_fixed()) => {
-                NodeSet::of(nodes, at_sites(keys, nodes, links, trial))
+        move |trial, part| {
+            let key = key_of_part(trial, part).purpose(Purpose::Crash);
+            match *self {
+                Self::Random(chance) => NodeSet::ByChance(key, chance),
+                Self::Exactly(_) => NodeSet::Set(Arc::new(random_set(nodes, count, key)), count),
+                Self::Groups(groups) => groups.draw(nodes, key),
+                Self::Sites(ref keys) if links.table().is_some_and(|table| !table.is_fixed()) => {
+                    NodeSet::of(nodes, at_sites(keys, 1..nodes, links, trial))
+                }
+                _ => fixed.clone(),
             }
-            _ => fixed.clone(),
         }
     }
 }
 
-/// The nodes but the source that are at these sites in a trial.
-fn at_sites(
+/// Those of some nodes that are at these sites in a trial.
+pub(crate) fn at_sites(
     keys: &[String],
-    nodes: u32,
+    nodes: Range<u32>,
     links: &LinkDelay,
     trial: Key,
 ) -> impl Iterator<Item = u32> {
     let is_named = |sites: &SiteNames, site| sites.keys(site).any(|key| keys.contains(&key));
-    let is_down =
+    let are_named =
         |sites: &SiteNames| Vec::from_iter((0..sites.len()).map(|it| is_named(sites, it)));
-    let is_down = links.sites().map_or(Vec::new(), is_down);
+    let are_named = links.sites().map_or(Vec::new(), are_named);
     let seating = links.seating(trial);
-    (1..nodes).filter(move |&id| links.site_of(id, seating).is_some_and(|site| is_down[site]))
+    nodes.filter(move |&id| links.site_of(id, seating).is_some_and(|site| are_named[site]))
 }
 
 /// Floyd's sampling of `count` of the nodes 1 to n − 1.
@@ -194,6 +194,14 @@ impl NodeSet {
         let mut set = BitSet::new(nodes as usize);
         let count = ids.filter(|&id| set.insert(id as usize)).count();
         Self::Set(Arc::new(set), count as u32)
+    }
+
+    pub(super) fn union<'a>(nodes: u32, sets: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let mut sets = sets.filter(|set| !matches!(set, Self::First(0)));
+        if sets.clone().count() < 2 {
+            return sets.next().map_or(Self::First(0), Self::clone);
+        }
+        Self::of(nodes, (1..nodes).filter(|&id| sets.clone().any(|set| set.contains(NodeId(id)))))
     }
 
     #[inline(always)]

@@ -4,14 +4,18 @@
 //! they are two, with other events between them.
 
 use super::trial::Replay;
-use crate::engine::{CallLog, Cause, Step};
+use crate::engine::{Cause, Step};
 use crate::protocol::{NodeId, Property};
 
 /// Calls and steps are named by their numbers in the trace.
 #[derive(Clone, Copy)]
 pub(super) enum Happening {
     Crash(NodeId),
-    Up(NodeId),
+    /// A caller sends its request again. The first such copy has the number 0.
+    Retry {
+        call: usize,
+        copy: usize,
+    },
     /// A call in `Rounds`, with the steps of its callee and its caller.
     Call {
         call: usize,
@@ -33,11 +37,9 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)>
         replay.record.times.is_some() && !replay.record.failed.contains(Property::Terminates);
     let mut events = Vec::new();
     for node in (0..replay.nodes()).map(NodeId) {
-        let times = [
-            (trace.crash_time(node), Happening::Crash(node)),
-            (trace.up_time(node), Happening::Up(node)),
-        ];
-        events.extend(times.into_iter().filter(|&(time, _)| 0.0 < time && time <= end));
+        let crashes = trace.downtimes(node).map(|downtime| downtime.start);
+        let told = crashes.filter(|&time| 0.0 < time && time <= end);
+        events.extend(told.map(|time| (time, Happening::Crash(node))));
     }
 
     let mut of_calls = vec![(None, None); trace.calls.len()];
@@ -46,15 +48,23 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)>
         match step.cause {
             Cause::Arrival(call) => of_calls[call].0 = Some(number),
             Cause::Outcome(call) => of_calls[call].1 = Some(number),
-            Cause::Start if step.time == 0.0 => continue,
+            Cause::Start => continue,
             _ => {}
         }
-        if !(replay.in_rounds() && matches!(step.cause, Cause::Arrival(_) | Cause::Outcome(_))) {
-            others.push((step.time, Happening::Step(number)));
+        let told = (step.time, Happening::Step(number));
+        match step.cause {
+            Cause::Arrival(_) | Cause::Outcome(_) if replay.in_rounds() => {}
+            // It comes before the calls of its round.
+            Cause::Restart => events.push(told),
+            _ => others.push(told),
         }
     }
+    for (call, log) in trace.calls.iter().enumerate() {
+        let copies = log.retries.iter().enumerate();
+        others.extend(copies.map(|(copy, it)| (it.sent, Happening::Retry { call, copy })));
+    }
     for (call, (arrival, outcome)) in of_calls.into_iter().enumerate() {
-        let CallLog { sent, arrived, .. } = trace.calls[call];
+        let (sent, arrived) = (trace.calls[call].sent, trace.calls[call].first_arrival());
         match arrival.or(outcome) {
             Some(step) if replay.in_rounds() => {
                 events.push((steps[step].time, Happening::Call { call, arrival, outcome }));
@@ -70,7 +80,7 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)>
     // A node that crashes in a round has sent its request of that round, but takes none.
     let precedes_crashes = |&(time, event): &(f64, Happening)| match event {
         Happening::Call { call, .. } | Happening::Vanished { call } => {
-            trace.crash_time(trace.calls[call].caller) == time
+            trace.next_crash(trace.calls[call].caller, trace.calls[call].sent) == time
         }
         _ => false,
     };

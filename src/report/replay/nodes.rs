@@ -1,6 +1,6 @@
 //! `nodes.csv`: how the rumor reached each node of a trial.
 
-use crate::engine::Trace;
+use crate::engine::{CallLog, Informers, Trace};
 use crate::protocol::NodeId;
 use crate::report::csv::to_csv;
 
@@ -8,35 +8,41 @@ const PIECE: u32 = 1 << 14;
 
 /// In pieces, since a trial can have millions of nodes.
 pub(super) fn nodes_csv(trace: &Trace) -> impl Iterator<Item = Vec<u8>> {
-    let mut news = vec![None; trace.nodes() as usize];
-    for call in trace.calls.iter().chain(&trace.late_news) {
-        if let Some((node, time)) = call.informed {
-            news[node.index()] = Some((call.giver(), time));
-        }
-    }
-    let hops = hops(trace.nodes(), |node| Some(news[node.index()]?.0));
+    let calls = trace.calls.iter().chain(&trace.late_news);
+    let calls: Vec<_> = calls.filter(|call| call.informed.is_some()).collect();
+    let informers = Informers::among(calls.iter().copied());
+    let hops = hops(&calls, &informers);
     let row = move |node: NodeId| {
-        let (informer, informed_at) = news[node.index()].unzip();
-        let informed_at = informed_at.or((node == NodeId::SOURCE).then_some(0.0));
-        let crashed_at = Some(trace.crash_time(node)).filter(|time| time.is_finite());
-        (node.0, informed_at, informer.map(|it| it.0), hops[node.index()], crashed_at)
+        let news = informers.lasting(node, trace);
+        let is_source = node == NodeId::SOURCE;
+        (
+            node.0,
+            news.map(|news| news.time).or(is_source.then_some(0.0)),
+            news.map(|news| calls[news.call].giver().0),
+            news.and_then(|news| hops[news.call]).or(is_source.then_some(0)),
+            Some(trace.crash_time(node)).filter(|time| time.is_finite()),
+            trace.up_times(node).last(),
+        )
     };
     let pieces = (0..trace.nodes()).step_by(PIECE as usize).map(move |first| {
         to_csv("", (first..trace.nodes().min(first + PIECE)).map(NodeId).map(&row))
     });
-    ["node,informed_at,informer,hops,crashed_at\n".into()].into_iter().chain(pieces)
+    ["node,informed_at,informer,hops,crashed_at,came_up_at\n".into()].into_iter().chain(pieces)
 }
 
-/// For each node, how often the rumor was passed on between the source and it.
-fn hops(nodes: u32, informer: impl Fn(NodeId) -> Option<NodeId>) -> Vec<Option<u32>> {
-    let mut hops = vec![None; nodes as usize];
-    hops[NodeId::SOURCE.index()] = Some(0);
+/// For each call that informed a node, how often the rumor was passed on between the source and it.
+fn hops(calls: &[&CallLog], informers: &Informers) -> Vec<Option<u32>> {
+    let earlier = |call: usize| {
+        informers.last(calls[call].giver(), calls[call].given_at()).map(|news| news.call)
+    };
+    let mut hops: Vec<_> =
+        calls.iter().map(|call| (call.giver() == NodeId::SOURCE).then_some(1)).collect();
     let mut way = Vec::new();
-    for node in (0..nodes).map(NodeId) {
-        let upwards = std::iter::successors(Some(node), |&node| informer(node));
-        way.extend(upwards.take_while(|node| hops[node.index()].is_none()));
-        while let Some(node) = way.pop() {
-            hops[node.index()] = informer(node).and_then(|from| Some(hops[from.index()]? + 1));
+    for call in 0..calls.len() {
+        let upwards = std::iter::successors(Some(call), |&call| earlier(call));
+        way.extend(upwards.take_while(|&call| hops[call].is_none()));
+        while let Some(call) = way.pop() {
+            hops[call] = earlier(call).and_then(|from| Some(hops[from]? + 1));
         }
     }
     hops

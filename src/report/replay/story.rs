@@ -6,6 +6,7 @@ use crate::engine::{CallEnd, CallLog, Cause, Step, ToDo};
 use crate::numbers::grouped;
 use crate::prose::listed;
 use crate::protocol::NodeId;
+use crate::scenario::Term;
 use serde::Serialize;
 use std::collections::HashMap;
 
@@ -70,8 +71,8 @@ struct Narrator<'a> {
     /// For each node, the latest of its steps that has been told.
     latest: Vec<Option<usize>>,
     has_rumor: Vec<bool>,
-    /// For each node that never got the outcome of a call, whom it called.
-    last_unanswered: HashMap<NodeId, NodeId>,
+    /// For each node and the time of its crash, whom it had called last without an outcome.
+    last_unanswered: HashMap<(NodeId, u64), NodeId>,
     changes: Vec<(NodeId, Change<'a>)>,
 }
 
@@ -80,12 +81,14 @@ fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
     let has_rumor = (0..replay.nodes()).map(|node| NodeId(node) == NodeId::SOURCE).collect();
     let unanswered =
         replay.trace.calls.iter().filter(|call| !call.is_tell && call.resolved.is_none());
-    let last_unanswered = unanswered.map(|call| (call.caller, call.callee)).collect();
+    let crash = |call: &CallLog| replay.trace.next_crash(call.caller, call.sent).to_bits();
+    let last_unanswered =
+        unanswered.map(|call| ((call.caller, crash(call)), call.callee)).collect();
     let mut narrator =
         Narrator { replay, steps, latest, has_rumor, last_unanswered, changes: Vec::new() };
     let mut scenes = vec![narrator.opening()];
     for (time, event) in events::in_order(replay, steps) {
-        let told = narrator.describe(event);
+        let told = narrator.describe(time, event);
         let changes = std::mem::take(&mut narrator.changes);
         if let Some((sentence, arrow)) = told {
             let sentence = format!("{}: {sentence}", replay.moment(time));
@@ -109,8 +112,8 @@ impl<'a> Narrator<'a> {
         let Self { replay, steps, .. } = *self;
         let mut sentence = "start: 0 has the rumor".to_owned();
         self.changes.push((NodeId::SOURCE, Change::Informed));
-        let starts = steps.iter().take_while(|step| step.cause == Cause::Start && step.time == 0.0);
-        for (number, step) in starts.enumerate() {
+        let starts = steps.iter().enumerate().take_while(|(_, step)| step.time == 0.0);
+        for (number, step) in starts.filter(|(_, step)| step.cause == Cause::Start) {
             match self.advance(number) {
                 Some((_, list)) if list.length > 0 && step.node == NodeId::SOURCE => {
                     sentence += &format!(" and the list {}", spelled(list));
@@ -120,7 +123,10 @@ impl<'a> Narrator<'a> {
         }
         let nodes = || (0..replay.nodes()).map(NodeId);
         let crashed = nodes().filter(|&node| replay.trace.crash_time(node) == 0.0);
-        let down = nodes().filter(|&node| replay.trace.up_time(node) > 0.0);
+        let down = nodes().filter(|&node| {
+            let first = replay.trace.downtimes(node).next();
+            first.is_some_and(|downtime| downtime.start == 0.0 && downtime.end.is_finite())
+        });
         let (crashed, down): (Vec<_>, Vec<_>) = (crashed.collect(), down.collect());
         for (nodes, state) in [(&crashed, "crashed"), (&down, "down")] {
             sentence += &match nodes.len() {
@@ -169,7 +175,7 @@ impl<'a> Narrator<'a> {
 
     /// Whether this end of a call got the rumor from it.
     fn informs(&mut self, call: &CallLog, node: NodeId) -> bool {
-        let is_news = call.informs(node);
+        let is_news = call.informs(node) && !self.has_rumor[node.index()];
         self.has_rumor[node.index()] |= is_news;
         self.changes.extend(is_news.then_some((node, Change::Informed)));
         is_news
@@ -183,8 +189,9 @@ impl<'a> Narrator<'a> {
             clauses.push("is informed".to_owned());
         } else if self.has_rumor[callee.index()] && call.informed.is_none() {
             // What a node learns in a round, it cannot pass on before the next.
+            let now = self.steps[arrival].time;
             let is_fresh = self.replay.in_rounds()
-                && self.replay.informed_at(callee) == Some(self.steps[arrival].time);
+                && self.replay.informers.of(callee).iter().any(|news| news.time == now);
             let clause =
                 if is_fresh { "got the rumor only in this round" } else { "has the rumor already" };
             clauses.push(clause.into());
@@ -209,26 +216,38 @@ impl<'a> Narrator<'a> {
     fn reason(&self, call: &CallLog) -> String {
         let Replay { scenario, case, trace, .. } = *self.replay;
         let callee = call.callee;
-        let Some(arrived) = call.arrived else { return ", as the request is lost".into() };
+        let Some(arrived) = call.first_arrival() else {
+            let what = if call.retries.is_empty() { "the request" } else { "every copy" };
+            return format!(", as {what} is lost");
+        };
         // A timeout can have other reasons.
         let is_certain = call.is_tell || matches!(call.resolved, Some((_, CallEnd::Failed)));
-        if arrived < trace.up_time(callee) {
-            format!(", as {callee} is not up yet")
-        } else if is_certain && scenario.cases[case].failures.name() == "Asleep" {
-            format!(", as {callee} is asleep")
-        } else {
-            String::new()
+        let failures = &scenario.cases[case].failures;
+        let mut parts = failures.values().flat_map(Term::values).chain([failures]);
+        match trace.downtimes(callee).find(|downtime| downtime.contains(&arrived)) {
+            Some(downtime) if downtime.end.is_infinite() => String::new(),
+            Some(downtime) if downtime.start == 0.0 => format!(", as {callee} is not up yet"),
+            Some(_) => format!(", as {callee} is down"),
+            // Under contention a crash can also discard a request that has arrived.
+            None if is_certain
+                && trace.next_crash(callee, arrived).is_infinite()
+                && parts.any(|part| part.name() == "Asleep") =>
+            {
+                format!(", as {callee} is asleep")
+            }
+            None => String::new(),
         }
     }
 
     /// Returns `None` for a step of which there is nothing to say.
-    fn describe(&mut self, event: Happening) -> Option<(String, Option<Arrow>)> {
+    fn describe(&mut self, time: f64, event: Happening) -> Option<(String, Option<Arrow>)> {
         let calls = &self.replay.trace.calls;
         match event {
             Happening::Crash(node) => {
-                self.changes.push((node, Change::Crashed));
+                let is_for_good = self.replay.trace.crash_time(node) == time;
+                self.changes.push((node, if is_for_good { Change::Crashed } else { Change::Down }));
                 let mut sentence = format!("{node} crashes");
-                if let Some(callee) = self.last_unanswered.get(&node) {
+                if let Some(callee) = self.last_unanswered.get(&(node, time.to_bits())) {
                     sentence += &format!(" while it waits for {callee}");
                 }
                 if let Some(list) = self.list_of(node).filter(|list| list.length > 0) {
@@ -236,9 +255,14 @@ impl<'a> Narrator<'a> {
                 }
                 Some((sentence, None))
             }
-            Happening::Up(node) => {
-                self.changes.push((node, Change::Up));
-                Some((format!("{node} comes up"), None))
+            Happening::Retry { call, copy } => {
+                let call @ CallLog { caller, callee, retries, .. } = &calls[call];
+                let (fate, kind) = match retries[copy].arrived {
+                    Some(_) => ("", ArrowKind::Other),
+                    None => (", and this copy is lost", ArrowKind::Fails),
+                };
+                let sentence = format!("{caller} sends its request to {callee} again{fate}");
+                Some((sentence, Some(there(call, kind))))
             }
             Happening::Vanished { call } => {
                 let call @ CallLog { caller, callee, .. } = &calls[call];
@@ -310,12 +334,18 @@ impl<'a> Narrator<'a> {
             Cause::NoticeOf(crashed) => {
                 (format!("{node} learns that {crashed} has crashed") + &self.new_list(number), None)
             }
-            Cause::Start | Cause::Timer | Cause::Idle => {
-                let what = match cause {
-                    Cause::Start => " starts",
-                    Cause::Timer => "'s timer runs out",
-                    _ => " is idle",
-                };
+            Cause::Restart => {
+                self.changes.push((node, Change::Up));
+                let had_rumor = std::mem::take(&mut self.has_rumor[node.index()]);
+                let loss = if had_rumor { ", without the rumor" } else { "" };
+                // The list that it had before its crash is gone, and not done.
+                let list = self.advance(number).map(|it| it.1).filter(|list| list.length > 0);
+                let list = list.map(|list| format!("; {node} now has {}", spelled(list)));
+                (format!("{node} comes up{loss}{}", list.unwrap_or_default()), None)
+            }
+            Cause::Start => unreachable!("the opening tells it"),
+            Cause::Timer | Cause::Idle => {
+                let what = if cause == Cause::Timer { "'s timer runs out" } else { " is idle" };
                 let list = Some(self.new_list(number)).filter(|list| !list.is_empty())?;
                 (format!("{node}{what}{list}"), None)
             }

@@ -1,6 +1,6 @@
 //! A traced trial, with its critical path, its outcome in words, and `calls.csv`.
 
-use crate::engine::{CallEnd, CallLog, Record, Times, Trace};
+use crate::engine::{CallEnd, CallLog, Informers, Record, Times, Trace};
 use crate::numbers::{counted, grouped, plural, rounded};
 use crate::prose::{listed, shorten};
 use crate::protocol::NodeId;
@@ -21,7 +21,8 @@ impl Room {
     pub const LARGEST: Self = Self { nodes: 5000, calls: 50_000 };
 
     pub fn holds(self, trace: &Trace) -> bool {
-        trace.nodes() <= self.nodes && trace.calls.len() <= self.calls
+        let copies = || trace.calls.iter().map(|call| 1 + call.retries.len()).sum::<usize>();
+        trace.nodes() <= self.nodes && trace.calls.len() <= self.calls && copies() <= self.calls
     }
 }
 
@@ -35,7 +36,7 @@ pub(crate) struct Replay<'a> {
     pub(super) trial: u64,
     pub(super) record: &'a Record,
     pub(super) trace: &'a Trace,
-    pub(super) informers: Vec<Option<usize>>,
+    pub(super) informers: Informers,
     pub(super) room: Room,
     /// The critical path, or as much of its end as is drawn.
     pub(super) path: IndexSet<usize>,
@@ -103,16 +104,18 @@ impl<'a> Replay<'a> {
                 call.caller.0,
                 call.callee.0,
                 call.sent,
-                call.arrived,
+                call.first_arrival(),
                 call.resolved.map(|(time, _)| time),
                 outcome,
                 call.bits,
                 if call.is_tell { "tell" } else { "call" },
                 call.informed.map(|(_, time)| time),
                 call.started,
+                call.retries.len(),
             )
         };
-        let header = "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started\n";
+        let header =
+            "caller,callee,sent,arrived,resolved,outcome,bits,kind,informed_at,started,retries\n";
         let pieces = self.trace.calls.chunks(1 << 14);
         [header.into()]
             .into_iter()
@@ -158,18 +161,17 @@ impl<'a> Replay<'a> {
             );
         };
         let missed = u64::from(live - informed);
+        let has_lost_it = |node| !self.informers.of(node).is_empty();
+        let fate = match self.uninformed().any(has_lost_it) {
+            true => "ended without the rumor",
+            false => "never got the rumor",
+        };
         let reach = match missed {
             0 => format!("Every live node was informed by {}", self.moment(spread)),
-            1..=8 if !self.has_pieces() => format!(
-                "Live node{} {} never got the rumor",
-                plural(missed),
-                listed(self.uninformed())
-            ),
-            _ => format!(
-                "{} of {} live nodes never got the rumor",
-                grouped(missed),
-                grouped(live.into())
-            ),
+            1..=8 if !self.has_pieces() => {
+                format!("Live node{} {} {fate}", plural(missed), listed(self.uninformed()))
+            }
+            _ => format!("{} of {} live nodes {fate}", grouped(missed), grouped(live.into())),
         };
         match missed > 0 || completion > spread {
             true => format!(
@@ -180,7 +182,7 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// The live nodes that never got the rumor.
+    /// The live nodes that end without the rumor.
     pub(super) fn uninformed(&self) -> impl Iterator<Item = NodeId> + Clone {
         let nodes = (0..self.nodes()).map(NodeId);
         nodes.filter(|&node| !self.is_crashed(node) && self.informed_at(node).is_none())
@@ -225,9 +227,9 @@ impl<'a> Replay<'a> {
         self.trace.crash_time(node).is_finite()
     }
 
+    /// When it got the rumor, unless it has restarted since.
     pub(super) fn informed_at(&self, node: NodeId) -> Option<f64> {
-        let informed =
-            self.informers[node.index()].and_then(|call| self.trace.calls[call].informed);
-        informed.map(|(_, time)| time).or((node == NodeId::SOURCE).then_some(0.0))
+        let news = self.informers.lasting(node, self.trace);
+        news.map(|news| news.time).or((node == NodeId::SOURCE).then_some(0.0))
     }
 }

@@ -1,41 +1,46 @@
 //! What a check has covered, in words: the sizes, the crashes and the dice.
 
 use super::search::{Checked, Coverage};
-use crate::engine::explorer::CrashSets;
+use crate::engine::explorer::{Choice, CrashSets};
 use crate::model::Model;
 use crate::numbers::{counted, plural, ranges};
 use crate::prose::{listed, shorten};
+use crate::protocol::Faults;
 use crate::scenario::Coordinates;
 use indexmap::IndexMap;
 use std::collections::BTreeSet;
 
 /// The failures that a search of this model tries.
 pub(super) fn crashes(model: &Model) -> String {
-    let in_midrun = model.failures.from.as_ref().and(model.failures.crashes(model.nodes));
-    match (CrashSets::of(model), in_midrun) {
-        (_, Some(most @ 1..)) => {
-            format!("with up to {} crashing at any moment", counted(most.into(), "node"))
+    let nodes = model.nodes;
+    let of_choice = |choice: &Choice| match *choice {
+        Choice::Every => Some("any set of nodes crashed at the start".into()),
+        Choice::Groups(groups) if groups.crashed(nodes) > 0 => {
+            let groups = counted(groups.crashed(nodes).into(), "group");
+            Some(format!("any {groups} crashed at the start"))
         }
-        (CrashSets::Every { .. }, _) => "with any set of nodes crashed at the start".into(),
-        (CrashSets::Groups { groups, nodes }, _) if groups.crashed(nodes) > 0 => {
-            format!(
-                "with any {} crashed at the start",
-                counted(groups.crashed(nodes).into(), "group")
-            )
-        }
-        (CrashSets::Late { count: count @ 1.., .. }, _) => {
-            format!("with any {} late but no crash", counted(count.into(), "node"))
-        }
-        (CrashSets::One(set), _) if !set.is_empty() => {
+        Choice::Late(count @ 1..) => Some(format!("any {} late", counted(count.into(), "node"))),
+        Choice::These(ref set) if !set.is_empty() => {
             let ids = Vec::from_iter(set.iter().map(|id| id.index()));
-            format!(
-                "with just node{} {} crashed",
-                plural(ids.len() as u64),
-                shorten(&ranges(&ids), 60)
-            )
+            let plural = plural(ids.len() as u64);
+            Some(format!("just node{plural} {} crashed", shorten(&ranges(&ids), 60)))
         }
-        _ if model.failures.chance_of_sleep() > 0.0 => "with sleeping nodes but no crash".into(),
-        _ => "with no crash".into(),
+        _ => None,
+    };
+    let crash_sets = CrashSets::of(model);
+    let mut clauses: Vec<String> = crash_sets.choices().iter().filter_map(of_choice).collect();
+    let late = crash_sets.choices().iter().filter(|it| matches!(it, Choice::Late(1..))).count();
+    for (faults, verb) in [(Faults::Midrun, "crashing"), (Faults::Restart, "restarting")] {
+        if let most @ 1.. = model.failures.most(faults, nodes) {
+            clauses.push(format!("up to {} {verb} at any moment", counted(most.into(), "node")));
+        }
+    }
+    let has_crashes = clauses.len() > late;
+    clauses.extend((model.failures.chance_of_sleep() > 0.0).then(|| "sleeping nodes".into()));
+    match (clauses.is_empty(), has_crashes) {
+        (true, _) => "with no crash".into(),
+        (false, true) => format!("with {}", listed(clauses)),
+        (false, false) => format!("with {} but no crash", listed(clauses)),
     }
 }
 

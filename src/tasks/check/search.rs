@@ -5,7 +5,7 @@ use crate::memory::Memory;
 use crate::model::{Failures, Model};
 use crate::parallel;
 use crate::progress::{Progress, Supervisor};
-use crate::protocol::{Faults, Properties, Property};
+use crate::protocol::{Properties, Property};
 use crate::scenario::Case;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -51,7 +51,7 @@ pub(crate) enum Coverage {
 
 impl Coverage {
     fn of(case: &Case, model: &Model, effort: Effort) -> Self {
-        let has_symmetry = case.family.is_symmetric(&model.setting(0))
+        let has_symmetry = case.family.is_symmetric(model)
             && CrashSets::of(model).are_symmetric()
             && model.timing.partition.is_none();
         match effort.dice {
@@ -97,15 +97,14 @@ pub(crate) fn smaller_size(case: &Case, effort: Effort) -> Option<u32> {
     let is_small = |nodes: u32, hardest_work: u64, most_unordered: u32| {
         let searches = Scope::of(case, &Model { nodes, ..model.clone() }, effort).searches();
         // In `Rounds` the orders merge again after each round, unless crashes come between.
-        let is_ordered =
-            is_reduced || (model.timing.in_rounds && model.failures.faults() == Faults::Initial);
+        let is_ordered = is_reduced || (model.timing.in_rounds && model.failures.are_initial());
         let work = searches.saturating_mul(u64::from(nodes).pow(if is_reduced { 1 } else { 2 }));
         work <= hardest_work && nodes <= if is_ordered { MAX_NODES } else { most_unordered }
     };
     // What is suggested is well inside what is accepted, so that it also ends soon.
-    let faultless = Model { failures: Failures::default(), ..model.clone() }.setting(0);
+    let faultless = Model { failures: Failures::default(), ..model.clone() };
     let comfortable = match case.family.is_tree_like(model) {
-        true if case.family.promises(&faultless).contains(Property::CalledOnce) => 8,
+        true if case.family.promises_in(&faultless, 0).contains(Property::CalledOnce) => 8,
         true => 4,
         false => 3,
     };
@@ -314,7 +313,7 @@ impl Checker<'_> {
             findings.is_cut |= done < jobs && findings.open_ended_states > limits.states_in_all();
         }
         // A search that gave up has not met the largest crash sets, for which least is promised.
-        if matches!(crash_sets, CrashSets::Every { .. }) {
+        if crash_sets.has_every_set() {
             findings.unpromised_somewhere = findings.unpromised_somewhere
                 | Properties::ALL.without(case.promised(model.nodes - 1));
         }

@@ -40,8 +40,10 @@ pub struct ReplayedRequest {
     pub started: Option<f64>,
     /// When it left.
     pub sent: f64,
-    /// When it arrived; `None` if it was lost.
+    /// When it first arrived; `None` if it was lost, and so was every copy of it.
     pub arrived: Option<f64>,
+    /// How often it was sent again.
+    pub retries: u32,
     /// When and how the call ended; `None` if the caller crashed or the trial ended first.
     pub resolved: Option<(f64, CallEnd)>,
     /// What it appended to the rumor; 0 unless a live callee took it.
@@ -58,7 +60,8 @@ impl ReplayResults {
             is_tell: log.is_tell,
             started: log.started,
             sent: log.sent,
-            arrived: log.arrived,
+            arrived: log.first_arrival(),
+            retries: log.retries.len() as u32,
             resolved: log.resolved,
             bits: log.bits,
             informed: log.informed,

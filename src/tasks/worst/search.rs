@@ -58,7 +58,8 @@ impl<'a> Search<'a> {
 
     pub fn best_start(&mut self, suspects: &[CrashSet]) -> Option<(CrashSet, Harm)> {
         let model = &self.scorer.case.model;
-        let own = model.failures.victims.named(self.nodes, &model.timing.link_delay);
+        let own = model.failures.only();
+        let own = own.and_then(|part| part.victims.named(self.nodes, &model.timing.link_delay));
         let shapes = starts::shapes(self.nodes, self.crashes as u32, &mut self.dice);
         let sets: IndexSet<_> = own.into_iter().chain(suspects.to_vec()).chain(shapes).collect();
         let scored = self.scored(sets.into_iter().collect())?;

@@ -3,9 +3,9 @@
 use super::score::{self, CrashSet, Goal, Harm, Scorer};
 use super::search::Search;
 use super::starts;
-use crate::model::{Victims, share_of};
+use crate::model::{Outages, Victims, share_of};
 use crate::progress::Supervisor;
-use crate::protocol::{Faults, Property};
+use crate::protocol::Property;
 use crate::random::Key;
 use crate::scenario::Case;
 use std::ops::Range;
@@ -67,16 +67,18 @@ pub(crate) struct Found {
 }
 
 /// How many nodes the case crashes at the start. Where that varies, it is the expected number for
-/// `Random`, and that of the first trial for `Groups`.
+/// `Random`, and that of the first trial for `Groups` and `All`.
 pub(crate) fn initial_crashes(case: &Case) -> u32 {
     let model = &case.model;
-    match (&model.failures.victims, model.failures.crashes(model.nodes)) {
-        _ if model.failures.faults() != Faults::Initial => 0,
-        (_, Some(count)) => count,
-        (&Victims::Random(chance), _) => share_of(model.nodes - 1, chance),
-        (victims, None) => {
-            let crashes = victims.prepare(model.nodes, &model.timing.link_delay, |_| None);
-            crashes(Key::of_trial(model.seed, 0)).count(model.nodes, 1)
+    let only = model.failures.only().map(|part| (&part.victims, part.crashes(model.nodes)));
+    match only {
+        _ if !model.failures.are_initial() => 0,
+        Some((_, Some(count))) => count,
+        Some((&Victims::Random(chance), _)) => share_of(model.nodes - 1, chance),
+        _ => {
+            let victims = model.failures.prepare(model.nodes, &model.timing.link_delay, &|_| None);
+            let trial = Key::of_trial(model.seed, 0);
+            Outages::new(model, victims(trial), trial).crashed(model.nodes, 1)
         }
     }
 }

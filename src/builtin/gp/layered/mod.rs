@@ -1,7 +1,7 @@
 //! `GpLayered`: GP over small random groups, and then within each.
 //!
 //! A group stands for one node that is nearly sure to answer, so the order of the groups needs no
-//! randomness, and only their members need a seed. `docs/layered.md` has the proof.
+//! randomness, and only their members need a seed. `docs/theory/layered.md` has the proof.
 
 mod groups;
 #[cfg(test)]

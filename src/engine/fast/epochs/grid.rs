@@ -1,7 +1,7 @@
 //! How time and the nodes are cut up.
 
 use crate::engine::fast::batch::{Batch, FULL};
-use crate::model::{CallTimes, Headers, Model, NodeSet, World};
+use crate::model::{CallTimes, Headers, Model, VictimSets, World};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, Key, lanes};
 
@@ -28,7 +28,7 @@ impl TimeGrid {
     const MAX_EPOCHS: f64 = 1e12;
 
     pub fn of(model: &Model) -> Self {
-        let world = World::new(model, Key::default(), NodeSet::First(0));
+        let world = World::new(model, Key::default(), VictimSets::new());
         let calls = Headers::<FULL> {
             from: lanes(|i| i as u32),
             to: lanes(|i| i as u32 + 1),

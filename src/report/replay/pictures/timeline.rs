@@ -45,11 +45,18 @@ pub(super) fn draw(replay: &Replay) -> String {
         ]
     };
     let ends_of_stays = replay.trace.stays.iter().filter(|_| has_room).map(|stay| stay.until);
+    // A restart after the last call still costs its node the rumor.
+    let restarts = rows.iter().filter(|_| is_whole).flat_map(|&node| {
+        replay.trace.downtimes(node).filter(|it| it.start > 0.0 && it.end.is_finite())
+    });
+    let restarts = restarts.map(|downtime| downtime.end);
     let end = drawn_calls()
         .flat_map(times_of)
         .chain(messages.iter().map(|message| message.arrived))
         .flatten()
         .chain(ends_of_stays)
+        .chain(drawn_calls().flat_map(|call| &call.retries).map(|it| it.arrived.unwrap_or(it.sent)))
+        .chain(restarts)
         .fold(0.0, f64::max);
 
     let marks = ports::draw(replay, &rows, [start, end], &mut sheet);
@@ -84,12 +91,15 @@ fn arrival(replay: &Replay, call: &CallLog) -> Option<f64> {
     call.arrived.map(|time| if is_halved { time - 0.5 } else { time })
 }
 
-/// Where the arrow ends that informed a node.
-fn informed_at(replay: &Replay, node: NodeId) -> Option<f64> {
-    match replay.informers[node.index()].map(|call| &replay.trace.calls[call]) {
-        Some(call) if replay.in_rounds() && call.callee == node => arrival(replay, call),
-        _ => replay.informed_at(node),
-    }
+/// The stretches of time in which a node had the rumor. Each starts where the arrow ends that
+/// brought it.
+fn informed(replay: &Replay, node: NodeId) -> Vec<[f64; 2]> {
+    let stretches = replay.informers.of(node).iter().map(|news| {
+        let call = &replay.trace.calls[news.call];
+        let drawn_at = arrival(replay, call).filter(|_| replay.in_rounds() && call.callee == node);
+        [drawn_at.unwrap_or(news.time), replay.trace.next_crash(node, news.time)]
+    });
+    stretches.chain((node == NodeId::SOURCE).then_some([0.0, f64::INFINITY])).collect()
 }
 
 struct Timeline<'a> {
@@ -124,27 +134,35 @@ impl Timeline<'_> {
             ..LegendKey::marker("has the rumor", Marker::Disc, GREEN)
         });
         for (&node, y) in rows.iter().zip((0..).map(f64::from)) {
-            let crash = replay.trace.crash_time(node);
-            if let Some(time) = informed_at(replay, node) {
-                marks.push(Mark::Line(vec![(time.max(start), y), (crash.min(end), y)], INFORMED));
+            let stretches = informed(replay, node);
+            for &[from, until] in stretches.iter().filter(|it| it[0] <= end && it[1] >= start) {
+                marks.push(Mark::Line(vec![(from.max(start), y), (until.min(end), y)], INFORMED));
                 // Of a long path only the end is drawn, and a node may have had the rumor before.
-                marks.extend((time >= start).then_some(Mark::Marker(
-                    (time, y),
+                marks.extend((from >= start).then_some(Mark::Marker(
+                    (from, y),
                     Marker::Disc,
                     GREEN,
                 )));
-            } else if !replay.is_crashed(node) {
-                marks.push(Mark::Marker((end, y), Marker::Ring, INK));
-                sheet.explain(LegendKey::marker("live, but never informed", Marker::Ring, INK));
             }
-            if replay.is_crashed(node) {
-                marks.push(Mark::Marker((crash.min(end), y), Marker::Cross, INK));
-                sheet.explain(LegendKey::marker("crashes", Marker::Cross, INK));
+            let mut mark = |time, marker, meaning| {
+                marks.push(Mark::Marker((time, y), marker, INK));
+                sheet.explain(LegendKey::marker(meaning, marker, INK));
+            };
+            if replay.informed_at(node).is_none() && !replay.is_crashed(node) {
+                let meaning = match stretches.is_empty() {
+                    true => "live, but never informed",
+                    false => "live, but not informed again",
+                };
+                mark(end, Marker::Ring, meaning);
             }
-            let up = replay.trace.up_time(node);
-            if start < up && up <= end {
-                marks.push(Mark::Marker((up, y), Marker::Triangle, INK));
-                sheet.explain(LegendKey::marker("comes up", Marker::Triangle, INK));
+            let is_drawn = |time| start < time && time <= end;
+            for downtime in replay.trace.downtimes(node) {
+                if downtime.end.is_infinite() || is_drawn(downtime.start) {
+                    mark(downtime.start.min(end), Marker::Cross, "crashes");
+                }
+                if is_drawn(downtime.end) {
+                    mark(downtime.end, Marker::Triangle, "comes up");
+                }
             }
         }
     }
@@ -181,8 +199,13 @@ impl Timeline<'_> {
         };
         let way = self.way(call.caller, call.sent, call.callee, arrival(self.replay, call));
         self.marks.extend(way.map(|(from, to)| Mark::Arrow(from, to, pen)));
-        if call.arrived.is_none() {
-            self.marks.push(Mark::Marker((call.sent, caller), Marker::Plus, ORANGE));
+        for copy in &call.retries {
+            let way = self.way(call.caller, copy.sent, call.callee, copy.arrived);
+            self.marks.extend(way.map(|(from, to)| Mark::Arrow(from, to, pen)));
+        }
+        let copies = call.retries.iter().map(|copy| (copy.sent, copy.arrived));
+        for (sent, _) in copies.chain([(call.sent, call.arrived)]).filter(|it| it.1.is_none()) {
+            self.marks.push(Mark::Marker((sent, caller), Marker::Plus, ORANGE));
             self.sheet.explain(LegendKey::marker(
                 "sends a request that is lost",
                 Marker::Plus,

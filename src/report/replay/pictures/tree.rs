@@ -101,19 +101,27 @@ struct Branch {
     time: f64,
 }
 
-/// For each node, its edges in the order of their calls, by child and whether they are failures.
-type Edges = HashMap<NodeId, IndexMap<(NodeId, bool), Branch>>;
+/// A node between two of its restarts, with the number of times that it had come up before.
+type Life = (NodeId, usize);
+
+fn life(replay: &Replay, node: NodeId, time: f64) -> Life {
+    (node, replay.trace.up_times(node).filter(|&up| up <= time).count())
+}
+
+/// For each life of a node, its edges in the order of their calls, by child and whether they are failures.
+type Edges = HashMap<Life, IndexMap<(Life, bool), Branch>>;
 
 fn edges(replay: &Replay, drawn: &[usize]) -> Edges {
     let mut edges = Edges::new();
     for &index in drawn {
         let call = &replay.trace.calls[index];
         let (child, time) = match (call.informed, call.resolved) {
-            (Some((taker, time)), _) => ((taker, false), time),
-            (None, Some((time, _))) if has_failed(call) => ((call.callee, true), time),
+            (Some((taker, time)), _) => ((life(replay, taker, time), false), time),
+            (None, Some((time, _))) if has_failed(call) => (((call.callee, 0), true), time),
             _ => continue,
         };
-        let edge = edges.entry(call.giver()).or_default().entry(child).or_default();
+        let giver = life(replay, call.giver(), call.given_at());
+        let edge = edges.entry(giver).or_default().entry(child).or_default();
         edge.calls += 1;
         edge.is_critical |= replay.path.contains(&index);
         edge.time = edge.time.max(time);
@@ -122,8 +130,8 @@ fn edges(replay: &Replay, drawn: &[usize]) -> Edges {
 }
 
 /// The subtrees below a node.
-fn grow(replay: &Replay, node: NodeId, edges: &Edges) -> Vec<Vertex> {
-    let own = || edges.get(&node).into_iter().flatten();
+fn grow(replay: &Replay, parent: Life, edges: &Edges) -> Vec<Vertex> {
+    let own = || edges.get(&parent).into_iter().flatten();
     let failures = || own().filter(|((_, is_failure), _)| *is_failure).map(|(_, edge)| edge);
     let folds = failures().count() > MAX_FAILED_LEAVES;
     let mut children = Vec::from_iter(folds.then(|| {
@@ -140,9 +148,15 @@ fn grow(replay: &Replay, node: NodeId, edges: &Edges) -> Vec<Vertex> {
         if is_failure && folds {
             continue;
         }
-        let label = if calls > 1 { format!("{child} ×{calls}") } else { child.to_string() };
+        let (node, _) = child;
+        let is_again = !is_failure && replay.informers.of(node).iter().any(|it| it.time < time);
+        let label = match calls {
+            1 if is_again => format!("{node} again"),
+            1 => node.to_string(),
+            _ => format!("{node} ×{calls}"),
+        };
         let time = rounded(time, 3);
-        let vertex = Vertex { label, time, is_failure, is_critical, ..leaf(replay, child) };
+        let vertex = Vertex { label, time, is_failure, is_critical, ..leaf(replay, node) };
         children.push(vertex.with_children(if is_failure {
             Vec::new()
         } else {
@@ -157,8 +171,9 @@ pub(super) fn draw(replay: &Replay) -> String {
     let mut sheet = replay.sheet();
     let drawn = replay.drawn();
     let first = drawn.first().filter(|_| !replay.is_whole());
-    let root = first.map_or(NodeId::SOURCE, |&call| calls[call].giver());
-    let root = leaf(replay, root).with_children(grow(replay, root, &edges(replay, &drawn)));
+    let root = first.map(|&call| life(replay, calls[call].giver(), calls[call].given_at()));
+    let root = root.unwrap_or((NodeId::SOURCE, 0));
+    let root = leaf(replay, root.0).with_children(grow(replay, root, &edges(replay, &drawn)));
     let left_out = replay.uninformed();
     let (uninformed_count, uninformed): (_, Vec<_>) =
         (left_out.clone().count(), left_out.take(40).map(|node| leaf(replay, node)).collect());
