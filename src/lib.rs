@@ -49,6 +49,8 @@ pub use definition::Definition;
 pub use engine::{CallEnd, DynFamily, DynProtocol};
 pub use metrics::{Standing, TargetVerdict};
 pub use problem::Error;
+#[doc(hidden)]
+pub use protocol::GossipRule;
 pub use protocol::{
     Colour, Context, Data, Family, Faults, Neighbours, NodeId, Outcome, Overlay, Parameters,
     Profile, Properties, Property, Protocol, Setting,

@@ -3,8 +3,8 @@
 use super::peers::{call_any, read_whom_to_call};
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
-    Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
-    Setting,
+    Colour, Context, Family, GossipRule, NodeId, Outcome, Parameters, Profile, Properties,
+    Property, Protocol, Setting,
 };
 use crate::random::Dice;
 
@@ -115,5 +115,9 @@ impl<const PUSH: bool, const PULL: bool> Protocol for Gossiping<PUSH, PULL> {
 
     fn pulls(&self, _: &()) -> bool {
         PULL
+    }
+
+    fn gossip_rule(&self) -> Option<GossipRule<'_>> {
+        Some(GossipRule { neighbours: &self.0, pushes: PUSH, pulls: PULL, goes_round: false })
     }
 }

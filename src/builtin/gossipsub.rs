@@ -4,7 +4,7 @@
 //! threshold of size and can withdraw a message.
 
 use super::flood::quadratic_on;
-use super::peers::{pick_among, pick_strangers};
+use super::peers::{Picks, pick_among, pick_strangers};
 use super::{DURATIONS, MAX_COUNT, read_flag};
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
@@ -132,7 +132,7 @@ impl Family for GossipSub {
                         let wanted = peers.saturating_sub(mesh.degree(id));
                         pick_strangers(wanted, Some(&mesh), id, nodes, &mut dice)
                     };
-                    (0..nodes).map(NodeId).map(of).collect()
+                    (0..nodes).map(NodeId).map(of).map(Picks::into_vec).collect()
                 })
             });
             Meshed { mesh, others, rules: self.rules }
@@ -204,7 +204,7 @@ impl Meshed {
     }
 
     /// So many of a node's peers outside its mesh, or all if it has fewer.
-    fn pick_others(&self, wanted: u32, node: &mut impl Context<Self>) -> Vec<NodeId> {
+    fn pick_others(&self, wanted: u32, node: &mut impl Context<Self>) -> Picks {
         let (own, nodes, dice) = (node.id(), node.nodes(), &mut node.dice());
         match &self.others {
             Some(others) => pick_among(others[own.index()].clone(), wanted, dice),

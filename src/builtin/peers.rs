@@ -4,6 +4,10 @@ use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{Context, NodeId, Parameters, Protocol};
 use crate::random::Dice;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// Gossip picks few nodes at a time, and those need no allocation.
+pub(super) type Picks = SmallVec<[NodeId; 8]>;
 
 /// So many picks are quicker to search than to hash.
 const FEW: u32 = 32;
@@ -33,13 +37,13 @@ pub(super) fn pick_strangers(
     own: NodeId,
     nodes: u32,
     dice: &mut Dice,
-) -> Vec<NodeId> {
+) -> Picks {
     let is_stranger =
         |&other: &NodeId| other != own && !mesh.is_some_and(|mesh| mesh.links(own, other));
     let taken = u64::from(wanted) + u64::from(mesh.map_or(0, |mesh| mesh.degree(own)));
     // Drawing again after a miss is quick as long as most draws hit.
     if 2 * taken < nodes.into() && !dice.is_branching() {
-        let mut picked = Vec::with_capacity(wanted as usize);
+        let mut picked = Picks::with_capacity(wanted as usize);
         let mut seen = FxHashSet::default();
         while picked.len() < wanted as usize {
             let pick = NodeId(dice.below(nodes));
@@ -54,10 +58,10 @@ pub(super) fn pick_strangers(
 }
 
 /// Draws `wanted` of some nodes uniformly, or all in a random order if there are fewer.
-pub(super) fn pick_among(mut nodes: Vec<NodeId>, wanted: u32, dice: &mut Dice) -> Vec<NodeId> {
+pub(super) fn pick_among(mut nodes: Vec<NodeId>, wanted: u32, dice: &mut Dice) -> Picks {
     for place in 0..nodes.len().min(wanted as usize) {
         dice.fill_place(&mut nodes, place);
     }
     nodes.truncate(wanted as usize);
-    nodes
+    nodes.into()
 }

@@ -1,10 +1,10 @@
 //! `Quasirandom`: push gossip that goes round a list, after Doerr, Friedrich and Sauerwald.
 //!
-//! It uses the public API only, and so can serve as a model for a protocol on an overlay.
+//! But for its last method it uses the public API only, and so can serve as a model for a protocol on an overlay.
 
 use crate::{
-    Colour, Context, Dice, Family, Neighbours, NodeId, Outcome, Overlay, Parameters, Profile,
-    Properties, Property, Protocol, Setting,
+    Colour, Context, Dice, Family, GossipRule, Neighbours, NodeId, Outcome, Overlay, Parameters,
+    Profile, Properties, Property, Protocol, Setting,
 };
 
 pub(crate) struct Quasirandom(Overlay);
@@ -90,5 +90,10 @@ impl Protocol for GoingRound {
         node: &mut impl Context<Self>,
     ) {
         self.call_next(place, node);
+    }
+
+    /// Leave this out of a copy. It stands in for the handlers in `Rounds`, only for speed.
+    fn gossip_rule(&self) -> Option<GossipRule<'_>> {
+        Some(GossipRule { neighbours: &self.0, pushes: true, pulls: false, goes_round: true })
     }
 }

@@ -104,6 +104,7 @@ impl Family for Tree {
              give the timing an `overhead` or `processing` that is not far below a link's delay",
         );
         Profile::built_in::<Self::Protocol>(Colour::Green, 4)
+            .fans_out(self.correction == Correction::None)
             .makes_calls(false)
             .without_outcomes()
             .with_copies_at_once(true)
@@ -127,11 +128,15 @@ impl Family for Tree {
 
 impl TreeShape {
     /// Visits the children of a position in ascending order.
+    #[inline(always)]
     fn each_child(self, parent: u32, positions: u32, mut visit: impl FnMut(u32)) {
         let (parent, positions) = (u64::from(parent), u64::from(positions));
         let mut row = |step: u64, count: u64| {
-            let children = (1..=count).map(|child| parent + child * step);
-            children.take_while(|&child| child < positions).for_each(|child| visit(child as u32));
+            let (mut child, last) = (parent + step, (parent + count * step).min(positions - 1));
+            while child <= last {
+                visit(child as u32);
+                child += step;
+            }
         };
         match self {
             Self::Kary(1) => row(1, 1),
@@ -149,9 +154,11 @@ impl TreeShape {
                     2 => (parent + 1).next_power_of_two(),
                     _ => parent.checked_ilog(radix).map_or(1, |digits| radix.pow(digits + 1)),
                 };
-                std::iter::successors(Some(first), |step| step.checked_mul(radix))
-                    .take_while(|&step| step < positions - parent)
-                    .for_each(|step| row(step, radix - 1));
+                let mut step = first;
+                while step < positions - parent {
+                    row(step, radix - 1);
+                    step *= radix;
+                }
             }
         }
     }
@@ -182,6 +189,9 @@ impl Protocol for Branching {
     type Reply = ();
     type Message = Route;
 
+    const FANS_OUT: bool = true;
+
+    #[inline(always)]
     fn on_start(&self, sides: &mut Self::State, node: &mut impl Context<Self>) {
         let Self { tree, lineup } = self;
         let (own, last) = (lineup.position(node.id()), node.nodes() - 1);

@@ -114,7 +114,15 @@ impl Dealing {
             | Properties::of(&[Terminates]).only_if(setting.reliable)
     }
 
+    /// Most lists are empty, and those cost no call of a function.
+    #[inline(always)]
     fn deal(&self, list: Ids, ways: u32, node: &mut impl Context<Self>) {
+        if list.length > 0 {
+            self.deal_some(list, ways, node);
+        }
+    }
+
+    fn deal_some(&self, list: Ids, ways: u32, node: &mut impl Context<Self>) {
         let ways = if self.handoff && node.id() == NodeId::SOURCE { 1 } else { ways };
         let ways = ways.min(list.length);
         for hand in (0..ways).map(|hand| (self.hand)(list, ways, hand)) {
@@ -129,14 +137,18 @@ impl Protocol for Dealing {
     type Reply = ();
     type Message = ();
 
+    const FANS_OUT: bool = true;
+
     fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
         self.deal(Ids { first: 1, stride: 1, length: self.nodes - 1 }, self.width, node);
     }
 
+    #[inline(always)]
     fn on_request(&self, _: &mut (), _: NodeId, list: &Ids, node: &mut impl Context<Self>) {
         self.deal(*list, self.width, node);
     }
 
+    #[inline(always)]
     fn on_outcome(
         &self,
         _: &mut (),

@@ -48,6 +48,7 @@ impl Protocol for Xor {
     type Message = ();
 
     const CALLS_ONCE: bool = true;
+    const FANS_OUT: bool = false;
 
     fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
         call_across(1, node);

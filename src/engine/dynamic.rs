@@ -1,12 +1,13 @@
 //! The twins of [`Family`] and [`Protocol`] for protocols that are made at run time. Every other
 //! family becomes one of these too, and from there on no code depends on its type.
 
-use super::fast::{epochs, typed_queue, walk};
+use super::fast::lineage::Lineage;
+use super::fast::{epochs, typed_queue, walk, wide_walk};
 use super::monitor::Record;
 use super::setup::{Abandoned, Setup};
 use crate::model::Features;
 use crate::node::{Program, Storage, program_of};
-use crate::protocol::{Family, NodeId, Profile, Properties, Protocol, Setting};
+use crate::protocol::{Family, GossipRule, NodeId, Profile, Properties, Protocol, Setting};
 use crate::random::Dice;
 use std::any::Any;
 
@@ -122,7 +123,16 @@ pub(super) trait Engines {
     /// Its handlers, for the engines that are compiled once.
     fn program(&self, storage: Storage, states: u32) -> Box<dyn Program + '_>;
 
-    fn walk(&self, setup: &Setup, threads: usize) -> Result<Record, Abandoned>;
+    fn walk(
+        &self,
+        setup: &Setup,
+        threads: usize,
+        lineage: Option<&mut Lineage>,
+    ) -> Result<Record, Abandoned>;
+
+    fn wide_walk(&self, setup: &Setup) -> Result<Record, Abandoned>;
+
+    fn gossip_rule(&self) -> Option<GossipRule<'_>>;
 
     fn epochs(
         &self,
@@ -144,12 +154,29 @@ impl<P: Protocol> Engines for P {
         program_of(self, storage, states)
     }
 
-    fn walk(&self, setup: &Setup, threads: usize) -> Result<Record, Abandoned> {
+    fn walk(
+        &self,
+        setup: &Setup,
+        threads: usize,
+        lineage: Option<&mut Lineage>,
+    ) -> Result<Record, Abandoned> {
         if const { Features::of_protocol(&Profile::of::<P>()).is_within(walk::HANDLES) } {
-            walk::run(self, setup, threads)
+            walk::run(self, setup, threads, lineage)
         } else {
             Err(Abandoned::Unsuited)
         }
+    }
+
+    fn wide_walk(&self, setup: &Setup) -> Result<Record, Abandoned> {
+        if const { P::FANS_OUT && !P::ALL_START && !P::ENDLESS } {
+            wide_walk::run(self, setup)
+        } else {
+            Err(Abandoned::Unsuited)
+        }
+    }
+
+    fn gossip_rule(&self) -> Option<GossipRule<'_>> {
+        Protocol::gossip_rule(self)
     }
 
     fn epochs(

@@ -1,7 +1,7 @@
 //! What can be asked of a case's family before its trials, and which engine they should get.
 
 use super::dynamic::DynFamily;
-use super::fast::{epochs, typed_queue, walk};
+use super::fast::{epochs, rounds, typed_queue, walk};
 use super::footprint;
 use super::method::Method;
 use crate::model::{Feature, Features, Model};
@@ -92,7 +92,8 @@ impl AnyFamily {
 
     /// Why the walk cannot serve this model, if it cannot.
     pub fn walk_obstacle(&self, model: &Model) -> Option<&'static str> {
-        self.features(model).obstacle(walk::HANDLES)
+        self.features(model)
+            .obstacle(walk::HANDLES.with(Feature::RepeatedCalls, self.profile.fans_out))
     }
 
     /// The quickest engine that can serve this model, on one thread.
@@ -106,7 +107,11 @@ impl AnyFamily {
 
     /// The quickest of the engines that take events in order of time, on one thread.
     pub fn in_order_of_time(&self, model: &Model) -> Method {
-        if self.profile.has_timed_shortcuts && epochs::are_worthwhile(self.features(model), model) {
+        if self.profile.has_timed_shortcuts && rounds::serves(self.features(model)) {
+            Method::Rounds
+        } else if self.profile.has_timed_shortcuts
+            && epochs::are_worthwhile(self.features(model), model)
+        {
             Method::Epochs(1)
         } else {
             self.quickest_queue(model)
@@ -125,7 +130,8 @@ impl AnyFamily {
     /// Whether every node is called at most once for each piece, and nothing else happens.
     pub fn calls_once(&self, model: &Model) -> bool {
         let harmless = Features::of(&[Feature::FewRequests, Feature::Flows, Feature::Pieces]);
-        self.features(model).is_within(walk::HANDLES.union(harmless))
+        let features = self.features(model);
+        features.is_within(walk::HANDLES.union(harmless)) && !features.contains(Feature::Timeout)
     }
 
     /// Whether only informed nodes act and no call is given up too early, which keeps the states

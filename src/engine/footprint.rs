@@ -1,7 +1,7 @@
 //! Estimates of the memory that a trial takes, so that one too large is refused in time.
 
 use super::event::Event;
-use super::fast::walk;
+use super::fast::{rounds, walk, wide_walk};
 use super::flows::Flows;
 use super::mailboxes::Waiting;
 use super::method::Method;
@@ -67,6 +67,12 @@ pub(super) fn engine_bytes(
     let times = if needs_times { 2 * hosts * size_of::<f64>() as u64 } else { 0 };
     times
         + match method {
+            Method::Walk(_) if !profile.calls_once => {
+                nodes
+                    * (wide_walk::BYTES_PER_NODE + profile.state_bytes + profile.content_bytes)
+                        as u64
+            }
+            Method::Rounds => nodes * rounds::BYTES_PER_NODE,
             Method::Walk(threads) => walk::bytes_per_thread(model.nodes) * threads as u64,
             Method::Epochs(threads) => total(node, TYPED_EVENT) + nodes / 4 * (threads as u64 - 1),
             Method::TypedQueue => total(node, TYPED_EVENT),

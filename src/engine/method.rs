@@ -6,6 +6,7 @@ pub(crate) enum Method {
     Reference,
     Queue,
     TypedQueue,
+    Rounds,
     /// With the number of threads that share each trial.
     Epochs(usize),
     /// With the number of threads that share each trial.

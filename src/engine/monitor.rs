@@ -4,7 +4,7 @@ use super::curve::{Curve, TimeCounts};
 use super::news::{NewsTimes, Reached};
 use super::setup::Setup;
 use crate::judge::{self, End, Facts};
-use crate::model::{CounterName, Feature, Measure, Model};
+use crate::model::{CounterName, Feature, Measure, Model, later};
 use crate::protocol::Properties;
 
 /// The result of one trial.
@@ -84,12 +84,6 @@ pub(super) struct Monitor {
     news: Option<Box<NewsTimes>>,
 }
 
-/// `f64::max` without its cost of handling NaN, which times never are.
-#[inline]
-fn later(left: f64, right: f64) -> f64 {
-    if left > right { left } else { right }
-}
-
 impl Monitor {
     pub fn new(setup: &Setup) -> Self {
         Self {
@@ -110,7 +104,7 @@ impl Monitor {
     }
 
     /// Those at which live nodes were informed.
-    #[inline]
+    #[inline(always)]
     fn note_times(&mut self, times: impl Iterator<Item = f64> + Clone) {
         if let Some(curve) = &mut self.curve {
             times.clone().for_each(|time| curve.add(time));

@@ -62,7 +62,7 @@ impl Requests {
     }
 
     /// Takes a request that leaves at `sent_at`. Returns whether the limit allows it.
-    #[inline]
+    #[inline(always)]
     pub fn add(
         &mut self,
         request: Header,

@@ -4,7 +4,8 @@ use super::curve::CURVE_TRIALS;
 use super::dynamic::DynProtocol;
 use super::explorer::{self, Assignment, Findings};
 use super::family::{AnyFamily, stored_dice};
-use super::fast::epochs;
+use super::fast::lineage::Lineage;
+use super::fast::{epochs, rounds};
 use super::method::Method;
 use super::monitor::Record;
 use super::queue::{self, Agenda};
@@ -14,7 +15,7 @@ use super::trace::{Detail, Trace, Tracer};
 use crate::model::{Model, VictimSets, World};
 use crate::node::{Program, Storage, program_of_pieces};
 use crate::progress::Supervisor;
-use crate::protocol::Properties;
+use crate::protocol::{NodeId, Properties};
 use crate::random::{Dice, Key, Purpose};
 use smallvec::SmallVec;
 use std::any::Any;
@@ -37,6 +38,7 @@ pub(crate) struct Installed<'a> {
 struct Buffers {
     agenda: Option<Agenda>,
     typed_queue: Option<Box<dyn Any>>,
+    rounds: rounds::Lists,
     epochs: epochs::Kept,
 }
 
@@ -77,13 +79,20 @@ impl<'a> Installed<'a> {
             }
             Method::TypedQueue => protocol.0.typed_queue(setup, &mut buffers.typed_queue),
             Method::Epochs(threads) => protocol.0.epochs(setup, threads, &mut buffers.epochs),
-            Method::Walk(threads) => protocol.0.walk(setup, threads),
+            Method::Rounds => match protocol.0.gossip_rule() {
+                Some(rule) => rounds::run(&rule, setup, &mut buffers.rounds),
+                None => Err(Abandoned::Unsuited),
+            },
+            Method::Walk(threads) => match protocol.0.walk(setup, threads, None) {
+                Err(Abandoned::Unsuited) => protocol.0.wide_walk(setup),
+                walked => walked,
+            },
         };
         if tried != Err(Abandoned::Unsuited) {
             return Some((tried.ok()?, method));
         }
         let next = match method {
-            Method::Epochs(_) => self.family.quickest_queue(self.model),
+            Method::Epochs(_) | Method::Rounds => self.family.quickest_queue(self.model),
             _ => Method::Queue,
         };
         // The plan has made room for the shortcut only.
@@ -91,6 +100,33 @@ impl<'a> Installed<'a> {
             setup.supervisor.make_room(self.family.trial_bytes(self.model, next))?;
         }
         self.run(protocols, setup, next, buffers)
+    }
+
+    /// Runs a trial, and gives the callees along the critical path of its first piece, each with whether
+    /// it has crashed. The failures must be initial ones.
+    pub fn critical_callees(
+        &self,
+        trial: u64,
+        supervisor: &dyn Supervisor,
+    ) -> Option<(Record, Vec<(NodeId, bool)>)> {
+        let world = self.world(trial);
+        let mut lineage = Lineage::new(self.model.nodes);
+        let setup = self.setup(&world, false, supervisor);
+        let (record, callees) = match self.protocols(trial)[0].0.walk(&setup, 1, Some(&mut lineage))
+        {
+            Ok(record) => {
+                let callees = lineage.critical_callees(record.times?.completion);
+                (self.hold_to_promises(record), callees)
+            }
+            Err(Abandoned::Interrupted) => return None,
+            Err(Abandoned::Unsuited) => {
+                let (record, trace) = self.trace(trial, Detail::Calls, supervisor)?;
+                let path = trace.critical_path(record.times.map(|times| times.completion));
+                (record, path.into_iter().map(|call| trace.calls[call].callee).collect())
+            }
+        };
+        let with_fate = |callee| (callee, world.outages.is_victim(callee));
+        Some((record, callees.into_iter().map(with_fate).collect()))
     }
 
     /// Runs a whole trial, and logs its first piece.

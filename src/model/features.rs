@@ -73,13 +73,14 @@ impl Feature {
             Self::Retries => "requests are sent again",
             Self::Sleep => "nodes are asleep, not crashed from the start",
             Self::Late => "nodes come up late, and are not crashed for good",
-            Self::Timeout => "a `Timeout` can give up on a live node, which is then called twice",
             Self::Loss => "messages can be lost",
             Self::FewRequests => "`max_requests` is below n − 1, so the order of the calls matters",
             Self::Flows => "under `Shared` one call slows another",
             Self::Pieces => "the rumor is in pieces",
             // The walk handles these.
-            Self::Bandwidth | Self::Rounds | Self::Contention | Self::Traffic => UNNAMED_OBSTACLE,
+            Self::Timeout | Self::Bandwidth | Self::Rounds | Self::Contention | Self::Traffic => {
+                UNNAMED_OBSTACLE
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What the network sees of a packet.
 
 use crate::protocol::NodeId;
-use crate::random::{Key, Purpose, lanes};
+use crate::random::{Key, lanes};
 
 /// Names a call or a one-way message. A reply travels under the header of its request.
 ///
@@ -31,9 +31,10 @@ impl Header {
         }
     }
 
-    /// Whether something of this probability befalls the packet.
-    pub(super) fn happens(self, probability: f64, trial: Key, purpose: Purpose) -> bool {
-        trial.purpose(purpose).at_pair(self.from.0, self.serial).unit() < probability
+    /// Whether something of this probability befalls the packet. `purpose` is the root of such draws.
+    #[inline]
+    pub(super) fn happens(self, probability: f64, purpose: Key) -> bool {
+        purpose.at_pair(self.from.0, self.serial).unit() < probability
     }
 }
 

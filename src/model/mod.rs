@@ -29,7 +29,7 @@ pub(crate) use ports::{Clocks, LogP};
 pub(crate) use sharing::{Bandwidth, Rates, Sharing};
 pub(crate) use sites::{HOST_BANDWIDTHS, SiteDelays, SiteNames, site_key};
 pub(crate) use timing::{Contention, Detector, Timing};
-pub(crate) use transport::{CallTimes, Flight, Transport};
+pub(crate) use transport::{CallTimes, Flight, Lags, Transport};
 pub(crate) use world::World;
 
 use crate::protocol::Setting;
@@ -37,6 +37,17 @@ use std::sync::Arc;
 
 /// Ids, and twice their highest bit, fit in 32 bits.
 pub(crate) const MAX_NODES: u32 = 1 << 31;
+
+/// `f64::max` without its cost of handling NaN, which times never are.
+#[inline]
+pub(crate) fn later(left: f64, right: f64) -> f64 {
+    if left > right { left } else { right }
+}
+
+#[inline]
+pub(crate) fn earlier(left: f64, right: f64) -> f64 {
+    if left < right { left } else { right }
+}
 
 /// All of a case but its protocol.
 #[derive(Clone, Debug)]

@@ -2,6 +2,8 @@
 //!
 //! The costs are those of LogGOPSim for eager messages, without its overhead per byte.
 
+use super::later;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LogP {
     /// The processor's time for a send or a receive.
@@ -20,23 +22,23 @@ pub(crate) struct Clocks {
 
 impl Clocks {
     pub fn earliest_send(&self) -> f64 {
-        self.cpu.max(self.outward)
+        later(self.cpu, self.outward)
     }
 
     pub fn earliest_receive(&self) -> f64 {
-        self.cpu.max(self.inward)
+        later(self.cpu, self.inward)
     }
 
     /// Sends a message as soon as the port allows, and returns when it departs.
     #[inline]
     pub fn send(&mut self, ready_at: f64, costs: LogP, transfer: f64) -> f64 {
-        self.start_send(self.earliest_send().max(ready_at), costs, transfer)
+        self.start_send(later(self.earliest_send(), ready_at), costs, transfer)
     }
 
     /// Receives a message as soon as the port allows, and returns when it is handled.
     #[inline]
     pub fn receive(&mut self, arrives_at: f64, costs: LogP, transfer: f64) -> f64 {
-        self.start_receive(self.earliest_receive().max(arrives_at), costs, transfer)
+        self.start_receive(later(self.earliest_receive(), arrives_at), costs, transfer)
     }
 
     /// Returns when the message departs.

@@ -6,7 +6,7 @@
 //! Sums are formed as `sent_at + (link + jitter + transfer)`. Another order would round otherwise,
 //! and a seed would give other trials.
 
-use super::{Clocks, Detector, Header, Headers, Leg, LinkDelay, LogP, SpellKind, World};
+use super::{Clocks, Detector, Header, Headers, Leg, LinkDelay, LogP, SpellKind, World, later};
 use crate::protocol::NodeId;
 use crate::random::{Distribution, MAX_SAMPLE, lanes};
 
@@ -51,6 +51,38 @@ pub(crate) struct CallTimes<const N: usize> {
     pub arrives_at: [f64; N],
     /// When the caller has the reply, or gives up.
     pub ends_at: [f64; N],
+    /// Whether a `Timeout` may give up on a live callee. The times then do not hold.
+    pub is_any_late: bool,
+}
+
+/// All that is drawn for a call or a tell, for an engine that learns only later when it begins.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Lags {
+    pub has_crashed: bool,
+    /// The caller's, before the request is ready.
+    pub work: f64,
+    there: f64,
+    pub back: f64,
+    /// From the departure until the caller gives up, unless that takes a round trip.
+    patience: f64,
+    /// The callee's, under `LogP`.
+    pub overhead: f64,
+}
+
+impl Lags {
+    #[inline]
+    pub fn arrival(&self, sent_at: f64, transfer: f64) -> f64 {
+        sent_at + (self.there + transfer)
+    }
+
+    /// As [`Transport::failure`], for a callee that has crashed before the start.
+    #[inline]
+    pub fn failure(&self, detector: &Detector, sent_at: f64, turns_at: f64) -> f64 {
+        match detector {
+            Detector::RoundTrip => turns_at + self.back,
+            Detector::After(_) | Detector::Timeout(_) => sent_at + self.patience,
+        }
+    }
 }
 
 /// The times of a call are written over `N` lanes, and a single call takes one lane. They are
@@ -142,10 +174,19 @@ impl<'a> Transport<'a> {
         }
     }
 
-    /// When a request leaves, if its caller starts to work on it `now`.
+    /// The work on a call or tell.
     #[inline(always)]
-    pub fn departure(self, call: Header, now: f64) -> f64 {
-        self.departures(&call.into(), [now])[0]
+    pub fn work(self, call: Header) -> f64 {
+        self.departures(&call.into(), [0.0])[0]
+    }
+
+    /// A host works on one call or tell after the other, and in `Rounds` on one a round. Returns when
+    /// one that is issued `now` is ready to leave, and advances the time from which the host is free.
+    #[inline(always)]
+    pub fn work_on(self, work: f64, now: f64, free_at: &mut f64) -> f64 {
+        let ready_at = later(now, *free_at) + work;
+        *free_at = if self.world.timing().in_rounds { ready_at + 1.0 } else { ready_at };
+        ready_at
     }
 
     /// When a reply without the rumor is back, if nothing stops it.
@@ -243,7 +284,8 @@ impl<'a> Transport<'a> {
         let reply_at = transport.replies(calls, transport.way_back(link), arrives_at, 0.0);
         let fails_at = transport.failures(calls, sent_at, 0.0, || reply_at);
         let ends_at = lanes(|i| if fails[i] { fails_at[i] } else { reply_at[i] });
-        CallTimes { fails, sent_at, arrives_at, ends_at }
+        let is_any_late = transport.is_any_late(ends_at, fails_at);
+        CallTimes { fails, sent_at, arrives_at, ends_at, is_any_late }
     }
 
     /// The same under contention, for callees that have had no packet before, and callers that
@@ -281,7 +323,45 @@ impl<'a> Transport<'a> {
             true => fails_at[i],
             false => callers[i].receive(reply_at[i], caller_costs[i], 0.0),
         });
-        (CallTimes { fails, sent_at, arrives_at, ends_at }, callees)
+        let is_any_late = transport.is_any_late(ends_at, fails_at);
+        (CallTimes { fails, sent_at, arrives_at, ends_at, is_any_late }, callees)
+    }
+
+    /// It leaves the replies that only rounding makes late to the general rules.
+    #[inline(always)]
+    pub fn is_any_late<const N: usize>(self, ends_at: [f64; N], fails_at: [f64; N]) -> bool {
+        self.world.timing().timeout().is_some()
+            && (0..N).fold(false, |any, i| any | (ends_at[i] > fails_at[i]))
+    }
+
+    /// Only calls have a way back and a patience.
+    #[inline(always)]
+    pub fn lags<const N: usize>(
+        world: &'a World<'a>,
+        packets: &Headers<N>,
+        are_calls: bool,
+    ) -> [Lags; N] {
+        let (transport, zero) = (Self::new(world), [0.0; N]);
+        let has_crashed = world.outages.victims.contain(&packets.to);
+        let work = transport.departures(packets, zero);
+        let link = world.link_delays(&packets.from, &packets.to);
+        let there = transport.arrivals(packets, link, zero, zero);
+        let (mut back, mut patience, mut costs) = (zero, zero, [LogP::default(); N]);
+        if are_calls {
+            back = transport.replies(packets, transport.way_back(link), zero, 0.0);
+            patience = transport.failures(packets, zero, 0.0, || zero);
+        }
+        if world.timing().log_p().is_some() {
+            costs = transport.port_costs_of(&packets.to);
+        }
+        lanes(|i| Lags {
+            has_crashed: has_crashed[i],
+            work: work[i],
+            there: there[i],
+            back: back[i],
+            patience: patience[i],
+            overhead: costs[i].overhead,
+        })
     }
 
     /// The delays of the way back, if they are those of the way there.

@@ -168,6 +168,25 @@ impl<'a> World<'a> {
         self.trial.purpose(Purpose::Stagger).at_pair(node.0, serial).unit()
     }
 
+    /// Whether chance loses each of these requests.
+    #[inline(always)]
+    pub fn loses_requests<const N: usize>(&self, requests: &Headers<N>) -> [bool; N] {
+        let (loss, key) = (self.timing().loss, self.trial.purpose(Purpose::RequestLoss));
+        let header = |i| Header {
+            from: NodeId(requests.from[i]),
+            to: NodeId(requests.to[i]),
+            serial: requests.serial[i],
+        };
+        if loss > 0.0 {
+            lanes(
+                #[inline(always)]
+                |i| header(i).happens(loss, key),
+            )
+        } else {
+            [false; N]
+        }
+    }
+
     /// Whether a packet that departs at `sent_at` vanishes.
     pub(super) fn loses(&self, leg: Leg, header: Header, sent_at: f64) -> bool {
         let purpose = match leg {
@@ -179,6 +198,6 @@ impl<'a> World<'a> {
             let [sender, receiver] = header.ends(leg).map(|node| self.host(node));
             sides.last_at(sent_at) && sides.blocks(sender, receiver)
         });
-        is_cut_off || header.happens(self.timing().loss_of(leg), self.trial, purpose)
+        is_cut_off || header.happens(self.timing().loss_of(leg), self.trial.purpose(purpose))
     }
 }

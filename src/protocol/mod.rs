@@ -74,10 +74,14 @@ pub trait Protocol: Sized + Sync + 'static {
     /// Whether it never stops by itself. A trial then ends when the last live node is informed.
     const ENDLESS: bool = false;
     /// Whether, under initial crashes, it does nothing but push the rumor to each node at most
-    /// once.
+    /// once, by calls or by tells.
     ///
     /// This allows faster engines. They verify it, and start over the slow way if it is untrue.
     const CALLS_ONCE: bool = false;
+    /// Whether the wide walk is compiled for it. That is needless if a node never tells, and has one
+    /// call open at most.
+    #[doc(hidden)]
+    const FANS_OUT: bool = Self::CALLS_ONCE;
     /// Whether the shortcuts that go in order of time are compiled for it although it calls once.
     /// The walk is quicker, so only comparisons with other simulators need them.
     #[doc(hidden)]
@@ -171,6 +175,24 @@ pub trait Protocol: Sized + Sync + 'static {
     ) -> Option<Vec<NodeId>> {
         None
     }
+
+    /// What its handlers come to, if it is one of the built-in kinds of gossip. `Rounds` then runs
+    /// without them.
+    #[doc(hidden)]
+    fn gossip_rule(&self) -> Option<GossipRule<'_>> {
+        None
+    }
+}
+
+/// Gossip that never stops, and whose requests and replies say nothing. If it pulls, all nodes call
+/// from the start, and otherwise those that have the rumor.
+#[doc(hidden)]
+pub struct GossipRule<'a> {
+    pub neighbours: &'a Neighbours,
+    pub pushes: bool,
+    pub pulls: bool,
+    /// Whether only the first callee is random, and the others follow it in the list.
+    pub goes_round: bool,
 }
 
 pub(crate) mod sealed {

@@ -17,6 +17,8 @@ pub struct Profile {
     pub(crate) all_start: bool,
     pub(crate) is_endless: bool,
     pub(crate) calls_once: bool,
+    /// Whether it reaches each node once, but may tell or have several calls open.
+    pub(crate) fans_out: bool,
     pub(crate) makes_calls: bool,
     /// Whether its nodes are known to tell. For other protocols the first tell shows it.
     pub(crate) tells: bool,
@@ -62,6 +64,7 @@ impl Profile {
             all_start: P::ALL_START,
             is_endless: P::ENDLESS,
             calls_once: P::CALLS_ONCE,
+            fans_out: P::FANS_OUT,
             makes_calls: true,
             tells: false,
             has_timed_shortcuts: P::ENDLESS || (P::CALLS_ONCE && P::TREE_IN_ORDER_OF_TIME),
@@ -128,6 +131,10 @@ impl Profile {
 
     pub(crate) const fn validated_under_shared(self) -> Self {
         Self { is_validated_under_shared: true, ..self }
+    }
+
+    pub(crate) const fn fans_out(self, fans_out: bool) -> Self {
+        Self { fans_out, ..self }
     }
 
     pub(crate) const fn with_tells(self) -> Self {

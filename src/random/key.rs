@@ -95,6 +95,14 @@ impl Key {
         self.at_pair(node, number).dice()
     }
 
+    /// `dice_of_node(node, number).below(bound)`, with the product in halves so that it vectorises.
+    #[inline(always)]
+    pub fn first_roll_below(self, node: u32, number: u32, bound: u32) -> u32 {
+        let Self(roll) = Stream::new(self.at_pair(node, number)).roll();
+        let [high, low] = [roll >> 32, roll & 0xffff_ffff].map(|half| half * u64::from(bound));
+        ((high + (low >> 32)) >> 32) as u32
+    }
+
     pub(super) fn bits(self) -> u64 {
         self.0
     }

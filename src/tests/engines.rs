@@ -75,6 +75,7 @@ pub(super) const ANY: &[&str] = &[
     "detector: After(5)",
     "bandwidth: 10",
     "detector: Timeout(3)",
+    "detector: Timeout(30)",
     "detector: Timeout(9), loss: 0.1",
     "detector: Timeout(4), partition: Split(share: 0.4, from: 2, until: 9)",
     "contention: LogP()",
@@ -107,15 +108,22 @@ pub(super) fn protocols() -> impl Strategy<Value = String> {
     prop_oneof![2 => built_in, 1 => tabled]
 }
 
-/// The engine that must serve a case, told from its text and not by the code under test.
-fn expected_engine(method: Method, protocol: &str, fields: &str, has_few_requests: bool) -> Method {
-    let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered"].contains(&protocol);
-    let is_foreseeable = !["Timeout", "loss", "Asleep", "Midrun", "Late", "Restart"]
-        .iter()
-        .any(|word| fields.contains(word));
+/// The engine that must serve a case, told from its text and not by the code under test. Whether a
+/// timeout runs out, a call takes no time or a table describes a tree is not known from that.
+fn expected_engine(
+    method: Method,
+    protocol: &str,
+    fields: &str,
+    has_few_requests: bool,
+) -> Option<Method> {
+    let has = |words: &[&str]| words.iter().any(|word| fields.contains(word));
+    let is_tree = VARIANTS.contains(&protocol) || ["Xor", "GpLayered", "Tree"].contains(&protocol);
     match method {
-        Method::Walk(_) if is_tree && is_foreseeable && !has_few_requests => method,
-        _ => Method::Queue,
+        _ if has_few_requests || has(&["loss", "Asleep", "Midrun", "Late", "Restart"]) => {
+            Some(Method::Queue)
+        }
+        Method::Walk(_) => (is_tree && !has(&["Timeout"])).then_some(method),
+        _ => Some(Method::Queue),
     }
 }
 
@@ -128,13 +136,11 @@ fn assert_engines_agree(protocol: &str, fields: &str, threads: usize) {
     for method in [Method::Queue].into_iter().chain(can_walk.then_some(Method::Walk(threads))) {
         let (records, engines): (Vec<_>, Vec<_>) = served(method, &case, 2).into_iter().unzip();
         assert_eq!(records, specified, "{method:?} on {protocol}, {fields}");
-        // Whether a table happens to describe a tree, or to tell, is not known here.
-        if !protocol.starts_with("Tabled") {
-            let expected = expected_engine(method, protocol, fields, has_few_requests);
+        if let Some(expected) = expected_engine(method, protocol, fields, has_few_requests) {
             assert_eq!(engines, [expected; 2], "{method:?} on {protocol}, {fields}");
         }
     }
-    for method in [Method::Epochs(threads), Method::TypedQueue] {
+    for method in [Method::Epochs(threads), Method::TypedQueue, Method::Rounds] {
         assert_eq!(run_on(method, &case, 2), specified, "{method:?} on {protocol}, {fields}");
     }
     let (traced, _) = case.install().trace(0, Detail::Steps, &Progress::new()).unwrap();
@@ -205,7 +211,7 @@ proptest! {
         link in select(&["0.1", "Uniform(min: 0.5, max: 1.5)", "LogNormal(median: 2, sigma: 0.4)"]),
         jitter in select(&["Exponential(mean: 1)", "Weibull(scale: 1, shape: 0.7)", "Pareto(min: 0.1, shape: 1.5)"]),
         processing in select(&["0", "0.1", "Exponential(mean: 3)"]),
-        detector in select(&["RoundTrip", "After(5)", "After(900)"]),
+        detector in select(&["RoundTrip", "After(5)", "After(900)", "Timeout(1e7)"]),
         seed: u64,
     ) {
         let fields = format!(
@@ -336,9 +342,13 @@ fn all_protocols_meet_the_same_crashes_and_links() {
 
 #[test]
 fn a_long_trial_can_be_interrupted_on_every_engine() {
-    let case = case("protocol: Gp, nodes: 1e6");
     let progress = Progress::new();
     progress.stop();
+    for (fields, engine) in [("Push, timing: Rounds", Method::Rounds), ("Tree", Method::Walk(1))] {
+        let case = case(&format!("nodes: 1e6, protocol: {fields}"));
+        assert_eq!(case.install().worker(engine)(0, &progress), None);
+    }
+    let case = case("protocol: Gp, nodes: 1e6");
     for engine in [
         Method::Reference,
         Method::Queue,

@@ -26,6 +26,7 @@ mod restarts;
 mod retries;
 mod rivals;
 mod scripted;
+mod shortcuts;
 mod telling;
 mod worst;
 
@@ -114,6 +115,7 @@ pub(crate) fn read_scenario(bytes: &[u8]) -> Result<Experiment> {
     catalog.add(Definition::of::<scripted::Scripted>(Group::Own));
     catalog.add(Definition::of::<scripted::Incast>(Group::Own));
     catalog.add(Definition::of::<restarts::Keepsake>(Group::Own));
+    catalog.add(Definition::of::<shortcuts::Dealer>(Group::Own));
     catalog.add(Definition::of::<flows::Fetch>(Group::Own));
     catalog.add(Definition::of::<discards::Invite>(Group::Own));
     Experiment::new(&Scenario::from_bytes(bytes, "test.ron")?, &catalog)

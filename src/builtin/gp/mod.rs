@@ -148,6 +148,7 @@ impl<O: Order> Protocol for Splitting<O> {
     type Message = ();
 
     const CALLS_ONCE: bool = true;
+    const FANS_OUT: bool = false;
     const TREE_IN_ORDER_OF_TIME: bool = O::IN_ORDER_OF_TIME;
 
     fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {

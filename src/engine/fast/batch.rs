@@ -2,7 +2,7 @@
 //! instructions that the processor has.
 
 use crate::bits::ceil_log2;
-use crate::model::{CallTimes, Clocks, Headers, Transport, World};
+use crate::model::{CallTimes, Clocks, Header, Headers, Lags, Transport, World};
 use crate::random::lanes;
 use multiversion::multiversion;
 
@@ -93,6 +93,24 @@ fn times_at_ports<const N: usize>(
     callers: &mut [Clocks; N],
 ) -> (CallTimes<N>, [Clocks; N]) {
     Transport::call_times_at_ports(world, calls, begun_at, transfer, callers)
+}
+
+/// Draws [`Transport::lags`] for some packets, and adds them to `drawn`.
+pub(super) fn draw_lags(world: &World, packets: &[Header], are_calls: bool, drawn: &mut Vec<Lags>) {
+    let (full, rest) = packets.as_chunks::<FULL>();
+    for batch in full {
+        drawn.extend(lags(world, &Headers::<FULL>::gather(|i| batch[i]), are_calls));
+    }
+    // Spare lanes repeat the last packet.
+    for batch in rest.chunks(SHORT) {
+        let headers = Headers::<SHORT>::gather(|i| batch[i.min(batch.len() - 1)]);
+        drawn.extend(&lags(world, &headers, are_calls)[..batch.len()]);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn lags<const N: usize>(world: &World, packets: &Headers<N>, are_calls: bool) -> [Lags; N] {
+    Transport::lags(world, packets, are_calls)
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+gfni", "x86_64+avx2"))]

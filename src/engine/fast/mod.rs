@@ -4,8 +4,11 @@
 mod batch;
 pub(super) mod epochs;
 mod lane_list;
+pub(super) mod lineage;
+pub(super) mod rounds;
 mod single_call;
 pub(super) mod typed_queue;
 pub(super) mod walk;
 mod walk_ports;
 mod walk_steps;
+pub(super) mod wide_walk;

@@ -15,11 +15,14 @@ pub(super) const fn is_tree<P: Protocol>() -> bool {
     Features::of_protocol(&Profile::of::<P>()).is_within(Features::NONE)
 }
 
-/// Whether the trial's protocol starts and ends as its constants say, and has one call open at most.
+/// Whether the trial's protocol starts and ends as its constants say.
+pub(super) fn is_start_as_compiled<P: Protocol>(setup: &Setup) -> bool {
+    setup.has(Feature::JointStart) == P::ALL_START && setup.has(Feature::Endless) == P::ENDLESS
+}
+
+/// Whether it also has one call open at most.
 pub(super) fn is_as_compiled<P: Protocol>(protocol: &P, setup: &Setup) -> bool {
-    setup.has(Feature::JointStart) == P::ALL_START
-        && setup.has(Feature::Endless) == P::ENDLESS
-        && protocol.window() <= 1
+    is_start_as_compiled::<P>(setup) && protocol.window() <= 1
 }
 
 #[derive_where(Clone, Default)]
@@ -73,9 +76,9 @@ impl<P: Protocol> KeepCall<P> for Option<TypedCall<P>> {
 /// All that a handler needs of its trial.
 #[derive(Clone, Copy)]
 pub(super) struct TrialFacts {
-    nodes: u32,
-    dice: Key,
-    has_counters: bool,
+    pub nodes: u32,
+    pub dice: Key,
+    pub has_counters: bool,
 }
 
 impl TrialFacts {

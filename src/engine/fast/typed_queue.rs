@@ -2,7 +2,7 @@
 //!
 //! It takes events in the order of the reference engine. But they hold the protocol's own types, and
 //! a call has all its times drawn when it begins. A trial goes to the general queue if a handler
-//! does more than make a call, or if it reaches `max_requests`.
+//! does more than make a call, if a `Timeout` gives up on a live node, or if it reaches `max_requests`.
 
 use super::batch::Batch;
 use super::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode, is_as_compiled, is_tree};
@@ -26,6 +26,7 @@ pub(in crate::engine) const HANDLES: Features = Features::of(&[
     Feature::JointStart,
     Feature::Endless,
     Feature::Rounds,
+    Feature::Timeout,
     Feature::Traffic,
 ]);
 
@@ -33,7 +34,7 @@ pub(in crate::engine) const HANDLES: Features = Features::of(&[
 struct CallEvent<P: Protocol> {
     header: Header,
     request: P::Request,
-    /// `Departure`, `Arrival` or `Outcome`.
+    /// `Departure`, `Arrival`, `Outcome` or `Timeout`.
     phase: Phase,
     carries_rumor: bool,
     /// That of an outcome, unless the call has failed.
@@ -165,7 +166,7 @@ impl<P: Protocol> TypedTrial<'_, P> {
                 CallEvent { phase: Phase::Outcome, carries_rumor, reply: Some(reply), ..event };
             self.queue.push(other_time, outcome);
             Some(())
-        } else if event.phase == Phase::Outcome {
+        } else if event.phase != Phase::Departure {
             self.monitor.call_ended(self.now);
             self.note_news(carries_rumor, header.to, header.from);
             let outcome = event.reply.map_or(Outcome::Failed, Outcome::Answered);
@@ -213,7 +214,13 @@ impl<P: Protocol> TypedTrial<'_, P> {
             sent_at: [sent_at],
             arrives_at: [arrives_at],
             ends_at: [ends_at],
-        } = Headers::from(header).times(self.world, &[begun_at], &[0.0]);
+            is_any_late: false,
+        } = Headers::from(header).times(self.world, &[begun_at], &[0.0])
+        else {
+            return None;
+        };
+        let failure =
+            if self.world.timing().timeout().is_some() { Phase::Timeout } else { Phase::Outcome };
         let first_effect = if fails { ends_at } else { arrives_at };
         let (time, phase, other_time) =
             if is_ahead && (carries_rumor.is_none() || first_effect == sent_at) {
@@ -221,9 +228,9 @@ impl<P: Protocol> TypedTrial<'_, P> {
             } else {
                 let is_copy = carries_rumor == Some(true);
                 self.requests.add(header, is_copy, sent_at, is_ahead, self.now).then_some(())?;
-                (first_effect, if fails { Phase::Outcome } else { Phase::Arrival }, ends_at)
+                (first_effect, if fails { failure } else { Phase::Arrival }, ends_at)
             };
-        let carries_rumor = carries_rumor.unwrap_or(true) && phase != Phase::Outcome;
+        let carries_rumor = carries_rumor.unwrap_or(true) && phase != failure;
         self.queue.push(
             time,
             CallEvent { header, request, phase, carries_rumor, reply: None, other_time },

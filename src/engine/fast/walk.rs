@@ -1,12 +1,13 @@
 //! The walk: a trial without a queue.
 //!
-//! With initial crashes, a detector that is never wrong and every node called at most
+//! With initial crashes, a detector that gives up on no live node and every node called at most
 //! once, nothing in one subtree of calls can affect another. So calls can be taken in
 //! any order: depth first to need no memory, in batches to use vector instructions,
 //! and on several threads. The draws are the event queue's, and so are the results.
 
 use super::batch::{Batch, FULL, SHORT, Survey, id_width};
 use super::lane_list::LaneList;
+use super::lineage::Lineage;
 use super::single_call::{SingleCall, TrialFacts, TypedCall, TypedNode, is_as_compiled};
 use super::walk_ports::{AlwaysFree, CarriedPorts};
 use super::walk_steps::{Caller, NextCalls};
@@ -21,12 +22,18 @@ use crate::random::lanes;
 use std::sync::Mutex;
 
 /// Replies never carry the rumor here, so the bandwidth cannot change their times. A node
-/// deals with one packet after another, so contention needs only the clocks of its own ports.
-pub(in crate::engine) const HANDLES: Features =
-    Features::of(&[Feature::Rounds, Feature::Bandwidth, Feature::Contention, Feature::Traffic]);
+/// deals with one packet after another, so contention needs only the clocks of its own ports. A
+/// trial in which a `Timeout` gives up on a live node is handed on.
+pub(in crate::engine) const HANDLES: Features = Features::of(&[
+    Feature::Rounds,
+    Feature::Bandwidth,
+    Feature::Contention,
+    Feature::Traffic,
+    Feature::Timeout,
+]);
 
 /// Requests between looks at the supervisor.
-const STRETCH: u64 = 1 << 16;
+pub(super) const STRETCH: u64 = 1 << 16;
 /// Subtrees for each thread of a shared trial, so that all finish at about the same time.
 const SUBTREES_PER_THREAD: usize = 128;
 
@@ -44,12 +51,22 @@ struct Walker<'a, P: Protocol, H: CarriedPorts> {
     called: BitSet,
     monitor: Monitor,
     reported: u64,
+    lineage: Option<&'a mut Lineage>,
 }
 
 impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
     fn new(protocol: &'a P, world: &'a World, monitor: Monitor) -> Self {
         let called = BitSet::new(1 << id_width(world.model.nodes));
-        Self { protocol, world, stack: Vec::new(), slots: Vec::new(), called, monitor, reported: 0 }
+        Self {
+            protocol,
+            world,
+            stack: Vec::new(),
+            slots: Vec::new(),
+            called,
+            monitor,
+            reported: 0,
+            lineage: None,
+        }
     }
 
     fn start(&mut self) -> Result<(), Abandoned> {
@@ -97,8 +114,12 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
         let begun_at = lanes(|i| batch[i].begun_at);
         let (times, callees) = &H::call_times(world, &calls, &begun_at, &transfer, &mut callers);
         let Survey { bits, last_informed, last_ended } = &calls.survey(world.model.nodes, times);
-        if !self.called.insert_all(bits) {
+        if times.is_any_late || !self.called.insert_all(bits) {
             return Err(Abandoned::Unsuited);
+        }
+
+        if let Some(lineage) = &mut self.lineage {
+            lineage.add(&calls, times);
         }
 
         let (answered, _) = LaneList::<N>::divide(times.fails.iter().map(|fails| !fails));
@@ -198,18 +219,20 @@ impl<'a, P: Protocol, H: CarriedPorts> Walker<'a, P, H> {
     }
 }
 
-/// The trial is unsuited if the protocol calls a node twice, or does more than push.
+/// The trial is unsuited if the protocol calls a node twice, or does more than push. A `lineage`
+/// needs the trial on one thread.
 pub(in crate::engine) fn run<P: Protocol>(
     protocol: &P,
     setup: &Setup,
     threads: usize,
+    lineage: Option<&mut Lineage>,
 ) -> Result<Record, Abandoned> {
     if !(is_as_compiled(protocol, setup) && setup.features.is_within(HANDLES)) {
         Err(Abandoned::Unsuited)
     } else if setup.features.contains(Feature::Contention) {
-        run_with::<P, Clocks>(protocol, setup, threads)
+        run_with::<P, Clocks>(protocol, setup, threads, lineage)
     } else {
-        run_with::<P, AlwaysFree>(protocol, setup, threads)
+        run_with::<P, AlwaysFree>(protocol, setup, threads, lineage)
     }
 }
 
@@ -217,9 +240,11 @@ fn run_with<P: Protocol, H: CarriedPorts>(
     protocol: &P,
     setup: &Setup,
     threads: usize,
+    lineage: Option<&mut Lineage>,
 ) -> Result<Record, Abandoned> {
     let Setup { world, supervisor, .. } = *setup;
     let mut walker = Walker::<P, H>::new(protocol, world, Monitor::new(setup));
+    walker.lineage = lineage;
     walker.start()?;
     let walked = if threads > 1 {
         walker.finish_on_threads(threads, setup)

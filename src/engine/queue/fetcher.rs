@@ -4,16 +4,14 @@
 use super::alarms::Alarms;
 use super::preview::Preview;
 use crate::engine::event::{Event, Parcel};
-use crate::engine::trial::Ports;
-use crate::model::Leg;
-use crate::node::{Call, Handlers, Status, ValueId};
+use crate::engine::trial::{NodeRecord, Ports};
+use crate::node::{Call, Handlers, ValueId};
 use crate::prefetch::prefetch;
 
 /// What a trial keeps for each node and each packet.
 pub(super) struct Tables<'a, 'b> {
     pub handlers: &'a Handlers<'b>,
-    pub statuses: &'a Vec<Status>,
-    pub free_at: &'a Vec<f64>,
+    pub records: &'a Vec<NodeRecord>,
     pub ports: &'a Ports,
 }
 
@@ -27,14 +25,14 @@ impl Preview<Event> for Fetcher<'_, '_> {
     /// Less than half a megabyte stays in the cache anyway.
     #[inline]
     fn is_needed(self) -> bool {
-        let Tables { handlers, statuses, ports, .. } = self.tables;
-        let bytes = statuses.len() * size_of::<(Status, f64)>() + size_of_val(&ports.hosts[..]);
+        let Tables { handlers, records, ports, .. } = self.tables;
+        let bytes = size_of_val(&records[..]) + size_of_val(&ports.hosts[..]);
         bytes + handlers.program.bytes() >= 1 << 19
     }
 
     #[inline(always)]
     fn early(self, event: &Event) {
-        let Tables { handlers, statuses, free_at, ports } = self.tables;
+        let Tables { handlers, records, ports } = self.tables;
         let node = event.node().index();
         if !ports.hosts.is_empty() {
             prefetch(&ports.hosts, node);
@@ -44,18 +42,14 @@ impl Preview<Event> for Fetcher<'_, '_> {
             Event::Failure(Call { content, .. }) | Event::Timeout(Call { content, .. }) => content,
             // The event before it has fetched all else.
             Event::StartReceive(_) => return,
-            Event::StartSend(_) => return prefetch(statuses, node),
+            Event::StartSend(_) => return prefetch(records, node),
             _ => ValueId(0),
         };
         // The next packet that this node posts is likely to take the same place.
         if !ports.hosts.is_empty() {
             ports.mailboxes.prefetch(content);
         }
-        prefetch(statuses, node);
-        // A bare message seldom leads to work, and each fetch costs a search for its page.
-        if !matches!(event, Event::Parcel(Parcel { packet, .. }) if packet.leg == Leg::Message) {
-            prefetch(free_at, node);
-        }
+        prefetch(records, node);
         handlers.program.prefetch(ValueId(node as u32), content);
         self.alarms.prefetch(node);
     }

@@ -6,6 +6,7 @@
 mod agenda;
 mod alarms;
 mod fetcher;
+mod late;
 mod preview;
 mod radix;
 #[cfg(test)]
@@ -37,8 +38,8 @@ pub(super) fn run<'a>(
     let mut trial = Trial::start(program, setup, agenda, tracer);
     let mut event = Event::Idle(NodeId::SOURCE);
     loop {
-        let Trial { scheduler, handlers, statuses, free_at, ports, .. } = &mut trial;
-        let tables = Tables { handlers, statuses, free_at, ports };
+        let Trial { scheduler, handlers, records, ports, .. } = &mut trial;
+        let tables = Tables { handlers, records, ports };
         let Some(time) = scheduler.pop(&mut event, &tables) else { break };
         if scheduler.is_due(time, &event) && trial.take(time, &event).is_break() {
             break;

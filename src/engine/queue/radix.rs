@@ -8,13 +8,12 @@
 //! Events come out by time, then by rank, then by key if their rank has keys, and otherwise in the
 //! order in which they went in.
 
+use super::late::LateEvents;
 use super::preview::Preview;
 use super::sorter::{self, Sorter};
-use crate::engine::chain::{Chain, Line, Pool, next_growth};
+use crate::engine::chain::{Chain, Line, Pool};
 use crate::node::Phase;
 use crate::prefetch::prefetch;
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 
 pub(super) const RANKS: usize = Phase::COUNT;
 
@@ -52,31 +51,12 @@ fn bucket(level: usize, digit: usize) -> usize {
     level * DIGITS + digit
 }
 
-/// An event whose time fell among those that were already sorted.
-struct LateEvent<E> {
-    entry: QueueEntry<E>,
-    arrival: u64,
+/// Where an event lies that has been taken from its order.
+#[derive(Clone, Copy)]
+enum Place {
+    Opened(usize),
+    Late(usize),
 }
-
-impl<E> Ord for LateEvent<E> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        (other.entry.0, other.arrival).cmp(&(self.entry.0, self.arrival))
-    }
-}
-
-impl<E> PartialOrd for LateEvent<E> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<E> PartialEq for LateEvent<E> {
-    fn eq(&self, other: &Self) -> bool {
-        self.arrival == other.arrival
-    }
-}
-
-impl<E> Eq for LateEvent<E> {}
 
 pub(in crate::engine) struct Queue<E> {
     len: usize,
@@ -96,7 +76,7 @@ pub(in crate::engine) struct Queue<E> {
     sorter: Sorter,
     /// How many of its tickets have not been previewed.
     unseen: usize,
-    late_events: BinaryHeap<LateEvent<E>>,
+    late_events: LateEvents<E>,
     /// Since the last events were sorted.
     late_so_far: u64,
     most_to_sort: usize,
@@ -125,7 +105,7 @@ impl<E: Ranked> Queue<E> {
             opened: Vec::new(),
             sorter: Sorter::default(),
             unseen: 0,
-            late_events: BinaryHeap::new(),
+            late_events: LateEvents::default(),
             late_so_far: 0,
             most_to_sort: sorter::MAX_EVENTS,
             calm_until: 0,
@@ -143,7 +123,7 @@ impl<E: Ranked> Queue<E> {
     /// The bytes that a doubling of the heap of late events would add, if that is nearly full. All
     /// else grows in small chunks.
     pub fn next_growth(&self) -> usize {
-        next_growth::<LateEvent<E>>(self.late_events.len(), self.late_events.capacity())
+        self.late_events.next_growth()
     }
 
     /// Empties the queue and goes back to time 0, keeping the memory.
@@ -175,7 +155,12 @@ impl<E: Ranked> Queue<E> {
             return self.file((time, event));
         }
         self.calm_until = self.calm_until.min(time);
-        if time == self.now { self.push_now(event) } else { self.push_late((time, event)) }
+        if time == self.now {
+            self.push_now(event);
+        } else {
+            self.late_so_far += 1;
+            self.late_events.push(time, event);
+        }
     }
 
     #[inline(always)]
@@ -206,12 +191,6 @@ impl<E: Ranked> Queue<E> {
         self.buckets[bucket(level as usize, digit)].push(entry, &mut self.pool);
     }
 
-    #[inline(never)]
-    fn push_late(&mut self, entry: QueueEntry<E>) {
-        self.late_so_far += 1;
-        self.late_events.push(LateEvent { entry, arrival: self.late_so_far });
-    }
-
     #[inline(always)]
     fn line_up(&mut self, entry: QueueEntry<E>) {
         self.present_len += 1;
@@ -226,8 +205,18 @@ impl<E: Ranked> Queue<E> {
     pub fn pop(&mut self, preview: impl Preview<E>, mut take: impl FnMut(&E)) -> Option<f64> {
         self.pop_if_calm(preview, &mut take)
             .or_else(|| self.pop_if_lined_up(&mut take))
+            .or_else(|| self.pop_if_lone(&mut take))
             .or_else(|| self.pop_slowly(preview, &mut take))?;
         Some(f64::from_bits(self.now))
+    }
+
+    #[inline(always)]
+    fn pop_if_lone(&mut self, take: &mut impl FnMut(&E)) -> Option<()> {
+        take(self.lone.as_ref()?);
+        self.lone = None;
+        self.len -= 1;
+        self.calm_until = self.late_events.next_time();
+        Some(())
     }
 
     /// The quick way for simultaneous events, as long as the front chunk of their line lasts.
@@ -280,12 +269,6 @@ impl<E: Ranked> Queue<E> {
     #[inline(never)]
     fn pop_slowly(&mut self, preview: impl Preview<E>, take: &mut impl FnMut(&E)) -> Option<()> {
         self.len = self.len.checked_sub(1)?;
-        if let Some(lone) = &self.lone {
-            take(lone);
-            self.lone = None;
-            self.calm_until = self.next_late();
-            return Some(());
-        }
         if self.present_len == 0 && self.sorter.tickets.is_empty() && self.late_events.is_empty() {
             self.open_next_buckets();
             self.unseen = self.sorter.tickets.len();
@@ -293,16 +276,16 @@ impl<E: Ranked> Queue<E> {
         if self.present_len == 0 {
             self.now = self.next_time();
             self.look_ahead(preview);
-            let event = self.take_next();
+            let place = self.take_next();
             if self.next_time() != self.now {
-                self.calm_until = self.next_late();
-                take(&event);
+                self.calm_until = self.late_events.next_time();
+                take(self.event_at(place));
                 return Some(());
             }
-            self.line_up((self.now, event));
+            self.line_up((self.now, self.event_at(place).clone()));
             while self.next_time() == self.now {
-                let event = self.take_next();
-                self.line_up((self.now, event));
+                let place = self.take_next();
+                self.line_up((self.now, self.event_at(place).clone()));
             }
         }
         self.present_len -= 1;
@@ -324,20 +307,23 @@ impl<E: Ranked> Queue<E> {
     fn next_time(&self) -> u64 {
         let sorted =
             self.sorter.tickets.last().map_or(u64::MAX, |next| self.opened[next.index()].0);
-        sorted.min(self.next_late())
-    }
-
-    #[inline(always)]
-    fn next_late(&self) -> u64 {
-        self.late_events.peek().map_or(u64::MAX, |late| late.entry.0)
+        sorted.min(self.late_events.next_time())
     }
 
     /// Takes the oldest event at `now`, which `next_time` has shown to exist.
     #[inline(always)]
-    fn take_next(&mut self) -> E {
+    fn take_next(&mut self) -> Place {
         match self.sorter.tickets.pop_if(|next| self.opened[next.index()].0 == self.now) {
-            Some(next) => self.opened[next.index()].1.clone(),
-            None => self.late_events.pop().expect("a late event is next").entry.1,
+            Some(next) => Place::Opened(next.index()),
+            None => Place::Late(self.late_events.take_next()),
+        }
+    }
+
+    #[inline(always)]
+    fn event_at(&self, place: Place) -> &E {
+        match place {
+            Place::Opened(index) => &self.opened[index].1,
+            Place::Late(index) => self.late_events.get(index),
         }
     }
 
@@ -358,6 +344,7 @@ impl<E: Ranked> Queue<E> {
         // Sorting most of the queue would make the events that follow from it late.
         // So would sorting a stretch of time that is longer than their delays.
         let late = std::mem::take(&mut self.late_so_far) as usize;
+        self.late_events.clear();
         self.most_to_sort = if 8 * late > self.opened.len() {
             self.most_to_sort.min(self.opened.len()) / 2
         } else {

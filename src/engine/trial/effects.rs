@@ -3,7 +3,7 @@
 use super::Trial;
 use crate::bits::BitSet;
 use crate::engine::event::{Event, Parcel, Scheduler};
-use crate::model::{Feature, Header, Leg};
+use crate::model::{Header, Leg};
 use crate::node::{Alarm, Effects, Handlers, Input, NewCall, Packet};
 use crate::protocol::NodeId;
 use rustc_hash::FxHashMap;
@@ -117,14 +117,10 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
 }
 
 impl<S: Scheduler> Trial<'_, S> {
-    /// A host works on one call or tell after the other, and in `Rounds` on one a round. Returns
-    /// when this one is ready to leave.
     #[inline]
     fn work_on(&mut self, header: Header) -> f64 {
-        let free_at = &mut self.free_at[self.world.host(header.from).index()];
-        let ready_at = self.transport.departure(header, self.now.max(*free_at));
-        *free_at = if self.setup.has(Feature::Rounds) { ready_at + 1.0 } else { ready_at };
-        ready_at
+        let free_at = &mut self.records[self.world.host(header.from).index()].free_at;
+        self.transport.work_on(self.transport.work(header), self.now, free_at)
     }
 
     fn start_timer(&mut self, node: NodeId, ticks: f64) {
@@ -139,7 +135,7 @@ impl<S: Scheduler> Trial<'_, S> {
     }
 
     fn host_free_at(&self, node: NodeId) -> f64 {
-        self.free_at[self.world.host(node).index()]
+        self.records[self.world.host(node).index()].free_at
     }
 
     /// If the node has issued more since it asked, this is put off.

@@ -38,6 +38,14 @@ use retries::Answers;
 use std::ops::ControlFlow;
 use uploads::Uploads;
 
+/// What nearly every event needs, in one place so that it is one fetch from memory.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NodeRecord {
+    pub status: Status,
+    /// When the host can start to work on one more call or tell. That of the first piece counts.
+    free_at: f64,
+}
+
 pub(super) struct Trial<'a, S> {
     setup: Setup<'a>,
     world: &'a World<'a>,
@@ -47,7 +55,7 @@ pub(super) struct Trial<'a, S> {
 
     // What a protocol's node has, for each piece. Its state has the number of its id.
     pub handlers: Handlers<'a>,
-    pub statuses: Vec<Status>,
+    pub records: Vec<NodeRecord>,
     calls: Calls,
     deadlines: Deadlines,
     answers: Answers,
@@ -55,8 +63,6 @@ pub(super) struct Trial<'a, S> {
     old_serials: Vec<u32>,
 
     // What a host has.
-    /// When it can start to work on one more call or tell.
-    pub free_at: Vec<f64>,
     pub ports: Ports,
     uploads: Uploads,
     /// How many pieces it has. It is empty if the rumor is whole.
@@ -98,12 +104,11 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             transport: Transport::new(world),
             now: 0.0,
             scheduler,
-            statuses: vec![Status::default(); instances as usize],
+            records: vec![NodeRecord::default(); instances as usize],
             calls: Calls::new(instances, handlers.window),
             deadlines: Deadlines::default(),
             answers: Answers::default(),
             old_serials: vec![0; if setup.has(Feature::Restarts) { instances as usize } else { 0 }],
-            free_at: vec![0.0; nodes as usize],
             ports: Ports::new(world.model),
             uploads: Uploads::new(world),
             pieces_held: vec![0; if has_pieces { nodes as usize } else { 0 }],
@@ -119,7 +124,9 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             tracer,
             handlers,
         };
-        world.nodes_on(NodeId::SOURCE).for_each(|id| trial.statuses[id.index()] = Status::SOURCE);
+        world
+            .nodes_on(NodeId::SOURCE)
+            .for_each(|id| trial.records[id.index()].status = Status::SOURCE);
         trial.close_if_done();
         trial.schedule_outages();
         let all_act = setup.has(Feature::JointStart) || setup.has(Feature::Late);
@@ -150,7 +157,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
             return ControlFlow::Break(());
         }
         if self.setup.has(Feature::Rounds) && time > self.now {
-            self.round.end(&mut self.statuses, |status| status);
+            self.round.end(&mut self.records, |node| &mut node.status);
         }
         self.now = time;
         match *event {
@@ -177,7 +184,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
     }
 
     /// Whether an event no longer stands for anything.
-    #[inline]
+    #[inline(always)]
     fn is_void(&self, time: f64, event: &Event) -> bool {
         let is_stale = match *event {
             Event::Timeout(call) => self.is_answered(call.header),
@@ -204,9 +211,9 @@ impl<'a, S: Scheduler> Trial<'a, S> {
     /// Gives a node an input, and returns its reply if that is a request.
     fn step(&mut self, input: &Input) -> Option<Reply> {
         let id = input.node();
-        let mut node = Node { state: ValueId(id.0), status: self.statuses[id.index()] };
+        let mut node = Node { state: ValueId(id.0), status: self.records[id.index()].status };
         let reply = node.step(input, self);
-        self.statuses[id.index()] = node.status;
+        self.records[id.index()].status = node.status;
         if let Some(tracer) = &mut self.tracer {
             let program = &mut *self.handlers.program;
             tracer.step(self.now, input, program, node.state, self.calls.deferred_of(id));

@@ -46,13 +46,13 @@ impl<S: Scheduler> Trial<'_, S> {
     }
 
     pub(super) fn come_up(&mut self, host: NodeId) {
-        self.free_at[host.index()] = self.now;
+        self.records[host.index()].free_at = self.now;
         self.ports.restart(host);
         if let Some(held) = self.pieces_held.get_mut(host.index()) {
             *held = 0;
         }
         for node in self.world.nodes_on(host) {
-            let status = &mut self.statuses[node.index()];
+            let status = &mut self.records[node.index()].status;
             status.restart();
             if let Some(old) = self.old_serials.get_mut(node.index()) {
                 *old = status.serial;

@@ -21,7 +21,7 @@ impl<S: Scheduler> Trial<'_, S> {
         self.issued
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn post(&mut self, parcel: &Parcel, ready_at: f64, issue: u64, is_settled: bool) {
         let packet = &parcel.packet;
         self.note_posted(*packet);
@@ -61,7 +61,7 @@ impl<S: Scheduler> Trial<'_, S> {
 
     /// The packet as it would leave now.
     pub(super) fn settled(&self, packet: Packet) -> Packet {
-        packet.settle(self.statuses[packet.sender().index()].has_rumor())
+        packet.settle(self.records[packet.sender().index()].status.has_rumor())
     }
 
     /// Lets a packet go that has waited for its turn. It is off its host at `sent_at`.
@@ -157,7 +157,7 @@ impl<S: Scheduler> Trial<'_, S> {
         let packet = parcel.packet;
         let is_asleep = packet.leg.counts_as_request()
             && self.world.outages.sleeps_through(parcel.draws())
-            && self.statuses[packet.receiver().index()].may_sleep();
+            && self.records[packet.receiver().index()].status.may_sleep();
         if is_asleep {
             self.drop_parcel(*parcel);
         } else if self.has_ports() {
@@ -180,7 +180,7 @@ impl<S: Scheduler> Trial<'_, S> {
             Leg::Tell => {}
             Leg::Message => self.watchdog.alarms_and_messages += 1,
         }
-        if packet.carries_rumor && !self.statuses[packet.receiver().index()].has_rumor() {
+        if packet.carries_rumor && !self.records[packet.receiver().index()].status.has_rumor() {
             self.note_news(packet);
         }
         // A reply is issued before all that its handler issues.
@@ -221,8 +221,8 @@ impl<S: Scheduler> Trial<'_, S> {
             log.informed = Some((host, now));
         }
         if self.setup.has(Feature::Rounds) {
-            self.monitor.crowded_round |= self.statuses[giver.index()].give();
-            self.round.mark([giver, taker], self.statuses.len());
+            self.monitor.crowded_round |= self.records[giver.index()].status.give();
+            self.round.mark([giver, taker], self.records.len());
         }
         if is_informed {
             self.close_if_done();

@@ -30,6 +30,10 @@ pub(crate) struct Spell {
     pub until: f64,
 }
 
+impl Spell {
+    const FOR_EVER: Self = Self { kind: SpellKind::Crash, from: 0.0, until: f64::INFINITY };
+}
+
 pub(crate) struct Outages<'a> {
     parts: &'a [FailurePart],
     of_parts: VictimSets,
@@ -38,6 +42,7 @@ pub(crate) struct Outages<'a> {
     trial: Key,
     in_rounds: bool,
     hosts: u32,
+    are_initial: bool,
     /// Whether a node that is up can go down.
     has_deaths: bool,
     has_sleep: bool,
@@ -54,12 +59,13 @@ impl<'a> Outages<'a> {
             trial,
             in_rounds: model.timing.in_rounds,
             hosts: model.nodes,
+            are_initial: model.failures.are_initial(),
             has_deaths: has(|fate| matches!(fate, Fate::Midrun { .. } | Fate::Restart { .. })),
             has_sleep: has(|fate| matches!(fate, Fate::Asleep(_))),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_victim(&self, node: NodeId) -> bool {
         self.victims.contains(NodeId(host_of(node.0, self.hosts)))
     }
@@ -81,7 +87,7 @@ impl<'a> Outages<'a> {
         };
         let crash = |from, until| Spell { kind: SpellKind::Crash, from, until };
         match &self.parts[part].fate {
-            Fate::Initial => crash(0.0, f64::INFINITY),
+            Fate::Initial => Spell::FOR_EVER,
             Fate::Midrun { at } => crash(draw(at, Purpose::CrashTime), f64::INFINITY),
             Fate::Late { until } => Spell {
                 kind: SpellKind::Absence,
@@ -111,11 +117,16 @@ impl<'a> Outages<'a> {
     }
 
     /// Why a node is down at this time, if it is: the earliest crash, or else an absence.
-    #[inline]
+    #[inline(always)]
     pub fn spell_at(&self, node: NodeId, time: f64) -> Option<Spell> {
-        if self.is_victim(node) { self.spell_of_victim_at(node, time) } else { None }
+        match self.is_victim(node) {
+            false => None,
+            true if self.are_initial => Some(Spell::FOR_EVER),
+            true => self.spell_of_victim_at(node, time),
+        }
     }
 
+    #[inline(never)]
     fn spell_of_victim_at(&self, node: NodeId, time: f64) -> Option<Spell> {
         let present = self.spells(node).filter(|spell| (spell.from..spell.until).contains(&time));
         present.reduce(|first, other| if other < first { other } else { first })
@@ -135,7 +146,8 @@ impl<'a> Outages<'a> {
     /// Whether a node that is up `now` has not gone down by `time`, however briefly.
     #[inline]
     pub fn stays_up(&self, node: NodeId, now: f64, time: f64) -> bool {
-        !self.has_deaths || self.next_crash(node, now).is_none_or(|crash| crash > time)
+        !(self.has_deaths && self.is_victim(node))
+            || self.next_crash(node, now).is_none_or(|crash| crash > time)
     }
 
     /// How many nodes go down for good.
@@ -149,7 +161,7 @@ impl<'a> Outages<'a> {
     pub fn sleeps_through(&self, request: Header) -> bool {
         let sleeps = |(number, part): (usize, &FailurePart)| match part.fate {
             Fate::Asleep(chance) => {
-                request.happens(chance, key_of_part(self.trial, number), Purpose::Sleep)
+                request.happens(chance, key_of_part(self.trial, number).purpose(Purpose::Sleep))
             }
             _ => false,
         };

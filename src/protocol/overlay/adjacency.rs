@@ -51,6 +51,7 @@ impl Adjacency {
         self.starts.len() as u32 - 1
     }
 
+    #[inline]
     pub(crate) fn of(&self, vertex: NodeId) -> &[NodeId] {
         &self.ids[self.starts[vertex.index()]..self.starts[vertex.index() + 1]]
     }

@@ -14,7 +14,7 @@ pub use adjacency::Adjacency;
 pub(crate) use source::{draw_source, swapped};
 
 use crate::protocol::NodeId;
-use crate::random::Dice;
+use crate::random::{Dice, lanes};
 use shape::Shape;
 use source::Swapped;
 use std::sync::Arc;
@@ -161,6 +161,11 @@ enum Built {
     Swapped(Box<Swapped>),
 }
 
+#[inline(always)]
+fn nth_other(node: u32, index: u32) -> u32 {
+    index + u32::from(index >= node)
+}
+
 impl Neighbours {
     /// How many neighbours a node has.
     #[inline(always)]
@@ -178,7 +183,7 @@ impl Neighbours {
     #[inline(always)]
     pub fn nth(&self, node: NodeId, index: u32) -> NodeId {
         match &self.0 {
-            Built::Complete { .. } => NodeId(index + u32::from(index >= node.0)),
+            Built::Complete { .. } => NodeId(nth_other(node.0, index)),
             Built::Binomial { nodes } => {
                 let step = 1 << (index / 2);
                 NodeId((node.0 + if index.is_multiple_of(2) { step } else { nodes - step }) % nodes)
@@ -186,6 +191,29 @@ impl Neighbours {
             Built::Shaped(shape) => NodeId(shape.nth(node.0, index)),
             Built::Listed(graph) => graph.of(node)[index as usize],
             Built::Swapped(graph) => graph.nth(node, index),
+        }
+    }
+
+    /// [`degree`](Self::degree) for many nodes. The commonest kinds are told apart once, so that their
+    /// loops are tight.
+    #[inline(always)]
+    pub(crate) fn degrees<const N: usize>(&self, nodes: &[u32; N]) -> [u32; N] {
+        match self.0 {
+            Built::Complete { .. } => [self.degree(NodeId::SOURCE); N],
+            Built::Listed(ref graph) => lanes(|i| graph.of(NodeId(nodes[i])).len() as u32),
+            _ => lanes(|i| self.degree(NodeId(nodes[i]))),
+        }
+    }
+
+    /// The same for [`nth`](Self::nth).
+    #[inline(always)]
+    pub(crate) fn nths<const N: usize>(&self, nodes: &[u32; N], indices: &[u32; N]) -> [u32; N] {
+        match self.0 {
+            Built::Complete { .. } => lanes(|i| nth_other(nodes[i], indices[i])),
+            Built::Listed(ref graph) => {
+                lanes(|i| graph.of(NodeId(nodes[i]))[indices[i] as usize].0)
+            }
+            _ => lanes(|i| self.nth(NodeId(nodes[i]), indices[i]).0),
         }
     }
 

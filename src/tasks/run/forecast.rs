@@ -73,8 +73,11 @@ impl Forecast {
             let nodes = f64::from(case.model.nodes);
             let repeats =
                 [Feature::RepeatedCalls, Feature::Timeout].map(|it| features.contains(it));
-            let requests =
-                if repeats.contains(&true) { nodes * (nodes.log2() + 1.0) } else { nodes };
+            let requests = if repeats.contains(&true) && !is_walk {
+                nodes * (nodes.log2() + 1.0)
+            } else {
+                nodes
+            };
             let protocol = experiment.description.cases[number].protocol.name();
             cases.push(Work {
                 nodes: case.model.nodes,
@@ -82,7 +85,7 @@ impl Forecast {
                 weight: requests
                     * f64::from(case.model.pieces.count)
                     * if is_walk { 1.0 } else { 5.0 },
-                is_steady: is_walk,
+                is_steady: is_walk && !features.contains(Feature::Timeout),
                 workers: placement.workers,
                 trials_left: trials_left(number),
                 trials_done: 0,

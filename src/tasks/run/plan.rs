@@ -106,12 +106,18 @@ fn place(
     let wanted = if may_storm { threads.min(memory.threads_for_storms()) } else { threads };
     let workers =
         memory.threads_for(name, wanted, |workers| bytes(method).saturating_mul(workers as u64))?;
-    let would_idle = workers < threads
-        || (trials < 8 * threads as u64 && !trials.is_multiple_of(threads as u64));
+    // A trial that a timeout takes from its shortcut can no longer be shared.
+    let few_trials = if may_storm { threads } else { 8 * threads } as u64;
+    let would_idle =
+        workers < threads || (trials < few_trials && !trials.is_multiple_of(threads as u64));
     let shared: fn(usize) -> Method = match method {
-        Method::Walk(_) => Method::Walk,
+        Method::Walk(_) if case.family.profile.calls_once => Method::Walk,
         Method::Epochs(_) => Method::Epochs,
-        Method::Queue | Method::TypedQueue | Method::Reference => {
+        Method::Walk(_)
+        | Method::Rounds
+        | Method::Queue
+        | Method::TypedQueue
+        | Method::Reference => {
             return Ok(Placement { method, workers });
         }
     };

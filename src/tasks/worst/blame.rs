@@ -1,6 +1,7 @@
 //! Which nodes a trial suggests to crash, or to keep crashed.
 
-use crate::engine::{CallLog, Record, Trace};
+use crate::engine::{CallLog, Detail, Installed, Record, Trace};
+use crate::progress::Supervisor;
 use crate::protocol::NodeId;
 
 #[derive(Clone, Copy)]
@@ -14,22 +15,30 @@ pub(super) enum Blaming {
 }
 
 impl Blaming {
-    pub fn add(self, record: &Record, trace: &Trace, blamed: &mut Vec<(NodeId, f64)>) {
-        match self {
-            Self::Delay { decay } => {
-                let mut of_next_live = 1.0;
-                for call in trace.critical_path(record.times.map(|times| times.completion)) {
-                    let callee = trace.calls[call].callee;
-                    if trace.crash_time(callee).is_finite() {
-                        blamed.push((callee, 1.0));
-                    } else {
-                        blamed.push((callee, of_next_live));
-                        of_next_live *= decay;
-                    }
-                }
+    /// Runs a trial, and adds what it blames. Returns `None` if the supervisor stops it.
+    pub fn add(
+        self,
+        case: &Installed,
+        trial: u64,
+        supervisor: &dyn Supervisor,
+        blamed: &mut Vec<(NodeId, f64)>,
+    ) -> Option<Record> {
+        let Self::Delay { decay } = self else {
+            let (record, trace) = case.trace(trial, Detail::Calls, supervisor)?;
+            blamed.extend(most_relied_on(&trace));
+            return Some(record);
+        };
+        let (record, callees) = case.critical_callees(trial, supervisor)?;
+        let mut of_next_live = 1.0;
+        for (callee, is_crashed) in callees {
+            if is_crashed {
+                blamed.push((callee, 1.0));
+            } else {
+                blamed.push((callee, of_next_live));
+                of_next_live *= decay;
             }
-            Self::Loss => blamed.extend(most_relied_on(trace)),
         }
+        Some(record)
     }
 }
 

@@ -1,7 +1,7 @@
 //! How much a set of crashed nodes hurts, over some trials.
 
 use super::blame::Blaming;
-use crate::engine::{Detail, Record};
+use crate::engine::Record;
 use crate::metrics::Estimate;
 use crate::parallel;
 use crate::progress::Supervisor;
@@ -171,10 +171,7 @@ impl Scorer<'_> {
                 let record = match blaming {
                     None => worker(trial, self.supervisor)?.0,
                     Some(blaming) => {
-                        let (record, trace) =
-                            installed.trace(trial, Detail::Calls, self.supervisor)?;
-                        blaming.add(&record, &trace, &mut blamed);
-                        record
+                        blaming.add(&installed, trial, self.supervisor, &mut blamed)?
                     }
                 };
                 score.add(trial, &record, nodes, self.above);

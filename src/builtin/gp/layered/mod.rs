@@ -189,6 +189,7 @@ impl Protocol for Layered {
     type Message = ();
 
     const CALLS_ONCE: bool = true;
+    const FANS_OUT: bool = false;
 
     fn on_start(&self, _: &mut (), node: &mut impl Context<Self>) {
         self.begin(Some(Positions::ALL), Arc::default(), node);

@@ -52,7 +52,7 @@ impl TimeGrid {
     /// Whether each packet of these calls arrives in a later epoch than that in which it leaves.
     #[inline(always)]
     pub fn can_order<const N: usize>(self, times: &CallTimes<N>) -> bool {
-        let CallTimes { sent_at, arrives_at, ends_at, fails } = times;
+        let CallTimes { sent_at, arrives_at, ends_at, fails, .. } = times;
         // Unlike `all`, a fold has no early exit, and vectorises.
         (0..N).fold(true, |all, i| {
             let is_far = |from: f64, to: f64| to - from >= self.lookahead;

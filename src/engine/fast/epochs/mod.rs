@@ -6,7 +6,8 @@
 //! have their delays drawn together, and threads can share the blocks of one trial.
 //!
 //! Nothing is taken on trust. The trial is void, and goes to the event queue, if a packet is too
-//! quick after all, if a handler does more than make a call, if `max_requests` comes near, or if two
+//! quick after all, if a handler does more than make a call, if a `Timeout` gives up on a live
+//! node, if `max_requests` comes near, or if two
 //! requests reach a node in the same instant, since only the queue knows their order.
 
 mod calendar;
@@ -29,8 +30,12 @@ use std::sync::atomic::AtomicU64;
 use worker::{EpochWorker, NodeBlock, ThreadMemory};
 
 /// None of these can change a call's times once it has begun.
-pub(in crate::engine) const HANDLES: Features =
-    Features::of(&[Feature::RepeatedCalls, Feature::JointStart, Feature::Endless]);
+pub(in crate::engine) const HANDLES: Features = Features::of(&[
+    Feature::RepeatedCalls,
+    Feature::JointStart,
+    Feature::Endless,
+    Feature::Timeout,
+]);
 
 /// Events between looks at the supervisor. An epoch with fewer is not worth more threads.
 const STRETCH: usize = 1 << 14;

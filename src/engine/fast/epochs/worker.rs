@@ -309,7 +309,7 @@ impl<'a, P: Protocol, const GOSSIP: usize> EpochWorker<'a, P, GOSSIP> {
         }
         let times =
             &headers.times(self.world, &lanes(|i| in_lane(i).begun_at), &const { [0.0; N] });
-        self.is_void |= !grid.can_order(times);
+        self.is_void |= !grid.can_order(times) | times.is_any_late;
         self.calls += batch.len() as u64;
 
         let (failed, answered) = LaneList::<N>::divide(times.fails[..batch.len()].iter().copied());

@@ -1,0 +1,370 @@
+//! The wide walk: the [walk](super::walk) for trees whose nodes tell, or have several calls open.
+//!
+//! A node that gets one request or tell hears nothing else but the outcomes of its own calls, and a
+//! callee's reply depends on the request alone. So each node's whole life, with the waits at its ports,
+//! can be worked out by itself, in any order of the nodes.
+//!
+//! The trial goes to the general queue if a node is reached twice, if a handler does more than push, if
+//! a `Timeout` gives up on a live node, or if a call takes no time, since only the queue knows its order.
+
+mod awaited;
+mod context;
+
+use super::batch::{FULL, draw_lags};
+use super::single_call::{TrialFacts, is_start_as_compiled};
+use super::walk::{HANDLES, STRETCH};
+use crate::bits::BitSet;
+use crate::engine::monitor::{Ending, Monitor, Record};
+use crate::engine::setup::{Abandoned, Setup};
+use crate::model::{Clocks, Feature, Features, Lags, LogP, Transport, World, earlier, later};
+use crate::progress::Supervisor;
+use crate::protocol::{NodeId, Outcome, Protocol};
+use awaited::{OpenCall, Turns};
+use context::{Content, Counts, Packets, WideContext};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// What a star's centre issues at once, beside the contents. Other trees need next to nothing.
+pub(in crate::engine) const BYTES_PER_NODE: usize = 32;
+/// About the most that a packet takes once its lags are drawn, beside its content.
+const BYTES_PER_PACKET: usize = 192;
+/// Nodes are taken together until they have so many packets.
+const GROUP: usize = 4 * FULL;
+
+/// A node that has taken its first input, and has something to send.
+struct Sender<P: Protocol> {
+    id: NodeId,
+    state: P::State,
+    counts: Counts,
+    /// When it last issued anything.
+    now: f64,
+    clocks: Clocks,
+    /// What a send or a receive costs it, under `LogP`.
+    overhead: f64,
+    /// Its place on the stack of issued packets.
+    issued: Range<usize>,
+}
+
+struct WideWalker<'a, P: Protocol> {
+    protocol: &'a P,
+    world: &'a World<'a>,
+    supervisor: &'a dyn Supervisor,
+    transport: Transport<'a>,
+    log_p: Option<LogP>,
+    senders: Vec<Sender<P>>,
+    issued: Packets<P>,
+    called: BitSet,
+    monitor: Monitor,
+
+    /// Those of the present group of senders, and their lags.
+    packets: Packets<P>,
+    lags: Vec<Lags>,
+
+    // These are of the sender whose turn it is.
+    /// Under `LogP`: the numbers of its packets, each with the time at which it is ready.
+    outbox: VecDeque<(f64, usize)>,
+    free_at: f64,
+    calls: Vec<Option<OpenCall<P>>>,
+    /// The replies that its port has yet to receive.
+    inbox: Turns,
+    /// Those in the phase of outcomes, and those in that of timeouts.
+    outcomes: Turns,
+    timeouts: Turns,
+}
+
+pub(in crate::engine) fn run<P: Protocol>(
+    protocol: &P,
+    setup: &Setup,
+) -> Result<Record, Abandoned> {
+    let handled = HANDLES.union(Features::of(&[Feature::RepeatedCalls]));
+    if !(is_start_as_compiled::<P>(setup) && setup.features.is_within(handled)) {
+        return Err(Abandoned::Unsuited);
+    }
+    let Setup { world, supervisor, .. } = *setup;
+    let mut walker = WideWalker {
+        protocol,
+        world,
+        supervisor,
+        transport: Transport::new(world),
+        log_p: world.timing().log_p(),
+        senders: Vec::new(),
+        issued: Packets::default(),
+        // A call to the source would be its second input.
+        called: BitSet::of(world.model.nodes as usize, [NodeId::SOURCE.index()]),
+        monitor: Monitor::new(setup),
+        packets: Packets::default(),
+        lags: Vec::new(),
+        outbox: VecDeque::new(),
+        free_at: 0.0,
+        calls: Vec::new(),
+        inbox: Turns::default(),
+        outcomes: Turns::default(),
+        timeouts: Turns::default(),
+    };
+    let (mut group, mut reported) = (Vec::new(), 0);
+    let mut walk = || {
+        walker.start()?;
+        while !walker.senders.is_empty() {
+            walker.take_group(&mut group)?;
+            let unreported = walker.monitor.requests - reported;
+            if unreported >= STRETCH {
+                reported += unreported;
+                supervisor.advance(unreported).ok_or(Abandoned::Interrupted)?;
+            }
+        }
+        Ok(())
+    };
+    let walked = walk();
+    supervisor.retract(reported);
+    walked?;
+    let crashed = world.outages.crashed(world.model.nodes, 1);
+    Ok(walker.monitor.record(world.model, crashed, Ending::Silence, false))
+}
+
+impl<P: Protocol> WideWalker<'_, P> {
+    fn start(&mut self) -> Result<(), Abandoned> {
+        let (protocol, id) = (self.protocol, NodeId::SOURCE);
+        let overhead = self.log_p.map_or(0.0, |_| self.transport.port_costs(id).overhead);
+        let start = |state: &mut _, node: &mut WideContext<P>| protocol.on_start(state, node);
+        self.first_input(id, 0.0, Clocks::default(), overhead, start)
+    }
+
+    /// Draws the lags of the newest senders together, and lives through each of them.
+    fn take_group(&mut self, group: &mut Vec<Sender<P>>) -> Result<(), Abandoned> {
+        let is_enough = |sender: &Sender<P>| sender.issued.start + GROUP <= self.issued.len();
+        group.extend(self.senders.drain(self.senders.iter().rposition(is_enough).unwrap_or(0)..));
+        self.packets.headers.clear();
+        self.packets.contents.clear();
+        self.lags.clear();
+        let first = group[0].issued.start;
+        self.draw(first)?;
+        for sender in group.iter_mut() {
+            let own = sender.issued.start - first..sender.issued.end - first;
+            self.live_through(sender, own)?;
+        }
+        group.clear();
+        Ok(())
+    }
+
+    /// Adds the newest issued packets to those of the group, and returns their numbers there.
+    #[inline(never)]
+    fn draw(&mut self, first_issued: usize) -> Result<Range<usize>, Abandoned> {
+        let count = self.issued.len() - first_issued;
+        if count as u64 >= STRETCH {
+            let bytes = count * (BYTES_PER_PACKET + 2 * size_of::<Content<P>>());
+            self.supervisor.make_room(bytes as u64).ok_or(Abandoned::Interrupted)?;
+        }
+        let first = self.packets.len();
+        self.issued.move_to(&mut self.packets, first_issued);
+        let are_calls =
+            self.packets.contents[first..].iter().any(|it| matches!(it, Content::Request(_)));
+        draw_lags(self.world, &self.packets.headers[first..], are_calls, &mut self.lags);
+        Ok(first..self.packets.len())
+    }
+
+    #[inline(always)]
+    fn handle<T>(
+        &mut self,
+        (id, state, counts): (NodeId, &mut P::State, &mut Counts),
+        knew_rumor: bool,
+        handler: impl FnOnce(&mut P::State, &mut WideContext<P>) -> T,
+    ) -> Result<T, Abandoned> {
+        let mut context = WideContext {
+            protocol: self.protocol,
+            trial: TrialFacts::of(self.world),
+            id,
+            counts,
+            knew_rumor,
+            issued: &mut self.issued,
+            did_more: false,
+        };
+        let result = handler(state, &mut context);
+        if context.did_more { Err(Abandoned::Unsuited) } else { Ok(result) }
+    }
+
+    /// Runs a node's first handler, and keeps the node for later if it has issued anything.
+    #[inline(always)]
+    fn first_input<T>(
+        &mut self,
+        id: NodeId,
+        now: f64,
+        clocks: Clocks,
+        overhead: f64,
+        handler: impl FnOnce(&mut P::State, &mut WideContext<P>) -> T,
+    ) -> Result<T, Abandoned> {
+        let (mut state, mut counts, first) =
+            (P::State::default(), Counts::default(), self.issued.len());
+        let result = self.handle((id, &mut state, &mut counts), id == NodeId::SOURCE, handler)?;
+        if self.issued.len() > first {
+            let issued = first..self.issued.len();
+            self.senders.push(Sender { id, state, counts, now, clocks, overhead, issued });
+        }
+        Ok(result)
+    }
+
+    /// Takes all further events of a node, in the order of the general rules.
+    #[inline(always)]
+    fn live_through(
+        &mut self,
+        node: &mut Sender<P>,
+        mut posted: Range<usize>,
+    ) -> Result<(), Abandoned> {
+        let costs = self.log_p.map(|costs| LogP { overhead: node.overhead, ..costs });
+        self.free_at = 0.0;
+        self.calls.clear();
+        loop {
+            for number in posted.by_ref() {
+                let ready_at =
+                    self.transport.work_on(self.lags[number].work, node.now, &mut self.free_at);
+                match costs {
+                    Some(_) => self.outbox.push_back((ready_at, number)),
+                    None => self.send(number, node.now, ready_at)?,
+                }
+            }
+            // Without ports, a node waits for nothing but outcomes.
+            if costs.is_none() && node.counts.open_calls == 0 {
+                break;
+            }
+            let send = self
+                .outbox
+                .front()
+                .map_or(f64::INFINITY, |it| later(node.clocks.earliest_send(), it.0));
+            let receipt = later(self.inbox.first_time(), node.clocks.earliest_receive());
+            let (outcome, timeout) = (self.outcomes.first_time(), self.timeouts.first_time());
+            let now = earlier(earlier(outcome, receipt), earlier(timeout, send));
+            if now == f64::INFINITY {
+                break;
+            }
+            // Simultaneous events go in the order of their phases.
+            let place = match costs {
+                _ if outcome == now => self.outcomes.take_first(),
+                Some(costs) if receipt == now => {
+                    let handled_at = node.clocks.start_receive(now, costs, 0.0);
+                    self.outcomes.add(self.inbox.take_first(), handled_at, [now.to_bits(), 0]);
+                    continue;
+                }
+                Some(costs) if timeout > now => {
+                    let (_, number) = self.outbox.pop_front().expect("its turn has come");
+                    let sent_at = node.clocks.start_send(now, costs, self.transfer(number).0);
+                    self.send(number, now, sent_at)?;
+                    continue;
+                }
+                _ => self.timeouts.take_first(),
+            };
+            posted = self.end_call(node, place, now)?;
+        }
+        self.monitor.max_load = self.monitor.max_load.max(node.counts.status.serial);
+        Ok(())
+    }
+
+    /// Returns the numbers of the packets that come of it.
+    #[inline(always)]
+    fn end_call(
+        &mut self,
+        node: &mut Sender<P>,
+        place: usize,
+        now: f64,
+    ) -> Result<Range<usize>, Abandoned> {
+        let OpenCall { header, request, outcome, fails_at } =
+            self.calls[place].take().expect("a call has one outcome");
+        if self.transport.is_any_late([now], [fails_at]) {
+            return Err(Abandoned::Unsuited);
+        }
+        self.monitor.call_ended(now);
+        node.counts.open_calls -= 1;
+        node.now = now;
+        let (protocol, first) = (self.protocol, self.issued.len());
+        self.handle((node.id, &mut node.state, &mut node.counts), true, |state, node| {
+            protocol.on_outcome(state, header.to, &request, outcome, node);
+        })?;
+        if self.issued.len() > first { self.draw(first) } else { Ok(0..0) }
+    }
+
+    /// The extra time that a packet takes for its size, and its appended bits.
+    #[inline(always)]
+    fn transfer(&self, number: usize) -> (f64, u64) {
+        let bits = match &self.packets.contents[number] {
+            Content::Request(request) => self.protocol.appended_bits(request),
+            Content::Tell(_) => 0,
+        };
+        (self.transport.transfer(true, || bits), bits)
+    }
+
+    /// Takes a packet all the way, and a call's reply back to the caller. The general rules would
+    /// schedule its arrival `now`.
+    #[inline(always)]
+    fn send(&mut self, number: usize, now: f64, sent_at: f64) -> Result<(), Abandoned> {
+        let (protocol, header, lags) =
+            (self.protocol, self.packets.headers[number], self.lags[number]);
+        if !self.called.insert(header.to.index()) {
+            return Err(Abandoned::Unsuited);
+        }
+        self.monitor.requests += 1;
+        self.monitor.copies += 1;
+        let (transfer, bits) = self.transfer(number);
+        // Ports charge the transfer at the two hosts, and not on the way.
+        let costs = self.log_p.map(|costs| LogP { overhead: lags.overhead, ..costs });
+        let (on_way, at_port) = if costs.is_some() { (0.0, transfer) } else { (transfer, 0.0) };
+        let arrives_at = lags.arrival(sent_at, on_way);
+        let mut clocks = Clocks::default();
+        let handled_at =
+            costs.map_or(arrives_at, |costs| clocks.receive(arrives_at, costs, transfer));
+        if !lags.has_crashed {
+            self.monitor.node_informed(handled_at, true);
+        }
+        let request = match self.packets.contents[number].clone() {
+            Content::Request(request) => request,
+            Content::Tell(_) if lags.has_crashed => return Ok(()),
+            Content::Tell(message) => {
+                return self.first_input(
+                    header.to,
+                    handled_at,
+                    clocks,
+                    lags.overhead,
+                    |state, node| {
+                        protocol.on_message(state, header.from, &message, node);
+                    },
+                );
+            }
+        };
+
+        let timing = self.world.timing();
+        let fails_at = lags.failure(&timing.detector, sent_at, arrives_at + at_port);
+        if arrives_at <= sent_at || (lags.has_crashed && fails_at <= sent_at) {
+            return Err(Abandoned::Unsuited);
+        }
+        let (place, serial) = (self.calls.len(), u64::from(header.serial));
+        let outcome = if lags.has_crashed {
+            let comes_late = timing.timeout().is_some() || costs.is_some();
+            let turns = if comes_late { &mut self.timeouts } else { &mut self.outcomes };
+            // In an instant, arrivals schedule their replies before outcomes schedule failures.
+            turns.add(place, fails_at, [now.to_bits(), 1 << u32::BITS | serial]);
+            Outcome::Failed
+        } else {
+            match costs {
+                // A reply leaves before all that its handler issues.
+                Some(costs) => {
+                    let time = clocks.send(handled_at, costs, 0.0) + lags.back;
+                    self.inbox.add(place, time, [header.to.0.into(), 0]);
+                }
+                None => {
+                    self.outcomes.add(place, arrives_at + lags.back, [arrives_at.to_bits(), serial])
+                }
+            }
+            self.monitor.other_messages += 1;
+            self.monitor.requests_taken([bits]);
+            let answer = |state: &mut _, node: &mut WideContext<P>| {
+                protocol.on_request(state, header.from, &request, node)
+            };
+            Outcome::Answered(self.first_input(
+                header.to,
+                handled_at,
+                clocks,
+                lags.overhead,
+                answer,
+            )?)
+        };
+        self.calls.push(Some(OpenCall { header, request, outcome, fails_at }));
+        Ok(())
+    }
+}
