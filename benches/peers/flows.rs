@@ -17,7 +17,7 @@ pub fn table() {
         // With a million for its work, the speed is in trials per second.
         let run = |nodes: u32, trials: u32| {
             let scenario = format!("({fields}, nodes: {nodes}, trials: {trials})");
-            run_scenario(env!("CARGO_BIN_EXE_sim").as_ref(), &scenario, "auto", 1);
+            run_scenario(env!("CARGO_BIN_EXE_sim").as_ref(), &scenario, "auto", 1).unwrap();
             (1e6 * f64::from(trials), 0.0)
         };
         let [small, large] =

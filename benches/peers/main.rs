@@ -1,9 +1,10 @@
-//! `cargo bench`: rumorsim beside SimCore and, if it is installed, ns-3. `docs/performance.md` has
+//! `cargo bench`: rumorsim beside SimCore and, if they are installed, ns-3 and numpy. `docs/performance.md` has
 //! the method.
 
-mod against_baseline;
 mod flows;
+mod rounds;
 mod simcore_model;
+mod work;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -34,10 +35,10 @@ const GP: Work = Work {
     trials: 8,
     failures: "Random(0.2)",
     timing: TIMING,
-    engine: "queue",
+    engine: "auto",
     threads: 1,
 };
-const WALK: Work = Work { engine: "walk", ..GP };
+const QUEUE: Work = Work { engine: "queue", ..GP };
 
 fn main() {
     let arguments: Vec<String> = std::env::args().collect();
@@ -51,9 +52,10 @@ fn main() {
     // `cargo test --all-targets` runs benchmarks too, but without this flag.
     if arguments.iter().any(|argument| argument == "--bench") {
         let chosen = arguments[1..].iter().find(|argument| !argument.starts_with('-'));
-        let tables: [(&str, fn()); 6] = [
+        let tables: [(&str, fn()); 7] = [
             ("rivals", side_by_side),
-            ("work", against_baseline::table),
+            ("rounds", rounds::table),
+            ("work", work::table),
             ("timings", other_timings),
             ("flows", flows::table),
             ("scale", scale),
@@ -72,11 +74,11 @@ fn side_by_side() {
     println!("| Work | rumorsim | SimCore | ns-3 | Ratio to the faster |\n|---|---|---|---|---|");
     // Each work, and the trials that take a peer about as long.
     let works = [
-        (Work { nodes: 1 << 10, trials: 8000, ..GP }, 3000),
-        (Work { nodes: 1 << 16, trials: 128, ..GP }, 40),
-        (GP, 2),
+        (Work { nodes: 1 << 10, trials: 16_000, ..GP }, 3000),
+        (Work { nodes: 1 << 16, trials: 400, ..GP }, 40),
+        (Work { trials: 32, ..GP }, 2),
+        (QUEUE, 2),
         (Work { protocol: "Push", nodes: 1 << 16, trials: 16, ..GP }, 4),
-        (Work { trials: 64, ..WALK }, 2),
     ];
     for (work, peer_trials) in works {
         let simcore = || {
@@ -94,7 +96,8 @@ fn side_by_side() {
                 "not installed".into()
             }
         };
-        let name = format!("{}, `{}`, 2^{}", work.engine, work.protocol, work.nodes.ilog2());
+        let engine = if work.engine == "queue" { ", `--engine queue`" } else { "" };
+        let name = format!("`{}`, 2^{}{engine}", work.protocol, work.nodes.ilog2());
         println!(
             "| {name} | {} | {} | {} | {:.1}× |",
             cell(ours),
@@ -120,7 +123,7 @@ fn other_timings() {
         "Async(jitter: Mixture([(0.99, 0.0), (0.01, Exponential(mean: 1e6))]))",
     ];
     for timing in timings {
-        let [(speed, _)] = race([&|| rumorsim(Work { timing, trials: 4, ..GP })]);
+        let [(speed, _)] = race([&|| rumorsim(Work { timing, trials: 4, ..QUEUE })]);
         println!("| `{timing}` | {speed:.1} |");
     }
 }
@@ -129,7 +132,7 @@ fn other_timings() {
 fn scale() {
     println!("\nThe event queue as `Gp` grows\n\n| Nodes | Nanoseconds a request |\n|---|---|");
     for (nodes, trials) in [(1_000_000, 8), (10_000_000, 1), (100_000_000, 1)] {
-        let [(speed, _)] = race([&|| rumorsim(Work { nodes, trials, ..GP })]);
+        let [(speed, _)] = race([&|| rumorsim(Work { nodes, trials, ..QUEUE })]);
         println!("| 10^{} | {:.0} |", nodes.ilog10(), 1000.0 / speed);
     }
 }
@@ -137,14 +140,14 @@ fn scale() {
 fn two_threads() {
     println!("\nTwo threads against one\n\n| Work | Speed-up | Range |\n|---|---|---|");
     let works = [
-        ("queue, 20,000 trials of 2^10", Work { nodes: 1 << 10, trials: 20_000, ..GP }),
+        ("queue, 20,000 trials of 2^10", Work { nodes: 1 << 10, trials: 20_000, ..QUEUE }),
         (
             "queue, one trial of `Push` on 2^22",
             Work { protocol: "Push", nodes: 1 << 22, trials: 1, ..GP },
         ),
-        ("walk, 100,000 trials of 2^10", Work { nodes: 1 << 10, trials: 100_000, ..WALK }),
-        ("walk, 1,000,000 trials of 2^6", Work { nodes: 1 << 6, trials: 1_000_000, ..WALK }),
-        ("walk, one trial of 2^27", Work { nodes: 1 << 27, trials: 1, ..WALK }),
+        ("walk, 100,000 trials of 2^10", Work { nodes: 1 << 10, trials: 100_000, ..GP }),
+        ("walk, 1,000,000 trials of 2^6", Work { nodes: 1 << 6, trials: 1_000_000, ..GP }),
+        ("walk, one trial of 2^27", Work { nodes: 1 << 27, trials: 1, ..GP }),
     ];
     for (name, work) in works {
         let seconds = |threads| {
@@ -186,40 +189,39 @@ fn scratch() -> &'static Path {
 }
 
 fn rumorsim(work: Work) -> Totals {
-    run_build(env!("CARGO_BIN_EXE_sim").as_ref(), work)
+    run_build(env!("CARGO_BIN_EXE_sim").as_ref(), work).expect("this build does the work")
 }
 
-fn run_build(sim: &Path, work: Work) -> Totals {
+/// `None` if that build cannot run it.
+fn run_build(sim: &Path, work: Work) -> Option<Totals> {
     let Work { protocol, nodes, trials, failures, timing, engine, threads } = work;
     let scenario = format!(
         "(protocol: {protocol}, nodes: {nodes}, trials: {trials}, failures: {failures}, \
          timing: {timing})"
     );
-    let (requests, completion) = run_scenario(sim, &scenario, engine, threads);
-    (requests * f64::from(trials), completion)
+    let (requests, completion) = run_scenario(sim, &scenario, engine, threads)?;
+    Some((requests * f64::from(trials), completion))
+}
+
+fn run_sim(sim: &Path, arguments: &[&str], threads: u32) -> Option<()> {
+    // An earlier build would not take over the folder of a later one.
+    _ = std::fs::remove_dir_all(scratch().join("output"));
+    let options = ["--quiet", "--threads", &threads.to_string()];
+    let ran = Command::new(sim).current_dir(scratch()).args(arguments).args(options).output();
+    // With 1 it has done the work, and a case has missed its target.
+    matches!(ran.unwrap().status.code(), Some(0 | 1)).then_some(())
 }
 
 /// The mean requests and completion time of its first case.
-fn run_scenario(sim: &Path, scenario: &str, engine: &str, threads: u32) -> (f64, f64) {
-    // An earlier build would not take over the folder of a later one.
-    _ = std::fs::remove_dir_all(scratch().join("output"));
+fn run_scenario(sim: &Path, scenario: &str, engine: &str, threads: u32) -> Option<(f64, f64)> {
     std::fs::write(scratch().join("bench.ron"), scenario).unwrap();
-    let options = [
-        "bench.ron",
-        "--quiet",
-        "--no-charts",
-        "--engine",
-        engine,
-        "--threads",
-        &threads.to_string(),
-    ];
-    assert!(Command::new(sim).current_dir(scratch()).args(options).status().unwrap().success());
+    run_sim(sim, &["bench.ron", "--no-charts", "--engine", engine], threads)?;
     let summary: serde_json::Value = serde_json::from_slice(
         &std::fs::read(scratch().join("output/bench/summary.json")).unwrap(),
     )
     .unwrap();
     let mean = |name: &str| summary["cases"][0][name].as_f64().unwrap();
-    (mean("requests_mean"), mean("completion_mean"))
+    Some((mean("requests_mean"), mean("completion_mean")))
 }
 
 fn peer(command: &mut Command, work: Work, trials: u32) -> Totals {

@@ -118,7 +118,7 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
     const ENGINES: [(Engine, &str); 4] = [
         (Engine::Auto, "The fastest that can serve each case"),
         (Engine::Queue, "The event queue, which serves every case"),
-        (Engine::Walk, "Much faster, for protocols that call each node once"),
+        (Engine::Walk, "Much faster, for protocols that reach each node once"),
         (Engine::Reference, "A plain priority queue: slow, and the specification of the others"),
     ];
     let values = ENGINES.map(|(engine, help)| PossibleValue::new(engine.name()).help(help));

@@ -112,8 +112,12 @@ impl<'a> Installed<'a> {
         let world = self.world(trial);
         let mut lineage = Lineage::new(self.model.nodes);
         let setup = self.setup(&world, false, supervisor);
-        let (record, callees) = match self.protocols(trial)[0].0.walk(&setup, 1, Some(&mut lineage))
-        {
+        // Setting a protocol up can mean building its overlay, which a trace would do again.
+        let walked = match self.family.walk_obstacle(self.model) {
+            None => self.protocols(trial)[0].0.walk(&setup, 1, Some(&mut lineage)),
+            Some(_) => Err(Abandoned::Unsuited),
+        };
+        let (record, callees) = match walked {
             Ok(record) => {
                 let callees = lineage.critical_callees(record.times?.completion);
                 (self.hold_to_promises(record), callees)

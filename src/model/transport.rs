@@ -196,7 +196,7 @@ impl<'a> Transport<'a> {
     }
 
     /// When the caller gives up on a request that gets no answer at `arrives_at`.
-    #[inline]
+    #[inline(always)]
     pub fn failure(self, call: Header, sent_at: f64, arrives_at: f64, hopeless_at: f64) -> f64 {
         let bare_reply = || [self.bare_reply(call, arrives_at)];
         self.failures(&call.into(), [sent_at], hopeless_at, bare_reply)[0]

@@ -145,6 +145,7 @@ impl<'a> World<'a> {
         draw(&self.timing().jitter, self.reply_jitter, calls)
     }
 
+    #[inline(always)]
     pub(super) fn message_jitter(&self, message: Header) -> f64 {
         draw(&self.timing().jitter, self.trial.purpose(Purpose::MessageJitter), &message.into())[0]
     }
@@ -188,16 +189,18 @@ impl<'a> World<'a> {
     }
 
     /// Whether a packet that departs at `sent_at` vanishes.
+    #[inline(always)]
     pub(super) fn loses(&self, leg: Leg, header: Header, sent_at: f64) -> bool {
         let purpose = match leg {
             Leg::Request | Leg::Tell => Purpose::RequestLoss,
             Leg::Reply => Purpose::ReplyLoss,
             Leg::Message => Purpose::MessageLoss,
         };
-        let is_cut_off = self.sides.as_ref().is_some_and(|sides| {
-            let [sender, receiver] = header.ends(leg).map(|node| self.host(node));
-            sides.last_at(sent_at) && sides.blocks(sender, receiver)
-        });
+        let [sender, receiver] = header.ends(leg).map(|node| self.host(node));
+        let is_cut_off = self
+            .sides
+            .as_ref()
+            .is_some_and(|sides| sides.last_at(sent_at) && sides.blocks(sender, receiver));
         is_cut_off || header.happens(self.timing().loss_of(leg), self.trial.purpose(purpose))
     }
 }

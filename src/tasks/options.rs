@@ -23,7 +23,7 @@ pub enum Engine {
     Auto,
     /// The event queue, which serves every case.
     Queue,
-    /// Depth first without a queue: much faster, where each node is called once.
+    /// Depth first without a queue: much faster, where each node is reached once.
     Walk,
     /// A plain priority queue without shortcuts: slow, and the specification of the others.
     Reference,

@@ -10,6 +10,7 @@ use crate::bits::BitSet;
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::setup::{Abandoned, Setup};
 use crate::model::{Feature, Features, Headers, World};
+use crate::node::reply_carries_rumor;
 use crate::protocol::{GossipRule, NodeId};
 use crate::random::lanes;
 use multiversion::multiversion;
@@ -48,6 +49,13 @@ pub(in crate::engine) struct Lists {
     offers: Vec<Offer>,
 }
 
+impl Lists {
+    /// Only where all nodes call.
+    fn knew(&self, node: u32) -> bool {
+        self.marks[node as usize] & KNEW != 0
+    }
+}
+
 /// A call that could bring its taker the rumor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
@@ -61,6 +69,7 @@ struct Gossip<'a> {
     rule: &'a GossipRule<'a>,
     world: &'a World<'a>,
     lists: &'a mut Lists,
+    may_fail: bool,
     called: BitSet,
     monitor: Monitor,
     /// Whether a round was crowded in some orders of its requests, and not in others.
@@ -78,8 +87,8 @@ pub(in crate::engine) fn run(
     let Setup { world, supervisor, .. } = *setup;
     let (model, crashed) = (world.model, world.outages.crashed(world.model.nodes, 1));
     let called = BitSet::new(model.nodes as usize);
-    let mut gossip =
-        Gossip { rule, world, lists, called, monitor: Monitor::new(setup), is_in_doubt: false };
+    let (may_fail, monitor) = (crashed > 0 || model.timing.is_lossy(), Monitor::new(setup));
+    let mut gossip = Gossip { rule, world, lists, may_fail, called, monitor, is_in_doubt: false };
     gossip.start();
     let (mut reported, mut next_look) = (0, STRETCH);
     let mut work = || {
@@ -133,16 +142,21 @@ impl Gossip<'_> {
         if self.monitor.requests > self.world.model.max_requests {
             return Err(Abandoned::Unsuited);
         }
+        let mut calls = Calls::EMPTY;
         for first in (0..calling).step_by(FULL) {
-            let count = FULL.min(calling - first);
+            calls.count = FULL.min(calling - first);
             let [callers, since] = [&self.lists.callers, &self.lists.since]
                 .map(|list| list[first..].first_chunk().expect("the lists have room for a batch"));
-            let calls = draw(self.rule, self.world, callers, since, round, count)
-                .ok_or(Abandoned::Unsuited)?;
-            self.count(&calls, count);
+            calls.callers = *callers;
+            draw(self.rule, self.world, since, round, &mut calls).ok_or(Abandoned::Unsuited)?;
+            self.count(&calls);
+            if self.may_fail {
+                turn_back_failures(self.world, &mut calls);
+            }
+            self.count_replies(&calls);
             match self.rule.pulls {
-                true => self.exchange(&calls, count),
-                false => self.push(&calls.reached[..count], round),
+                true => self.exchange(&calls),
+                false => self.push(calls.callees(), round),
             }
         }
         let news =
@@ -154,24 +168,34 @@ impl Gossip<'_> {
         Ok(())
     }
 
-    fn count(&mut self, calls: &Calls, count: usize) {
+    fn count(&mut self, calls: &Calls) {
         let Self { monitor, called, lists, rule, .. } = self;
-        monitor.other_messages += u64::from(calls.answered);
-        monitor.called_twice = monitor.called_twice || !called.insert_all(&calls.callees[..count]);
-        if monitor.counts_traffic {
-            let knew = |id: u32| !rule.pulls || lists.marks[id as usize] & KNEW != 0;
-            let carries_rumor = |&(caller, reached): &(u32, u32)| {
-                (rule.pushes && knew(caller)) || (rule.pulls && reached != caller && knew(reached))
+        monitor.called_twice = monitor.called_twice || !called.insert_all(calls.callees());
+        if monitor.counts_traffic && rule.pushes {
+            let knew = |&(caller, _): &(u32, u32)| !rule.pulls || lists.knew(caller);
+            monitor.copies += calls.ends().filter(knew).count() as u64;
+        }
+    }
+
+    fn count_replies(&mut self, calls: &Calls) {
+        let Self { monitor, lists, rule, .. } = self;
+        let failed =
+            if self.may_fail { calls.ends().filter(|(from, to)| from == to).count() } else { 0 };
+        monitor.other_messages += (calls.count - failed) as u64;
+        if monitor.counts_traffic && rule.pulls {
+            let carries_rumor = |&(caller, callee): &(u32, u32)| {
+                let was_pushed = rule.pushes && lists.knew(caller);
+                caller != callee && reply_carries_rumor(true, lists.knew(callee), was_pushed)
             };
-            monitor.copies += calls.ends(count).filter(carries_rumor).count() as u64;
+            monitor.copies += calls.ends().filter(carries_rumor).count() as u64;
         }
     }
 
     /// Where only the informed call, no round is crowded.
-    fn push(&mut self, reached: &[u32], round: u32) {
+    fn push(&mut self, callees: &[u32], round: u32) {
         let Lists { marks, callers, since, calling, .. } = &mut *self.lists;
         let (marks, callers, mut end) = (&mut marks[..], &mut callers[..], *calling);
-        for &callee in reached {
+        for &callee in callees {
             // Whether it is news cannot be predicted, and this way the processor need not try.
             callers[end] = callee;
             end += usize::from(std::mem::replace(&mut marks[callee as usize], HAS) == 0);
@@ -180,9 +204,9 @@ impl Gossip<'_> {
         *calling = end;
     }
 
-    fn exchange(&mut self, calls: &Calls, count: usize) {
+    fn exchange(&mut self, calls: &Calls) {
         let (marks, pushed) = (&mut self.lists.marks[..], if self.rule.pushes { HAS } else { 0 });
-        for (caller, callee) in calls.ends(count) {
+        for (caller, callee) in calls.ends() {
             let [at_caller, at_callee] = [caller, callee].map(|id| marks[id as usize]);
             marks[callee as usize] = at_callee | ((at_caller & KNEW) * pushed);
             marks[caller as usize] = at_caller | ((at_callee & KNEW) * HAS);
@@ -198,7 +222,7 @@ impl Gossip<'_> {
                 }
                 _ => None,
             };
-            self.lists.offers.extend(calls.ends(count).filter_map(offer));
+            self.lists.offers.extend(calls.ends().filter_map(offer));
         }
     }
 
@@ -228,53 +252,66 @@ impl Gossip<'_> {
     }
 }
 
+/// A batch. Only the first `count` are real.
 struct Calls {
+    count: usize,
     callers: [u32; FULL],
     callees: [u32; FULL],
-    /// The callee, or the caller itself if the call fails. No node is its own neighbour.
-    reached: [u32; FULL],
-    answered: u32,
+    serials: [u32; FULL],
 }
 
 impl Calls {
-    #[inline(always)]
-    fn ends(&self, count: usize) -> impl Iterator<Item = (u32, u32)> {
-        self.callers[..count].iter().copied().zip(self.reached)
+    const EMPTY: Self =
+        Self { count: 0, callers: [0; FULL], callees: [0; FULL], serials: [0; FULL] };
+
+    fn callees(&self) -> &[u32] {
+        &self.callees[..self.count]
+    }
+
+    fn ends(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.callers.iter().copied().zip(self.callees().iter().copied())
     }
 }
 
-/// The calls that these callers make in a round. Only the first `count` are real. Returns `None` if a
-/// caller has no neighbour.
+/// Fills in the calls that the callers make in a round. Returns `None` if one has no neighbour.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn draw(
     rule: &GossipRule,
     world: &World,
-    callers: &[u32; FULL],
     since: &[u32; FULL],
     round: u32,
-    count: usize,
-) -> Option<Calls> {
-    let serials: [u32; FULL] = lanes(|i| round - since[i]);
+    calls: &mut Calls,
+) -> Option<()> {
+    let Calls { count, callers, callees, serials } = calls;
+    *serials = lanes(|i| round - since[i]);
     let degrees = rule.neighbours.degrees(callers);
     if degrees.iter().fold(false, |any, &degree| any | (degree == 0)) {
         return None;
     }
-    let dice = if rule.goes_round { [1; FULL] } else { serials };
+    let dice = if rule.goes_round { &[1; FULL] } else { &*serials };
     let mut picks: [u32; FULL] = lanes(
         #[inline(always)]
         |i| world.dice.first_roll_below(callers[i], dice[i], degrees[i]),
     );
     if rule.goes_round {
-        for (i, pick) in picks[..count].iter_mut().enumerate() {
+        for (i, pick) in picks[..*count].iter_mut().enumerate() {
             let (place, degree) = (u64::from(*pick) + u64::from(serials[i] - 1), degrees[i].into());
             *pick = if place < degree { place } else { place % degree } as u32;
         }
     }
-    let callees = rule.neighbours.nths(callers, &picks);
-    let has_crashed = world.outages.victims.contain(&callees);
-    let is_lost = world.loses_requests(&Headers { from: *callers, to: callees, serial: serials });
-    let reached: [u32; FULL] =
-        lanes(|i| if has_crashed[i] | is_lost[i] { callers[i] } else { callees[i] });
-    let answered = (0..FULL).map(|i| u32::from((reached[i] != callers[i]) & (i < count))).sum();
-    Some(Calls { callers: *callers, callees, reached, answered })
+    *callees = rule.neighbours.nths(callers, &picks);
+    Some(())
+}
+
+/// A call that fails is as one to its own caller, which changes nothing. No other call is like that,
+/// since no node is its own neighbour.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn turn_back_failures(world: &World, calls: &mut Calls) {
+    let headers = Headers { from: calls.callers, to: calls.callees, serial: calls.serials };
+    let (has_crashed, is_lost) =
+        (world.outages.victims.contain(&headers.to), world.loses_requests(&headers));
+    for (i, callee) in calls.callees.iter_mut().enumerate() {
+        // A choice between the two would be compiled to branches.
+        *callee ^= (*callee ^ calls.callers[i]) * u32::from(has_crashed[i] | is_lost[i]);
+    }
 }

@@ -71,6 +71,11 @@ impl<E: Clone> LateEvents<E> {
         self.heap.peek().map_or(u64::MAX, |Reverse(turn)| (turn >> 64) as u64)
     }
 
+    #[inline(always)]
+    pub fn peek(&self) -> Option<&E> {
+        self.heap.peek().map(|Reverse(turn)| self.get(*turn as usize))
+    }
+
     /// Returns the place of the next event, which holds until another is pushed.
     #[inline(always)]
     pub fn take_next(&mut self) -> usize {

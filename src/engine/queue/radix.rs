@@ -76,6 +76,7 @@ pub(in crate::engine) struct Queue<E> {
     sorter: Sorter,
     /// How many of its tickets have not been previewed.
     unseen: usize,
+    needs_previews: bool,
     late_events: LateEvents<E>,
     /// Since the last events were sorted.
     late_so_far: u64,
@@ -105,6 +106,7 @@ impl<E: Ranked> Queue<E> {
             opened: Vec::new(),
             sorter: Sorter::default(),
             unseen: 0,
+            needs_previews: false,
             late_events: LateEvents::default(),
             late_so_far: 0,
             most_to_sort: sorter::MAX_EVENTS,
@@ -257,7 +259,8 @@ impl<E: Ranked> Queue<E> {
 
     #[inline(never)]
     fn preview_sorted(&mut self, preview: impl Preview<E>) {
-        if !preview.is_needed() {
+        self.needs_previews = preview.is_needed();
+        if !self.needs_previews {
             return self.unseen = 0;
         }
         self.unseen = self.sorter.tickets.len().saturating_sub(AHEAD);
@@ -279,6 +282,9 @@ impl<E: Ranked> Queue<E> {
             let place = self.take_next();
             if self.next_time() != self.now {
                 self.calm_until = self.late_events.next_time();
+                if let Some(coming) = self.late_events.peek().filter(|_| self.needs_previews) {
+                    preview.early(coming);
+                }
                 take(self.event_at(place));
                 return Some(());
             }

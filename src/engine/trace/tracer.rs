@@ -45,7 +45,7 @@ impl Tracer {
     }
 
     #[cold]
-    pub fn issued(&mut self, packet: Packet, now: f64, program: &mut dyn Program) {
+    pub fn issued(&mut self, &Parcel { packet, .. }: &Parcel, now: f64, program: &mut dyn Program) {
         if !self.follows(packet.sender()) {
             return;
         }

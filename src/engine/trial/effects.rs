@@ -49,10 +49,11 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
 
     #[inline]
     fn issue(&mut self, packet: Packet, is_settled: bool) {
+        let parcel = &Parcel::new(packet);
         self.has_backlogs |= packet.leg == Leg::Tell;
         self.watchdog.burst += u64::from(self.has_backlogs);
         if let Some(tracer) = &mut self.tracer {
-            tracer.issued(packet, self.now, &mut *self.handlers.program);
+            tracer.issued(parcel, self.now, &mut *self.handlers.program);
         }
         if self.is_closed_to(packet) {
             return self.forget(packet.content);
@@ -61,7 +62,7 @@ impl<'a, S: Scheduler> Effects<'a> for Trial<'a, S> {
         let needs_work = packet.leg.counts_as_request();
         let ready_at = if needs_work { self.work_on(packet.header) } else { self.now };
         let issue = self.next_issue();
-        self.post(&Parcel::new(packet), ready_at, issue, is_settled);
+        self.post(parcel, ready_at, issue, is_settled);
     }
 
     fn defer_call(&mut self, caller: NodeId, call: NewCall) {

@@ -184,7 +184,7 @@ impl<'a, S: Scheduler> Trial<'a, S> {
     }
 
     /// Whether an event no longer stands for anything.
-    #[inline(always)]
+    #[inline]
     fn is_void(&self, time: f64, event: &Event) -> bool {
         let is_stale = match *event {
             Event::Timeout(call) => self.is_answered(call.header),

@@ -21,7 +21,7 @@ impl<S: Scheduler> Trial<'_, S> {
         self.issued
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn post(&mut self, parcel: &Parcel, ready_at: f64, issue: u64, is_settled: bool) {
         let packet = &parcel.packet;
         self.note_posted(*packet);
