@@ -110,18 +110,8 @@ impl<'a> Installed<'a> {
         supervisor: &dyn Supervisor,
     ) -> Option<(Record, Vec<(NodeId, bool)>)> {
         let world = self.world(trial);
-        let mut lineage = Lineage::new(self.model.nodes);
-        let setup = self.setup(&world, false, supervisor);
-        // Setting a protocol up can mean building its overlay, which a trace would do again.
-        let walked = match self.family.walk_obstacle(self.model) {
-            None => self.protocols(trial)[0].0.walk(&setup, 1, Some(&mut lineage)),
-            Some(_) => Err(Abandoned::Unsuited),
-        };
-        let (record, callees) = match walked {
-            Ok(record) => {
-                let callees = lineage.critical_callees(record.times?.completion);
-                (self.hold_to_promises(record), callees)
-            }
+        let (record, callees) = match self.walk_critical_path(trial, &world, supervisor) {
+            Ok(walked) => walked,
             Err(Abandoned::Interrupted) => return None,
             Err(Abandoned::Unsuited) => {
                 let (record, trace) = self.trace(trial, Detail::Calls, supervisor)?;
@@ -131,6 +121,23 @@ impl<'a> Installed<'a> {
         };
         let with_fate = |callee| (callee, world.outages.is_victim(callee));
         Some((record, callees.into_iter().map(with_fate).collect()))
+    }
+
+    fn walk_critical_path(
+        &self,
+        trial: u64,
+        world: &World,
+        supervisor: &dyn Supervisor,
+    ) -> Result<(Record, Vec<NodeId>), Abandoned> {
+        // Setting a protocol up can mean building its overlay, which a trace would do again.
+        if self.family.walk_obstacle(self.model).is_some() {
+            return Err(Abandoned::Unsuited);
+        }
+        let mut lineage = Lineage::new(self.model.nodes);
+        let setup = self.setup(world, false, supervisor);
+        let record = self.protocols(trial)[0].0.walk(&setup, 1, Some(&mut lineage))?;
+        let times = record.times.expect("a walk ends in silence");
+        Ok((self.hold_to_promises(record), lineage.critical_callees(times.completion)))
     }
 
     /// Runs a whole trial, and logs its first piece.

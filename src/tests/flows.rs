@@ -2,30 +2,12 @@
 
 use super::*;
 use crate::engine::Cause;
-use crate::protocol::{Context, Family, Outcome, Parameters, Properties, Protocol, Setting};
-use crate::random::Dice;
+use crate::protocol::{Context, Outcome, Protocol};
 
 /// The source tells node 1. At time 2,000, node 2 pulls from node 1.
 pub(super) struct Fetch;
 
-impl Family for Fetch {
-    type Protocol = Self;
-
-    const NAME: &str = "Fetch";
-    const ABOUT: &str = "makes a reply flow";
-
-    fn read(_: &mut dyn Parameters) -> Self {
-        Self
-    }
-
-    fn promises(&self, _: &Setting) -> Properties {
-        Properties::NONE
-    }
-
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| Self
-    }
-}
+plain_family!(Fetch, "makes a reply flow");
 
 impl Protocol for Fetch {
     type State = ();

@@ -1,6 +1,30 @@
 //! Tests that go from a scenario's text through the engines. Expected values come from the
 //! paper, from exact laws, and from models written for other simulators.
 
+/// Makes a protocol without fields its own family, which has no parameters and promises nothing.
+macro_rules! plain_family {
+    ($protocol:ident, $about:literal) => {
+        impl crate::Family for $protocol {
+            type Protocol = Self;
+
+            const NAME: &str = stringify!($protocol);
+            const ABOUT: &str = $about;
+
+            fn read(_: &mut dyn crate::Parameters) -> Self {
+                Self
+            }
+
+            fn promises(&self, _: &crate::Setting) -> crate::Properties {
+                crate::Properties::NONE
+            }
+
+            fn install(&self, _: u32, _: crate::Dice) -> impl Fn(crate::Dice) -> Self {
+                |_| Self
+            }
+        }
+    };
+}
+
 mod anytime;
 mod beyond;
 mod caught;

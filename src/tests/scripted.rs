@@ -103,24 +103,7 @@ impl Protocol for Scripted {
 #[derive(Clone, Copy)]
 pub(super) struct Incast;
 
-impl Family for Incast {
-    type Protocol = Self;
-
-    const NAME: &str = "Incast";
-    const ABOUT: &str = "loads one port";
-
-    fn read(_: &mut dyn Parameters) -> Self {
-        Self
-    }
-
-    fn promises(&self, _: &Setting) -> Properties {
-        Properties::NONE
-    }
-
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| Self
-    }
-}
+plain_family!(Incast, "loads one port");
 
 impl Protocol for Incast {
     type State = ();

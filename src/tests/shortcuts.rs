@@ -3,7 +3,7 @@
 
 use super::engines::{INITIAL, timings};
 use super::*;
-use crate::protocol::{Context, Family, Outcome, Parameters, Properties, Protocol, Setting};
+use crate::protocol::{Context, Outcome, Protocol};
 use crate::random::{Dice, Key};
 use proptest::prelude::*;
 use std::hash::BuildHasher;
@@ -20,24 +20,7 @@ pub(super) struct Hand {
     history: u64,
 }
 
-impl Family for Dealer {
-    type Protocol = Self;
-
-    const NAME: &str = "Dealer";
-    const ABOUT: &str = "grows a tree that shows the order of each node's inputs";
-
-    fn read(_: &mut dyn Parameters) -> Self {
-        Self
-    }
-
-    fn promises(&self, _: &Setting) -> Properties {
-        Properties::NONE
-    }
-
-    fn install(&self, _: u32, _: Dice) -> impl Fn(Dice) -> Self {
-        |_| Self
-    }
-}
+plain_family!(Dealer, "grows a tree that shows the order of each node's inputs");
 
 impl Dealer {
     fn deal(hand: &mut Hand, input: (NodeId, u64), node: &mut impl Context<Self>) {

@@ -6,6 +6,7 @@
 //! or in which a caller has no neighbour.
 
 use super::batch::FULL;
+use super::walk::STRETCH;
 use crate::bits::BitSet;
 use crate::engine::monitor::{Ending, Monitor, Record};
 use crate::engine::setup::{Abandoned, Setup};
@@ -26,8 +27,6 @@ const HANDLES: Features = Features::of(&[
 
 /// A node's marks and its place among the callers, and its share of the offers before a crowded round.
 pub(in crate::engine) const BYTES_PER_NODE: u64 = 24;
-/// Requests between looks at the supervisor.
-const STRETCH: u64 = 1 << 16;
 /// The marks of a node that had the rumor before this round, and of one that has it by now.
 const KNEW: u8 = 1;
 const HAS: u8 = 2;
