@@ -45,6 +45,9 @@ mod tasks;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::embedding;
 pub use definition::Definition;
 pub use engine::{CallEnd, DynFamily, DynProtocol};
 pub use metrics::{Standing, TargetVerdict};

@@ -161,6 +161,14 @@ impl Problem {
         Self { steps: numbered.collect(), ..self }
     }
 
+    pub fn with_last_steps(self, most: usize) -> Self {
+        Self { steps: self.steps[self.steps.len().saturating_sub(most)..].into(), ..self }
+    }
+
+    pub fn steps(&self) -> &[String] {
+        &self.steps
+    }
+
     /// Adds to the remedy.
     pub fn or(self, alternative: &str) -> Self {
         Self { remedy: self.remedy.map(|remedy| format!("{remedy}; {alternative}")), ..self }

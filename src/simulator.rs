@@ -5,6 +5,7 @@ use crate::definition::{Definition, Group};
 use crate::problem::{Error, Problem};
 use crate::protocol::Family;
 use crate::scenario::{Catalog, Scenario};
+use crate::shell::Executable;
 use crate::tasks::check::{self, CheckOptions, CheckResults};
 use crate::tasks::law::{self, LawResults};
 use crate::tasks::replay::{self, ReplayOptions, ReplayResults};
@@ -143,7 +144,7 @@ impl Simulator {
         let found = task(&Task {
             catalog: &self.catalog,
             options,
-            program: "sim".as_ref(),
+            program: &Executable::new("sim"),
             audience: &caller,
         })?;
         Ok(results(found, caller.finish()))

@@ -1,12 +1,13 @@
 //! `sim check`.
 
-use super::arguments::{CheckArguments, Output};
+use super::arguments::CheckArguments;
 use super::console;
 use super::invocation::Invocation;
 use crate::metrics::Standing;
 use crate::numbers;
 use crate::problem::Result;
 use crate::protocol::{Properties, Property};
+use crate::report::terminal::Terminal;
 use crate::scenario::Coordinates;
 use crate::tasks::check::coverage::{self, on_sizes};
 use crate::tasks::check::search::{Checked, Coverage};
@@ -18,6 +19,7 @@ use std::ffi::OsStr;
 pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Result<Standing> {
     let &CheckArguments { ref input, ref output, ref nodes, max_states, no_reduction, dice } =
         arguments;
+    let terminal = output.terminal();
     let sizes = nodes.clone().unwrap_or(Sizes::Own);
     let is_range = matches!(sizes, Sizes::Rising(_));
     let wanted = CheckOptions { sizes, max_states, reduction: !no_reduction, dice };
@@ -32,14 +34,14 @@ pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Resu
     // In a range, a case gets one line unless it has something to show that smaller sizes had not.
     let told: RefCell<HashMap<usize, Properties>> = RefCell::default();
     let print_case = |number, place, label: &Coordinates, checked: &Checked| {
-        let (shown, violated) = (shown(checked, output), violated(checked, output));
+        let (shown, violated) = (shown(checked, terminal), violated(checked, terminal));
         let told = told.borrow_mut().insert(place, violated).unwrap_or_default();
         let is_news =
             !violated.without(told).is_empty() || checked.is_open() || checked.breaks_a_promise();
         if is_range && !is_news && !output.verbose {
-            return output.say(&check::brief(number, label, checked, violated, output.terminal()));
+            return output.say(&check::brief(number, label, checked, violated, terminal));
         }
-        let text = check::text(number, label, checked, shown, output.terminal());
+        let text = check::text(number, label, checked, shown, terminal);
         if output.quiet && checked.breaks_a_promise() {
             console::tell(&text);
         }
@@ -48,17 +50,25 @@ pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Resu
     let checks = invocation.perform(input, output, |task, scenario| {
         check::check(task, scenario, &wanted, &up_to, &print_case)
     })?;
-    let sentences = conclusion(&checks, is_range, output);
-    let text: String = sentences.iter().map(|it| output.terminal().paragraph(it)).collect();
+    let text = conclusion(&checks, is_range, terminal);
     output.say(&(text + &output.results(&output.folder(input.path()).join(VERDICTS), "")))?;
     checks.limits_met(max_states).iter().for_each(console::warn);
     Ok(checks.standing())
 }
 
+/// Every case in full, and the conclusion.
+pub(super) fn text(checks: &Checks, is_range: bool, terminal: Terminal) -> String {
+    let cases = checks.scenario.cases.iter().zip(&checks.cases).enumerate();
+    let cases = cases.map(|(number, (label, checked))| {
+        check::text(number, label, checked, shown(checked, terminal), terminal) + "\n"
+    });
+    String::from_iter(cases) + &conclusion(checks, is_range, terminal)
+}
+
 /// All properties but those that fail and that the protocol never aimed at.
-fn shown(checked: &Checked, output: &Output) -> Properties {
+fn shown(checked: &Checked, terminal: Terminal) -> Properties {
     let is_shown = |&property: &Property| {
-        output.verbose
+        terminal.is_verbose
             || checked.counterexample(property).is_none()
             || checked.is_broken(property)
             || checked.aims.contains(property)
@@ -67,13 +77,13 @@ fn shown(checked: &Checked, output: &Output) -> Properties {
 }
 
 /// Of those that are shown.
-fn violated(checked: &Checked, output: &Output) -> Properties {
-    let shown = shown(checked, output).iter();
+fn violated(checked: &Checked, terminal: Terminal) -> Properties {
+    let shown = shown(checked, terminal).iter();
     Properties::of(&Vec::from_iter(shown.filter(|&it| checked.counterexample(it).is_some())))
 }
 
 /// It says first whether everyone is informed, since a protocol need not have promised that.
-fn conclusion(checks: &Checks, is_range: bool, output: &Output) -> Vec<String> {
+fn conclusion(checks: &Checks, is_range: bool, terminal: Terminal) -> String {
     let all = || checks.scenario.cases.iter().zip(&checks.cases);
     let sizes_where = |is_so: &dyn Fn(&Checked) -> bool| {
         Vec::from_iter(all().filter(|(_, checked)| is_so(checked)).map(|(case, _)| case.nodes))
@@ -93,7 +103,7 @@ fn conclusion(checks: &Checks, is_range: bool, output: &Output) -> Vec<String> {
     }
 
     let sizes = on_sizes(sizes_where(&|_| true));
-    let has_violation = checks.cases.iter().any(|checked| !violated(checked, output).is_empty());
+    let has_violation = checks.cases.iter().any(|checked| !violated(checked, terminal).is_empty());
     let standing = checks.standing();
     sentences.push(match (standing, checks.too_large) {
         (Standing::Held, _) if has_violation => {
@@ -118,5 +128,5 @@ fn conclusion(checks: &Checks, is_range: bool, output: &Output) -> Vec<String> {
     if standing == Standing::Held && missing.is_empty() && !is_range {
         sentences.push("Other sizes may differ; --nodes 2..=8 goes up through them.".into());
     }
-    sentences
+    sentences.iter().map(|it| terminal.paragraph(it)).collect()
 }

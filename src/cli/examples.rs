@@ -2,7 +2,7 @@
 
 use super::console;
 use crate::problem::{Problem, Result, did_you_mean, fold};
-use crate::shell::{program_name, quote, quote_path};
+use crate::shell::{Executable, quote_path};
 use crate::store::create_all;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -117,9 +117,9 @@ impl Example {
     }
 }
 
-pub(super) fn list(program: &Path) -> Result<()> {
+pub(super) fn list(program: &Executable) -> Result<()> {
     let terminal = console::terminal();
-    let program = program_name(program);
+    let program = program.name();
     let width = all().map(|example| example.name.len()).max().unwrap_or(0);
     let mut text = String::new();
     for (topic, examples) in TOPICS {
@@ -141,7 +141,7 @@ pub(super) fn list(program: &Path) -> Result<()> {
 }
 
 /// Writes an example, by default the starter, with the data files that it names.
-pub(super) fn write(program: &Path, name: Option<&Path>, from: Option<&str>) -> Result<()> {
+pub(super) fn write(program: &Executable, name: Option<&Path>, from: Option<&str>) -> Result<()> {
     let example = from.map_or(Ok(&STARTER), |from| find(program, from))?;
     let mut path = name.unwrap_or(example.name.as_ref()).as_os_str().to_owned();
     if path.to_string_lossy().ends_with(std::path::is_separator) {
@@ -175,15 +175,15 @@ pub(super) fn write(program: &Path, name: Option<&Path>, from: Option<&str>) -> 
     console::print(&format!(
         "Wrote {}. To run it:\n  {}{command} {}\n",
         written.join(" and "),
-        quote(program),
+        program.typed(),
         quote_path(&path)
     ))
 }
 
-fn find(program: &Path, name: &str) -> Result<&'static Example> {
+fn find(program: &Executable, name: &str) -> Result<&'static Example> {
     Example::named(name.as_ref()).ok_or_else(|| {
         let remedy = did_you_mean(name, all().map(|example| example.name))
-            .unwrap_or(format!("`{} examples` lists them", program_name(program)));
+            .unwrap_or(format!("`{} examples` lists them", program.name()));
         Problem::new(format!("there is no example `{name}`")).remedy(remedy)
     })
 }

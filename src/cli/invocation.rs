@@ -9,32 +9,22 @@ use crate::prose::visible;
 use crate::report::formats::Formats;
 use crate::report::terminal::Terminal;
 use crate::scenario::{Catalog, Scenario, similar_file};
-use crate::shell;
+use crate::shell::{self, Executable};
 use crate::tasks::{Options, Task};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 pub(super) struct Invocation<'a> {
     pub catalog: &'a Catalog,
-    /// As it was typed, so that the commands that we print work when pasted.
-    pub program: PathBuf,
+    pub program: Executable,
     pub words: Vec<OsString>,
 }
 
 impl Invocation<'_> {
-    pub fn program_name(&self) -> String {
-        shell::program_name(&self.program)
-    }
-
-    /// For a command that is to be pasted.
-    pub fn typed_program(&self) -> String {
-        shell::quote(&self.program)
-    }
-
     /// The command as it was typed, with some words dropped and others added to its options.
     pub fn repeated(&self, mut drops: impl FnMut(&OsStr) -> bool, added: &str) -> String {
         let words = self.words.iter().filter(|word| !drops(word)).map(shell::quote);
-        let mut words = Vec::from_iter([self.typed_program()].into_iter().chain(words));
+        let mut words = Vec::from_iter([self.program.typed()].into_iter().chain(words));
         if !added.is_empty() {
             let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
             words.insert(end_of_options, added.into());
@@ -75,7 +65,7 @@ impl Invocation<'_> {
             Some(Example { name, .. }) => {
                 let problem = Problem::new(format!("there is no file {}", file.display()));
                 let target = shell::quote_path(file.with_extension("ron"));
-                let command = format!("{} new {target} --from {name}", self.typed_program());
+                let command = format!("{} new {target} --from {name}", self.program.typed());
                 Err(problem
                     .remedy("it has the name of an example, which this writes:")
                     .command(command))

@@ -4,11 +4,14 @@ mod arguments;
 mod check;
 mod console;
 mod data;
+#[allow(missing_docs, reason = "it is no part of the public API")]
+pub mod embedding;
 mod examples;
 mod invocation;
 mod law;
 mod meter;
 mod protocols;
+mod python_files;
 mod replay;
 mod run;
 mod sbatch;
@@ -16,10 +19,12 @@ mod signals;
 mod slurm;
 mod worst;
 
+use crate::engine::Raised;
 use crate::metrics::Standing;
 use crate::problem::{Problem, Result, nearest};
 use crate::prose::listed;
 use crate::scenario::similar_file;
+use crate::shell::Executable;
 use crate::simulator::Simulator;
 use arguments::{Command, CommandLine};
 use clap::{CommandFactory, FromArgMatches, Parser};
@@ -36,18 +41,18 @@ impl Simulator {
         signals::catch();
         let mut words = std::env::args_os();
         let program = words.next().unwrap_or_else(|| "sim".into());
-        ExitCode::from(self.execute(program, words.collect()))
+        ExitCode::from(self.execute(Executable::new(program), words.collect()))
     }
 
     /// Does what `sim` would with these arguments, and returns its exit code. Signals are left
     /// alone.
     pub fn run(&self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
-        self.execute("sim".into(), arguments.into_iter().map(Into::into).collect())
+        self.execute(Executable::new("sim"), arguments.into_iter().map(Into::into).collect())
     }
 
-    fn execute(&self, program: OsString, words: Vec<OsString>) -> u8 {
-        let invocation = Invocation { catalog: &self.catalog, program: program.into(), words };
-        match invocation.dispatch() {
+    fn execute(&self, program: Executable, words: Vec<OsString>) -> u8 {
+        let invocation = Invocation { catalog: &self.catalog, program, words };
+        match Raised::catch(|| invocation.dispatch()).unwrap_or_else(|it| Err(it.into())) {
             Ok(Some(Standing::Held)) => 0,
             Ok(Some(Standing::Broken)) => 1,
             Ok(None) => 2,
@@ -65,11 +70,13 @@ impl Invocation<'_> {
     /// Returns `None` if the parser of arguments has said what is wrong.
     fn dispatch(&self) -> Result<Option<Standing>> {
         self.catch_mistyped_command()?;
-        let words = [self.program.as_os_str()]
+        python_files::refuse(&self.words)?;
+        let words = [self.program.path.as_os_str()]
             .into_iter()
             .chain(self.implied_command())
             .chain(self.words.iter().map(OsString::as_os_str));
         let matches = CommandLine::command()
+            .args(self.program.script.is_some().then(python_files::argument))
             .term_width(console::terminal().width)
             .try_get_matches_from(words);
         let arguments = match matches.and_then(|matches| CommandLine::from_arg_matches(&matches)) {
@@ -104,7 +111,7 @@ impl Invocation<'_> {
                 clap_complete::generate(
                     shell,
                     &mut CommandLine::command(),
-                    self.program_name(),
+                    self.program.name(),
                     &mut script,
                 );
                 console::print(&String::from_utf8_lossy(&script)).map(|()| SUCCESS)
@@ -127,7 +134,7 @@ impl Invocation<'_> {
     /// The parser repeats the words that it was given, and its colours would let theirs through.
     fn print_usage(&self, message: &clap::Error) {
         let mut words =
-            self.words.iter().map(OsString::as_os_str).chain([self.program.as_os_str()]);
+            self.words.iter().map(OsString::as_os_str).chain([self.program.path.as_os_str()]);
         if !words.any(|word| word.to_string_lossy().contains(char::is_control)) {
             _ = message.print();
         } else if message.use_stderr() {
@@ -150,7 +157,7 @@ impl Invocation<'_> {
         if !could_be_command || Example::named(word.as_ref()).is_some() {
             return Ok(());
         }
-        let program = self.program_name();
+        let program = self.program.name();
         let remedy = match nearest(word, names.iter().copied()) {
             Some(meant) => format!("did you mean `{program} {meant}`?"),
             None if similar_file(word.as_ref()).is_some() => return Ok(()),

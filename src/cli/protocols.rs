@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
     let entries = invocation.catalog.entries();
-    let program = invocation.program_name();
+    let program = invocation.program.name();
     let terminal = console::terminal();
     let Some(name) = name else {
         let more =

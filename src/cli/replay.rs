@@ -1,6 +1,6 @@
 //! `sim replay`.
 
-use super::arguments::{Output, ReplayArguments};
+use super::arguments::ReplayArguments;
 use super::console;
 use super::invocation::Invocation;
 use crate::metrics::Standing;
@@ -8,6 +8,7 @@ use crate::numbers::counted;
 use crate::problem::Result;
 use crate::prose::listed;
 use crate::report::replay::{Room, Story};
+use crate::report::terminal::Terminal;
 use crate::report::verdict::UNPROMISED_HEADING;
 use crate::tasks::replay::{self, ReplayOptions, Replayed};
 
@@ -22,19 +23,18 @@ pub(super) fn replay(invocation: &Invocation, arguments: &ReplayArguments) -> Re
     let Replayed { files, record, .. } = &replayed;
     let results =
         output.results(&output.folder(input.path()).join(&files[0]), &listed(&files[1..]));
-    output.say(&(text(&replayed, output) + &results))?;
+    output.say(&(text(&replayed, output.terminal()) + &results))?;
     if !record.broken.is_empty() {
         console::tell(&format!("This trial breaks the promise of {}.", record.broken));
     }
     Ok(replayed.standing())
 }
 
-fn text(replayed: &Replayed, output: &Output) -> String {
+pub(super) fn text(replayed: &Replayed, terminal: Terminal) -> String {
     let (replay, record) = (replayed.report(), &replayed.record);
-    let terminal = output.terminal();
     let mut text = terminal.paragraph(&replay.heading()) + &terminal.paragraph(&replay.outcome());
     let unpromised = record.failed.without(record.broken);
-    if output.verbose && !unpromised.is_empty() {
+    if terminal.is_verbose && !unpromised.is_empty() {
         text +=
             &terminal.paragraph(&format!("{UNPROMISED_HEADING} {}.", listed(unpromised.iter())));
     }

@@ -7,6 +7,7 @@ use crate::metrics::{Standing, Summary, TargetVerdict};
 use crate::numbers::counted;
 use crate::problem::Result;
 use crate::report::table::{self, Column};
+use crate::report::terminal::Terminal;
 use crate::report::verdict::{self, Reach};
 use crate::report::{Report, Words, answer, cases, comparison, incidents, target};
 use crate::shell::quote_path;
@@ -72,10 +73,40 @@ fn conclude(
     folder: &Path,
     arguments: Option<String>,
 ) -> Result<Standing> {
-    let Finished { manifest, measuring, summaries, engines, .. } = finished;
-    let report = Report::new(&manifest.scenario, measuring, summaries);
+    let (report, terminal) = (finished.report(), output.terminal());
+    let first = folder.join(first_to_read(&finished.manifest, &output.formats()));
+    output.say(&(text(finished, terminal) + &output.results(&first, "")))?;
+
+    let is_met = |summary: &Summary| summary.verdict() == Some(TargetVerdict::Met);
+    if let Some(text) = of_target(&report, terminal)
+        .filter(|_| output.quiet && !report.summaries.iter().all(is_met))
+    {
+        console::tell(text.trim_end());
+    }
+    let arguments = arguments.unwrap_or_else(|| report.portable_arguments());
+    let replay = format!("{} replay {arguments}", invocation.program.typed());
+    for incident in incidents::list(&report, &replay) {
+        console::tell(&format!(
+            "\n{}  {}",
+            terminal.paragraph(&incident.sentence),
+            incident.command
+        ));
+    }
+    Ok(report.standing())
+}
+
+fn section(terminal: Terminal, first: &str, items: &[String]) -> String {
+    terminal.paragraph(first) + &items.iter().map(|item| terminal.item(item)).collect::<String>()
+}
+
+fn of_target(report: &Report, terminal: Terminal) -> Option<String> {
+    target::words(report).map(|words| section(terminal, &words.heading, &words.brief))
+}
+
+pub(super) fn text(finished: &Finished, terminal: Terminal) -> String {
+    let Finished { manifest, engines, .. } = finished;
+    let report = finished.report();
     let mut table = cases::table(&report);
-    let terminal = output.terminal();
     if let Some(engines) = engines.as_ref().filter(|_| terminal.is_verbose) {
         let column = Column::text("engine", engines.iter().map(|engine| engine.name().into()));
         table.columns.insert(table.columns.len() - 1, column);
@@ -85,44 +116,25 @@ fn conclude(
     if manifest.shard != Shard::WHOLE {
         setting += &format!(" · shard {} only", manifest.shard);
     }
-    let section = |first: &str, items: &[String]| {
-        terminal.paragraph(first)
-            + &items.iter().map(|item| terminal.item(item)).collect::<String>()
-    };
     let reach = Reach::of(&report);
     let told = |Words { heading, brief, details }: Words| {
         section(
+            terminal,
             &heading,
             if terminal.is_verbose && !details.is_empty() { &details } else { &brief },
         )
     };
-    let of_target = target::words(&report).map(|words| section(&words.heading, &words.brief));
     let mut sections = vec![terminal.heading(&manifest.scenario.title, &setting)];
-    sections.extend(of_target.clone().into_iter().chain(answer::fastest(&report).map(told)));
-    sections.extend([section(&reach.sentence, &reach.details), terminal.table(&table)]);
+    sections
+        .extend(of_target(&report, terminal).into_iter().chain(answer::fastest(&report).map(told)));
+    sections.extend([section(terminal, &reach.sentence, &reach.details), terminal.table(&table)]);
     if terminal.is_verbose {
         let unpromised = verdict::unpromised(&report);
         if !unpromised.is_empty() {
-            sections.push(section(verdict::UNPROMISED_HEADING, &unpromised));
+            sections.push(section(terminal, verdict::UNPROMISED_HEADING, &unpromised));
         }
     }
     sections.extend(comparison::words(&report).map(told));
-    let first = folder.join(first_to_read(manifest, &output.formats()));
-    sections.push(terminal.paragraph(&verdict::of_promises(&report)) + &output.results(&first, ""));
-    output.say(&sections.join("\n"))?;
-
-    let is_met = |summary: &Summary| summary.verdict() == Some(TargetVerdict::Met);
-    if let Some(text) = of_target.filter(|_| output.quiet && !summaries.iter().all(is_met)) {
-        console::tell(text.trim_end());
-    }
-    let arguments = arguments.unwrap_or_else(|| report.portable_arguments());
-    let replay = format!("{} replay {arguments}", invocation.typed_program());
-    for incident in incidents::list(&report, &replay) {
-        console::tell(&format!(
-            "\n{}  {}",
-            terminal.paragraph(&incident.sentence),
-            incident.command
-        ));
-    }
-    Ok(report.standing())
+    sections.push(terminal.paragraph(&verdict::of_promises(&report)));
+    sections.join("\n")
 }

@@ -9,7 +9,7 @@ use super::sbatch::{
 use crate::metrics::Standing;
 use crate::problem::{Problem, Result};
 use crate::scenario::Experiment;
-use crate::shell::quote;
+use crate::shell::{absolute, quote};
 use crate::store::{self, Intent, Journal, Manifest, Shard};
 use crate::tasks::Engine;
 use crate::tasks::run::{RunPlan, claim};
@@ -118,8 +118,7 @@ impl Jobs {
         options: SbatchOptions,
     ) -> Result<Self> {
         let SlurmArguments { input, shards, throttle, discard, output, engine, .. } = arguments;
-        let program = std::env::current_exe().unwrap_or_else(|_| invocation.program.clone());
-        let program = quote_absolute(&program)?;
+        let program = invocation.program.absolute()?;
         let scenario = quote_absolute(input.path())? + &input.overrides();
         let folder = quote_absolute(&output.folder(input.path()))?;
         let shard_folder =
@@ -257,5 +256,5 @@ exit 2
 }
 
 fn quote_absolute(path: &Path) -> Result<String> {
-    std::path::absolute(path).map(quote).map_err(|error| Problem::io("locate", path, &error))
+    absolute(path).map(quote)
 }

@@ -23,7 +23,7 @@ pub(super) fn worst(invocation: &Invocation, arguments: &WorstArguments) -> Resu
     output.say(&format!("{text}\n{}", output.results(&folder.join(FIGURES), &beside)))?;
     for (case, search) in &cases {
         let Some(trial) = search.found.broken else { continue };
-        let program = invocation.typed_program();
+        let program = invocation.program.typed();
         let file = quote_path(folder.join(scenario_name(*case)));
         console::tell(&format!(
             "A promise breaks in case {case}:\n  {program} replay {file} --trial {trial}"

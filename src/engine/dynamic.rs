@@ -4,6 +4,7 @@
 use super::fast::lineage::Lineage;
 use super::fast::{epochs, typed_queue, walk, wide_walk};
 use super::monitor::Record;
+use super::raised::Interpreter;
 use super::setup::{Abandoned, Setup};
 use crate::model::Features;
 use crate::node::{Program, Storage, program_of};
@@ -58,6 +59,12 @@ pub trait DynFamily: Send + Sync + 'static {
     /// See [`Family::heap_bytes`].
     fn heap_bytes(&self, nodes: u32) -> u64 {
         0
+    }
+
+    /// Only the Python package has one.
+    #[doc(hidden)]
+    fn interpreter(&self) -> Option<&Interpreter> {
+        None
     }
 }
 

@@ -9,6 +9,7 @@ use super::fast::{epochs, rounds};
 use super::method::Method;
 use super::monitor::Record;
 use super::queue::{self, Agenda};
+use super::raised::Raised;
 use super::reference;
 use super::setup::{Abandoned, Ended, Setup};
 use super::trace::{Detail, Trace, Tracer};
@@ -58,10 +59,36 @@ impl<'a> Installed<'a> {
         Box::new(move |trial, supervisor| {
             let world = self.world(trial);
             let setup = self.setup(&world, trial < CURVE_TRIALS, supervisor);
-            let (record, served) =
-                self.run(&self.protocols(trial), &setup, method, &mut buffers)?;
+            let run = || self.run(&self.protocols(trial), &setup, method, &mut buffers);
+            let (record, served) = self.as_trial(trial, supervisor, run)?;
             Some((self.hold_to_promises(record), served))
         })
+    }
+
+    /// Does `work` with the family's interpreter, if it has one.
+    fn interpreted<T>(&self, work: impl FnOnce() -> T) -> T {
+        let Some(interpreter) = self.family.family.interpreter() else { return work() };
+        let (mut work, mut result) = (Some(work), None);
+        interpreter(&mut || result = work.take().map(|work| work()));
+        result.expect("the work has run")
+    }
+
+    /// The same for a trial. If that raises an exception, it is run again to find the steps there.
+    fn as_trial<T>(&self, trial: u64, supervisor: &dyn Supervisor, work: impl FnOnce() -> T) -> T {
+        Raised::catch(|| self.interpreted(work)).unwrap_or_else(|raised| {
+            let can_tell = self.model.pieces.count == 1 && self.model.nodes <= Detail::MAX_NODES;
+            let trace = (can_tell && !supervisor.is_stopped())
+                .then(|| self.interpreted(|| self.trace_to_exception(trial, supervisor)));
+            Raised { trial: Some(trial), trace: trace.flatten().map(Box::new), ..raised }.resume()
+        })
+    }
+
+    fn trace_to_exception(&self, trial: u64, supervisor: &dyn Supervisor) -> Option<Trace> {
+        let (world, mut tracer) = (self.world(trial), None);
+        Raised::catch(|| self.run_traced(&world, trial, 0, Detail::Steps, supervisor, &mut tracer))
+            .err()?;
+        tracer.as_mut()?.close(&world, f64::INFINITY, u64::MAX, false);
+        Some(tracer?.trace)
     }
 
     fn run(
@@ -157,14 +184,27 @@ impl<'a> Installed<'a> {
         detail: Detail,
         supervisor: &dyn Supervisor,
     ) -> Option<(Record, Trace)> {
-        let world = self.world(trial);
+        let (world, mut tracer) = (self.world(trial), None);
+        let run = || self.run_traced(&world, trial, piece, detail, supervisor, &mut tracer);
+        let record = self.as_trial(trial, supervisor, run)?;
+        Some((self.hold_to_promises(record), tracer?.trace))
+    }
+
+    fn run_traced(
+        &self,
+        world: &World,
+        trial: u64,
+        piece: u32,
+        detail: Detail,
+        supervisor: &dyn Supervisor,
+        tracer: &mut Option<Tracer>,
+    ) -> Option<Record> {
         let protocols = self.protocols(trial);
-        let mut tracer = None;
-        let record = in_one_order(&self.setup(&world, false, supervisor), |setup| {
+        let run = |setup: &Setup| {
             let tracer = tracer.insert(Tracer::new(self.model.nodes, piece, detail));
             queue::run(self.program(&protocols), setup, &mut None, Some(tracer))
-        });
-        Some((self.hold_to_promises(record.ok()?), tracer?.trace))
+        };
+        in_one_order(&self.setup(world, false, supervisor), run).ok()
     }
 
     /// Searches every order of events, with the random choices of one trial or with all.
@@ -180,11 +220,13 @@ impl<'a> Installed<'a> {
             let program = protocol.0.program(Storage::Interned, 1);
             explorer::explore(program, &setup, trial, assignment, &|crashed| self.promised(crashed))
         };
-        if assignment.branches {
-            explorer::for_every_setup(assignment.limits, &|dice| search((self.set_up)(dice)))
-        } else {
-            search(self.protocols(trial).remove(0))
-        }
+        self.interpreted(|| {
+            if assignment.branches {
+                explorer::for_every_setup(assignment.limits, &|dice| search((self.set_up)(dice)))
+            } else {
+                search(self.protocols(trial).remove(0))
+            }
+        })
     }
 
     fn world(&self, trial: u64) -> World<'_> {

@@ -91,15 +91,8 @@ fn table_html(table: &Table) -> String {
     )
 }
 
-/// `files` are the results besides the charts, and `command` repeats the run.
-pub(crate) fn render(
-    report: &Report,
-    charts: &[DrawnChart],
-    formats: &Formats,
-    files: &[String],
-    incidents: &[Incident],
-    command: &str,
-) -> String {
+/// The title, the setting and the verdict.
+fn opening(report: &Report) -> String {
     let scenario = report.scenario;
     let reach = Reach::of(report);
     let class = match report.standing() {
@@ -123,6 +116,26 @@ pub(crate) fn render(
         lines(&reach.details),
         escape(&verdict::of_promises(report).replace('`', ""))
     );
+    body
+}
+
+/// The part of the page that a notebook shows above the charts.
+pub(crate) fn overview(report: &Report) -> String {
+    let opening = opening(report).replace("h1>", "h3>");
+    opening + &table_html(&cases::table(report).without_displaced())
+}
+
+/// `files` are the results besides the charts, and `command` repeats the run.
+pub(crate) fn render(
+    report: &Report,
+    charts: &[DrawnChart],
+    formats: &Formats,
+    files: &[String],
+    incidents: &[Incident],
+    command: &str,
+) -> String {
+    let scenario = report.scenario;
+    let mut body = opening(report);
     if !incidents.is_empty() {
         body += &list(incidents.iter().map(|Incident { sentence, command }| {
             format!("{}<pre>{}</pre>", escape(&sentence.replace('`', "")), escape(command))

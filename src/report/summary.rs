@@ -4,7 +4,7 @@ use super::Report;
 use super::csv::to_csv;
 use crate::metrics::{Figure, Number, Target, TargetVerdict};
 use crate::protocol::Property;
-use crate::scenario::{Coordinates, DataFile, Dimension, RumorField, Term};
+use crate::scenario::{Coordinates, DataFile, Dimension, RumorField, Sweep, Term};
 use crate::store::{Manifest, Shard};
 use serde::{Serialize, Serializer};
 
@@ -21,20 +21,26 @@ enum SummaryCell {
 /// A name, and the cell of each case.
 type SummaryColumn<'a> = (String, Box<dyn Fn(usize) -> SummaryCell + 'a>);
 
-/// The case, its figures, and then each number that varies.
-fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
-    let cases = &report.scenario.cases;
-    let whole = |count: u64| SummaryCell::Number(Some(Number::Whole(count)));
+fn whole(count: u64) -> SummaryCell {
+    SummaryCell::Number(Some(Number::Whole(count)))
+}
+
+fn naming(cases: &[Coordinates]) -> Vec<SummaryColumn<'_>> {
     let text = |name: &str, term: fn(&Coordinates) -> &Term| -> SummaryColumn {
         (name.into(), Box::new(move |case| SummaryCell::Text(term(&cases[case]).to_string())))
     };
-    let mut columns: Vec<SummaryColumn> = vec![
+    vec![
         ("case".into(), Box::new(move |case| whole(case as u64))),
         text("protocol", |case| &case.protocol),
         ("nodes".into(), Box::new(move |case| whole(cases[case].nodes.into()))),
         text("failures", |case| &case.failures),
         text("timing", |case| &case.timing),
-    ];
+    ]
+}
+
+/// The case, its figures, and then each number that varies.
+fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
+    let mut columns = naming(&report.scenario.cases);
     for (name, figure) in report.measuring.figures() {
         if figure == Figure::TargetShare {
             let verdict =
@@ -47,10 +53,16 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
         let cell = move |case: usize| SummaryCell::Number(report.summaries[case].figure(figure));
         columns.push((name, Box::new(cell)));
     }
+    columns.extend(varying(&report.scenario.cases, &report.sweep));
+    columns
+}
+
+fn varying<'a>(cases: &'a [Coordinates], sweep: &'a Sweep) -> Vec<SummaryColumn<'a>> {
+    let mut columns: Vec<SummaryColumn> = Vec::new();
     let plain =
         |term: &Term| term.as_count().map(Number::Whole).or(term.as_number().map(Number::Real));
     let is_part = |numbers: &Dimension| numbers.path.contains('.');
-    for numbers in report.sweep.varying_numbers().filter(is_part) {
+    for numbers in sweep.varying_numbers().filter(is_part) {
         let name = numbers.path.clone();
         columns.push((
             name,
@@ -69,10 +81,19 @@ fn columns<'a>(report: &'a Report) -> Vec<SummaryColumn<'a>> {
 }
 
 pub(crate) fn summary_csv(report: &Report) -> Vec<u8> {
-    let columns = columns(report);
+    csv(&columns(report), report.summaries.len())
+}
+
+/// The columns of `summary.csv` that need no trials.
+pub(crate) fn cases_csv(cases: &[Coordinates]) -> Vec<u8> {
+    let sweep = Sweep::of(cases);
+    csv(&Vec::from_iter(naming(cases).into_iter().chain(varying(cases, &sweep))), cases.len())
+}
+
+fn csv(columns: &[SummaryColumn], cases: usize) -> Vec<u8> {
     let header = columns.iter().map(|(name, _)| SummaryCell::Text(name.clone())).collect();
     let row = |case| Vec::from_iter(columns.iter().map(|(_, cell)| cell(case)));
-    to_csv("", [header].into_iter().chain((0..report.summaries.len()).map(row)))
+    to_csv("", [header].into_iter().chain((0..cases).map(row)))
 }
 
 /// The numbers behind `spread.svg`, in pieces.

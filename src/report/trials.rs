@@ -7,7 +7,7 @@ use crate::model::Measure;
 use crate::parallel;
 use crate::problem::Result;
 use crate::scenario::ResultsFootprint;
-use crate::store::{Chunk, JournalHeader, Manifest, Shard, Staged};
+use crate::store::{Chunk, JournalHeader, Manifest, Shard};
 use std::io::Write;
 
 /// The trials in a block of the final journal. A merge holds a block of every shard at once.
@@ -20,13 +20,16 @@ struct Encoded {
     block: Vec<u8>,
 }
 
+/// It takes the next bytes of a file.
+type Writer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+
 /// Writes all trials in order, as text and as a journal.
 pub(crate) fn write_trials(
     manifest: &Manifest,
     measures: &[Measure],
     mut next_chunk: impl FnMut() -> Result<Option<Chunk>>,
-    csv: &mut Staged,
-    journal: &mut Staged,
+    csv: Writer,
+    journal: Writer,
     threads: usize,
 ) -> Result<()> {
     let still_needed = bytes_to_sum_up(
@@ -39,12 +42,12 @@ pub(crate) fn write_trials(
         .each_ref()
         .map(|metrics| String::from_iter(metrics.iter().flat_map(|metric| [",", metric.name()])));
     let measured = String::from_iter(measures.iter().map(|measure| format!(",{measure}")));
-    csv.write(format!("case,trial,status{before},failed{after}{measured}\n").as_bytes())?;
+    csv(format!("case,trial,status{before},failed{after}{measured}\n").as_bytes())?;
     let header = JournalHeader::of(manifest);
-    journal.write(&header.bytes)?;
+    journal(&header.bytes)?;
     let block = if manifest.shard == Shard::WHOLE { BLOCK } else { SHARD_BLOCK };
     let mut write = |encoded: &[Encoded]| {
-        encoded.iter().try_for_each(|part| csv.write(&part.rows).and(journal.write(&part.block)))
+        encoded.iter().try_for_each(|part| csv(&part.rows).and(journal(&part.block)))
     };
     let mut chunk = next_chunk()?;
     let mut encoded = Vec::new();

@@ -9,6 +9,7 @@ use crate::problem::{Problem, Result};
 use crc32fast::Hasher;
 use indexmap::IndexSet;
 use serde::Serialize;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -54,10 +55,14 @@ impl<T> Opened<T> {
     }
 }
 
+/// Texts that stand in for the data files of these names.
+pub(crate) type StandIns = HashMap<PathBuf, Arc<[u8]>>;
+
 #[derive(Default)]
 pub(super) struct DataFiles {
     /// What paths are relative to.
     folder: PathBuf,
+    stand_ins: StandIns,
     pub files: Vec<DataFile>,
     /// Where they were read from.
     pub paths: Vec<PathBuf>,
@@ -82,8 +87,8 @@ pub(super) struct Reading<'a, T> {
 }
 
 impl DataFiles {
-    pub fn in_folder(folder: &Path) -> Self {
-        Self { folder: folder.into(), ..Self::default() }
+    pub fn new(folder: &Path, stand_ins: StandIns) -> Self {
+        Self { folder: folder.into(), stand_ins, ..Self::default() }
     }
 
     /// Reads the form's `file` with the form's options.
@@ -93,9 +98,11 @@ impl DataFiles {
         let options = read_options(form)?;
         let here = |problem| file.mark(problem);
         let path = self.folder.join(&written);
-        let loaded = Source::open(&path)
-            .and_then(|source| (reading.read)(&source, &options))
-            .map_err(here)?;
+        let source = match self.stand_ins.get(&written) {
+            Some(text) => Source::of_bytes(&written.to_string_lossy(), text.clone()),
+            None => Source::open(&path),
+        };
+        let loaded = source.and_then(|source| (reading.read)(&source, &options)).map_err(here)?;
 
         // Results hold no absolute path.
         let shown = if written.has_root() {

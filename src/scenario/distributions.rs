@@ -9,7 +9,6 @@ use super::{data, links};
 use crate::problem::{Problem, Result};
 use crate::random::Distribution;
 use std::collections::HashMap;
-use std::path::Path;
 
 pub(super) const FORMS: [&str; 10] = [
     "Constant(2.0)",
@@ -33,8 +32,8 @@ pub(super) struct Distributions {
 }
 
 impl Distributions {
-    pub fn in_folder(folder: &Path) -> Self {
-        Self { files: DataFiles::in_folder(folder), ..Self::default() }
+    pub fn new(files: DataFiles) -> Self {
+        Self { files, ..Self::default() }
     }
 
     pub fn read(&mut self, value: &Value, what: &str) -> Result<Spelled<Distribution>> {

@@ -1,7 +1,7 @@
 //! Reading a scenario's fields.
 
 use super::conditions::Conditions;
-use super::data_files::DataFiles;
+use super::data_files::{DataFiles, StandIns};
 use super::description::Description;
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
@@ -24,7 +24,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub(crate) const MAX_TRIALS: u64 = 1_000_000_000;
-const MAX_MEGABYTES: u64 = 1;
+pub(super) const MAX_MEGABYTES: u64 = 1;
+/// The name of a scenario that is in no file.
+pub(super) const UNSAVED: &str = "scenario.ron";
 
 /// A scenario, with the contents of the data files that it names.
 ///
@@ -35,6 +37,7 @@ const MAX_MEGABYTES: u64 = 1;
 pub struct Scenario {
     pub(super) file: Text,
     pub(super) path: Option<PathBuf>,
+    home: Home,
     pub(super) data_paths: Vec<PathBuf>,
     /// Without cases.
     pub(super) description: Description,
@@ -43,6 +46,20 @@ pub struct Scenario {
     conditions: BTreeMap<u32, Conditions>,
     pub(super) overlays: OverlayFiles,
     pub(super) warnings: Vec<Problem>,
+}
+
+/// Where a scenario's text is read as if it stood.
+#[derive(Clone)]
+pub(super) struct Home {
+    /// It gives the default title, and the folder of data files.
+    pub path: PathBuf,
+    pub stand_ins: StandIns,
+}
+
+impl Home {
+    fn at(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), stand_ins: StandIns::new() }
+    }
 }
 
 /// The numbers of nodes.
@@ -72,7 +89,7 @@ impl std::str::FromStr for Scenario {
     type Err = Error;
 
     fn from_str(text: &str) -> std::result::Result<Self, Error> {
-        Ok(Self::from_bytes(text.as_bytes(), "scenario.ron")?)
+        Ok(Self::from_bytes(text.as_bytes(), UNSAVED)?)
     }
 }
 
@@ -80,29 +97,30 @@ impl Scenario {
     /// Reads a file. The paths of data files are relative to its folder.
     pub fn load(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
         let path = path.as_ref();
-        let scenario = Self::read(Text::read(path, MAX_MEGABYTES)?, path, None)?;
+        let scenario = Self::read(Text::read(path, MAX_MEGABYTES)?, Home::at(path), None)?;
         Ok(Self { path: Some(path.into()), ..scenario })
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &str) -> Result<Self> {
         Text::check_size(name, bytes.len() as u64, MAX_MEGABYTES)?;
-        Self::read(Text::decode(name.into(), bytes)?, name.as_ref(), None)
+        Self::read(Text::decode(name.into(), bytes)?, Home::at(name), None)
     }
 
     /// The same scenario with this number of nodes in place of its own, which all its fields must
     /// suit.
     pub(crate) fn with_nodes(&self, nodes: u32) -> Result<Self> {
-        let path = self.path.as_deref().unwrap_or(self.file.name.as_ref());
-        Ok(Self { path: self.path.clone(), ..Self::read(self.file.clone(), path, Some(nodes))? })
+        let resized = Self::read(self.file.clone(), self.home.clone(), Some(nodes))?;
+        Ok(Self { path: self.path.clone(), ..resized })
     }
 
-    /// `path` gives the default title, and the folder of data files.
-    fn read(file: Text, path: &Path, nodes: Option<u32>) -> Result<Self> {
+    pub(super) fn read(file: Text, home: Home, nodes: Option<u32>) -> Result<Self> {
+        let path = &home.path;
         let file = Text { content: scanner::with_plain_gaps(&file.content), ..file };
         footprint::require_for_text(&file)?;
         let root = syntax::parse(&file)?;
         let form = scenario_form(&root)?;
-        let mut distributions = Distributions::in_folder(path.parent().unwrap_or(Path::new("")));
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut distributions = Distributions::new(DataFiles::new(folder, home.stand_ins.clone()));
 
         let protocols = sweeps::alternatives(form.required("protocol")?, |value| {
             sweeps::unfold_parameters(value, &[])
@@ -176,6 +194,7 @@ impl Scenario {
         Ok(Self {
             file,
             path: None,
+            home,
             data_paths,
             description,
             sizes,
@@ -223,7 +242,7 @@ pub(super) fn with_fields<T>(file: &Text, read: impl FnOnce(&Form) -> Result<T>)
     read(&scenario_form(&syntax::parse(file)?)?)
 }
 
-fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
+pub(super) fn scenario_form<'v, 'a>(root: &'v Value<'a>) -> Result<Form<'v, 'a, 'static>> {
     let form = root.form_or_bare("a scenario", SMALLEST)?;
     form.allow_only(&fields::OF_SCENARIO)?;
     Ok(form)

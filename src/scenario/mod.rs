@@ -24,6 +24,7 @@ mod form;
 mod formula;
 #[cfg(test)]
 mod formula_tests;
+mod keywords;
 mod limits;
 mod links;
 mod measuring;
@@ -69,6 +70,7 @@ pub(crate) use file::MAX_TRIALS;
 pub use file::Scenario;
 pub(crate) use footprint::ResultsFootprint;
 pub(crate) use formula::Formula;
+pub(crate) use overlays::parse_overlay;
 pub(crate) use presentation::Presentation;
 pub(crate) use rumors::RumorField;
 pub use term::Term;

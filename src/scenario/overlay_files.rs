@@ -59,7 +59,8 @@ impl OverlayFiles {
         for file in self.0.values_mut() {
             let is_twin = |table: &&Opened<Arc<SiteDelays>>| {
                 table.contents.names == *file.names
-                    && same_file::is_same_file(&table.path, &file.path).unwrap_or(false)
+                    && (table.path == file.path
+                        || same_file::is_same_file(&table.path, &file.path).unwrap_or(false))
             };
             file.twins =
                 links.files().filter(is_twin).map(|table| table.contents.clone()).collect();

@@ -1,8 +1,9 @@
 //! Reading a protocol's `overlay`.
 
 use super::overlay_files::OverlayFiles;
-use super::syntax::Value;
+use super::syntax::{self, Value};
 use super::term::Term;
+use super::text::Text;
 use super::values::Spelled;
 use crate::numbers::rounded;
 use crate::problem::Result;
@@ -52,6 +53,12 @@ pub(super) fn read(value: &Value, files: &OverlayFiles) -> Result<Spelled<Overla
         _ => files.of(value).ok_or_else(|| form.misshapen("needs `file`"))?.overlay(value)?,
     };
     require_fit(&overlay.value, value).map(|()| overlay)
+}
+
+/// One that needs no file, as a protocol's default.
+pub(crate) fn parse_overlay(written: &str) -> Result<Overlay> {
+    let text = Text { name: "overlay".into(), content: written.into() };
+    Ok(read(&syntax::parse(&text)?, &OverlayFiles::default())?.value)
 }
 
 /// Makes sure that there is such a graph on the nodes that `place` is read for. That takes the blame.

@@ -1,5 +1,6 @@
 //! What a task tells whoever waits for it, while it works.
 
+use super::copies::Copies;
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
@@ -20,6 +21,11 @@ pub(crate) trait Audience: Sync {
     fn show(&self, stage: &TaskStage, outlook: Outlook);
 
     fn end_stage(&self) {}
+
+    /// Where it takes the task's files, if it wants them whether or not there is a folder.
+    fn copies(&self) -> Option<&Copies> {
+        None
+    }
 }
 
 /// Work with an outlook of its own: all of a run, or the search of one case.

@@ -1,6 +1,7 @@
 //! Following and stopping a library call from another thread.
 
 use super::audience::{Audience, Outlook, TaskStage, TimeLeft};
+use super::copies::Copies;
 use crate::problem::{Error, Problem};
 use crate::progress::{Progress, Supervisor};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -61,6 +62,7 @@ pub(crate) struct LibraryCaller {
     control: Control,
     is_watching: bool,
     warnings: Mutex<Vec<String>>,
+    pub copies: Option<Copies>,
 }
 
 impl LibraryCaller {
@@ -70,7 +72,7 @@ impl LibraryCaller {
         *control.latest() = Headway::default();
         // What an earlier call has done must not count towards this one.
         control.progress.retract(control.progress.done());
-        Self { control, is_watching, warnings: Mutex::default() }
+        Self { control, is_watching, warnings: Mutex::default(), copies: None }
     }
 
     /// For when the call has its results. Returns its warnings.
@@ -89,6 +91,10 @@ impl Audience for LibraryCaller {
     fn warn(&self, warning: Problem) {
         let warning = Error::from(warning).to_string();
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+
+    fn copies(&self) -> Option<&Copies> {
+        self.copies.as_ref()
     }
 
     fn is_watching(&self) -> bool {

@@ -11,7 +11,6 @@ use crate::progress::Supervisor;
 use crate::report::law::Laws;
 use crate::scenario::chart::OF_LAWS;
 use crate::scenario::{Case, Description, Experiment, Reason, Scenario};
-use crate::shell::program_name;
 use crate::store::{Claim, Job, Origin};
 use crate::{numbers, parallel};
 use indexmap::IndexMap;
@@ -102,7 +101,7 @@ fn explain_unknown(task: &Task, scenario: &Description, laws: &LawOfEach) -> Res
             unknown.entry(reason).or_default().push(case);
         }
     }
-    let program = program_name(task.program);
+    let program = task.program.name();
     let mut problems = unknown.iter().map(|(reason, cases)| {
         let cases = match cases[..] {
             [case] => scenario.name_case(case),

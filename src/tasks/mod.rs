@@ -7,6 +7,7 @@
 mod audience;
 pub(crate) mod check;
 mod control;
+mod copies;
 mod label;
 pub(crate) mod law;
 mod options;
@@ -20,6 +21,7 @@ pub(crate) mod worst;
 pub(crate) use audience::{Audience, Outlook, TaskStage, TimeLeft};
 pub use control::Control;
 pub(crate) use control::LibraryCaller;
+pub(crate) use copies::Copies;
 pub use label::CaseLabel;
 pub(crate) use options::MAX_THREADS;
 pub use options::{Engine, Options};

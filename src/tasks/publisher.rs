@@ -1,4 +1,5 @@
-//! The one way in which a task's files reach its folder: together, or not at all.
+//! The one way in which a task's files reach its folder: together, or not at all. An audience
+//! that wants copies gets them on the way.
 
 use super::task::Task;
 use crate::problem::{Problem, Result, Screen};
@@ -6,12 +7,27 @@ use crate::report::convert;
 use crate::report::formats::{Format, Formats};
 use crate::store::{Claim, Folder, Job, Origin, Staged};
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+/// A file that is being written.
+pub(super) struct Draft {
+    name: String,
+    staged: Option<Staged>,
+    copy: Option<Vec<u8>>,
+}
+
+impl Draft {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.copy.iter_mut().for_each(|copy| copy.extend_from_slice(bytes));
+        self.staged.iter_mut().try_for_each(|file| file.write(bytes))
+    }
+}
 
 /// A locked folder, and the files that wait to appear in it.
 pub(super) struct Publisher<'a> {
     pub task: &'a Task<'a>,
-    pub folder: Folder,
+    /// `None` if only copies are wanted.
+    pub folder: Option<Folder>,
     /// The jobs of whose results it has not yet warned, should they be of another scenario.
     pub unexamined: Vec<Job>,
     /// Earlier files that are written again although the options do not ask for their format.
@@ -22,33 +38,54 @@ pub(super) struct Publisher<'a> {
 }
 
 impl<'a> Publisher<'a> {
-    /// `None` if the options name no folder.
+    /// `None` if nobody wants the files.
     pub fn of(task: &'a Task, job: Job, origin: Origin, claim: Claim) -> Result<Option<Self>> {
-        let at = |path: &PathBuf| Self::at(path, task, job, origin, claim);
-        task.options.folder.as_ref().map(at).transpose()
+        match &task.options.folder {
+            Some(path) => Self::at(path, task, job, origin, claim).map(Some),
+            None => Ok(task.audience.copies().map(|_| Self::new(task, None))),
+        }
     }
 
     /// Fails if the files could not be published, so call it before the work.
     pub fn at(path: &Path, task: &'a Task, job: Job, origin: Origin, claim: Claim) -> Result<Self> {
         task.options.formats.require_features()?;
-        Ok(Self {
+        Ok(Self::new(task, Some(Folder::lock(path, job, origin, claim)?)))
+    }
+
+    fn new(task: &'a Task, folder: Option<Folder>) -> Self {
+        Self {
             task,
-            folder: Folder::lock(path, job, origin, claim)?,
+            folder,
             unexamined: Job::ALL.into(),
             redrawn: Vec::new(),
             staged: Vec::new(),
             warned: HashSet::new(),
-        })
+        }
     }
 
     /// From now on a drawing is also written in the formats that the folder has it in.
     pub fn keep_formats(&mut self) {
-        self.redrawn = self.folder.earlier_files();
-        self.folder.claim_extras(self.redrawn.clone());
+        self.redrawn = self.folder.as_ref().map(Folder::earlier_files).unwrap_or_default();
+        self.claim_extras(self.redrawn.clone());
+    }
+
+    pub fn claim_extras(&mut self, names: Vec<String>) {
+        if let Some(folder) = &mut self.folder {
+            folder.claim_extras(names);
+        }
     }
 
     pub fn add(&mut self, name: &str, contents: &[u8]) -> Result<()> {
-        self.folder.stage_whole(name, contents).map(|file| self.add_staged(file))
+        self.copy(name, contents);
+        let staged = self.folder.as_ref().map(|folder| folder.stage_whole(name, contents));
+        self.staged.extend(staged.transpose()?);
+        Ok(())
+    }
+
+    fn copy(&self, name: &str, contents: &[u8]) {
+        if let Some(copies) = self.task.audience.copies() {
+            copies.put(name.into(), contents.into());
+        }
     }
 
     /// For a file that may be too large to hold.
@@ -57,18 +94,28 @@ impl<'a> Publisher<'a> {
         name: &str,
         mut pieces: impl Iterator<Item = Vec<u8>>,
     ) -> Result<()> {
-        let mut file = self.folder.stage(name)?;
-        pieces.try_for_each(|piece| file.write(&piece)).map(|()| self.add_staged(file))
+        let mut file = self.draft(name)?;
+        pieces.try_for_each(|piece| file.write(&piece)).map(|()| self.add_draft(file))
+    }
+
+    pub fn draft(&self, name: &str) -> Result<Draft> {
+        let staged = self.folder.as_ref().map(|folder| folder.stage(name)).transpose()?;
+        let copies = self.task.audience.copies().filter(|copies| copies.wants(name));
+        Ok(Draft { name: name.into(), staged, copy: copies.map(|_| Vec::new()) })
     }
 
     /// Files appear in the order in which they are added.
-    pub fn add_staged(&mut self, file: Staged) {
-        self.staged.push(file);
+    pub fn add_draft(&mut self, Draft { name, staged, copy }: Draft) {
+        self.staged.extend(staged);
+        if let Some((copies, copy)) = self.task.audience.copies().zip(copy) {
+            copies.put(name, copy);
+        }
     }
 
     /// Adds it in each format of the options. One that cannot be made costs a warning, and not the
     /// other results.
     pub fn add_drawing(&mut self, stem: &str, svg: &str) -> Result<()> {
+        self.copy(&Format::Svg.file(stem), svg.as_bytes());
         let is_wanted = |format: &Format| {
             self.task.options.formats.0.contains(format)
                 || self.redrawn.contains(&format.file(stem))
@@ -100,8 +147,9 @@ impl<'a> Publisher<'a> {
     /// The same, but earlier files that are not written again may `stay`.
     pub fn publish_beside(&mut self, stay: &dyn Fn(&str) -> bool) -> Result<Vec<String>> {
         let (task, staged) = (self.task, std::mem::take(&mut self.staged));
-        let names = self.folder.publish(staged, stay, &|warning| task.warn(warning))?;
-        let stale = self.folder.stale_results(&std::mem::take(&mut self.unexamined));
+        let Some(folder) = &mut self.folder else { return Ok(Vec::new()) };
+        let names = folder.publish(staged, stay, &|warning| task.warn(warning))?;
+        let stale = folder.stale_results(&std::mem::take(&mut self.unexamined));
         task.warn_of(Vec::from_iter(stale));
         Ok(names)
     }

@@ -5,14 +5,14 @@ use super::options::Options;
 use crate::problem::{Problem, Result};
 use crate::progress::Supervisor;
 use crate::scenario::{Catalog, Experiment, Scenario};
-use std::path::Path;
+use crate::shell::Executable;
 
 pub(crate) struct Task<'a> {
     /// The only source of protocols.
     pub catalog: &'a Catalog,
     pub options: &'a Options,
-    /// As it was typed, for the commands that warnings and files show.
-    pub program: &'a Path,
+    /// For the commands that warnings and files show.
+    pub program: &'a Executable,
     pub audience: &'a dyn Audience,
 }
 

@@ -17,6 +17,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 }
 
 /// A page's fenced blocks, each with its language.
+#[cfg(unix)]
 fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
 }

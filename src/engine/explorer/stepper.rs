@@ -4,6 +4,7 @@ use super::crash_sets::Absent;
 use super::item::{Item, Transit};
 use super::outages::Allowance;
 use super::state::{Load, Local, Slot, State};
+use crate::engine::raised::Raised;
 use crate::engine::setup::Setup;
 use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Leg, Model, Sides};
@@ -176,7 +177,10 @@ impl<'a> Stepper<'a> {
             Ok(reply) => reply,
             Err(payload) => {
                 self.handlers.forget_actions();
-                self.panic = Some(format!("node {id} panics: {}", message_of(&*payload)));
+                self.panic = Some(match payload.downcast::<Raised>() {
+                    Ok(raised) => raised.message,
+                    Err(payload) => format!("node {id} panics: {}", message_of(&*payload)),
+                });
                 return;
             }
         };

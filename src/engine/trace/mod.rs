@@ -150,6 +150,11 @@ pub(crate) enum Detail {
     Steps,
 }
 
+impl Detail {
+    /// The most nodes whose steps are worth logging.
+    pub const MAX_NODES: u32 = 5000;
+}
+
 #[derive(Default)]
 pub(crate) struct Trace {
     /// In order of sending, once the trial is over.

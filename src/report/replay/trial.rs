@@ -1,6 +1,6 @@
 //! A traced trial, with its critical path, its outcome in words, and `calls.csv`.
 
-use crate::engine::{CallEnd, CallLog, Informers, Record, Times, Trace};
+use crate::engine::{CallEnd, CallLog, Detail, Informers, Record, Times, Trace};
 use crate::numbers::{counted, grouped, plural, rounded};
 use crate::prose::{listed, shorten};
 use crate::protocol::NodeId;
@@ -18,7 +18,7 @@ pub(crate) struct Room {
 impl Room {
     pub const USUAL: Self = Self { nodes: 40, calls: 200 };
     /// For `--whole`, and for the page. Viewers cannot take much more.
-    pub const LARGEST: Self = Self { nodes: 5000, calls: 50_000 };
+    pub const LARGEST: Self = Self { nodes: Detail::MAX_NODES, calls: 50_000 };
 
     pub fn holds(self, trace: &Trace) -> bool {
         let copies = || trace.calls.iter().map(|call| 1 + call.retries.len()).sum::<usize>();

@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 use std::io::Read;
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const MAX_MEGABYTES: u64 = 256;
 const MAX_LINE_BYTES: usize = 1 << 20;
@@ -40,8 +41,7 @@ pub(crate) struct Source {
 
 enum Bytes {
     File(PathBuf),
-    #[cfg(test)]
-    Memory(Vec<u8>),
+    Memory(Arc<[u8]>),
 }
 
 impl Source {
@@ -56,9 +56,10 @@ impl Source {
         Self::examine(name, Bytes::File(path.into()))
     }
 
-    #[cfg(test)]
-    pub fn of_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
-        Self::examine(name.into(), Bytes::Memory(bytes.into()))
+    pub fn of_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Result<Self> {
+        let bytes = bytes.into();
+        Text::check_size(name, bytes.len() as u64, MAX_MEGABYTES)?;
+        Self::examine(name.into(), Bytes::Memory(bytes))
     }
 
     fn examine(name: String, bytes: Bytes) -> Result<Self> {
@@ -91,7 +92,6 @@ impl Source {
                 Ok(file) => Ok(Box::new(file.take(MAX_MEGABYTES << 20))),
                 Err(error) => Err(text::unreadable(path, &error)),
             },
-            #[cfg(test)]
             Bytes::Memory(bytes) => Ok(Box::new(&bytes[..])),
         }
     }

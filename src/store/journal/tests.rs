@@ -1,5 +1,5 @@
 use super::block;
-use super::file::{Backing, Journal};
+use super::file::Journal;
 use super::header::{JournalHeader, Version};
 use crate::engine::{Curve, Milestone, Record, Times};
 use crate::problem::Result;
@@ -7,10 +7,8 @@ use crate::problem::Screen;
 use crate::protocol::Properties;
 use crate::store::{Manifest, Shard};
 use proptest::prelude::*;
-use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
-use std::sync::Arc;
 
 fn manifest(fields: &str, shard: Shard) -> Manifest {
     let scenario = format!("(protocol: [Gp, Xor, Push, Pull], nodes: 8, {fields})");
@@ -128,6 +126,9 @@ fn fields_that_a_trial_gains_later_are_passed_over() {
 #[cfg(target_os = "linux")]
 #[test]
 fn an_error_of_sync_is_reported() {
+    use super::file::Backing;
+    use std::{fs::File, sync::Arc};
+
     let unsyncable = Arc::new(File::open("/dev/null").unwrap());
     let journal = Journal::in_memory(&manifest("trials: 3", Shard::WHOLE));
     let journal =

@@ -181,7 +181,7 @@ pub(crate) fn check(
                 .map(|it| it.overriding(seed, trials));
         }
         if let (Some(publisher), Some(next)) = (&mut publisher, &next) {
-            publisher.folder.claim_extras(drawing_names(task, next, checks.cases.len()));
+            publisher.claim_extras(drawing_names(task, next, checks.cases.len()));
         }
     }
     if let Some(publisher) = &mut publisher {

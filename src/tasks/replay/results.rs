@@ -4,7 +4,6 @@ use super::traced::Replayed;
 use crate::engine::{CallEnd, CallLog};
 use crate::metrics::Standing;
 use crate::protocol::NodeId;
-use crate::report::replay::Story;
 use crate::tasks::label::CaseLabel;
 use crate::tasks::run::TrialResults;
 
@@ -66,7 +65,7 @@ impl ReplayResults {
             bits: log.bits,
             informed: log.informed,
         };
-        let story = Story::of(&replayed.report()).map(Story::sentences);
+        let story = replayed.story();
         Self {
             standing: replayed.standing(),
             case: CaseLabel::new(&replayed.scenario, replayed.wanted.case),

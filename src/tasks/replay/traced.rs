@@ -1,13 +1,13 @@
 //! Tracing a trial, and publishing its files.
 
-use crate::engine::{Detail, Method, Record, Trace};
+use crate::engine::{Detail, Method, Raised, Record, Trace};
 use crate::guard::Guard;
 use crate::memory::{self, Memory};
 use crate::metrics::Standing;
 use crate::numbers::grouped;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
-use crate::report::replay::{Replay, Room, Story};
+use crate::report::replay::{Replay, Room, Story, of_exception};
 use crate::scenario::chart::OF_REPLAYS;
 use crate::scenario::{Description, Experiment, Scenario};
 use crate::store::{self, Claim, Job, Journal, Manifest, Origin};
@@ -70,6 +70,11 @@ impl Replayed {
         Replay::new(&self.scenario, case, trial, &self.record, &self.trace, room)
     }
 
+    /// `None` if the trial is too long to tell.
+    pub fn story(&self) -> Option<Vec<String>> {
+        Story::of(&self.report()).map(Story::sentences)
+    }
+
     pub fn standing(&self) -> Standing {
         Standing::of(!self.record.broken.is_empty(), self.record.times.is_none())
     }
@@ -107,9 +112,11 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     let halt = Progress::new();
     let guard = Guard::new(task.audience.progress(), &halt, memory.gauge, bytes_for(nodes));
     let dropped = || task.go_on().err().unwrap_or(does_not_fit(&experiment, number, trial, memory));
+    let explain = |raised| of_exception(&experiment.description, number, raised);
     // Only a run without a log can tell how long the log will be.
     if make_room(case.model.max_requests).is_err() && !case.family.calls_once(&case.model) {
-        let (record, _) = installed.worker(Method::Queue)(trial, &guard).ok_or_else(dropped)?;
+        let run = || installed.worker(Method::Queue)(trial, &guard);
+        let (record, _) = Raised::catch(run).map_err(explain)?.ok_or_else(dropped)?;
         make_room(record.requests / u64::from(pieces))?;
     }
     let drawings = OF_REPLAYS.map(|name| task.options.formats.files(name)).concat();
@@ -119,7 +126,8 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
     let origin = Origin::of(&experiment.description);
     let mut publisher = Publisher::of(task, Job::Replay, origin, claim)?;
     if let Some(publisher) = &mut publisher
-        && let Some(warning) = other_run(&publisher.folder.path, &experiment.description)
+        && let Some(folder) = &publisher.folder
+        && let Some(warning) = other_run(&folder.path, &experiment.description)
     {
         task.warn(warning);
         publisher.unexamined.retain(|&job| job != Job::Run);
@@ -130,8 +138,10 @@ pub(crate) fn replay(task: &Task, scenario: &Scenario, wanted: &ReplayOptions) -
         Outlook::of_share(number, share, elapsed, case.family.calls_once(&case.model))
     };
     let detail = if is_small { Detail::Steps } else { Detail::Calls };
+    let run = || installed.trace_piece(trial, piece, detail, &guard);
     let (record, trace) = TaskStage::new(task.audience, &experiment.description, 0, 1)
-        .during(memory.can_tick, &outlook, || installed.trace_piece(trial, piece, detail, &guard))?
+        .during(memory.can_tick, &outlook, || Raised::catch(run))?
+        .map_err(explain)?
         .ok_or_else(dropped)?;
     if whole && !Room::LARGEST.holds(&trace) {
         return Err(too_large_for_whole());

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 const PAGE: &str = "index.html";
 const SUMMARY: &str = "summary.csv";
 const SUMMARY_JSON: &str = "summary.json";
-const TRIALS: &str = "trials.csv";
+pub(crate) const TRIALS: &str = "trials.csv";
 const COMPARISON: &str = "comparison.csv";
 const TEX: &str = "table.tex";
 const MARKDOWN: &str = "table.md";
@@ -55,9 +55,9 @@ impl RunFiles<'_, '_> {
     /// Returns the summary of each case. If the task is stopped while the trials are written,
     /// nothing appears.
     pub fn publish(mut self, sources: &[Journal]) -> Result<Vec<Summary>> {
-        let Publisher { task, folder, .. } = &*self.publisher;
-        let mut csv = folder.stage(TRIALS)?;
-        let mut journal = folder.stage(store::FINISHED)?;
+        let task = self.publisher.task;
+        let mut csv = self.publisher.draft(TRIALS)?;
+        let mut journal = self.publisher.draft(store::FINISHED)?;
         let mut collector = Collector::new(self.manifest, &self.presentation.measuring, sources)
             .comparing(self.presentation)?;
         let next_chunk = || task.go_on().and_then(|()| collector.next_chunk());
@@ -65,13 +65,13 @@ impl RunFiles<'_, '_> {
             self.manifest,
             &self.presentation.measuring.measures,
             next_chunk,
-            &mut csv,
-            &mut journal,
+            &mut |bytes| csv.write(bytes),
+            &mut |bytes| journal.write(bytes),
             task.options.threads,
         )?;
-        self.publisher.add_staged(csv);
+        self.publisher.add_draft(csv);
         self.add_reports(&collector.summaries)?;
-        self.publisher.add_staged(journal);
+        self.publisher.add_draft(journal);
         self.publisher.publish()?;
         Ok(collector.summaries)
     }
@@ -129,17 +129,17 @@ impl RunFiles<'_, '_> {
         tables: impl Iterator<Item = &'a str>,
     ) -> Result<()> {
         use crate::report::{charts, incidents, page};
-        use crate::shell::{program_name, quote};
 
         let task = self.publisher.task;
         let formats = &task.options.formats;
         let charts =
             charts::draw_all(report, &self.presentation.charts, &mut |warning| task.warn(warning));
         charts.iter().try_for_each(|chart| self.publisher.add_drawing(&chart.name, &chart.svg))?;
-        let is_written = |name: &&str| self.publisher.folder.obstacle(name).is_none();
+        let folder = self.publisher.folder.as_ref();
+        let is_written = |name: &&str| folder.is_some_and(|it| it.obstacle(name).is_none());
         let files =
             Vec::from_iter([TRIALS].into_iter().chain(tables).filter(is_written).map(String::from));
-        let program = quote(program_name(task.program));
+        let program = task.program.portable();
         let scenario = report.portable_arguments();
         let incidents = incidents::list(report, &format!("{program} replay {scenario}"));
         let command = format!("{program} {scenario}{}", formats.option());

@@ -5,6 +5,7 @@ use crate::metrics::{Figure, Measuring, Statistic, Summary};
 use crate::model::Measure;
 use crate::problem::Problem;
 use crate::prose::{listed, shorten};
+use crate::report::Report;
 use crate::store::Manifest;
 use crate::tasks::options::Engine;
 use crate::tasks::task::Task;
@@ -32,6 +33,10 @@ impl Finished {
             Self { manifest, measuring, summaries, engines: None, each_trial: Vec::new() };
         task.warn_of(finished.lacking().into_iter().chain(finished.idle_counters()).collect());
         finished
+    }
+
+    pub fn report(&self) -> Report<'_> {
+        Report::new(&self.manifest.scenario, &self.measuring, &self.summaries)
     }
 
     fn lacking(&self) -> Option<Problem> {

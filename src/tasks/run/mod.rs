@@ -13,6 +13,7 @@ mod results;
 mod trials;
 mod whole;
 
+pub(super) use files::TRIALS;
 pub(crate) use files::{claim, first_to_read};
 pub(crate) use finished::Finished;
 pub(crate) use merge::merge;

@@ -5,7 +5,7 @@ use super::finished::Finished;
 use super::merge::make_room;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
-use crate::shell::{quote, quote_path};
+use crate::shell::quote_path;
 use crate::store::{self, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::stored::require_room_for_journals;
@@ -18,7 +18,7 @@ pub(crate) fn plot(task: &Task, scenario: &Scenario, folder: &Path) -> Result<Fi
     let path = folder.join(store::FINISHED);
     let command = format!(
         "{} run {} --out {}",
-        quote(task.program),
+        task.program.typed(),
         experiment.path.as_deref().map_or(String::new(), quote_path),
         quote_path(folder)
     );

@@ -4,7 +4,7 @@ use crate::numbers::counted;
 use crate::problem::Problem;
 use crate::prose::{listed, shorten};
 use crate::scenario::{Description, Scenario};
-use crate::shell::{quote, quote_path};
+use crate::shell::quote_path;
 use crate::store::{Interrupted, Manifest, SET_ASIDE, Shard, Stored, create_all};
 use crate::tasks::task::Task;
 use std::ffi::OsStr;
@@ -80,7 +80,7 @@ impl Reminder<'_> {
         options += &self.task.options.formats.option();
         problem.remedy(format!("{remedy}{condition}:")).command(format!(
             "{} run {} {options} --out {} --resume",
-            quote(self.task.program),
+            self.task.program.typed(),
             quote_path(scenario),
             quote_path(folder)
         ))

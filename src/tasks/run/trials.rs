@@ -7,13 +7,14 @@
 use super::forecast::{Forecast, Running};
 use super::jobs::{self, Job, Missing};
 use super::plan::RunPlan;
-use crate::engine::{Method, Record, Worker};
+use crate::engine::{Method, Raised, Record, Worker};
 use crate::guard::Guard;
 use crate::memory::Memory;
 use crate::model::Feature;
 use crate::parallel;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
+use crate::report::replay::of_exception;
 use crate::scenario::{Case, Experiment};
 use crate::store::{Journal, Shard};
 use crate::tasks::audience::{Audience, TaskStage};
@@ -172,15 +173,19 @@ impl<'a> Workers<'a> {
         let tick = || self.tick(&states, &halt);
         let work = |index: usize| {
             let after_saving = || _ = (!memory.can_tick).then(tick);
-            let dropped = self.work(&states[index], next_job, after_saving);
-            *lock(&states[index].busy) = None;
-            dropped
+            let dropped = Raised::catch(|| self.work(&states[index], next_job, after_saving));
+            let busy = lock(&states[index].busy).take();
+            dropped.map_err(|raised| {
+                halt.stop();
+                let (case, _) = busy.expect("it was at work");
+                of_exception(&self.experiment.description, case, raised)
+            })
         };
         let run = || parallel::on_threads(workers, work);
         let dropped =
             if memory.can_tick { parallel::while_ticking(TICK, &tick, run) } else { run() };
         lock(&self.journal).as_ref().map_err(Problem::clone)?;
-        Ok(dropped.into_iter().flatten().collect())
+        dropped.into_iter().filter_map(Result::transpose).collect()
     }
 
     /// Shows the progress, and now and then forces the journal to disk.

@@ -12,7 +12,7 @@ use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
 use crate::store::{self, Collector, Folder, Interrupted, Job, Journal, Manifest, Origin, Shard};
-use crate::tasks::options::Options;
+use crate::tasks::copies::Copies;
 use crate::tasks::publisher::Publisher;
 use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
@@ -29,7 +29,7 @@ pub(crate) fn run(
     let manifest = Manifest::new(experiment.description.clone(), options.shard);
     options.folder.iter().try_for_each(|folder| require_room_for_journals(folder, 2))?;
     let memory = Memory::measure();
-    make_room_for_trials(&manifest, options, memory)?;
+    make_room_for_trials(&manifest, task, memory)?;
     let plan = RunPlan::new(&experiment, options.shard, options.engine, options.threads, memory)?;
     task.warn_of(plan.warnings.clone());
 
@@ -40,8 +40,9 @@ pub(crate) fn run(
     let claim = claim(&manifest, presentation, &options.formats, &experiment.inputs);
     let mut publisher = Publisher::of(task, Job::Run, Origin::of(&manifest.scenario), claim)?;
     let reminder = Reminder { task, run: &manifest, scenario: experiment.path.as_deref() };
-    let (mut journal, interrupted) = match &publisher {
-        Some(Publisher { folder, .. }) => {
+    let folder = publisher.as_ref().and_then(|publisher| publisher.folder.as_ref());
+    let (mut journal, interrupted) = match folder {
+        Some(folder) => {
             let warn = |warning| task.warn(warning);
             let (journal, interrupted) = store::begin(folder, &manifest, options.intent(), &warn)?;
             reminder.warn_of(&folder.path, &interrupted);
@@ -52,9 +53,7 @@ pub(crate) fn run(
     on_start(journal.stored_trials())?;
 
     let engines = run_missing(&experiment, &plan, options.shard, &mut journal, task.audience);
-    if let Some(publisher) = &publisher {
-        rescue_if_displaced(&publisher.folder, &journal, &reminder)?;
-    }
+    folder.iter().try_for_each(|folder| rescue_if_displaced(folder, &journal, &reminder))?;
     let engines = Some(engines?);
     task.go_on()?;
 
@@ -66,9 +65,10 @@ pub(crate) fn run(
     let sources = std::slice::from_ref(&journal);
     let summaries = if let Some(publisher) = &mut publisher {
         let published = RunFiles { publisher, manifest: &manifest, presentation }.publish(sources);
-        rescue_if_displaced(&publisher.folder, &journal, &reminder)?;
+        let folder = publisher.folder.as_ref();
+        folder.iter().try_for_each(|folder| rescue_if_displaced(folder, &journal, &reminder))?;
         let summaries = published?;
-        publisher.folder.remove(store::UNFINISHED)?;
+        folder.iter().try_for_each(|folder| folder.remove(store::UNFINISHED))?;
         summaries
     } else {
         Collector::new(&manifest, &measuring, sources).sum_up()?
@@ -95,15 +95,21 @@ fn rescue_if_displaced(folder: &Folder, journal: &Journal, reminder: &Reminder) 
 }
 
 /// Trials take memory if there is no folder for them, and again if the results are to hold them.
-fn make_room_for_trials(manifest: &Manifest, options: &Options, memory: Memory) -> Result<()> {
+fn make_room_for_trials(manifest: &Manifest, task: &Task, memory: Memory) -> Result<()> {
+    let options = task.options;
     let measures = manifest.scenario.measures.len();
     // A list that grows can take twice its size.
     let stored = if options.folder.is_none() { 2 * Journal::bytes_per_trial(measures) } else { 0 };
     let returned = if options.keep_trials { size_of::<TrialResults>() + 16 * measures } else { 0 };
+    let copies = task.audience.copies().filter(|copies| copies.has_trials);
+    let copied = copies.map_or(0, |_| Copies::BYTES_PER_TRIAL + 50 * measures);
     let trials = manifest.scenario.trials * manifest.scenario.cases.len() as u64;
-    let bytes = trials.saturating_mul((stored + returned) as u64);
+    let bytes = trials.saturating_mul((stored + returned + copied) as u64);
     memory.require(&format!("keeping {trials} trials"), bytes).map_err(|problem| {
-        problem.remedy("name a `folder` and leave out `keep_trials`, or run fewer trials")
+        problem.remedy(match task.audience.copies() {
+            Some(_) => "give `out` and `keep_trials=False`, or run fewer trials",
+            None => "name a `folder` and leave out `keep_trials`, or run fewer trials",
+        })
     })
 }
 

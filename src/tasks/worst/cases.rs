@@ -3,13 +3,14 @@
 use super::report;
 use super::score::Goal;
 use super::stages::{self, Found, Stages, WorstOptions};
-use crate::engine::{Method, Trace};
+use crate::engine::{Method, Raised, Trace};
 use crate::guard::Guard;
 use crate::memory::Memory;
 use crate::metrics::Standing;
 use crate::numbers::{self, grouped};
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
+use crate::report::replay::of_exception;
 use crate::scenario::{Description, Experiment, MAX_TRIALS, MAX_WRITTEN_NODES, Scenario};
 use crate::store::{Claim, Job, Origin, SIGNED};
 use crate::tasks::audience::{Outlook, TaskStage};
@@ -122,8 +123,9 @@ fn search(
     let outlook = |elapsed| {
         Outlook::of_share(number, done.done() as f64 / stages.trials() as f64, elapsed, true)
     };
-    let found =
-        stage.during(memory.can_tick, &outlook, || stages.search(case, threads, &guard, &done))?;
+    let search = || Raised::catch(|| stages.search(case, threads, &guard, &done));
+    let found = stage.during(memory.can_tick, &outlook, search)?;
+    let found = found.map_err(|raised| of_exception(&experiment.description, number, raised))?;
     found.ok_or_else(|| {
         Problem::new(format!("the logs of the trials of {name} outgrew the memory"))
             .remedy("use fewer nodes or --threads, or lower `max_requests`")
@@ -142,7 +144,7 @@ fn publish(
             *case,
             &search.crashed,
             search.trials,
-            &publisher.folder.path,
+            publisher.folder.as_ref().map_or(".".as_ref(), |folder| &folder.path),
         );
         let text = format!("// {SIGNED}: what `sim worst` found for case {case}.\n{text}");
         publisher.add(&scenario_name(*case), text.as_bytes())?;
