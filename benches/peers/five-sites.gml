@@ -1,4 +1,4 @@
-# Network A of docs/validation.md.
+# Network A of docs/theory/validation.md.
 graph [
   node [ id 0 host_bandwidth_up "50 Mbit" host_bandwidth_down "50 Mbit" ]
   node [ id 1 host_bandwidth_up "75 Mbit" host_bandwidth_down "75 Mbit" ]

@@ -1,4 +1,4 @@
-//! `cargo bench`: rumorsim beside SimCore and, if they are installed, ns-3 and numpy. `docs/performance.md` has
+//! `cargo bench`: rumorsim beside SimCore and, if they are installed, ns-3 and numpy. `docs/internals/benchmarks.md` has
 //! the method.
 
 mod flows;

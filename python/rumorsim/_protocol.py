@@ -97,6 +97,10 @@ class Protocol:
         """
         return None
 
+    def message_name(self, message: Any, /) -> str | None:
+        """What replays and counterexamples call this message. A string is its own name."""
+        return message if isinstance(message, str) else None
+
     def promises(self, setting: Setting, /) -> Iterable[str] | None:
         """The properties that must hold in this setting, such as "AllInformed"."""
         return None

@@ -97,7 +97,11 @@ class CheckResults(_Found):
     @property
     def counterexamples(self) -> dict[tuple[int, str], list[str]]:
         """The steps of a shortest one, for each case and property that has any."""
-        return dict(self._rest)
+        return dict(self._rest[0])
+
+    def _figures(self) -> str:
+        page = self._files.get(self._rest[1])
+        return _framed(page) if page else ""
 
 
 class LawResults(_Found):

@@ -187,6 +187,12 @@ impl Protocol for Handlers {
         self.tick
     }
 
+    fn message_name(&self, message: &Value) -> Option<String> {
+        self.host.ask("message_name", |py| {
+            self.instance.call_method1(py, "message_name", (message.get(py),))?.extract(py)
+        })
+    }
+
     fn to_do_list(&self, state: &State, calls: &[(NodeId, Request)]) -> Option<Vec<NodeId>> {
         let Node { nodes, initial_state, .. } = self.node.get();
         self.host.ask("to_do_list", |py| {

@@ -178,7 +178,7 @@ fn put_answer(answer: Answer, found: &Bound<PyDict>) -> PyResult<()> {
     match rest {
         Rest::Run { overview } => found.set_item("rest", overview),
         Rest::Replay { story } => found.set_item("rest", story),
-        Rest::Check(results) => {
+        Rest::Check { results, first_page } => {
             let of_cases = results.cases.into_iter().flat_map(|checked| {
                 let violated =
                     checked.properties.into_iter().filter(|it| !it.counterexample.is_empty());
@@ -186,7 +186,7 @@ fn put_answer(answer: Answer, found: &Bound<PyDict>) -> PyResult<()> {
                     ((checked.case.number, it.property.to_string()), it.counterexample)
                 })
             });
-            found.set_item("rest", Vec::from_iter(of_cases))
+            found.set_item("rest", (Vec::from_iter(of_cases), first_page))
         }
         Rest::Law(results) => {
             let laws = results.cases.into_iter().map(|it| (it.case.number, Law(it.law)));

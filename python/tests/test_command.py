@@ -59,6 +59,12 @@ def test_a_bad_file_is_bad_input(sim, source, words):
     assert words in sim("a.ron", "--protocols", "mine.py", code=2).stderr
 
 
+def test_the_starter_runs_and_is_checked_as_it_says(sim):
+    commands = sim("new", "mine", "--protocol", "python").stdout.splitlines()[1:]
+    ran, checked = (sim(*command.split()[1:]).stdout for command in commands)
+    assert "Mine" in ran and "Every promise holds" in checked
+
+
 def test_the_command_does_not_wait_for_pandas():
     code = "import sys, rumorsim._command; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

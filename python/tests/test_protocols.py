@@ -38,6 +38,7 @@ def test_gp_is_checked_and_told_as_the_built_in_one(gp):
     ours, theirs = (rumorsim.check(protocol=it, **scenario) for it in (gp, "Gp"))
     assert list(ours.verdicts.verdict) == list(theirs.verdicts.verdict)
     assert ours.counterexamples == theirs.counterexamples != {}
+    assert "its list was" in ours._repr_html_()
     ours, theirs = (rumorsim.replay(protocol=it, **scenario) for it in (gp, "Gp"))
     assert ours.story == theirs.story
 
@@ -135,6 +136,7 @@ def test_watches_messages_and_timers_take_their_time_and_parameters_sweep():
         protocol="Patient(watches: [true, false])", protocols=[Patient], **scenario
     )
     assert list(named.summary.all_informed) == [1, 0]
+    assert "0's here reaches 2" in rumorsim.replay(protocol=Patient, **scenario).story[-1]
     with pytest.raises(rumorsim.Error, match="did you mean `ticks`"):
         rumorsim.run(protocol=Patient(tickss=1), **scenario)
 
@@ -211,3 +213,40 @@ def test_a_class_that_hides_a_built_in_protocol_gets_a_warning():
     with pytest.warns(UserWarning, match="hides the built-in"):
         results = rumorsim.run(protocol=type("Gp", (rumorsim.Protocol,), {}), nodes=2)
     assert results.summary.requests_mean[0] == 0
+
+
+class TwoWays(rumorsim.Protocol):
+    """It tells node 4 twice if 1 and 2 have crashed, or some timers after 3 has."""
+
+    initial_state = 0
+    timers = rumorsim.parameter(1)
+
+    def on_start(self, node):
+        for other in (1, 2, 3):
+            node.watch(other)
+
+    def on_crash(self, node, crashed):
+        if crashed == 3:
+            node.set_timer(1)
+        else:
+            self.advance(node, self.timers)
+
+    def on_timer(self, node):
+        self.advance(node, 2)
+        if node.state < 2 * self.timers:
+            node.set_timer(1)
+
+    def advance(self, node, by):
+        before, node.state = node.state, node.state + by
+        if before < 2 * self.timers <= node.state:
+            node.tell(4)
+            node.tell(4)
+
+
+@pytest.mark.parametrize(
+    ("failures", "timers"), [("Random(0.5)", 1), ("Midrun(count: 2, at: 1)", 2)]
+)
+def test_of_two_shortest_counterexamples_that_with_fewer_crashes_is_told(failures, timers):
+    results = rumorsim.check(protocol=TwoWays(timers=timers), nodes=5, failures=failures)
+    steps = " ".join(results.counterexamples[0, "CalledOnce"])
+    assert "node 3 has crashed" in steps and "node 1" not in steps

@@ -235,6 +235,14 @@ impl Protocol for Meshed {
         self.forward_if_new(progress, NodeId::SOURCE, node);
     }
 
+    fn message_name(&self, message: &Message) -> Option<String> {
+        match message {
+            Message::Rumor => None,
+            Message::Have => Some("IHAVE".into()),
+            Message::DontWant => Some("IDONTWANT".into()),
+        }
+    }
+
     fn on_message(
         &self,
         progress: &mut Progress,

@@ -219,6 +219,10 @@ impl Protocol for Branching {
         }
     }
 
+    fn message_name(&self, route: &Route) -> Option<String> {
+        (*route == Route::Correction).then(|| "correction".into())
+    }
+
     fn on_message(
         &self,
         sides: &mut Self::State,

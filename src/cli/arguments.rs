@@ -68,8 +68,9 @@ pub(super) enum Command {
     #[command(after_help = "Examples:\n  sim data pings.csv\n  \
                             sim data pings.csv --from 2 --to 3 --column avg --csv > clean.csv")]
     Data(DataArguments),
-    /// Write a commented scenario: the starter, or an example
-    #[command(after_help = "Examples:\n  sim new mine\n  sim new racks --from datacenter")]
+    /// Write a commented scenario, an example, or a protocol to start from
+    #[command(after_help = "Examples:\n  sim new mine\n  sim new racks --from datacenter\n  \
+                            sim new mine --protocol python")]
     New {
         /// The file to write; `.ron` is added if it is missing
         #[arg(required_unless_present = "from")]
@@ -77,6 +78,13 @@ pub(super) enum Command {
         /// The example to write, with its data files; `sim examples` lists them
         #[arg(long, value_name = "EXAMPLE")]
         from: Option<String>,
+        /// Write a protocol of your own in this language, with a scenario for it
+        #[arg(long, value_name = "LANGUAGE", conflicts_with = "from", requires = "name")]
+        #[arg(ignore_case = true)]
+        protocol: Option<Language>,
+        /// For one in Rust: the folder of a checkout of rumorsim, or its git URL
+        #[arg(long, value_name = "PATH|URL", requires = "protocol")]
+        rumorsim: Option<String>,
     },
     /// List the scenarios that come with the program
     Examples,
@@ -91,6 +99,12 @@ pub(super) enum Command {
         /// The shell to write it for
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Language {
+    Rust,
+    Python,
 }
 
 /// Reads a whole number, also one such as `1e6`.

@@ -51,7 +51,9 @@ pub(super) fn check(invocation: &Invocation, arguments: &CheckArguments) -> Resu
         check::check(task, scenario, &wanted, &up_to, &print_case)
     })?;
     let text = conclusion(&checks, is_range, terminal);
-    output.say(&(text + &output.results(&output.folder(input.path()).join(VERDICTS), "")))?;
+    let page = checks.first_page().filter(|_| !output.formats().is_empty());
+    let beside = page.map_or(String::new(), |page| format!("{page}, which plays a counterexample"));
+    output.say(&(text + &output.results(&output.folder(input.path()).join(VERDICTS), &beside)))?;
     checks.limits_met(max_states).iter().for_each(console::warn);
     Ok(checks.standing())
 }

@@ -44,7 +44,7 @@ pub struct Answer {
 /// What is in no file.
 pub enum Rest {
     Run { overview: String },
-    Check(CheckResults),
+    Check { results: CheckResults, first_page: Option<String> },
     Law(LawResults),
     Worst(WorstResults),
     Replay { story: Option<Vec<String>> },
@@ -93,7 +93,9 @@ fn answer(task: &Task, scenario: &Scenario, request: &Request) -> Result<Answer,
             let is_range = matches!(wanted.sizes, Sizes::Rising(_));
             let (text, cases) =
                 (super::check::text(&checks, is_range, terminal), cases(&checks.scenario));
-            (checks.standing(), text, cases, Rest::Check(CheckResults::new(checks, Vec::new())))
+            let (standing, first_page) = (checks.standing(), checks.first_page());
+            let results = CheckResults::new(checks, Vec::new());
+            (standing, text, cases, Rest::Check { results, first_page })
         }
         Request::Law => {
             let laws = law::law(task, scenario)?;

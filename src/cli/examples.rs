@@ -35,11 +35,10 @@ const STARTER: Example =
 
 const TOPICS: [(&str, &[Example]); 7] = [
     (
-        "First steps",
+        "For everyone: first steps",
         &[
             STARTER,
             example!("eight-nodes", "replay"),
-            example!("figure-2", "replay"),
             example!("adversary", "run"),
             example!("families", "run"),
             example!("regions", "run"),
@@ -47,7 +46,7 @@ const TOPICS: [(&str, &[Example]); 7] = [
         ],
     ),
     (
-        "The paper's claims",
+        "For researchers: the paper's claims",
         &[
             example!("worst-case", "run"),
             example!("wakeup", "run"),
@@ -62,7 +61,7 @@ const TOPICS: [(&str, &[Example]); 7] = [
         ],
     ),
     (
-        "Beyond its assumptions",
+        "For researchers: beyond its assumptions",
         &[
             example!("midrun", "run"),
             example!("anytime", "run"),
@@ -72,9 +71,9 @@ const TOPICS: [(&str, &[Example]); 7] = [
             example!("beyond-the-bound", "run"),
         ],
     ),
-    ("Rumors on graphs", &[example!("graphs", "run"), example!("slope", "run")]),
+    ("For researchers: rumors on graphs", &[example!("graphs", "run"), example!("slope", "run")]),
     (
-        "Choosing for a cluster",
+        "For engineers: choosing for a cluster",
         &[
             example!("datacenter", "run"),
             example!("smallest-fanout", "run"),
@@ -86,10 +85,11 @@ const TOPICS: [(&str, &[Example]); 7] = [
             example!("rolling-restart", "run"),
         ],
     ),
-    ("Large rumors", &[example!("block", "run"), example!("image", "run")]),
+    ("For engineers: large rumors", &[example!("block", "run"), example!("image", "run")]),
     (
-        "Every order of events",
+        "For teachers: step by step, and in every order",
         &[
+            example!("figure-2", "replay"),
             example!("check-gp", "check"),
             example!("check-clock", "check"),
             example!("check-midrun", "check"),

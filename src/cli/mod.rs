@@ -10,6 +10,7 @@ mod examples;
 mod invocation;
 mod law;
 mod meter;
+mod new_protocol;
 mod protocols;
 mod python_files;
 mod replay;
@@ -101,7 +102,10 @@ impl Invocation<'_> {
             Command::Replay(arguments) => replay::replay(self, &arguments),
             Command::Slurm(arguments) => slurm::slurm(self, &arguments),
             Command::Data(arguments) => data::show(arguments).map(|()| SUCCESS),
-            Command::New { name, from } => {
+            Command::New { name: Some(name), protocol: Some(language), rumorsim, .. } => {
+                new_protocol::write(self, &name, language, rumorsim.as_deref()).map(|()| SUCCESS)
+            }
+            Command::New { name, from, .. } => {
                 examples::write(&self.program, name.as_deref(), from.as_deref()).map(|()| SUCCESS)
             }
             Command::Examples => examples::list(&self.program).map(|()| SUCCESS),

@@ -42,4 +42,4 @@ pub(crate) use monitor::{Record, Times};
 pub use raised::{Interpreter, Raised};
 pub(crate) use runner::{Installed, Worker};
 pub use trace::CallEnd;
-pub(crate) use trace::{CallLog, Cause, Detail, Informers, Port, Step, ToDo, Trace};
+pub(crate) use trace::{CallLog, Cause, Detail, Informers, NodeState, Port, Step, ToDo, Trace};

@@ -80,6 +80,11 @@ impl Program for Piecewise<'_> {
         program.to_do_list(ValueId(state.0 % self.hosts), &Vec::from_iter(calls.iter().map(own)))
     }
 
+    fn message_name(&self, content: ValueId) -> Option<String> {
+        let Owned { piece, content } = *self.contents.get(content);
+        self.programs[piece as usize].message_name(content)
+    }
+
     fn window(&self) -> u32 {
         self.programs[0].window()
     }

@@ -7,10 +7,13 @@ use super::context::{Action, NodeContext};
 use super::values::Values;
 use super::{Alarm, Input, Storage, ValueId};
 use crate::model::Leg;
+use crate::prose::shorten;
 use crate::protocol::sealed::{Amount, Shortcuts};
 use crate::protocol::{Context, NodeId, Outcome, Protocol};
 use crate::random::Dice;
 use derive_where::derive_where;
+
+const MAX_NAME_LETTERS: usize = 60;
 
 /// What `on_request` has returned.
 pub(crate) struct HandlerReply {
@@ -38,6 +41,9 @@ pub(crate) trait Program {
     fn appended_bits(&self, content: ValueId) -> u64;
 
     fn to_do_list(&self, state: ValueId, calls: &[(NodeId, ValueId)]) -> Option<Vec<NodeId>>;
+
+    /// `None` for anything but a message.
+    fn message_name(&self, content: ValueId) -> Option<String>;
 
     fn window(&self) -> u32;
 
@@ -145,6 +151,11 @@ impl<P: Protocol> Program for TypedProgram<'_, P> {
             _ => unreachable!("a call owns its request"),
         };
         self.protocol.to_do_list(self.states.get(state), &Vec::from_iter(calls.iter().map(typed)))
+    }
+
+    fn message_name(&self, content: ValueId) -> Option<String> {
+        let Content::Message(message) = self.contents.get(content) else { return None };
+        self.protocol.message_name(message).map(|name| shorten(&name, MAX_NAME_LETTERS))
     }
 
     fn window(&self) -> u32 {

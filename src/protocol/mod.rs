@@ -176,6 +176,11 @@ pub trait Protocol: Sized + Sync + 'static {
         None
     }
 
+    /// What replays and counterexamples call this message, such as "heartbeat".
+    fn message_name(&self, message: &Self::Message) -> Option<String> {
+        None
+    }
+
     /// What its handlers come to, if it is one of the built-in kinds of gossip. `Rounds` then runs
     /// without them.
     #[doc(hidden)]

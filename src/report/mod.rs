@@ -17,7 +17,10 @@ pub(crate) mod incidents;
 pub(crate) mod law;
 #[cfg(feature = "charts")]
 pub(crate) mod page;
+#[cfg(feature = "charts")]
+mod player;
 pub(crate) mod replay;
+mod scene;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod target;

@@ -3,7 +3,7 @@
 use super::charts::DrawnChart;
 use super::formats::Formats;
 use super::incidents::Incident;
-use super::table::{self, Table};
+use super::table::{self, Column, Need, Table};
 use super::verdict::{self, Reach};
 use super::{Report, Words, answer, cases, comparison, target};
 use crate::metrics::Standing;
@@ -30,7 +30,7 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// Links to files beside the page. Their names have no letter that means something in an address.
-fn links(files: &[String]) -> String {
+pub(super) fn links(files: &[String]) -> String {
     let link = |file: &String| {
         format!("<a href=\"{}\">{}</a>", escape(file).replace(' ', "%20"), escape(file))
     };
@@ -41,12 +41,14 @@ fn links(files: &[String]) -> String {
 fn chart_html(chart: &DrawnChart, formats: &Formats) -> String {
     format!(
         "<h2>{}</h2>\n<figure id=\"{}\">\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
-         <figcaption>{}</figcaption>\n</figure>\n",
+         <figcaption>{} {}\n{}</figcaption>\n</figure>\n",
         escape(&chart.heading),
         escape(&chart.name),
-        chart.svg,
+        chart.wide_svg,
         chart.narrow_svg,
-        links(&formats.files(&chart.name))
+        escape(&chart.notes.join(" ")),
+        links(&formats.files(&chart.name)),
+        folded("About the bounds", &chart.fine_print)
     )
 }
 
@@ -70,21 +72,25 @@ fn folded(summary: &str, details: &[String]) -> String {
     }
 }
 
-fn table_html(table: &Table) -> String {
-    let row = |tag: &str, cell: &dyn Fn(&table::Column) -> String| {
-        let cells = table.columns.iter().map(|column| {
-            format!(
-                "<{tag}{}>{}</{tag}>",
-                if column.is_numeric { " class=\"number\"" } else { "" },
-                escape(&cell(column))
-            )
+/// On a narrow screen, one cell that stays in view takes the place of the columns that name a case.
+fn table_html(table: &Table, has_joint_names: bool) -> String {
+    let labels = table.columns[1..].iter().take_while(|column| column.need == Need::Label).count();
+    let row = |tag: &str, cell: &dyn Fn(&Column) -> String| {
+        let cells = table.columns.iter().enumerate().map(|(place, column)| {
+            let classes = [(column.is_numeric, "number"), (place <= labels, "name")];
+            let classes = Vec::from_iter(classes.iter().filter(|it| it.0).map(|it| it.1)).join(" ");
+            format!("<{tag} class=\"{classes}\">{}</{tag}>", escape(&cell(column)))
         });
-        format!("<tr>{}</tr>\n", cells.collect::<String>())
+        let joint = has_joint_names.then(|| {
+            let names = Vec::from_iter(table.columns[..=labels].iter().map(cell)).join(" · ");
+            format!("<{tag} class=\"joint\">{}</{tag}>", escape(&names))
+        });
+        format!("<tr>{}</tr>\n", String::from_iter(joint.into_iter().chain(cells)))
     };
     let body: String =
         (0..table.rows()).map(|index| row("td", &|column| column.short_cell(index))).collect();
     format!(
-        "<div class=\"scrolls\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n\
+        "<div class=\"scrolls\" tabindex=\"0\"><table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody></table></div>\n\
          <p class=\"setting\">{}</p>\n",
         row("th", &|column| column.title.clone()),
         escape(&Vec::from_iter(table.all_notes().cloned()).join(" "))
@@ -122,7 +128,7 @@ fn opening(report: &Report) -> String {
 /// The part of the page that a notebook shows above the charts.
 pub(crate) fn overview(report: &Report) -> String {
     let opening = opening(report).replace("h1>", "h3>");
-    opening + &table_html(&cases::table(report).without_displaced())
+    opening + &table_html(&cases::table(report).without_displaced(), false)
 }
 
 /// `files` are the results besides the charts, and `command` repeats the run.
@@ -144,7 +150,8 @@ pub(crate) fn render(
     body.extend(comparison::words(report).as_ref().map(words_html));
     body += &format!("<p>Files: {}</p>\n", links(files));
     body.extend(charts.iter().map(|chart| chart_html(chart, formats)));
-    body += &format!("<h2>Cases</h2>\n{}", table_html(&cases::table(report).without_displaced()));
+    body += "<h2>Cases</h2>\n";
+    body += &table_html(&cases::table(report).without_displaced(), true);
     body += &folded(verdict::UNPROMISED_HEADING, &verdict::unpromised(report));
     body += &format!("<h2>Scenario</h2>\n<pre>{}</pre>\n", escape(scenario.source.trim_end()));
     body += &format!(

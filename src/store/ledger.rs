@@ -68,14 +68,15 @@ fn has_name_of(job: Job, path: &Path, page: &str) -> bool {
             matches!(&*name, "index.html" | "trials.csv" | "summary.csv" | "summary.json")
                 || matches!(&*name, "comparison.csv" | "spread.csv" | "table.tex" | "table.md")
         }
-        (Job::Check, Some(stem)) => {
-            let parts = stem.strip_prefix(OF_CHECKS).and_then(|rest| rest.split_once('-'));
-            parts.is_some_and(|(case, property)| {
-                case.parse::<usize>().is_ok()
-                    && Property::ALL.iter().any(|it| it.name() == property)
-            })
+        (Job::Check, _) => {
+            let stem = drawing.or(name.strip_suffix(".html"));
+            let parts = stem.and_then(|stem| stem.strip_prefix(OF_CHECKS)?.split_once('-'));
+            name == "check.csv"
+                || parts.is_some_and(|(case, property)| {
+                    case.parse::<usize>().is_ok()
+                        && Property::ALL.iter().any(|it| it.name() == property)
+                })
         }
-        (Job::Check, None) => name == "check.csv",
         (Job::Law, Some(stem)) => stem == OF_LAWS,
         (Job::Law, None) => name == "law.csv",
         (Job::Worst, _) => {

@@ -75,6 +75,12 @@ impl<'a> Publisher<'a> {
         }
     }
 
+    /// Those of the files that will be in the folder, so that a page can link to them.
+    pub fn linkable(&self, names: impl IntoIterator<Item = String>) -> Vec<String> {
+        let is_written = |name: &String| self.folder.iter().any(|it| it.obstacle(name).is_none());
+        names.into_iter().filter(is_written).collect()
+    }
+
     pub fn add(&mut self, name: &str, contents: &[u8]) -> Result<()> {
         self.copy(name, contents);
         let staged = self.folder.as_ref().map(|folder| folder.stage_whole(name, contents));

@@ -1,7 +1,8 @@
 //! The engines agree with each other, and draws depend only on what they are for.
 
 use super::*;
-use crate::engine::CallEnd;
+use crate::engine::{CallEnd, NodeState};
+use crate::report::replay::{Replay, Room, Story};
 use proptest::prelude::*;
 use proptest::sample::select;
 use std::sync::LazyLock;
@@ -390,4 +391,46 @@ fn the_spread_curve_counts_live_nodes_exactly_at_times_that_are_a_few_percent_ap
             "{pair:?}"
         );
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn a_story_ends_in_the_state_that_its_header_tells(
+        protocol in protocols(),
+        nodes in 1u32..24,
+        failures in select([&INITIAL[..3], &LATER].concat()),
+        timing in timings(ANY),
+        max_requests in select(&[10, 300]),
+        seed: u64,
+    ) {
+        let model = format!("nodes: {nodes}, failures: {failures}, timing: {timing}");
+        assert_story_ends_as_the_trial(
+            &format!("protocol: {protocol}, {model}, max_requests: {max_requests}, seed: {seed}"),
+            0,
+        );
+    }
+}
+
+#[test]
+fn a_crash_after_the_last_step_is_told() {
+    let failures = "Midrun(fraction: 0.5, at: Uniform(min: 0, max: 12))";
+    assert_story_ends_as_the_trial(&format!("protocol: Gp, nodes: 8, failures: {failures}"), 13);
+}
+
+fn assert_story_ends_as_the_trial(fields: &str, trial: u64) {
+    let Experiment { description, cases, .. } = experiment(&format!("({fields})"));
+    let (record, trace) = cases[0].install().trace(trial, Detail::Steps, &Progress::new()).unwrap();
+    let replay = Replay::new(&description, 0, trial, &record, &trace, Room::USUAL);
+    let Some(story) = Story::of(&replay) else { return };
+    let states = story.last_states(trace.nodes());
+    let count = |wanted| states.iter().filter(|&&state| state == wanted).count() as u32;
+    assert_eq!(
+        [NodeState::Crashed, NodeState::Informed, NodeState::Down].map(count),
+        [record.crashed, record.informed, 0],
+        "{fields}\n{}\n{}",
+        replay.outcome(),
+        story.sentences().join("\n")
+    );
 }

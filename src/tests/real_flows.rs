@@ -1,4 +1,4 @@
-//! `contention: Shared` beside other programs and real networks. `docs/validation.md` has the sources.
+//! `contention: Shared` beside other programs and real networks. `docs/theory/validation.md` has the sources.
 
 use super::*;
 

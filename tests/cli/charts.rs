@@ -174,3 +174,34 @@ fn each_series_has_a_colour_of_its_own() {
     let colours = std::collections::BTreeSet::from_iter(lines.map(|line| line.attribute("stroke")));
     assert_eq!(colours.len(), 6);
 }
+
+#[test]
+fn many_equal_series_stay_clear_and_no_name_stands_upright() {
+    let desk = Desk::with(
+        r#"(protocol: [Gp, GpUniform, GpStored, GpKeyed, GpWide, SlurmTree, GpRepair, Tree], nodes: 32,
+            failures: Random([0.1, 0.2, 0.3]), trials: 20,
+            charts: [Chart(name: "mine", x: "protocol", y: "spread_max")])"#,
+    );
+    desk.sim("a.ron").exits(0);
+    let text = |name: &str| inspect(&desk.path("output/a").join(name));
+    assert!(text("share-informed.svg").contains(" 7 7 7 "), "all but `Tree` inform everyone");
+    assert!(text("cost.svg").contains("A bar covers all values"));
+    assert!(!text("completion.svg").contains("Shading"));
+    assert!(!desk.read("output/a/mine.svg").contains("rotate("));
+    let heading = "<h2>Time until all are informed, longest, by protocol</h2>";
+    assert!(desk.read("output/a/index.html").contains(heading));
+}
+
+#[test]
+fn a_legend_lists_no_theory_that_lies_beyond_the_axis() {
+    let chart = |limit: &str| {
+        let desk = Desk::with(&format!(
+            r#"(protocol: Gp, nodes: [64, 128], failures: Random(0.5), timing: Rounds, trials: 5,
+                charts: [Chart(name: "c", x: "nodes", y: "completion_mean", curves: ["n"], {limit})])"#
+        ));
+        desk.sim("a.ron").exits(0);
+        let text = inspect(&desk.path("output/a/c.svg"));
+        ["exact mean", "Theorem 3.5", " n "].map(|key| text.contains(key))
+    };
+    assert_eq!([chart(""), chart("y_max: 5")], [[true; 3], [false; 3]]);
+}

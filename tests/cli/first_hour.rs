@@ -166,3 +166,24 @@ fn a_check_at_another_size_is_that_of_a_scenario_of_that_size() {
     desk.write("a.ron", scenario("100", "failures: Midrun(fraction: 0.1, at: 1)"));
     desk.sim("check a.ron --nodes 4").exits(0).says("no node fails in case 0");
 }
+
+#[test]
+fn a_starter_of_a_protocol_has_its_name_and_knows_where_rumorsim_is() {
+    let desk = Desk::with("");
+    desk.sim("new my-relay --protocol python")
+        .exits(0)
+        .says("--protocols my-relay.py my-relay.ron");
+    assert!(desk.read("my-relay.py").contains("class MyRelay(rumorsim.Protocol)"));
+    desk.sim("new my-relay --protocol python").exits(2).says("exists already");
+    desk.sim("my-relay.ron --protocols my-relay.py").exits(2).says("pip install");
+
+    desk.sim("new mine --protocol rust").exits(2).says("--rumorsim");
+    desk.sim("new mine --protocol rust --rumorsim nowhere").exits(2).says("no Cargo.toml");
+    for (name, reason) in [("gp", "is taken"), ("context", "is taken"), ("9x", "with a letter")] {
+        desk.sim(&format!("new {name} --protocol rust --rumorsim file:///r")).exits(2).says(reason);
+        assert!(!desk.path(name).exists());
+    }
+    desk.sim("new mine --protocol rust --rumorsim file:///r").exits(0).says("cargo run");
+    assert!(desk.read("mine/Cargo.toml").contains("git = \"file:///r\""));
+    assert!(desk.read("mine/src/main.rs").contains("with::<Mine>()"));
+}

@@ -105,6 +105,7 @@ fn no_command_writes_over_a_file_of_the_user() {
             let before = desk.files("out");
             // The first release wrote none of these, so a file in their way must not stop a run.
             let is_skipped = name.starts_with("table.")
+                || (name.starts_with("counterexample") && name.ends_with(".html"))
                 || ["replay.html", "spread.csv", "nodes.csv"].contains(&name.as_str());
             let ran = desk.sim(&format!("{command} --out out"));
             let ran = ran.exits(if is_skipped { 0 } else { 2 });

@@ -9,7 +9,7 @@ fn paths_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = ["docs", "docs/theory"]
+    let paths = ["docs", "docs/theory", "docs/internals"]
         .into_iter()
         .flat_map(|folder| paths_in(&project().join(folder), "md"))
         .chain(["README.md", "CONTRIBUTING.md"].map(|name| project().join(name)));

@@ -154,10 +154,31 @@ fn the_page_needs_no_other_file_keeps_text_as_text_and_spares_a_users_own() {
     desk.sim("replay a.ron").exits(0);
     let page = desk.read("output/a/replay.html");
     assert_eq!(
-        ["<script", "</script", "src=", "href="].map(|tag| page.matches(tag).count()),
-        [1, 1, 0, 0]
+        ["<script", "</script", "src=", "http"].map(|tag| page.matches(tag).count()),
+        [1, 1, 0, 1],
+        "the one address is the namespace of SVG"
     );
+    for file in ["timeline.svg", "tree.svg", "calls.csv", "nodes.csv"] {
+        assert!(page.contains(&format!("href=\"{file}\"")));
+    }
     desk.write("output/a/replay.html", "mine");
     desk.sim("replay a.ron").exits(0).says("leave out replay.html");
     assert_eq!(desk.read("output/a/replay.html"), "mine");
+}
+
+#[test]
+fn messages_are_told_by_their_names() {
+    let repaired = told("(protocol: GpRepair, nodes: 4)").join("\n");
+    assert!(repaired.contains("1's report of a finished list reaches 0"), "{repaired}");
+    let meshed = told("(protocol: GossipSub(overlay: Ring, heartbeat: 1), nodes: 12)").join("\n");
+    assert!(meshed.contains("'s IHAVE reaches") && !meshed.contains("bare message"), "{meshed}");
+}
+
+#[test]
+fn a_counterexample_plays_with_the_list_that_is_lost() {
+    let desk = Desk::with("(protocol: Gp, nodes: 4, failures: Midrun(count: 3, at: 1))");
+    desk.sim("check a.ron").exits(0).says("counterexample-0-AllInformed.html, which plays");
+    let page = desk.read("output/a/counterexample-0-AllInformed.html");
+    assert!(page.contains("node 1 crashes; its list was 3"), "{page}");
+    assert_eq!(page.matches(" data-mark=\"crash\"").count(), 1, "{page}");
 }

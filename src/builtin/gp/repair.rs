@@ -159,6 +159,10 @@ impl<const THOROUGH: bool> Protocol for Repairing<THOROUGH> {
         self.0.appended_bits(list)
     }
 
+    fn message_name(&self, _: &List<()>) -> Option<String> {
+        Some("report of a finished list".into())
+    }
+
     fn to_do_list(&self, _: &Duties, calls: &[(NodeId, List<()>)]) -> Option<Vec<NodeId>> {
         self.0.to_do_list(&(), calls)
     }

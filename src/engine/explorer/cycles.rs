@@ -58,6 +58,10 @@ impl StateGraph {
         self.ends.len()
     }
 
+    pub fn crashes(&self, state: u32) -> u16 {
+        self.crashed[state as usize]
+    }
+
     pub fn bytes(&self) -> usize {
         15 * self.parents.len() + 4 * self.edges.len()
     }
@@ -174,13 +178,14 @@ impl StateGraph {
         {
             let mut states = self.way_to(state);
             if best.as_ref().is_some_and(|best| {
-                states.len() + 1 >= best.states.len() || work > SHORTENING_BUDGET
+                states.len() + 1 > best.states.len() || work > SHORTENING_BUDGET
             }) {
                 break;
             }
             let cycle = self.shortest_cycle(state, components, &mut work);
             states.extend(&cycle);
-            if best.as_ref().is_none_or(|best| states.len() < best.states.len()) {
+            let rank = |states: &[u32]| (states.len(), self.crashes(states[states.len() - 1]));
+            if best.as_ref().is_none_or(|best| rank(&states) < rank(&best.states)) {
                 best = Some(Lasso { states, cycle: cycle.len() });
             }
         }

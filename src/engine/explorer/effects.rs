@@ -4,8 +4,8 @@
 
 use super::item::{Item, Transit};
 use super::state::Load;
-use super::stepper::Stepper;
-use crate::model::{Feature, Header};
+use super::stepper::{Act, Stepper};
+use crate::model::{Feature, Header, Leg};
 use crate::node::{Alarm, Effects, Handlers, Input, NewCall, Packet};
 use crate::protocol::NodeId;
 
@@ -64,6 +64,9 @@ impl<'a> Effects<'a> for Stepper<'a> {
     }
 
     fn issue(&mut self, packet: Packet, is_settled: bool) {
+        if packet.leg == Leg::Request {
+            self.note(Act::Opens(packet.call()));
+        }
         self.post(Packet { header: Header { serial: 0, ..packet.header }, ..packet }, is_settled);
     }
 

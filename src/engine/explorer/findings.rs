@@ -1,6 +1,6 @@
 //! What a search is asked to do, and what it finds.
 
-use super::counterexample::Counterexample;
+use super::counterexample::{Counterexample, Rank};
 use super::crash_sets::CrashSets;
 use crate::protocol::{Properties, Property};
 use crate::random::DiceObstacle;
@@ -55,8 +55,7 @@ pub(crate) struct Findings {
     pub promised_somewhere: Properties,
     /// Not promised for at least one crash set.
     pub unpromised_somewhere: Properties,
-    /// For each property, the shortest way to violate it; one that breaks a promise goes before all
-    /// that do not.
+    /// For each property, the way to violate it that has the best `Rank`.
     pub counterexamples: Counterexamples,
 }
 
@@ -77,22 +76,13 @@ impl Findings {
     /// Keeps those that are better than its own.
     pub fn take_counterexamples(&mut self, others: Counterexamples) {
         for (property, found) in Property::ALL.into_iter().zip(others) {
-            if found.as_ref().is_some_and(|found| {
-                self.would_improve(property, found.breaks_promise, found.steps.len())
-            }) {
+            if found.as_ref().is_some_and(|found| self.would_improve(property, found.rank)) {
                 self.counterexamples[property as usize] = found;
             }
         }
     }
 
-    pub(super) fn would_improve(
-        &self,
-        property: Property,
-        breaks_promise: bool,
-        steps: usize,
-    ) -> bool {
-        self.counterexamples[property as usize]
-            .as_ref()
-            .is_none_or(|best| (!breaks_promise, steps) < (!best.breaks_promise, best.steps.len()))
+    pub(super) fn would_improve(&self, property: Property, rank: Rank) -> bool {
+        self.counterexamples[property as usize].as_ref().is_none_or(|best| rank < best.rank)
     }
 }

@@ -12,8 +12,9 @@ mod search;
 mod state;
 mod stepper;
 mod story;
+mod watcher;
 
-pub(crate) use counterexample::{Counterexample, StepKind};
+pub(crate) use counterexample::{Counterexample, StepKind, StoryStep};
 pub(crate) use crash_sets::{Choice, CrashSets};
 pub(crate) use findings::{Assignment, Findings, Limits};
 pub(crate) use state::MAX_NODES;
@@ -22,7 +23,6 @@ use super::setup::Setup;
 use crate::node::Program;
 use crate::protocol::Properties;
 use crate::random::{Dice, Tape};
-use search::Path;
 use stepper::Stepper;
 
 /// Searches once for each outcome of the dice that set a trial up. A protocol may keep those dice
@@ -77,12 +77,10 @@ pub(super) fn explore<'a>(
         findings.unpromised_somewhere =
             findings.unpromised_somewhere | Properties::ALL.without(promised);
         for (property, path) in result.violations {
-            let breaks_promise = promised.contains(property);
-            let Path { moves, .. } = &path;
-            // The start is a step of the story too.
-            if findings.would_improve(property, breaks_promise, moves.len() + 1) {
+            let rank = path.rank(promised.contains(property));
+            if findings.would_improve(property, rank) {
                 findings.counterexamples[property as usize] =
-                    Some(story::tell(&mut stepper, &path, property, trial, breaks_promise));
+                    Some(story::tell(&mut stepper, &path, property, trial, rank));
             }
         }
         findings.bug = result.bug.map(|bug| story::tell_of_bug(&mut stepper, bug, trial));

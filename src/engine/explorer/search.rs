@@ -1,5 +1,6 @@
 //! Searching the orders of events for one crash set.
 
+use super::counterexample::Rank;
 use super::crash_sets::Absent;
 use super::cycles::StateGraph;
 use super::findings::Limits;
@@ -22,6 +23,42 @@ pub(super) struct Path {
     pub outcomes: Vec<Answer>,
     /// How many of the last moves lead back to the state before them.
     pub cycle: usize,
+}
+
+impl Path {
+    pub fn rank(&self, is_promised: bool) -> Rank {
+        let later = self.moves.iter().filter(|it| matches!(it, Move::Crash(_) | Move::Restart(_)));
+        let crashes = self.absent.crashed.len() + self.absent.restarting.len() + later.count();
+        Rank { is_unpromised: !is_promised, moves: self.moves.len(), crashes }
+    }
+}
+
+/// For each property, the state with the fewest crashes among the nearest that violate it.
+#[derive(Default)]
+struct Witnesses {
+    states: Vec<(Property, u32)>,
+    seen: Properties,
+    /// Those for which the search has gone beyond the nearest.
+    settled: Properties,
+}
+
+impl Witnesses {
+    /// States must come breadth first.
+    fn consider(&mut self, state: u32, violated: Properties, graph: &StateGraph) {
+        let open = violated.without(self.settled);
+        if open.is_empty() {
+            return;
+        }
+        for (property, best) in self.states.iter_mut().filter(|it| open.contains(it.0)) {
+            if graph.way_to(state).len() > graph.way_to(*best).len() {
+                self.settled = self.settled | Properties::of(&[*property]);
+            } else if graph.crashes(state) < graph.crashes(*best) {
+                *best = state;
+            }
+        }
+        self.states.extend(open.without(self.seen).iter().map(|property| (property, state)));
+        self.seen = self.seen | open;
+    }
 }
 
 pub(super) struct Searched {
@@ -149,17 +186,14 @@ pub(super) fn every_order(
     let mut visited = Visited::new(stepper.model.nodes);
     let mut graph = StateGraph::default();
     let mut roots = Vec::new();
-    let mut witnesses = Vec::new();
-    let mut violated = Properties::NONE;
+    let mut witnesses = Witnesses::default();
     let mut discover =
         |stepper: &Stepper, visited: &mut Visited, graph: &mut StateGraph, parent| {
             let (number, is_new) = visited.insert(&stepper.state);
             if is_new {
                 let crashes = stepper.state.crashed() + stepper.restarts();
                 graph.add_state(parent, stepper.state.all_informed(), crashes as u16);
-                let news = stepper.violated().without(violated);
-                witnesses.extend(news.iter().map(|property| (property, number)));
-                violated = violated | news;
+                witnesses.consider(number, stepper.violated(), graph);
             }
             number
         };
@@ -228,8 +262,11 @@ pub(super) fn every_order(
         return Searched::cut(visited.len());
     }
 
-    let mut walks: Vec<_> =
-        witnesses.into_iter().map(|(property, state)| (property, graph.way_to(state), 0)).collect();
+    let mut walks: Vec<_> = witnesses
+        .states
+        .into_iter()
+        .map(|(property, state)| (property, graph.way_to(state), 0))
+        .collect();
     if !supervisor.is_stopped() {
         let loops = graph.loops();
         for (property, lasso) in

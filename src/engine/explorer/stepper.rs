@@ -8,7 +8,7 @@ use crate::engine::raised::Raised;
 use crate::engine::setup::Setup;
 use crate::judge::{self, End, Facts};
 use crate::model::{Feature, Features, Header, Leg, Model, Sides};
-use crate::node::{Handlers, Input, NewCall, Packet, Program, Status};
+use crate::node::{Call, Handlers, Input, NewCall, Packet, Program, Status};
 use crate::protocol::{NodeId, Properties, Property};
 use crate::random::{Answer, DiceObstacle, Tape};
 use indexmap::IndexSet;
@@ -23,6 +23,9 @@ pub(super) enum Act {
     Tells(NodeId, NodeId),
     Messages(NodeId, NodeId),
     Learns(NodeId),
+    /// These two are not told, but show the to-do lists.
+    Takes(Input),
+    Opens(Call),
 }
 
 /// The number of its first `Local`. The blank one comes before.
@@ -165,6 +168,7 @@ impl<'a> Stepper<'a> {
     /// Gives a node an input. Its reply is posted unless nobody waits for that.
     pub fn step(&mut self, input: &Input, is_awaited: bool) {
         let id = input.node();
+        self.note(Act::Takes(*input));
         if let Input::Packet(packet) = *input
             && packet.carries_rumor
             && !self.status(id).has_rumor()
@@ -361,7 +365,7 @@ impl<'a> Stepper<'a> {
         self.state.items.retain(|&number| self.items[number as usize].input != *input);
     }
 
-    fn note(&mut self, act: Act) {
+    pub fn note(&mut self, act: Act) {
         if let Some(acts) = &mut self.acts {
             acts.push(act);
         }

@@ -1,11 +1,12 @@
 //! Telling a way to a violation as a counterexample.
 
-use super::counterexample::{Counterexample, StepKind, StoryStep};
+use super::counterexample::{Counterexample, Rank, StepKind, StoryStep};
 use super::crash_sets::Absent;
 use super::moves::Move;
 use super::search::{Bug, Path};
 use super::state::Slot;
 use super::stepper::{Act, Stepper};
+use super::watcher::Watcher;
 use crate::judge::round_bound;
 use crate::model::Leg;
 use crate::node::{Alarm, Input, Packet};
@@ -34,6 +35,7 @@ impl Teller {
     /// Takes the stepper along a path. If it `ends_in_panic`, the last step is told but not taken.
     fn of(stepper: &mut Stepper, path: &Path, ends_in_panic: bool) -> Self {
         let mut teller = Self::default();
+        let mut watcher = Watcher::new(stepper.model.nodes);
         stepper.acts = Some(Vec::new());
         let searching = stepper.change_tape(Tape::replaying(&path.outcomes));
         let Absent { crashed, late, restarting } = &path.absent;
@@ -62,7 +64,11 @@ impl Teller {
             for outcome in rolls.iter().skip(std::mem::replace(&mut teller.rolls, rolls.len())) {
                 step.text += &format!(", rolls {outcome}");
             }
-            teller.add(step, stepper);
+            let acts = stepper.acts.replace(Vec::new()).unwrap_or_default();
+            if !ends_in_panic {
+                watcher.note_changes(&mut step, &acts, stepper);
+            }
+            teller.add(step, acts);
         }
         stepper.acts = None;
         stepper.handlers.surroundings.tape = searching;
@@ -104,11 +110,14 @@ impl Teller {
         };
         let from = item.origin();
         let to = item.node();
+        let name = item.packet().and_then(|it| stepper.handlers.program.message_name(it.content));
+        let noun = |usual| name.as_deref().unwrap_or(usual);
         let local = |text| StoryStep::new(StepKind::Local, to, text);
         match item.input {
             Input::Packet(Packet { header, .. }) if matches!(chosen, Move::TimeOut(_)) => {
                 let text = format!("node {} times out waiting for node {}", header.from, header.to);
-                StoryStep::new(StepKind::Failure, header.from, text)
+                let way = Some((header.from, header.to));
+                StoryStep { way, ..StoryStep::new(StepKind::Failure, header.from, text) }
             }
             Input::Packet(Packet { leg: Leg::Reply, .. }) if item.queued().is_some() => {
                 local(format!("node {to} sends its reply to node {from}"))
@@ -121,11 +130,11 @@ impl Teller {
             }
             Input::Packet(Packet { leg: Leg::Tell, .. }) => StoryStep {
                 origin: self.take_origin(Act::Tells(from, to), from),
-                ..arrival(chosen, "tell", StepKind::Message, from, to)
+                ..arrival(chosen, noun("tell"), StepKind::Message, from, to)
             },
             Input::Packet(Packet { leg: Leg::Message, .. }) => StoryStep {
                 origin: self.take_origin(Act::Messages(from, to), from),
-                ..arrival(chosen, "message", StepKind::Message, from, to)
+                ..arrival(chosen, noun("message"), StepKind::Message, from, to)
             },
             Input::Packet(Packet { leg: Leg::Reply, .. }) => {
                 let is_answer = |step: &StoryStep| {
@@ -138,7 +147,7 @@ impl Teller {
             }
             Input::Failure(_) => {
                 let text = format!("node {to} learns that its call to node {from} failed");
-                StoryStep::new(StepKind::Failure, to, text)
+                StoryStep { way: Some((to, from)), ..StoryStep::new(StepKind::Failure, to, text) }
             }
             Input::Start(_) | Input::Restart(_) => unreachable!("these are never under way"),
             Input::Idle(_) => local(format!("node {to} is idle")),
@@ -150,9 +159,9 @@ impl Teller {
     }
 
     /// Adds a step with what the nodes did in it.
-    fn add(&mut self, mut step: StoryStep, stepper: &mut Stepper) {
+    fn add(&mut self, mut step: StoryStep, acts: Vec<Act>) {
         let node = step.node;
-        for act in stepper.acts.replace(Vec::new()).unwrap_or_default() {
+        for act in acts {
             let who = |actor: NodeId| {
                 if actor == node && !self.steps.is_empty() {
                     String::new()
@@ -161,6 +170,7 @@ impl Teller {
                 }
             };
             step.text += &match act {
+                Act::Takes(_) | Act::Opens(_) => continue,
                 Act::Learns(_) => ", learns the rumor".into(),
                 Act::Calls(caller, callee) => format!(", {}calls node {callee}", who(caller)),
                 Act::Tells(sender, receiver) => format!(", {}tells node {receiver}", who(sender)),
@@ -182,7 +192,7 @@ impl Teller {
 /// What becomes of a packet, which is called a `noun`, at the end of its way.
 fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -> StoryStep {
     let failure = |text| StoryStep::new(StepKind::Failure, to, text);
-    match chosen {
+    let step = match chosen {
         Move::Lose(_) => failure(format!("the {noun} from node {from} to node {to} is lost")),
         Move::SleepThrough(_) => {
             failure(format!("node {to} sleeps through the {noun} from node {from}"))
@@ -191,14 +201,15 @@ fn arrival(chosen: Move, noun: &str, kind: StepKind, from: NodeId, to: NodeId) -
             failure(format!("node {to} is not up, and misses the {noun} from node {from}"))
         }
         _ => StoryStep::new(kind, to, format!("node {to} gets the {noun} from node {from}")),
-    }
+    };
+    StoryStep { way: Some((from, to)), ..step }
 }
 
 pub(super) fn tell_of_bug(stepper: &mut Stepper, bug: Bug, trial: Option<u64>) -> Counterexample {
     Counterexample {
         trial,
         setup: Vec::new(),
-        breaks_promise: false,
+        rank: bug.path.rank(false),
         steps: Teller::of(stepper, &bug.path, true).steps,
         crashed: bug.path.absent.crashed,
         conclusion: bug.message,
@@ -211,7 +222,7 @@ pub(super) fn tell(
     path: &Path,
     property: Property,
     trial: Option<u64>,
-    breaks_promise: bool,
+    rank: Rank,
 ) -> Counterexample {
     let Teller { steps, calls, .. } = Teller::of(stepper, path, false);
     let nodes = stepper.model.nodes;
@@ -259,7 +270,7 @@ pub(super) fn tell(
     Counterexample {
         trial,
         setup: Vec::new(),
-        breaks_promise,
+        rank,
         crashed: path.absent.crashed.clone(),
         steps,
         conclusion,

@@ -8,6 +8,7 @@ pub(crate) use informers::Informers;
 pub(super) use tracer::Tracer;
 
 use crate::protocol::NodeId;
+use serde::Serialize;
 use std::ops::Range;
 
 /// Bare messages, stays at ports and steps are only shown, and nothing shows more than this.
@@ -127,9 +128,20 @@ pub(crate) struct ToDo {
 impl ToDo {
     const MAX_KEPT: usize = 40;
 
-    fn new(list: &[NodeId]) -> Self {
+    pub fn new(list: &[NodeId]) -> Self {
         Self { first: list[..list.len().min(Self::MAX_KEPT)].to_vec(), length: list.len() }
     }
+}
+
+/// A node as a story shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum NodeState {
+    Uninformed,
+    Informed,
+    /// It will come up, and so counts as live.
+    Down,
+    Crashed,
 }
 
 /// One run of a node's handler.
@@ -140,6 +152,8 @@ pub(crate) struct Step {
     pub cause: Cause,
     /// Afterwards. `None` if the protocol shows no lists.
     pub to_do: Option<ToDo>,
+    /// If its cause is a message that the protocol has a name for.
+    pub message_name: Option<Box<str>>,
 }
 
 /// How much a trace holds.

@@ -18,6 +18,8 @@ pub(in crate::engine) struct Tracer {
     by_header: FxHashMap<Header, usize>,
     /// The times of issue of what has not left yet.
     issues: FxHashMap<Header, f64>,
+    /// Of the messages that are under way while steps are logged.
+    names: FxHashMap<Header, Box<str>>,
     /// Copies of each node's open calls while steps are logged. GP's lists travel with its calls,
     /// and no node stores them.
     open_calls: FxHashMap<NodeId, Vec<Call>>,
@@ -32,6 +34,7 @@ impl Tracer {
             listed: 0,
             by_header: FxHashMap::with_capacity_and_hasher(nodes as usize, FxBuildHasher),
             issues: FxHashMap::default(),
+            names: FxHashMap::default(),
             open_calls: FxHashMap::default(),
         }
     }
@@ -52,7 +55,14 @@ impl Tracer {
         if packet.leg.counts_as_request() {
             self.issues.insert(packet.header, now);
         }
-        if packet.leg == Leg::Request && self.trace.steps.is_some() {
+        if self.trace.steps.is_none() {
+            return;
+        }
+        if self.names.len() < MAX_DRAWN {
+            let name = program.message_name(packet.content);
+            self.names.extend(name.map(|name| (packet.header, name.into())));
+        }
+        if packet.leg == Leg::Request {
             let copy = Call { content: program.copy(packet.content), ..packet.call() };
             self.open_calls.entry(packet.sender()).or_default().push(copy);
         }
@@ -173,7 +183,11 @@ impl Tracer {
         if steps.len() >= MAX_DRAWN || self.listed > MAX_LISTED {
             self.trace.steps = None;
         } else {
-            steps.push(Step { time, node, cause, to_do });
+            let message_name = match input {
+                Input::Packet(packet) => self.names.remove(&packet.header),
+                _ => None,
+            };
+            steps.push(Step { time, node, cause, to_do, message_name });
         }
     }
 

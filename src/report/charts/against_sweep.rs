@@ -4,7 +4,7 @@ use super::layout::{Layout, PanelCases};
 use crate::metrics::{Figure, Summary};
 use crate::model::Measure;
 use crate::numbers::percent;
-use crate::report::draw::{Dash, INK, LegendKey, Mark, Marker, Point, Sheet};
+use crate::report::draw::{Dash, Datum, GREY, INK, LegendKey, Mark, Marker, Point, Sheet};
 
 pub(super) const NOTHING_FINISHED: &str = "no trial finished";
 
@@ -64,8 +64,9 @@ pub(super) fn values<'a>(
     groups.into_iter().flat_map(of_group).collect()
 }
 
-/// With `warns`, the legend says which series left nodes uninformed.
-pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
+/// With `warns`, the legend says which series left nodes uninformed. Those that are named on an axis
+/// need no other entry.
+pub(super) fn explain_series(layout: &Layout, warns: bool, are_on_axis: bool, sheet: &mut Sheet) {
     for (index, series) in layout.series.iter().enumerate() {
         let summaries = || {
             let cases = layout.groups.iter().flat_map(|group| group.cases_of(index));
@@ -79,21 +80,33 @@ pub(super) fn explain_series(layout: &Layout, warns: bool, sheet: &mut Sheet) {
                 .map(|share| format!(", down to a mean of {} informed", percent(share))),
         );
         let style = series.style;
-        if layout.groups.iter().any(|group| group.levels[index].is_some()) {
+        if !are_on_axis && layout.groups.iter().any(|group| group.levels[index].is_some()) {
             // A level has no marker that could carry a cross.
             if summaries().any(|summary| summary.unfinished.count > 0) {
                 name += ", without its unfinished trials";
             }
             sheet.explain(LegendKey::line(name, style.pen().with(Dash::Dashed)));
-        } else if !name.is_empty() && (!layout.series_are_x || name != series.name) {
-            let pen = layout.x.quantity.is_some().then(|| style.pen());
+        } else if !name.is_empty() && (!are_on_axis || name != series.name) {
+            let pen = (layout.x.quantity.is_some() && !are_on_axis).then(|| style.pen());
             sheet.explain(LegendKey { pen, ..LegendKey::marker(name, style.marker, style.colour) });
         }
     }
 }
 
-/// A line with markers for each series, of a `value` that follows from the `figure`. A ring marks
-/// each case that could look good by leaving nodes out.
+pub(super) fn missed() -> LegendKey {
+    LegendKey::marker("hollow: left live nodes uninformed", Marker::Hollow, GREY)
+}
+
+pub(super) fn unfinished(figure: Figure) -> LegendKey {
+    let text = match figure.is_time() {
+        true => "too low, as its unfinished trials are left out",
+        false => "has unfinished trials, which are left out",
+    };
+    LegendKey::marker(text, Marker::Cross, INK)
+}
+
+/// A line with markers for each series, of a `value` that follows from the `figure`. A case that
+/// could look good by leaving nodes out is hollow.
 pub(super) fn marks(
     layout: &Layout,
     group: &PanelCases,
@@ -107,28 +120,26 @@ pub(super) fn marks(
         let style = series.style;
         for (case, x) in places(layout, group, index) {
             let summary = layout.summary(case);
-            let (point, mut parts): (Point, _) = match value(case) {
-                Some(y) => ((x, y), vec![Mark::Marker((x, y), style.marker, style.colour)]),
+            let (is_hollow, is_crossed) =
+                (warns && summary.shortfall().is_some(), summary.is_partial(figure));
+            match value(case) {
+                Some(y) => {
+                    marks.push(Mark::Datum(Datum { point: (x, y), style, is_hollow, is_crossed }));
+                    if is_hollow {
+                        sheet.explain(missed());
+                    }
+                }
                 None if summary.finished.is_some() || summary.sample(figure).is_some() => continue,
                 None => {
-                    sheet.note("A cross on the upper edge is a case in which no trial finished.");
-                    ((x, f64::INFINITY), Vec::new())
+                    sheet.note(
+                        "A cross at the end of the axis is a case in which no trial finished.",
+                    );
+                    marks.push(Mark::Marker((x, f64::INFINITY), Marker::Cross, style.colour));
                 }
-            };
-            if summary.is_partial(figure) {
-                let colour = if parts.is_empty() { style.colour } else { INK };
-                parts.push(Mark::Marker(point, Marker::Cross, colour));
-                let text = match figure.is_time() {
-                    true => "too low, as its unfinished trials are left out",
-                    false => "has unfinished trials, which are left out",
-                };
-                sheet.explain(LegendKey::marker(text, Marker::Cross, INK));
             }
-            if warns && summary.shortfall().is_some() {
-                parts.push(Mark::Marker(point, Marker::Ring, INK));
-                sheet.explain(LegendKey::marker("left live nodes uninformed", Marker::Ring, INK));
+            if is_crossed {
+                sheet.explain(unfinished(figure));
             }
-            marks.push(Mark::Cluster(point, parts));
         }
         let lines =
             stretches(layout, group, index, value).into_iter().filter(|line| line.len() > 1);

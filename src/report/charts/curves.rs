@@ -32,10 +32,11 @@ pub(super) fn marks(layout: &Layout, group: &PanelCases, y: &Axis, sheet: &mut S
     let mut marks = Vec::new();
     for ((text, curve), pen) in layout.options.curves.iter().zip(PENS) {
         for line in lines(layout, group, curve) {
-            let pieces = line.split(is_hidden).filter(|piece| !piece.is_empty());
-            marks.extend(pieces.map(|piece| Mark::Guide(piece.to_vec(), pen)));
+            for piece in line.split(is_hidden).filter(|piece| y.meets(piece)) {
+                marks.push(Mark::Guide(piece.to_vec(), pen));
+                sheet.explain(LegendKey::line(layout.options.shown(text), pen));
+            }
         }
-        sheet.explain(LegendKey::line(layout.options.shown(text), pen));
     }
     marks
 }

@@ -92,7 +92,7 @@ fn panel(layout: &Layout, metric: Metric, sheet: &mut Sheet) -> Panel {
     if let Some((name, rounds)) = case.theory.bound.filter(|_| probability > 0.0) {
         let surely = theory::how_surely(probability, probability);
         sheet.note(format!("{name} bounds it by {} rounds {surely}.", rounded(rounds, 4)));
-        sheet.note(theory::SOURCE);
+        sheet.source = Some(theory::SOURCE);
     }
     let first = bins[0].0;
     let last = bins[bins.len() - 1].1;

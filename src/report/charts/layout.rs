@@ -154,7 +154,6 @@ impl<'a> Layout<'a> {
             columns: columns.unwrap_or(columns_for(panels.len())),
             panels,
             is_grid: columns.is_some(),
-            on_coinciding: Some("Markers that coincide are drawn one inside the other."),
         }
     }
 

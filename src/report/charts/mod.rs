@@ -25,14 +25,32 @@ pub(crate) struct DrawnChart {
     pub name: String,
     pub heading: String,
     pub svg: String,
-    /// The same for a phone.
+    /// For a page, which has the words around it as text.
+    pub wide_svg: String,
     pub narrow_svg: String,
+    pub notes: Vec<String>,
+    /// What the bounds in its legend say, and where they are from.
+    pub fine_print: Vec<String>,
 }
 
 impl DrawnChart {
-    fn new(name: &str, heading: &str, drawing: &Drawing, size: Size) -> Self {
-        let (svg, narrow_svg) = (drawing.render(size), drawing.render(Size::Narrow));
-        Self { name: name.into(), heading: heading.into(), svg, narrow_svg }
+    fn new(name: &str, heading: &str, drawing: &Drawing, size: Size, is_bare: bool) -> Self {
+        let sheet = drawing.sheet_at(size);
+        let (mut on_page, mut fine_print) = (sheet.bare(), Vec::new());
+        for key in &mut on_page.legend {
+            fine_print
+                .extend(key.brief.take().map(|it| std::mem::replace(&mut key.text, it) + "."));
+        }
+        fine_print.extend(sheet.source.map(String::from));
+        Self {
+            name: name.into(),
+            heading: heading.into(),
+            wide_svg: drawing.render_on(on_page.clone(), size),
+            narrow_svg: drawing.render_on(on_page, Size::Narrow),
+            notes: sheet.notes.clone(),
+            fine_print,
+            svg: drawing.render_on(if is_bare { sheet.bare() } else { sheet }, size),
+        }
     }
 }
 
@@ -84,8 +102,7 @@ pub(crate) fn draw_all(
         ("Cost", Some(cost::draw(&layout))),
     ];
     for (name, (heading, drawing)) in chart::OF_RUNS.into_iter().zip(drawings) {
-        charts
-            .extend(drawing.map(|drawing| DrawnChart::new(name, heading, &drawing, Size::Natural)));
+        charts.extend(drawing.map(|it| DrawnChart::new(name, heading, &it, Size::Natural, false)));
     }
     charts
 }
@@ -93,7 +110,7 @@ pub(crate) fn draw_all(
 fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Problem)) -> DrawnChart {
     let chart::Chart { name, arrangement, y, options } = chart;
     let layout = Layout::new(report, arrangement, options);
-    let mut drawing = of_figure::draw(&layout, *y);
+    let drawing = of_figure::draw(&layout, *y);
     // A bare chart has no note that could say so.
     if let Some(omission) = &layout.omission {
         let problem = Problem::new(format!("in the chart {name}, only {omission}"));
@@ -111,16 +128,26 @@ fn draw_wanted(report: &Report, chart: &chart::Chart, warn: &mut dyn FnMut(Probl
                     .remedy("widen `y_min` and `y_max`, or say so in your caption"),
             );
         }
-        drawing.sheet.title.clear();
-        drawing.sheet.subtitle.clear();
-        drawing.sheet.notes.clear();
-        drawing.on_coinciding = None;
     }
     let size = match (options.width, options.height) {
         (None, None) => Size::Natural,
         (width, height) => Size::Inches { width, height },
     };
-    DrawnChart::new(name, options.title.as_ref().unwrap_or(name), &drawing, size)
+    let heading = options.title.clone().unwrap_or_else(|| heading_of(&layout, *y));
+    DrawnChart::new(name, &heading, &drawing, size, options.is_bare)
+}
+
+/// "Completion time, 99th percentile, by number of nodes".
+fn heading_of(layout: &Layout, y: Figure) -> String {
+    let ChartOptions { x: of_x, y: of_y, .. } = layout.options;
+    let usual_x = layout.x.quantity.as_ref().map_or(&layout.x.name, |quantity| &quantity.title);
+    let x = of_x.label.clone().unwrap_or(usual_x.replace('_', " "));
+    let y = of_y.label.clone().unwrap_or_else(|| {
+        let label = y.label();
+        let mut letters = label.chars();
+        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    });
+    format!("{y}, by {x}")
 }
 
 /// Completion, unless it would mean different things for the protocols of this run. For some it

@@ -10,13 +10,18 @@ use crate::report::draw::{Drawing, Mark, Panel, Point, Sheet};
 
 pub(super) const BEYOND_THE_AXIS: &str = "Some points lie beyond the limits of the y axis.";
 
+/// More bands could not be told apart where they overlap. The distributions have their own chart.
+const MAX_BANDS: usize = 3;
+
 pub(super) fn draw(layout: &Layout, figure: Figure) -> Drawing {
     FigureChart { layout, figure, has_bands: false }.draw()
 }
 
 /// With a band of percentiles around the mean.
 pub(super) fn mean_time(layout: &Layout, time: Metric) -> Drawing {
-    let has_bands = layout.report.scenario.trials > 1;
+    // Under names, bands stand side by side.
+    let has_room = layout.x.quantity.is_none() || layout.series.len() <= MAX_BANDS;
+    let has_bands = has_room && layout.report.scenario.trials > 1;
     FigureChart { layout, figure: Figure::Of(time, Statistic::Mean), has_bands }.draw()
 }
 
@@ -37,7 +42,12 @@ impl FigureChart<'_> {
     fn draw(&self) -> Drawing {
         let layout = self.layout;
         let mut sheet = layout.sheet();
-        against_sweep::explain_series(layout, !self.figure.is_share(), &mut sheet);
+        against_sweep::explain_series(
+            layout,
+            !self.figure.is_share(),
+            layout.series_are_x,
+            &mut sheet,
+        );
         if layout.all_cases().any(|case| self.interval(case).is_some()) {
             sheet.note(
                 "Markers are means, with 95% confidence intervals where those are larger than the marker.",
@@ -108,7 +118,6 @@ impl FigureChart<'_> {
         let mut marks = against_sweep::marks(layout, group, figure, &value, sheet);
         for series in 0..layout.series.len() {
             marks.extend(self.whiskers_and_bands(group, series));
-            marks.extend(theory::marks(layout, group, series, figure, sheet));
         }
 
         // Panels with the same unit share their scale, so that they can be compared by eye.
@@ -144,6 +153,9 @@ impl FigureChart<'_> {
         };
         if group.all_cases().filter_map(value).any(|value| !y.covers(value)) {
             sheet.note(BEYOND_THE_AXIS);
+        }
+        for series in 0..layout.series.len() {
+            marks.extend(theory::marks(layout, group, series, figure, &y, sheet));
         }
         marks.extend(curves::marks(layout, group, &y, sheet));
         let excuse = against_sweep::excuse(layout, group, figure, &value);

@@ -1,13 +1,13 @@
 //! The charts with time along x: `distribution.svg` and `spread.svg`.
 
-use super::against_sweep::NOTHING_FINISHED;
+use super::against_sweep::{self, NOTHING_FINISHED};
 use super::deadline::Deadline;
 use super::layout::{Layout, Series, thin};
 use super::{laws, theory};
 use crate::metrics::{Figures, Metric, Summary};
 use crate::numbers::{counted, percent};
 use crate::report::draw::{
-    Axis, Drawing, INK, LegendKey, Mark, Marker, Panel, Point, Sheet, Style, staircase,
+    Axis, Datum, Drawing, INK, LegendKey, Mark, Marker, Panel, Point, Sheet, Style, staircase,
 };
 
 /// Of the values of the swept quantity, for one protocol; and of all panels together.
@@ -122,25 +122,28 @@ pub(super) fn with_warnings(name: &str, summary: &Summary) -> String {
 /// A curve with a few markers, which are staggered by `index` so that equal curves both show.
 fn curve(
     points: &[Point],
+    x: &Axis,
     (style, summary): (Style, &Summary),
     index: usize,
     sheet: &mut Sheet,
 ) -> Vec<Mark> {
     let Some(&last) = points.last() else { return Vec::new() };
-    let places = [0.2, 0.5, 0.8]
-        .map(|share| ((share + 0.06 * (index % 4) as f64) * points.len() as f64) as usize);
-    let mut marks: Vec<_> = places
-        .iter()
-        .map(|&place| Mark::Marker(points[place.min(points.len() - 1)], style.marker, style.colour))
-        .collect();
+    let shares = [0.2, 0.5, 0.8].map(|share| share + 0.06 * (index % 4) as f64);
+    let place = |share: f64| match points[0].0.is_infinite() {
+        // It is level throughout.
+        true => (x.value_at(share - 0.1), last.1),
+        false => points[((share * points.len() as f64) as usize).min(points.len() - 1)],
+    };
+    let (is_hollow, is_crossed) = (summary.shortfall().is_some(), summary.unfinished.count > 0);
+    let datum = |point| Datum { point, style, is_hollow, is_crossed: false };
+    let mut marks = Vec::from(shares.map(|share| Mark::Along(datum(place(share)))));
     marks.push(Mark::Line(points.to_vec(), style.pen()));
-    let warnings = [
-        (summary.shortfall().is_some(), Marker::Ring, "left live nodes uninformed"),
-        (summary.unfinished.count > 0, Marker::Cross, "has unfinished trials"),
-    ];
-    for (_, marker, text) in warnings.into_iter().filter(|warning| warning.0) {
-        marks.push(Mark::Marker(last, marker, INK));
-        sheet.explain(LegendKey::marker(text, marker, INK));
+    if is_hollow {
+        sheet.explain(against_sweep::missed());
+    }
+    if is_crossed {
+        marks.push(Mark::Marker(last, Marker::Cross, INK));
+        sheet.explain(LegendKey::marker("has unfinished trials", Marker::Cross, INK));
     }
     marks
 }
@@ -194,14 +197,15 @@ pub(super) fn distribution(layout: &Layout, metric: Metric) -> Drawing {
                 running.extend([(start, level), (latest, level)]);
             }
             let done: Vec<_> = running.iter().map(|&(time, share)| (time, 1.0 - share)).collect();
-            rising.extend(curve(&done, (style, summary), index, &mut sheet));
-            falling.extend(curve(&running, (style, summary), index, &mut sheet));
+            rising.extend(curve(&done, &x, (style, summary), index, &mut sheet));
+            falling.extend(curve(&running, &x, (style, summary), index, &mut sheet));
         }
         let rarest = 0.5 / layout.report.scenario.trials.max(5) as f64;
         let cases = bundle.cases().filter(|_| metric == Metric::Completion);
         for exact in cases.filter_map(|case| theory::law(layout, case)) {
             let points = laws::curve(exact, |(time, tail)| x.covers(time) && tail >= rarest);
-            if points.len() > 1 {
+            // A law that does not fall within the plot would lie unseen along its top.
+            if points.len() > 1 && points.iter().any(|&(_, tail)| tail < 0.99) {
                 falling.push(Mark::Guide(points, theory::LAW));
                 sheet.explain(LegendKey::line("exact law", theory::LAW));
             }
@@ -237,7 +241,7 @@ fn with_plateaus(points: &[Point]) -> Vec<Point> {
 /// A logarithmic axis leaves out the first moments. A curve then starts at its edge, on the level
 /// that it has reached by then.
 fn start_on(x: &Axis, points: &mut Vec<Point>) {
-    let edge = x.lowest();
+    let edge = x.value_at(0.0);
     let earlier = points.partition_point(|&(time, _)| time < edge);
     if let Some(last) = earlier.checked_sub(1) {
         points[last].0 = edge;
@@ -295,7 +299,7 @@ pub(super) fn spread(layout: &Layout) -> Drawing {
             let level = figures.growth.points[figures.growth.points.len() - 1].1;
             points.extend(summary.shortfall().map(|_| (last_end, level)));
             start_on(&x, &mut points);
-            marks.extend(curve(&points, (style, summary), index, &mut sheet));
+            marks.extend(curve(&points, &x, (style, summary), index, &mut sheet));
         }
         panels.push(bundle.panel(
             layout,

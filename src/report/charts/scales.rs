@@ -107,7 +107,7 @@ pub(super) fn y_axis(
     let axis = if lowest == 0.0 && options.is_logarithmic.unwrap_or(needs_logarithms && !has_limits)
     {
         if has_zero {
-            sheet.note("Points on the lower edge of a logarithmic axis are zero.");
+            sheet.note("Points at the very start of a logarithmic axis are zero.");
         }
         Axis::logarithmic(title, all).padded(if has_zero { 0.1 } else { 0.0 }, 0.01)
     } else {

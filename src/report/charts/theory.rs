@@ -4,7 +4,7 @@ use super::against_sweep;
 use super::layout::{Layout, PanelCases};
 use crate::analysis::Law;
 use crate::metrics::{Figure, Metric, Statistic};
-use crate::report::draw::{Dash, GREY, INK, LegendKey, Mark, Marker, Pen, Sheet};
+use crate::report::draw::{Axis, Dash, GREY, INK, LegendKey, Mark, Marker, Pen, Sheet};
 use crate::scenario::Theorem;
 use indexmap::{IndexMap, IndexSet};
 
@@ -64,11 +64,12 @@ pub(super) fn marks(
     group: &PanelCases,
     series: usize,
     figure: Figure,
+    y: &Axis,
     sheet: &mut Sheet,
 ) -> Vec<Mark> {
     let mut marks = Vec::new();
     for (case, x) in against_sweep::places(layout, group, series) {
-        if let Some(mean) = exact_mean(layout, case, figure) {
+        if let Some(mean) = exact_mean(layout, case, figure).filter(|&mean| y.covers(mean)) {
             marks.push(Mark::Marker((x, mean), Marker::Plus, INK));
             sheet.explain(LegendKey::marker("exact mean", Marker::Plus, INK));
         }
@@ -77,11 +78,12 @@ pub(super) fn marks(
     for name in IndexSet::<_>::from_iter(group.cases_of(series).filter_map(name_of)) {
         let rounds = |case| bound(layout, case, figure).filter(|_| name_of(case) == Some(name));
         let lines = against_sweep::stretches(layout, group, series, &rounds);
-        if !lines.is_empty() {
+        if lines.iter().any(|line| y.meets(line)) {
             let (pen, text) = describe(layout, name, figure);
             marks.extend(lines.into_iter().map(|line| Mark::Guide(line, pen)));
-            sheet.explain(LegendKey::line(text, pen));
-            sheet.note(SOURCE);
+            sheet
+                .explain(LegendKey { brief: Some(name.to_string()), ..LegendKey::line(text, pen) });
+            sheet.source = Some(SOURCE);
         }
         if group.cases_of(series).any(|case| name_of(case) == Some(name) && rounds(case).is_none())
         {

@@ -235,9 +235,10 @@ impl Axis {
         Self { start: self.end, end: self.start, ..self }
     }
 
-    /// The value at which it starts.
-    pub fn lowest(&self) -> f64 {
-        if self.is_logarithmic { libm::exp10(self.start) } else { self.start }
+    /// The value at a place from 0 to 1.
+    pub fn value_at(&self, place: f64) -> f64 {
+        let scaled = self.start + place * (self.end - self.start);
+        if self.is_logarithmic { libm::exp10(scaled) } else { scaled }
     }
 
     /// Where a value lies, from 0 at the start to 1 at the end. Infinity, and zero on a logarithmic
@@ -250,6 +251,12 @@ impl Axis {
     fn exact_place(&self, value: f64) -> f64 {
         let scaled = if self.is_logarithmic { libm::log10(value.max(0.0)) } else { value };
         (scaled - self.start) / (self.end - self.start)
+    }
+
+    /// Whether any part of a line is at a height that it covers.
+    pub fn meets(&self, line: &[(f64, f64)]) -> bool {
+        let places = || line.iter().map(|&(_, height)| self.place(height));
+        places().any(|place| place >= 0.0) && places().any(|place| place <= 1.0)
     }
 
     pub fn covers(&self, value: f64) -> bool {

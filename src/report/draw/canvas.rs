@@ -29,8 +29,6 @@ pub(in crate::report) enum Align {
     Right,
     /// Centred, and read from the bottom up.
     Upright,
-    /// Read from the bottom up, and ending at its place.
-    Hanging,
 }
 
 #[derive(Clone, Copy)]
@@ -191,6 +189,7 @@ impl Canvas {
         };
         let outline: &[Point] = match marker {
             Marker::Disc => return self.disc((x, y), 3.75 * scale, colour),
+            Marker::Hollow => return self.hollow_marker((x, y), Marker::Disc, colour, scale),
             Marker::Ring => return self.circle((x, y), 3.0 + 5.0 * scale, Pen::new(colour, 1.25)),
             Marker::Cross => {
                 return self.line(
@@ -224,6 +223,11 @@ impl Canvas {
             ],
         };
         self.area(around(outline), colour, 1.0);
+    }
+
+    pub fn hollow_marker(&mut self, place: Point, marker: Marker, colour: RGBColor, scale: f64) {
+        self.scaled_marker(place, marker, colour, 1.25 * scale);
+        self.scaled_marker(place, marker, WHITE, 0.7 * scale);
     }
 
     /// A drawing for print says its size in inches.
@@ -287,7 +291,6 @@ fn draw(
                 Align::Centre => (HPos::Center, FontTransform::None),
                 Align::Right => (HPos::Right, FontTransform::None),
                 Align::Upright => (HPos::Center, FontTransform::Rotate270),
-                Align::Hanging => (HPos::Right, FontTransform::Rotate270),
             };
             let face = FontDesc::new(
                 FontFamily::Name(FONT_FAMILY),

@@ -1,13 +1,16 @@
 //! Panels in rows on a sheet, which can be laid out at any width.
 
 use super::canvas::{Align, Canvas, Font, PRINTED_INCH, wrap};
+use super::heaps::Heaps;
 use super::plot::{GAP, Panel};
+use super::rows::Rows;
 use super::sheet::Sheet;
 
-/// Names on the axes may widen a sheet up to this.
-const MAX_WIDTH: f64 = 1130.0;
 /// A panel with its labels is no narrower.
 const MIN_CELL: f64 = 185.0;
+/// The most width for names beside panels on their side, and the room between those panels.
+const MAX_NAMES: f64 = 200.0;
+const BETWEEN_ROWS: f64 = 12.0;
 /// What a phone shows.
 const NARROW: f64 = 358.0;
 
@@ -17,8 +20,6 @@ pub(in crate::report) struct Drawing {
     pub columns: usize,
     /// Whether the columns mean something, so that a row must not run on into the next.
     pub is_grid: bool,
-    /// A note for the case that markers are drawn one inside the other.
-    pub on_coinciding: Option<&'static str>,
 }
 
 /// Heights are those of one plot.
@@ -39,17 +40,55 @@ pub(in crate::report) enum Size {
     },
 }
 
+impl Size {
+    fn is_for_print(self) -> bool {
+        matches!(self, Self::Inches { .. })
+    }
+}
+
+/// How the panels share a sheet.
+struct Grid {
+    columns: usize,
+    /// Of the sheet, and of all panels in a row.
+    width: f64,
+    room: f64,
+    /// Of one plot.
+    height: f64,
+    /// If the panels lie on their side.
+    rows: Option<Rows>,
+}
+
 impl Drawing {
     pub fn new(sheet: Sheet, panels: Vec<Panel>, columns: usize) -> Self {
-        Self { sheet, panels, columns, is_grid: true, on_coinciding: None }
+        Self { sheet, panels, columns, is_grid: true }
     }
 
     pub fn render(&self, size: Size) -> String {
+        self.render_on(self.sheet_at(size), size)
+    }
+
+    /// Its sheet, with the notes that depend on the size.
+    pub fn sheet_at(&self, size: Size) -> Sheet {
         let mut sheet = self.sheet.clone();
-        sheet.is_for_print = matches!(size, Size::Inches { .. });
-        let margins = 2.0 * sheet.margin();
+        let grid = self.grid(size);
+        for panel in self.panels.iter().filter(|_| grid.rows.is_none()) {
+            Heaps::of(&panel.marks, &panel.y, grid.height).notes().for_each(|it| sheet.note(it));
+        }
+        sheet
+    }
+
+    /// With this sheet in place of its own.
+    pub fn render_on(&self, sheet: Sheet, size: Size) -> String {
+        let sheet = Sheet { is_for_print: size.is_for_print(), ..sheet };
+        let grid = self.grid(size);
+        sheet.render(grid.width, |canvas, top| self.draw(canvas, top, &grid))
+    }
+
+    fn grid(&self, size: Size) -> Grid {
+        let margins = 2.0 * Sheet::margin_if(size.is_for_print());
         let usual_height = if self.panels.len() == 1 { 320.0 } else { 240.0 };
-        let natural = margins + self.natural_width(usual_height);
+        let usual_cell = [640.0, 400.0, 340.0, 275.0][self.columns.min(4) - 1];
+        let natural = margins + self.columns as f64 * usual_cell;
         let (width, columns, height) = match size {
             Size::Natural => (natural, self.columns, usual_height),
             Size::Narrow => (NARROW, 1, 210.0),
@@ -61,23 +100,16 @@ impl Drawing {
                 (width, columns, height.map_or(fitting, |inches| inches * PRINTED_INCH))
             }
         };
-        let mut scales = self.panels.iter().flat_map(|panel| panel.marker_scales(height));
-        if let Some(note) = self.on_coinciding.filter(|_| scales.any(|scale| scale != 1.0)) {
-            sheet.note(note);
+        let room = width - margins;
+        let fits = |panel: &Panel| {
+            panel.has_room_for_names(room / columns as f64 - panel.left_margin(height) - GAP)
+        };
+        let mut rows = (!self.panels.iter().all(fits))
+            .then(|| Rows::new(&self.panels, (0.42 * room).min(MAX_NAMES)));
+        if let (Some(rows), Size::Inches { height: Some(_), .. }) = (&mut rows, size) {
+            rows.height = rows.height.max(height);
         }
-        let cell = (width - margins) / columns as f64;
-        sheet.render(width, |canvas, top| {
-            self.draw(canvas, (margins / 2.0, top), columns, (cell, height))
-        })
-    }
-
-    fn natural_width(&self, height: f64) -> f64 {
-        let for_names = |panel: &Panel| panel.left_margin(height) + panel.width_for_names() + GAP;
-        let widest = self.panels.iter().map(for_names).fold(0.0, f64::max).ceil();
-        let usual = [640.0, 400.0, 340.0, 275.0][self.columns.min(4) - 1];
-        let columns = self.columns as f64;
-        // Names that still do not fit will hang, and then need no room.
-        columns * if widest * columns <= MAX_WIDTH { widest.max(usual) } else { usual }
+        Grid { columns, width, room, height, rows }
     }
 
     fn columns_within(&self, width: f64) -> usize {
@@ -87,16 +119,18 @@ impl Drawing {
     }
 
     /// Returns where the panels end.
-    fn draw(
-        &self,
-        canvas: &mut Canvas,
-        (first_left, mut top): (f64, f64),
-        columns: usize,
-        (cell, height): (f64, f64),
-    ) -> f64 {
-        let margin = |column: usize| {
-            let panels = self.panels.iter().skip(column).step_by(columns);
-            panels.map(|panel| panel.left_margin(height)).fold(0.0, f64::max)
+    fn draw(&self, canvas: &mut Canvas, mut top: f64, grid: &Grid) -> f64 {
+        let &Grid { columns, width, room, height, ref rows } = grid;
+        let names = rows.as_ref().map_or(0.0, |rows| rows.width);
+        let cell = (room - names) / columns as f64;
+        let outer_left = |column: usize| (width - room) / 2.0 + names + cell * column as f64;
+        let margin = |column: usize| match rows {
+            Some(_) if columns == 1 => 0.0,
+            Some(_) => BETWEEN_ROWS,
+            None => {
+                let panels = self.panels.iter().skip(column).step_by(columns);
+                panels.map(|panel| panel.left_margin(height)).fold(0.0, f64::max)
+            }
         };
         let plot_width = |column| (cell - margin(column) - GAP).max(20.0);
         for row in self.panels.chunks(columns) {
@@ -105,15 +139,21 @@ impl Drawing {
             };
             let titles: Vec<_> = row.iter().enumerate().map(title).collect();
             let lines = titles.iter().map(Vec::len).max().unwrap_or(0);
-            let strip = row.iter().map(Panel::room_above).fold(0.0, f64::max);
-            let plot_top = top + 10.0 + lines as f64 * Font::HEADING.line_height() + strip;
+            let strips = row.iter().filter(|_| rows.is_none()).map(Panel::room_above);
+            let plot_top = top
+                + 10.0
+                + lines as f64 * Font::HEADING.line_height()
+                + strips.fold(0.0, f64::max);
+            rows.iter().for_each(|it| it.draw_names(canvas, (outer_left(0) + margin(0), plot_top)));
             let mut bottom = top;
             for (column, (panel, title)) in row.iter().zip(&titles).enumerate() {
-                let outer_left = first_left + cell * column as f64;
-                let left = outer_left + margin(column);
-                canvas.paragraph((left, top), title, Font::HEADING, Align::Left);
-                let size = (plot_width(column), height);
-                bottom = bottom.max(panel.draw(canvas, outer_left, (left, plot_top), size));
+                let (corner, width) =
+                    ((outer_left(column) + margin(column), plot_top), plot_width(column));
+                canvas.paragraph((corner.0, top), title, Font::HEADING, Align::Left);
+                bottom = bottom.max(match rows {
+                    Some(rows) => rows.draw(canvas, panel, corner, width),
+                    None => panel.draw(canvas, outer_left(column), corner, (width, height)),
+                });
             }
             top = bottom + 10.0;
         }

@@ -4,15 +4,17 @@ mod axis;
 mod canvas;
 mod clip;
 mod drawing;
+mod heaps;
 mod mark;
 mod plot;
+mod rows;
 mod sheet;
 mod style;
 
 pub(super) use axis::Axis;
 pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
 pub(super) use drawing::{Drawing, Size};
-pub(super) use mark::{Mark, staircase};
+pub(super) use mark::{Datum, Mark, staircase};
 pub(super) use plot::Panel;
 pub(super) use sheet::{LegendKey, Sheet};
 pub(super) use style::{

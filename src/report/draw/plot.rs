@@ -3,16 +3,17 @@
 use super::axis::Axis;
 use super::canvas::{Align, Canvas, Font, Point, text_width, wrap};
 use super::clip::Clip;
-use super::mark::Mark;
+use super::heaps::Heaps;
+use super::mark::{Frame, Mark};
 use super::style::{GREY, PALE, Pen};
 
 /// The room to the right of a plot.
 pub(super) const GAP: f64 = 14.0;
-/// The length of a name that hangs from the x axis.
-const HANGING: f64 = 130.0;
 /// The height of a lane of the strip above a plot, and the room between the two.
 const LANE: f64 = 11.0;
 const BELOW_STRIP: f64 = 9.0;
+pub(super) const GRID: Pen = Pen::new(PALE, 0.75);
+pub(super) const FRAME: Pen = Pen::new(GREY, 1.0);
 
 pub(in crate::report) struct Panel {
     pub title: String,
@@ -24,27 +25,6 @@ pub(in crate::report) struct Panel {
 }
 
 impl Panel {
-    /// The scale of each mark's markers, in a plot of this height. Where some coincide, the
-    /// earlier are larger, so that all show and none has to leave its place.
-    pub(super) fn marker_scales(&self, height: f64) -> Vec<f64> {
-        let place = |(index, mark): (usize, &Mark)| {
-            mark.anchor().map(|(x, y)| (index, x, height * self.y.place(y)))
-        };
-        let mut places: Vec<_> = self.marks.iter().enumerate().filter_map(place).collect();
-        places.sort_by(|left, right| left.1.total_cmp(&right.1).then(left.2.total_cmp(&right.2)));
-        let mut scales = vec![1.0; self.marks.len()];
-        let heaps =
-            places.chunk_by_mut(|lower, upper| lower.1 == upper.1 && upper.2 - lower.2 < 2.5);
-        for heap in heaps.filter(|heap| heap.len() > 1) {
-            heap.sort_by_key(|&(index, ..)| std::cmp::Reverse(index));
-            let step = f64::min(0.6, 1.5 / (heap.len() - 1) as f64);
-            for (&(index, ..), rank) in heap.iter().zip(0..) {
-                scales[index] = 0.75 + step * f64::from(rank);
-            }
-        }
-        scales
-    }
-
     /// A point that the axes should cover, and do not.
     fn misplaced_point(&self) -> Option<Point> {
         let mut points = self.marks.iter().flat_map(Mark::data_points);
@@ -74,46 +54,33 @@ impl Panel {
         title + 10.0 + labels.fold(0.0, f64::max)
     }
 
-    /// The width of a plot at which no word of a name on the x axis has to be broken.
-    pub(super) fn width_for_names(&self) -> f64 {
-        let names = self.x.ticks.iter().filter(|_| self.x.is_named);
-        let words = names.flat_map(|(_, name)| name.split([' ', '(']));
-        let widest = words.map(|word| text_width(word, Font::TICK) + 10.0).fold(0.0, f64::max);
-        widest.min(HANGING) * self.x.ticks.len() as f64
-    }
-
-    fn names_hang(&self, width: f64) -> bool {
-        width + 1e-6 < self.width_for_names()
-    }
-
-    /// The labels of the x axis, in lines. Numbers that would touch their neighbour are left out.
-    fn x_labels(&self, width: f64) -> Vec<(f64, Vec<String>)> {
-        let ticks = &self.x.ticks;
-        if self.x.is_named {
-            let slot = width / ticks.len() as f64;
-            let (room, lines) = match self.names_hang(width) {
-                true => (HANGING, (slot / Font::TICK.line_height()).clamp(1.0, 4.0) as usize),
-                false => (slot - 4.0, 5),
-            };
-            let label = |(tick, name): &(f64, String)| (*tick, wrap(name, Font::TICK, room, lines));
-            return ticks.iter().map(label).collect();
-        }
-        let half = |tick: &(f64, String)| text_width(&tick.1, Font::TICK) / 2.0 + 3.0;
-        let are_apart = |left, right| {
-            half(left) + half(right) <= width * (self.x.place(right.0) - self.x.place(left.0))
+    /// Whether a plot of this width has room for the names on its x axis, in a few whole words each.
+    pub(super) fn has_room_for_names(&self, width: f64) -> bool {
+        let room = width / self.x.ticks.len() as f64 - 8.0;
+        let fits = |name: &str| {
+            name.split([' ', '(']).all(|word| text_width(word, Font::TICK) <= room)
+                && text_width(name, Font::TICK) <= 2.5 * room
         };
-        let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
-        let decades = Vec::from_iter(
-            ticks.iter().filter(|tick| (libm::log10(tick.0) + 1e-9).rem_euclid(1.0) < 1e-6),
-        );
-        let decades = (self.x.is_logarithmic && decades.len() > 1).then_some(decades);
-        let mut kept = [Some(every(1)), decades, Some(every(2)), Some(every(3))]
-            .into_iter()
-            .flatten()
-            .find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1])))
-            .unwrap_or_else(|| every(1));
-        kept.dedup_by(|right, left| !are_apart(left, right));
-        kept.into_iter().map(|(tick, label)| (*tick, vec![label.clone()])).collect()
+        !self.x.is_named || self.x.ticks.iter().all(|(_, name)| fits(name))
+    }
+
+    /// Draws all marks but those that are set aside, for a y axis of this length.
+    pub(super) fn draw_marks(&self, canvas: &mut Canvas, frame: Frame, length: f64) {
+        debug_assert_eq!(self.misplaced_point(), None, "off the axes of {:?}", self.y.title);
+        let heaps = Heaps::of(&self.marks, &self.y, length);
+        let shared = heaps.shared_lines(&self.marks);
+        let is_plain = |mark: &&Mark| !matches!(mark, Mark::Datum(_) | Mark::Aside { .. });
+        let mut marks = Vec::from_iter(self.marks.iter().chain(&shared).filter(is_plain));
+        marks.sort_by_key(|mark| mark.layer());
+        let (below, above) = marks.split_at(marks.partition_point(|it| it.layer() < Mark::MARKERS));
+        below.iter().for_each(|mark| mark.draw(canvas, frame));
+        heaps.draw(canvas, frame, above);
+    }
+
+    pub(super) fn draw_excuse(&self, canvas: &mut Canvas, middle: Point) {
+        if let Some(excuse) = self.excuse {
+            canvas.text(middle, excuse, Font::LABEL, Align::Centre);
+        }
     }
 
     /// Draws the panel with its plot in the given box, and returns where its labels end.
@@ -124,91 +91,84 @@ impl Panel {
         (left, top): Point,
         (width, height): Point,
     ) -> f64 {
-        debug_assert_eq!(self.misplaced_point(), None, "off the axes of {:?}", self.y.title);
-        let right = left + width;
-        let bottom = top + height;
+        let (right, bottom) = (left + width, top + height);
         let at =
             |(x, y): Point| (left + width * self.x.place(x), bottom - height * self.y.place(y));
-        let grid = Pen::new(PALE, 0.75);
-        let frame = Pen::new(GREY, 1.0);
         for (tick, label) in &self.y.ticks {
             let (_, y) = at((0.0, *tick));
-            canvas.line([(left, y), (right, y)], grid);
+            canvas.line([(left, y), (right, y)], GRID);
             canvas.text((left - 6.0, y), label, Font::TICK, Align::Right);
         }
-        let mut labels_end = bottom + 6.0;
-        for (tick, lines) in self.x_labels(width) {
-            let (x, _) = at((tick, 0.0));
-            canvas.line([(x, bottom), (x, bottom + 4.0)], frame);
-            let length = lines.iter().map(|line| text_width(line, Font::TICK)).fold(0.0, f64::max);
-            if self.names_hang(width) {
-                side_by_side(canvas, (x, bottom + 7.0), &lines, Align::Hanging);
-                labels_end = labels_end.max(bottom + 7.0 + length);
-                continue;
-            }
-            let half = length / 2.0;
-            labels_end = labels_end.max(canvas.paragraph(
-                (x.min(right + GAP - half), bottom + 6.0),
-                &lines,
-                Font::TICK,
-                Align::Centre,
-            ));
+        let end = draw_level_axis(canvas, &self.x, (left, bottom), width);
+        canvas.line([(left, top), (left, bottom)], FRAME);
+        for (line, index) in self.y_title(height).iter().zip(0..) {
+            let x = outer_left + (f64::from(index) + 0.5) * Font::LABEL.line_height();
+            canvas.text((x, top + height / 2.0), line, Font::LABEL, Align::Upright);
         }
-        canvas.line([(left, top), (left, bottom), (right, bottom)], frame);
-        let title = self.y_title(height);
-        let middle = outer_left + title.len() as f64 * Font::LABEL.line_height() / 2.0;
-        side_by_side(canvas, (middle, top + height / 2.0), &title, Align::Upright);
-        if let Some(excuse) = self.excuse {
-            canvas.text(
-                (left + width / 2.0, top + height / 2.0),
-                excuse,
-                Font::LABEL,
-                Align::Centre,
-            );
+        self.draw_excuse(canvas, (left + width / 2.0, top + height / 2.0));
+        self.draw_strip(canvas, (left, top), width);
+        let frame = Frame { at: &at, clip: Clip { top, bottom }, is_turned: false };
+        self.draw_marks(canvas, frame, height);
+        end
+    }
+
+    /// It lies above the plot whose corner this is.
+    fn draw_strip(&self, canvas: &mut Canvas, (left, plot_top): Point, width: f64) {
+        let Some((caption, height)) = self.strip() else { return };
+        let top = plot_top - self.room_above();
+        let (right, bottom, line) = (left + width, top + height, Font::NOTE.line_height());
+        canvas.area([(left, top), (right, top), (right, bottom), (left, bottom)], PALE, 0.5);
+        canvas.text((left + 4.0, top + line / 2.0 + 1.0), caption, Font::NOTE, Align::Left);
+        for mark in &self.marks {
+            let Mark::Aside { lane, .. } = *mark else { continue };
+            let y = top + line + LANE * (lane as f64 + 0.5) + 1.0;
+            let at = |(x, _)| (left + width * self.x.place(x), y);
+            mark.draw(canvas, Frame { at: &at, clip: Clip { top, bottom }, is_turned: false });
         }
-        let mut marks = Vec::from_iter(self.marks.iter().zip(self.marker_scales(height)));
-        marks.sort_by_key(|(mark, _)| mark.layer());
-        let strip_top = top - self.room_above();
-        if let Some((caption, height)) = self.strip() {
-            let end = strip_top + height;
-            canvas.area(
-                [(left, strip_top), (right, strip_top), (right, end), (left, end)],
-                PALE,
-                0.5,
-            );
-            canvas.text(
-                (left + 4.0, strip_top + Font::NOTE.line_height() / 2.0 + 1.0),
-                caption,
-                Font::NOTE,
-                Align::Left,
-            );
-        }
-        for (mark, scale) in marks {
-            if let Mark::Aside { lane, .. } = *mark {
-                let y = strip_top + Font::NOTE.line_height() + LANE * (lane as f64 + 0.5) + 1.0;
-                mark.draw(
-                    canvas,
-                    &|(x, _)| (at((x, 0.0)).0, y),
-                    Clip { top: strip_top, bottom: top },
-                    scale,
-                );
-            } else {
-                mark.draw(canvas, &at, Clip { top, bottom }, scale);
-            }
-        }
-        canvas.paragraph(
-            (left + width / 2.0, labels_end + 1.0),
-            &wrap(&self.x.title, Font::LABEL, width + 20.0, 3),
-            Font::LABEL,
-            Align::Centre,
-        )
     }
 }
 
-/// Writes upright lines, centred on a place.
-fn side_by_side(canvas: &mut Canvas, (x, y): Point, lines: &[String], align: Align) {
-    for (line, index) in lines.iter().zip(0..) {
-        let offset = f64::from(index) - (lines.len() - 1) as f64 / 2.0;
-        canvas.text((x + offset * Font::LABEL.line_height(), y), line, Font::LABEL, align);
+/// Draws an axis from a point to the right, with its labels and title. Returns where those end.
+pub(super) fn draw_level_axis(
+    canvas: &mut Canvas,
+    axis: &Axis,
+    (left, y): Point,
+    width: f64,
+) -> f64 {
+    let mut end = y + 6.0;
+    for (tick, lines) in level_labels(axis, width) {
+        let x = left + width * axis.place(tick);
+        canvas.line([(x, y), (x, y + 4.0)], FRAME);
+        let length = lines.iter().map(|line| text_width(line, Font::TICK)).fold(0.0, f64::max);
+        let middle = x.min(left + width + GAP - length / 2.0);
+        end = end.max(canvas.paragraph((middle, y + 6.0), &lines, Font::TICK, Align::Centre));
     }
+    canvas.line([(left, y), (left + width, y)], FRAME);
+    let title = wrap(&axis.title, Font::LABEL, width + 20.0, 3);
+    canvas.paragraph((left + width / 2.0, end + 1.0), &title, Font::LABEL, Align::Centre)
+}
+
+/// In lines. Numbers that would touch their neighbour are left out.
+fn level_labels(axis: &Axis, width: f64) -> Vec<(f64, Vec<String>)> {
+    let ticks = &axis.ticks;
+    if axis.is_named {
+        let room = width / ticks.len() as f64 - 4.0;
+        return ticks.iter().map(|(tick, name)| (*tick, wrap(name, Font::TICK, room, 5))).collect();
+    }
+    let half = |tick: &(f64, String)| text_width(&tick.1, Font::TICK) / 2.0 + 3.0;
+    let are_apart = |left, right| {
+        half(left) + half(right) <= width * (axis.place(right.0) - axis.place(left.0))
+    };
+    let every = |stride| ticks.iter().step_by(stride).collect::<Vec<_>>();
+    let decades = Vec::from_iter(
+        ticks.iter().filter(|tick| (libm::log10(tick.0) + 1e-9).rem_euclid(1.0) < 1e-6),
+    );
+    let decades = (axis.is_logarithmic && decades.len() > 1).then_some(decades);
+    let mut kept = [Some(every(1)), decades, Some(every(2)), Some(every(3))]
+        .into_iter()
+        .flatten()
+        .find(|kept| kept.windows(2).all(|pair| are_apart(pair[0], pair[1])))
+        .unwrap_or_else(|| every(1));
+    kept.dedup_by(|right, left| !are_apart(left, right));
+    kept.into_iter().map(|(tick, label)| (*tick, vec![label.clone()])).collect()
 }

@@ -10,17 +10,19 @@ const SAMPLE: f64 = 26.0;
 #[derive(Clone, PartialEq)]
 pub(in crate::report) struct LegendKey {
     pub text: String,
+    /// What is enough beside a caption that has the whole text.
+    pub brief: Option<String>,
     pub pen: Option<Pen>,
     pub marker: Option<(Marker, RGBColor)>,
 }
 
 impl LegendKey {
     pub fn line(text: impl Into<String>, pen: Pen) -> Self {
-        Self { text: text.into(), pen: Some(pen), marker: None }
+        Self { text: text.into(), brief: None, pen: Some(pen), marker: None }
     }
 
     pub fn marker(text: impl Into<String>, marker: Marker, colour: RGBColor) -> Self {
-        Self { text: text.into(), pen: None, marker: Some((marker, colour)) }
+        Self { text: text.into(), brief: None, pen: None, marker: Some((marker, colour)) }
     }
 }
 
@@ -30,13 +32,24 @@ pub(in crate::report) struct Sheet {
     pub subtitle: String,
     pub legend: Vec<LegendKey>,
     pub notes: Vec<String>,
+    /// The last of the notes, which few readers need.
+    pub source: Option<&'static str>,
     /// It then has one size of text, and next to no margin.
     pub is_for_print: bool,
 }
 
 impl Sheet {
-    pub(super) fn margin(&self) -> f64 {
-        if self.is_for_print { 2.0 } else { 14.0 }
+    pub(super) fn margin_if(is_for_print: bool) -> f64 {
+        if is_for_print { 2.0 } else { 14.0 }
+    }
+
+    fn margin(&self) -> f64 {
+        Self::margin_if(self.is_for_print)
+    }
+
+    /// With its legend, and no other words.
+    pub fn bare(&self) -> Self {
+        Self { legend: self.legend.clone(), ..Self::default() }
     }
 
     /// Adds an entry to the legend, unless it is there.
@@ -69,7 +82,8 @@ impl Sheet {
         top += if self.title.is_empty() && self.subtitle.is_empty() { 0.0 } else { 10.0 };
         top = body(&mut canvas, top);
         top = self.draw_legend(&mut canvas, top, room);
-        let notes = self.notes.join(" ");
+        let notes = self.notes.iter().map(String::as_str).chain(self.source);
+        let notes = Vec::from_iter(notes).join(" ");
         if !notes.is_empty() {
             top = paragraph(&mut canvas, top + 4.0, &notes, Font::NOTE, 12.0);
         }

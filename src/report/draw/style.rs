@@ -40,7 +40,8 @@ pub(in crate::report) enum Marker {
     Star,
     Arrowhead,
     BackArrowhead,
-    /// These three are strokes, and are kept for warnings and theory.
+    /// The rest are kept for warnings and theory. In a legend, this one stands for any hollow shape.
+    Hollow,
     Ring,
     Cross,
     Plus,

@@ -4,13 +4,19 @@
 //! they are two, with other events between them.
 
 use super::trial::Replay;
-use crate::engine::{Cause, Step};
+use crate::engine::{CallLog, Cause, Step};
 use crate::protocol::{NodeId, Property};
+use std::collections::HashSet;
+use std::ops::Range;
 
 /// Calls and steps are named by their numbers in the trace.
 #[derive(Clone, Copy)]
 pub(super) enum Happening {
     Crash(NodeId),
+    /// After the trial was given up, and so without a step.
+    ComeUp(NodeId),
+    /// One of the trace's `late_news`.
+    LateNews(usize),
     /// A caller sends its request again. The first such copy has the number 0.
     Retry {
         call: usize,
@@ -36,11 +42,19 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)>
     let is_silent =
         replay.record.times.is_some() && !replay.record.failed.contains(Property::Terminates);
     let mut events = Vec::new();
+    // The figures of a trial count every crash, so even those after the last step are told.
+    let restarts = steps.iter().filter(|step| step.cause == Cause::Restart);
+    let restarts = HashSet::<_>::from_iter(restarts.map(|step| (step.node, step.time.to_bits())));
     for node in (0..replay.nodes()).map(NodeId) {
-        let crashes = trace.downtimes(node).map(|downtime| downtime.start);
-        let told = crashes.filter(|&time| 0.0 < time && time <= end);
-        events.extend(told.map(|time| (time, Happening::Crash(node))));
+        for Range { start, end } in trace.downtimes(node) {
+            events.extend((start > 0.0).then_some((start, Happening::Crash(node))));
+            let is_untold = end.is_finite() && !restarts.contains(&(node, end.to_bits()));
+            events.extend(is_untold.then_some((end, Happening::ComeUp(node))));
+        }
     }
+    let late_news = trace.late_news.iter().enumerate();
+    let late_news =
+        late_news.filter_map(|(call, log)| Some((log.informed?.1, Happening::LateNews(call))));
 
     let mut of_calls = vec![(None, None); trace.calls.len()];
     let mut others = Vec::new();
@@ -76,11 +90,13 @@ pub(super) fn in_order(replay: &Replay, steps: &[Step]) -> Vec<(f64, Happening)>
             _ => {}
         }
     }
-    events.extend(others);
+    events.extend(others.into_iter().chain(late_news));
     // A node that crashes in a round has sent its request of that round, but takes none.
+    // That request cannot be told first if its callee has yet to come up in the round.
     let precedes_crashes = |&(time, event): &(f64, Happening)| match event {
         Happening::Call { call, .. } | Happening::Vanished { call } => {
-            trace.next_crash(trace.calls[call].caller, trace.calls[call].sent) == time
+            let CallLog { caller, callee, sent, .. } = trace.calls[call];
+            trace.next_crash(caller, sent) == time && trace.up_times(callee).all(|up| up != time)
         }
         _ => false,
     };

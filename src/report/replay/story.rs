@@ -2,12 +2,12 @@
 
 use super::events::{self, Happening};
 use super::trial::{Replay, Room};
-use crate::engine::{CallEnd, CallLog, Cause, Step, ToDo};
+use crate::engine::{CallEnd, CallLog, Cause, NodeState, Step, ToDo};
 use crate::numbers::grouped;
 use crate::prose::listed;
 use crate::protocol::NodeId;
+use crate::report::scene::{Arrow, ArrowKind, Change, Scene, lost_list, spelled};
 use crate::scenario::Term;
-use serde::Serialize;
 use std::collections::HashMap;
 
 /// The most nodes that a sentence names as crashed or down.
@@ -29,40 +29,19 @@ impl<'a> Story<'a> {
         Some(Self { scenes, fits })
     }
 
+    /// Each node as the last step leaves it.
+    #[cfg(test)]
+    pub fn last_states(&self, nodes: u32) -> Vec<NodeState> {
+        let mut states = vec![NodeState::Uninformed; nodes as usize];
+        let changes = self.scenes.iter().flat_map(Scene::states);
+        changes.for_each(|(node, state)| states[node.index()] = state);
+        states
+    }
+
     /// One for each step.
     pub fn sentences(self) -> Vec<String> {
         self.scenes.into_iter().map(|scene| scene.sentence).collect()
     }
-}
-
-/// One numbered step.
-pub(super) struct Scene<'a> {
-    pub sentence: String,
-    pub arrow: Option<Arrow>,
-    pub changes: Vec<(NodeId, Change<'a>)>,
-}
-
-pub(super) enum Change<'a> {
-    Informed,
-    Crashed,
-    Down,
-    Up,
-    List(&'a ToDo),
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Arrow {
-    pub from: NodeId,
-    pub to: NodeId,
-    pub kind: ArrowKind,
-}
-
-#[derive(Clone, Copy, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum ArrowKind {
-    Informs,
-    Fails,
-    Other,
 }
 
 struct Narrator<'a> {
@@ -91,27 +70,23 @@ fn tell<'a>(replay: &'a Replay, steps: &'a [Step]) -> Vec<Scene<'a>> {
         let told = narrator.describe(time, event);
         let changes = std::mem::take(&mut narrator.changes);
         if let Some((sentence, arrow)) = told {
-            let sentence = format!("{}: {sentence}", replay.moment(time));
-            scenes.push(Scene { sentence, arrow, changes });
+            let moment = replay.moment(time);
+            scenes.push(Scene {
+                sentence: format!("{moment}: {sentence}"),
+                moment,
+                arrow,
+                changes,
+            });
         }
     }
     scenes
-}
-
-/// "4, 6, 8".
-fn spelled(list: &ToDo) -> String {
-    let first: Vec<_> = list.first.iter().map(NodeId::to_string).collect();
-    match list.length - first.len() {
-        0 => first.join(", "),
-        more => format!("{} and {} more", first.join(", "), grouped(more as u64)),
-    }
 }
 
 impl<'a> Narrator<'a> {
     fn opening(&mut self) -> Scene<'a> {
         let Self { replay, steps, .. } = *self;
         let mut sentence = "start: 0 has the rumor".to_owned();
-        self.changes.push((NodeId::SOURCE, Change::Informed));
+        self.changes.push((NodeId::SOURCE, Change::State(NodeState::Informed)));
         let starts = steps.iter().enumerate().take_while(|(_, step)| step.time == 0.0);
         for (number, step) in starts.filter(|(_, step)| step.cause == Cause::Start) {
             match self.advance(number) {
@@ -136,9 +111,11 @@ impl<'a> Narrator<'a> {
                 count => format!("; {} nodes are {state}", grouped(count as u64)),
             };
         }
-        self.changes.extend(crashed.into_iter().map(|node| (node, Change::Crashed)));
-        self.changes.extend(down.into_iter().map(|node| (node, Change::Down)));
-        Scene { sentence, arrow: None, changes: std::mem::take(&mut self.changes) }
+        self.changes
+            .extend(crashed.into_iter().map(|node| (node, Change::State(NodeState::Crashed))));
+        self.changes.extend(down.into_iter().map(|node| (node, Change::State(NodeState::Down))));
+        let changes = std::mem::take(&mut self.changes);
+        Scene { sentence, moment: "start".into(), arrow: None, changes }
     }
 
     fn list_of(&self, node: NodeId) -> Option<&'a ToDo> {
@@ -177,7 +154,7 @@ impl<'a> Narrator<'a> {
     fn informs(&mut self, call: &CallLog, node: NodeId) -> bool {
         let is_news = call.informs(node) && !self.has_rumor[node.index()];
         self.has_rumor[node.index()] |= is_news;
-        self.changes.extend(is_news.then_some((node, Change::Informed)));
+        self.changes.extend(is_news.then_some((node, Change::State(NodeState::Informed))));
         is_news
     }
 
@@ -239,21 +216,35 @@ impl<'a> Narrator<'a> {
         }
     }
 
+    fn come_up(&mut self, node: NodeId) -> String {
+        self.changes.push((node, Change::State(NodeState::Uninformed)));
+        let had_rumor = std::mem::take(&mut self.has_rumor[node.index()]);
+        format!("{node} comes up{}", if had_rumor { ", without the rumor" } else { "" })
+    }
+
     /// Returns `None` for a step of which there is nothing to say.
     fn describe(&mut self, time: f64, event: Happening) -> Option<(String, Option<Arrow>)> {
         let calls = &self.replay.trace.calls;
         match event {
             Happening::Crash(node) => {
                 let is_for_good = self.replay.trace.crash_time(node) == time;
-                self.changes.push((node, if is_for_good { Change::Crashed } else { Change::Down }));
+                self.changes.push((
+                    node,
+                    Change::State(if is_for_good { NodeState::Crashed } else { NodeState::Down }),
+                ));
                 let mut sentence = format!("{node} crashes");
                 if let Some(callee) = self.last_unanswered.get(&(node, time.to_bits())) {
                     sentence += &format!(" while it waits for {callee}");
                 }
-                if let Some(list) = self.list_of(node).filter(|list| list.length > 0) {
-                    sentence += &format!("; its list was {}", spelled(list));
-                }
-                Some((sentence, None))
+                Some((sentence + &lost_list(self.list_of(node)), None))
+            }
+            Happening::ComeUp(node) => Some((self.come_up(node), None)),
+            Happening::LateNews(call) => {
+                let call = &self.replay.trace.late_news[call];
+                let (node, _) = call.informed?;
+                let giver = call.giver();
+                let sentence = format!("{node} is informed by {giver}, beyond max_requests");
+                self.informs(call, node).then(|| (sentence, news(call, node)))
             }
             Happening::Retry { call, copy } => {
                 let call @ CallLog { caller, callee, retries, .. } = &calls[call];
@@ -280,8 +271,10 @@ impl<'a> Narrator<'a> {
                     None => (format!(", which fails{}", self.reason(call)), ArrowKind::Fails),
                 };
                 let ended = outcome.map(|outcome| self.at_caller(call, outcome));
+                let name = arrival.and_then(|step| self.steps[step].message_name.as_ref());
+                let name = name.map_or(String::new(), |name| format!(" ({name})"));
                 let sentence = format!(
-                    "{caller} {}s {callee}{taken}{}",
+                    "{caller} {}s {callee}{name}{taken}{}",
                     verb(call),
                     ended.unwrap_or_default()
                 );
@@ -294,12 +287,13 @@ impl<'a> Narrator<'a> {
 
     fn describe_step(&mut self, number: usize) -> Option<(String, Option<Arrow>)> {
         let calls = &self.replay.trace.calls;
-        let Step { node, cause, .. } = self.steps[number];
+        let Step { node, cause, ref message_name, .. } = self.steps[number];
         let from = |from| Arrow { from, to: node, kind: ArrowKind::Other };
         let (sentence, arrow) = match cause {
             Cause::Arrival(call) => {
                 let call = &calls[call];
-                let what = if call.is_tell { "message" } else { "call" };
+                let usual = if call.is_tell { "message" } else { "call" };
+                let what = message_name.as_deref().unwrap_or(usual);
                 let taken = self.at_callee(call, number);
                 let arrow = news(call, node).unwrap_or(from(call.caller));
                 let flow = call.started.map_or(String::new(), |started| {
@@ -328,20 +322,21 @@ impl<'a> Narrator<'a> {
                 (sentence + &self.at_caller(call, number), Some(arrow))
             }
             Cause::MessageFrom(sender) => {
-                let sentence = format!("{node} gets a bare message from {sender}");
+                let sentence = match message_name {
+                    Some(name) => format!("{sender}'s {name} reaches {node}"),
+                    None => format!("{node} gets a bare message from {sender}"),
+                };
                 (sentence + &self.new_list(number), Some(from(sender)))
             }
             Cause::NoticeOf(crashed) => {
                 (format!("{node} learns that {crashed} has crashed") + &self.new_list(number), None)
             }
             Cause::Restart => {
-                self.changes.push((node, Change::Up));
-                let had_rumor = std::mem::take(&mut self.has_rumor[node.index()]);
-                let loss = if had_rumor { ", without the rumor" } else { "" };
+                let sentence = self.come_up(node);
                 // The list that it had before its crash is gone, and not done.
                 let list = self.advance(number).map(|it| it.1).filter(|list| list.length > 0);
                 let list = list.map(|list| format!("; {node} now has {}", spelled(list)));
-                (format!("{node} comes up{loss}{}", list.unwrap_or_default()), None)
+                (sentence + &list.unwrap_or_default(), None)
             }
             Cause::Start => unreachable!("the opening tells it"),
             Cause::Timer | Cause::Idle => {

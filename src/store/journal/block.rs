@@ -1,4 +1,4 @@
-//! Consecutive trials of a case as bytes. `docs/journal.md` gives the layout.
+//! Consecutive trials of a case as bytes. `docs/internals/journal.md` gives the layout.
 
 use super::header::Version;
 use crate::engine::{Curve, CurveGrid, Milestone, Record, Times};

@@ -2,7 +2,7 @@
 //!
 //! It has a header with the manifest, and then blocks of consecutive trials. Each part has a
 //! checksum, so a reader can keep every block that is sound and say where the others are.
-//! `docs/journal.md` gives the layout.
+//! `docs/internals/journal.md` gives the layout.
 
 mod block;
 mod file;

@@ -86,6 +86,17 @@ impl Checks {
         Standing::of(self.cases.iter().any(Checked::breaks_a_promise), is_open)
     }
 
+    /// The page of the counterexample to see first: one to a promise, or else one that misses nodes.
+    pub fn first_page(&self) -> Option<String> {
+        let cases = || self.cases.iter().enumerate();
+        let broken = cases().find_map(|(case, checked)| {
+            Some((case, checked.judged.iter().find(|&property| checked.is_broken(property))?))
+        });
+        let missing = cases().find(|(_, checked)| checked.misses_nodes());
+        let (case, property) = broken.or(missing.map(|(case, _)| (case, Property::AllInformed)))?;
+        Some(page_name(case, property))
+    }
+
     /// Warnings of the searches that gave up. They make sense only after the verdicts.
     pub fn limits_met(&self, max_states: u64) -> Vec<Problem> {
         let mut warnings = Vec::new();
@@ -144,7 +155,9 @@ pub(crate) fn check(
     }
 
     let mut claim = Claim::new([VERDICTS], &first.inputs);
-    claim.names.extend(drawing_names(task, &first, 0));
+    let [drawings, pages] = file_names(task, &first, 0);
+    claim.names.extend(drawings);
+    claim.extras = pages;
     // Its other results in the folder are those of the scenario as it is written.
     let written = (*sizes != Sizes::Own)
         .then(|| Experiment::without_presentation(scenario, task.catalog).ok());
@@ -181,7 +194,7 @@ pub(crate) fn check(
                 .map(|it| it.overriding(seed, trials));
         }
         if let (Some(publisher), Some(next)) = (&mut publisher, &next) {
-            publisher.claim_extras(drawing_names(task, next, checks.cases.len()));
+            publisher.claim_extras(file_names(task, next, checks.cases.len()).concat());
         }
     }
     if let Some(publisher) = &mut publisher {
@@ -220,12 +233,18 @@ fn draw(
     label: &Coordinates,
     checked: &Checked,
 ) -> Result<()> {
+    use crate::report::counterexample;
+
     let is_wanted = !publisher.task.options.formats.is_empty();
     for property in checked.judged.iter().filter(|_| is_wanted) {
         let Some(found) = checked.counterexample(property) else { continue };
         let choices = report::choices(found, checked.scope.dice);
-        let svg = crate::report::counterexample::draw(label, property, found, &choices);
-        publisher.add_drawing(&drawing_name(number, property), &svg)?;
+        let stem = drawing_name(number, property);
+        publisher.add_drawing(&stem, &counterexample::draw(label, property, found, &choices))?;
+        let files = publisher.task.options.formats.files(&stem);
+        let files = publisher.linkable(files.into_iter().chain([VERDICTS.into()]));
+        let page = counterexample::page(label, property, found, &choices, &files);
+        publisher.add(&page_name(number, property), page.as_bytes())?;
     }
     Ok(())
 }
@@ -234,13 +253,21 @@ fn drawing_name(case: usize, property: Property) -> String {
     format!("{OF_CHECKS}{case}-{property}")
 }
 
-/// All that the cases may need, if they are numbered from `first` on.
-fn drawing_names(task: &Task, experiment: &Experiment, first: usize) -> Vec<String> {
-    let stems = experiment.cases.iter().zip(first..).flat_map(|(case, number)| {
-        let judged = Properties::judged(case.model.timing.in_rounds).iter();
-        judged.map(move |property| drawing_name(number, property))
-    });
-    stems.flat_map(|stem| task.options.formats.files(&stem)).collect()
+fn page_name(case: usize, property: Property) -> String {
+    drawing_name(case, property) + ".html"
+}
+
+/// The drawings and the pages that the cases may need, if they are numbered from `first` on.
+fn file_names(task: &Task, experiment: &Experiment, first: usize) -> [Vec<String>; 2] {
+    let formats = &task.options.formats;
+    let (mut drawings, mut pages) = (Vec::new(), Vec::new());
+    for (case, number) in experiment.cases.iter().zip(first..).filter(|_| !formats.is_empty()) {
+        for property in Properties::judged(case.model.timing.in_rounds).iter() {
+            drawings.extend(formats.files(&drawing_name(number, property)));
+            pages.push(page_name(number, property));
+        }
+    }
+    [drawings, pages]
 }
 
 /// A check in which nothing fails would say nothing of the failures.

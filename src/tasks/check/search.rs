@@ -165,7 +165,7 @@ impl Checked {
     }
 
     pub fn is_broken(&self, property: Property) -> bool {
-        self.counterexample(property).is_some_and(|found| found.breaks_promise)
+        self.counterexample(property).is_some_and(Counterexample::breaks_promise)
     }
 
     pub fn breaks_a_promise(&self) -> bool {

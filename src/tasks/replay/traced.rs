@@ -202,7 +202,10 @@ fn publish(mut publisher: Publisher, replay: &Replay) -> Result<Vec<String>> {
     if !publisher.task.options.formats.is_empty() {
         use crate::report::replay::pictures;
         if let Some(story) = Story::of(replay) {
-            publisher.add(PAGE, pictures::page(replay, &story).as_bytes())?;
+            let drawings = OF_REPLAYS.map(|name| publisher.task.options.formats.files(name));
+            let tables = [CALLS, NODES].map(String::from);
+            let files = publisher.linkable(drawings.concat().into_iter().chain(tables));
+            publisher.add(PAGE, pictures::page(replay, &story, &files).as_bytes())?;
         }
         for (name, svg) in pictures::drawings(replay) {
             publisher.add_drawing(name, &svg)?;

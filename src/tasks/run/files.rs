@@ -135,10 +135,7 @@ impl RunFiles<'_, '_> {
         let charts =
             charts::draw_all(report, &self.presentation.charts, &mut |warning| task.warn(warning));
         charts.iter().try_for_each(|chart| self.publisher.add_drawing(&chart.name, &chart.svg))?;
-        let folder = self.publisher.folder.as_ref();
-        let is_written = |name: &&str| folder.is_some_and(|it| it.obstacle(name).is_none());
-        let files =
-            Vec::from_iter([TRIALS].into_iter().chain(tables).filter(is_written).map(String::from));
+        let files = self.publisher.linkable([TRIALS].into_iter().chain(tables).map(String::from));
         let program = task.program.portable();
         let scenario = report.portable_arguments();
         let incidents = incidents::list(report, &format!("{program} replay {scenario}"));

@@ -20,7 +20,7 @@ use crate::store::{Journal, Shard};
 use crate::tasks::audience::{Audience, TaskStage};
 use crate::tasks::options::Engine;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long a worker keeps finished trials, and how often the journal is forced to disk.
@@ -171,21 +171,24 @@ impl<'a> Workers<'a> {
         let jobs = Mutex::new(jobs::in_order(cases, workers));
         let next_job = || lock(&jobs).next();
         let tick = || self.tick(&states, &halt);
+        let exception = OnceLock::new();
         let work = |index: usize| {
             let after_saving = || _ = (!memory.can_tick).then(tick);
             let dropped = Raised::catch(|| self.work(&states[index], next_job, after_saving));
             let busy = lock(&states[index].busy).take();
-            dropped.map_err(|raised| {
-                halt.stop();
+            dropped.unwrap_or_else(|raised| {
                 let (case, _) = busy.expect("it was at work");
-                of_exception(&self.experiment.description, case, raised)
+                // Only the first has its steps, since the others are halted while they find theirs.
+                exception.get_or_init(|| of_exception(&self.experiment.description, case, raised));
+                halt.stop();
+                None
             })
         };
         let run = || parallel::on_threads(workers, work);
         let dropped =
             if memory.can_tick { parallel::while_ticking(TICK, &tick, run) } else { run() };
         lock(&self.journal).as_ref().map_err(Problem::clone)?;
-        dropped.into_iter().filter_map(Result::transpose).collect()
+        exception.into_inner().map_or_else(|| Ok(dropped.into_iter().flatten().collect()), Err)
     }
 
     /// Shows the progress, and now and then forces the journal to disk.

@@ -1,14 +1,19 @@
 //! `replay.html`, `timeline.svg` and `tree.svg`.
 
-mod player;
 mod ports;
 mod style;
 mod timeline;
 mod tree;
 
-pub(crate) use player::page;
-
+use super::story::Story;
 use super::trial::Replay;
+use crate::report::player::Player;
+
+/// It links to the `files`.
+pub(crate) fn page(replay: &Replay, story: &Story, files: &[String]) -> String {
+    let (title, setting, outcome) = (&replay.scenario.title, &replay.heading(), &replay.outcome());
+    Player { title, setting, outcome, nodes: replay.nodes(), scenes: &story.scenes, files }.page()
+}
 
 /// Each with the stem of its files.
 pub(crate) fn drawings(replay: &Replay) -> [(&'static str, String); 2] {

@@ -1,13 +1,13 @@
 //! The drawing of a counterexample: a line for each node, downwards, with the steps beside them.
 
-use super::draw::{
-    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, LegendKey, Marker, ORANGE, PALE, Pen, Sheet,
-    text_width,
-};
 use crate::engine::explorer::{Counterexample, StepKind};
 use crate::numbers::counted;
 use crate::prose::shorten;
 use crate::protocol::{NodeId, Property};
+use crate::report::draw::{
+    Align, BLUE, Canvas, Dash, Font, GREEN, GREY, INK, LegendKey, Marker, ORANGE, PALE, Pen, Sheet,
+    text_width,
+};
 use crate::scenario::Coordinates;
 use indexmap::IndexSet;
 
