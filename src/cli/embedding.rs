@@ -5,7 +5,7 @@
 
 use super::{console, python_files, signals};
 use crate::metrics::Standing;
-use crate::problem::{Error, Problem, Screen, fold, suggest};
+use crate::problem::{Error, Problem, Screen, suggest};
 use crate::protocol::{Colour, Overlay, Properties, Property};
 use crate::report::law::Laws;
 use crate::report::{page, summary};
@@ -84,7 +84,8 @@ fn answer(task: &Task, scenario: &Scenario, request: &Request) -> Result<Answer,
             let finished = run::run(task, scenario, &|_| Ok(()))?;
             let report = finished.report();
             let rest = Rest::Run { overview: page::overview(&report) };
-            (report.standing(), super::run::text(&finished, terminal), cases(report.scenario), rest)
+            let text = super::run::text(&finished, &report, terminal);
+            (report.standing(), text, cases(report.scenario), rest)
         }
         Request::Check(wanted) => {
             let up_to = |nodes| format!("nodes={nodes}");
@@ -127,7 +128,7 @@ pub fn shown(error: &Error) -> (String, Vec<String>) {
 }
 
 pub fn is_built_in(name: &str) -> bool {
-    Simulator::new().catalog.entries().iter().any(|entry| fold(&entry.name) == fold(name))
+    Simulator::new().catalog.named(name).is_some()
 }
 
 pub fn overlay(written: &str) -> Result<Overlay, Error> {

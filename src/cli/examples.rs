@@ -151,10 +151,7 @@ pub(super) fn write(program: &Executable, name: Option<&Path>, from: Option<&str
         path.push(".ron");
     }
     let path = PathBuf::from(path);
-    if path.symlink_metadata().is_ok() {
-        return Err(Problem::new(format!("{} exists already", path.display()))
-            .remedy("choose another name"));
-    }
+    require_new(&path)?;
 
     let mut files = Vec::new();
     for (name, contents) in DATA_FILES.iter().filter(|(name, _)| example.text.contains(name)) {
@@ -178,6 +175,15 @@ pub(super) fn write(program: &Executable, name: Option<&Path>, from: Option<&str
         program.typed(),
         quote_path(&path)
     ))
+}
+
+/// For a file whose name the user has chosen.
+pub(super) fn require_new(path: &Path) -> Result<()> {
+    if path.symlink_metadata().is_ok() {
+        return Err(Problem::new(format!("{} exists already", path.display()))
+            .remedy("choose another name"));
+    }
+    Ok(())
 }
 
 fn find(program: &Executable, name: &str) -> Result<&'static Example> {

@@ -4,8 +4,9 @@
 
 use super::arguments::Language;
 use super::console;
+use super::examples::require_new;
 use super::invocation::Invocation;
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result};
 use crate::shell::{Executable, absolute, quote_path};
 use crate::store::create_all;
 use std::path::{Path, PathBuf};
@@ -59,10 +60,7 @@ pub(super) fn write(
     };
     let files = files.iter().map(|(file, text)| (file.clone(), text.as_str()));
     let files = Vec::from_iter(files.chain([(scenario_path.clone(), scenario.as_str())]));
-    if let Some((file, _)) = files.iter().find(|(file, _)| file.symlink_metadata().is_ok()) {
-        let problem = Problem::new(format!("{} exists already", file.display()));
-        return Err(problem.remedy("choose another name"));
-    }
+    files.iter().try_for_each(|(file, _)| require_new(file))?;
     create_all(&files)?;
 
     let needs_package = matches!(language, Language::Python) && invocation.program.script.is_none();
@@ -86,7 +84,7 @@ fn name_for(path: &Path, template: &str, invocation: &Invocation) -> Result<Stri
     let words = stem.split(['-', '_', ' ']).filter(|word| !word.is_empty());
     let name = String::from_iter(words.map(|word| word[..1].to_uppercase() + &word[1..]));
     let mut words = template.split(|letter: char| !letter.is_alphanumeric());
-    let is_taken = invocation.catalog.entries().iter().any(|it| fold(&it.name) == fold(&name))
+    let is_taken = invocation.catalog.named(&name).is_some()
         || words.any(|word| word == name)
         || ["None", "Some", "True", "False", "Steps", "Doubling"].contains(&name.as_str());
     match is_taken {

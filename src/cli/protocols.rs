@@ -4,7 +4,7 @@ use super::console;
 use super::invocation::Invocation;
 use crate::definition::{Definition, Group};
 use crate::engine::AnyFamily;
-use crate::problem::{Problem, Result, did_you_mean, fold};
+use crate::problem::{Problem, Result, did_you_mean};
 use crate::prose::columns_of;
 use crate::protocol::{Faults, Properties, Setting};
 use crate::report::terminal::Terminal;
@@ -21,7 +21,7 @@ pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {
     };
     // It may have been copied from a table, with its parameters.
     let bare = name.split_once('(').map_or(name, |(bare, _)| bare).trim();
-    match entries.iter().find(|entry| fold(&entry.name) == fold(bare)) {
+    match invocation.catalog.named(bare) {
         Some(entry) => console::print(&explain(entry, terminal)),
         None => Err(Problem::new(format!("there is no protocol `{bare}`")).remedy(
             did_you_mean(bare, entries.iter().map(|entry| entry.name.as_str()))

@@ -75,11 +75,12 @@ fn conclude(
 ) -> Result<Standing> {
     let (report, terminal) = (finished.report(), output.terminal());
     let first = folder.join(first_to_read(&finished.manifest, &output.formats()));
-    output.say(&(text(finished, terminal) + &output.results(&first, "")))?;
+    output.say(&(text(finished, &report, terminal) + &output.results(&first, "")))?;
 
     let is_met = |summary: &Summary| summary.verdict() == Some(TargetVerdict::Met);
-    if let Some(text) = of_target(&report, terminal)
-        .filter(|_| output.quiet && !report.summaries.iter().all(is_met))
+    if output.quiet
+        && !report.summaries.iter().all(is_met)
+        && let Some(text) = of_target(&report, terminal)
     {
         console::tell(text.trim_end());
     }
@@ -103,20 +104,20 @@ fn of_target(report: &Report, terminal: Terminal) -> Option<String> {
     target::words(report).map(|words| section(terminal, &words.heading, &words.brief))
 }
 
-pub(super) fn text(finished: &Finished, terminal: Terminal) -> String {
+/// The `report` is that of `finished`. The caller has it already, with the laws that it has found.
+pub(super) fn text(finished: &Finished, report: &Report, terminal: Terminal) -> String {
     let Finished { manifest, engines, .. } = finished;
-    let report = finished.report();
-    let mut table = cases::table(&report);
+    let mut table = cases::table(report);
     if let Some(engines) = engines.as_ref().filter(|_| terminal.is_verbose) {
         let column = Column::text("engine", engines.iter().map(|engine| engine.name().into()));
         table.columns.insert(table.columns.len() - 1, column);
     }
 
-    let mut setting = table::setting(&report);
+    let mut setting = table::setting(report);
     if manifest.shard != Shard::WHOLE {
         setting += &format!(" · shard {} only", manifest.shard);
     }
-    let reach = Reach::of(&report);
+    let reach = Reach::of(report);
     let told = |Words { heading, brief, details }: Words| {
         section(
             terminal,
@@ -126,15 +127,15 @@ pub(super) fn text(finished: &Finished, terminal: Terminal) -> String {
     };
     let mut sections = vec![terminal.heading(&manifest.scenario.title, &setting)];
     sections
-        .extend(of_target(&report, terminal).into_iter().chain(answer::fastest(&report).map(told)));
+        .extend(of_target(report, terminal).into_iter().chain(answer::fastest(report).map(told)));
     sections.extend([section(terminal, &reach.sentence, &reach.details), terminal.table(&table)]);
     if terminal.is_verbose {
-        let unpromised = verdict::unpromised(&report);
+        let unpromised = verdict::unpromised(report);
         if !unpromised.is_empty() {
             sections.push(section(terminal, verdict::UNPROMISED_HEADING, &unpromised));
         }
     }
-    sections.extend(comparison::words(&report).map(told));
-    sections.push(terminal.paragraph(&verdict::of_promises(&report)));
+    sections.extend(comparison::words(report).map(told));
+    sections.push(terminal.paragraph(&verdict::of_promises(report)));
     sections.join("\n")
 }

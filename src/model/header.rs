@@ -17,7 +17,8 @@ pub(crate) struct Header {
 
 impl Header {
     /// The sender and the receiver of a packet.
-    pub(super) fn ends(self, leg: Leg) -> [NodeId; 2] {
+    #[inline]
+    pub fn ends(self, leg: Leg) -> [NodeId; 2] {
         if leg == Leg::Reply { [self.to, self.from] } else { [self.from, self.to] }
     }
 

@@ -25,12 +25,12 @@ pub(crate) struct Call {
 impl Packet {
     #[inline]
     pub fn sender(&self) -> NodeId {
-        if self.leg == Leg::Reply { self.header.to } else { self.header.from }
+        self.header.ends(self.leg)[0]
     }
 
     #[inline]
     pub fn receiver(&self) -> NodeId {
-        if self.leg == Leg::Reply { self.header.from } else { self.header.to }
+        self.header.ends(self.leg)[1]
     }
 
     /// The call that a request or a reply belongs to.

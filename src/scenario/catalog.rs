@@ -53,6 +53,11 @@ impl Catalog {
         Some(read.map_or_else(|| entry.with_defaults().0, |read| read.value).profile)
     }
 
+    /// It is as lenient about the spelling as a scenario is.
+    pub fn named(&self, name: &str) -> Option<&Definition> {
+        self.0.iter().find(|entry| fold(&entry.name) == fold(name))
+    }
+
     pub fn entries(&self) -> &[Definition] {
         &self.0
     }

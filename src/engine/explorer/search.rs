@@ -37,7 +37,6 @@ impl Path {
 #[derive(Default)]
 struct Witnesses {
     states: Vec<(Property, u32)>,
-    seen: Properties,
     /// Those for which the search has gone beyond the nearest.
     settled: Properties,
 }
@@ -45,19 +44,17 @@ struct Witnesses {
 impl Witnesses {
     /// States must come breadth first.
     fn consider(&mut self, state: u32, violated: Properties, graph: &StateGraph) {
-        let open = violated.without(self.settled);
-        if open.is_empty() {
-            return;
-        }
-        for (property, best) in self.states.iter_mut().filter(|it| open.contains(it.0)) {
+        for property in violated.without(self.settled).iter() {
+            let Some((_, best)) = self.states.iter_mut().find(|it| it.0 == property) else {
+                self.states.push((property, state));
+                continue;
+            };
             if graph.way_to(state).len() > graph.way_to(*best).len() {
-                self.settled = self.settled | Properties::of(&[*property]);
+                self.settled = self.settled | Properties::of(&[property]);
             } else if graph.crashes(state) < graph.crashes(*best) {
                 *best = state;
             }
         }
-        self.states.extend(open.without(self.seen).iter().map(|property| (property, state)));
-        self.seen = self.seen | open;
     }
 }
 

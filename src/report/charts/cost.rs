@@ -85,9 +85,12 @@ fn ranges(
         let summaries = || group.cases_of(index).map(|case| layout.summary(case));
         let is_hollow = summaries().any(|summary| summary.shortfall().is_some());
         let is_crossed = summaries().any(|summary| summary.is_partial(figure));
-        let keys =
-            [(is_hollow, against_sweep::missed()), (is_crossed, against_sweep::unfinished(figure))];
-        keys.into_iter().filter(|key| key.0).for_each(|(_, key)| sheet.explain(key));
+        if is_hollow {
+            sheet.explain(against_sweep::missed());
+        }
+        if is_crossed {
+            sheet.explain(against_sweep::unfinished(figure));
+        }
 
         let (x, style) = (index as f64, series.style);
         let points = Vec::from_iter(group.cases_of(index).filter_map(value).map(|y| (x, y)));

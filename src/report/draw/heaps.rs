@@ -1,7 +1,8 @@
 //! Points of several series that would hide each other.
 //!
-//! Two are drawn one inside the other. More would make a blob, so they become one grey disc with
-//! their number, and the lines that they share become grey too.
+//! Two are drawn one inside the other, or side by side if just one is hollow. More would make a
+//! blob, so they become one grey disc with their number, and the lines that they share become grey
+//! too.
 
 use super::axis::Axis;
 use super::canvas::{Align, Canvas, Font, Point};
