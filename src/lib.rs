@@ -38,8 +38,10 @@ mod protocol;
 mod random;
 mod report;
 mod scenario;
+mod shares;
 mod shell;
 mod simulator;
+mod spelling;
 mod store;
 mod tasks;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, mpsc};
+use std::sync::{MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -56,9 +57,7 @@ pub(crate) fn while_ticking<T>(
     tick: &(dyn Fn() + Sync),
     work: impl FnOnce() -> T,
 ) -> T {
-    let (mut work, mut result) = (Some(work), None);
-    tick_during(interval, tick, &mut || result = work.take().map(|work| work()));
-    result.expect("the work has run")
+    run_through(|work| tick_during(interval, tick, work), work)
 }
 
 /// Compiled once, as `fork_and_join` is.
@@ -92,14 +91,23 @@ pub(crate) fn map_after<C, T: Send>(
     work: impl Fn(usize) -> T + Sync,
 ) -> (C, Vec<T>) {
     let (next, slots) = (AtomicUsize::new(0), Slots::new(jobs));
-    let (mut side_job, mut side_result) = (Some(side_job), None);
-    fork_and_join(
-        threads.min(jobs),
-        &mut || side_result = side_job.take().map(|job| job()),
-        &|_| {
-            let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            claimed.take_while(|&job| job < jobs).for_each(|job| slots.fill(job, work(job)));
-        },
-    );
-    (side_result.expect("the side job has run"), slots.into_results())
+    let take_jobs = |_| {
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        claimed.take_while(|&job| job < jobs).for_each(|job| slots.fill(job, work(job)));
+    };
+    let runner =
+        |side_job: &mut dyn FnMut()| fork_and_join(threads.min(jobs), side_job, &take_jobs);
+    (run_through(runner, side_job), slots.into_results())
+}
+
+/// Has `runner` run `work`, which it takes as a trait object so that it is compiled only once.
+pub(crate) fn run_through<T>(runner: impl FnOnce(&mut dyn FnMut()), work: impl FnOnce() -> T) -> T {
+    let (mut work, mut result) = (Some(work), None);
+    runner(&mut || result = work.take().map(|work| work()));
+    result.expect("the work has run")
+}
+
+/// For what stays sound if a thread panics while it holds the lock.
+pub(crate) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

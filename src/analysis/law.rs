@@ -62,12 +62,12 @@ impl Moments {
 
 /// Falling tails at rising times, and what lies between them.
 #[derive(Clone, Copy)]
-pub(super) struct Curve<'a> {
+pub(super) struct TailCurve<'a> {
     points: &'a [Point],
     is_smooth: bool,
 }
 
-impl<'a> Curve<'a> {
+impl<'a> TailCurve<'a> {
     /// It stays level until the next point.
     pub fn stepped(points: &'a [Point]) -> Self {
         Self { points, is_smooth: false }
@@ -173,8 +173,8 @@ impl Law {
         Self { points: (0u32..).map(f64::from).zip(tails).collect(), moments, grid_error: None }
     }
 
-    fn curve(&self) -> Curve<'_> {
-        Curve { points: &self.points, is_smooth: self.grid_error.is_some() }
+    fn curve(&self) -> TailCurve<'_> {
+        TailCurve { points: &self.points, is_smooth: self.grid_error.is_some() }
     }
 
     /// The times for which it is worked out. In `Async` there are none where the tail is level.

@@ -4,7 +4,7 @@
 //! that ULFM skips nodes it knows to be dead, and bridges its ring over them. Without `echo` it is
 //! Plumtree's first broadcast. Left out: the tree that Plumtree then keeps for later ones.
 
-use super::read_flag;
+use crate::builtin::parameters::read_flag;
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,

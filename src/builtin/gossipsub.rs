@@ -5,13 +5,14 @@
 
 use super::flood::quadratic_on;
 use super::peers::{Picks, pick_among, pick_strangers};
-use super::{DURATIONS, MAX_COUNT, read_flag};
+use crate::builtin::parameters::{DURATIONS, MAX_COUNT, read_flag};
 use crate::protocol::overlay::{Neighbours, Overlay};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
     Setting,
 };
 use crate::random::Dice;
+use crate::shares::share_rounded_down;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -163,14 +164,14 @@ pub(crate) enum Message {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Progress {
+pub(crate) enum Forwarding {
     /// With the nodes that have said that they do not want the rumor, ascending.
     Waiting(Box<[NodeId]>),
     /// With the heartbeats at which the node will still offer the rumor.
     Forwarded(u32),
 }
 
-impl Default for Progress {
+impl Default for Forwarding {
     fn default() -> Self {
         Self::Waiting(Box::default())
     }
@@ -179,11 +180,11 @@ impl Default for Progress {
 impl Meshed {
     fn forward_if_new(
         &self,
-        progress: &mut Progress,
+        progress: &mut Forwarding,
         informer: NodeId,
         node: &mut impl Context<Self>,
     ) {
-        let (Progress::Waiting(declined), true) = (&*progress, node.has_rumor()) else { return };
+        let (Forwarding::Waiting(declined), true) = (&*progress, node.has_rumor()) else { return };
         let (own, rules) = (node.id(), self.rules);
         let mesh = || self.mesh.of(own).filter(|&peer| peer != informer);
         if rules.idontwant && own != NodeId::SOURCE {
@@ -197,7 +198,7 @@ impl Meshed {
                 .into_iter()
                 .for_each(|peer| node.tell(peer, Message::Rumor));
         }
-        *progress = Progress::Forwarded(rules.history);
+        *progress = Forwarding::Forwarded(rules.history);
         if rules.history > 0 {
             node.stagger_timer();
         }
@@ -220,18 +221,17 @@ impl Meshed {
             Some(others) => others[own.index()].len(),
             None => nodes as usize - 1 - BTreeSet::from_iter(self.mesh.of(own)).len(),
         };
-        // The product 0.29 · 100 is below 29 only by rounding.
-        lazy.max((gossip_factor * others as f64 * (1.0 + 4.0 * f64::EPSILON)) as u32)
+        lazy.max(share_rounded_down(others as u64, gossip_factor) as u32)
     }
 }
 
 impl Protocol for Meshed {
-    type State = Progress;
+    type State = Forwarding;
     type Request = ();
     type Reply = ();
     type Message = Message;
 
-    fn on_start(&self, progress: &mut Progress, node: &mut impl Context<Self>) {
+    fn on_start(&self, progress: &mut Forwarding, node: &mut impl Context<Self>) {
         self.forward_if_new(progress, NodeId::SOURCE, node);
     }
 
@@ -245,7 +245,7 @@ impl Protocol for Meshed {
 
     fn on_message(
         &self,
-        progress: &mut Progress,
+        progress: &mut Forwarding,
         sender: NodeId,
         message: &Message,
         node: &mut impl Context<Self>,
@@ -256,7 +256,7 @@ impl Protocol for Meshed {
             Message::Have if node.is_calling() && !self.rules.wants_every => {}
             Message::Have => node.call(sender, ()),
             Message::DontWant => {
-                if let Progress::Waiting(declined) = progress
+                if let Forwarding::Waiting(declined) = progress
                     && let Err(place) = declined.binary_search(&sender)
                 {
                     *declined = [&declined[..place], &[sender], &declined[place..]].concat().into();
@@ -265,22 +265,22 @@ impl Protocol for Meshed {
         }
     }
 
-    fn on_timer(&self, progress: &mut Progress, node: &mut impl Context<Self>) {
+    fn on_timer(&self, progress: &mut Forwarding, node: &mut impl Context<Self>) {
         for peer in self.pick_others(self.offers(node.id(), node.nodes()), node) {
             node.send(peer, Message::Have);
         }
-        let Progress::Forwarded(beats) = progress else { return };
+        let Forwarding::Forwarded(beats) = progress else { return };
         *beats -= 1;
         if *beats > 0 {
             node.set_timer(1);
         }
     }
 
-    fn on_request(&self, _: &mut Progress, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
+    fn on_request(&self, _: &mut Forwarding, _: NodeId, _: &(), _: &mut impl Context<Self>) {}
 
     fn on_outcome(
         &self,
-        progress: &mut Progress,
+        progress: &mut Forwarding,
         callee: NodeId,
         _: &(),
         _: Outcome<()>,

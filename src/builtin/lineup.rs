@@ -1,7 +1,7 @@
 //! The order in which nodes take the positions of a tree. All nodes know it.
 
 use super::gp::shuffled_nodes;
-use super::read_flag;
+use crate::builtin::parameters::read_flag;
 use crate::protocol::{NodeId, Parameters};
 use crate::random::Dice;
 

@@ -4,8 +4,8 @@
 //! dead node ends after 30 s.
 
 use super::peers::pick_strangers;
-use super::{DURATIONS, MAX_COUNT};
 use crate::bits::ceil_log2;
+use crate::builtin::parameters::{DURATIONS, MAX_COUNT};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
     Setting,

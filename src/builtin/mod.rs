@@ -1,6 +1,7 @@
 //! The protocols that come with the simulator. Each is a file or a folder, and a line of [`all`].
 
 mod appendix;
+mod dealing;
 mod flood;
 mod gossip;
 mod gossipsub;
@@ -9,6 +10,7 @@ mod lineup;
 mod memberlist;
 mod mongering;
 mod opening;
+mod parameters;
 mod peers;
 mod quasirandom;
 mod slurm_tree;
@@ -18,8 +20,6 @@ mod xor;
 mod xor_clocked;
 
 use crate::definition::{Definition, Group};
-use crate::protocol::Parameters;
-use std::ops::RangeInclusive;
 
 pub(crate) fn all() -> Vec<Definition> {
     vec![
@@ -48,27 +48,4 @@ pub(crate) fn all() -> Vec<Definition> {
         Definition::of::<memberlist::Memberlist>(Group::Clusters),
         Definition::of::<gossipsub::GossipSub>(Group::Clusters),
     ]
-}
-
-/// What a parameter that is a length of time may be.
-const DURATIONS: RangeInclusive<f64> = 1e-30..=1e30;
-/// The most that a parameter which counts nodes may be.
-const MAX_COUNT: u64 = u32::MAX as u64;
-
-/// The length of a tick for protocols that count rounds on their own timers.
-/// The default is one round trip under the default timing.
-fn read_round(parameters: &mut dyn Parameters) -> f64 {
-    parameters
-        .explain("How long a round lasts on a node's own timer, in Async.")
-        .number_or("round", DURATIONS, 2.0)
-}
-
-/// A parameter that is `false` by default.
-fn read_flag(parameters: &mut dyn Parameters, name: &str, meaning: &str) -> bool {
-    parameters.explain(meaning).choice_or(name, &["true", "false"], "false") == "true"
-}
-
-fn read_handoff(parameters: &mut dyn Parameters) -> bool {
-    let meaning = "Whether the source sends one copy only, to a node that then does all its work.";
-    read_flag(parameters, "handoff", meaning)
 }

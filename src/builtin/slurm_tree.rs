@@ -6,9 +6,9 @@
 //! Left out: the TCP handshake at each hop, that a node replies only once its subtree has, and
 //! splitting by switch.
 
-use super::MAX_COUNT;
+use super::dealing::{Dealing, Ids};
 use super::lineup::Lineup;
-use super::wide::{Dealing, Ids};
+use crate::builtin::parameters::MAX_COUNT;
 use crate::protocol::{Colour, Family, Parameters, Profile, Properties, Setting};
 use crate::random::Dice;
 

@@ -6,7 +6,7 @@
 //! the ids, and acknowledgements.
 
 use super::lineup::Lineup;
-use super::{MAX_COUNT, read_handoff};
+use crate::builtin::parameters::{MAX_COUNT, read_handoff};
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Property, Protocol,
     Setting,

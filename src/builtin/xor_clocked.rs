@@ -1,6 +1,7 @@
 //! `XorClocked`: hypercube broadcast that trusts each node's own clock, and so needs a global one.
 
 use crate::bits::ceil_log2;
+use crate::builtin::parameters::read_round;
 use crate::protocol::{
     Colour, Context, Family, NodeId, Outcome, Parameters, Profile, Properties, Protocol, Setting,
 };
@@ -21,7 +22,7 @@ impl Family for XorClocked {
     const RANDOMIZED: bool = false;
 
     fn read(parameters: &mut dyn Parameters) -> Self {
-        Self { round: super::read_round(parameters) }
+        Self { round: read_round(parameters) }
     }
 
     fn profile(&self) -> Profile {

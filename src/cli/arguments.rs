@@ -1,14 +1,13 @@
 //! The command line.
 
-use crate::model::MAX_NODES;
+use super::values::{column, count, dice, engine, format, sizes, time, wanted};
 use crate::report::formats::Format;
+use crate::scenario::MAX_TRIALS;
 use crate::scenario::data::{ColumnChoice, Wanted};
-use crate::scenario::{MAX_TRIALS, parse_count, with_plain_spaces};
 use crate::store::Shard;
 use crate::tasks::check::{DEFAULT_MAX_STATES, MAX_STATES, Sizes, WantedDice};
 use crate::tasks::worst::DEFAULT_BUDGET;
 use crate::tasks::{Engine, MAX_THREADS};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -105,85 +104,6 @@ pub(super) enum Command {
 pub(super) enum Language {
     Rust,
     Python,
-}
-
-/// Reads a whole number, also one such as `1e6`.
-fn count(min: u64, max: u64) -> impl Fn(&str) -> Result<u64, String> + Clone {
-    move |text| {
-        parse_count(text)
-            .filter(|count| (min..=max).contains(count))
-            .ok_or_else(|| format!("use a whole number from {min} to {max}"))
-    }
-}
-
-/// Reads a number of nodes, or a range of them as a scenario writes it.
-fn sizes(text: &str) -> Result<Sizes, String> {
-    let size = |text: &str| {
-        let size = count(1, MAX_NODES.into())(text.trim());
-        size.map(|size| size as u32).map_err(|remedy| remedy + ", or a range such as 2..=8")
-    };
-    let Some((first, rest)) = text.split_once("..") else { return size(text).map(Sizes::One) };
-    let last = rest.strip_prefix('=').map_or_else(|| size(rest).map(|end| end - 1), size)?;
-    let range = Some(size(first)?..=last).filter(|range| !range.is_empty());
-    range.map(Sizes::Rising).ok_or("the range is empty; write it as in 2..=8".into())
-}
-
-fn engine() -> impl TypedValueParser<Value = Engine> {
-    const ENGINES: [(Engine, &str); 4] = [
-        (Engine::Auto, "The fastest that can serve each case"),
-        (Engine::Queue, "The event queue, which serves every case"),
-        (Engine::Walk, "Much faster, for protocols that reach each node once"),
-        (Engine::Reference, "A plain priority queue: slow, and the specification of the others"),
-    ];
-    let values = ENGINES.map(|(engine, help)| PossibleValue::new(engine.name()).help(help));
-    PossibleValuesParser::new(values).map(|name| {
-        let mut engines = ENGINES.into_iter().map(|(engine, _)| engine);
-        engines.find(|engine| name.eq_ignore_ascii_case(engine.name())).unwrap_or_default()
-    })
-}
-
-fn dice() -> impl TypedValueParser<Value = WantedDice> {
-    let values = [
-        PossibleValue::new("auto").help("All where that is cheap, else those of the seeds"),
-        PossibleValue::new("all").help("Every outcome of every roll, which needs very few nodes"),
-        PossibleValue::new("seeds").help("Those of the scenario's trials"),
-    ];
-    PossibleValuesParser::new(values).map(|name| match name.to_lowercase().as_str() {
-        "all" => WantedDice::All,
-        "seeds" => WantedDice::Seeds,
-        _ => WantedDice::Auto,
-    })
-}
-
-fn time(text: &str) -> Result<f64, &'static str> {
-    let time = text.parse().ok().filter(|time: &f64| (0.0..f64::INFINITY).contains(time));
-    time.ok_or("use a time of 0 or more, in the scenario's unit")
-}
-
-fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.map(Format::extension)).map(|name| {
-        let mut formats = Format::ALL.into_iter();
-        formats.find(|format| name.eq_ignore_ascii_case(format.extension())).unwrap_or(Format::Svg)
-    })
-}
-
-/// A number is a position, but for 0, which is how pandas names its first column.
-fn column(text: &str) -> Result<ColumnChoice, String> {
-    Ok(match text.parse::<u32>() {
-        Ok(position @ 1..) => ColumnChoice::Position(position as usize),
-        _ => ColumnChoice::Name(with_plain_spaces(text)),
-    })
-}
-
-fn wanted() -> impl TypedValueParser<Value = Wanted> {
-    PossibleValuesParser::new(["matrix", "samples", "graph", "overlay"]).map(|name| {
-        match name.to_lowercase().as_str() {
-            "matrix" => Wanted::Matrix,
-            "samples" => Wanted::Samples,
-            "overlay" => Wanted::Overlay,
-            _ => Wanted::Graph,
-        }
-    })
 }
 
 /// Which trials to take.

@@ -5,13 +5,14 @@
 
 use super::{console, python_files, signals};
 use crate::metrics::Standing;
-use crate::problem::{Error, Problem, Screen, suggest};
+use crate::problem::{Error, Problem, Screen};
 use crate::protocol::{Colour, Overlay, Properties, Property};
 use crate::report::law::Laws;
 use crate::report::{page, summary};
 use crate::scenario::{Description, Scenario, parse_overlay};
 use crate::shell::Executable;
 use crate::simulator::Simulator;
+use crate::spelling::suggest;
 use crate::tasks::check::{self, CheckOptions, CheckResults, Sizes};
 use crate::tasks::law::{self, LawResults};
 use crate::tasks::replay::{self, ReplayOptions};

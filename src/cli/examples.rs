@@ -1,8 +1,9 @@
 //! The scenarios that are built into the program: `sim examples` and `sim new`.
 
 use super::console;
-use crate::problem::{Problem, Result, did_you_mean, fold};
+use crate::problem::{Problem, Result};
 use crate::shell::{Executable, quote_path};
+use crate::spelling::{did_you_mean, fold};
 use crate::store::create_all;
 use std::fs;
 use std::path::{Path, PathBuf};

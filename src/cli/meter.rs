@@ -3,13 +3,14 @@
 
 use super::console::{self, PROGRESS};
 use crate::numbers::counted;
+use crate::parallel::lock;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::prose::{shorten, visible};
 use crate::tasks::{Audience, Outlook, TaskStage, TimeLeft};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 const BAR_STEPS: u64 = 1000;
@@ -43,7 +44,7 @@ impl Meter {
     }
 
     fn shown(&self) -> MutexGuard<'_, Shown> {
-        self.shown.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.shown)
     }
 }
 

@@ -18,15 +18,17 @@ mod run;
 mod sbatch;
 mod signals;
 mod slurm;
+mod values;
 mod worst;
 
 use crate::engine::Raised;
 use crate::metrics::Standing;
-use crate::problem::{Problem, Result, nearest};
+use crate::problem::{Problem, Result};
 use crate::prose::listed;
 use crate::scenario::similar_file;
 use crate::shell::Executable;
 use crate::simulator::Simulator;
+use crate::spelling::nearest;
 use arguments::{Command, CommandLine};
 use clap::{CommandFactory, FromArgMatches, Parser};
 use examples::Example;

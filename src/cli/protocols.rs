@@ -4,10 +4,11 @@ use super::console;
 use super::invocation::Invocation;
 use crate::definition::{Definition, Group};
 use crate::engine::AnyFamily;
-use crate::problem::{Problem, Result, did_you_mean};
+use crate::problem::{Problem, Result};
 use crate::prose::columns_of;
 use crate::protocol::{Faults, Properties, Setting};
 use crate::report::terminal::Terminal;
+use crate::spelling::did_you_mean;
 use std::collections::BTreeMap;
 
 pub(super) fn show(invocation: &Invocation, name: Option<&str>) -> Result<()> {

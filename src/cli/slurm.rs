@@ -10,10 +10,10 @@ use crate::metrics::Standing;
 use crate::problem::{Problem, Result};
 use crate::scenario::Experiment;
 use crate::shell::{absolute, quote};
+use crate::store::require_room_for_journals;
 use crate::store::{self, Intent, Journal, Manifest, Shard};
 use crate::tasks::Engine;
 use crate::tasks::run::{RunPlan, claim};
-use crate::tasks::stored::require_room_for_journals;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 

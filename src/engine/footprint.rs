@@ -5,7 +5,7 @@ use super::fast::{rounds, walk, wide_walk};
 use super::flows::Flows;
 use super::mailboxes::Waiting;
 use super::method::Method;
-use super::requests::Sender;
+use super::requests::SentByHost;
 use super::trial::HostPorts;
 use super::watchdog::max_waiting;
 use crate::model::{Feature, Features, Model};
@@ -44,7 +44,8 @@ pub(super) fn engine_bytes(
     let uncounted_requests = only_if(Feature::Endless, 32);
     let alarms = only_if(Feature::JointStart, 96);
     let node = size_of::<Status>() + profile.state_bytes + bit_sets_and_marks;
-    let node = node + uncounted_requests + alarms + only_if(Feature::Traffic, size_of::<Sender>());
+    let node =
+        node + uncounted_requests + alarms + only_if(Feature::Traffic, size_of::<SentByHost>());
     let total = |node: usize, event: usize| {
         nodes * node as u64 + waiting * (event + profile.content_bytes) as u64
     };

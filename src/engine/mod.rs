@@ -1,8 +1,8 @@
 //! The engines. They share the rules, and only choose what happens next.
 //!
-//! - [`reference`] takes events in order of time from a priority queue. It is the specification.
+//! - [`reference`](mod@reference) takes events in order of time from a priority queue. It is the specification.
 //! - [`queue`] takes them in the same order from a faster queue.
-//! - [`fast`] has the shortcuts for plain trials: the walk, epochs and a typed queue.
+//! - [`fast`] has the shortcuts for plain trials: the walks, rounds, epochs and a typed queue.
 //! - [`explorer`] tries every order.
 //!
 //! What an input does to a node is in [`crate::node`], when a packet arrives in
@@ -22,6 +22,7 @@ mod mailboxes;
 mod method;
 mod monitor;
 mod news;
+mod open_calls;
 mod queue;
 mod raised;
 mod reference;

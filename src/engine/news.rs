@@ -1,7 +1,8 @@
 //! When the live nodes got the rumor, as far as the measures need to know. Nothing here
 //! depends on the order of counting.
 
-use crate::model::{Measure, part_of};
+use crate::model::Measure;
+use crate::shares::share_rounded_up;
 use std::collections::BTreeMap;
 
 /// It leaves the source out.
@@ -68,7 +69,7 @@ impl NewsTimes {
                 let is_settled = informed == live || given_up_at.is_none_or(|end| time < end);
                 is_settled.then(|| f64::from(by_then + 1) / f64::from(live))
             }
-            Measure::TimeTo(share) => match part_of(live.into(), share) as u32 {
+            Measure::TimeTo(share) => match share_rounded_up(live.into(), share) as u32 {
                 ..=1 => Some(0.0),
                 needed if needed > informed => given_up_at.is_none().then_some(f64::INFINITY),
                 needed if needed == informed => Some(self.latest),

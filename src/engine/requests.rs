@@ -25,11 +25,11 @@ pub(super) struct Requests {
     /// Whether `leaving` has ever had any.
     pub was_any_ahead: bool,
     /// For each host. It is empty unless the traffic is measured.
-    senders: Vec<Sender>,
+    senders: Vec<SentByHost>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Sender {
+pub(super) struct SentByHost {
     requests: u32,
     /// Those of them that carry the rumor.
     copies: u32,
@@ -44,7 +44,7 @@ impl Requests {
         let never_leaving = if is_endless { model.nodes.into() } else { 0 };
         let senders = if model.counts_traffic() { model.nodes as usize } else { 0 };
         Self {
-            senders: vec![Sender::default(); senders],
+            senders: vec![SentByHost::default(); senders],
             most: model.max_requests,
             allowance: model.max_requests.saturating_add(never_leaving),
             sent: 0,

@@ -15,6 +15,7 @@ use super::setup::{Abandoned, Ended, Setup};
 use super::trace::{Detail, Trace, Tracer};
 use crate::model::{Model, VictimSets, World};
 use crate::node::{Program, Storage, program_of_pieces};
+use crate::parallel;
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Properties};
 use crate::random::{Dice, Key, Purpose};
@@ -68,9 +69,7 @@ impl<'a> Installed<'a> {
     /// Does `work` with the family's interpreter, if it has one.
     fn interpreted<T>(&self, work: impl FnOnce() -> T) -> T {
         let Some(interpreter) = self.family.family.interpreter() else { return work() };
-        let (mut work, mut result) = (Some(work), None);
-        interpreter(&mut || result = work.take().map(|work| work()));
-        result.expect("the work has run")
+        parallel::run_through(interpreter, work)
     }
 
     /// The same for a trial. If that raises an exception, it is run again to find the steps there.

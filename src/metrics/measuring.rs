@@ -1,6 +1,7 @@
 //! The figures that a scenario asks for: its measures, its percentiles and its target.
 
-use super::table::{Figure, Metric, Statistic};
+use super::statistic::Statistic;
+use super::table::{Figure, Metric};
 use super::target::Target;
 use crate::engine::Record;
 use crate::model::Measure;

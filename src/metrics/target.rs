@@ -3,7 +3,8 @@
 use super::binomial::{lower_bound, upper_bound};
 use super::measuring::Frame;
 use crate::engine::Record;
-use crate::model::{Measure, part_of};
+use crate::model::Measure;
+use crate::shares::share_rounded_up;
 use serde::Serialize;
 
 /// More trials than these are not worked out.
@@ -26,7 +27,7 @@ impl Target {
     /// `None` if the trial was stored without the measure, and nothing else tells.
     pub(super) fn is_reached(self, trial: &Record, frame: Frame) -> Option<bool> {
         let live = frame.nodes.saturating_sub(trial.crashed);
-        let has_share = u64::from(trial.informed) >= part_of(live.into(), self.share);
+        let has_share = u64::from(trial.informed) >= share_rounded_up(live.into(), self.share);
         let Some(deadline) = self.time.filter(|_| has_share) else { return Some(has_share) };
         if let Some(time) = frame.value(Measure::TimeTo(self.share), trial) {
             return Some(time <= deadline);

@@ -1,8 +1,8 @@
 //! All values that a time or a measure has in the trials of a case, and what follows from them.
 
 use super::estimate::{Mean, ci95};
-use super::table::Statistic;
-use crate::model::part_of;
+use super::statistic::Statistic;
+use crate::shares::share_rounded_up;
 
 /// Points in the middle of the distribution function.
 const POINTS: usize = 80;
@@ -37,7 +37,10 @@ impl SampleFigures {
         };
         let squares = values.iter().map(|value| (value - mean) * (value - mean)).sum();
         let nearest_rank = |&percent: &f64| {
-            (percent, values[part_of(values.len() as u64, percent / 100.0).max(1) as usize - 1])
+            (
+                percent,
+                values[share_rounded_up(values.len() as u64, percent / 100.0).max(1) as usize - 1],
+            )
         };
         let all = [5.0].iter().chain(&Statistic::USUAL_PERCENTILES).chain(percentiles);
         Some(Self {

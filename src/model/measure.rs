@@ -56,11 +56,6 @@ impl fmt::Display for Measure {
     }
 }
 
-/// ⌈share · whole⌉. The product 0.07 · 100 is above 7 only by rounding.
-pub(crate) fn part_of(whole: u64, share: f64) -> u64 {
-    (share * whole as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as u64
-}
-
 /// A word that needs no quoting as a column. It is held in place, so that measures can be copied.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct CounterName {

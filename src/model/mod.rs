@@ -16,12 +16,12 @@ mod transport;
 mod world;
 
 pub(crate) use failures::{
-    FailurePart, Failures, Fate, Groups, Outages, Portion, SpellKind, VictimSets, Victims, share_of,
+    FailurePart, Failures, Fate, Groups, Outages, Portion, SpellKind, VictimSets, Victims,
 };
 pub(crate) use features::{Feature, Features};
 pub(crate) use header::{Header, Headers, Leg};
 pub(crate) use links::{LinkDelay, Racks};
-pub(crate) use measure::{CounterName, Measure, part_of};
+pub(crate) use measure::{CounterName, Measure};
 pub(crate) use partition::{Partition, Side, Sides};
 pub(crate) use pieces::{Pieces, host_of};
 pub(crate) use placement::{FirstSite, PlacedSites, Placement};

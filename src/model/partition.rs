@@ -1,10 +1,11 @@
 //! A split of the network into two sides, for a while.
 
 use super::LinkDelay;
-use super::failures::{at_sites, share_of};
+use super::failures::at_sites;
 use crate::bits::BitSet;
 use crate::protocol::NodeId;
 use crate::random::Key;
+use crate::shares::share_of;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]

@@ -35,7 +35,7 @@ pub(crate) fn convert(
             },
         )
     };
-    let extent = Extent::of(svg);
+    let extent = SvgSize::of(svg);
     let mut tree = None;
     if let Some(&format) = formats.iter().find(|&&format| format != Format::Svg) {
         require_room(format, extent.bytes_for_tree())?;
@@ -56,14 +56,14 @@ pub(crate) fn convert(
 }
 
 /// How much an SVG holds. The memory that follows from it is measured, and rounded up.
-struct Extent {
+struct SvgSize {
     bytes: u64,
     elements: u64,
     /// Each gets an outline of its own.
     letters: u64,
 }
 
-impl Extent {
+impl SvgSize {
     fn of(svg: &str) -> Self {
         let texts = svg.split("</text>").filter_map(|before| before.rsplit_once('>'));
         Self {

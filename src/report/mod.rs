@@ -13,6 +13,8 @@ pub(crate) mod csv;
 #[cfg(feature = "charts")]
 mod draw;
 pub(crate) mod formats;
+#[cfg(feature = "charts")]
+mod html;
 pub(crate) mod incidents;
 pub(crate) mod law;
 #[cfg(feature = "charts")]

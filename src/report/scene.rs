@@ -52,6 +52,14 @@ pub(super) fn spelled(list: &ToDo) -> String {
     }
 }
 
+/// "; 3 now has 4, 6", or "; 3 is done".
+pub(super) fn changed_list(node: NodeId, list: &ToDo) -> String {
+    match list.length {
+        0 => format!("; {node} is done"),
+        _ => format!("; {node} now has {}", spelled(list)),
+    }
+}
+
 /// "; its list was 4, 6", if a node that crashes has any.
 pub(super) fn lost_list(list: Option<&ToDo>) -> String {
     let list = list.filter(|list| list.length > 0);

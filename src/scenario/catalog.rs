@@ -11,8 +11,9 @@ use super::values::Spelled;
 use crate::builtin;
 use crate::definition::Definition;
 use crate::engine::AnyFamily;
-use crate::problem::{Result, fold};
+use crate::problem::Result;
 use crate::protocol::Profile;
+use crate::spelling::fold;
 
 #[derive(Clone)]
 pub(crate) struct Catalog(Vec<Definition>);

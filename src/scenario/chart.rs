@@ -8,8 +8,9 @@ use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
 use super::term::Term;
 use crate::metrics::Figure;
-use crate::problem::{Result, fold, suggest};
+use crate::problem::Result;
 use crate::prose::shorten;
+use crate::spelling::{fold, suggest};
 use indexmap::IndexSet;
 
 /// The names of the charts that every run, and every replay, may write.
@@ -106,7 +107,6 @@ impl Chart {
             let read = |value: &Value| value.number(&format!("`{field}`, in inches,"), allowed);
             form.field(field).map(read).transpose()
         };
-        let flag = |field| form.field(field).map(Value::boolean).transpose();
         let curves = form.field("curves").map_or(Ok(Vec::new()), |it| read_curves(it, sweep))?;
         let mut names = arrangement.names();
         names.extend(curves.iter().map(|(text, _)| text.clone()));
@@ -117,8 +117,8 @@ impl Chart {
             legend: read_legend(form.field("legend").map_or(&[], Value::items), &names)?,
             width: inches("width", 2.0..=20.0)?,
             height: inches("height", 0.75..=10.0)?,
-            is_bare: flag("bare")? == Some(true),
-            omits_theory: flag("theory")? == Some(false),
+            is_bare: form.flag("bare")? == Some(true),
+            omits_theory: form.flag("theory")? == Some(false),
             curves,
         };
         check_x_axis(&form, &arrangement, &options.x)?;

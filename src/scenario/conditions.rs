@@ -4,7 +4,7 @@ use super::distributions::Distributions;
 use super::failures;
 use super::form::Form;
 use super::limits::{MAX_CASES, MAX_LABEL_BYTES, too_many_cases};
-use super::links::Links;
+use super::links::LinkReader;
 use super::rumors::{self, Rumor};
 use super::syntax::Value;
 use super::term::Term;
@@ -33,7 +33,7 @@ impl Conditions {
         scenario: &Form,
         nodes: u32,
         distributions: &mut Distributions,
-        links: &mut Links,
+        links: &mut LinkReader,
     ) -> Result<Self> {
         let [given_failures, given_timing] = ["failures", "timing"]
             .map(|name| scenario.field(name).map(|value| value.for_nodes(nodes)));

@@ -159,15 +159,14 @@ impl DataFiles {
 
 fn read_options(form: &Form) -> Result<ReadOptions> {
     let column = |name| form.field(name).map(|value| read_column(value, name)).transpose();
-    let flag = |name| form.field(name).map(Value::boolean).transpose();
     Ok(ReadOptions {
         from: column("from")?,
         to: column("to")?,
         column: column("column")?,
-        header: flag("header")?,
-        round_trip: flag("round_trip")?.unwrap_or(false),
+        header: form.flag("header")?,
+        round_trip: form.flag("round_trip")?.unwrap_or(false),
         weight: column("weight")?,
-        largest_component: flag("largest_component")?.unwrap_or(false),
+        largest_component: form.flag("largest_component")?.unwrap_or(false),
         are_flags: false,
     })
 }

@@ -43,8 +43,9 @@ impl Description {
     }
 
     pub fn frame(&self, case: usize) -> Frame<'_> {
-        let Coordinates { nodes, ref failures, .. } = self.cases[case];
-        Frame { nodes, has_midrun_crashes: failures.name() == "Midrun", measures: &self.measures }
+        let case = &self.cases[case];
+        let has_midrun_crashes = case.has_failure("Midrun");
+        Frame { nodes: case.nodes, has_midrun_crashes, measures: &self.measures }
     }
 
     /// A case as messages name it.
@@ -96,6 +97,11 @@ impl Coordinates {
             (pieces, None) => format!(", in {pieces} pieces"),
             (pieces, Some(needed)) => format!(", in {pieces} pieces with {needed} needed"),
         }
+    }
+
+    /// Whether its failures are of this form, or have such a part however deep within `All`.
+    pub fn has_failure(&self, name: &str) -> bool {
+        self.failures.contains(&|part| part.name() == name)
     }
 
     pub fn in_rounds(&self) -> bool {

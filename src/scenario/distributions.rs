@@ -59,16 +59,14 @@ impl Distributions {
     }
 
     fn mixture(&mut self, form: &Form, what: &str) -> Result<Spelled<Distribution>> {
-        let read_part = |part| {
-            let [weight, distribution] = form.pair(part, "a weight and a distribution")?;
+        let mut parts = form.pairs("a weight and a distribution", |weight, distribution| {
             Ok(weight.amount("a weight")?.beside(self.read(distribution, what)?))
-        };
-        let mut parts = Spelled::list(form.only()?.items().iter().map(read_part))?;
+        })?;
         parts.value.retain(|&(weight, _)| weight > 0.0);
         if parts.value.is_empty() {
             return Err(form.misshapen("needs a part with a weight above zero"));
         }
-        Ok(parts.map(Distribution::mixture).within(form.name, ""))
+        Ok(parts.map(Distribution::mixture))
     }
 
     fn samples(&mut self, form: &Form) -> Result<Spelled<Distribution>> {

@@ -2,7 +2,7 @@
 
 use super::description::Coordinates;
 use super::distributions::Distributions;
-use super::links::Links;
+use super::links::LinkReader;
 use super::text::Text;
 use super::{syntax, timing};
 use crate::analysis::timed::{self, Delays, Obstacle};
@@ -143,7 +143,7 @@ impl Coordinates {
         let file = Text { name: String::new(), content: self.timing.to_string() };
         let value = syntax::parse(&file).ok()?.for_nodes(self.nodes);
         let timings =
-            timing::read_all(&value, &mut Distributions::default(), &mut Links::default());
+            timing::read_all(&value, &mut Distributions::default(), &mut LinkReader::default());
         exact.law(self.nodes, &timings.ok()?.first()?.timing, Depth::BESIDE_TRIALS).ok()
     }
 }

@@ -79,7 +79,7 @@ pub(super) fn read(
             let keys = named::read_sites(form.only()?)?;
             Ok(keys.map(Victims::Sites).map(Failures::initial).within("Sites", ""))
         }
-        _ => form.fields([]).map(|[]| Spelled::new(Failures::default(), Term::word(form.name))),
+        _ => form.bare(Failures::default()),
     }
 }
 

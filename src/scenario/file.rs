@@ -6,7 +6,7 @@ use super::description::Description;
 use super::distributions::Distributions;
 use super::encoding::with_plain_spaces;
 use super::form::Form;
-use super::links::Links;
+use super::links::LinkReader;
 use super::overlay_files::OverlayFiles;
 use super::syntax::{self, Value};
 use super::syntax_errors::SMALLEST;
@@ -41,7 +41,7 @@ pub struct Scenario {
     pub(super) data_paths: Vec<PathBuf>,
     /// Without cases.
     pub(super) description: Description,
-    sizes: Sizes,
+    sizes: NodeCounts,
     /// Each serves from its number of nodes on.
     conditions: BTreeMap<u32, Conditions>,
     pub(super) overlays: OverlayFiles,
@@ -64,13 +64,13 @@ impl Home {
 
 /// The numbers of nodes.
 #[derive(Clone)]
-struct Sizes {
+struct NodeCounts {
     all: Vec<u32>,
     /// Whether `nodes` was left out, so that they are those of the overlays.
     are_of_files: bool,
 }
 
-impl Sizes {
+impl NodeCounts {
     /// Those that a protocol runs with.
     fn of(&self, protocol: &Value, overlays: &OverlayFiles) -> Vec<u32> {
         let own = overlays.nodes_of(protocol).filter(|_| self.are_of_files);
@@ -129,11 +129,14 @@ impl Scenario {
         let size = |value: &Value| Ok(value.count("`nodes`", 1..=MAX_NODES.into())? as u32);
         let written = form.field("nodes").map(|given| given.each(size)).transpose()?;
         let sizes = match nodes.map(|nodes| vec![nodes]).or(written) {
-            Some(all) => Sizes { all, are_of_files: false },
+            Some(all) => NodeCounts { all, are_of_files: false },
             None => {
                 overlays.open(&protocols, &mut distributions.files)?;
                 let found = protocols.iter().filter_map(|protocol| overlays.nodes_of(protocol));
-                Sizes { all: Vec::from_iter(IndexSet::<_>::from_iter(found)), are_of_files: true }
+                NodeCounts {
+                    all: Vec::from_iter(IndexSet::<_>::from_iter(found)),
+                    are_of_files: true,
+                }
             }
         };
         let Some(&fewest) = sizes.all.iter().min() else {
@@ -145,7 +148,7 @@ impl Scenario {
             form.field(name).map(|value| value.string(&format!("`{name}`"))).transpose()
         };
         let time_unit = string("time_unit")?.unwrap_or_default();
-        let mut links = Links::new(TimeUnit::named(&time_unit));
+        let mut links = LinkReader::new(TimeUnit::named(&time_unit));
         let mut read = |nodes| Conditions::read(&form, nodes, &mut distributions, &mut links);
         let first = read(fewest)?;
         let pairs = protocols.iter().map(|protocol| sizes.of(protocol, &overlays).len()).sum();

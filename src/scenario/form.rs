@@ -2,8 +2,11 @@
 
 use super::fields;
 use super::syntax::{Argument, Kind, Value};
-use crate::problem::{Problem, Result, fold, suggest};
+use super::term::Term;
+use super::values::Spelled;
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
+use crate::spelling::{fold, suggest};
 
 /// A value whose name is known.
 pub(super) struct Form<'v, 'a, 'f> {
@@ -39,18 +42,23 @@ impl<'v, 'a> Form<'v, 'a, '_> {
         }
     }
 
-    /// The halves of an item such as `(0.5, 1)` in its list. `what` they are is for the error.
-    pub fn pair<'p>(&self, item: &'p Value<'a>, what: &str) -> Result<[&'p Value<'a>; 2]> {
-        match &item.kind {
+    /// Reads each item of `Name([(0.5, 1), …])` from its halves. `what` they are is for the error.
+    pub fn pairs<T>(
+        &self,
+        what: &str,
+        mut read: impl FnMut(&Value, &Value) -> Result<Spelled<T>>,
+    ) -> Result<Spelled<Vec<T>>> {
+        let read_item = |item: &Value| match &item.kind {
             Kind::Form { name: "", arguments }
                 if arguments.len() == 2 && arguments[0].name.is_none() =>
             {
-                Ok([&arguments[0].value, &arguments[1].value])
+                read(&arguments[0].value, &arguments[1].value)
             }
             _ => Err(item
                 .problem(format!("each part of a `{}` is {what}", self.name))
                 .remedy(format!("write it as in `{}`", self.example))),
-        }
+        };
+        Ok(Spelled::list(self.only()?.items().iter().map(read_item))?.within(self.name, ""))
     }
 
     /// An optional field. `None` is RON's way of leaving it out.
@@ -99,6 +107,15 @@ impl<'v, 'a> Form<'v, 'a, '_> {
     pub fn fields<const N: usize>(&self, names: [&str; N]) -> Result<[Option<&'v Value<'a>>; N]> {
         self.allow_only(&names)?;
         Ok(names.map(|name| self.field(name)))
+    }
+
+    /// What a name stands for that takes no values.
+    pub fn bare<T>(&self, meaning: T) -> Result<Spelled<T>> {
+        self.fields([]).map(|[]| Spelled::new(meaning, Term::word(self.name)))
+    }
+
+    pub fn flag(&self, name: &str) -> Result<Option<bool>> {
+        self.field(name).map(Value::boolean).transpose()
     }
 
     pub fn required(&self, name: &str) -> Result<&'v Value<'a>> {

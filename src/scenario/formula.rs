@@ -1,7 +1,8 @@
 //! Formulas in `n`, the number of nodes.
 
-use crate::problem::{Problem, Result, suggest};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
+use crate::spelling::suggest;
 
 const MAX_DEPTH: usize = 32;
 const MAX_BYTES: usize = 1000;
@@ -9,22 +10,22 @@ const GRAMMAR: &str = "use `n`, numbers, + - * / ^, ln, log2, sqrt, floor, ceil,
                        as in \"2 * ln(n) / n\"";
 
 /// `libm` gives the same bits on every machine.
-const FUNCTIONS: [(&str, Step); 7] = [
-    ("ln", Step::Unary(libm::log)),
-    ("log2", Step::Unary(libm::log2)),
-    ("sqrt", Step::Unary(f64::sqrt)),
-    ("floor", Step::Unary(f64::floor)),
-    ("ceil", Step::Unary(f64::ceil)),
-    ("min", Step::Binary(f64::min)),
-    ("max", Step::Binary(f64::max)),
+const FUNCTIONS: [(&str, Operation); 7] = [
+    ("ln", Operation::Unary(libm::log)),
+    ("log2", Operation::Unary(libm::log2)),
+    ("sqrt", Operation::Unary(f64::sqrt)),
+    ("floor", Operation::Unary(f64::floor)),
+    ("ceil", Operation::Unary(f64::ceil)),
+    ("min", Operation::Binary(f64::min)),
+    ("max", Operation::Binary(f64::max)),
 ];
 
 /// Its steps, each after its operands.
 #[derive(Clone)]
-pub(crate) struct Formula(Vec<Step>);
+pub(crate) struct Formula(Vec<Operation>);
 
 #[derive(Clone, Copy)]
-enum Step {
+enum Operation {
     Nodes,
     Number(f64),
     Unary(fn(f64) -> f64),
@@ -58,10 +59,10 @@ impl Formula {
         let mut stack = Vec::new();
         for step in &self.0 {
             let value = match step {
-                Step::Nodes => nodes.into(),
-                Step::Number(number) => *number,
-                Step::Unary(apply) => apply(stack.pop()?),
-                Step::Binary(apply) => {
+                Operation::Nodes => nodes.into(),
+                Operation::Number(number) => *number,
+                Operation::Unary(apply) => apply(stack.pop()?),
+                Operation::Binary(apply) => {
                     let right = stack.pop()?;
                     apply(stack.pop()?, right)
                 }
@@ -76,7 +77,7 @@ struct Parser<'a> {
     /// It starts with no space.
     rest: &'a str,
     depth: usize,
-    steps: Vec<Step>,
+    steps: Vec<Operation>,
 }
 
 impl<'a> Parser<'a> {
@@ -105,18 +106,20 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<()> {
-        let signs = [('+', Step::Binary(|a, b| a + b)), ('-', Step::Binary(|a, b| a - b))];
+        let signs =
+            [('+', Operation::Binary(|a, b| a + b)), ('-', Operation::Binary(|a, b| a - b))];
         self.left_to_right(signs, Self::product)
     }
 
     fn product(&mut self) -> Result<()> {
-        let signs = [('*', Step::Binary(|a, b| a * b)), ('/', Step::Binary(|a, b| a / b))];
+        let signs =
+            [('*', Operation::Binary(|a, b| a * b)), ('/', Operation::Binary(|a, b| a / b))];
         self.left_to_right(signs, Self::power)
     }
 
     fn left_to_right(
         &mut self,
-        signs: [(char, Step); 2],
+        signs: [(char, Operation); 2],
         operand: fn(&mut Self) -> Result<()>,
     ) -> Result<()> {
         operand(self)?;
@@ -136,12 +139,12 @@ impl<'a> Parser<'a> {
         }
         if self.accept('-') {
             self.power()?;
-            self.steps.push(Step::Unary(|a| -a));
+            self.steps.push(Operation::Unary(|a| -a));
         } else {
             self.operand()?;
             if self.accept('^') {
                 self.power()?;
-                self.steps.push(Step::Binary(libm::pow));
+                self.steps.push(Operation::Binary(libm::pow));
             }
         }
         self.depth -= 1;
@@ -160,13 +163,13 @@ impl<'a> Parser<'a> {
         let (length, number) =
             Formula::leading_number(self.rest).ok_or_else(|| self.lacks("a number or `n`"))?;
         self.take(length);
-        self.steps.push(Step::Number(number));
+        self.steps.push(Operation::Number(number));
         Ok(())
     }
 
     fn named(&mut self, name: &str) -> Result<()> {
         if name == "n" {
-            self.steps.push(Step::Nodes);
+            self.steps.push(Operation::Nodes);
             return Ok(());
         }
         let Some(&(_, step)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
@@ -180,7 +183,7 @@ impl<'a> Parser<'a> {
         };
         self.expect('(')?;
         self.sum()?;
-        if let Step::Binary(_) = step {
+        if let Operation::Binary(_) = step {
             self.expect(',')?;
             self.sum()?;
             while self.accept(',') {

@@ -26,7 +26,7 @@ pub(super) const FORMS: [&str; 3] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Links {
+pub(super) struct LinkReader {
     pub time_unit: TimeUnit,
     /// The keys of the sites that failures or partitions name, if any do. Results then depend on the
     /// names in a file too.
@@ -40,7 +40,7 @@ pub(super) struct Links {
     rates: Vec<(Arc<SiteDelays>, Arc<[Rates]>)>,
 }
 
-impl Links {
+impl LinkReader {
     pub fn new(time_unit: TimeUnit) -> Self {
         Self { time_unit, ..Self::default() }
     }

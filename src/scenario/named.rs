@@ -7,8 +7,9 @@ use super::syntax::Value;
 use super::term::Term;
 use super::values::Spelled;
 use crate::model::{SiteNames, site_key};
-use crate::problem::{Result, suggest};
+use crate::problem::Result;
 use crate::prose::shorten;
+use crate::spelling::suggest;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use super::data::{self, Loaded, NamedGraph, Wanted};
 use super::data_files::{DataFiles, FileKey, Opened, Reading};
 use super::form::Form;
-use super::links::Links;
+use super::links::LinkReader;
 use super::overlays::FORMS;
 use super::placement::find_site;
 use super::syntax::Value;
@@ -55,7 +55,7 @@ impl OverlayFiles {
         Ok(())
     }
 
-    pub fn find_twins(&mut self, links: &Links) {
+    pub fn find_twins(&mut self, links: &LinkReader) {
         for file in self.0.values_mut() {
             let is_twin = |table: &&Opened<Arc<SiteDelays>>| {
                 table.contents.names == *file.names

@@ -25,12 +25,11 @@ pub(super) const FORMS: [&str; 10] = [
 
 pub(super) fn read(value: &Value, files: &OverlayFiles) -> Result<Spelled<Overlay>> {
     let form = value.form("an overlay", &FORMS)?;
-    let bare = |overlay| form.fields([]).map(|[]| Spelled::new(overlay, Term::word(form.name)));
     let sole = |name| form.allow_only(&[name]).and_then(|()| form.required(name));
     let overlay = match form.name {
-        "Complete" => bare(Overlay::Complete)?,
-        "Binomial" => bare(Overlay::Binomial)?,
-        "Ring" => bare(Overlay::Ring)?,
+        "Complete" => form.bare(Overlay::Complete)?,
+        "Binomial" => form.bare(Overlay::Binomial)?,
+        "Ring" => form.bare(Overlay::Ring)?,
         "Star" => match form.fields(["source"])? {
             [None] => Spelled::new(Overlay::Star, Term::word(form.name)),
             [Some(source)] => {
@@ -39,8 +38,8 @@ pub(super) fn read(value: &Value, files: &OverlayFiles) -> Result<Spelled<Overla
                 Spelled::new(star, random).within(form.name, "source")
             }
         },
-        "Torus" => bare(Overlay::Torus)?,
-        "Hypercube" => bare(Overlay::Hypercube)?,
+        "Torus" => form.bare(Overlay::Torus)?,
+        "Hypercube" => form.bare(Overlay::Hypercube)?,
         "Gnp" => sole("p")?.fraction("`p`")?.map(|p| Overlay::Gnp { p }).within(form.name, "p"),
         "PreferentialAttachment" => {
             let m = sole("m")?.node_count("`m`", 1)?;

@@ -144,9 +144,7 @@ impl Parameters for Given<'_> {
         let given = self.take(name, forms.join(" | "), |value, what| {
             let form = value.form(&format!("a choice for {what}"), forms)?;
             if form.name == form.example {
-                return form
-                    .fields([])
-                    .map(|[]| Spelled::new((form.name, 0), Term::word(form.name)));
+                return form.bare((form.name, 0));
             }
             let what = format!("the value of `{}`", form.name);
             let count = form.only()?.spelled_count(&what, allowed)?;

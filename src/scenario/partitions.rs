@@ -12,7 +12,7 @@ pub(super) const SPLIT: &str = "Split(share: 0.5, from: 0, until: 10)";
 pub(super) fn read(value: &Value) -> Result<Spelled<Option<Partition>>> {
     let form = value.form("a partition", &["None", SPLIT])?;
     if form.name == "None" {
-        return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name)));
+        return form.bare(None);
     }
     let [share, sites, from, until, one_way] =
         form.fields(["share", "sites", "from", "until", "one_way"])?;

@@ -6,25 +6,23 @@ use super::syntax::{Kind, Value};
 use super::term::Term;
 use super::values::Spelled;
 use crate::model::{Placement, SiteNames, site_key};
-use crate::problem::{Result, suggest};
+use crate::problem::Result;
 use crate::prose::shorten;
 use crate::random::Weights;
+use crate::spelling::suggest;
 
 const FORMS: [&str; 3] = ["InTurn", "Random", "Weighted([(\"europe\", 5), (\"asia\", 1)])"];
 
 pub(super) fn read(value: &Value, names: &SiteNames) -> Result<Spelled<Placement>> {
     let form = value.form("a placement", &FORMS)?;
-    let bare = |placement| form.fields([]).map(|[]| Spelled::new(placement, Term::word(form.name)));
     match form.name {
-        "InTurn" => return bare(Placement::InTurn),
-        "Random" => return bare(Placement::Random),
+        "InTurn" => return form.bare(Placement::InTurn),
+        "Random" => return form.bare(Placement::Random),
         _ => {}
     }
-    let read_part = |part| {
-        let [site, weight] = form.pair(part, "a site and its weight")?;
+    let parts = form.pairs("a site and its weight", |site, weight| {
         Ok(find_site(site, names, "site")?.beside(weight.amount("a weight")?))
-    };
-    let parts = Spelled::list(form.only()?.items().iter().map(read_part))?.within(form.name, "");
+    })?;
     let mut weights = vec![0.0; names.len()];
     parts.value.iter().for_each(|&(site, weight)| weights[site as usize] += weight);
     let weights =

@@ -10,7 +10,8 @@ use super::syntax::Value;
 use super::term::Term;
 use super::text::Text;
 use crate::metrics::Measuring;
-use crate::problem::{Result, fold, suggest};
+use crate::problem::Result;
+use crate::spelling::{fold, suggest};
 use indexmap::IndexSet;
 use std::collections::HashMap;
 

@@ -3,7 +3,8 @@
 use super::limits::MAX_NUMBER;
 use super::syntax::{Kind, Value};
 use super::values::parse_count;
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result};
+use crate::spelling::fold;
 
 const STEPS: &str = "Steps(from: 0, to: 0.5, by: 0.1)";
 const DOUBLING: &str = "Doubling(from: 16, to: 1024)";
@@ -31,6 +32,11 @@ pub(super) fn members<'a>(
         text,
     };
     Ok(Some(spellings.map(member)))
+}
+
+/// Whether a form of this name is a range.
+pub(super) fn is_name(name: &str) -> bool {
+    ["steps", "doubling"].contains(&fold(name).as_str())
 }
 
 fn is_empty(value: &Value) -> Problem {

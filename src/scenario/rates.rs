@@ -6,8 +6,9 @@ use super::term::Term;
 use super::units::TimeUnit;
 use super::values::Spelled;
 use crate::model::{Bandwidth, MAX_NODES, Rates, Sharing};
-use crate::problem::{Result, fold};
+use crate::problem::Result;
 use crate::random::Weights;
+use crate::spelling::fold;
 
 pub(super) const RATES: &str = "Rates(up: \"20 Mbit/s\", down: \"100 Mbit/s\")";
 pub(super) const SHARED: &str = "Shared(uploads: 8, source_rate: \"1 Gbit/s\")";
@@ -46,19 +47,15 @@ pub(super) fn read_bandwidth(value: &Value, unit: TimeUnit) -> Result<Spelled<Op
             Spelled::list(items)?.map(|rates| Bandwidth::InTurn(rates.into())).within(form.name, "")
         }
         "Mixture" => read_mixture(&form, unit)?,
-        _ => form
-            .fields([])
-            .map(|[]| Spelled::new(Bandwidth::BySite([].into()), Term::word(form.name)))?,
+        _ => form.bare(Bandwidth::BySite([].into()))?,
     };
     Ok(bandwidth.map(Some))
 }
 
 fn read_mixture(form: &Form, unit: TimeUnit) -> Result<Spelled<Bandwidth>> {
-    let read_part = |part| {
-        let [weight, rates] = form.pair(part, "a weight and a rate")?;
+    let parts = form.pairs("a weight and a rate", |weight, rates| {
         Ok(weight.amount("a weight")?.beside(read_rates(rates, unit)?))
-    };
-    let parts = Spelled::list(form.only()?.items().iter().map(read_part))?.within(form.name, "");
+    })?;
     let weights = Weights::new(parts.value.iter().map(|&(weight, _)| weight));
     let weights = weights.ok_or_else(|| form.misshapen("needs a part with a weight above zero"))?;
     Ok(parts

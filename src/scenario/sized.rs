@@ -1,9 +1,11 @@
 //! Values that are read for one number of nodes, so that a formula can stand for a number.
 
 use super::formula::Formula;
+use super::ranges;
 use super::syntax::{Kind, Value};
 use crate::numbers::rounded;
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result};
+use crate::spelling::fold;
 
 impl Value<'_> {
     /// The same value, with this `n` for its formulas.
@@ -17,7 +19,7 @@ impl Value<'_> {
         self.nodes = Some(nodes);
         match &mut self.kind {
             // Ranges and lists of nodes are spelled out in results, alike for every size.
-            Kind::Form { name, .. } if ["steps", "doubling", "nodes"].contains(&&*fold(name)) => {}
+            Kind::Form { name, .. } if ranges::is_name(name) || fold(name) == "nodes" => {}
             Kind::Form { arguments, .. } => {
                 arguments.iter_mut().for_each(|argument| argument.value.set_nodes(nodes));
             }

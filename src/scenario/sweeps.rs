@@ -8,7 +8,8 @@ use super::limits::{MAX_CASES, too_many_cases};
 use super::syntax::{Kind, Value};
 use super::values::{name_of, parameters_of};
 use super::{distributions, failures, links, ranges, timing};
-use crate::problem::{Result, fold};
+use crate::problem::Result;
+use crate::spelling::fold;
 
 /// The most numbers and names that a sweep may be written out to.
 const MAX_SIZE: usize = 1 << 20;

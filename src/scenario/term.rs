@@ -136,7 +136,12 @@ impl Term {
     }
 
     pub(super) fn names_a_file(&self) -> bool {
-        self.field("file").is_some() || self.values().any(Self::names_a_file)
+        self.contains(&|part| part.field("file").is_some())
+    }
+
+    /// Whether it, or any value inside it, is such.
+    pub(super) fn contains(&self, is_such: &dyn Fn(&Self) -> bool) -> bool {
+        is_such(self) || self.values().any(|value| value.contains(is_such))
     }
 
     /// With each `file` inside it replaced, if `moved` gives another.

@@ -1,7 +1,8 @@
 //! Reading a text file whole.
 
 use super::encoding::{Evidence, Reader, not_text};
-use crate::problem::{Problem, Result, nearest};
+use crate::problem::{Problem, Result};
+use crate::spelling::nearest;
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};

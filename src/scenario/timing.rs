@@ -4,7 +4,7 @@ use super::distributions::Distributions;
 use super::fields;
 use super::form::Form;
 use super::limits::{MAX_CASES, too_many_cases};
-use super::links::Links;
+use super::links::LinkReader;
 use super::named;
 use super::partitions::{self, SPLIT};
 use super::rates::{self, RATES, SHARED};
@@ -48,7 +48,7 @@ impl Timed {
 pub(super) fn read_all(
     given: &Value,
     distributions: &mut Distributions,
-    links: &mut Links,
+    links: &mut LinkReader,
 ) -> Result<Vec<Timed>> {
     for list in given.items().iter().flat_map(partitions::site_lists) {
         links.note_named_sites(&named::read_sites(list)?.value);
@@ -63,7 +63,11 @@ pub(super) fn read_all(
     Ok(timings)
 }
 
-fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> Result<Vec<Timed>> {
+fn read(
+    value: &Value,
+    distributions: &mut Distributions,
+    links: &mut LinkReader,
+) -> Result<Vec<Timed>> {
     let form = value.form("a timing", &["Rounds(loss: 0.1)", "Async(link_delay: 1.0)"])?;
     if form.name == "Rounds" {
         let mut sweep = Timings(vec![Timed::plain(Timing::rounds())]);
@@ -126,8 +130,19 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
         |timing| &mut timing.contention,
     )?;
     sweep.vary("partition", partition, partitions::read, |timing| &mut timing.partition)?;
+    join_fields(&mut sweep.0, &form, distributions, links).map(|()| sweep.0)
+}
+
+/// Makes sure that the fields of each `Async` go together, and fills in what follows from several.
+fn join_fields(
+    timings: &mut [Timed],
+    form: &Form,
+    distributions: &mut Distributions,
+    links: &mut LinkReader,
+) -> Result<()> {
+    let value = form.value;
     if partitions::site_lists(value).next().is_some() {
-        let mut lists = site_lists(&sweep.0).into_iter();
+        let mut lists = site_lists(timings).into_iter();
         lists.try_for_each(|sites| partitions::require_sites(value, sites))?;
     }
     let lacks_timeout = |name: &str, why: &str| {
@@ -138,20 +153,20 @@ fn read(value: &Value, distributions: &mut Distributions, links: &mut Links) -> 
     let [of_loss, of_partition] = ["loss", "partition"].map(|name| {
         Arc::new(lacks_timeout(name, "or a caller would wait for ever for a lost message"))
     });
-    for Timed { timing, bar_to_calls, .. } in &mut sweep.0 {
+    for Timed { timing, bar_to_calls, .. } in timings {
         if timing.timeout().is_none() && timing.retries > 0 {
             return Err(lacks_timeout("retries", "after which a request is sent again"));
         }
         if timing.timeout().is_none() && timing.is_lossy() {
             *bar_to_calls = Some(if timing.loss > 0.0 { &of_loss } else { &of_partition }.clone());
         }
-        require_sharing(timing, &form)?;
+        require_sharing(timing, form)?;
         if let Some(Bandwidth::BySite(rates)) = &mut timing.bandwidth {
             let place = form.required("bandwidth")?;
             *rates = links.rates_of_sites(&timing.link_delay, place, &mut distributions.files)?;
         }
     }
-    Ok(sweep.0)
+    Ok(())
 }
 
 /// Makes sure that `Shared` is there if and only if it has rates to share.
@@ -230,14 +245,14 @@ fn read_detector(value: &Value, distributions: &mut Distributions) -> Result<Spe
         "Timeout" => {
             form.only()?.positive("a `Timeout`")?.map(Detector::Timeout).within("Timeout", "")
         }
-        _ => form.fields([]).map(|[]| Spelled::new(Detector::RoundTrip, Term::word(form.name)))?,
+        _ => form.bare(Detector::RoundTrip)?,
     })
 }
 
 fn read_contention(value: &Value, unit: TimeUnit) -> Result<Spelled<Option<Contention>>> {
     let form = value.form("a kind of contention", &["None", LOG_P, SHARED])?;
     let contention = match form.name {
-        "None" => return form.fields([]).map(|[]| Spelled::new(None, Term::word(form.name))),
+        "None" => return form.bare(None),
         "Shared" => rates::read_sharing(&form, unit)?.map(Contention::Shared),
         _ => read_amounts(&form, ["overhead", "gap"])?.map(|[overhead, gap]| {
             Contention::LogP(LogP { overhead: overhead.unwrap_or(0.0), gap: gap.unwrap_or(0.0) })

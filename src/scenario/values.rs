@@ -2,13 +2,15 @@
 
 use super::form::Form;
 use super::limits::MAX_NUMBER;
+use super::ranges;
 use super::syntax::{Argument, Kind, Value, without_suffix};
 use super::term::Term;
 use super::{data, sweeps};
 use crate::model::MAX_NODES;
 use crate::numbers::rounded;
-use crate::problem::{Problem, Result, fold, suggest};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
+use crate::spelling::{fold, suggest};
 use std::ops::RangeInclusive;
 
 const ONE_VALUE: &str = "give one value here; `seed`, `trials`, `max_requests`, a file's columns \
@@ -96,9 +98,7 @@ impl<'a> Value<'a> {
             }
             Kind::String(_) => format!("leave out the quotes, as in `{example}`"),
             Kind::List(_) | Kind::Range { .. } => ONE_VALUE.into(),
-            Kind::Form { name, .. } if ["steps", "doubling"].contains(&fold(name).as_str()) => {
-                ONE_VALUE.into()
-            }
+            Kind::Form { name, .. } if ranges::is_name(name) => ONE_VALUE.into(),
             Kind::Form { name: "", arguments } if arguments.len() > 1 => {
                 "a list goes in square brackets: [1, 2]".into()
             }

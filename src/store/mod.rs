@@ -12,6 +12,7 @@ mod manifest;
 mod misfits;
 mod ownership;
 mod resume;
+mod room;
 mod shard;
 mod staged;
 
@@ -26,5 +27,6 @@ pub(crate) use manifest::Manifest;
 pub(crate) use misfits::{Intent, refuse_misfits};
 pub(crate) use ownership::{Claim, SIGNATURE, SIGNED};
 pub(crate) use resume::begin;
+pub(crate) use room::require_room_for_journals;
 pub(crate) use shard::Shard;
 pub(crate) use staged::Staged;

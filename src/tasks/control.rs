@@ -2,9 +2,10 @@
 
 use super::audience::{Audience, Outlook, TaskStage, TimeLeft};
 use super::copies::Copies;
+use crate::parallel::lock;
 use crate::problem::{Error, Problem};
 use crate::progress::{Progress, Supervisor};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 /// Follows a call of a [`Simulator`](crate::Simulator) from another thread, and can stop it.
@@ -53,7 +54,7 @@ impl Control {
     }
 
     fn latest(&self) -> MutexGuard<'_, Headway> {
-        self.latest.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.latest)
     }
 }
 
@@ -79,7 +80,7 @@ impl LibraryCaller {
     pub fn finish(self) -> Vec<String> {
         *self.control.latest() =
             Headway { share_done: 1.0, case: None, time_left: Some(Duration::ZERO) };
-        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+        std::mem::take(&mut lock(&self.warnings))
     }
 }
 
@@ -90,7 +91,7 @@ impl Audience for LibraryCaller {
 
     fn warn(&self, warning: Problem) {
         let warning = Error::from(warning).to_string();
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        lock(&self.warnings).push(warning);
     }
 
     fn copies(&self) -> Option<&Copies> {

@@ -2,9 +2,10 @@
 //! and the charts of the command without knowing how they come about.
 
 use super::run::TRIALS;
+use crate::parallel::lock;
 use crate::store::FINISHED;
 use indexmap::IndexMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 pub(crate) struct Copies {
     pub has_trials: bool,
@@ -24,11 +25,11 @@ impl Copies {
     }
 
     pub(super) fn put(&self, name: String, contents: Vec<u8>) {
-        self.files.lock().unwrap_or_else(PoisonError::into_inner).insert(name, contents);
+        lock(&self.files).insert(name, contents);
     }
 
     /// By name, in the order in which they were first written.
     pub fn take(&self) -> IndexMap<String, Vec<u8>> {
-        std::mem::take(&mut self.files.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.files))
     }
 }

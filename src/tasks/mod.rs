@@ -14,7 +14,6 @@ mod options;
 mod publisher;
 pub(crate) mod replay;
 pub(crate) mod run;
-pub(crate) mod stored;
 mod task;
 pub(crate) mod worst;
 

@@ -5,7 +5,8 @@ use crate::protocol::{
     Context, Family, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
 use crate::random::{Dice, DiceObstacle};
-use crate::tasks::check::search::{Coverage, Verdict};
+use crate::tasks::check::scope::Coverage;
+use crate::tasks::check::verdicts::Verdict;
 
 const ALL: Effort = Effort { dice: WantedDice::All, ..SEARCH };
 

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::protocol::Property::{self, *};
-use crate::tasks::check::search::{Verdict, smaller_size};
+use crate::tasks::check::scope::smaller_size;
+use crate::tasks::check::verdicts::Verdict;
 
 const PLAIN: Effort = Effort { reduce: false, ..SEARCH };
 

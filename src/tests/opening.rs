@@ -89,7 +89,7 @@ fn the_search_confirms_them_in_rounds_and_catches_them_without_a_clock() {
         ));
         assert_eq!(
             in_rounds.scope.dice,
-            crate::tasks::check::search::Coverage::NoDice,
+            crate::tasks::check::scope::Coverage::NoDice,
             "all trials would be alike"
         );
         assert!(

@@ -127,6 +127,22 @@ fn measures_and_targets_resume_shard_and_merge() {
 }
 
 #[test]
+fn news_for_a_node_that_crashes_later_misses_no_deadline() {
+    // Only the source stays live, so the target is met from the start.
+    let midrun = "Midrun(count: 3, at: 100)";
+    for failures in [midrun.into(), format!("All([{midrun}])"), format!("All([All([{midrun}])])")] {
+        let scenario = |rest: &str| {
+            format!("(protocol: Gp, nodes: 4, failures: {failures}, trials: 300, {rest})")
+        };
+        let desk = Desk::with(&scenario(""));
+        desk.sim("a.ron --no-charts").exits(0);
+        desk.write("a.ron", scenario("target: Within(time: 0.5)"));
+        desk.sim("plot a.ron --no-charts").exits(3).says("stored without time_to_1");
+        desk.sim("a.ron --no-charts").exits(0);
+    }
+}
+
+#[test]
 fn stored_trials_that_lack_a_figure_say_so_and_none_is_lost() {
     let scenario =
         |rest: &str| format!("(protocol: Gp, nodes: 8, timing: Rounds, trials: 300, {rest})");

@@ -5,7 +5,7 @@
 //! in turn is told by the one before it.
 
 use super::tails::Tails;
-use crate::analysis::law::{Curve, GridError, Law, Moments, Point};
+use crate::analysis::law::{GridError, Law, Moments, Point, TailCurve};
 
 /// A tail that two estimates give within this factor is right.
 const SAME_TAIL: f64 = 1.005;
@@ -25,7 +25,7 @@ struct Row {
 }
 
 #[derive(Default)]
-pub(super) struct Estimate {
+pub(super) struct GridLaw {
     rows: Vec<Row>,
     /// The two laws that the rows come from. They give the moments.
     coarse: Vec<Point>,
@@ -33,12 +33,12 @@ pub(super) struct Estimate {
     error_of_moments: f64,
 }
 
-impl Estimate {
+impl GridLaw {
     /// Takes the tails on a grid of this `step` and on one twice as fine, down to `floor`. Earlier
     /// tails below that stay.
     pub fn refine(&mut self, coarse: &Tails, fine: &Tails, step: f64, floor: Option<f64>) {
         let earlier = Vec::from_iter(self.rows.iter().map(|row| (row.time, row.tail)));
-        let mut rows = rows(extrapolated(coarse, fine, step), Curve::smooth(&earlier), step);
+        let mut rows = rows(extrapolated(coarse, fine, step), TailCurve::smooth(&earlier), step);
         let falls = |tails: &Tails, step: f64| {
             Vec::from_iter(tails.falls().map(|(point, tail)| (point as f64 * step, tail)))
         };
@@ -133,7 +133,7 @@ fn extrapolated(coarse: &Tails, fine: &Tails, step: f64) -> Vec<Point> {
 }
 
 /// Gives each point its error, by how far the `earlier` estimate must move to agree with it.
-fn rows(points: Vec<Point>, earlier: Curve, step: f64) -> Vec<Row> {
+fn rows(points: Vec<Point>, earlier: TailCurve, step: f64) -> Vec<Row> {
     let differs = |&(time, tail): &Point| (earlier.tail_at(time) - tail).abs() > JUMP;
     let row = |(index, &(time, tail)): (usize, &Point)| {
         let reaches = |tail: f64| earlier.time_for(tail).unwrap_or(f64::INFINITY);
@@ -156,7 +156,7 @@ fn rows(points: Vec<Point>, earlier: Curve, step: f64) -> Vec<Row> {
 fn spliced(mut falls: Vec<Point>, seam: f64, later: &[Point]) -> Vec<Point> {
     falls.retain(|&(time, _)| time < seam);
     let level = falls.last().map_or(1.0, |&(_, tail)| tail);
-    falls.push((seam, Curve::stepped(later).tail_at(seam).min(level)));
+    falls.push((seam, TailCurve::stepped(later).tail_at(seam).min(level)));
     falls.extend(later.iter().filter(|&&(time, tail)| time > seam && tail < level));
     falls
 }

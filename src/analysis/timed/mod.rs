@@ -13,7 +13,7 @@ mod tails;
 use super::law::{Depth, GridError, Law, Moments};
 use crate::random::Distribution;
 use delay::common_step;
-use estimate::Estimate;
+use estimate::GridLaw;
 use recursion::Recursion;
 #[cfg(test)]
 pub(super) use stop_loss::stop_loss;
@@ -62,7 +62,7 @@ pub(crate) fn law(
     }
     let common = common_step(|| recursion.delays().flat_map(|delay| delay.values()));
     let spreads = || recursion.delays().flat_map(|delay| delay.spreads());
-    let mut work = Allowance { left: depth.work };
+    let mut work = WorkLeft { left: depth.work };
     if spreads().next().is_none() {
         let step = common.unwrap_or(1.0);
         if let Some(tails) = work.spend(0.5, |left| recursion.solve(step, f64::INFINITY, left)) {
@@ -87,7 +87,7 @@ pub(crate) fn law(
             / STEPS_TO_A_WIDTH,
         common_step: common,
         much_work: MUCH_WORK * depth.work,
-        estimate: Estimate::default(),
+        estimate: GridLaw::default(),
     };
     let mut is_done = work.spend(0.6, |left| ladder.descend(&recursion, depth.floor, false, left));
     if !ladder.estimate.error(depth.floor).is_finite() || ladder.step == step {
@@ -108,11 +108,11 @@ pub(crate) fn law(
 }
 
 /// The work that a law may still take.
-struct Allowance {
+struct WorkLeft {
     left: f64,
 }
 
-impl Allowance {
+impl WorkLeft {
     /// Lets `work` use up to this share of it.
     fn spend<T>(&mut self, share: f64, work: impl FnOnce(&mut f64) -> T) -> T {
         let mut granted = share * self.left;
@@ -133,7 +133,7 @@ struct Ladder {
     /// That of the single values.
     common_step: Option<f64>,
     much_work: f64,
-    estimate: Estimate,
+    estimate: GridLaw,
 }
 
 impl Ladder {

@@ -3,7 +3,7 @@
 use super::{List, Order, Positions, Splitting, put_ids, shuffled_nodes};
 use crate::bits::{BitSet, ceil_log2};
 use crate::builtin::appendix::Sink;
-use crate::builtin::read_handoff;
+use crate::builtin::parameters::read_handoff;
 use crate::protocol::{
     Analysed, Colour, Family, NodeId, Parameters, Profile, Properties, Property, Setting,
 };

@@ -12,6 +12,7 @@ pub(crate) mod merging;
 mod request;
 
 use super::appendix;
+use crate::builtin::parameters::read_round;
 use crate::protocol::{
     Context, Data, NodeId, Outcome, Parameters, Properties, Property, Protocol, Setting,
 };
@@ -32,7 +33,7 @@ impl Assumptions {
             live: parameters
                 .explain("The share of the nodes that it assumes to be live.")
                 .number_or("live", 0.001..=1.0, 0.5),
-            round: super::read_round(parameters),
+            round: read_round(parameters),
         }
     }
 

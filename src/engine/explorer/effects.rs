@@ -64,10 +64,11 @@ impl<'a> Effects<'a> for Stepper<'a> {
     }
 
     fn issue(&mut self, packet: Packet, is_settled: bool) {
+        let packet = Packet { header: Header { serial: 0, ..packet.header }, ..packet };
         if packet.leg == Leg::Request {
             self.note(Act::Opens(packet.call()));
         }
-        self.post(Packet { header: Header { serial: 0, ..packet.header }, ..packet }, is_settled);
+        self.post(packet, is_settled);
     }
 
     fn defer_call(&mut self, _: NodeId, call: NewCall) {

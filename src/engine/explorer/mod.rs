@@ -4,9 +4,12 @@ mod counterexample;
 mod crash_sets;
 mod cycles;
 mod effects;
+mod every_order;
 mod findings;
 mod item;
+mod monitor;
 mod moves;
+mod one_order;
 mod outages;
 mod search;
 mod state;
@@ -65,10 +68,10 @@ pub(super) fn explore<'a>(
     for absent in assignment.numbers.clone().map(|number| assignment.crash_sets.get(number)) {
         let promised = promised(stepper.allow_crashes_beyond(&absent));
         let reduced =
-            assignment.reduce.then(|| search::one_order(&mut stepper, &absent, limits)).flatten();
+            assignment.reduce.then(|| one_order::search(&mut stepper, &absent, limits)).flatten();
         let is_reduced = reduced.is_some();
         let result = reduced
-            .unwrap_or_else(|| search::every_order(&mut stepper, &absent, limits, supervisor));
+            .unwrap_or_else(|| every_order::search(&mut stepper, &absent, limits, supervisor));
         findings.states += result.states;
         unreported += if is_reduced { result.states } else { 0 };
         findings.open_ended_states +=

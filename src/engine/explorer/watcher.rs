@@ -3,16 +3,14 @@
 use super::counterexample::StoryStep;
 use super::state::Slot;
 use super::stepper::{Act, Stepper};
+use crate::engine::open_calls::OpenCalls;
 use crate::engine::{NodeState, ToDo};
-use crate::model::Leg;
-use crate::node::{Call, Input, Packet};
 use crate::protocol::NodeId;
 
 pub(super) struct Watcher {
     states: Vec<NodeState>,
     lists: Vec<ToDo>,
-    /// Oldest first. GP's lists travel with its calls, and no node stores them.
-    open_calls: Vec<Vec<Call>>,
+    open_calls: OpenCalls,
 }
 
 impl Watcher {
@@ -21,25 +19,29 @@ impl Watcher {
         Self {
             states: vec![NodeState::Uninformed; nodes],
             lists: vec![ToDo::new(&[]); nodes],
-            open_calls: vec![Vec::new(); nodes],
+            open_calls: OpenCalls::default(),
         }
     }
 
     /// For a step that the stepper has just taken with these `acts`.
-    pub fn note_changes(&mut self, step: &mut StoryStep, acts: &[Act], stepper: &Stepper) {
+    pub fn note_changes(&mut self, step: &mut StoryStep, acts: &[Act], stepper: &mut Stepper) {
         for ((id, slot), known) in (0..).zip(&stepper.state.slots).zip(&mut self.states) {
             let state = state_of(*slot);
             if std::mem::replace(known, state) != state {
                 step.states.push((NodeId(id), state));
             }
         }
-        acts.iter().for_each(|&act| self.follow_calls(act));
+        for act in acts {
+            match act {
+                Act::Opens(call) => self.open_calls.add(*call, &mut *stepper.handlers.program),
+                Act::Takes(it) => self.open_calls.take_input(it, &mut *stepper.handlers.program),
+                _ => {}
+            }
+        }
         for act in acts {
             let Act::Takes(input) = act else { continue };
             let (id, local) = (input.node(), stepper.local(input.node()));
-            let open = self.open_calls[id.index()].iter().map(|it| (it.header.to, it.content));
-            let deferred = local.deferred.iter().map(|call| (call.callee, call.content));
-            let calls = Vec::from_iter(open.chain(deferred));
+            let calls = self.open_calls.with_deferred(id, &local.deferred);
             let list = stepper.handlers.program.to_do_list(local.node.state, &calls);
             if let Some(list) =
                 list.map(|it| ToDo::new(&it)).filter(|it| *it != self.lists[id.index()])
@@ -47,24 +49,6 @@ impl Watcher {
                 self.lists[id.index()] = list.clone();
                 step.lists.push((id, list));
             }
-        }
-    }
-
-    fn follow_calls(&mut self, act: Act) {
-        match act {
-            Act::Opens(call) => self.open_calls[call.header.from.index()].push(call),
-            Act::Takes(Input::Restart(id)) => self.open_calls[id.index()].clear(),
-            Act::Takes(
-                Input::Packet(Packet { header, leg: Leg::Reply, .. })
-                | Input::Failure(Call { header, .. }),
-            ) => {
-                // The search has no serial numbers, so of two calls to one node the older ends.
-                let open = &mut self.open_calls[header.from.index()];
-                if let Some(ended) = open.iter().position(|call| call.header.to == header.to) {
-                    open.remove(ended);
-                }
-            }
-            _ => {}
         }
     }
 }

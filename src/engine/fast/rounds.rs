@@ -64,7 +64,7 @@ struct Offer {
     giver: u32,
 }
 
-struct Gossip<'a> {
+struct RoundLoop<'a> {
     rule: &'a GossipRule<'a>,
     world: &'a World<'a>,
     lists: &'a mut Lists,
@@ -87,7 +87,8 @@ pub(in crate::engine) fn run(
     let (model, crashed) = (world.model, world.outages.crashed(world.model.nodes, 1));
     let called = BitSet::new(model.nodes as usize);
     let (may_fail, monitor) = (crashed > 0 || model.timing.is_lossy(), Monitor::new(setup));
-    let mut gossip = Gossip { rule, world, lists, may_fail, called, monitor, is_in_doubt: false };
+    let mut gossip =
+        RoundLoop { rule, world, lists, may_fail, called, monitor, is_in_doubt: false };
     gossip.start();
     let (mut reported, mut next_look) = (0, STRETCH);
     let mut work = || {
@@ -110,7 +111,7 @@ pub(in crate::engine) fn run(
     worked.map(|()| gossip.monitor.record(model, crashed, Ending::Stopped, true))
 }
 
-impl Gossip<'_> {
+impl RoundLoop<'_> {
     fn start(&mut self) {
         let Lists { marks, callers, since, calling, offers } = &mut *self.lists;
         let nodes = self.world.model.nodes;
@@ -141,7 +142,7 @@ impl Gossip<'_> {
         if self.monitor.requests > self.world.model.max_requests {
             return Err(Abandoned::Unsuited);
         }
-        let mut calls = Calls::EMPTY;
+        let mut calls = CallBatch::EMPTY;
         for first in (0..calling).step_by(FULL) {
             calls.count = FULL.min(calling - first);
             let [callers, since] = [&self.lists.callers, &self.lists.since]
@@ -167,7 +168,7 @@ impl Gossip<'_> {
         Ok(())
     }
 
-    fn count(&mut self, calls: &Calls) {
+    fn count(&mut self, calls: &CallBatch) {
         let Self { monitor, called, lists, rule, .. } = self;
         monitor.called_twice = monitor.called_twice || !called.insert_all(calls.callees());
         if monitor.counts_traffic && rule.pushes {
@@ -176,7 +177,7 @@ impl Gossip<'_> {
         }
     }
 
-    fn count_replies(&mut self, calls: &Calls) {
+    fn count_replies(&mut self, calls: &CallBatch) {
         let Self { monitor, lists, rule, .. } = self;
         let failed =
             if self.may_fail { calls.ends().filter(|(from, to)| from == to).count() } else { 0 };
@@ -203,7 +204,7 @@ impl Gossip<'_> {
         *calling = end;
     }
 
-    fn exchange(&mut self, calls: &Calls) {
+    fn exchange(&mut self, calls: &CallBatch) {
         let (marks, pushed) = (&mut self.lists.marks[..], if self.rule.pushes { HAS } else { 0 });
         for (caller, callee) in calls.ends() {
             let [at_caller, at_callee] = [caller, callee].map(|id| marks[id as usize]);
@@ -252,14 +253,14 @@ impl Gossip<'_> {
 }
 
 /// A batch. Only the first `count` are real.
-struct Calls {
+struct CallBatch {
     count: usize,
     callers: [u32; FULL],
     callees: [u32; FULL],
     serials: [u32; FULL],
 }
 
-impl Calls {
+impl CallBatch {
     const EMPTY: Self =
         Self { count: 0, callers: [0; FULL], callees: [0; FULL], serials: [0; FULL] };
 
@@ -279,9 +280,9 @@ fn draw(
     world: &World,
     since: &[u32; FULL],
     round: u32,
-    calls: &mut Calls,
+    calls: &mut CallBatch,
 ) -> Option<()> {
-    let Calls { count, callers, callees, serials } = calls;
+    let CallBatch { count, callers, callees, serials } = calls;
     *serials = lanes(|i| round - since[i]);
     let degrees = rule.neighbours.degrees(callers);
     if degrees.iter().fold(false, |any, &degree| any | (degree == 0)) {
@@ -305,7 +306,7 @@ fn draw(
 /// A call that fails is as one to its own caller, which changes nothing. No other call is like that,
 /// since no node is its own neighbour.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-fn turn_back_failures(world: &World, calls: &mut Calls) {
+fn turn_back_failures(world: &World, calls: &mut CallBatch) {
     let headers = Headers { from: calls.callers, to: calls.callees, serial: calls.serials };
     let (has_crashed, is_lost) =
         (world.outages.victims.contain(&headers.to), world.loses_requests(&headers));

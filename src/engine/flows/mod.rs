@@ -47,7 +47,7 @@ struct Flow {
 }
 
 /// What a change of rates needs of a flow. Those of one sender lie together, as they change together.
-struct Running {
+struct RunningFlow {
     /// `left` bits were unsent at the time `since`.
     left: f64,
     since: f64,
@@ -57,10 +57,10 @@ struct Running {
     receiver: u32,
 }
 
-struct Sender {
+struct Uploader {
     upload: f64,
     /// In order of start.
-    running: Vec<Running>,
+    running: Vec<RunningFlow>,
     /// The flows of its line that no other to their receiver is ahead of, by their numbers.
     eligible: BinaryHeap<Reverse<(u64, FlowId)>>,
     sent_bits: u64,
@@ -71,7 +71,7 @@ pub(super) struct Flows {
     flows: Vec<Flow>,
     free: Vec<FlowId>,
     joined: u64,
-    senders: Vec<Sender>,
+    senders: Vec<Uploader>,
     /// For each sender and receiver that have flows, the last of them in the line.
     last_of_pair: FxHashMap<[u32; 2], FlowId>,
     links: Links,
@@ -90,7 +90,7 @@ pub(super) struct Flows {
 impl Flows {
     /// With room for eight flows that it runs.
     pub const BYTES_PER_HOST: usize =
-        size_of::<(Sender, Link, [Running; 8])>() + Earliest::BYTES_PER_ENTRY + 160;
+        size_of::<(Uploader, Link, [RunningFlow; 8])>() + Earliest::BYTES_PER_ENTRY + 160;
     /// With its entry among the pairs, and the room that both need to grow.
     pub const BYTES_PER_FLOW: usize = 2 * (size_of::<Flow>() + 16);
 
@@ -98,7 +98,7 @@ impl Flows {
     pub fn new(world: &World) -> Option<Box<Self>> {
         let uploads = world.timing().sharing()?.uploads as usize;
         let count = world.model.nodes;
-        let sender = |host| Sender {
+        let sender = |host| Uploader {
             upload: world.rates(NodeId(host)).up,
             running: Vec::new(),
             eligible: BinaryHeap::new(),
@@ -187,7 +187,7 @@ impl Flows {
                     self.leave_line(id, passed);
                     continue;
                 }
-                sender.running.push(Running {
+                sender.running.push(RunningFlow {
                     left,
                     since: now,
                     rate: 0.0,

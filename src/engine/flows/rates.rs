@@ -4,7 +4,7 @@
 //! then deals its upload out evenly, except to the flows whose offers are lower. That is max-min
 //! fairness wherever no link has two flows, and elsewhere close to it at a fraction of the cost.
 
-use super::{Flows, Running, Sender};
+use super::{Flows, RunningFlow, Uploader};
 use crate::prefetch::prefetch;
 
 impl Flows {
@@ -24,7 +24,7 @@ impl Flows {
         }
         for host in to_deal.drain() {
             let sender = &mut senders[host];
-            let offer = |flow: &Running| links.offer([host as u32, flow.receiver]);
+            let offer = |flow: &RunningFlow| links.offer([host as u32, flow.receiver]);
             offers.clear();
             offers.extend(sender.running.iter().map(offer).zip(0..));
             let (mut spare, mut open) = (sender.upload, offers.len() as f64);
@@ -53,13 +53,13 @@ impl Flows {
     }
 }
 
-impl Sender {
+impl Uploader {
     fn prefetch(&self) {
         (0..self.running.len().min(8)).for_each(|place| prefetch(&self.running, place));
     }
 }
 
-impl Running {
+impl RunningFlow {
     /// Rounding depends on when this is done, so it is done only if the rate changes.
     fn run_at(&mut self, rate: f64, now: f64) {
         if rate != self.rate {

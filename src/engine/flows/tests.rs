@@ -12,7 +12,7 @@ const HOSTS: u32 = 12;
 
 /// Also that each flow has the rate that working all of them out afresh would give.
 fn assert_within_rates(flows: &Flows) {
-    let route = |host: u32, flow: &Running| {
+    let route = |host: u32, flow: &RunningFlow| {
         let mut route = Vec::new();
         flows.links.routes.each_link([host, flow.receiver], |link| route.push(link));
         route
@@ -26,7 +26,7 @@ fn assert_within_rates(flows: &Flows) {
     for (rates, link) in rates_on.iter().zip(&flows.links.all) {
         assert!(rates.iter().sum::<f64>() <= link.rate * (1.0 + 1e-12));
     }
-    for (host, Sender { upload, running, .. }) in (0..).zip(&flows.senders) {
+    for (host, Uploader { upload, running, .. }) in (0..).zip(&flows.senders) {
         let used: f64 = running.iter().map(|flow| flow.rate).sum();
         assert!(running.len() <= flows.uploads && used <= upload * (1.0 + 1e-12));
         for flow in running {

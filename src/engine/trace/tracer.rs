@@ -2,6 +2,7 @@
 
 use super::{CallLog, Cause, Detail, MAX_DRAWN, MessageLog, Port, Stay, Step, ToDo, Trace};
 use crate::engine::event::Parcel;
+use crate::engine::open_calls::OpenCalls;
 use crate::model::{Flight, Header, Leg, Timing, World, host_of};
 use crate::node::{Alarm, Call, Input, NewCall, Packet, Program, ValueId};
 use crate::protocol::NodeId;
@@ -20,9 +21,8 @@ pub(in crate::engine) struct Tracer {
     issues: FxHashMap<Header, f64>,
     /// Of the messages that are under way while steps are logged.
     names: FxHashMap<Header, Box<str>>,
-    /// Copies of each node's open calls while steps are logged. GP's lists travel with its calls,
-    /// and no node stores them.
-    open_calls: FxHashMap<NodeId, Vec<Call>>,
+    /// While steps are logged.
+    open_calls: OpenCalls,
 }
 
 impl Tracer {
@@ -35,7 +35,7 @@ impl Tracer {
             by_header: FxHashMap::with_capacity_and_hasher(nodes as usize, FxBuildHasher),
             issues: FxHashMap::default(),
             names: FxHashMap::default(),
-            open_calls: FxHashMap::default(),
+            open_calls: OpenCalls::default(),
         }
     }
 
@@ -63,8 +63,7 @@ impl Tracer {
             self.names.extend(name.map(|name| (packet.header, name.into())));
         }
         if packet.leg == Leg::Request {
-            let copy = Call { content: program.copy(packet.content), ..packet.call() };
-            self.open_calls.entry(packet.sender()).or_default().push(copy);
+            self.open_calls.add(packet.call(), program);
         }
     }
 
@@ -154,30 +153,21 @@ impl Tracer {
         let Some(steps) = self.trace.steps.as_mut().filter(|_| is_followed) else { return };
         let host = |node: NodeId| NodeId(host_of(node.0, hosts));
         let node = host(input.node());
-        let open = self.open_calls.entry(input.node()).or_default();
+        self.open_calls.take_input(input, program);
         let cause = match *input {
             Input::Start(_) => Cause::Start,
-            Input::Restart(_) => {
-                open.drain(..).for_each(|call| program.forget(call.content));
-                Cause::Restart
-            }
+            Input::Restart(_) => Cause::Restart,
             Input::Packet(Packet { header, leg: Leg::Request | Leg::Tell, .. }) => {
                 Cause::Arrival(self.by_header[&header])
             }
             Input::Packet(Packet { header, leg: Leg::Reply, .. })
-            | Input::Failure(Call { header, .. }) => {
-                let ended = open.extract_if(.., |call| call.header == header);
-                ended.for_each(|call| program.forget(call.content));
-                Cause::Outcome(self.by_header[&header])
-            }
+            | Input::Failure(Call { header, .. }) => Cause::Outcome(self.by_header[&header]),
             Input::Packet(message) => Cause::MessageFrom(host(message.sender())),
             Input::Alarm(Alarm::Notice { crashed, .. }) => Cause::NoticeOf(host(crashed)),
             Input::Alarm(Alarm::Timer(_)) => Cause::Timer,
             Input::Idle(_) => Cause::Idle,
         };
-        let open = open.iter().map(|call| (call.header.to, call.content));
-        let deferred = deferred.into_iter().flatten().map(|call| (call.callee, call.content));
-        let calls: Vec<_> = open.chain(deferred).collect();
+        let calls = self.open_calls.with_deferred(input.node(), deferred.into_iter().flatten());
         let to_do = program.to_do_list(state, &calls).as_deref().map(ToDo::new);
         self.listed += calls.len() + to_do.as_ref().map_or(0, |list| list.length);
         if steps.len() >= MAX_DRAWN || self.listed > MAX_LISTED {

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 /// The replies that callees may have to repeat.
 #[derive(Default)]
-pub(super) struct Answers(FxHashMap<Header, Answer>);
+pub(super) struct Answers(FxHashMap<Header, KeptReply>);
 
-struct Answer {
+struct KeptReply {
     reply: Packet,
     given_at: f64,
     /// Whether the reply, or its latest repetition, has yet to depart.
@@ -35,7 +35,7 @@ impl<S: Scheduler> Trial<'_, S> {
 
     pub(super) fn keep_answer(&mut self, reply: Packet) {
         let reply = Packet { content: self.handlers.program.copy(reply.content), ..reply };
-        let answer = Answer { reply, given_at: self.now, is_waiting: true };
+        let answer = KeptReply { reply, given_at: self.now, is_waiting: true };
         self.forget_answer(reply.header);
         self.answers.0.insert(reply.header, answer);
     }

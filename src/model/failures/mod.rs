@@ -6,7 +6,7 @@ mod outages;
 mod victims;
 
 pub(crate) use outages::{Outages, SpellKind, VictimSets};
-pub(crate) use victims::{Groups, NodeSet, Portion, Victims, at_sites, share_of};
+pub(crate) use victims::{Groups, NodeSet, Portion, Victims, at_sites};
 
 use super::LinkDelay;
 use crate::protocol::{Faults, NodeId};

@@ -5,6 +5,7 @@ use crate::bits::BitSet;
 use crate::model::{LinkDelay, SiteNames};
 use crate::protocol::NodeId;
 use crate::random::{Key, Purpose, lanes};
+use crate::shares::share_of;
 use multiversion::multiversion;
 use std::ops::Range;
 use std::sync::Arc;
@@ -78,12 +79,6 @@ impl Groups {
         let crashed = (0..groups).filter(|&group| chosen.contains(group as usize + 1));
         NodeSet::of(nodes, crashed.flat_map(|group| self.members(group, nodes)))
     }
-}
-
-/// A fraction of a whole, as a count.
-pub(crate) fn share_of(whole: u32, fraction: f64) -> u32 {
-    // Halves round up, also where the product falls just short, as 0.58 · 25 does.
-    (fraction * f64::from(whole) * (1.0 + 4.0 * f64::EPSILON)).round() as u32
 }
 
 impl Victims {

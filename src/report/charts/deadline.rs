@@ -11,9 +11,9 @@ const PEN: Pen = Pen::new(INK, 2.25).with(Dash::Dashed);
 const FURTHEST: f64 = 8.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Deadline(pub f64);
+pub(super) struct DeadlineMark(pub f64);
 
-impl Deadline {
+impl DeadlineMark {
     /// That of the scenario, if an axis for these `times` can show it. Otherwise a note says where
     /// it is.
     pub fn near(report: &Report, times: &[f64], sheet: &mut Sheet) -> Option<Self> {

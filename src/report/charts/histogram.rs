@@ -1,7 +1,7 @@
 //! `completion.svg` for a single case.
 
 use super::against_sweep::NOTHING_FINISHED;
-use super::deadline::Deadline;
+use super::deadline::DeadlineMark;
 use super::layout::Layout;
 use super::over_time::with_warnings;
 use super::theory;
@@ -99,7 +99,7 @@ fn panel(layout: &Layout, metric: Metric, sheet: &mut Sheet) -> Panel {
     // A lone bar should not fill the chart.
     let room = if bins.len() < 3 { 2.0 * (last - first) } else { 0.0 };
     let mut ends = vec![(first - room).max(first.min(0.0)), last + room];
-    if let Some(deadline) = Deadline::near(layout.report, &ends, sheet) {
+    if let Some(deadline) = DeadlineMark::near(layout.report, &ends, sheet) {
         ends.push(deadline.0);
         marks.push(deadline.upright());
     }

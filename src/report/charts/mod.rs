@@ -4,12 +4,14 @@ mod against_sweep;
 mod cost;
 mod curves;
 mod deadline;
+mod distribution;
 mod histogram;
 pub(crate) mod laws;
 mod layout;
 mod of_figure;
 mod over_time;
 mod scales;
+mod spread;
 mod theory;
 
 use super::Report;
@@ -97,8 +99,8 @@ pub(crate) fn draw_all(
                 of_figure::draw(&layout, Figure::Of(Metric::InformedShare, Statistic::Mean))
             }),
         ),
-        ("Distribution", Some(over_time::distribution(&layout, metric))),
-        ("Spread over time", Some(over_time::spread(&layout))),
+        ("Distribution", Some(distribution::draw(&layout, metric))),
+        ("Spread over time", Some(spread::draw(&layout))),
         ("Cost", Some(cost::draw(&layout))),
     ];
     for (name, (heading, drawing)) in chart::OF_RUNS.into_iter().zip(drawings) {

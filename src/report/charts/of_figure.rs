@@ -1,7 +1,7 @@
 //! One figure of the summary against the sweep: `completion.svg`, `share-informed.svg`, and the
 //! scenario's own charts.
 
-use super::deadline::{self, Deadline};
+use super::deadline::{self, DeadlineMark};
 use super::layout::{Layout, PanelCases};
 use super::{against_sweep, curves, scales, theory};
 use crate::metrics::{Figure, Metric, SampleFigures, Statistic};
@@ -141,7 +141,7 @@ impl FigureChart<'_> {
             marks.push(deadline::probability(target, sheet));
         }
         let deadline =
-            self.has_deadline().then(|| Deadline::near(layout.report, &values.concat(), sheet));
+            self.has_deadline().then(|| DeadlineMark::near(layout.report, &values.concat(), sheet));
         if let Some(deadline) = deadline.flatten() {
             extras.push(deadline.0);
             marks.push(deadline.level());

@@ -5,9 +5,10 @@ mod drawing;
 pub(crate) use drawing::draw;
 
 use super::player::Player;
-use super::scene::{Arrow, ArrowKind, Change, Scene, lost_list, spelled};
+use super::scene::{Arrow, ArrowKind, Change, Scene, lost_list};
 use crate::engine::explorer::{Counterexample, StepKind, StoryStep};
 use crate::protocol::Property;
+use crate::report::scene::changed_list;
 use crate::scenario::Coordinates;
 use std::collections::HashMap;
 
@@ -28,11 +29,9 @@ pub(crate) fn page(
         }
         for (node, list) in &step.lists {
             lists.insert(*node, list);
-            sentence += &match list.length {
-                0 if step.kind == StepKind::ComeUp => String::new(),
-                0 => format!("; {node} is done"),
-                _ => format!("; {node} now has {}", spelled(list)),
-            };
+            if list.length > 0 || step.kind != StepKind::ComeUp {
+                sentence += &changed_list(*node, list);
+            }
         }
         let states = step.states.iter().map(|&(node, state)| (node, Change::State(state)));
         let changes = states.chain(step.lists.iter().map(|(node, it)| (*node, Change::List(it))));

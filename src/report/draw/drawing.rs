@@ -1,10 +1,11 @@
 //! Panels in rows on a sheet, which can be laid out at any width.
 
-use super::canvas::{Align, Canvas, Font, PRINTED_INCH, wrap};
+use super::canvas::{Align, Canvas, PRINTED_INCH};
 use super::heaps::Heaps;
 use super::plot::{GAP, Panel};
 use super::rows::Rows;
 use super::sheet::Sheet;
+use super::text::{Font, wrap};
 
 /// A panel with its labels is no narrower.
 const MIN_CELL: f64 = 185.0;
@@ -47,7 +48,7 @@ impl Size {
 }
 
 /// How the panels share a sheet.
-struct Grid {
+struct Tiling {
     columns: usize,
     /// Of the sheet, and of all panels in a row.
     width: f64,
@@ -84,7 +85,7 @@ impl Drawing {
         sheet.render(grid.width, |canvas, top| self.draw(canvas, top, &grid))
     }
 
-    fn grid(&self, size: Size) -> Grid {
+    fn grid(&self, size: Size) -> Tiling {
         let margins = 2.0 * Sheet::margin_if(size.is_for_print());
         let usual_height = if self.panels.len() == 1 { 320.0 } else { 240.0 };
         let usual_cell = [640.0, 400.0, 340.0, 275.0][self.columns.min(4) - 1];
@@ -109,7 +110,7 @@ impl Drawing {
         if let (Some(rows), Size::Inches { height: Some(_), .. }) = (&mut rows, size) {
             rows.height = rows.height.max(height);
         }
-        Grid { columns, width, room, height, rows }
+        Tiling { columns, width, room, height, rows }
     }
 
     fn columns_within(&self, width: f64) -> usize {
@@ -119,8 +120,8 @@ impl Drawing {
     }
 
     /// Returns where the panels end.
-    fn draw(&self, canvas: &mut Canvas, mut top: f64, grid: &Grid) -> f64 {
-        let &Grid { columns, width, room, height, ref rows } = grid;
+    fn draw(&self, canvas: &mut Canvas, mut top: f64, grid: &Tiling) -> f64 {
+        let &Tiling { columns, width, room, height, ref rows } = grid;
         let names = rows.as_ref().map_or(0.0, |rows| rows.width);
         let cell = (room - names) / columns as f64;
         let outer_left = |column: usize| (width - room) / 2.0 + names + cell * column as f64;

@@ -5,9 +5,10 @@
 //! too.
 
 use super::axis::Axis;
-use super::canvas::{Align, Canvas, Font, Point};
-use super::mark::{Datum, Frame, Mark};
+use super::canvas::{Align, Canvas, Point};
+use super::mark::{Datum, Mark, Viewport};
 use super::style::{GREY, INK, Marker, Pen, WHITE};
+use super::text::Font;
 use std::collections::BTreeMap;
 
 /// Markers nearer than this, in pixels, cannot be told apart.
@@ -73,7 +74,7 @@ impl Heaps {
     }
 
     /// The grey discs come last, so that nothing hides their numbers.
-    pub fn draw(&self, canvas: &mut Canvas, frame: Frame, markers: &[&Mark]) {
+    pub fn draw(&self, canvas: &mut Canvas, frame: Viewport, markers: &[&Mark]) {
         self.draw_uncounted(canvas, frame);
         let counted = Vec::from_iter(self.0.iter().filter(|heap| heap.len() > 2));
         for mark in markers {
@@ -97,7 +98,7 @@ impl Heaps {
         }
     }
 
-    fn draw_uncounted(&self, canvas: &mut Canvas, frame: Frame) {
+    fn draw_uncounted(&self, canvas: &mut Canvas, frame: Viewport) {
         for heap in &self.0 {
             match heap[..] {
                 [only] => only.draw(canvas, frame, 1.0),
@@ -108,7 +109,7 @@ impl Heaps {
                             let (x, y) = (frame.at)(point);
                             (x + aside, y)
                         };
-                        datum.draw(canvas, Frame { at: &at, ..frame }, 1.0);
+                        datum.draw(canvas, Viewport { at: &at, ..frame }, 1.0);
                     }
                 }
                 [outer, inner] => {

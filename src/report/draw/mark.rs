@@ -48,7 +48,7 @@ pub(in crate::report) struct Datum {
 
 /// Where marks go. They are laid out and clipped with y upwards, and may then be turned.
 #[derive(Clone, Copy)]
-pub(super) struct Frame<'a> {
+pub(super) struct Viewport<'a> {
     /// A point's place in pixels, before the turn.
     pub at: &'a dyn Fn(Point) -> Point,
     pub clip: Clip,
@@ -56,7 +56,7 @@ pub(super) struct Frame<'a> {
     pub is_turned: bool,
 }
 
-impl Frame<'_> {
+impl Viewport<'_> {
     fn turn(self, (x, y): Point) -> Point {
         if self.is_turned { (-y, x) } else { (x, y) }
     }
@@ -76,7 +76,7 @@ impl Frame<'_> {
 }
 
 impl Datum {
-    pub(super) fn draw(self, canvas: &mut Canvas, frame: Frame, scale: f64) {
+    pub(super) fn draw(self, canvas: &mut Canvas, frame: Viewport, scale: f64) {
         let Some(place) = frame.place(self.point) else { return };
         let draw = if self.is_hollow { Canvas::hollow_marker } else { Canvas::scaled_marker };
         draw(canvas, place, self.style.marker, self.style.colour, scale);
@@ -117,8 +117,8 @@ impl Mark {
 
     pub(super) const MARKERS: u8 = 3;
 
-    pub(super) fn draw(&self, canvas: &mut Canvas, frame: Frame) {
-        let Frame { at, clip, .. } = frame;
+    pub(super) fn draw(&self, canvas: &mut Canvas, frame: Viewport) {
+        let Viewport { at, clip, .. } = frame;
         let path = |points: &[Point]| points.iter().map(|&point| at(point)).collect::<Vec<_>>();
         match *self {
             Self::Band(ref outline, colour) => {

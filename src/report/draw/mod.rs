@@ -10,9 +10,10 @@ mod plot;
 mod rows;
 mod sheet;
 mod style;
+mod text;
 
 pub(super) use axis::Axis;
-pub(super) use canvas::{Align, Canvas, Font, Point, text_width};
+pub(super) use canvas::{Align, Canvas, Point};
 pub(super) use drawing::{Drawing, Size};
 pub(super) use mark::{Datum, Mark, staircase};
 pub(super) use plot::Panel;
@@ -20,3 +21,4 @@ pub(super) use sheet::{LegendKey, Sheet};
 pub(super) use style::{
     AMBER, BLUE, Dash, GREEN, GREY, INK, Marker, ORANGE, PALE, PURPLE, Pen, Style, WHITE,
 };
+pub(super) use text::{Font, text_width};

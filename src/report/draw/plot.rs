@@ -1,11 +1,12 @@
 //! A panel: marks between two axes.
 
 use super::axis::Axis;
-use super::canvas::{Align, Canvas, Font, Point, text_width, wrap};
+use super::canvas::{Align, Canvas, Point};
 use super::clip::Clip;
 use super::heaps::Heaps;
-use super::mark::{Frame, Mark};
+use super::mark::{Mark, Viewport};
 use super::style::{GREY, PALE, Pen};
+use super::text::{Font, text_width, wrap};
 
 /// The room to the right of a plot.
 pub(super) const GAP: f64 = 14.0;
@@ -65,7 +66,7 @@ impl Panel {
     }
 
     /// Draws all marks but those that are set aside, for a y axis of this length.
-    pub(super) fn draw_marks(&self, canvas: &mut Canvas, frame: Frame, length: f64) {
+    pub(super) fn draw_marks(&self, canvas: &mut Canvas, frame: Viewport, length: f64) {
         debug_assert_eq!(self.misplaced_point(), None, "off the axes of {:?}", self.y.title);
         let heaps = Heaps::of(&self.marks, &self.y, length);
         let shared = heaps.shared_lines(&self.marks);
@@ -107,7 +108,7 @@ impl Panel {
         }
         self.draw_excuse(canvas, (left + width / 2.0, top + height / 2.0));
         self.draw_strip(canvas, (left, top), width);
-        let frame = Frame { at: &at, clip: Clip { top, bottom }, is_turned: false };
+        let frame = Viewport { at: &at, clip: Clip { top, bottom }, is_turned: false };
         self.draw_marks(canvas, frame, height);
         end
     }
@@ -123,7 +124,7 @@ impl Panel {
             let Mark::Aside { lane, .. } = *mark else { continue };
             let y = top + line + LANE * (lane as f64 + 0.5) + 1.0;
             let at = |(x, _)| (left + width * self.x.place(x), y);
-            mark.draw(canvas, Frame { at: &at, clip: Clip { top, bottom }, is_turned: false });
+            mark.draw(canvas, Viewport { at: &at, clip: Clip { top, bottom }, is_turned: false });
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Panels on their side, for names that have no room along an x axis. Each name is a row, and is
 //! written once for a whole row of panels.
 
-use super::canvas::{Align, Canvas, Font, Point, text_width, wrap};
+use super::canvas::{Align, Canvas, Point};
 use super::clip::Clip;
-use super::mark::{Frame, Mark};
+use super::mark::{Mark, Viewport};
 use super::plot::{FRAME, GRID, Panel, draw_level_axis};
+use super::text::{Font, text_width, wrap};
 
 const LEAST_ROW: f64 = 22.0;
 const MOST_ROW: f64 = 120.0;
@@ -70,7 +71,7 @@ impl Rows {
 
         let clip = Clip { top: -right, bottom: -left };
         let at = |(x, y)| (down(x), -across(y));
-        panel.draw_marks(canvas, Frame { at: &at, clip, is_turned: true }, width);
+        panel.draw_marks(canvas, Viewport { at: &at, clip, is_turned: true }, width);
         let mut has_captions = false;
         for mark in &panel.marks {
             let (Mark::Aside { caption, .. }, Some(x)) = (mark, place_of(mark)) else { continue };

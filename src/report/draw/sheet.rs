@@ -1,7 +1,8 @@
 //! The frame of every drawing: a title above, and a legend and notes below, clear of the data.
 
-use super::canvas::{Align, Canvas, Font, text_width, wrap};
+use super::canvas::{Align, Canvas};
 use super::style::{Marker, Pen};
+use super::text::{Font, text_width, wrap};
 use plotters::style::RGBColor;
 
 const SAMPLE: f64 = 26.0;

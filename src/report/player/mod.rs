@@ -1,9 +1,9 @@
 //! A page that plays a story, and needs no other file.
 
-use super::page::{document, escape, links};
 use super::scene::{Arrow, Change, Scene};
 use crate::engine::NodeState;
 use crate::numbers::grouped;
+use crate::report::html::{document, escape, links};
 use serde_json::{Value, json};
 
 const STYLE: &str = include_str!("player.css");

@@ -6,8 +6,8 @@ use crate::engine::{CallEnd, CallLog, Cause, NodeState, Step, ToDo};
 use crate::numbers::grouped;
 use crate::prose::listed;
 use crate::protocol::NodeId;
+use crate::report::scene::changed_list;
 use crate::report::scene::{Arrow, ArrowKind, Change, Scene, lost_list, spelled};
-use crate::scenario::Term;
 use std::collections::HashMap;
 
 /// The most nodes that a sentence names as crashed or down.
@@ -144,9 +144,10 @@ impl<'a> Narrator<'a> {
         let Step { node, cause, .. } = self.steps[number];
         match (self.advance(number), cause) {
             (None, _) => String::new(),
-            (Some((_, ToDo { length: 0, .. })), _) => format!("; {node} is done"),
-            (Some((_, list)), Cause::Outcome(_)) => format!("; {node} keeps {}", spelled(list)),
-            (Some((_, list)), _) => format!("; {node} now has {}", spelled(list)),
+            (Some((_, list)), Cause::Outcome(_)) if list.length > 0 => {
+                format!("; {node} keeps {}", spelled(list))
+            }
+            (Some((_, list)), _) => changed_list(node, list),
         }
     }
 
@@ -199,8 +200,6 @@ impl<'a> Narrator<'a> {
         };
         // A timeout can have other reasons.
         let is_certain = call.is_tell || matches!(call.resolved, Some((_, CallEnd::Failed)));
-        let failures = &scenario.cases[case].failures;
-        let mut parts = failures.values().flat_map(Term::values).chain([failures]);
         match trace.downtimes(callee).find(|downtime| downtime.contains(&arrived)) {
             Some(downtime) if downtime.end.is_infinite() => String::new(),
             Some(downtime) if downtime.start == 0.0 => format!(", as {callee} is not up yet"),
@@ -208,7 +207,7 @@ impl<'a> Narrator<'a> {
             // Under contention a crash can also discard a request that has arrived.
             None if is_certain
                 && trace.next_crash(callee, arrived).is_infinite()
-                && parts.any(|part| part.name() == "Asleep") =>
+                && scenario.cases[case].has_failure("Asleep") =>
             {
                 format!(", as {callee} is asleep")
             }
@@ -335,7 +334,7 @@ impl<'a> Narrator<'a> {
                 let sentence = self.come_up(node);
                 // The list that it had before its crash is gone, and not done.
                 let list = self.advance(number).map(|it| it.1).filter(|list| list.length > 0);
-                let list = list.map(|list| format!("; {node} now has {}", spelled(list)));
+                let list = list.map(|list| changed_list(node, list));
                 (sentence + &list.unwrap_or_default(), None)
             }
             Cause::Start => unreachable!("the opening tells it"),

@@ -7,8 +7,9 @@ use super::options::ColumnChoice;
 use super::prefer;
 use super::table::DataTable;
 use crate::numbers::counted;
-use crate::problem::{Problem, Result, fold, suggest};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
+use crate::spelling::{fold, suggest};
 
 impl DataTable<'_> {
     /// The empty columns on the left, which are not in its rows but count for a position.

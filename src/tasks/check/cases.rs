@@ -1,76 +1,27 @@
 //! The check of a whole scenario.
 
+use super::files::{file_names, page_name};
+use super::options::{CheckOptions, MAX_STATES};
 use super::report;
-use super::search::{Checked, Checker, Effort, Scope, WantedDice};
+use super::scope::{Effort, Scope};
+use super::search::Checker;
 use super::sizes::{self, Sizes};
+use super::verdicts::Checked;
 use crate::memory::Memory;
 use crate::metrics::Standing;
 use crate::model::MAX_NODES;
 use crate::numbers;
 use crate::problem::{Problem, Result};
 use crate::progress::Progress;
-use crate::protocol::{Properties, Property};
-use crate::scenario::chart::OF_CHECKS;
+use crate::protocol::Property;
 use crate::scenario::{Case, Coordinates, Description, Experiment, Scenario};
 use crate::store::{Claim, Job, Origin};
 use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::options::{Options, require_count};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::task::Task;
-use std::ops::RangeInclusive;
 
 pub(crate) const VERDICTS: &str = "check.csv";
-pub(crate) const DEFAULT_MAX_STATES: u64 = 10_000_000;
-pub(crate) const MAX_STATES: u64 = 400_000_000;
-
-/// What [`check`](crate::Simulator::check) is to search. The default is that of `sim check`.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct CheckOptions {
-    pub(crate) sizes: Sizes,
-    pub(crate) max_states: u64,
-    pub(crate) reduction: bool,
-    pub(crate) dice: WantedDice,
-}
-
-impl Default for CheckOptions {
-    fn default() -> Self {
-        Self {
-            sizes: Sizes::Own,
-            max_states: DEFAULT_MAX_STATES,
-            reduction: true,
-            dice: WantedDice::Auto,
-        }
-    }
-}
-
-impl CheckOptions {
-    /// Checks this number of nodes in place of the scenario's.
-    pub fn nodes(self, nodes: u32) -> Self {
-        Self { sizes: Sizes::One(nodes), ..self }
-    }
-
-    /// Checks these numbers of nodes from the least up, without those that the scenario does not
-    /// fit. It stops at the first that breaks a promise, misses a node or is too large.
-    pub fn sizes(self, nodes: RangeInclusive<u32>) -> Self {
-        Self { sizes: Sizes::Rising(nodes), ..self }
-    }
-
-    /// Gives up on a search after this many states.
-    pub fn max_states(self, max_states: u64) -> Self {
-        Self { max_states, ..self }
-    }
-
-    /// Whether one order may stand for all that are equivalent to it. By default it may.
-    pub fn reduction(self, reduction: bool) -> Self {
-        Self { reduction, ..self }
-    }
-
-    /// Covers these random choices.
-    pub fn dice(self, dice: WantedDice) -> Self {
-        Self { dice, ..self }
-    }
-}
 
 pub(crate) struct Checks {
     /// With the cases that were checked. Those of a range are numbered on from size to size.
@@ -182,7 +133,7 @@ pub(crate) fn check(
             on_case(number, place, label, &checked)?;
             #[cfg(feature = "charts")]
             if let Some(publisher) = &mut publisher {
-                draw(publisher, number, label, &checked)?;
+                super::files::draw(publisher, number, label, &checked)?;
             }
             checks.cases.push(checked);
         }
@@ -224,50 +175,6 @@ fn check_case(task: &Task, case: &Case, effort: Effort, stage: TaskStage) -> Res
     Err(Problem::new(format!("in {name}, {}", bug.conclusion))
         .remedy(format!("mend the protocol, which gets there by these steps{choices}:"))
         .after(bug.steps.iter().map(|step| step.text.clone())))
-}
-
-#[cfg(feature = "charts")]
-fn draw(
-    publisher: &mut Publisher,
-    number: usize,
-    label: &Coordinates,
-    checked: &Checked,
-) -> Result<()> {
-    use crate::report::counterexample;
-
-    let is_wanted = !publisher.task.options.formats.is_empty();
-    for property in checked.judged.iter().filter(|_| is_wanted) {
-        let Some(found) = checked.counterexample(property) else { continue };
-        let choices = report::choices(found, checked.scope.dice);
-        let stem = drawing_name(number, property);
-        publisher.add_drawing(&stem, &counterexample::draw(label, property, found, &choices))?;
-        let files = publisher.task.options.formats.files(&stem);
-        let files = publisher.linkable(files.into_iter().chain([VERDICTS.into()]));
-        let page = counterexample::page(label, property, found, &choices, &files);
-        publisher.add(&page_name(number, property), page.as_bytes())?;
-    }
-    Ok(())
-}
-
-fn drawing_name(case: usize, property: Property) -> String {
-    format!("{OF_CHECKS}{case}-{property}")
-}
-
-fn page_name(case: usize, property: Property) -> String {
-    drawing_name(case, property) + ".html"
-}
-
-/// The drawings and the pages that the cases may need, if they are numbered from `first` on.
-fn file_names(task: &Task, experiment: &Experiment, first: usize) -> [Vec<String>; 2] {
-    let formats = &task.options.formats;
-    let (mut drawings, mut pages) = (Vec::new(), Vec::new());
-    for (case, number) in experiment.cases.iter().zip(first..).filter(|_| !formats.is_empty()) {
-        for property in Properties::judged(case.model.timing.in_rounds).iter() {
-            drawings.extend(formats.files(&drawing_name(number, property)));
-            pages.push(page_name(number, property));
-        }
-    }
-    [drawings, pages]
 }
 
 /// A check in which nothing fails would say nothing of the failures.

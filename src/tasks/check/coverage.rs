@@ -1,6 +1,7 @@
 //! What a check has covered, in words: the sizes, the crashes and the dice.
 
-use super::search::{Checked, Coverage};
+use super::scope::Coverage;
+use super::verdicts::Checked;
 use crate::engine::explorer::{Choice, CrashSets};
 use crate::model::Model;
 use crate::numbers::{counted, plural, ranges};

@@ -1,6 +1,7 @@
 //! What a check found, as `check.csv` and as text.
 
-use super::search::{Checked, Coverage};
+use super::scope::Coverage;
+use super::verdicts::Checked;
 use crate::engine::explorer::Counterexample;
 use crate::numbers::counted;
 use crate::prose::{listed, shorten};

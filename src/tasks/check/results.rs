@@ -1,7 +1,8 @@
 //! What a check returns.
 
 use super::cases::Checks;
-use super::search::{Checked, Coverage, Verdict};
+use super::scope::Coverage;
+use super::verdicts::{Checked, Verdict};
 use crate::metrics::Standing;
 use crate::protocol::Property;
 use crate::tasks::label::CaseLabel;

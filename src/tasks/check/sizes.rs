@@ -1,6 +1,7 @@
 //! The sizes at which a scenario is checked: its own, one other, or a rising range.
 
-use super::search::{self, Effort};
+use super::scope::Effort;
+use super::scope::smaller_size;
 use crate::engine::explorer::MAX_NODES;
 use crate::numbers::{self, counted};
 use crate::problem::{Problem, Result};
@@ -61,7 +62,7 @@ pub(super) fn next_fitting(
 
 /// The first case that is plainly too large, with a number of nodes at which none is.
 pub(super) fn too_large(experiment: &Experiment, effort: Effort) -> Option<(usize, u32)> {
-    let sizes = experiment.cases.iter().map(|case| search::smaller_size(case, effort));
+    let sizes = experiment.cases.iter().map(|case| smaller_size(case, effort));
     let (nodes, case) = sizes.zip(0..).filter_map(|(size, case)| Some((size?, case))).min()?;
     Some((case, nodes))
 }

@@ -10,11 +10,11 @@ use crate::progress::Progress;
 use crate::report::replay::{Replay, Room, Story, of_exception};
 use crate::scenario::chart::OF_REPLAYS;
 use crate::scenario::{Description, Experiment, Scenario};
+use crate::store::require_room_for_journals;
 use crate::store::{self, Claim, Job, Journal, Manifest, Origin};
 use crate::tasks::audience::{Outlook, TaskStage};
 use crate::tasks::publisher::Publisher;
 use crate::tasks::run::does_not_fit;
-use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::Path;
 

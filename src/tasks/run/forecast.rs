@@ -23,11 +23,11 @@ pub(super) struct Running {
 }
 
 pub(super) struct Forecast {
-    cases: Vec<Work>,
+    cases: Vec<CaseWork>,
     kinds: usize,
 }
 
-struct Work {
+struct CaseWork {
     nodes: u32,
     /// Cases of a kind have the same protocol and features, so their costs follow their weights.
     kind: usize,
@@ -49,12 +49,12 @@ struct Pace {
 }
 
 impl Pace {
-    fn add(&mut self, work: &Work) {
+    fn add(&mut self, work: &CaseWork) {
         self.seconds += work.seconds;
         self.weight += work.weight * work.trials_done as f64;
     }
 
-    fn of_trial(self, work: &Work) -> Option<f64> {
+    fn of_trial(self, work: &CaseWork) -> Option<f64> {
         (self.weight > 0.0).then(|| work.weight * self.seconds / self.weight)
     }
 }
@@ -79,7 +79,7 @@ impl Forecast {
                 nodes
             };
             let protocol = experiment.description.cases[number].protocol.name();
-            cases.push(Work {
+            cases.push(CaseWork {
                 nodes: case.model.nodes,
                 kind: kinds.insert_full((protocol, features)).0,
                 weight: requests
@@ -163,7 +163,7 @@ impl Forecast {
     }
 }
 
-impl Work {
+impl CaseWork {
     fn share_of(&self, trial: &Running) -> f64 {
         (trial.reported as f64 / f64::from(self.nodes)).min(1.0)
     }

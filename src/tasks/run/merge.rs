@@ -7,9 +7,9 @@ use crate::memory::Memory;
 use crate::metrics::bytes_to_sum_up;
 use crate::problem::{Problem, Result};
 use crate::scenario::{Presentation, ResultsFootprint, Scenario};
+use crate::store::require_room_for_journals;
 use crate::store::{Interrupted, Job, Journal, Manifest, Origin, Shard, gather};
 use crate::tasks::publisher::Publisher;
-use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::{Path, PathBuf};
 

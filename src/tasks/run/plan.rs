@@ -13,14 +13,14 @@ use crate::tasks::options::Engine;
 const HUGE: u32 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Placement {
+pub(crate) struct CasePlan {
     pub method: Method,
     /// The trials that run side by side.
     pub workers: usize,
 }
 
 pub(crate) struct RunPlan {
-    pub cases: Vec<Placement>,
+    pub cases: Vec<CasePlan>,
     pub warnings: Vec<Problem>,
     /// What it was made for.
     pub memory: Memory,
@@ -100,7 +100,7 @@ fn place(
     trials: u64,
     threads: usize,
     memory: Memory,
-) -> Result<Placement> {
+) -> Result<CasePlan> {
     let bytes = |method| case.family.trial_bytes(&case.model, method);
     let may_storm = case.model.features().contains(Feature::Timeout);
     let wanted = if may_storm { threads.min(memory.threads_for_storms()) } else { threads };
@@ -118,14 +118,14 @@ fn place(
         | Method::Queue
         | Method::TypedQueue
         | Method::Reference => {
-            return Ok(Placement { method, workers });
+            return Ok(CasePlan { method, workers });
         }
     };
     if case.model.nodes >= HUGE && would_idle {
         let threads = memory.threads_for(name, threads, |threads| bytes(shared(threads)))?;
-        return Ok(Placement { method: shared(threads), workers: 1 });
+        return Ok(CasePlan { method: shared(threads), workers: 1 });
     }
-    Ok(Placement { method, workers })
+    Ok(CasePlan { method, workers })
 }
 
 #[cfg(test)]
@@ -141,15 +141,15 @@ mod tests {
         };
         assert_eq!(
             plan(Engine::Queue, 2000).unwrap().cases,
-            [Placement { method: Method::Epochs(1), workers: 4 }]
+            [CasePlan { method: Method::Epochs(1), workers: 4 }]
         );
         assert_eq!(
             plan(Engine::Queue, 600).unwrap().cases,
-            [Placement { method: Method::Epochs(4), workers: 1 }]
+            [CasePlan { method: Method::Epochs(4), workers: 1 }]
         );
         assert_eq!(
             plan(Engine::Auto, 100).unwrap().cases,
-            [Placement { method: Method::Walk(1), workers: 4 }]
+            [CasePlan { method: Method::Walk(1), workers: 4 }]
         );
         let refusal = plan(Engine::Queue, 100).err().unwrap().as_error(Screen::LOG);
         assert!(

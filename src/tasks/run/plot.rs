@@ -6,9 +6,9 @@ use super::merge::make_room;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
 use crate::shell::quote_path;
+use crate::store::require_room_for_journals;
 use crate::store::{self, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::publisher::Publisher;
-use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 use std::path::Path;
 

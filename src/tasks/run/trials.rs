@@ -12,6 +12,7 @@ use crate::guard::Guard;
 use crate::memory::Memory;
 use crate::model::Feature;
 use crate::parallel;
+use crate::parallel::lock;
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
 use crate::report::replay::of_exception;
@@ -20,7 +21,7 @@ use crate::store::{Journal, Shard};
 use crate::tasks::audience::{Audience, TaskStage};
 use crate::tasks::options::Engine;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long a worker keeps finished trials, and how often the journal is forced to disk.
@@ -100,10 +101,6 @@ pub(crate) fn does_not_fit(
         memory.in_all()
     ))
     .remedy(format!("{cause}, or use fewer nodes or more memory"))
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().expect("a worker's panic ends the run")
 }
 
 /// What all workers share.

@@ -11,10 +11,10 @@ use crate::model::Measure;
 use crate::numbers::counted;
 use crate::problem::{Problem, Result};
 use crate::scenario::Scenario;
+use crate::store::require_room_for_journals;
 use crate::store::{self, Collector, Folder, Interrupted, Job, Journal, Manifest, Origin, Shard};
 use crate::tasks::copies::Copies;
 use crate::tasks::publisher::Publisher;
-use crate::tasks::stored::require_room_for_journals;
 use crate::tasks::task::Task;
 
 /// Fails before anything is written if the run cannot be made. Otherwise it calls `on_start` with

@@ -10,6 +10,7 @@ mod cases;
 mod report;
 mod results;
 mod score;
+mod scorer;
 mod search;
 pub(crate) mod stages;
 mod starts;

@@ -2,7 +2,8 @@
 //! stopped.
 
 use super::blame::Blaming;
-use super::score::{self, Assessment, CrashSet, Harm, Scorer};
+use super::score::{self, CrashSet, Harm};
+use super::scorer::{Assessment, Scorer};
 use super::starts;
 use crate::bits::BitSet;
 use crate::protocol::NodeId;

@@ -1,13 +1,15 @@
 //! The search of one case, stage by stage.
 
-use super::score::{self, CrashSet, Goal, Harm, Scorer};
+use super::score::{self, CrashSet, Goal, Harm};
+use super::scorer::Scorer;
 use super::search::Search;
 use super::starts;
-use crate::model::{Outages, Victims, share_of};
+use crate::model::{Outages, Victims};
 use crate::progress::Supervisor;
 use crate::protocol::Property;
 use crate::random::Key;
 use crate::scenario::Case;
+use crate::shares::share_of;
 use std::ops::Range;
 
 pub(crate) const DEFAULT_BUDGET: u64 = 500_000;

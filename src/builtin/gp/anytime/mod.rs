@@ -12,8 +12,8 @@ mod tests;
 use super::keyed::Cipher;
 use super::{Order, Positions};
 use crate::bits::ceil_log2;
-use crate::builtin::MAX_COUNT;
 use crate::builtin::appendix::{self, Sink};
+use crate::builtin::parameters::MAX_COUNT;
 use crate::protocol::{
     Colour, Context, Family, Faults, NodeId, Outcome, Parameters, Profile, Properties, Property,
     Protocol, Setting,

@@ -12,7 +12,7 @@ use crate::protocol::{
 };
 use crate::random::Dice;
 use naor_reingold::Feistel;
-use swap_or_not::Swapped;
+use swap_or_not::SwappedOrder;
 pub(crate) use swap_or_not::least_independence;
 
 /// With two, as in the construction's proof, the mean is a uniform order's but the tail is not.
@@ -155,7 +155,7 @@ fn independence_without_bound(nodes: f64) -> f64 {
 )]
 pub(crate) enum Kwise {
     Feistel(Feistel),
-    Swapped(Swapped),
+    Swapped(SwappedOrder),
     Explicit(Vec<NodeId>),
 }
 
@@ -166,7 +166,7 @@ impl Order for Kwise {
     fn end(&self, _: &()) -> u64 {
         match self {
             Self::Feistel(order) => order.end(),
-            Self::Swapped(Swapped { order, .. }) | Self::Explicit(order) => order.len() as u64,
+            Self::Swapped(SwappedOrder { order, .. }) | Self::Explicit(order) => order.len() as u64,
         }
     }
 
@@ -174,7 +174,7 @@ impl Order for Kwise {
     fn node(&self, _: &(), position: u64) -> Option<NodeId> {
         match self {
             Self::Feistel(order) => order.node(position),
-            Self::Swapped(Swapped { order, .. }) | Self::Explicit(order) => {
+            Self::Swapped(SwappedOrder { order, .. }) | Self::Explicit(order) => {
                 order.get((position as usize).wrapping_sub(1)).copied()
             }
         }

@@ -125,7 +125,7 @@ impl SwapMaker {
         Self { shape, powers }
     }
 
-    pub fn draw(&self, mut dice: Dice) -> Swapped {
+    pub fn draw(&self, mut dice: Dice) -> SwappedOrder {
         let shape = self.shape;
         let round = |_| RoundKey {
             sum: dice.below(shape.length),
@@ -136,7 +136,7 @@ impl SwapMaker {
     }
 
     #[cfg(test)]
-    pub fn decode(&self, wire: &mut crate::builtin::appendix::Wire) -> Swapped {
+    pub fn decode(&self, wire: &mut crate::builtin::appendix::Wire) -> SwappedOrder {
         let SwapShape { field, rounds, .. } = self.shape;
         let mut words =
             |count, width| (0..count).map(|_| wire.take(width) as u32).collect::<Vec<_>>();
@@ -151,7 +151,7 @@ impl SwapMaker {
     }
 
     /// Swapping the entries of a list applies a round *before* those that the list has had.
-    fn work_out(&self, key: Vec<RoundKey>) -> Swapped {
+    fn work_out(&self, key: Vec<RoundKey>) -> SwappedOrder {
         let shape = self.shape;
         let mut order: Vec<_> = (1..=shape.length).map(NodeId).collect();
         let mut masks = vec![0; shape.words()];
@@ -171,18 +171,18 @@ impl SwapMaker {
                 }
             }
         }
-        Swapped { shape, key, order }
+        SwappedOrder { shape, key, order }
     }
 }
 
 /// A key, worked out into the whole order.
-pub(crate) struct Swapped {
+pub(crate) struct SwappedOrder {
     shape: SwapShape,
     key: Vec<RoundKey>,
     pub(super) order: Vec<NodeId>,
 }
 
-impl Swapped {
+impl SwappedOrder {
     pub(super) fn encode(&self, positions: Positions, sink: &mut impl Sink) {
         let SwapShape { length, field, rounds, .. } = self.shape;
         sink.put_all(rounds, field.width, || self.key.iter().map(|round| round.sum.into()));

@@ -12,7 +12,7 @@ use derive_where::derive_where;
 #[derive_where(Default)]
 pub(super) struct Packets<P: Protocol> {
     pub headers: Vec<Header>,
-    pub contents: Vec<Content<P>>,
+    pub contents: Vec<Issued<P>>,
 }
 
 impl<P: Protocol> Packets<P> {
@@ -29,7 +29,7 @@ impl<P: Protocol> Packets<P> {
 }
 
 #[derive_where(Clone)]
-pub(super) enum Content<P: Protocol> {
+pub(super) enum Issued<P: Protocol> {
     Request(P::Request),
     Tell(P::Message),
 }
@@ -54,7 +54,7 @@ pub(super) struct WideContext<'a, P: Protocol> {
 
 impl<P: Protocol> WideContext<'_, P> {
     #[inline(always)]
-    fn issue(&mut self, to: NodeId, content: Content<P>) {
+    fn issue(&mut self, to: NodeId, content: Issued<P>) {
         self.did_more |= to.0 >= self.trial.nodes;
         let header = Header { from: self.id, to, serial: self.counts.status.next_serial() };
         self.issued.headers.push(header);
@@ -83,10 +83,10 @@ impl<P: Protocol> Context<P> for WideContext<'_, P> {
         self.counts.open_calls += 1;
         let is_deferred = self.counts.open_calls > self.protocol.window();
         self.did_more |= is_deferred || !self.protocol.pushes(&request);
-        self.issue(callee, Content::Request(request));
+        self.issue(callee, Issued::Request(request));
     }
     #[inline(always)]
-    fn tell(&mut self, receiver: NodeId, message: P::Message) { self.issue(receiver, Content::Tell(message)) }
+    fn tell(&mut self, receiver: NodeId, message: P::Message) { self.issue(receiver, Issued::Tell(message)) }
     fn send(&mut self, _: NodeId, _: P::Message) { self.did_more = true }
     fn set_timer(&mut self, _: u64) { self.did_more = true }
     fn stagger_timer(&mut self) { self.did_more = true }

@@ -1,7 +1,7 @@
 //! One node's life in the wide walk: its packets, the waits at its ports, and the outcomes of its calls.
 
 use super::awaited::OpenCall;
-use super::context::{Content, WideContext};
+use super::context::{Issued, WideContext};
 use super::{Sender, WideWalker};
 use crate::engine::setup::Abandoned;
 use crate::model::{Clocks, LogP, earlier, later};
@@ -91,8 +91,8 @@ impl<P: Protocol> WideWalker<'_, P> {
     #[inline(always)]
     fn transfer(&self, number: usize) -> (f64, u64) {
         let bits = match &self.packets.contents[number] {
-            Content::Request(request) => self.protocol.appended_bits(request),
-            Content::Tell(_) => 0,
+            Issued::Request(request) => self.protocol.appended_bits(request),
+            Issued::Tell(_) => 0,
         };
         (self.transport.transfer(true, || bits), bits)
     }
@@ -120,9 +120,9 @@ impl<P: Protocol> WideWalker<'_, P> {
             self.monitor.node_informed(handled_at, true);
         }
         let request = match self.packets.contents[number].clone() {
-            Content::Request(request) => request,
-            Content::Tell(_) if lags.has_crashed => return Ok(()),
-            Content::Tell(message) => {
+            Issued::Request(request) => request,
+            Issued::Tell(_) if lags.has_crashed => return Ok(()),
+            Issued::Tell(message) => {
                 return self.first_input(
                     header.to,
                     handled_at,

@@ -21,7 +21,7 @@ use crate::model::{Clocks, Feature, Features, Lags, LogP, Transport, World};
 use crate::progress::Supervisor;
 use crate::protocol::{NodeId, Protocol};
 use awaited::{OpenCall, Turns};
-use context::{Content, Counts, Packets, WideContext};
+use context::{Counts, Issued, Packets, WideContext};
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -152,13 +152,13 @@ impl<P: Protocol> WideWalker<'_, P> {
     fn draw(&mut self, first_issued: usize) -> Result<Range<usize>, Abandoned> {
         let count = self.issued.len() - first_issued;
         if count as u64 >= STRETCH {
-            let bytes = count * (BYTES_PER_PACKET + 2 * size_of::<Content<P>>());
+            let bytes = count * (BYTES_PER_PACKET + 2 * size_of::<Issued<P>>());
             self.supervisor.make_room(bytes as u64).ok_or(Abandoned::Interrupted)?;
         }
         let first = self.packets.len();
         self.issued.move_to(&mut self.packets, first_issued);
         let are_calls =
-            self.packets.contents[first..].iter().any(|it| matches!(it, Content::Request(_)));
+            self.packets.contents[first..].iter().any(|it| matches!(it, Issued::Request(_)));
         draw_lags(self.world, &self.packets.headers[first..], are_calls, &mut self.lags);
         Ok(first..self.packets.len())
     }

@@ -6,7 +6,7 @@ use super::attributes::{
 };
 use super::topology::{Link, Topology, Weights};
 use crate::model::site_key;
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::scenario::data::account::{Account, Loaded};
 use crate::scenario::data::cells::{is_missing, is_quantity};
@@ -19,6 +19,7 @@ use crate::scenario::data::row::Row;
 use crate::scenario::data::shape;
 use crate::scenario::data::source::Source;
 use crate::scenario::data::table::DataTable;
+use crate::spelling::fold;
 use indexmap::IndexMap;
 
 /// The table of names doubles when it is full.

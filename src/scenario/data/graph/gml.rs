@@ -9,7 +9,7 @@ use super::gml_syntax::{self, GmlBlock, GmlBlocks};
 use super::topology::{Link, Topology, Weights, retain, vertices_of};
 use crate::model::{HOST_BANDWIDTHS, site_key};
 use crate::numbers::counted;
-use crate::problem::{Problem, Result, nearest};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::protocol::overlay::Adjacency;
 use crate::scenario::data::account::{Account, Loaded};
@@ -19,6 +19,7 @@ use crate::scenario::data::options::{ColumnChoice, ReadOptions};
 use crate::scenario::data::source::Source;
 use crate::scenario::limits::MAX_NUMBER;
 use crate::scenario::text::Text;
+use crate::spelling::nearest;
 use indexmap::IndexSet;
 use std::collections::HashMap;
 

@@ -1,10 +1,11 @@
 //! Finding the table in a JSON file, and telling in which form it is written.
 
 use super::outline::{OutlineNode, Type};
-use crate::problem::{Problem, Result, fold};
+use crate::problem::{Problem, Result};
 use crate::prose::shorten;
 use crate::scenario::data::names::{LinkEnd, name_both_ends, names_a_value};
 use crate::scenario::data::{ColumnChoice, ReadOptions, Wanted, prefer};
+use crate::spelling::fold;
 use indexmap::IndexSet;
 
 /// Each column is read with a file of its own.
