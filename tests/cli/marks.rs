@@ -132,3 +132,18 @@ fn a_trial_that_missed_nodes_is_never_done() {
     let end = curve.unwrap().attribute("points").unwrap().trim().rsplit(',').next().unwrap();
     scale.assert_at(end.parse().unwrap(), share);
 }
+
+#[test]
+fn a_curve_that_is_never_done_goes_on_beyond_the_last_time() {
+    let desk = Desk::with("(protocol: [Gp, Xor], nodes: 8, failures: Nodes([1]), trials: 1)");
+    desk.sim("a.ron").exits(0);
+    let svg = desk.read("output/a/distribution.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let curves = document.descendants().filter(|node| node.attribute("stroke-width") == Some("7"));
+    let ends = Vec::from_iter(curves.filter_map(|curve| {
+        let last = curve.attribute("points")?.split_whitespace().last()?;
+        last.split(',').next()?.parse::<f64>().ok()
+    }));
+    // The only time is `Gp`'s, in the middle of a plot that is over 800 units wide.
+    assert!(ends[1] > ends[0] + 400.0, "{ends:?}");
+}

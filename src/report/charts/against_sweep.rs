@@ -36,7 +36,8 @@ pub(super) fn stretches(
 ) -> Vec<Vec<Point>> {
     let points = places(layout, group, series).into_iter().map(|(case, x)| Some((x, value(case)?)));
     let points = Vec::from_iter(points);
-    let half = 0.4 * layout.slot_width();
+    // It must reach well beyond a marker that lies on it, also in a narrow row.
+    let half = if layout.series_are_x { 0.45 } else { 0.4 * layout.slot_width() };
     let mut stretches: Vec<Vec<_>> = match layout.x.quantity {
         // A line must not run across a case that has no value.
         Some(_) => {

@@ -20,7 +20,6 @@ pub(super) fn draw(layout: &Layout, metric: Metric) -> Drawing {
         let mut times: Vec<_> = bundle.finished(layout).flat_map(ends).collect();
         let deadline = DeadlineMark::near(layout.report, &times, &mut sheet);
         times.extend(deadline.map(|deadline| deadline.0));
-        let latest = times.iter().copied().reduce(f64::max).unwrap_or(1.0);
         let title = layout.time_title(metric.label(), bundle.cases());
         let least = times.iter().copied().filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
         let x = match times.iter().any(|&time| time > LOGARITHMIC_FROM * least) {
@@ -40,7 +39,7 @@ pub(super) fn draw(layout: &Layout, metric: Metric) -> Drawing {
                 });
                 // Those trials keep the curve where it is, to the end of the axis.
                 let (start, level) = running.pop().unwrap_or((f64::NEG_INFINITY, 1.0));
-                running.extend([(start, level), (latest, level)]);
+                running.extend([(start, level), (x.value_at(1.0), level)]);
             }
             let done: Vec<_> = running.iter().map(|&(time, share)| (time, 1.0 - share)).collect();
             rising.extend(curve(&done, &x, (style, summary), index, &mut sheet));

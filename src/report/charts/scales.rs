@@ -75,9 +75,9 @@ impl Layout<'_> {
         column as f64 + step * (series as f64 - (self.series.len() - 1) as f64 / 2.0)
     }
 
-    /// The room that one series has under a name.
+    /// The room of each series where several stand under a name.
     pub fn slot_width(&self) -> f64 {
-        if self.series_are_x { 0.3 } else { (0.7 / self.series.len() as f64).min(0.2) }
+        (0.7 / self.series.len() as f64).min(0.2)
     }
 }
 
