@@ -1,6 +1,7 @@
 //! The engines. They share the rules, and only choose what happens next.
 //!
-//! - [`reference`](mod@reference) takes events in order of time from a priority queue. It is the specification.
+//! - [`reference`](mod@reference) takes events in order of time from a priority queue. It is the
+//!   specification.
 //! - [`queue`] takes them in the same order from a faster queue.
 //! - [`fast`] has the shortcuts for plain trials: the walks, rounds, epochs and a typed queue.
 //! - [`explorer`] tries every order.

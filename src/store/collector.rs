@@ -102,7 +102,7 @@ impl<'a> Collector<'a> {
         let share = shard.share(case, scenario.trials);
         let mut open = self.open.take().map_or_else(|| self.open_case(case, share), Ok)?;
 
-        let first = open.position;
+        let (first, frame) = (open.position, scenario.frame(case));
         open.position = share.min(first + CHUNK as u64);
         let mut records = Vec::with_capacity((open.position - first) as usize);
         for position in first..open.position {
@@ -111,7 +111,7 @@ impl<'a> Collector<'a> {
             open.tally.add(trial, &record);
             if let Some(comparison) = &mut open.comparison {
                 let baseline = self.baseline.read(comparison.baseline_case, trial)?;
-                comparison.add(&record, &baseline, scenario.frame(case));
+                comparison.add(&record, &baseline, frame);
             }
             records.push(record);
         }

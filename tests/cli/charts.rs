@@ -170,7 +170,7 @@ fn each_series_has_a_colour_of_its_own() {
     desk.sim("a.ron").exits(0);
     let svg = desk.read("output/a/completion.svg");
     let document = roxmltree::Document::parse(&svg).unwrap();
-    let lines = document.descendants().filter(|node| node.attribute("stroke-width") == Some("7"));
+    let lines = series_lines(&document);
     let colours = std::collections::BTreeSet::from_iter(lines.map(|line| line.attribute("stroke")));
     assert_eq!(colours.len(), 6);
 }

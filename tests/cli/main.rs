@@ -61,6 +61,13 @@ fn unwrapped(text: &str) -> String {
     Vec::from_iter(text.lines().map(str::trim)).join(" ")
 }
 
+/// The lines of a chart's series, in the order of drawing. No other line has their width.
+fn series_lines<'a>(
+    chart: &'a roxmltree::Document,
+) -> impl Iterator<Item = roxmltree::Node<'a, 'a>> {
+    chart.descendants().filter(|node| node.attribute("stroke-width") == Some("7"))
+}
+
 /// A folder to run commands in.
 struct Desk(tempfile::TempDir);
 

@@ -107,6 +107,13 @@ fn a_logarithmic_axis_has_a_tick_above_its_top_point() {
     assert!(chart.contains("5,000"));
 }
 
+/// The coordinates of a line's last point.
+fn end_of(line: roxmltree::Node) -> (f64, f64) {
+    let last = line.attribute("points").unwrap().split_whitespace().last().unwrap();
+    let (x, y) = last.split_once(',').unwrap();
+    (x.parse().unwrap(), y.parse().unwrap())
+}
+
 #[test]
 fn a_trial_that_missed_nodes_is_never_done() {
     let desk = Desk::with("(protocol: Xor, nodes: 8, failures: Random(0.15), trials: 200)");
@@ -128,9 +135,8 @@ fn a_trial_that_missed_nodes_is_never_done() {
     };
     let scale =
         Scale { ticks: vec![(tick("0%"), 0.0), (tick("100%"), 1.0)], is_logarithmic: false };
-    let curve = document.descendants().find(|node| node.attribute("stroke-width") == Some("7"));
-    let end = curve.unwrap().attribute("points").unwrap().trim().rsplit(',').next().unwrap();
-    scale.assert_at(end.parse().unwrap(), share);
+    let (_, end) = end_of(series_lines(&document).next().unwrap());
+    scale.assert_at(end, share);
 }
 
 #[test]
@@ -139,11 +145,7 @@ fn a_curve_that_is_never_done_goes_on_beyond_the_last_time() {
     desk.sim("a.ron").exits(0);
     let svg = desk.read("output/a/distribution.svg");
     let document = roxmltree::Document::parse(&svg).unwrap();
-    let curves = document.descendants().filter(|node| node.attribute("stroke-width") == Some("7"));
-    let ends = Vec::from_iter(curves.filter_map(|curve| {
-        let last = curve.attribute("points")?.split_whitespace().last()?;
-        last.split(',').next()?.parse::<f64>().ok()
-    }));
+    let ends = Vec::from_iter(series_lines(&document).take(2).map(|line| end_of(line).0));
     // The only time is `Gp`'s, in the middle of a plot that is over 800 units wide.
     assert!(ends[1] > ends[0] + 400.0, "{ends:?}");
 }

@@ -11,8 +11,7 @@ use crate::engine::{Method, Raised, Record, Worker};
 use crate::guard::Guard;
 use crate::memory::Memory;
 use crate::model::Feature;
-use crate::parallel;
-use crate::parallel::lock;
+use crate::parallel::{self, lock};
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Supervisor, TICK};
 use crate::report::replay::of_exception;
@@ -21,7 +20,7 @@ use crate::store::{Journal, Shard};
 use crate::tasks::audience::{Audience, TaskStage};
 use crate::tasks::options::Engine;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long a worker keeps finished trials, and how often the journal is forced to disk.
@@ -135,9 +134,14 @@ impl WorkerState<'_> {
 }
 
 impl<'a> Workers<'a> {
+    /// A panic in the middle of a write may have torn a block, so the others must not go on.
+    fn journal(&self) -> MutexGuard<'_, Result<&'a mut Journal>> {
+        self.journal.lock().expect("a worker's panic ends the run")
+    }
+
     /// The largest number of workers that still has trials to run, and those trials.
     fn next_pass(&self, workers: &[usize]) -> Result<Option<(usize, Vec<Missing>)>> {
-        let journal = lock(&self.journal);
+        let journal = self.journal();
         let journal = journal.as_ref().map_err(Problem::clone)?;
         let missing = self.experiment.cases.iter().enumerate().map(|(number, case)| Missing {
             case: number,
@@ -184,7 +188,7 @@ impl<'a> Workers<'a> {
         let run = || parallel::on_threads(workers, work);
         let dropped =
             if memory.can_tick { parallel::while_ticking(TICK, &tick, run) } else { run() };
-        lock(&self.journal).as_ref().map_err(Problem::clone)?;
+        self.journal().as_ref().map_err(Problem::clone)?;
         exception.into_inner().map_or_else(|| Ok(dropped.into_iter().flatten().collect()), Err)
     }
 
@@ -202,7 +206,7 @@ impl<'a> Workers<'a> {
         if is_due(&self.synced_at, SYNC)
             && let Err(problem) = (self.sync)()
         {
-            *lock(&self.journal) = Err(problem);
+            *self.journal() = Err(problem);
             halt.stop();
         }
     }
@@ -262,9 +266,9 @@ impl<'a> Workers<'a> {
 
     /// Returns `None` if the journal takes no more.
     fn save(&self, case: usize, first: u64, records: &[Record]) -> Option<()> {
-        let format = lock(&self.journal).as_ref().ok()?.format;
+        let format = self.journal().as_ref().ok()?.format;
         let block = format.encode_block(case, first, records);
-        let mut journal = lock(&self.journal);
+        let mut journal = self.journal();
         journal.as_mut().ok()?.append(&block).map_err(|problem| *journal = Err(problem)).ok()
     }
 }
